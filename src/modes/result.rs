@@ -1,0 +1,145 @@
+//! What a mode search is asked, and what it answers. Everything here is in the model's units.
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::basis::BasisKind;
+use crate::numerics::json;
+
+/// Where to look for modes, and how well to know them. The default looks wherever the solver can reach.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Search {
+    /// The range of Re ω. If only `im` is given, every Re ω that can be reached.
+    pub re: Option<[f64; 2]>,
+    /// The range of Im ω. If only `re` is given, every Im ω that can be reached.
+    pub im: Option<[f64; 2]>,
+    /// In place of a region: find the one root near this point.
+    pub guess: Option<Complex64>,
+    /// The largest error on ω, in units of [`crate::model::Units::frequency`].
+    pub tolerance: f64,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self { re: None, im: None, guess: None, tolerance: 1e-6 }
+    }
+}
+
+impl Search {
+    /// Every mode in a rectangle.
+    pub fn region(re: [f64; 2], im: [f64; 2]) -> Self {
+        Self { re: Some(re), im: Some(im), ..Self::default() }
+    }
+
+    /// The one mode near `guess`.
+    pub fn near(guess: Complex64) -> Self {
+        Self { guess: Some(guess), ..Self::default() }
+    }
+
+    /// The same search to another tolerance.
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+}
+
+/// A rectangle of complex frequencies. It has no height where it is a stretch of the real axis.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// The range of Re ω.
+    pub re: [f64; 2],
+    /// The range of Im ω.
+    pub im: [f64; 2],
+}
+
+/// How a mode behaves in time, as exp(−iωt).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ModeKind {
+    /// Im ω > 0.
+    Growing,
+    /// Im ω < 0: a Landau-damped quasi-mode.
+    Damped,
+    /// A real frequency in a gap of the orbital frequencies.
+    Oscillating,
+    /// The translation of the whole system, at l = 1 and ω = 0.
+    Neutral,
+}
+
+/// The numerical choices with which a root was computed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Discretisation {
+    /// The family of basis functions.
+    pub basis: BasisKind,
+    /// The number of basis functions.
+    pub size: usize,
+    /// The length scale of the basis.
+    pub scale: f64,
+    /// The angle of the complex scaling; 0 on real orbits.
+    pub angle: f64,
+    /// The highest radial harmonic that was computed.
+    pub harmonics: usize,
+    /// Whether the harmonics beyond that were summed by extrapolation.
+    pub tail: bool,
+    /// The number of orbits in the quadrature.
+    pub orbits: usize,
+}
+
+/// A root of det[Δ − M(ω)] that survived changes of basis, grid and angle.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The complex frequency.
+    #[serde(with = "json")]
+    pub omega: Complex64,
+    /// The estimated bound on the distance from the true frequency.
+    #[serde(with = "json")]
+    pub error: f64,
+    /// How the mode behaves in time.
+    pub kind: ModeKind,
+    /// Whether `error` is within the tolerance.
+    pub converged: bool,
+    /// What else to know about this root.
+    pub note: Option<String>,
+    /// How it was computed.
+    pub discretisation: Discretisation,
+    /// The null vector v of Δ − M(ω) in the basis of `discretisation`, with vᵀΔv = 1.
+    #[serde(with = "json")]
+    pub coefficients: Vec<Complex64>,
+}
+
+/// A root of the discretised problem that is not a mode.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rejected {
+    /// Where it was found.
+    #[serde(with = "json")]
+    pub omega: Complex64,
+    /// Why it is not a mode.
+    pub reason: String,
+}
+
+/// The answer to a [`Search`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Modes {
+    /// The modes, fastest-growing first.
+    pub modes: Vec<Mode>,
+    /// The roots that are not modes.
+    pub rejected: Vec<Rejected>,
+    /// The rectangles over which the roots were counted. Empty after a search from a guess.
+    pub searched: Vec<Region>,
+    /// The parts of the requested region that could not be searched.
+    pub out_of_reach: Vec<Region>,
+    /// Whether the roots were counted over all that was asked for, and all were found.
+    pub complete: bool,
+    /// What the solver could not reach or verify. Empty if the search was done to the tolerance.
+    pub shortfalls: Vec<String>,
+    /// What else to know, such as what the errors leave out.
+    pub notes: Vec<String>,
+    /// The choices behind the first mode, or behind the count if there is no mode.
+    pub discretisation: Discretisation,
+}

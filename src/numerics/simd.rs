@@ -1,0 +1,21 @@
+//! The instruction set, chosen once at run time.
+
+use std::sync::LazyLock;
+
+use pulp::Arch;
+
+/// The widest instruction set of this processor, or the portable one if `KALNAJS_SIMD=portable`.
+pub(crate) fn arch() -> Arch {
+    static ARCH: LazyLock<Arch> = LazyLock::new(|| {
+        if std::env::var_os("KALNAJS_SIMD").is_some_and(|v| v == "portable") { Arch::Scalar } else { Arch::new() }
+    });
+    *ARCH
+}
+
+/// Runs `work` compiled for the chosen instruction set, so that its plain loops are vectorised.
+///
+/// Mark the closure, and all that its loops call, `#[inline(always)]`: only inlined code is recompiled.
+#[inline(always)]
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    arch().dispatch(work)
+}
