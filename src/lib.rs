@@ -3,6 +3,7 @@
 mod error;
 mod monitor;
 mod numerics;
+mod text;
 
 pub mod basis;
 pub mod model;

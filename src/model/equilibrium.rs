@@ -50,6 +50,11 @@ pub trait Equilibrium: Debug + Send + Sync {
     fn coarser(&self) -> Option<Arc<dyn Equilibrium>> {
         None
     }
+
+    /// Sentences for reports on how the model was made.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// An [`Equilibrium`] continued to radii r e^{iφ} with 0 ≤ φ < π/2, on the branch that is continuous from φ = 0.

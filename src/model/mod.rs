@@ -1,7 +1,14 @@
 //! Spherical equilibria: potentials, distribution functions and units.
 
+mod arcsine;
 mod equilibrium;
+mod hernquist;
+mod isochrone;
+mod merritt;
+mod plummer;
 mod radial_factor;
+mod spec;
+mod table;
 
 use std::sync::Arc;
 
@@ -10,6 +17,9 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::error::positive;
 pub use equilibrium::{Continuation, Equilibrium, Structure};
+use merritt::Merritt;
+pub use spec::{ModelKind, ModelSpec};
+pub use table::Table;
 
 /// The gravitational constant, and the mass and length that are 1 inside the solver, in the user's own units.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -49,6 +59,11 @@ impl Units {
     pub fn potential(&self) -> f64 {
         self.g * self.mass / self.length
     }
+
+    /// The unit of density, M / b³.
+    pub fn density(&self) -> f64 {
+        self.mass / self.length.powi(3)
+    }
 }
 
 /// An equilibrium together with the user's units. Cloning is cheap.
@@ -59,9 +74,63 @@ pub struct Model {
 }
 
 impl Model {
+    fn new(equilibrium: impl Equilibrium + 'static, units: Units) -> Self {
+        Self { equilibrium: Arc::new(equilibrium), units }
+    }
+
+    /// The isotropic isochrone sphere with G = M = b = 1. [`ModelSpec`] builds the other models.
+    pub fn isochrone() -> Self {
+        Self::new(Merritt { sphere: isochrone::Isochrone, anisotropy_radius: None }, Units::default())
+    }
+
+    /// The isotropic Plummer sphere with G = M = b = 1.
+    pub fn plummer() -> Self {
+        Self::new(Merritt { sphere: plummer::Plummer, anisotropy_radius: None }, Units::default())
+    }
+
     /// A model from your own [`Equilibrium`].
     pub fn custom(equilibrium: impl Equilibrium + 'static, units: Units) -> Result<Self> {
-        Ok(Self { equilibrium: Arc::new(equilibrium), units })
+        Ok(Self::new(equilibrium, units))
+    }
+
+    /// The same shape with another G, mass and size. An anisotropy radius scales with the size.
+    #[must_use]
+    pub fn with_units(self, units: Units) -> Self {
+        Self { units, ..self }
+    }
+
+    /// A few words that name the model.
+    pub fn name(&self) -> String {
+        self.equilibrium.name()
+    }
+
+    /// What a user should know about how the model was made, such as how a table was extended.
+    pub fn notes(&self) -> Vec<String> {
+        self.equilibrium.notes()
+    }
+
+    /// The potential Φ(r), which is zero at infinity.
+    pub fn potential(&self, r: f64) -> f64 {
+        self.units.potential() * self.equilibrium.potential(r / self.units.length)
+    }
+
+    /// The density ρ(r).
+    pub fn density(&self, r: f64) -> f64 {
+        self.units.density() * self.equilibrium.density(r / self.units.length)
+    }
+
+    /// The mass within r.
+    pub fn enclosed_mass(&self, r: f64) -> f64 {
+        self.units.mass * self.equilibrium.enclosed_mass(r / self.units.length)
+    }
+
+    /// The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass.
+    pub fn distribution(&self, energy: f64, angular_momentum: f64) -> f64 {
+        let (model, speed) = (self.equilibrium(), self.units.potential().sqrt());
+        let edge = model.structure().radius.map_or(0.0, |radius| model.potential(radius));
+        let binding = edge - energy / self.units.potential();
+        model.distribution(binding, angular_momentum / (speed * self.units.length)) * self.units.density()
+            / speed.powi(3)
     }
 
     /// The user's units.

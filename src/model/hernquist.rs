@@ -1,0 +1,87 @@
+//! Hernquist's (1990) sphere, Φ = −1/(1 + r), whose density has a 1/r cusp.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use num_complex::Complex64;
+
+use super::arcsine::ArcsineForm;
+use super::merritt::Sphere;
+use super::{Continuation, Structure};
+use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
+
+const NORM: f64 = 1.0 / (SQRT_2 * PI * PI * PI);
+static ISOTROPIC: ArcsineForm = ArcsineForm::new(NORM / 8.0, [-3.0, -2.0, 24.0, -16.0, 0.0], [3.0, 0.0, 0.0], 2, 2);
+
+#[derive(Debug)]
+pub(super) struct Hernquist;
+
+/// h = 2 (r r_p + r r_a + r_p r_a + r r_p r_a) / [(r + r_p)(r + r_a)(r_p + r_a)(1 + r)(1 + r_p)(1 + r_a)].
+fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
+    // The offset takes the limit of 0/0 at the centre of a radial orbit.
+    let [rp, ra] = turning.map(|s| s.root() + 1e-60);
+    let front = ((rp + ra) * (rp + 1.0) * (ra + 1.0)).inverse() * 2.0;
+    let (constant, slope) = (front * rp * ra, front * (rp + ra + rp * ra));
+    vectorised(
+        #[inline(always)]
+        || {
+            for (h, &s) in h.iter_mut().zip(s) {
+                let r = s.root();
+                *h = (constant + slope * r) * ((r + rp) * (r + ra) * (r + 1.0)).inverse();
+            }
+        },
+    );
+}
+
+impl Sphere for Hernquist {
+    fn name(&self) -> String {
+        "Hernquist sphere".into()
+    }
+
+    fn structure(&self) -> Structure {
+        Structure { core_radius: 0.0, edge_power: 2.5, ..Structure::default() }
+    }
+
+    fn potential(&self, r: f64) -> f64 {
+        -1.0 / (1.0 + r)
+    }
+
+    fn enclosed_mass(&self, r: f64) -> f64 {
+        (r / (1.0 + r)).powi(2)
+    }
+
+    fn density(&self, r: f64) -> f64 {
+        0.5 / (PI * r * (1.0 + r).powi(3))
+    }
+
+    fn isotropic(&self, q: f64) -> [f64; 2] {
+        ISOTROPIC.evaluate(q)
+    }
+
+    fn anisotropic(&self, q: f64) -> [f64; 2] {
+        let root = q.sqrt();
+        [NORM * root * (1.0 - 2.0 * q), NORM * (0.5 - 3.0 * q) / root]
+    }
+
+    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+        radial_factor(turning, s, h);
+    }
+
+    fn continuation(&self) -> Option<&dyn Continuation> {
+        Some(self)
+    }
+}
+
+impl Continuation for Hernquist {
+    fn turned_potential(&self, r: Complex64) -> Complex64 {
+        -(r + 1.0).inverse()
+    }
+
+    fn turned_gradient(&self, binding: Complex64, _: Complex64) -> [Complex64; 2] {
+        [ISOTROPIC.evaluate(binding)[1], Complex64::ZERO]
+    }
+
+    fn turned_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
+        radial_factor(turning, s, h);
+    }
+}
