@@ -1,27 +1,223 @@
 //! Potential-density pairs and their Gram matrices.
+//!
+//! The conventions are those of Polyachenko & Shukhman (2026): ∇²Φ^α = ρ^α with no 4π, and an element of scale s is
+//! Φ^α(r/s)/√s. Every family is nested: a smaller basis is the start of a larger one.
 
-use serde::{Deserialize, Serialize};
+mod all_power;
+mod augmented;
+mod bessel;
+mod clutton_brock;
+mod even_power;
+mod family;
+mod hernquist_ostriker;
+mod kind;
+mod laguerre;
+mod modified_clutton_brock;
+mod projection;
+mod recurrence;
+mod spherical_bessel;
+#[cfg(test)]
+mod tests;
 
-/// A family of basis functions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum BasisKind {
-    /// Clutton-Brock (1973), for any l.
-    CluttonBrock,
-    /// Polyachenko & Shukhman (2026): zero mass, odd powers of 1/r.
-    ModifiedCluttonBrock,
-    /// Polyachenko & Shukhman (2026): zero mass, even powers of 1/r.
-    EvenPower,
-    /// Zero mass, and every power of 1/r from the second on.
-    AllPower,
-    /// Even-Power with odd powers added from the Clutton-Brock set.
-    #[serde(rename = "even-power+clutton-brock")]
-    EvenPowerCluttonBrock,
-    /// Hernquist & Ostriker (1992), for any l; suits a cusp.
-    HernquistOstriker,
-    /// Zero-mass densities with an exponential falloff.
-    Laguerre,
-    /// Spherical Bessel functions within a finite radius, for any l.
-    Bessel,
+use nalgebra::DMatrix;
+
+pub use kind::BasisKind;
+
+use crate::error::positive;
+use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
+use crate::{Error, Result};
+use family::Family;
+pub(crate) use family::Tail;
+use recurrence::lanes;
+
+/// Declares the enum of families, and `with_family!`, which runs an expression on whichever one a basis holds.
+macro_rules! families {
+    ($($module:ident::$name:ident),+) => {
+        #[derive(Debug, Clone)]
+        enum Elements {
+            $($name($module::$name)),+
+        }
+
+        macro_rules! with_family {
+            ($basis:expr, $family:ident => $work:expr) => {
+                match &$basis.elements {
+                    $(Elements::$name($family) => $work),+
+                }
+            };
+        }
+    };
+}
+
+families!(
+    all_power::AllPower,
+    augmented::Augmented,
+    bessel::Bessel,
+    clutton_brock::CluttonBrock,
+    even_power::EvenPower,
+    hernquist_ostriker::HernquistOstriker,
+    laguerre::Laguerre,
+    modified_clutton_brock::ModifiedCluttonBrock
+);
+
+/// The first elements of a family, for one spherical harmonic and at one length scale.
+///
+/// ```
+/// use kalnajs::basis::{Basis, BasisKind};
+///
+/// let basis = Basis::new(BasisKind::EvenPower, 0, 24, 1.0)?;
+/// let coefficients = basis.project(|r| 1.0 / (4.0 + r * r))?;
+/// let sum: f64 = coefficients.iter().zip(basis.potentials(1.0)).map(|(c, phi)| c * phi).sum();
+/// assert!((sum - 0.2).abs() < 1e-10);
+/// # Ok::<(), kalnajs::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Basis {
+    kind: BasisKind,
+    l: usize,
+    size: usize,
+    scale: f64,
+    elements: Elements,
+}
+
+impl Basis {
+    /// The largest number of functions.
+    pub const MAX_SIZE: usize = 512;
+    /// The highest spherical harmonic.
+    pub const MAX_L: usize = 20;
+
+    /// The first `size` elements of `kind` for the harmonic `l`. The `scale` of a Bessel basis is its outer radius.
+    pub fn new(kind: BasisKind, l: usize, size: usize, scale: f64) -> Result<Self> {
+        positive("basis.scale", scale)?;
+        Self::check_size("basis.size", size)?;
+        if l > Self::MAX_L {
+            return Err(Error::input("perturbation.l", format!("{l} is too high; give at most {}", Self::MAX_L)));
+        }
+        if l > 0 && kind.is_zero_mass() {
+            let remedy = "use clutton-brock, hernquist-ostriker or, for a finite model, bessel";
+            return Err(Error::input("basis.type", format!("{kind} exists only for l = 0; for l = {l} {remedy}")));
+        }
+        let elements = match kind {
+            BasisKind::CluttonBrock => Elements::CluttonBrock(clutton_brock::CluttonBrock::new(l, size)),
+            BasisKind::ModifiedCluttonBrock => {
+                Elements::ModifiedCluttonBrock(modified_clutton_brock::ModifiedCluttonBrock::new(size))
+            }
+            BasisKind::EvenPower => Elements::EvenPower(even_power::EvenPower::new(size)),
+            BasisKind::AllPower => Elements::AllPower(all_power::AllPower::new(size)),
+            BasisKind::EvenPowerCluttonBrock => Elements::Augmented(augmented::Augmented::new(size)),
+            BasisKind::HernquistOstriker => {
+                Elements::HernquistOstriker(hernquist_ostriker::HernquistOstriker::new(l, size))
+            }
+            BasisKind::Laguerre => Elements::Laguerre(laguerre::Laguerre::new(size)),
+            BasisKind::Bessel => Elements::Bessel(bessel::Bessel::new(l, size)),
+        };
+        Ok(Self { kind, l, size, scale, elements })
+    }
+
+    /// Refuses a number of functions that no basis can have, blaming the config key `key`.
+    pub(crate) fn check_size(key: &str, size: usize) -> Result<()> {
+        if (1..=Self::MAX_SIZE).contains(&size) {
+            return Ok(());
+        }
+        Err(Error::input(key, format!("a basis cannot have size {size}; give a size from 1 to {}", Self::MAX_SIZE)))
+    }
+
+    /// The family.
+    pub fn kind(&self) -> BasisKind {
+        self.kind
+    }
+
+    /// The degree of the spherical harmonic.
+    pub fn l(&self) -> usize {
+        self.l
+    }
+
+    /// The number of functions.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The length scale.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// Φ^α at a radius r ≥ 0.
+    pub fn potentials(&self, r: f64) -> Vec<f64> {
+        let mut values = vec![0.0; self.size];
+        with_family!(self, family => self.fill_blocks::<_, 1>(family, &[r], &[1.0], &mut values, 0));
+        values
+    }
+
+    /// dΦ^α/dr at a radius r ≥ 0.
+    pub fn derivatives(&self, r: f64) -> Vec<f64> {
+        self.rescaled(with_family!(self, family => family.derivatives(r / self.scale)), -1)
+    }
+
+    /// ρ^α = ∇²Φ^α at a radius r ≥ 0. Those of Hernquist–Ostriker for l = 0 are infinite at the centre.
+    pub fn densities(&self, r: f64) -> Vec<f64> {
+        self.rescaled(with_family!(self, family => family.densities(r / self.scale)), -2)
+    }
+
+    /// Δ^αβ = −∫ Φ^α ρ^β r² dr, in closed form. It does not depend on the scale.
+    pub fn gram(&self) -> DMatrix<f64> {
+        self.dense_gram().unwrap_or_else(|| DMatrix::identity(self.size, self.size))
+    }
+
+    /// The Gram matrix, unless it is the identity.
+    fn dense_gram(&self) -> Option<DMatrix<f64>> {
+        with_family!(self, family => family.gram())
+    }
+
+    /// How the potentials fall off, or `None` if faster than any power.
+    pub(crate) fn tail(&self) -> Option<Tail> {
+        let Tail { power, amplitudes } = with_family!(self, family => family.tail())?;
+        Some(Tail { power, amplitudes: self.rescaled(amplitudes, power) })
+    }
+
+    /// Writes `out[α * len + j] = weight[j] · Φ^α(r[j])`, where `len = r.len()` is a multiple of 8.
+    ///
+    /// Complex radii need a family that can be turned, and |arg r| < π/2.
+    pub(crate) fn fill_potentials<T: Scalar>(&self, r: &[T], weight: &[T], out: &mut [T]) {
+        assert!(r.len().is_multiple_of(8) && weight.len() == r.len() && out.len() >= self.size * r.len());
+        with_family!(self, family => vectorised(
+            #[inline(always)]
+            || {
+                // Several vectors at once hide the latency of the recurrence.
+                let done = if T::PARTS == 1 { self.fill_blocks::<T, 32>(family, r, weight, out, 0) } else { 0 };
+                self.fill_blocks::<T, 8>(family, r, weight, out, done);
+            }
+        ))
+    }
+
+    /// Fills whole blocks of `N` radii from `start` on, and returns where it stopped.
+    #[inline(always)]
+    fn fill_blocks<T: Scalar, const N: usize>(
+        &self,
+        family: &impl Family,
+        r: &[T],
+        weight: &[T],
+        out: &mut [T],
+        mut start: usize,
+    ) -> usize {
+        let (len, inverse) = (r.len(), self.scale.recip());
+        let norm = inverse.sqrt();
+        while let (Some(r), Some(weight)) = (r[start..].first_chunk::<N>(), weight[start..].first_chunk::<N>()) {
+            family.potentials::<T, N>(
+                &lanes(|j| r[j] * inverse),
+                &lanes(|j| weight[j] * norm),
+                #[inline(always)]
+                |n, values| out[n * len + start..][..N].copy_from_slice(values),
+            );
+            start += N;
+        }
+        start
+    }
+
+    /// Takes values at unit scale to this scale, for a quantity of the dimension of Φ times length^`power`.
+    fn rescaled(&self, mut values: Vec<f64>, power: i32) -> Vec<f64> {
+        let factor = self.scale.powi(power) / self.scale.sqrt();
+        values.iter_mut().for_each(|value| *value *= factor);
+        values
+    }
 }
