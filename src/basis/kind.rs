@@ -69,6 +69,15 @@ impl BasisKind {
     pub fn is_zero_mass(self) -> bool {
         !matches!(self, Self::CluttonBrock | Self::HernquistOstriker | Self::Bessel)
     }
+
+    /// Refuses a harmonic that the family does not have, blaming the config key `key`.
+    pub(crate) fn check_harmonic(self, key: &str, l: usize) -> Result<()> {
+        if l == 0 || !self.is_zero_mass() {
+            return Ok(());
+        }
+        let remedy = "use clutton-brock, hernquist-ostriker or, for a finite model, bessel";
+        Err(Error::input(key, format!("{self} exists only for l = 0; for l = {l} {remedy}")))
+    }
 }
 
 impl fmt::Display for BasisKind {

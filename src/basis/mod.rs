@@ -90,13 +90,17 @@ impl Basis {
     pub fn new(kind: BasisKind, l: usize, size: usize, scale: f64) -> Result<Self> {
         positive("basis.scale", scale)?;
         Self::check_size("basis.size", size)?;
-        if l > Self::MAX_L {
-            return Err(Error::input("perturbation.l", format!("{l} is too high; give at most {}", Self::MAX_L)));
-        }
-        if l > 0 && kind.is_zero_mass() {
-            let remedy = "use clutton-brock, hernquist-ostriker or, for a finite model, bessel";
-            return Err(Error::input("basis.type", format!("{kind} exists only for l = 0; for l = {l} {remedy}")));
-        }
+        Self::check_harmonic(l)?;
+        kind.check_harmonic("basis.type", l)?;
+        Ok(Self::build(kind, l, size, scale))
+    }
+
+    /// The first `size` ≥ 1 elements of the same family, at the same scale.
+    pub(crate) fn leading(&self, size: usize) -> Self {
+        Self::build(self.kind, self.l, size, self.scale)
+    }
+
+    fn build(kind: BasisKind, l: usize, size: usize, scale: f64) -> Self {
         let elements = match kind {
             BasisKind::CluttonBrock => Elements::CluttonBrock(clutton_brock::CluttonBrock::new(l, size)),
             BasisKind::ModifiedCluttonBrock => {
@@ -111,7 +115,15 @@ impl Basis {
             BasisKind::Laguerre => Elements::Laguerre(laguerre::Laguerre::new(size)),
             BasisKind::Bessel => Elements::Bessel(bessel::Bessel::new(l, size)),
         };
-        Ok(Self { kind, l, size, scale, elements })
+        Self { kind, l, size, scale, elements }
+    }
+
+    /// Refuses a harmonic that no basis has.
+    pub(crate) fn check_harmonic(l: usize) -> Result<()> {
+        if l <= Self::MAX_L {
+            return Ok(());
+        }
+        Err(Error::input("perturbation.l", format!("{l} is too high; give at most {}", Self::MAX_L)))
     }
 
     /// Refuses a number of functions that no basis can have, blaming the config key `key`.
@@ -147,6 +159,11 @@ impl Basis {
         let mut values = vec![0.0; self.size];
         with_family!(self, family => self.fill_blocks::<_, 1>(family, &[r], &[1.0], &mut values, 0));
         values
+    }
+
+    /// Σ c_α Φ^α(r).
+    pub(crate) fn sum(&self, coefficients: &[f64], r: f64) -> f64 {
+        dot(coefficients, &self.potentials(r))
     }
 
     /// dΦ^α/dr at a radius r ≥ 0.
@@ -220,4 +237,9 @@ impl Basis {
         values.iter_mut().for_each(|value| *value *= factor);
         values
     }
+}
+
+/// The sum of products over the shorter of two lists.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -1,1 +1,9 @@
 //! The studies built on the solver: plain values in, plain values out, all in the units of the model.
+
+mod comparison;
+mod expand;
+mod profile;
+
+pub use comparison::Comparison;
+pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
+pub use profile::Profile;
