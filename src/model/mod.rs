@@ -1,9 +1,11 @@
 //! Spherical equilibria: potentials, distribution functions and units.
 
 mod arcsine;
+mod dejonghe;
 mod equilibrium;
 mod hernquist;
 mod isochrone;
+mod lowered;
 mod merritt;
 mod plummer;
 mod radial_factor;

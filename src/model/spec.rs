@@ -4,8 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::dejonghe::Dejonghe;
 use super::hernquist::Hernquist;
 use super::isochrone::Isochrone;
+use super::lowered::{Law, Lowered};
 use super::merritt::{self, Merritt, Sphere};
 use super::plummer::Plummer;
 use super::{Model, Table, Units};
@@ -129,7 +131,9 @@ impl ModelSpec {
         let units = Units::new(self.g.unwrap_or(1.0), self.mass.unwrap_or(1.0), length)?;
         match self.kind {
             ModelKind::Isochrone => self.merritt(Isochrone, units),
-            ModelKind::Plummer if self.q.is_none() => self.merritt(Plummer, units),
+            ModelKind::Plummer => self.q.map_or_else(|| self.merritt(Plummer, units), |q| dejonghe(q, units)),
+            ModelKind::King => Ok(Model::new(Lowered::new(king(self.w0)?), units)),
+            ModelKind::Polytrope => Ok(Model::new(Lowered::new(polytrope(self.k)?), units)),
             ModelKind::Hernquist => self.merritt(Hernquist, units),
             _ => Err(Error::input("model.type", "this model is not built yet")),
         }
@@ -188,4 +192,37 @@ impl ModelSpec {
         let anisotropy_radius = self.anisotropy_radius.map(|r| r / units.length);
         Ok(Model::new(Merritt { sphere, anisotropy_radius }, units))
     }
+}
+
+fn dejonghe(q: f64, units: Units) -> Result<Model> {
+    let refuse = |cause: &str| Err(Error::input("model.q", format!("{q} {cause}; give a q from −100 to 2")));
+    match q {
+        0.0 => Ok(Model::plummer().with_units(units)),
+        // The end of the family has an edge in phase space, and is this Osipkov–Merritt model.
+        2.0 => Ok(Model::new(Merritt { sphere: Plummer, anisotropy_radius: Some(1.0) }, units)),
+        -100.0..2.0 => Ok(Model::new(Dejonghe::new(q), units)),
+        2.0.. => refuse("is above 2, which makes the distribution function negative"),
+        _ => refuse("is not allowed"),
+    }
+}
+
+fn king(w0: Option<f64>) -> Result<Law> {
+    let cause = match w0 {
+        Some(w0 @ 1e-6..=30.0) => return Ok(Law::King { w0 }),
+        Some(w0) => format!("{w0} is not allowed"),
+        None => "a King model needs its central depth".into(),
+    };
+    Err(Error::input("model.w0", format!("{cause}; give a w0 from 1e-6 to 30, such as 5")))
+}
+
+fn polytrope(k: Option<f64>) -> Result<Law> {
+    let cause = match k {
+        Some(k) if k > 0.0 && k <= 3.4999 => return Ok(Law::Polytrope { k }),
+        Some(3.5) => "3.5 gives a polytrope of infinite radius, which is the type plummer".into(),
+        Some(k @ 3.5..) => format!("{k} gives a polytrope of infinite radius and mass, as does any k above 3.5"),
+        Some(k @ ..=0.0) => format!("{k} gives a distribution function that does not vanish at the edge"),
+        Some(k) => format!("{k} is not allowed"),
+        None => "a polytrope needs the power in F ∝ (E_t − E)^k".into(),
+    };
+    Err(Error::input("model.k", format!("{cause}; give a k above 0 and up to 3.4999, such as 1")))
 }

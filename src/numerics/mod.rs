@@ -1,6 +1,8 @@
 //! Quadrature, linear algebra and vector kernels. No physics.
 
+pub(crate) mod hypergeometric;
 pub(crate) mod json;
+pub(crate) mod piecewise;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod simd;

@@ -1,0 +1,138 @@
+//! Functions stored as one polynomial on each of many intervals.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// The number of coefficients of each polynomial.
+pub(crate) const TERMS: usize = 16;
+
+/// T_k at each Chebyshev node, indexed `[k][node]`. The nodes increase.
+static CHEBYSHEV: LazyLock<[[f64; TERMS]; TERMS]> = LazyLock::new(|| {
+    from_fn(|k| from_fn(|j| ((k * (2 * (TERMS - j) - 1) % (4 * TERMS)) as f64 * PI / (2 * TERMS) as f64).cos()))
+});
+
+/// A polynomial in t = (x − origin) × rate, meant for `start` ≤ x ≤ `end`.
+#[derive(Debug, Clone)]
+pub(crate) struct Piece {
+    pub start: f64,
+    pub end: f64,
+    origin: f64,
+    rate: f64,
+    coefficients: [f64; TERMS],
+}
+
+impl Piece {
+    /// The Chebyshev nodes of an interval.
+    pub(crate) fn nodes([start, end]: [f64; 2]) -> [f64; TERMS] {
+        CHEBYSHEV[1].map(|t| 0.5 * (start + end) + 0.5 * (end - start) * t)
+    }
+
+    /// The Chebyshev series, up to `degree`, of the function with these values at the [`Piece::nodes`].
+    pub(crate) fn interpolate([start, end]: [f64; 2], values: [f64; TERMS], degree: usize) -> Self {
+        // Taking out the mean keeps its rounding error out of the higher terms.
+        let mean = values.iter().sum::<f64>() / TERMS as f64;
+        let mut coefficients = [0.0; TERMS];
+        let (mut previous, mut current) = ([0.0; TERMS], [0.0; TERMS]);
+        (coefficients[0], previous[0], current[1]) = (mean, 1.0, 1.0);
+        for row in &CHEBYSHEV[1..=degree] {
+            let amplitude = row.iter().zip(values).map(|(t, v)| t * (v - mean)).sum::<f64>() * 2.0 / TERMS as f64;
+            coefficients.iter_mut().zip(current).for_each(|(c, t)| *c += amplitude * t);
+            (previous, current) = (current, from_fn(|n| if n > 0 { 2.0 * current[n - 1] } else { 0.0 } - previous[n]));
+        }
+        Self { start, end, origin: 0.5 * (start + end), rate: 2.0 / (end - start), coefficients }
+    }
+
+    /// A Taylor series in (x − start)/reach, where `reach` is about the distance to the nearest singularity.
+    ///
+    /// The piece ends where the series would cease to give the slope to rounding error.
+    pub(crate) fn taylor(start: f64, reach: f64, coefficients: [f64; TERMS]) -> Self {
+        let allowed = 1e-16 * (coefficients[1].abs() + 0.1 * coefficients[2].abs());
+        let step = |n: usize| (allowed / coefficients[n].abs()).powf(1.0 / (n - 1) as f64);
+        let end = start + reach * step(TERMS - 1).min(step(TERMS - 2)).min(0.5);
+        Self { start, end, origin: start, rate: 1.0 / reach, coefficients }
+    }
+
+    /// The antiderivative that equals `value` at `x`. The degree must leave room for one more term.
+    pub(crate) fn integral(&self, x: f64, value: f64) -> Self {
+        let coefficients = from_fn(|n| if n > 0 { self.coefficients[n - 1] / (n as f64 * self.rate) } else { 0.0 });
+        let mut integral = Self { coefficients, ..*self };
+        integral.coefficients[0] = value - integral.value(x);
+        integral
+    }
+
+    pub(crate) fn value(&self, x: f64) -> f64 {
+        // Four short chains of Horner's rule run side by side.
+        let t = (x - self.origin) * self.rate;
+        let (t2, mut sums) = (t * t, [0.0; 4]);
+        for four in self.coefficients.as_chunks::<4>().0.iter().rev() {
+            sums = from_fn(|i| sums[i] * (t2 * t2) + four[i]);
+        }
+        sums[0] + (t * sums[1] + t2 * (sums[2] + t * sums[3]))
+    }
+
+    /// The value and the first K − 1 derivatives.
+    pub(crate) fn derivatives<const K: usize>(&self, x: f64) -> [f64; K] {
+        let t = (x - self.origin) * self.rate;
+        let sums = self
+            .coefficients
+            .iter()
+            .rev()
+            .fold([0.0; K], |sums, &c| from_fn(|k| sums[k] * t + if k > 0 { k as f64 * sums[k - 1] } else { c }));
+        from_fn(|k| sums[k] * self.rate.powi(k as i32))
+    }
+}
+
+/// At least one [`Piece`], in order and without gaps.
+#[derive(Debug, Clone)]
+pub(crate) struct Piecewise {
+    pieces: Vec<Piece>,
+    /// Where each piece but the first starts.
+    joins: Vec<f64>,
+}
+
+impl Piecewise {
+    pub(crate) fn new(pieces: Vec<Piece>) -> Self {
+        Self { joins: pieces.iter().skip(1).map(|piece| piece.start).collect(), pieces }
+    }
+
+    /// The piece that holds x, or the nearest one.
+    pub(crate) fn piece(&self, x: f64) -> &Piece {
+        &self.pieces[self.joins.partition_point(|&join| join <= x)]
+    }
+
+    pub(crate) fn pieces(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    /// The interval that the pieces cover.
+    pub(crate) fn domain(&self) -> [f64; 2] {
+        [self.pieces[0].start, self.pieces[self.joins.len()].end]
+    }
+
+    pub(crate) fn value(&self, x: f64) -> f64 {
+        self.piece(x).value(x)
+    }
+
+    pub(crate) fn derivatives<const K: usize>(&self, x: f64) -> [f64; K] {
+        self.piece(x).derivatives(x)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+
+    #[test]
+    fn a_piece_differentiates_and_integrates_the_exponential() {
+        let span = [1.0, 2.5];
+        let piece = Piece::interpolate(span, Piece::nodes(span).map(f64::exp), TERMS - 2);
+        assert_relative_eq!(piece.value(2.2), 2.2f64.exp(), max_relative = 1e-14);
+        for derivative in piece.derivatives::<4>(1.6) {
+            assert_relative_eq!(derivative, 1.6f64.exp(), max_relative = 1e-11);
+        }
+        assert_relative_eq!(piece.integral(1.0, 1f64.exp()).value(2.5), 2.5f64.exp(), max_relative = 1e-14);
+    }
+}
