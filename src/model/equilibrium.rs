@@ -38,7 +38,7 @@ pub trait Equilibrium: Debug + Send + Sync {
     /// `turning` holds the squared turning points `[s_p, s_a]`, which may be equal, and s_p may be 0. Each s lies
     /// between them, or is 0. Override this where h has a closed form.
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
-        radial_factor::numerical(self, turning, s, h);
+        radial_factor::numerical(|r| self.potential(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
     }
 
     /// The model at complex radii, if it is analytic and has no edge in phase space. Damped modes need it.

@@ -3,7 +3,9 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Continuation, Equilibrium, Structure};
+use super::{Continuation, Equilibrium, Structure, Units};
+use crate::error::positive;
+use crate::{Error, Result};
 
 /// A density profile with its distribution functions F(Q) = F₀(Q) + F₁(Q)/r_a².
 pub(super) trait Sphere: Debug + Send + Sync + Sized + 'static {
@@ -20,6 +22,9 @@ pub(super) trait Sphere: Debug + Send + Sync + Sized + 'static {
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]);
     /// The continuation of the isotropic model.
     fn continuation(&self) -> Option<&dyn Continuation>;
+    fn limit(&self) -> Limit {
+        limit(self, 32)
+    }
     fn coarser(&self) -> Option<Self> {
         None
     }
@@ -31,8 +36,10 @@ pub(super) trait Sphere: Debug + Send + Sync + Sized + 'static {
 /// A [`Sphere`] with an anisotropy radius, or with none if it is isotropic.
 #[derive(Debug)]
 pub(super) struct Merritt<S> {
-    pub sphere: S,
-    pub anisotropy_radius: Option<f64>,
+    sphere: S,
+    anisotropy_radius: Option<f64>,
+    /// A warning that F may be slightly negative.
+    marginal: Option<String>,
 }
 
 /// The weakest point of a family of Osipkov–Merritt models.
@@ -41,6 +48,8 @@ pub(super) struct Limit {
     pub anisotropy_radius: f64,
     /// The Q at which F then touches zero.
     pub q: f64,
+    /// The relative uncertainty of that radius.
+    pub slack: f64,
 }
 
 /// Finds the largest −F₁/F₀, which is the least r_a², by a scan in Q and then finer scans around the peak.
@@ -58,10 +67,44 @@ pub(super) fn limit(sphere: &impl Sphere, points: usize) -> Limit {
         }
         (low, high, points) = ((peak - step).max(0.0), (peak + step).min(depth), 8);
     }
-    Limit { anisotropy_radius: largest.sqrt(), q: peak }
+    Limit { anisotropy_radius: largest.sqrt(), q: peak, slack: 1e-12 }
+}
+
+/// The next number with five digits.
+fn rounded_up(x: f64) -> f64 {
+    let unit = 10f64.powf(x.log10().floor() - 4.0);
+    format!("{:.4e}", (x / unit * (1.0 - 1e-12)).ceil() * unit).parse().unwrap_or(x)
 }
 
 impl<S: Sphere> Merritt<S> {
+    pub(super) fn new(sphere: S, anisotropy_radius: Option<f64>) -> Self {
+        Self { sphere, anisotropy_radius, marginal: None }
+    }
+
+    /// Takes the anisotropy radius in the user's units, and refuses one that makes F negative.
+    pub(super) fn checked(sphere: S, anisotropy_radius: Option<f64>, units: Units) -> Result<Self> {
+        const KEY: &str = "model.anisotropy_radius";
+        let Some(given) = anisotropy_radius else { return Ok(Self::new(sphere, None)) };
+        let (radius, limit) = (positive(KEY, given)? / units.length, sphere.limit());
+        let least = rounded_up(limit.anisotropy_radius * units.length);
+        if radius < limit.anisotropy_radius * (1.0 - limit.slack) {
+            let q = limit.q * units.potential();
+            let place = format!("near Q = Φ(edge) − E − L²/(2r_a²) = {q:.3e}");
+            let remedy = format!("the smallest anisotropy radius that works is {least}");
+            return Err(Error::input(
+                KEY,
+                format!("{given} makes the distribution function negative {place}; {remedy}"),
+            ));
+        }
+        let marginal = (radius < limit.anisotropy_radius * (1.0 - 1e-12)).then(|| {
+            format!(
+                "The anisotropy radius is below the least that works, {least}, but within that value's uncertainty. \
+                 The distribution function dips just below zero, and is used as it is."
+            )
+        });
+        Ok(Self { sphere, anisotropy_radius: Some(radius), marginal })
+    }
+
     /// F and its gradient.
     fn evaluate(&self, binding: f64, angular_momentum: f64) -> [f64; 3] {
         let g = self.anisotropy_radius.map_or(0.0, |r| 1.0 / (r * r));
@@ -130,10 +173,10 @@ impl<S: Sphere> Equilibrium for Merritt<S> {
     }
 
     fn coarser(&self) -> Option<Arc<dyn Equilibrium>> {
-        Some(Arc::new(Self { sphere: self.sphere.coarser()?, anisotropy_radius: self.anisotropy_radius }))
+        Some(Arc::new(Self::new(self.sphere.coarser()?, self.anisotropy_radius)))
     }
 
     fn notes(&self) -> Vec<String> {
-        self.sphere.notes()
+        self.sphere.notes().into_iter().chain(self.marginal.clone()).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! Spherical equilibria: potentials, distribution functions and units.
 
 mod arcsine;
+pub(crate) mod checks;
 mod dejonghe;
 mod equilibrium;
 mod hernquist;
@@ -11,6 +12,7 @@ mod plummer;
 mod radial_factor;
 mod spec;
 mod table;
+mod tabulated;
 
 use std::sync::Arc;
 
@@ -82,16 +84,20 @@ impl Model {
 
     /// The isotropic isochrone sphere with G = M = b = 1. [`ModelSpec`] builds the other models.
     pub fn isochrone() -> Self {
-        Self::new(Merritt { sphere: isochrone::Isochrone, anisotropy_radius: None }, Units::default())
+        Self::new(Merritt::new(isochrone::Isochrone, None), Units::default())
     }
 
     /// The isotropic Plummer sphere with G = M = b = 1.
     pub fn plummer() -> Self {
-        Self::new(Merritt { sphere: plummer::Plummer, anisotropy_radius: None }, Units::default())
+        Self::new(Merritt::new(plummer::Plummer, None), Units::default())
     }
 
     /// A model from your own [`Equilibrium`].
+    ///
+    /// Its structure, Poisson's equation, and the sign and gradient of F are checked at a few points. The `model`
+    /// study makes the fuller checks, among them that F gives the density.
     pub fn custom(equilibrium: impl Equilibrium + 'static, units: Units) -> Result<Self> {
+        checks::plausible(&equilibrium)?;
         Ok(Self::new(equilibrium, units))
     }
 

@@ -7,7 +7,6 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::Equilibrium;
 use crate::numerics::quadrature::{Rule, gauss};
 
 /// Points closer than this, relative to their size, are not differenced.
@@ -18,15 +17,22 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON / CLOSE;
 const TERMS: usize = 9;
 static RULE: LazyLock<Rule> = LazyLock::new(|| gauss(TERMS + 1));
 
-pub(super) fn numerical<E: Equilibrium + ?Sized>(model: &E, [sp, sa]: [f64; 2], s: &[f64], h: &mut [f64]) {
+pub(super) fn numerical(
+    potential: impl Fn(f64) -> f64,
+    mass: impl Fn(f64) -> f64,
+    density: impl Fn(f64) -> f64,
+    [sp, sa]: [f64; 2],
+    s: &[f64],
+    h: &mut [f64],
+) {
     let slope = |s: f64| {
         let r = s.sqrt();
-        model.potential(r) + if r > 0.0 { 0.5 * model.enclosed_mass(r) / r } else { 0.0 }
+        potential(r) + if r > 0.0 { 0.5 * mass(r) / r } else { 0.0 }
     };
-    let [inner, outer] = [sp, sa].map(|s| model.potential(s.sqrt()));
+    let [inner, outer] = [sp, sa].map(|s| potential(s.sqrt()));
     let contrast = ((slope(sa) - slope(sp)) / inner).abs();
     if contrast < 0.03 {
-        let series = Series::new(model, [sp, sa]);
+        let series = Series::new(&mass, density, [sp, sa]);
         if series.error * contrast <= ROUNDING {
             h.iter_mut().zip(s).for_each(|(h, &s)| *h = series.radial_factor(s));
             return;
@@ -41,7 +47,7 @@ pub(super) fn numerical<E: Equilibrium + ?Sized>(model: &E, [sp, sa]: [f64; 2], 
         }
     };
     for (h, &s) in h.iter_mut().zip(s) {
-        let here = model.potential(s.sqrt());
+        let here = potential(s.sqrt());
         *h = 2.0 * (difference(s, here, sa, outer) - difference(sp, inner, s, here)) / (sa - sp);
     }
 }
@@ -59,14 +65,14 @@ struct Series {
 }
 
 impl Series {
-    fn new<E: Equilibrium + ?Sized>(model: &E, [sp, sa]: [f64; 2]) -> Self {
+    fn new(mass: impl Fn(f64) -> f64, density: impl Fn(f64) -> f64, [sp, sa]: [f64; 2]) -> Self {
         let (mut sums, mut central) = ([0.0; TERMS], 0.0);
         for &(t, weight) in RULE.iter() {
             // A star at rest in the centre takes the limit.
             let r = if sa > 0.0 { (sp + (sa - sp) * t).sqrt() } else { 1e-12 };
-            let mean_density = model.enclosed_mass(r) / (r * r * r);
+            let mean_density = mass(r) / (r * r * r);
             central += weight * mean_density;
-            let curvature = 4.0 * t * (1.0 - t) * weight * (PI * model.density(r) + 0.25 * mean_density);
+            let curvature = 4.0 * t * (1.0 - t) * weight * (PI * density(r) + 0.25 * mean_density);
             sums.iter_mut().zip(gegenbauer(2.0 * t - 1.0)).for_each(|(sum, c)| *sum += curvature * c);
         }
         let coefficients = from_fn(|n| sums[n] * (4 * n + 6) as f64 / ((n + 1) * (n + 2)).pow(2) as f64);
@@ -111,7 +117,14 @@ mod tests {
                     s.extend([0.0, 1e-9, 1e-4, 3e-3, 0.1, 0.5, 0.996, 1.0 - 1e-6, 1.0].map(|t| sp + (sa - sp) * t));
                     let (mut exact, mut found) = (s.clone(), s.clone());
                     model.equilibrium().radial_factor([sp, sa], &s, &mut exact);
-                    numerical(model.equilibrium(), [sp, sa], &s, &mut found);
+                    numerical(
+                        |r| model.potential(r),
+                        |r| model.enclosed_mass(r),
+                        |r| model.density(r),
+                        [sp, sa],
+                        &s,
+                        &mut found,
+                    );
                     // Deep in a cusp, the potential itself holds few digits of its rise.
                     let tolerance = if kind == ModelKind::Hernquist { 2e-11 / apocentre.min(1.0) } else { 2e-11 };
                     for (exact, found) in exact.iter().zip(&found) {

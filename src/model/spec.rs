@@ -8,8 +8,9 @@ use super::dejonghe::Dejonghe;
 use super::hernquist::Hernquist;
 use super::isochrone::Isochrone;
 use super::lowered::{Law, Lowered};
-use super::merritt::{self, Merritt, Sphere};
+use super::merritt::{Merritt, Sphere};
 use super::plummer::Plummer;
+use super::tabulated::Tabulated;
 use super::{Model, Table, Units};
 use crate::error::positive;
 use crate::{Error, Result};
@@ -135,7 +136,7 @@ impl ModelSpec {
             ModelKind::King => Ok(Model::new(Lowered::new(king(self.w0)?), units)),
             ModelKind::Polytrope => Ok(Model::new(Lowered::new(polytrope(self.k)?), units)),
             ModelKind::Hernquist => self.merritt(Hernquist, units),
-            _ => Err(Error::input("model.type", "this model is not built yet")),
+            ModelKind::Table => self.tabulated(units.g),
         }
     }
 
@@ -169,28 +170,16 @@ impl ModelSpec {
         Ok(())
     }
 
-    /// The isotropic or Osipkov–Merritt model of `sphere`, if its distribution function is nowhere negative.
     fn merritt(&self, sphere: impl Sphere, units: Units) -> Result<Model> {
-        const KEY: &str = "model.anisotropy_radius";
-        if let Some(given) = self.anisotropy_radius {
-            let limit = merritt::limit(&sphere, 64);
-            let least = limit.anisotropy_radius * units.length;
-            if positive(KEY, given)? < least * (1.0 - 1e-12) {
-                let unit = 10f64.powf(least.log10().floor() - 4.0);
-                let least = (least / unit * (1.0 - 1e-12)).ceil() * unit;
-                let least: f64 = format!("{least:.4e}").parse().unwrap_or(least);
-                let q = limit.q * units.potential();
-                return Err(Error::input(
-                    KEY,
-                    format!(
-                        "{given} makes the distribution function negative near Q = −E − L²/(2r_a²) = {q:.3e}; \
-                         the smallest anisotropy radius that works is {least}"
-                    ),
-                ));
-            }
-        }
-        let anisotropy_radius = self.anisotropy_radius.map(|r| r / units.length);
-        Ok(Model::new(Merritt { sphere, anisotropy_radius }, units))
+        Ok(Model::new(Merritt::checked(sphere, self.anisotropy_radius, units)?, units))
+    }
+
+    fn tabulated(&self, g: f64) -> Result<Model> {
+        let missing = || Error::input("model.file", "a table model needs data; name a file of radii and densities");
+        let table = self.table.as_ref().ok_or_else(missing)?;
+        let sphere = Tabulated::new(table, self.anisotropy_radius.is_some(), self.mass.is_some())?;
+        let units = Units::new(g, self.mass.unwrap_or(sphere.mass), sphere.length)?;
+        self.merritt(sphere, units)
     }
 }
 
@@ -199,7 +188,7 @@ fn dejonghe(q: f64, units: Units) -> Result<Model> {
     match q {
         0.0 => Ok(Model::plummer().with_units(units)),
         // The end of the family has an edge in phase space, and is this Osipkov–Merritt model.
-        2.0 => Ok(Model::new(Merritt { sphere: Plummer, anisotropy_radius: Some(1.0) }, units)),
+        2.0 => Ok(Model::new(Merritt::new(Plummer, Some(1.0)), units)),
         -100.0..2.0 => Ok(Model::new(Dejonghe::new(q), units)),
         2.0.. => refuse("is above 2, which makes the distribution function negative"),
         _ => refuse("is not allowed"),

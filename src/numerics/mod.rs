@@ -6,3 +6,4 @@ pub(crate) mod piecewise;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod simd;
+pub(crate) mod spline;

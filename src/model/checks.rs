@@ -1,0 +1,144 @@
+//! Tests that an equilibrium's functions agree with one another.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::Equilibrium;
+use crate::{Error, Result};
+
+/// The tanh-sinh rule on (0, 1), which tolerates any power law at its ends.
+fn tanh_sinh() -> Vec<(f64, f64)> {
+    const STEP: f64 = 1.0 / 16.0;
+    let node = |t: f64| {
+        let u = FRAC_PI_2 * t.sinh();
+        (1.0 / (1.0 + (-2.0 * u).exp()), 0.5 * STEP * FRAC_PI_2 * t.cosh() / u.cosh().powi(2))
+    };
+    (-44..=44).map(|i| node(STEP * f64::from(i))).collect()
+}
+
+/// The greatest binding energy at r.
+fn binding_at(model: &dyn Equilibrium, r: f64) -> f64 {
+    model.structure().radius.map_or(0.0, |edge| model.potential(edge)) - model.potential(r)
+}
+
+/// Radii that sample the whole of a model.
+fn radii(model: &dyn Equilibrium) -> Vec<f64> {
+    let structure = model.structure();
+    let inner = 0.05 * if structure.core_radius > 0.0 { structure.core_radius.min(1.0) } else { 0.4 };
+    let outer = structure.radius.map_or(20.0, |edge| 0.9 * edge);
+    let radii = (0..8).map(|i| inner * (outer / inner).powf(f64::from(i) / 7.0));
+    radii.filter(|&r| model.density(r) * r.powi(3) > 1e-12 || model.enclosed_mass(r) < 0.5).collect()
+}
+
+/// Points (ε, L) well inside the edges and off the kink of F.
+fn phase_points(model: &dyn Equilibrium) -> Vec<[f64; 2]> {
+    let structure = model.structure();
+    let mut points = Vec::new();
+    for r in radii(model) {
+        let (depth, stretch) =
+            (binding_at(model, r), structure.anisotropy_radius.map_or(1.0, |ra| (r / ra).hypot(1.0)));
+        for (speed, sine) in [(0.2, 0.5), (0.5, 0.3), (0.6, 0.95), (0.9, 0.7)] {
+            let speed = speed * (2.0 * depth).sqrt();
+            let across = speed * sine / stretch;
+            let binding = depth - 0.5 * (speed * speed * (1.0 - sine * sine) + across * across);
+            if structure.kink.is_none_or(|kink| (r * across / (2.0 * binding).sqrt() / kink - 1.0).abs() > 0.05) {
+                points.push([binding, r * across]);
+            }
+        }
+    }
+    points
+}
+
+/// The greatest of some residuals, or infinity if one is not a number.
+fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
+    residuals.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x.abs() }).fold(0.0, f64::max)
+}
+
+/// A central difference of fourth order.
+fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
+    (8.0 * (f(x + step) - f(x - step)) - (f(x + 2.0 * step) - f(x - 2.0 * step))) / (12.0 * step)
+}
+
+/// ∫F d³v, ∫F v_r² d³v and ∫F v_t² d³v at r, where v_t is the whole tangential velocity.
+pub(crate) fn moments(model: &dyn Equilibrium, r: f64) -> [f64; 3] {
+    let (structure, depth, rule) = (model.structure(), binding_at(model, r), tanh_sinh());
+    // Stretching v_t makes the edge Q = 0 a sphere.
+    let stretch = structure.anisotropy_radius.map_or(1.0, |ra| (r / ra).hypot(1.0));
+    let escape = (2.0 * depth.max(0.0)).sqrt();
+    let mut sums = [0.0; 3];
+    for &(t, angle_weight) in &rule {
+        let (sin, cos) = (FRAC_PI_2 * t).sin_cos();
+        let mut speeds = vec![0.0, escape];
+        if let Some(kink) = structure.kink {
+            speeds
+                .insert(1, escape / (cos * cos + (sin / stretch).powi(2) * (1.0 + (r / kink).powi(2))).sqrt().max(1.0));
+        }
+        for pair in speeds.windows(2) {
+            for &(t, weight) in &rule {
+                let speed = pair[0] + (pair[1] - pair[0]) * t;
+                let (along, across) = (speed * cos, speed * sin / stretch);
+                let f = model.distribution(depth - 0.5 * (along * along + across * across), r * across);
+                let mass = f * speed * speed * sin * angle_weight * weight * (pair[1] - pair[0]);
+                sums = [sums[0] + mass, sums[1] + mass * along * along, sums[2] + mass * across * across];
+            }
+        }
+    }
+    sums.map(|sum| 2.0 * PI * PI * sum / (stretch * stretch))
+}
+
+/// The greatest relative difference between ∫F d³v and ρ.
+pub(crate) fn density(model: &dyn Equilibrium) -> f64 {
+    worst(radii(model).into_iter().map(|r| moments(model, r)[0] / model.density(r) - 1.0))
+}
+
+/// The greatest relative difference between the gradient of F and its numerical derivatives.
+pub(crate) fn gradient(model: &dyn Equilibrium) -> f64 {
+    let (structure, depth) = (model.structure(), binding_at(model, 0.0));
+    worst(phase_points(model).into_iter().flat_map(|[binding, l]| {
+        let q = binding - structure.anisotropy_radius.map_or(0.0, |ra| 0.5 * (l / ra).powi(2));
+        let (room, [by_binding, by_l]) = (q.min(depth - binding), model.distribution_gradient(binding, l));
+        let scale = model.distribution(binding, l) + (by_binding * room).abs() + (by_l * l).abs() + f64::MIN_POSITIVE;
+        [
+            (derivative(|e| model.distribution(e, l), binding, 3e-4 * room) - by_binding) * room / scale,
+            (derivative(|l| model.distribution(binding, l), l, 3e-4 * l) - by_l) * l / scale,
+        ]
+    }))
+}
+
+/// The greatest relative error in dΦ/dr = M/r² and dM/dr = 4πr²ρ.
+pub(crate) fn poisson(model: &dyn Equilibrium) -> f64 {
+    worst(radii(model).into_iter().flat_map(|r| {
+        let (mass, step) = (model.enclosed_mass(r), 1e-3 * r);
+        [
+            derivative(|r| model.potential(r), r, step) * r * r / mass - 1.0,
+            (derivative(|r| model.enclosed_mass(r), r, step) - 4.0 * PI * r * r * model.density(r)) * r / mass,
+        ]
+    }))
+}
+
+/// Refuses a user's equilibrium that is plainly not one. It takes a few hundred evaluations.
+pub(super) fn plausible(model: &dyn Equilibrium) -> Result<()> {
+    let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::input("model", message)) };
+    let (structure, positive) = (model.structure(), |x: f64| x > 0.0 && x.is_finite());
+    let sizes = [structure.radius, structure.anisotropy_radius, structure.kink, Some(structure.edge_power)];
+    require(
+        sizes.iter().flatten().chain(&structure.tail_exponents).all(|&x| positive(x))
+            && (structure.core_radius == 0.0 || positive(structure.core_radius)),
+        "the structure is not valid; give finite radii, powers and exponents above 0",
+    )?;
+    require(
+        structure.radius.is_some() || !structure.tail_exponents.is_empty(),
+        "an infinite model has a tail of harmonics; give its exponents in the structure",
+    )?;
+    let far = structure.radius.unwrap_or(1e8);
+    require(
+        positive(-model.potential(0.0)) && (model.potential(far) * far / model.enclosed_mass(far) + 1.0).abs() < 0.1,
+        "the potential must be finite at the centre and tend to −M/r outside; use G = 1 and Φ = 0 at infinity",
+    )?;
+    require(poisson(model) < 1e-3, "the potential, mass and density disagree; use M = r² dΦ/dr and dM/dr = 4πr²ρ")?;
+    for [binding, l] in phase_points(model) {
+        let f = model.distribution(binding, l);
+        let message = format!("the distribution function is {f:e} at ε = {binding:.3e}, L = {l:.3e}; it must be ≥ 0");
+        require(f == 0.0 || positive(f), &message)?;
+    }
+    require(gradient(model) < 1e-2, "the gradient is not that of the distribution function; give [∂F/∂ε, ∂F/∂L]")
+}
