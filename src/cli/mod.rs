@@ -1,0 +1,108 @@
+//! The command line: arguments in, text and an exit code out.
+
+mod arguments;
+mod init;
+mod progress;
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use clap::ArgMatches;
+
+use crate::report::files::check_writable;
+use crate::{Command, Config, Error, Report, Result, run_resumable};
+use progress::Progress;
+
+const DONE: u8 = 0;
+const NOT_WRITTEN: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const OUT_OF_REACH: u8 = 3;
+const INTERRUPTED: u8 = 130;
+
+/// Runs the program on `args`, the first of which is its own name, and returns its exit code.
+///
+/// The code is 0 if all was done to the tolerance, 1 if a result could not be written, 2 for bad input, and 3 if the
+/// tolerance or part of the region was out of reach.
+pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let outcome = match arguments::parser().try_get_matches_from(args) {
+        Ok(matches) => match matches.subcommand() {
+            Some(("init", matches)) => init::run(matches),
+            Some((name, matches)) => name.parse().and_then(|command| run(command, matches)),
+            None => Ok(BAD_INPUT),
+        },
+        Err(usage) if usage.use_stderr() => {
+            tell(usage.to_string().trim_end());
+            Ok(BAD_INPUT)
+        }
+        Err(help) => print(&help.to_string()).map(|()| DONE),
+    };
+    outcome.unwrap_or_else(|error| {
+        tell(&format!("error: {error}"));
+        match error {
+            Error::Input { .. } => BAD_INPUT,
+            Error::OutOfReach(_) => OUT_OF_REACH,
+            Error::Output(_) => NOT_WRITTEN,
+            Error::Interrupted => INTERRUPTED,
+        }
+    })
+}
+
+fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
+    let mut config = Config::from_path(matches.get_one::<PathBuf>("file").cloned().unwrap_or_default())?;
+    for assignment in matches.get_many::<String>("set").into_iter().flatten() {
+        config.set(assignment)?;
+    }
+    let (json, quiet) = (matches.get_flag("json"), matches.get_flag("quiet"));
+    let out = matches.get_one::<PathBuf>("out").map(PathBuf::as_path);
+    out.map(check_writable).transpose()?;
+
+    let work = || {
+        let progress = Progress::new(!quiet && io::stderr().is_terminal());
+        let report = match run_resumable(command, &config, &progress.monitor(), out) {
+            Err(Error::OutOfReach(reason)) => Report::out_of_reach(command, &config, reason),
+            other => other?,
+        };
+        drop(progress);
+
+        let printed = print(&if json { format!("{}\n", report.json()?) } else { report.table() });
+        if !quiet {
+            report.warnings().iter().for_each(|warning| tell(&format!("warning: {warning}")));
+        }
+        // On a terminal the table has just shown them.
+        if json || !io::stdout().is_terminal() {
+            report.shortfalls().iter().for_each(|shortfall| tell(&format!("out of reach: {shortfall}")));
+        }
+        if let Some(out) = out {
+            let paths = report.save(out)?;
+            if !quiet {
+                let names: Vec<_> = paths.iter().filter_map(|path| path.file_name()?.to_str()).collect();
+                tell(&format!("Wrote to {}: {}", out.display(), names.join(", ")));
+            }
+        }
+        printed.map(|()| if report.is_done() { DONE } else { OUT_OF_REACH })
+    };
+    match matches.get_one::<u16>("threads") {
+        None => work(),
+        Some(&threads) => {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build();
+            pool.map_err(|error| Error::input("--threads", format!("{error}; ask for fewer")))?.install(work)
+        }
+    }
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Output(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that fails there is nowhere left to say so.
+fn tell(line: &str) {
+    writeln!(io::stderr(), "{line}").ok();
+}

@@ -1,0 +1,167 @@
+//! Every section and key of a config, with the kind of value that it takes and the limits on sizes.
+
+use super::spelling::{advice, fold, nearest};
+use crate::{Error, Result};
+
+/// What a key holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// A finite number.
+    Number,
+    /// A finite number above 0.
+    Positive,
+    /// A finite number that is 0 or more.
+    NonNegative,
+    /// A whole number between two limits, both included.
+    Whole(u64, u64),
+    /// `true` or `false`.
+    Flag,
+    /// One of these names.
+    Name(&'static [&'static str]),
+    /// A path, relative to the file that names it.
+    Path,
+    /// The name of a key that holds one number.
+    Parameter,
+    /// `[low, high]`.
+    Range,
+    /// `{ re = …, im = … }`.
+    Complex,
+    /// Two values; a single one stands for both.
+    Pair(&'static Kind),
+    /// From one to this many values; a single one needs no brackets.
+    List(&'static Kind, usize),
+}
+
+use Kind::*;
+
+const MODELS: Kind = Name(&["isochrone", "plummer", "hernquist", "king", "polytrope", "table"]);
+const BASES: Kind = Name(&[
+    "clutton-brock",
+    "modified-clutton-brock",
+    "even-power",
+    "all-power",
+    "even-power+clutton-brock",
+    "hernquist-ostriker",
+    "laguerre",
+    "bessel",
+]);
+const PROFILES: Kind = Name(&["plummer-difference", "isochrone-dilation", "rational", "multipole", "table"]);
+const SIZE: Kind = Whole(1, 1000);
+const COLUMN: Kind = List(&Number, 1_000_000);
+
+/// The key that lists which other keys only record an automatic choice. Reading a config drops them.
+pub(super) const AUTOMATIC: &str = "numerics.automatic";
+
+/// The keys, in the order in which settings are written out.
+pub(super) const KEYS: &[(&str, Kind)] = &[
+    ("model.type", MODELS),
+    ("model.extends", Path),
+    ("model.G", Positive),
+    ("model.mass", Positive),
+    ("model.scale", Positive),
+    ("model.radius", Positive),
+    ("model.anisotropy_radius", Positive),
+    ("model.q", Number),
+    ("model.w0", Positive),
+    ("model.k", Number),
+    ("model.file", Path),
+    ("model.radii", COLUMN),
+    ("model.densities", COLUMN),
+    ("perturbation.l", Whole(0, 100)),
+    ("basis.type", BASES),
+    ("basis.size", SIZE),
+    ("basis.scale", Positive),
+    ("search.re", Range),
+    ("search.im", Range),
+    ("search.guess", Complex),
+    ("search.tolerance", Positive),
+    ("numerics.angle", NonNegative),
+    ("numerics.harmonics", Whole(0, 1000)),
+    ("numerics.continuation", Name(&["scaled", "classical"])),
+    ("profile.type", PROFILES),
+    ("profile.b", Positive),
+    ("profile.b1", Positive),
+    ("profile.b2", Positive),
+    ("profile.amplitude", Number),
+    ("profile.file", Path),
+    ("profile.radii", COLUMN),
+    ("profile.potentials", COLUMN),
+    ("expand.bases", List(&BASES, 100)),
+    ("expand.sizes", List(&SIZE, 1000)),
+    ("expand.radii", List(&NonNegative, 100_000)),
+    ("converge.bases", List(&BASES, 100)),
+    ("converge.sizes", List(&SIZE, 1000)),
+    ("converge.scales", List(&Positive, 100)),
+    ("map.points", Pair(&Whole(2, 5000))),
+    ("evolve.forcing", Name(&["impulse", "step", "periodic"])),
+    ("evolve.frequency", Positive),
+    ("evolve.time", Positive),
+    ("evolve.step", Positive),
+    ("evolve.radii", List(&NonNegative, 10_000)),
+    ("evolve.self_gravity", Flag),
+    ("evolve.tolerance", Positive),
+    ("sweep.parameter", Parameter),
+    ("sweep.values", List(&Number, 100_000)),
+    ("sweep.threshold", Flag),
+];
+
+/// The section and the name of a dotted key.
+pub(super) fn split(key: &str) -> (&str, &str) {
+    key.split_once('.').unwrap_or((key, ""))
+}
+
+fn sections() -> Vec<&'static str> {
+    let mut sections: Vec<_> = KEYS.iter().map(|(key, _)| split(key).0).collect();
+    sections.dedup();
+    sections
+}
+
+/// The sections that have a key of this name, as `[a] or [b]`.
+fn homes(name: &str) -> Option<String> {
+    let name = fold(name);
+    let homes: Vec<_> =
+        KEYS.iter().map(|(key, _)| split(key)).filter(|k| fold(k.1) == name).map(|k| format!("[{}]", k.0)).collect();
+    (!homes.is_empty()).then(|| homes.join(" or "))
+}
+
+/// The section that `name` spells.
+pub(super) fn section(name: &str) -> Result<&'static str> {
+    let (sections, folded) = (sections(), fold(name));
+    sections.iter().copied().find(|section| *section == folded).ok_or_else(|| match homes(name) {
+        Some(homes) => Error::input(name, format!("this key belongs in a section; put it in {homes}")),
+        None => Error::input(name, format!("unknown section; {}", advice(name, &sections))),
+    })
+}
+
+/// The key that `dotted` spells, and what it holds.
+pub(super) fn key(dotted: &str) -> Result<(&'static str, Kind)> {
+    if let Some(found) = KEYS.iter().find(|(key, _)| *key == dotted) {
+        return Ok(*found);
+    }
+    let (section_name, name) = split(dotted);
+    let section = section(section_name)?;
+    let in_section = || KEYS.iter().filter(|(key, _)| split(key).0 == section);
+    if let Some(found) = in_section().find(|(key, _)| fold(split(key).1) == fold(name)) {
+        return Ok(*found);
+    }
+    let names: Vec<_> = in_section().map(|(key, _)| split(key).1).collect();
+    let remedy = match (usual_name(section, name), homes(name)) {
+        (Some(usual), _) => format!("did you mean `{usual}`?"),
+        (None, Some(homes)) if name.len() < 3 || nearest(name, &names).is_none() => format!("it belongs in {homes}"),
+        _ => advice(name, &names),
+    };
+    Err(Error::input(dotted, format!("unknown key in [{section}]; {remedy}")))
+}
+
+/// Our key for a symbol that the literature uses.
+fn usual_name(section: &str, name: &str) -> Option<&'static str> {
+    Some(match (section, fold(name).as_str()) {
+        ("model", "ra") => "anisotropy_radius",
+        ("model", "a" | "b") => "scale",
+        ("model", "m") => "mass",
+        ("model" | "basis" | "profile", "name" | "kind") => "type",
+        ("perturbation", "ell" | "degree") => "l",
+        ("basis", "n" | "nmax") => "size",
+        _ => return None,
+    })
+}

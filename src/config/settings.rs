@@ -1,0 +1,100 @@
+//! The config as resolved, which every result carries and which can be read back as a config.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::{Config, schema};
+use crate::model::Model;
+use crate::modes::{Discretisation, Search};
+use crate::Problem;
+
+/// The keys that were given, then the defaults and the automatic choices.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Settings {
+    values: Map<String, Value>,
+    automatic: Vec<String>,
+}
+
+impl Config {
+    /// The keys that were given.
+    pub(crate) fn settings(&self) -> Settings {
+        let values = self.entries.iter().map(|(key, entry)| (key.to_string(), entry.value.clone())).collect();
+        Settings { values, automatic: Vec::new() }
+    }
+}
+
+impl Settings {
+    /// Records the default of `key`, unless the key was given. Read back, it is a given value. `None` records nothing.
+    pub(crate) fn or(mut self, key: &str, value: impl Serialize) -> Self {
+        self.fill(key, value);
+        self
+    }
+
+    /// Records an automatic choice, unless the key was given. Read back, it is chosen again and not pinned.
+    pub(crate) fn chosen(mut self, key: &str, value: impl Serialize) -> Self {
+        if self.fill(key, value) {
+            self.automatic.push(key.to_owned());
+        }
+        self
+    }
+
+    fn fill(&mut self, key: &str, value: impl Serialize) -> bool {
+        match serde_json::to_value(value) {
+            Ok(value) if !value.is_null() && !self.values.contains_key(key) => self.values.insert(key.into(), value).is_none(),
+            _ => false,
+        }
+    }
+
+    /// Adds the defaults of `[model]`.
+    pub(crate) fn with_model(self, model: &Model) -> Self {
+        let units = model.units();
+        let kind = self.values.get("model.type").and_then(Value::as_str).unwrap_or("table").to_owned();
+        let settings = self.or("model.type", &kind).or("model.G", units.g);
+        match kind.as_str() {
+            "table" => settings.chosen("model.mass", units.mass),
+            "king" | "polytrope" => settings.or("model.mass", units.mass).or("model.radius", units.length),
+            _ => settings.or("model.mass", units.mass).or("model.scale", units.length),
+        }
+    }
+
+    /// Adds the defaults of `[model]`, `[perturbation]` and `[numerics]`.
+    pub(crate) fn with_problem(self, problem: &Problem) -> Self {
+        self.with_model(&problem.model).or("perturbation.l", problem.l).or("numerics.continuation", "scaled")
+    }
+
+    /// Adds the defaults of `[search]`.
+    pub(crate) fn with_search(self, search: &Search) -> Self {
+        self.or("search.tolerance", search.tolerance)
+    }
+
+    /// Adds what the solver chose for `[basis]` and `[numerics]`.
+    pub(crate) fn with_discretisation(self, used: &Discretisation) -> Self {
+        self.chosen("basis.type", used.basis)
+            .chosen("basis.size", used.size)
+            .chosen("basis.scale", used.scale)
+            .chosen("numerics.angle", used.angle)
+            // Not `harmonics`, which would mean a cut with no tail.
+            .chosen("numerics.harmonics_computed", used.harmonics)
+            .chosen("numerics.tail", used.tail)
+            .chosen("numerics.orbits", used.orbits)
+    }
+
+    /// An object of sections, in the order of the schema.
+    pub(crate) fn to_json(&self) -> Value {
+        let mut values: Vec<_> = self.values.iter().map(|(key, value)| (key.as_str(), value.clone())).collect();
+        if !self.automatic.is_empty() {
+            values.push((schema::AUTOMATIC, self.automatic.clone().into()));
+        }
+        let rank = |key: &str| {
+            let section = schema::KEYS.iter().position(|(known, _)| schema::split(known).0 == schema::split(key).0);
+            (section, schema::KEYS.iter().position(|(known, _)| *known == key).unwrap_or(usize::MAX))
+        };
+        values.sort_by_cached_key(|(key, _)| rank(key));
+        let mut sections = Value::Object(Map::new());
+        for (key, value) in values {
+            let (section, name) = schema::split(key);
+            sections[section][name] = value;
+        }
+        sections
+    }
+}

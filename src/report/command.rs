@@ -1,0 +1,78 @@
+//! The commands that run on a config.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde_json::{Value, json};
+
+use crate::config::spelling::{advice, fold};
+use crate::{Error, Result};
+
+/// A question to ask of a config.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Command {
+    /// Which modes lie in a region, and how well is each known?
+    Modes,
+    /// What is this equilibrium?
+    Model,
+    /// How well does each basis represent a potential?
+    Expand,
+    /// How does an eigenfrequency converge in each basis?
+    Converge,
+    /// What does the determinant look like over a region?
+    Map,
+    /// How does a perturbation die away, or grow?
+    Evolve,
+    /// How do the modes move with a parameter, and where is the threshold?
+    Sweep,
+}
+
+impl Command {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Modes, Self::Model, Self::Expand, Self::Converge, Self::Map, Self::Evolve, Self::Sweep];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Modes => "modes",
+            Self::Model => "model",
+            Self::Expand => "expand",
+            Self::Converge => "converge",
+            Self::Map => "map",
+            Self::Evolve => "evolve",
+            Self::Sweep => "sweep",
+        }
+    }
+
+    /// The main fields of the command's JSON when nothing was in reach, so that scripts still find them.
+    pub(super) fn empty_fields(self) -> Value {
+        match self {
+            Self::Modes => json!({ "modes": [], "rejected": [], "searched": [], "complete": false }),
+            Self::Model => json!({}),
+            Self::Expand => json!({ "radii": [], "series": [] }),
+            Self::Converge => json!({ "reference": null, "series": [] }),
+            Self::Map => json!({ "re": [], "im": [], "log10_abs": [], "phase": [], "modes": [] }),
+            Self::Evolve => {
+                json!({ "t": [], "radii": [], "potential": [], "overlap": [], "mode_overlap": [], "error": null })
+            }
+            Self::Sweep => json!({ "points": [], "threshold": null }),
+        }
+    }
+}
+
+impl fmt::Display for Command {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Command {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.into_iter().find(|command| command.name() == fold(name)).ok_or_else(|| {
+            Error::input("command", format!("unknown name \"{name}\"; {}", advice(name, &Self::ALL.map(Self::name))))
+        })
+    }
+}

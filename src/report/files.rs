@@ -1,0 +1,83 @@
+//! The files of a result, and how they reach the disk whole or not at all.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fs, process};
+
+use serde::Serialize;
+
+use crate::{Error, Result};
+
+/// A file that is ready to be written.
+#[derive(Debug, Clone)]
+pub(crate) struct File {
+    /// The path within the output folder.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// A number for a CSV cell, with all its digits. What is infinite or unknown is an empty cell.
+pub(crate) fn cell(x: f64) -> String {
+    if x.is_finite() { format!("{x:?}") } else { String::new() }
+}
+
+fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::Output(format!("cannot write {}: {cause}; choose another folder or free some space", path.display()))
+}
+
+impl File {
+    /// A CSV table with one header line. Make the cells of numbers with [`cell`].
+    pub(crate) fn csv<R: IntoIterator<Item = String>>(
+        name: &str,
+        header: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = R>,
+    ) -> Result<Self> {
+        let failed = |error: csv::Error| unwritable(Path::new(name), error);
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(header.iter().map(AsRef::as_ref)).map_err(failed)?;
+        for row in rows {
+            writer.write_record(row).map_err(failed)?;
+        }
+        let bytes = writer.into_inner().map_err(|error| failed(error.into_error().into()))?;
+        Ok(Self { name: name.into(), bytes })
+    }
+
+    /// An indented JSON document.
+    pub(crate) fn json(name: &str, value: &impl Serialize) -> Result<Self> {
+        let mut bytes = serde_json::to_vec_pretty(value).map_err(|error| unwritable(Path::new(name), error))?;
+        bytes.push(b'\n');
+        Ok(Self { name: name.into(), bytes })
+    }
+
+    /// Writes the file under a temporary name in `folder`, then renames it.
+    pub(crate) fn write(&self, folder: &Path) -> Result<PathBuf> {
+        let path = folder.join(&self.name);
+        let parent = path.parent().unwrap_or(folder);
+        let temporary = temporary_name(parent);
+        let attempt = || -> io::Result<()> {
+            fs::create_dir_all(parent)?;
+            let mut file = fs::File::create(&temporary)?;
+            file.write_all(&self.bytes)?;
+            file.sync_data()?;
+            fs::rename(&temporary, &path)
+        };
+        attempt().map_err(|error| {
+            fs::remove_file(&temporary).ok();
+            unwritable(&path, error)
+        })?;
+        Ok(path)
+    }
+}
+
+fn temporary_name(folder: &Path) -> PathBuf {
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    folder.join(format!(".kalnajs-{}-{}.tmp", process::id(), COUNT.fetch_add(1, Ordering::Relaxed)))
+}
+
+/// Fails now, before the work, if `folder` cannot be made or written to. It leaves nothing behind.
+pub(crate) fn check_writable(folder: &Path) -> Result<()> {
+    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new(""));
+    let probe = temporary_name(existing);
+    fs::File::create(&probe).and_then(|_| fs::remove_file(&probe)).map_err(|error| unwritable(folder, error))
+}

@@ -1,0 +1,151 @@
+//! Runs a command on a config and presents what it found: a table, JSON, CSV files and figures.
+//!
+//! A command is one file here with a `run(config, monitor) -> Result<Report>`, and one arm in [`run_resumable`].
+
+mod command;
+pub(crate) mod figure;
+pub(crate) mod files;
+mod modes;
+mod table;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::config::Settings;
+use crate::{Config, Error, Monitor, Result};
+pub use command::Command;
+use files::File;
+
+/// Runs `command` on `config`. Bad input comes back with the place where its key was written.
+pub fn run(command: Command, config: &Config, monitor: &Monitor) -> Result<Report> {
+    run_resumable(command, config, monitor, None)
+}
+
+/// As [`run`], but a sweep keeps its finished points in `folder`, and takes up those that it finds there.
+pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folder: Option<&Path>) -> Result<Report> {
+    let missing = || Err(Error::OutOfReach(format!("`{command}` is not built yet ({folder:?})")));
+    let report = match command {
+        Command::Modes => modes::run(config, monitor),
+
+        Command::Model => missing(),
+
+        Command::Expand => missing(),
+        Command::Converge => missing(),
+
+        Command::Map => missing(),
+
+        Command::Evolve => missing(),
+
+        Command::Sweep => missing(),
+    };
+    report.map(|report| Report { command, ..report }).map_err(|error| config.locate(error))
+}
+
+type Lazy<T> = Arc<dyn Fn() -> Result<T> + Send + Sync>;
+
+/// What a command found. The JSON and the files are made only when they are asked for.
+#[derive(Clone)]
+pub struct Report {
+    command: Command,
+    table: String,
+    settings: Settings,
+    warnings: Vec<String>,
+    shortfalls: Vec<String>,
+    fields: Lazy<Value>,
+    files: Lazy<Vec<File>>,
+}
+
+impl Report {
+    /// A report whose JSON has the fields of `result`. `files` makes the CSV tables and the figures.
+    pub(crate) fn new<T: Serialize + Send + Sync + 'static>(
+        result: T,
+        settings: Settings,
+        table: String,
+        files: impl Fn(&T) -> Result<Vec<File>> + Send + Sync + 'static,
+    ) -> Self {
+        let result = Arc::new(result);
+        let shared = Arc::clone(&result);
+        Self {
+            command: Command::Modes,
+            table,
+            settings,
+            warnings: Vec::new(),
+            shortfalls: Vec::new(),
+            fields: Arc::new(move || serde_json::to_value(&*shared).map_err(|error| Error::Output(error.to_string()))),
+            files: Arc::new(move || files(&result)),
+        }
+    }
+
+    /// Adds remarks for standard error that leave the result done.
+    pub(crate) fn with_warnings(mut self, warnings: impl IntoIterator<Item = String>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    /// Adds what was out of reach. Any of these makes the exit code 3; they are appended to the table.
+    pub(crate) fn with_shortfalls(mut self, shortfalls: impl IntoIterator<Item = String>) -> Self {
+        self.shortfalls.extend(shortfalls);
+        self
+    }
+
+    /// The report of a run that found nothing, as all of it was out of reach.
+    pub(crate) fn out_of_reach(command: Command, config: &Config, reason: String) -> Self {
+        let report = Self::new(command.empty_fields(), config.settings(), String::new(), |_| Ok(Vec::new()));
+        Self { command, ..report.with_shortfalls([reason]) }
+    }
+
+    /// The short table that the program prints.
+    pub fn table(&self) -> String {
+        let shortfalls = self.shortfalls.iter().map(|shortfall| format!("Out of reach: {shortfall}\n"));
+        let table = self.table.lines().map(|line| format!("{line}\n"));
+        table.chain(shortfalls).collect()
+    }
+
+    /// The document that `--json` prints and `result.json` holds.
+    pub fn json(&self) -> Result<Value> {
+        let mut document = json!({ "format": 1, "version": env!("CARGO_PKG_VERSION"), "command": self.command.name() });
+        if let Value::Object(fields) = (self.fields)()? {
+            fields.into_iter().for_each(|(name, value)| document[name] = value);
+        }
+        document["done"] = self.is_done().into();
+        document["shortfalls"] = self.shortfalls.clone().into();
+        document["warnings"] = self.warnings.clone().into();
+        document["settings"] = self.settings.to_json();
+        Ok(document)
+    }
+
+    /// Remarks that leave the result done to its tolerance.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// What was out of reach, and why.
+    pub fn shortfalls(&self) -> &[String] {
+        &self.shortfalls
+    }
+
+    /// Whether all that was asked was done to the tolerance.
+    pub fn is_done(&self) -> bool {
+        self.shortfalls.is_empty()
+    }
+
+    /// Writes `result.json`, the CSV tables and the figures into `folder`, each atomically, and returns their paths.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        // The numbers go first, so that they survive whatever happens to a figure.
+        let mut paths = vec![File::json("result.json", &self.json()?)?.write(folder.as_ref())?];
+        for file in (self.files)()? {
+            paths.push(file.write(folder.as_ref())?);
+        }
+        Ok(paths)
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("command", &self.command).field("table", &self.table()).finish_non_exhaustive()
+    }
+}
