@@ -1,18 +1,23 @@
 //! Modes of collisionless stellar systems by the Kalnajs matrix method.
 
+mod config;
 mod error;
 mod monitor;
 mod numerics;
+mod report;
 mod text;
 
 pub mod basis;
+pub mod cli;
 pub mod model;
 pub mod modes;
 pub mod study;
 
 mod problem;
 
+pub use config::Config;
 pub use error::{Error, Result};
 pub use monitor::Monitor;
 pub use num_complex::Complex64;
 pub use problem::Problem;
+pub use report::{Command, Report, run, run_resumable};

@@ -29,7 +29,8 @@ const PROBLEM_KEYS: &str = "  [perturbation]  l
 
 const SEARCH_KEYS: &str = "  [search]        re = [low, high], im = [low, high] or guess = { re, im }; tolerance\n";
 
-const PROFILE_KEYS: &str = "  [profile]       type (plummer-difference, isochrone-dilation, rational, multipole, table);
+const PROFILE_KEYS: &str =
+    "  [profile]       type (plummer-difference, isochrone-dilation, rational, multipole, table);
                   b, b1, b2, amplitude, file
 ";
 

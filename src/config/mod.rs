@@ -24,8 +24,6 @@ use source::{Assignment, placed};
 use spelling::fold;
 
 const EXTENDS: &str = "model.extends";
-/// The most bytes in a config file, or in a result that is read as one.
-const MAX_BYTES: u64 = 256 << 20;
 /// The most files in a chain of `extends`.
 const MAX_CHAIN: usize = 64;
 
@@ -77,7 +75,8 @@ impl Config {
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let place = format!("--set {assignment}");
         let Some((key, text)) = assignment.split_once('=') else {
-            let error = Error::input(assignment, "there is no value; write section.key=value, such as perturbation.l=2");
+            let error =
+                Error::input(assignment, "there is no value; write section.key=value, such as perturbation.l=2");
             return Err(placed(error, Some("--set")));
         };
         let (mut key, text) = (key.trim(), text.trim());
@@ -136,7 +135,8 @@ impl Config {
             self.entries.insert(key, Entry { value: Value::Null, place, inherited: false });
             return Ok(key);
         }
-        let value = value::check(kind, value, folder).map_err(|why| placed(Error::input(key, why), place.as_deref()))?;
+        let value =
+            value::check(kind, value, folder).map_err(|why| placed(Error::input(key, why), place.as_deref()))?;
         self.entries.insert(key, Entry { value, place, inherited: false });
         Ok(key)
     }
@@ -144,9 +144,6 @@ impl Config {
     /// Reads `path`, which `key` named. `chain` holds the files that extend it.
     fn read(path: &Path, key: &str, chain: &[PathBuf]) -> Result<Self> {
         let name = short_name(path);
-        if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-            return Err(Error::input(key, format!("{name} is beyond the limit of 256 MB; is it the right file?")));
-        }
         let text = crate::text::read(path, key)?;
         let assignments = match serde_json::from_str::<Value>(&text) {
             Ok(document) if document.is_object() => source::from_json(&document, Some(&name))?,
@@ -158,7 +155,8 @@ impl Config {
     }
 
     fn assemble(assignments: Vec<Assignment>, folder: &Path, chain: &[PathBuf]) -> Result<Self> {
-        let list = assignments.iter().find(|given| given.key == schema::AUTOMATIC).and_then(|given| given.value.as_array());
+        let list =
+            assignments.iter().find(|given| given.key == schema::AUTOMATIC).and_then(|given| given.value.as_array());
         let mut skipped: Vec<String> = list.into_iter().flatten().filter_map(Value::as_str).map(fold).collect();
         skipped.extend(list.map(|_| schema::AUTOMATIC.to_owned()));
 
@@ -168,7 +166,10 @@ impl Config {
             if !key.contains('.') {
                 let section = schema::section(&key).map_err(refuse)?;
                 if !value.is_null() {
-                    return Err(refuse(Error::input(key, format!("this is a section; write [{section}] and its keys below"))));
+                    return Err(refuse(Error::input(
+                        key,
+                        format!("this is a section; write [{section}] and its keys below"),
+                    )));
                 }
                 config.headers.extend(place.map(|place| (section, place)));
             } else if !skipped.contains(&fold(&key)) {

@@ -1,6 +1,7 @@
 //! Every section and key of a config, with the kind of value that it takes and the limits on sizes.
 
 use super::spelling::{advice, fold, nearest};
+use crate::basis::Basis;
 use crate::{Error, Result};
 
 /// What a key holds.
@@ -46,7 +47,7 @@ const BASES: Kind = Name(&[
     "bessel",
 ]);
 const PROFILES: Kind = Name(&["plummer-difference", "isochrone-dilation", "rational", "multipole", "table"]);
-const SIZE: Kind = Whole(1, 1000);
+const SIZE: Kind = Whole(1, Basis::MAX_SIZE as u64);
 const COLUMN: Kind = List(&Number, 1_000_000);
 
 /// The key that lists which other keys only record an automatic choice. Reading a config drops them.
@@ -67,7 +68,7 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("model.file", Path),
     ("model.radii", COLUMN),
     ("model.densities", COLUMN),
-    ("perturbation.l", Whole(0, 100)),
+    ("perturbation.l", Whole(0, Basis::MAX_L as u64)),
     ("basis.type", BASES),
     ("basis.size", SIZE),
     ("basis.scale", Positive),

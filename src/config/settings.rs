@@ -4,9 +4,9 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::{Config, schema};
+use crate::Problem;
 use crate::model::Model;
 use crate::modes::{Discretisation, Search};
-use crate::Problem;
 
 /// The keys that were given, then the defaults and the automatic choices.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,7 +40,9 @@ impl Settings {
 
     fn fill(&mut self, key: &str, value: impl Serialize) -> bool {
         match serde_json::to_value(value) {
-            Ok(value) if !value.is_null() && !self.values.contains_key(key) => self.values.insert(key.into(), value).is_none(),
+            Ok(value) if !value.is_null() && !self.values.contains_key(key) => {
+                self.values.insert(key.into(), value).is_none()
+            }
             _ => false,
         }
     }

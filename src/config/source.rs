@@ -54,7 +54,8 @@ pub(super) fn from_json(document: &Value, name: Option<&str>) -> Result<Vec<Assi
     let sections = document.get("settings").unwrap_or(document).as_object();
     let sections = sections.ok_or_else(|| placed(Error::input("config", "give a table of sections"), name))?;
     let mut found = Vec::new();
-    let mut add = |key, value: &Value| found.push(Assignment { key, value: value.clone(), place: name.map(Into::into) });
+    let mut add =
+        |key, value: &Value| found.push(Assignment { key, value: value.clone(), place: name.map(Into::into) });
     for (section, body) in sections {
         match body.as_object() {
             Some(keys) => keys.iter().for_each(|(key, value)| add(format!("{section}.{key}"), value)),
@@ -78,15 +79,20 @@ pub(super) fn from_argument(text: &str) -> Value {
 
 /// A TOML value as JSON. A number that JSON cannot hold becomes its text, to be refused with its key.
 fn plain(value: &DeValue<'_>) -> Value {
-    let float = |text: &str| text.parse().ok().and_then(serde_json::Number::from_f64).map_or(text.into(), Value::Number);
+    let float =
+        |text: &str| text.parse().ok().and_then(serde_json::Number::from_f64).map_or(text.into(), Value::Number);
     match value {
         DeValue::String(text) => text.as_ref().into(),
-        DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix()).map_or_else(|_| n.to_string().into(), Value::from),
+        DeValue::Integer(n) => {
+            i64::from_str_radix(n.as_str(), n.radix()).map_or_else(|_| n.to_string().into(), Value::from)
+        }
         DeValue::Float(x) => float(x.as_str()),
         DeValue::Boolean(flag) => (*flag).into(),
         DeValue::Datetime(date) => date.to_string().into(),
         DeValue::Array(items) => items.iter().map(|item| plain(item.get_ref())).collect(),
-        DeValue::Table(keys) => keys.iter().map(|(key, value)| (key.get_ref().to_string(), plain(value.get_ref()))).collect(),
+        DeValue::Table(keys) => {
+            keys.iter().map(|(key, value)| (key.get_ref().to_string(), plain(value.get_ref()))).collect()
+        }
     }
 }
 

@@ -111,7 +111,9 @@ fn complex(value: &Value) -> Checked<Complex64> {
         }
         Value::Array(parts) if parts.len() == 2 => Ok(Complex64::new(finite(&parts[0])?, finite(&parts[1])?)),
         Value::Number(_) => Ok(finite(value)?.into()),
-        Value::String(text) => text.replace('−', "-").parse().ok().filter(|z: &Complex64| z.is_finite()).ok_or_else(wrong),
+        Value::String(text) => {
+            text.replace('−', "-").parse().ok().filter(|z: &Complex64| z.is_finite()).ok_or_else(wrong)
+        }
         _ => Err(wrong()),
     }
 }

@@ -6,6 +6,7 @@ mod command;
 pub(crate) mod figure;
 pub(crate) mod files;
 mod modes;
+mod shape;
 mod table;
 
 use std::fmt;

@@ -7,3 +7,4 @@ mod profile;
 pub use comparison::Comparison;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use profile::Profile;
+pub mod shape;

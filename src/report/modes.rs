@@ -1,0 +1,147 @@
+//! The `modes` command.
+
+use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
+use super::files::{File, cell};
+use super::table::{columns, error_bar, frequency, significant};
+use super::{Report, shape};
+use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Search};
+use crate::{Config, Monitor, Problem, Result};
+
+/// The most rejected roots in the table. The JSON has them all.
+const MOST_REJECTED: usize = 8;
+
+pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
+    let search = config.search()?;
+    let problem = Problem { monitor: monitor.clone(), ..config.problem()? };
+    let found = modes::find(&problem, &search)?;
+    let settings =
+        config.settings().with_problem(&problem).with_search(&search).with_discretisation(&found.discretisation);
+    let (table, shortfalls, warnings) =
+        (table(&problem, &search, &found), found.shortfalls.clone(), problem.model.notes());
+    let report = Report::new(found, settings, table, move |found| files(&problem, found));
+    Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
+}
+
+/// The model and the harmonic, for the first line of a table or the title of a figure.
+pub(super) fn heading(problem: &Problem) -> String {
+    format!("{}, l = {}", problem.model.name(), problem.l)
+}
+
+pub(super) fn kind_name(kind: ModeKind) -> &'static str {
+    match kind {
+        ModeKind::Growing => "growing",
+        ModeKind::Damped => "damped",
+        ModeKind::Oscillating => "oscillating",
+        ModeKind::Neutral => "neutral",
+    }
+}
+
+/// The cells ω, error and kind of a mode in a table.
+pub(super) fn table_cells(mode: &Mode) -> Vec<String> {
+    let kind = format!("{}{}", kind_name(mode.kind), if mode.converged { "" } else { ", NOT CONVERGED" });
+    vec![frequency(mode.omega, mode.error), error_bar(mode.error), kind]
+}
+
+pub(super) const CSV_HEADER: [&str; 6] = ["omega_re", "omega_im", "error", "kind", "converged", "note"];
+
+/// The cells under [`CSV_HEADER`].
+pub(super) fn csv_cells(mode: &Mode) -> [String; 6] {
+    let [re, im, error] = [mode.omega.re, mode.omega.im, mode.error].map(cell);
+    [re, im, error, kind_name(mode.kind).into(), mode.converged.to_string(), mode.note.clone().unwrap_or_default()]
+}
+
+fn describe(region: &Region) -> String {
+    let range = |[low, high]: [f64; 2]| format!("[{}, {}]", significant(low, 4), significant(high, 4));
+    if region.im == [0.0, 0.0] {
+        format!("real ω in {}", range(region.re))
+    } else {
+        format!("Re ω in {}, Im ω in {}", range(region.re), range(region.im))
+    }
+}
+
+fn method(used: &Discretisation) -> String {
+    let Discretisation { basis, size, harmonics, orbits, .. } = used;
+    let scale = significant(used.scale, 4);
+    let turned =
+        if used.angle > 0.0 { format!(" turned by {} rad", significant(used.angle, 4)) } else { String::new() };
+    let tail = if used.tail { "and their tail" } else { "with no tail" };
+    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{turned}; {harmonics} harmonics {tail}")
+}
+
+fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
+    let unit = problem.model.units().frequency();
+    let unit =
+        if unit == 1.0 { String::new() } else { format!("; frequency unit √(GM/b³) = {}", significant(unit, 6)) };
+    let mut text = format!("{}{unit}\n\n", heading(problem));
+    if found.modes.is_empty() {
+        text += if found.shortfalls.is_empty() && search.guess.is_none() {
+            "  No mode in the region searched.\n"
+        } else {
+            "  No mode found.\n"
+        };
+    } else {
+        let rows = (1..).zip(&found.modes).map(|(n, mode): (u32, _)| [vec![n.to_string()], table_cells(mode)].concat());
+        text += &columns(&["mode", "ω", "error", "kind"], rows);
+    }
+    text.push('\n');
+    for (index, mode) in found.modes.iter().enumerate() {
+        text.extend(mode.note.iter().map(|note| format!("Mode {}: {note}\n", index + 1)));
+    }
+    for root in found.rejected.iter().take(MOST_REJECTED) {
+        text += &format!("Rejected: {}: {}\n", frequency(root.omega, 1e-3 * root.omega.norm()), root.reason);
+    }
+    if found.rejected.len() > MOST_REJECTED {
+        text += &format!("Rejected: {} more, which --json lists\n", found.rejected.len() - MOST_REJECTED);
+    }
+    for (title, regions) in [("Searched:", &found.searched), ("Not searched:", &found.out_of_reach)] {
+        for (index, region) in regions.iter().enumerate() {
+            text += &format!("{:1$} {2}\n", if index == 0 { title } else { "" }, title.len(), describe(region));
+        }
+    }
+    text += match (found.complete, search.guess) {
+        (_, Some(_)) => "Searched: only near the guess; other modes were not counted\n",
+        (true, None) => "Complete: every root there was counted and found\n",
+        (false, None) => "Incomplete: there may be other modes\n",
+    };
+    text += &format!("Method:   {}\n", method(&found.discretisation));
+    text.extend(found.notes.iter().map(|note| format!("Note: {note}\n")));
+    text
+}
+
+fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
+    let mut files = vec![File::csv("modes.csv", &CSV_HEADER, found.modes.iter().map(csv_cells))?];
+    let rejected = found.rejected.iter().map(|root| [cell(root.omega.re), cell(root.omega.im), root.reason.clone()]);
+    files.push(File::csv("rejected.csv", &["omega_re", "omega_im", "reason"], rejected)?);
+    files.extend(Figure::new(format!("Modes: {}", heading(problem)), [plane(found)]).files("modes")?);
+    for (index, mode) in found.modes.iter().enumerate() {
+        files.extend(shape::files(problem, mode, &format!("mode-{}", index + 1))?);
+    }
+    Ok(files)
+}
+
+/// The roots in the complex plane, over the regions that were and were not searched.
+fn plane(found: &Modes) -> Panel {
+    let mut panel = Panel::new(Axis::linear("frequency, Re ω"), Axis::linear("growth rate, Im ω")).horizontal("", 0.0);
+    for region in &found.searched {
+        panel = if region.im[0] == region.im[1] {
+            let stretch = region.re.map(|re| (re, region.im[0]));
+            panel.series(Series::line("searched on the real axis", stretch).colour(Colour::nth(5)))
+        } else {
+            panel.shade("searched", region.re, region.im, Colour::nth(5).paled(0.8))
+        };
+    }
+    for region in &found.out_of_reach {
+        panel = panel.hatch("out of reach", region.re, region.im);
+    }
+    if found.searched.is_empty() {
+        panel = panel.vertical("", 0.0);
+    }
+    let rejected = found.rejected.iter().map(|root| (root.omega.re, root.omega.im));
+    let modes = found.modes.iter().enumerate().map(|(index, mode)| {
+        let label = format!("{} ({})", frequency(mode.omega, mode.error), table_cells(mode)[2].to_lowercase());
+        let series = Series::points(label, [(mode.omega.re, mode.omega.im)]).errors([mode.error]);
+        let series = series.colour(Colour::nth(index + 1)).marker(Marker::nth(index));
+        if mode.converged { series } else { series.hollow() }
+    });
+    panel.all(modes).series(Series::points("rejected", rejected).marker(Marker::Cross).colour(Colour::GREY))
+}

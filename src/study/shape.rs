@@ -1,0 +1,108 @@
+//! The radial shape of a mode: its potential and density, summed from its coefficients.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::basis::Basis;
+use crate::modes::{Mode, ModeKind};
+use crate::numerics::json;
+use crate::{Problem, Result};
+
+const POINTS: u32 = 401;
+
+/// δΦ and δρ of a mode, without their factor Y_lm exp(−iωt), in the model's units.
+///
+/// They are scaled so that δΦ is real and equal to G M / b (`Units::potential`) where |δΦ| is largest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The values hold on the ray r e^{iφ} of this angle φ. Where it is 0 they are the shape at real radii.
+    pub angle: f64,
+    /// The distances r along the ray.
+    pub radii: Vec<f64>,
+    /// δΦ at each radius.
+    #[serde(with = "json")]
+    pub potential: Vec<Complex64>,
+    /// δρ = ∇²δΦ / 4πG at each radius.
+    #[serde(with = "json")]
+    pub density: Vec<Complex64>,
+    /// The a_α of δΦ = Σ a_α Φ^α(r), with the basis of the mode's `discretisation` at its real scale.
+    #[serde(with = "json")]
+    pub coefficients: Vec<Complex64>,
+}
+
+impl Shape {
+    /// The shape of a mode of `problem`: evenly out to the edge of a finite model, or else from 0.01 b to 100 b.
+    ///
+    /// There is none for a mode without coefficients, nor for a damped mode of the classical continuation, whose
+    /// coefficients refer to real radii, where their sum diverges.
+    pub fn of(problem: &Problem, mode: &Mode) -> Result<Option<Self>> {
+        if mode.coefficients.is_empty() || (problem.classical && mode.kind == ModeKind::Damped) {
+            return Ok(None);
+        }
+        let (used, units) = (&mode.discretisation, problem.model.units());
+        let basis = Basis::new(used.basis, problem.l, mode.coefficients.len(), used.scale)?;
+        let radius = |i: u32| match problem.model.equilibrium().structure().radius {
+            // Midpoints, as the density of a basis may be singular at the centre and jump at the edge.
+            Some(edge) => edge * (f64::from(i) + 0.5) / f64::from(POINTS),
+            None => 10f64.powf(4.0 * f64::from(i) / f64::from(POINTS - 1) - 2.0),
+        };
+        let radii: Vec<f64> = (0..POINTS).map(|i| units.length * radius(i)).collect();
+        let sum = |elements: Vec<f64>| mode.coefficients.iter().zip(elements).map(|(a, x)| a * x).sum::<Complex64>();
+        let potential: Vec<Complex64> = radii.iter().map(|r| sum(basis.potentials(*r))).collect();
+        let peak = potential.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
+        let factor = units.potential() / peak;
+        let angle = if problem.classical { 0.0 } else { used.angle };
+        // Along the ray, ∇² is e^{−2iφ} times the Laplacian in the distance r.
+        let to_density = factor * Complex64::cis(-2.0 * angle) / (4.0 * PI * units.g);
+        Ok(Some(Self {
+            angle,
+            potential: potential.iter().map(|value| value * factor).collect(),
+            density: radii.iter().map(|r| sum(basis.densities(*r)) * to_density).collect(),
+            coefficients: mode.coefficients.iter().map(|a| a * factor).collect(),
+            radii,
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::basis::BasisKind;
+    use crate::model::{Model, Units};
+    use crate::modes::Discretisation;
+
+    /// A mode whose potential on the ray of `angle` is that of a Plummer sphere of scale `b`.
+    fn plummer_on_ray(b: f64, angle: f64) -> Mode {
+        let (basis, size, scale) = (BasisKind::CluttonBrock, 48, b);
+        let potential = |r: f64| (b * b + Complex64::from_polar(r, angle).powi(2)).powf(-0.5);
+        let elements = Basis::new(basis, 0, size, scale).unwrap();
+        let (re, im) = (elements.project(|r| potential(r).re).unwrap(), elements.project(|r| potential(r).im).unwrap());
+        Mode {
+            omega: Complex64::new(1.0, -1.0),
+            error: 0.0,
+            kind: ModeKind::Damped,
+            converged: true,
+            note: None,
+            discretisation: Discretisation { basis, size, scale, angle, harmonics: 1, tail: false, orbits: 1 },
+            coefficients: re.iter().zip(&im).map(|(re, im)| Complex64::new(*re, *im)).collect(),
+        }
+    }
+
+    #[test]
+    fn the_shape_obeys_poissons_equation_on_the_turned_ray() {
+        let (g, mass, b, angle) = (0.3, 5.0, 2.0, 0.6);
+        let mut problem = Problem::new(Model::plummer().with_units(Units::new(g, mass, b).unwrap()), 0);
+        let mode = plummer_on_ray(b, angle);
+        let shape = Shape::of(&problem, &mode).unwrap().unwrap();
+        for ((r, potential), density) in shape.radii.iter().zip(&shape.potential).zip(&shape.density) {
+            let s = 1.0 + Complex64::from_polar(r / b, angle).powi(2);
+            assert!((potential * b / (g * mass) - s.powf(-0.5)).norm() < 1e-4);
+            assert!((density * b.powi(3) / mass + 0.75 / PI * s.powf(-2.5)).norm() < 1e-4);
+        }
+        problem.classical = true;
+        assert_eq!(Shape::of(&problem, &mode), Ok(None));
+    }
+}
