@@ -6,7 +6,7 @@ use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
 use super::table::{frequency, significant};
 use crate::modes::Mode;
-use crate::study::shape::Shape;
+use crate::study::Shape;
 use crate::{Problem, Result};
 
 /// The shape, its coefficients and its figure, in files that begin with `stem`. None if the mode has no shape.

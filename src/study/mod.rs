@@ -3,8 +3,9 @@
 mod comparison;
 mod expand;
 mod profile;
+mod shape;
 
 pub use comparison::Comparison;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use profile::Profile;
-pub mod shape;
+pub use shape::Shape;
