@@ -3,7 +3,9 @@
 //! Every key is checked against `schema::KEYS` as it is read. The other files here turn sections into the values that
 //! the studies take.
 
+mod comparison;
 mod problem;
+mod profile;
 mod schema;
 mod settings;
 mod source;

@@ -27,6 +27,8 @@ pub(super) enum Kind {
     Range,
     /// `{ re = …, im = … }`.
     Complex,
+    /// A table of the keys of this section.
+    Section(&'static str),
     /// Two values; a single one stands for both.
     Pair(&'static Kind),
     /// From one to this many values; a single one needs no brackets.
@@ -89,6 +91,9 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("profile.potentials", COLUMN),
     ("expand.bases", List(&BASES, 100)),
     ("expand.sizes", List(&SIZE, 1000)),
+    ("expand.scales", List(&Positive, 100)),
+    ("expand.profiles", List(&Section("profile"), 64)),
+    ("expand.tolerance", Positive),
     ("expand.radii", List(&NonNegative, 100_000)),
     ("converge.bases", List(&BASES, 100)),
     ("converge.sizes", List(&SIZE, 1000)),

@@ -39,6 +39,18 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
             let z = complex(value)?;
             json!({ "re": z.re, "im": z.im })
         }
+        Kind::Section(section) => {
+            let keys =
+                value.as_object().ok_or_else(|| refusal(value, &format!("a table of the keys of [{section}]")))?;
+            let checked = keys.iter().map(|(name, value)| {
+                let (key, kind) = schema::key(&format!("{section}.{name}")).map_err(|error| error.to_string())?;
+                Ok((
+                    schema::split(key).1.to_owned(),
+                    check(kind, value, folder).map_err(|why| format!("{key}: {why}"))?,
+                ))
+            });
+            Value::Object(checked.collect::<Checked<_>>()?)
+        }
         Kind::Pair(item) => match items(value) {
             [both] => json!([check(*item, both, folder)?, check(*item, both, folder)?]),
             [first, second] => json!([check(*item, first, folder)?, check(*item, second, folder)?]),

@@ -9,3 +9,4 @@ pub use comparison::Comparison;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use profile::Profile;
 pub use shape::Shape;
+pub(crate) use {comparison::distinct, expand::log_grid};
