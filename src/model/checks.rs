@@ -142,3 +142,47 @@ pub(super) fn plausible(model: &dyn Equilibrium) -> Result<()> {
     }
     require(gradient(model) < 1e-2, "the gradient is not that of the distribution function; give [∂F/∂ε, ∂F/∂L]")
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::model::{ModelKind, ModelSpec};
+
+    /// A model of each family at `x` from 0 to 1 through its range of parameters, and its anisotropy β at r = 0.7.
+    fn member(family: usize, x: f64) -> (ModelSpec, f64) {
+        let merritt = |kind, least: f64| {
+            let radius = least * 30f64.powf(x);
+            (ModelSpec { anisotropy_radius: Some(radius), ..ModelSpec::new(kind) }, 0.49 / (0.49 + radius * radius))
+        };
+        let q = 2.0 - 102.0 * x.powi(4);
+        match family {
+            0 => merritt(ModelKind::Isochrone, 0.874),
+            1 => merritt(ModelKind::Plummer, 0.75),
+            2 => merritt(ModelKind::Hernquist, 0.21),
+            3 => (ModelSpec { q: Some(q), ..ModelSpec::new(ModelKind::Plummer) }, 0.5 * q * 0.49 / 1.49),
+            4 => (ModelSpec { w0: Some(1e-6 + 29.9 * x * x), ..ModelSpec::new(ModelKind::King) }, 0.0),
+            _ => (ModelSpec { k: Some(0.001 + 3.4989 * x), ..ModelSpec::new(ModelKind::Polytrope) }, 0.0),
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 90, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn every_family_is_self_consistent(family in 0..6usize, x in -0.1..1.1f64) {
+            let (spec, anisotropy) = member(family, x.clamp(0.0, 1.0));
+            let model = spec.build().unwrap();
+            let model = model.equilibrium();
+            let residuals = [density(model), gradient(model), poisson(model)];
+            prop_assert!(residuals.iter().all(|&residual| residual < 1e-7), "{spec:?}: {residuals:?}");
+            let [_, radial, tangential] = moments(model, 0.7);
+            prop_assert!((1.0 - 0.5 * tangential / radial - anisotropy).abs() < 1e-8, "{spec:?}");
+            prop_assert!(plausible(model).is_ok());
+        }
+    }
+}

@@ -97,7 +97,7 @@ impl Lowered {
             if reach > 1e-10 * s {
                 pieces.push(Piece::taylor(s, reach, law.series(s, reach, [w, slope])));
             } else {
-                break (s + reach, slope);
+                break (s + reach, last.derivatives::<2>(s + reach)[1]);
             }
         };
         let depth = -0.5 / (edge * slope);

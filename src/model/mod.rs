@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::{Error, Result};
 use crate::error::positive;
 pub use equilibrium::{Continuation, Equilibrium, Structure};
 use merritt::Merritt;
@@ -44,14 +44,18 @@ impl Default for Units {
     }
 }
 
+fn unit(key: &str, value: f64) -> Result<f64> {
+    if (1e-60..=1e60).contains(&positive(key, value)?) {
+        Ok(value)
+    } else {
+        Err(Error::input(key, format!("{value:e} is extreme; choose units in which it is from 1e-60 to 1e60")))
+    }
+}
+
 impl Units {
-    /// Checks that each value is finite and above zero.
+    /// Checks that each value is above zero, and not so extreme that the derived units overflow.
     pub fn new(g: f64, mass: f64, length: f64) -> Result<Self> {
-        Ok(Self {
-            g: positive("model.G", g)?,
-            mass: positive("model.mass", mass)?,
-            length: positive("model.scale", length)?,
-        })
+        Ok(Self { g: unit("model.G", g)?, mass: unit("model.mass", mass)?, length: unit("model.scale", length)? })
     }
 
     /// The unit of frequency, √(G M / b³).

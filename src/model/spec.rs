@@ -11,8 +11,7 @@ use super::lowered::{Law, Lowered};
 use super::merritt::{Merritt, Sphere};
 use super::plummer::Plummer;
 use super::tabulated::Tabulated;
-use super::{Model, Table, Units};
-use crate::error::positive;
+use super::{Model, Table, Units, unit};
 use crate::{Error, Result};
 
 /// The built-in families of models.
@@ -126,7 +125,7 @@ impl ModelSpec {
     pub fn build(&self) -> Result<Model> {
         self.check_keys()?;
         let length = match self.radius {
-            Some(radius) => positive("model.radius", radius)?,
+            Some(radius) => unit("model.radius", radius)?,
             None => self.scale.unwrap_or(1.0),
         };
         let units = Units::new(self.g.unwrap_or(1.0), self.mass.unwrap_or(1.0), length)?;

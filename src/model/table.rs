@@ -9,6 +9,9 @@ use crate::{Error, Result, text};
 /// The key that errors blame. A config adds the section.
 const KEY: &str = "file";
 const MOST_ROWS: usize = 1_000_000;
+/// What a header may call each column.
+const RADIUS: &[&str] = &["r", "rad", "radius", "radii"];
+const VALUE: &[&str] = &["rho", "ρ", "dens", "density", "phi", "φ", "psi", "pot", "potential"];
 
 /// Values at distinct radii, in order of increasing radius.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -106,7 +109,7 @@ impl Table {
 fn parse(text: &str) -> std::result::Result<Vec<Row>, Fault> {
     let mut rows = Vec::new();
     let mut header = (0, Vec::new());
-    let mut layout = None;
+    let (mut layout, mut titled) = (None, false);
     for (n, line) in (1..).zip(text.lines()) {
         let end = [line.find(['#', '%', '!']), line.find("//")].into_iter().flatten().min().unwrap_or(line.len());
         let cells = split(&line[..end]);
@@ -120,20 +123,25 @@ fn parse(text: &str) -> std::result::Result<Vec<Row>, Fault> {
         let (width, columns) = match layout {
             Some(layout) => layout,
             None if cells.iter().take(2).filter_map(|cell| number(cell)).count() < 2 => {
+                // A lone number may be a count of the rows, but not after the names of the columns.
+                titled = header.0 > 0 && header.1.iter().any(|cell| is_named(cell, RADIUS));
                 header = (n, cells);
                 continue;
             }
             None => {
                 // A damaged first row must not pass for a title.
-                if header.0 > 0 && header.1.len() == cells.len() && number(&header.1[0]).is_some() {
-                    return Err(not_a_number(header.0, &header.1[1]));
+                if header.0 > 0 && number(&header.1[0]).is_some() {
+                    if header.1.len() == cells.len() {
+                        return Err(not_a_number(header.0, &header.1[1]));
+                    } else if header.1.len() == 1 && titled {
+                        return Err(wrong_width(header.0, 1, cells.len()));
+                    }
                 }
                 *layout.insert((cells.len(), choose_columns(&header.1, cells.len())))
             }
         };
         if cells.len() != width {
-            let count = cells.len();
-            return Err((Some(n), format!("found {count} columns after rows of {width}; mend it or start it with #")));
+            return Err(wrong_width(n, cells.len(), width));
         }
         let [r, value] = columns.map(|i| number(&cells[i]).ok_or_else(|| not_a_number(n, &cells[i])));
         rows.push((n, r?, value?));
@@ -142,6 +150,10 @@ fn parse(text: &str) -> std::result::Result<Vec<Row>, Fault> {
         }
     }
     Ok(rows)
+}
+
+fn wrong_width(line: usize, count: usize, width: usize) -> Fault {
+    (Some(line), format!("other rows have {width} columns, and this has {count}; mend the line or start it with #"))
 }
 
 fn not_a_number(line: usize, cell: &str) -> Fault {
@@ -191,15 +203,13 @@ fn choose_columns(header: &[String], width: usize) -> [usize; 2] {
     if header.len() != width {
         return [0, 1];
     }
-    let named = |names: &[&str]| {
-        header.iter().position(|cell| {
-            cell.to_lowercase().split(|c: char| !c.is_alphabetic()).next().is_some_and(|word| names.contains(&word))
-        })
-    };
     // An unnamed first column is the row index that data frames write.
     let first = usize::from(width > 2 && header[0].is_empty());
-    let radius = named(&["r", "rad", "radius", "radii"]);
-    let value = named(&["rho", "ρ", "dens", "density", "phi", "φ", "psi", "pot", "potential"]);
+    let [radius, value] = [RADIUS, VALUE].map(|names| header.iter().position(|cell| is_named(cell, names)));
     let radius = radius.unwrap_or(if value == Some(first) { first + 1 } else { first });
     [radius, value.unwrap_or(if radius + 1 < width { radius + 1 } else { first })]
+}
+
+fn is_named(cell: &str, names: &[&str]) -> bool {
+    cell.to_lowercase().split(|c: char| !c.is_alphabetic()).next().is_some_and(|word| names.contains(&word))
 }
