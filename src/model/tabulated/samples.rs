@@ -90,7 +90,7 @@ impl Samples {
             // Evenly spaced radii, and short ones, were chosen and not rounded.
             let exact = even || radius_rounding.digits <= 3 || radii[i] == 0.0;
             let shift = if exact { 0.0 } else { slope * radius_rounding.relative(radii[i]) };
-            1.0 / (rounding.relative(densities[i]).hypot(shift) / 12f64.sqrt()).max(1e-11)
+            1.0 / (rounding.relative(densities[i]).hypot(shift) / 12f64.sqrt()).max(2e-12)
         };
         let weights = (0..kept).map(weight).collect();
         let samples = Self { radii: radii[..kept].to_vec(), logs, weights, zero, fades: kept < count };
