@@ -18,8 +18,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result};
 use crate::error::positive;
+use crate::{Error, Result};
 pub use equilibrium::{Continuation, Equilibrium, Structure};
 use merritt::Merritt;
 pub use spec::{ModelKind, ModelSpec};

@@ -26,14 +26,17 @@ pub fn linear(last: f64, rows: u32) -> Vec<f64> {
 
 /// The model of `density` at these radii, with both columns rounded to `digits`.
 pub fn tabulated(radii: &[f64], digits: usize, ra: Option<f64>, density: impl Fn(f64) -> f64) -> Result<Model> {
-    let column = |f: &dyn Fn(f64) -> f64| radii.iter().map(|&r| format!("{:.*e}", digits - 1, f(r)).parse().unwrap()).collect();
+    let column =
+        |f: &dyn Fn(f64) -> f64| radii.iter().map(|&r| format!("{:.*e}", digits - 1, f(r)).parse().unwrap()).collect();
     let table = Table::new(column(&|r| r), column(&density))?;
     build(ModelKind::Table, |spec| (spec.table, spec.anisotropy_radius) = (Some(table), ra))
 }
 
 /// The greatest relative error of F on radial orbits that reach these radii.
 fn error_of(model: &Model, exact: &Model, radii: &[f64]) -> f64 {
-    let ratios = radii.iter().map(|&r| model.distribution(model.potential(r), 0.0) / exact.distribution(exact.potential(r), 0.0));
+    let ratios = radii
+        .iter()
+        .map(|&r| model.distribution(model.potential(r), 0.0) / exact.distribution(exact.potential(r), 0.0));
     ratios.map(|ratio| (ratio - 1.0).abs()).max_by(f64::total_cmp).unwrap()
 }
 
@@ -135,11 +138,9 @@ proptest! {
 #[test]
 fn inversion_recovers_the_osipkov_merritt_plummer_sphere() {
     let exact = build(ModelKind::Plummer, |spec| spec.anisotropy_radius = Some(0.75)).unwrap();
-    for (radii, digits, tolerance) in [
-        (logarithmic(1e-3, 1e3, 200), 17, 1e-8),
-        (logarithmic(1e-2, 1e2, 200), 6, 1e-4),
-        (linear(20.0, 200), 6, 1e-3),
-    ] {
+    for (radii, digits, tolerance) in
+        [(logarithmic(1e-3, 1e3, 200), 17, 1e-8), (logarithmic(1e-2, 1e2, 200), 6, 1e-4), (linear(20.0, 200), 6, 1e-3)]
+    {
         let model = tabulated(&radii, digits, Some(0.75), |r| exact.density(r)).unwrap();
         let error = error_of(&model, &exact, &[0.3, 1.0, 3.0, 10.0]);
         assert!(error < tolerance, "{digits} digits: {error}");
