@@ -54,8 +54,8 @@ fn the_clutton_brock_error_grows_without_bound() {
 fn the_modified_set_has_the_papers_decrement_and_condition_number() {
     let expansion = run(Profile::plummer_difference(0.5, 1.5), ModifiedCluttonBrock, &SIZES);
     assert_relative_eq!(expansion.series[3].condition_number, 121.80, max_relative = 1e-4);
-    let Decay::Exponential { decrement, limit, .. } = expansion.laws[0].decay else { panic!("{:?}", expansion.laws) };
-    assert_relative_eq!(decrement, 0.94, max_relative = 5e-3);
+    let Decay::Exponential { limit, .. } = expansion.laws[0].decay else { panic!("{:?}", expansion.laws) };
+    assert_relative_eq!(expansion.series[3].decrement.unwrap(), 0.94, max_relative = 5e-3);
     assert_relative_eq!(limit, 3.0_f64.ln(), max_relative = 0.02);
     let large = Basis::new(ModifiedCluttonBrock, 0, 256, 1.0).unwrap();
     assert_relative_eq!(large.condition_number(), (2.0 * 256.0 / PI).powi(2), max_relative = 0.02);
@@ -63,9 +63,8 @@ fn the_modified_set_has_the_papers_decrement_and_condition_number() {
 
 #[test]
 fn the_decrements_tend_to_those_of_the_bernstein_ellipses() {
-    // The largest size is far into the rounding errors, which the fit must leave out.
     for (b, ratio) in [(1.5, 5.0_f64), (2.0, 3.0), (3.0, 2.0)] {
-        let laws = run(Profile::rational(b), EvenPower, &[100]).laws;
+        let laws = run(Profile::rational(b), EvenPower, &SIZES).laws;
         let Decay::Exponential { limit, .. } = laws[0].decay else { panic!("{laws:?}") };
         assert_relative_eq!(limit, ratio.ln(), max_relative = 0.01);
     }
@@ -82,7 +81,7 @@ fn one_even_power_function_is_exact_at_b_1() {
 #[test]
 fn odd_powers_speed_up_the_dilation_profile() {
     for (basis, expected) in [(EvenPower, 1.0), (EvenPowerCluttonBrock, 3.0)] {
-        let laws = run(Profile::isochrone_dilation(1.0), basis, &[64]).laws;
+        let laws = run(Profile::isochrone_dilation(1.0), basis, &SIZES).laws;
         let Decay::Algebraic { power, .. } = laws[0].decay else { panic!("{laws:?}") };
         assert_relative_eq!(power, expected, max_relative = 0.05);
     }
@@ -111,6 +110,16 @@ fn a_table_gives_the_plateaus_of_its_formula() {
         for (found, expected) in table.series.iter().zip(run(exact, basis, &SIZES).series) {
             assert_relative_eq!(found.plateau, expected.plateau, epsilon = 1e-6);
         }
+    }
+}
+
+#[test]
+fn a_short_table_owns_up_to_its_uncertain_tail() {
+    let radii: Vec<f64> = (0..=100).map(|k| 0.2 * f64::from(k)).collect();
+    let table = Table::new(radii.clone(), radii.iter().map(|r| 1.0 / (4.0 + r * r)).collect()).unwrap();
+    let exact = run(Profile::rational(2.0), EvenPower, &SIZES).series;
+    for (found, exact) in run(Profile::table(&table), EvenPower, &SIZES).series.iter().zip(exact) {
+        assert!((found.plateau - exact.plateau).abs() < found.plateau_uncertainty && found.plateau_uncertainty < 0.01);
     }
 }
 
@@ -148,6 +157,9 @@ fn bad_input_is_refused_with_its_cause() {
     assert!(refusal(options(Profile::multipole(0, 1.0), AllPower, &[4])).contains("net mass"));
     assert!(refusal(options(Profile::multipole(2, 1.0), CluttonBrock, &[4])).contains("is for l = 2"));
     assert!(refusal(options(Profile::rational(1e-200), CluttonBrock, &[4])).contains("overflows"));
+    let mut far = rational(&[4]);
+    far.radii = Some(vec![1e200]);
+    assert!(refusal(far).starts_with("expand.radii"));
     assert!(tabulate(|r| 1.0 - 1.0 / r.hypot(1.0)).unwrap_err().to_string().contains("zero at infinity"));
     assert!(Profile::plummer_difference(1.0, 1.0).is_err() && Profile::rational(f64::NAN).is_err());
     let turned = |profile: kalnajs::Result<Profile>, kind| {

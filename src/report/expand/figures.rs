@@ -61,7 +61,7 @@ impl<'a> Names<'a> {
 /// F_A(r), with a colour for each size. Of two groups, the first is faint and dashed.
 fn error_function(expansion: &Expansion, groups: &[Group], names: &Names) -> Result<Panel> {
     let first = &groups[0].series[0];
-    let radii = log_grid(first.scale, -1..=3, 150);
+    let radii = log_grid(first.scale, -1..=4, 120);
     let power = significant(expansion.profiles[first.profile].power, 4);
     let mut panel = Panel::new(Axis::log("radius, r"), Axis::log(format!("F_{{A}}(r) = |r^{{{power}}} δΦ_{{A}} − R|")));
     if groups.len() == 1 {

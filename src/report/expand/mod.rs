@@ -50,7 +50,7 @@ fn table(expansion: &Expansion) -> String {
     let shown = if expansion.radii.len() <= MOST_COLUMNS { &expansion.radii[..] } else { &[] };
     let mut header = ["basis", "scale", "A"].map(String::from).to_vec();
     header.extend(shown.iter().map(|&r| format!("F_A({})", significant(r, 6))));
-    header.extend(["F_A(∞)", "largest error", "condition"].map(String::from));
+    header.extend(["F_A(∞)", "decrement", "largest error", "condition"].map(String::from));
     let mut text = String::new();
     for (index, profile) in expansion.profiles.iter().enumerate() {
         let (power, amplitude) = (significant(profile.power, 4), significant(profile.amplitude, 6));
@@ -82,6 +82,7 @@ fn row(series: &Truncation, radii: usize) -> Vec<String> {
         true => format!("{:.1e} ± {:.0e}", series.plateau, series.plateau_uncertainty),
         false => number(series.plateau, 4),
     });
+    row.push(series.decrement.map(|decrement| format!("{decrement:.3}")).unwrap_or_default());
     row.push(number(series.largest_error, 2));
     row.push(match (series.condition_number, series.well_conditioned) {
         (f64::INFINITY, _) => "SINGULAR".to_owned(),
@@ -105,7 +106,7 @@ fn law_row(law: &ConvergenceLaw) -> Vec<String> {
         }
         Decay::Algebraic { power } => format!("algebraic, power {power:.2}"),
     };
-    let sizes = law.sizes.map(|size| size.to_string()).join(", ");
+    let sizes = format!("{} to {}", law.sizes[0], law.sizes[2]);
     vec![law.basis.to_string(), significant(law.scale, 4), measure_name(law.measure).into(), sizes, decay]
 }
 
@@ -119,7 +120,9 @@ fn files(expansion: &Expansion) -> Result<Vec<File>> {
         File::csv(name, &[&["profile", "basis", "scale", "size"], own].concat(), rows)
     };
     let summary = |s: &Truncation| {
-        let numbers = [s.plateau, s.plateau_uncertainty, s.largest_error, s.condition_number].map(cell);
+        let numbers =
+            [s.plateau, s.plateau_uncertainty, s.decrement.unwrap_or(f64::NAN), s.largest_error, s.condition_number]
+                .map(cell);
         vec![numbers.into_iter().chain([s.well_conditioned.to_string()]).collect()]
     };
     let errors = |s: &Truncation| {
@@ -128,7 +131,8 @@ fn files(expansion: &Expansion) -> Result<Vec<File>> {
     };
     let coefficients =
         |s: &Truncation| (1..).zip(&s.coefficients).map(|(n, &c)| vec![format!("{n}"), cell(c)]).collect();
-    let header = ["plateau", "plateau_uncertainty", "largest_error", "condition_number", "well_conditioned"];
+    let header =
+        ["plateau", "plateau_uncertainty", "decrement", "largest_error", "condition_number", "well_conditioned"];
     let mut files = vec![
         csv("series.csv", &header, &summary)?,
         csv("errors.csv", &["radius", "error", "residual"], &errors)?,

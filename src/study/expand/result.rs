@@ -89,9 +89,11 @@ pub struct Truncation {
     /// F_A(∞), from the asymptotic amplitudes of the elements. It is infinite if they fall off more slowly than δΦ.
     #[serde(with = "json")]
     pub plateau: f64,
-    /// About how much of a finite plateau is due to rounding, or to the spacing of a table's rows.
+    /// About how much of a finite plateau is due to rounding, or to the spacing and the end of a table's rows.
     #[serde(with = "json")]
     pub plateau_uncertainty: f64,
+    /// The fall of ln F_A(∞) for each function added since the size before, if both plateaus are finite and certain.
+    pub decrement: Option<f64>,
     /// The largest |δΦ_A − δΦ| at any radius, over the largest |δΦ|.
     #[serde(with = "json")]
     pub largest_error: f64,
@@ -114,7 +116,8 @@ pub struct ConvergenceLaw {
     pub scale: f64,
     /// Which error was fitted.
     pub measure: ErrorMeasure,
-    /// The three sizes that were fitted: the largest at which the error stands clear of its uncertainty, and two below.
+    /// The first, middle and last of the sizes that were fitted, whichever were asked for. The last is the largest
+    /// up to 96 at which the error stands clear of its uncertainty.
     pub sizes: [usize; 3],
     /// The law and its rate.
     #[serde(flatten)]
@@ -142,7 +145,7 @@ pub enum Decay {
     Exponential {
         /// σ between the last two sizes.
         decrement: f64,
-        /// σ as A → ∞, from the fit of (A + 1)^k exp(−σA) to all three.
+        /// σ as A → ∞, from the fit of (A + 1)^k exp(−σA) to all the sizes.
         limit: f64,
     },
     /// The error goes as (A + 1)^−k.

@@ -159,7 +159,7 @@ impl Profile {
         basis.overlaps(|r| self.value(r), &[breaks, &rows].concat())
     }
 
-    /// For a table, the same profile from every other row, if that many are enough.
+    /// For a table, the same profile from fewer rows, if that many are enough.
     pub(crate) fn coarser(&self) -> Option<Self> {
         let Shape::Table(table) = &self.shape else { return None };
         Some(Self { shape: Shape::Table(table.coarser()?), amplitude: self.amplitude })

@@ -121,8 +121,10 @@ impl Tabulated {
         self.radii.iter().rev().step_by(self.rows().div_ceil(2000)).copied().collect()
     }
 
+    /// The table with every other row, and ending sooner.
     pub fn coarser(&self) -> Option<Self> {
-        let halve = |column: &[f64]| column.iter().skip(1 - self.rows() % 2).step_by(2).copied().collect::<Vec<_>>();
+        let end = self.radii.partition_point(|&r| r * SPREAD <= self.last());
+        let halve = |column: &[f64]| column[..end].iter().step_by(2).copied().collect::<Vec<_>>();
         Self::new(&halve(&self.radii), &halve(&self.values)).ok()
     }
 
