@@ -23,7 +23,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<u8> {
             text += &format!("{}\n", path.display());
         }
     }
-    text += &format!("Wrote {} files, and kept {kept} that were already there.\n", EXAMPLES.len() - kept);
+    text += &format!("Files written: {}. Already there, and left as they are: {kept}.\n", EXAMPLES.len() - kept);
     text += &format!("Try: kalnajs modes {}\n", folder.join("configs/isochrone.toml").display());
     if !matches.get_flag("quiet") {
         print(&text)?;

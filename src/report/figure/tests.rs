@@ -58,15 +58,11 @@ fn a_figure_is_a_png_and_an_svg_with_every_glyph_known() {
         }
     }
     let files = figure.files("gallery").unwrap();
-    for f in &files {
-        f.write(std::path::Path::new("/tmp/front_out")).unwrap();
-    } // TEMP
     let png = png::Decoder::new(std::io::Cursor::new(&files[0].bytes)).read_info().unwrap();
     assert!(png.info().width > 2000);
     let svg = String::from_utf8_lossy(&files[1].bytes);
-    assert!(
-        svg.contains("A &lt;gallery&gt; &amp; more") && svg.contains("aria-label=\"Re ω\"") && !svg.contains("NaN")
-    );
+    assert!(svg.contains("A &lt;gallery&gt; &amp; more") && svg.contains("aria-label=\"Re ω\""));
+    assert!(svg.lines().filter(|line| !line.contains("base64")).all(|line| !line.contains("NaN")));
 }
 
 #[test]
