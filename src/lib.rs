@@ -11,6 +11,8 @@ pub mod basis;
 pub mod cli;
 pub mod model;
 pub mod modes;
+pub mod orbit;
+pub mod response;
 pub mod study;
 
 mod problem;

@@ -2,8 +2,12 @@
 
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
+pub(crate) mod linear;
+pub(crate) mod periodic;
 pub(crate) mod piecewise;
+pub(crate) mod products;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod simd;
 pub(crate) mod spline;
+pub(crate) mod split;

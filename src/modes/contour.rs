@@ -1,0 +1,205 @@
+//! The zeros of a function in a rectangle, counted by the argument principle. The function is given by its logarithm.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Region;
+use crate::{Monitor, Result};
+
+/// The most that ln f may change between neighbouring samples.
+const LARGEST_CHANGE: f64 = 0.8;
+/// A contour with more samples than this runs through noise.
+const MOST_SAMPLES: usize = 1500;
+
+/// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
+pub(super) struct Contour {
+    region: Region,
+    samples: Vec<(Complex64, Complex64)>,
+    /// Whether the samples follow f everywhere.
+    pub resolved: bool,
+}
+
+/// The change from `from` to `to`, with the phase taken the short way.
+fn change(from: Complex64, to: Complex64) -> Complex64 {
+    Complex64::new(to.re - from.re, (to.im - from.im + PI).rem_euclid(TAU) - PI)
+}
+
+fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
+    let logs: Vec<_> = logs.collect();
+    (logs.windows(2).map(|pair| change(pair[0], pair[1]).im).sum::<f64>() / TAU).round() as i64
+}
+
+impl Contour {
+    /// Samples `log` round `region`, more densely wherever it changes fast.
+    pub fn trace(log: &(impl Fn(Complex64) -> Complex64 + Sync), region: Region, monitor: &Monitor) -> Result<Self> {
+        let ([left, right], [bottom, top]) = (region.re, region.im);
+        let corners = [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
+        let longest = 0.3 * (right - left).max(top - bottom);
+        let mut points = Vec::new();
+        for (i, &from) in corners.iter().enumerate() {
+            // The response varies on the scale of |ω|.
+            let (to, mut point) = (corners[(i + 1) % 4], from);
+            while points.len() < MOST_SAMPLES {
+                points.push(point);
+                let (rest, step) = ((to - point).norm(), longest.min(0.3 * point.norm()));
+                if rest <= 1.2 * step {
+                    break;
+                }
+                point += (to - point) * (step / rest).min(0.5);
+            }
+        }
+        let evaluate = |points: Vec<Complex64>| -> Vec<_> { points.into_par_iter().map(|z| (z, log(z))).collect() };
+        let mut contour = Self { region, samples: evaluate(points), resolved: false };
+        contour.samples.push(contour.samples[0]);
+        while contour.samples.len() < MOST_SAMPLES && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
+            monitor.check()?;
+            let coarse = contour.coarse_segments();
+            if coarse.is_empty() {
+                contour.resolved = true;
+                break;
+            }
+            let middles = evaluate(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
+            coarse.iter().zip(middles).rev().for_each(|(&i, sample)| contour.samples.insert(i + 1, sample));
+        }
+        Ok(contour)
+    }
+
+    /// The segments to halve. One much longer than its neighbour could hide a whole turn, as beside a double root.
+    fn coarse_segments(&self) -> Vec<usize> {
+        let n = self.samples.len() - 1;
+        let length = |i: usize| (self.samples[i % n + 1].0 - self.samples[i % n].0).norm();
+        let step = |i: usize| change(self.samples[i % n].1, self.samples[i % n + 1].1).norm();
+        let steep = |i: usize, beside: usize| step(beside) * length(i) > 2.5 * LARGEST_CHANGE * length(beside);
+        let splits = |&i: &usize| {
+            length(i) > 1e-9 * self.samples[i].0.norm() && (step(i) > LARGEST_CHANGE || steep(i, i + 1) || steep(i, i + n - 1))
+        };
+        (0..n).filter(splits).collect()
+    }
+
+    /// The number of zeros inside, less the number of poles.
+    pub fn count(&self) -> i64 {
+        winding(self.samples.iter().map(|sample| sample.1))
+    }
+
+    /// The same for a function close to this one, from the same points.
+    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync)) -> i64 {
+        let ratios: Vec<_> = self.samples.par_iter().map(|&(z, own)| log(z) - own).collect();
+        self.count() + winding(ratios.into_iter())
+    }
+
+    /// The zeros inside, each as often as it counts. Fewer than [`Contour::count`] if some could not be found.
+    pub fn zeros(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync), monitor: &Monitor) -> Result<Vec<Complex64>> {
+        let count = self.count();
+        if count <= 0 || !self.resolved {
+            return Ok(Vec::new());
+        }
+        let Region { re, im } = self.region;
+        let size = (re[1] - re[0]).max(im[1] - im[0]);
+        let moment = self.samples.windows(2).map(|s| 0.5 * (s[0].0 + s[1].0) * change(s[0].1, s[1].1)).sum::<Complex64>();
+        let mean = moment / Complex64::new(0.0, TAU * count as f64);
+        let mean = Complex64::new(mean.re.clamp(re[0], re[1]), mean.im.clamp(im[0], im[1]));
+        if size < 1e-6 * mean.norm() {
+            return Ok(vec![mean; count as usize]);
+        }
+        if count == 1
+            && let Some(zero) = secant(log, mean, size).filter(|&zero| self.region.distance(zero) <= 1e-6 * size)
+        {
+            return Ok(vec![zero]);
+        }
+        // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
+        let halves = |[low, high]: [f64; 2]| [[low, low + 0.47 * (high - low)], [low + 0.47 * (high - low), high]];
+        let parts = if re[1] - re[0] == size { halves(re).map(|re| Region { re, im }) } else { halves(im).map(|im| Region { re, im }) };
+        let mut zeros = Vec::new();
+        for part in parts {
+            if zeros.len() < count as usize {
+                zeros.extend(Self::trace(log, part, monitor)?.zeros(log, monitor)?);
+            }
+        }
+        Ok(zeros)
+    }
+
+    /// The zeros within the share `nearness` of their size from the border, on either side of it.
+    pub fn zeros_by_the_border(&self, log: &impl Fn(Complex64) -> Complex64, nearness: f64) -> Vec<Complex64> {
+        let (n, mut zeros) = (self.samples.len() - 1, Vec::<Complex64>::new());
+        for i in 0..n {
+            let [before, here, after] = [i + n - 1, i, i + 1].map(|i| self.samples[i % n]);
+            let distance = (after.0 - here.0).norm() / change(here.1, after.1).norm();
+            let limit = nearness * here.0.norm();
+            if here.1.re <= before.1.re && here.1.re < after.1.re && distance < 1.5 * limit {
+                let fresh = |zero: &Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-4 * limit);
+                zeros.extend(secant(log, here.0, 2.0 * limit).filter(fresh));
+            }
+        }
+        zeros
+    }
+}
+
+/// The zero that the secant method reaches without going further than `radius` from `start`.
+pub(super) fn secant(log: &impl Fn(Complex64) -> Complex64, start: Complex64, radius: f64) -> Option<Complex64> {
+    let scale = radius.min(start.norm());
+    let (mut before, mut point) = ((start, log(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
+    for _ in 0..30 {
+        let value = log(point);
+        let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
+        if !step.is_finite() {
+            return (value.re == f64::NEG_INFINITY).then_some(point);
+        }
+        (before, point) = ((point, value), point + step * (0.4 * scale / step.norm()).min(1.0));
+        if (point - start).norm() > radius {
+            return None;
+        }
+        if step.norm() < 1e-7 * scale {
+            return Some(point);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    const REGION: Region = Region { re: [0.2, 1.0], im: [-0.5, 0.1] };
+
+    fn found(zeros: &[Complex64]) -> (i64, Vec<Complex64>, Vec<Complex64>) {
+        let log = |z: Complex64| zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>() + z * z;
+        let contour = Contour::trace(&log, REGION, &Monitor::default()).unwrap();
+        (contour.count(), contour.zeros(&log, &Monitor::default()).unwrap(), contour.zeros_by_the_border(&log, 0.03))
+    }
+
+    #[test]
+    fn a_double_zero_just_inside_the_border_counts_twice() {
+        for re in [0.31, 0.47, 0.6, 0.83] {
+            let zero = Complex64::new(re, -0.4999);
+            let (count, zeros, _) = found(&[zero, zero]);
+            assert_eq!((count, zeros.len()), (2, 2));
+            assert!(zeros.iter().all(|z| (z - zero).norm() < 1e-5));
+        }
+    }
+
+    #[test]
+    fn zeros_on_the_border_and_just_outside_are_seen() {
+        for zero in [Complex64::new(0.5, -0.5), Complex64::new(1.01, -0.1), Complex64::new(0.2, 0.1)] {
+            let (_, _, near) = found(&[zero]);
+            assert!(near.len() == 1 && (near[0] - zero).norm() < 1e-7, "{zero}: {near:?}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+        #[test]
+        fn every_zero_inside_is_found(parts in prop::collection::vec((0.0..1.2, -0.7..0.3), 0..6), gap in 1e-5..1e-2) {
+            let mut zeros: Vec<_> = parts.iter().map(|&(re, im)| Complex64::new(re, im)).collect();
+            zeros.extend(zeros.first().map(|zero| zero + gap));
+            let inside: Vec<_> = zeros.iter().filter(|&&zero| REGION.distance(zero) == 0.0).collect();
+            let (count, located, _) = found(&zeros);
+            prop_assert_eq!((count as usize, located.len()), (inside.len(), inside.len()));
+            prop_assert!(inside.iter().all(|&zero| located.iter().any(|z| (z - zero).norm() < 2e-6)));
+        }
+    }
+}

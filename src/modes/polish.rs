@@ -1,0 +1,240 @@
+//! Takes a rough root to the tolerance, and decides whether it is a mode.
+
+use num_complex::Complex64;
+
+use super::contour::secant;
+use super::estimate::{self, Errors};
+use super::newton::{Root, Track, solve};
+use crate::basis::Basis;
+use crate::numerics::linear::Vector;
+use crate::response::poles::Poles;
+use crate::response::reach::{Reach, Turn};
+use crate::response::setup::{BUDGET, MOST_HARMONICS, Setup};
+use crate::{Problem, Result};
+
+/// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
+const UNSETTLED: f64 = 0.05;
+/// The size of the classical basis, unless it is pinned. Its false roots multiply with the size.
+pub(super) const CLASSICAL_SIZE: usize = 12;
+
+/// A root of a coarse response.
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub omega: Complex64,
+    pub track: Track,
+    pub vector: Option<Vector>,
+}
+
+/// A root that survived, in the solver's units.
+#[derive(Clone)]
+pub(super) struct Polished {
+    pub omega: Complex64,
+    pub track: Track,
+    pub errors: Errors,
+    pub setup: Setup,
+    pub vector: Vector,
+    pub notes: Vec<String>,
+}
+
+/// A root that survived, or why it did not.
+pub(super) type Verdict = std::result::Result<Polished, String>;
+
+/// Polishes the roots of one problem.
+pub(super) struct Polisher<'a> {
+    pub problem: &'a Problem,
+    pub reach: Option<&'a Reach<'a>>,
+    pub tolerance: f64,
+}
+
+const OTHER_SHEET: &str = "it lies under a band of turned poles, so on another sheet or beyond reach";
+
+impl Candidate {
+    pub fn anywhere(omega: Complex64) -> Self {
+        Self { omega, track: Track::Plane, vector: None }
+    }
+}
+
+impl Polisher<'_> {
+    /// The first setup to try for a relative `accuracy` near `omega`, or `None` if that is out of reach.
+    pub fn setup(&self, omega: Complex64, track: Track, accuracy: f64) -> Option<Setup> {
+        let frequency = match track {
+            Track::Gap([low, high]) => (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }),
+            _ => omega.norm(),
+        };
+        let mut setup = Setup::new(self.problem, accuracy, frequency);
+        if self.problem.classical && self.problem.size.is_none() {
+            setup.size = CLASSICAL_SIZE;
+        }
+        // On real orbits the poles lie Im ω away, and the grid must be finer than that.
+        let crowding = 1.2 * omega.re.abs() / omega.im;
+        if track == Track::Plane {
+            let turn = self.reach.filter(|_| !(0.0..1.5).contains(&crowding)).and_then(|reach| reach.best(omega));
+            setup = match turn {
+                Some(turn) => setup.turned(turn).finer(if self.problem.classical { 1.5 } else { 1.0 }),
+                None if omega.im > 0.0 => {
+                    setup.mesh.rows *= crowding.clamp(1.0, 100.0);
+                    setup.mesh.columns *= (0.3 * crowding).clamp(1.0, 100.0);
+                    setup
+                }
+                None => return None,
+            };
+        }
+        Some(setup.within(self.problem, 0.5 * BUDGET))
+    }
+
+    pub fn polish(&self, candidate: &Candidate) -> Result<Verdict> {
+        let Some(setup) = self.setup(candidate.omega, candidate.track, self.tolerance) else {
+            return Ok(Err(OTHER_SHEET.into()));
+        };
+        match self.refine(candidate, setup)? {
+            Ok(root) if self.problem.classical && root.setup.angle > 0.0 => self.compare_with_scaled(root),
+            verdict => Ok(verdict),
+        }
+    }
+
+    /// Refines whatever holds the error above the tolerance, for as long as that helps.
+    fn refine(&self, candidate: &Candidate, mut setup: Setup) -> Result<Verdict> {
+        let (mut start, mut best, mut stalls) = (candidate.clone(), None::<Polished>, 0);
+        for round in 0..10 {
+            self.problem.monitor.report("refining", round, 10)?;
+            let Some(found) = self.attempt(&start, setup)? else {
+                if round > 0 || candidate.track == Track::Plane {
+                    break;
+                }
+                // Near its threshold a root on a line can be missing from a coarse response.
+                setup = grown(self.problem, setup, Errors { basis: 1.0, tail: 1.0, grid: 1.0, ..Errors::default() }, 0.1);
+                continue;
+            };
+            if candidate.track == Track::Plane && (found.omega - candidate.omega).norm() > 0.3 * candidate.omega.norm() {
+                break;
+            }
+            if setup.angle > 0.0 && !self.in_reach(found.omega, setup) {
+                return Ok(Err(OTHER_SHEET.into()));
+            }
+            let errors = found.errors;
+            start = Candidate { omega: found.omega, track: found.track, vector: Some(found.vector.clone()) };
+            let before = best.as_ref().map_or(f64::INFINITY, |best| best.errors.total());
+            stalls += usize::from(errors.total() > 0.7 * before);
+            if errors.total() <= before {
+                best = Some(found);
+            }
+            let target = (self.tolerance - errors.data - errors.rounding).max(0.3 * (errors.data + errors.rounding));
+            let next = grown(self.problem, setup, errors, target);
+            let unsettled = round > 0 && errors.total() > UNSETTLED * start.omega.norm() && stalls > 0;
+            let done = errors.total() <= self.tolerance || next == setup;
+            if done || unsettled || stalls > 2 || next.bytes(self.problem) > BUDGET.max(1.1 * setup.bytes(self.problem)) {
+                break;
+            }
+            setup = next;
+        }
+        Ok(match best {
+            None => Err("it is gone, or far away, with a larger basis and a finer grid".into()),
+            Some(root) if root.errors.total() > self.tolerance.max(UNSETTLED * root.omega.norm()) && root.errors.data < 0.5 * root.errors.total() => {
+                Err(format!("it does not settle: it moves by {:.0} % with {}", (100.0 * root.errors.total() / root.omega.norm()).min(100.0), root.errors.cause()))
+            }
+            Some(root) => Ok(root),
+        })
+    }
+
+    fn in_reach(&self, omega: Complex64, setup: Setup) -> bool {
+        let turn = Turn { angle: setup.angle, margin: 0.0 };
+        self.reach.is_some_and(|reach| reach.holds(turn, omega, 16 + 2 * self.problem.l))
+    }
+
+    fn root(&self, problem: &Problem, setup: Setup, start: &Candidate) -> Result<Option<(Poles, Root)>> {
+        let poles = Poles::build(problem, setup)?;
+        let root = solve(&poles, start.omega, start.track, start.vector.as_ref(), 0.02 * self.tolerance);
+        Ok(root.map(|root| (poles, root)))
+    }
+
+    /// The root of one setup, with all its errors.
+    fn attempt(&self, start: &Candidate, setup: Setup) -> Result<Option<Polished>> {
+        let problem = self.problem;
+        let Some((poles, root)) = self.root(problem, setup, start)? else { return Ok(None) };
+        let fixed_size = problem.size.is_some() || (problem.classical && setup.angle > 0.0);
+        let mut errors = Errors {
+            basis: if fixed_size { 0.0 } else { estimate::basis(&poles, &root) },
+            tail: if problem.harmonics.is_some() { 0.0 } else { estimate::tail(&poles, &root, problem.l) },
+            rounding: estimate::rounding(&poles, &root),
+            ..Errors::default()
+        };
+        drop(poles);
+        // With a pinned size the turned basis is part of the problem, so only the classical one can change its angle.
+        let change = if fixed_size && !problem.classical { 0.0 } else { (0.03_f64).min(0.1 * setup.angle) };
+        let angles = [setup.angle - change, setup.angle + change];
+        let safe = |&angle: &f64| angle == 0.0 || self.in_reach(root.omega, Setup { angle: 3.0 * angle - 2.0 * setup.angle, ..setup });
+        let check = Setup { angle: angles.into_iter().find(safe).unwrap_or(setup.angle), ..setup.finer(0.82) };
+        let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
+        let moved = |problem: &Problem| -> Result<Complex64> {
+            Ok(self.root(problem, check, &here)?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
+        };
+        let second = moved(problem)?;
+        errors.grid = (second - root.omega).norm();
+        if let Some(model) = problem.model.coarser().filter(|_| second.is_finite()) {
+            errors.data = 2.0 * (moved(&Problem { model, ..problem.clone() })? - second).norm().min(root.omega.norm());
+        }
+        let vector = here.vector.unwrap_or_default();
+        Ok(Some(Polished { omega: root.omega, track: start.track, errors, setup, vector, notes: Vec::new() }))
+    }
+
+    /// The classical continuation does not converge, so its root stands only where the scaled one has a root too.
+    fn compare_with_scaled(&self, mut root: Polished) -> Result<Verdict> {
+        let problem = Problem { classical: false, size: None, angle: None, ..self.problem.clone() };
+        let reach = Reach::new(&problem).ok();
+        let scaled = Polisher { problem: &problem, reach: reach.as_ref(), tolerance: self.tolerance };
+        let distance = match scaled.polish(&Candidate::anywhere(root.omega))? {
+            Ok(other) => (other.omega - root.omega).norm() + other.errors.total(),
+            Err(_) => f64::INFINITY,
+        };
+        if distance > 0.02 * root.omega.norm() {
+            let cause = "it moves with the size of the basis, and the scaled continuation has no root within 2 %";
+            return Ok(Err(format!("a false root of the classical continuation: {cause}")));
+        }
+        let unit = self.problem.model.units().frequency();
+        root.notes.push(format!("the converged root of the scaled continuation is {:.1e} away", distance * unit));
+        if self.problem.size.is_none() {
+            root.errors.basis = distance;
+        }
+        Ok(Ok(root))
+    }
+
+    /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
+    pub fn partner(&self, known: &Polished, candidate: &Candidate) -> Result<Verdict> {
+        let poles = Poles::build(self.problem, known.setup)?;
+        let log = |omega: Complex64| poles.log_determinant(&poles.matrix(omega)) - (omega - known.omega).ln();
+        let start = candidate.omega + Complex64::new(0.0, 1e-3 * known.omega.norm());
+        match secant(&log, start, 0.2 * known.omega.norm()) {
+            Some(omega) => {
+                let omega = match known.track {
+                    Track::Plane => omega,
+                    Track::Axis => Complex64::new(0.0, omega.im),
+                    Track::Gap(_) => omega.re.into(),
+                };
+                drop(poles);
+                self.refine(&Candidate { omega, track: known.track, vector: None }, known.setup)
+            }
+            None => Ok(Err("with a larger basis and a finer grid it merges into another root".into())),
+        }
+    }
+}
+
+/// The setup with more of whatever keeps the sum of the errors above `target`.
+fn grown(problem: &Problem, setup: Setup, errors: Errors, target: f64) -> Setup {
+    if errors.basis + errors.tail + errors.grid <= target {
+        return setup;
+    }
+    let factor = |error: f64, power: f64| {
+        let excess = 3.0 * error / target;
+        if excess > 1.0 { (2.0 * excess).powf(1.0 / power).clamp(1.2, 1.7) } else { 1.0 }
+    };
+    let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
+    // Noise from the grid passes for an error in the basis or the tail, so it goes first.
+    let beside_grid = |error: f64| if error > 0.3 * errors.grid { error } else { 0.0 };
+    let size = problem.size.unwrap_or(scaled(setup.size, factor(beside_grid(errors.basis), 6.0), Basis::MAX_SIZE / 3));
+    let harmonics = scaled(setup.harmonics, factor(beside_grid(errors.tail), 5.0), MOST_HARMONICS / 2);
+    let harmonics = problem.harmonics.unwrap_or(harmonics);
+    // More functions and more harmonics both vary faster across phase space.
+    let more = (size as f64 / setup.size as f64).max((harmonics + 1) as f64 / (setup.harmonics + 1) as f64);
+    let grid = factor(errors.grid, 13.0).max(more.powf(if setup.angle > 0.0 { 0.5 } else { 0.25 }));
+    Setup { size, harmonics, ..setup.finer(grid) }
+}

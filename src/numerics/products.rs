@@ -1,0 +1,114 @@
+//! The matrix product that does most of the solver's arithmetic.
+
+use pulp::{Simd, WithSimd};
+
+use super::simd;
+
+/// The length of a row is a multiple of this, the widest vector of any instruction set.
+pub(crate) const LANES: usize = 8;
+
+/// `count` rows of a matrix, `stride` numbers apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub data: &'a [f64],
+    pub count: usize,
+    pub stride: usize,
+}
+
+/// Which entries of a product are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Whole,
+    /// Those on and below the diagonal. A few above it are touched too.
+    Lower,
+}
+
+/// Adds the dot product of the first `len` numbers of row i of `a` and row j of `b` to `out[i * b.count + j]`.
+pub(crate) fn add_dots(a: Rows, b: Rows, len: usize, part: Part, out: &mut [f64]) {
+    debug_assert!(len.is_multiple_of(LANES));
+    simd::arch().dispatch(Dots { a, b, len, part, out });
+}
+
+struct Dots<'a> {
+    a: Rows<'a>,
+    b: Rows<'a>,
+    len: usize,
+    part: Part,
+    out: &'a mut [f64],
+}
+
+impl WithSimd for Dots<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for first in (0..self.a.count).step_by(3) {
+            match self.a.count - first {
+                1 => self.strip::<S, 1>(simd, first),
+                2 => self.strip::<S, 2>(simd, first),
+                _ => self.strip::<S, 3>(simd, first),
+            }
+        }
+    }
+}
+
+impl Dots<'_> {
+    /// `R` rows of the product, in tiles of R × 4: twelve sums and four operands fill the sixteen registers of AVX2.
+    #[inline(always)]
+    fn strip<S: Simd, const R: usize>(&mut self, simd: S, first: usize) {
+        let (a, b) = (self.a, self.b);
+        let steps = self.len / S::F64_LANES;
+        let mut left = [&[][..]; R];
+        for (i, row) in left.iter_mut().enumerate() {
+            *row = &S::as_simd_f64s(&a.data[(first + i) * a.stride..]).0[..steps];
+        }
+        let columns = if self.part == Part::Lower { b.count.min(first + R) } else { b.count };
+        for column in (0..columns).step_by(4) {
+            let mut right = [&[][..]; 4];
+            for (j, row) in right.iter_mut().enumerate() {
+                *row = &S::as_simd_f64s(&b.data[(column + j).min(b.count - 1) * b.stride..]).0[..steps];
+            }
+            let mut sums = [[simd.splat_f64s(0.0); 4]; R];
+            for k in 0..steps {
+                for (j, y) in right.iter().enumerate() {
+                    for (sums, x) in sums.iter_mut().zip(&left) {
+                        sums[j] = simd.mul_add_e_f64s(x[k], y[k], sums[j]);
+                    }
+                }
+            }
+            for (i, sums) in sums.iter().enumerate() {
+                let mut totals = [0.0; 4];
+                for (total, &sum) in totals.iter_mut().zip(sums) {
+                    *total = simd.reduce_sum_f64s(sum);
+                }
+                let row = &mut self.out[(first + i) * b.count..][column..b.count];
+                match row.first_chunk_mut::<4>() {
+                    Some(row) => row.iter_mut().zip(totals).for_each(|(out, total)| *out += total),
+                    None => row.iter_mut().zip(totals).for_each(|(out, total)| *out += total),
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shape_matches_the_plain_sum_on_every_instruction_set() {
+        let data: Vec<f64> = (0..400).map(|i| f64::from(i * i % 37) - 18.0).collect();
+        for arch in [pulp::Arch::Scalar, pulp::Arch::new()] {
+            for (m, n) in (1..9).flat_map(|m| (1..10).map(move |n| (m, n))) {
+                let a = Rows { data: &data, count: m, stride: 24 };
+                let b = Rows { data: &data[5..], count: n, stride: 17 };
+                let mut out = vec![1.0; m * n];
+                arch.dispatch(Dots { a, b, len: 16, part: Part::Whole, out: &mut out });
+                for (at, got) in out.iter().enumerate() {
+                    let want: f64 = (0..16).map(|k| data[at / n * 24 + k] * data[5 + at % n * 17 + k]).sum();
+                    assert_eq!(*got, want + 1.0);
+                }
+            }
+        }
+    }
+}

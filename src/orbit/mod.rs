@@ -1,0 +1,59 @@
+//! Orbits: their frequencies and angles, real or turned, and the grid of them that covers phase space.
+
+pub(crate) mod bands;
+pub(crate) mod field;
+pub(crate) mod grid;
+pub(crate) mod path;
+mod turning;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Model;
+use crate::numerics::periodic::{MOST_POINTS, Midpoints};
+use crate::{Error, Result};
+
+/// The frequencies and integrals of one orbit, in the model's units.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Frequencies {
+    /// The radial frequency Ω1.
+    pub radial: f64,
+    /// The azimuthal frequency Ω2. On a radial orbit it is Ω1/2.
+    pub azimuthal: f64,
+    /// The energy per unit mass, with the potential zero at infinity.
+    pub energy: f64,
+    /// The angular momentum per unit mass.
+    pub angular_momentum: f64,
+}
+
+impl Model {
+    /// The orbit with these turning points. They may be equal, and the pericentre may be 0.
+    pub fn frequencies(&self, pericentre: f64, apocentre: f64) -> Result<Frequencies> {
+        if !(pericentre >= 0.0 && apocentre >= pericentre && apocentre.is_finite()) {
+            let message = format!("{pericentre} and {apocentre} are not turning points; give 0 ≤ pericentre ≤ apocentre");
+            return Err(Error::input("pericentre", message));
+        }
+        let (units, core) = (self.units(), self.equilibrium().structure().core_radius);
+        let turning = [pericentre / units.length, (apocentre / units.length).max(1e-12 * core)];
+        let mut tracer = path::Tracer::new(field::Real(self.equilibrium()), core, true);
+        let mut points = 32;
+        let mut orbit = tracer.orbit(turning, Midpoints::with(points));
+        while points < MOST_POINTS {
+            points *= 2;
+            let last = std::mem::replace(&mut orbit, tracer.orbit(turning, Midpoints::with(points)));
+            if (last.radial_frequency / orbit.radial_frequency - 1.0).abs() + (last.ratio - orbit.ratio).abs() < 1e-13 {
+                break;
+            }
+        }
+        if !(orbit.radial_frequency * orbit.ratio).is_finite() {
+            let message = format!("the orbit with apocentre {apocentre} has no finite frequency in this model");
+            return Err(Error::input("apocentre", message));
+        }
+        Ok(Frequencies {
+            radial: orbit.radial_frequency * units.frequency(),
+            azimuthal: orbit.radial_frequency * orbit.ratio * units.frequency(),
+            energy: -orbit.binding * units.potential(),
+            angular_momentum: orbit.angular_momentum * units.length * units.potential().sqrt(),
+        })
+    }
+}

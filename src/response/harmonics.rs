@@ -1,0 +1,161 @@
+//! The Fourier coefficients W^α_n = (1/π) ∫ Φ^α(r) cos[n1 θ1 + n2 (θ2 − ψ)] dθ1 of a basis along one orbit.
+
+use std::f64::consts::PI;
+
+use super::setup::Setup;
+use crate::basis::{Basis, BasisKind};
+use crate::numerics::periodic::Midpoints;
+use crate::numerics::products::{Part, Rows, add_dots};
+use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
+use crate::numerics::split::{View, write};
+use crate::orbit::field::Field;
+use crate::orbit::path::{Angle, Tracer};
+
+/// Work space for the coefficients of one orbit after another.
+pub(super) struct Transform<'a, T> {
+    basis: &'a Basis,
+    /// e^{iφ} if the orbits turn but the basis does not.
+    classical: Option<T>,
+    points: usize,
+    ones: Vec<f64>,
+    /// Φ^α at each point, indexed [part][α][point].
+    potentials: Vec<f64>,
+    /// n2 (θ2 − ψ) for each n2 ≥ 0, upwards.
+    lags: Vec<Angle<T>>,
+    /// The weighted cosines, indexed [n1][part][point].
+    waves: Vec<f64>,
+    products: Vec<f64>,
+}
+
+impl<'a, T: Scalar> Transform<'a, T> {
+    pub fn new(basis: &'a Basis, classical: Option<T>) -> Self {
+        let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
+        Self { basis, classical, points: 0, ones: Vec::new(), potentials: Vec::new(), lags, waves: Vec::new(), products: Vec::new() }
+    }
+
+    /// Takes up the orbit that `path` holds.
+    pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>) {
+        let (n, size) = (path.radius.len(), self.basis.size());
+        self.points = n;
+        if let Some(turn) = self.classical {
+            let radii: Vec<T> = path.radius.iter().map(|&x| turn * x).collect();
+            let mut values = vec![T::default(); size * n];
+            self.basis.fill_potentials(&radii, &vec![T::from(1.0); n], &mut values);
+            self.potentials.resize(T::PARTS * size * n, 0.0);
+            write(&mut self.potentials, size * n, |j| values[j]);
+        } else {
+            self.ones.resize(n, 1.0);
+            self.potentials.resize(size * n, 0.0);
+            self.basis.fill_potentials(&path.radius, &self.ones, &mut self.potentials);
+        }
+        vectorised(
+            #[inline(always)]
+            || self.multiply_lag(&path.lag),
+        );
+    }
+
+    #[inline(always)]
+    fn multiply_lag(&mut self, lag: &Angle<T>) {
+        let (n, l) = (self.points, self.basis.l());
+        if l.is_multiple_of(2) {
+            self.lags[0].fill(n, |_| (T::from(1.0), T::default()));
+        }
+        if l == 0 {
+            return;
+        }
+        let (cos, sin) = (lag.cos.view(n), lag.sin.view(n));
+        if l % 2 == 1 {
+            self.lags[0].fill(n, |j| (cos.at(j), sin.at(j)));
+        }
+        for m in 1..self.lags.len() {
+            let (done, rest) = self.lags.split_at_mut(m);
+            let (x, y) = (done[m - 1].cos.view(n), done[m - 1].sin.view(n));
+            rest[0].fill(
+                n,
+                #[inline(always)]
+                |j| {
+                    let (c, s) = (sin.at(j) * sin.at(j) * -2.0 + 1.0, sin.at(j) * cos.at(j) * 2.0);
+                    (x.at(j) * c - y.at(j) * s, x.at(j) * s + y.at(j) * c)
+                },
+            );
+        }
+    }
+
+    /// W for one `n2` and each n1 from `first` to `last`, indexed [n1][part][α].
+    pub fn coefficients<F: Field<Value = T>>(&mut self, path: &Tracer<F>, n2: i32, [first, last]: [usize; 2]) -> &[f64] {
+        let (n, size) = (self.points, self.basis.size());
+        vectorised(
+            #[inline(always)]
+            || self.fill_waves(path, n2, last),
+        );
+        let waves = Rows { data: &self.waves[first * T::PARTS * n..], count: (last + 1 - first) * T::PARTS, stride: n };
+        let potentials = Rows { data: &self.potentials, count: self.potentials.len() / n, stride: n };
+        self.products.clear();
+        self.products.resize(waves.count * potentials.count, 0.0);
+        add_dots(waves, potentials, n, Part::Whole, &mut self.products);
+        if potentials.count > size {
+            // Both factors were complex: each harmonic has four real products.
+            let merged = self.products.chunks_exact(4 * size).flat_map(|p| {
+                (0..size).map(|a| p[a] - p[3 * size + a]).chain((0..size).map(|a| p[size + a] + p[2 * size + a]))
+            });
+            self.products = merged.collect();
+        }
+        &self.products
+    }
+
+    #[inline(always)]
+    fn fill_waves<F: Field<Value = T>>(&mut self, path: &Tracer<F>, n2: i32, last: usize) {
+        let (n, row) = (self.points, self.points * T::PARTS);
+        self.waves.resize(self.waves.len().max((last + 2) * row), 0.0);
+        let (weight, cos, sin) = (path.weight.view(n), path.phase.cos.view(n), path.phase.sin.view(n));
+        let lag = &self.lags[n2.unsigned_abs() as usize / 2];
+        let (x, y, sign) = (lag.cos.view(n), lag.sin.view(n), f64::from(n2.signum()));
+        write(&mut self.waves, n, |j| weight.at(j) * x.at(j));
+        write(
+            &mut self.waves[row..],
+            n,
+            #[inline(always)]
+            |j| weight.at(j) * (cos.at(j) * x.at(j) - sin.at(j) * y.at(j) * sign),
+        );
+        for n1 in 2..=last {
+            let (done, next) = self.waves.split_at_mut(n1 * row);
+            let (before, previous) = (View::<T>::new(&done[(n1 - 2) * row..], n), View::<T>::new(&done[(n1 - 1) * row..], n));
+            write(
+                next,
+                n,
+                #[inline(always)]
+                |j| cos.at(j) * previous.at(j) * 2.0 - before.at(j),
+            );
+        }
+    }
+}
+
+/// The points that an orbit needs, and the last harmonic that the basis can excite on it.
+pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) -> (&'static Midpoints, usize) {
+    // Orbits beyond this weigh too little to be worth more points.
+    let far = 1000.0 * setup.scale.max(1.0) * setup.anomalies.powi(3);
+    let shrink = (far / turning[1]).min(1.0);
+    let [vp, va] = turning.map(|x| (core * core + (x * shrink).powi(2)).sqrt().sqrt());
+    // The fastest that the last basis function oscillates, per unit of anomaly.
+    let (mut wavenumber, mut before) = (0.0_f64, (0.0, 0.0));
+    for i in 0..=6 {
+        let eta = PI * f64::from(i * i) / 36.0;
+        let v = vp + (va - vp) * (0.5 * eta).sin().powi(2);
+        let x = (v.powi(4) - core * core).max(0.0).sqrt() / setup.scale;
+        let phase = match setup.kind {
+            BasisKind::Bessel => PI * x.min(1.0),
+            BasisKind::HernquistOstriker => 2.0 * x.sqrt().atan(),
+            BasisKind::Laguerre => (8.0 * x / setup.size as f64).sqrt().min(PI),
+            _ => 2.0 * x.atan(),
+        } * (setup.size + l) as f64;
+        if i > 0 {
+            wavenumber = wavenumber.max((phase - before.1) / (eta - before.0));
+        }
+        before = (eta, phase);
+    }
+    let eccentricity = (va - vp) / (va + vp);
+    let wave = (setup.harmonics + l) as f64 * (1.0 + 1.8 * eccentricity.sqrt().min(1.6 * eccentricity + 0.1));
+    let points = 0.5 * wave.hypot(wavenumber) + setup.anomalies * (8.0 + 20.0 * eccentricity + 0.15 * wave);
+    (Midpoints::with(points as usize), setup.harmonics)
+}

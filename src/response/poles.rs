@@ -1,0 +1,233 @@
+//! The response as a sum of simple poles, M(ω) = Σ_k c_k W_k W_kᵀ / (ω² − ν_k²).
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::setup::Setup;
+use super::tail;
+use crate::numerics::linear::{Factors, Matrix, Vector};
+use crate::numerics::products::{LANES, Part, Rows, add_dots};
+use crate::numerics::simd::vectorised;
+
+/// The poles in a chunk. With its weighted copy a chunk of a usual basis stays in the fast caches.
+pub(crate) const CHUNK: usize = 120;
+/// The chunks that one task sums. The grouping is fixed, so that no result depends on the number of threads.
+const GROUP: usize = 12;
+
+/// Up to [`CHUNK`] poles, with real and imaginary parts apart. The unused ones have no strength.
+pub(crate) struct Chunk {
+    pub count: usize,
+    /// ν².
+    pub square: [[f64; CHUNK]; 2],
+    /// c, with the weight of the tail.
+    pub strength: [[f64; CHUNK]; 2],
+    /// |n1|.
+    pub harmonic: [u16; CHUNK],
+    /// W, indexed [part][α][pole]. Real orbits have one part.
+    pub vectors: Vec<f64>,
+}
+
+impl Chunk {
+    pub(super) fn new(rows: usize) -> Self {
+        // An unused pole lies far from every frequency.
+        let square = [[-1e100; CHUNK], [0.0; CHUNK]];
+        Self { count: 0, square, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors: vec![0.0; rows * CHUNK] }
+    }
+}
+
+/// One discrete response, in the solver's units.
+pub(crate) struct Poles {
+    pub setup: Setup,
+    pub gram: Matrix,
+    pub chunks: Vec<Chunk>,
+    /// Whether the orbits are real and every pole has the same sign. Then ω² is real at every root.
+    pub definite: bool,
+    pub(super) l: usize,
+    pub(super) tail_powers: Vec<f64>,
+    pub(super) tail_weights: Vec<f64>,
+}
+
+/// The sum vᵀM(ω)v, taken apart.
+pub(crate) struct Projection {
+    /// The share of each |n1|, with no weight for the tail.
+    pub harmonics: Vec<Complex64>,
+    /// The derivative of the sum with respect to ω².
+    pub slope: Complex64,
+}
+
+/// 1/(ω² − ν²).
+#[inline(always)]
+pub(crate) fn resolvent(omega_squared: Complex64, square: Complex64) -> Complex64 {
+    let gap = omega_squared - square;
+    gap.conj() * (1.0 / gap.norm_sqr())
+}
+
+impl Poles {
+    pub fn size(&self) -> usize {
+        self.setup.size
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.setup.angle == 0.0
+    }
+
+    /// M(ω).
+    pub fn matrix(&self, omega: Complex64) -> Matrix {
+        let z = omega * omega;
+        self.sum(
+            #[inline(always)]
+            |square| resolvent(z, square),
+        )
+    }
+
+    /// M(ω) on real orbits, extrapolated from three frequencies higher up wherever Im ω < `height`.
+    ///
+    /// Close to the real axis the plain sum shows each orbit as a pole. This one stays smooth.
+    pub fn matrix_from_above(&self, omega: Complex64, height: f64) -> Matrix {
+        let step = height - omega.im;
+        if step <= 0.0 {
+            return self.matrix(omega);
+        }
+        let [a, b, c] = [1.0, 2.0, 3.0].map(|k| (omega + Complex64::new(0.0, k * step)).powi(2));
+        self.sum(
+            #[inline(always)]
+            |square| (resolvent(a, square) - resolvent(b, square)) * 3.0 + resolvent(c, square),
+        )
+    }
+
+    /// ln det[Δ − `m`], for a matrix of this response or a leading block of one.
+    pub fn log_determinant(&self, m: &Matrix) -> Complex64 {
+        Factors::new(self.gram.view((0, 0), m.shape()) - m).log_determinant()
+    }
+
+    /// Σ_k c_k kernel(ν_k²) W_k W_kᵀ.
+    pub fn sum(&self, kernel: impl Fn(Complex64) -> Complex64 + Sync) -> Matrix {
+        let n = self.size();
+        let group = |chunks: &[Chunk]| {
+            let (mut sums, mut scratch) = (vec![0.0; 3 * n * n], vec![0.0; 2 * n * CHUNK]);
+            for chunk in chunks {
+                vectorised(
+                    #[inline(always)]
+                    || self.add_chunk(chunk, &weigh(chunk, &kernel), &mut scratch, &mut sums),
+                );
+            }
+            sums
+        };
+        let group_size = GROUP.max(self.chunks.len().div_ceil(32));
+        let partial: Vec<Vec<f64>> = self.chunks.par_chunks(group_size).map(group).collect();
+        let mut matrix = Matrix::zeros(n, n);
+        for i in 0..n {
+            for j in 0..=i {
+                let [a, b, c] = [0, 1, 2].map(|part| partial.iter().map(|sums| sums[(part * n + i) * n + j]).sum::<f64>());
+                matrix[(i, j)] = if self.is_real() { Complex64::new(a, b) } else { Complex64::new(a - b, c - a - b) };
+                matrix[(j, i)] = matrix[(i, j)];
+            }
+        }
+        matrix
+    }
+
+    /// Adds the lower triangles of one or two real products on real orbits, or of the three that make a complex one.
+    #[inline(always)]
+    fn add_chunk(&self, chunk: &Chunk, [gr, gi]: &[[f64; CHUNK]; 2], scratch: &mut [f64], sums: &mut [f64]) {
+        let (n, len) = (self.size(), chunk.count.next_multiple_of(LANES));
+        let (left, right) = scratch.split_at_mut(n * CHUNK);
+        let (wr, wi) = chunk.vectors.split_at(n * CHUNK);
+        let mut add = |part: usize, a: &[f64], b: &[f64]| {
+            let rows = |data| Rows { data, count: n, stride: CHUNK };
+            add_dots(rows(a), rows(b), len, Part::Lower, &mut sums[part * n * n..][..n * n]);
+        };
+        if self.is_real() {
+            for (part, g) in [gr, gi].into_iter().enumerate().filter(|(_, g)| g.iter().any(|&g| g != 0.0)) {
+                combine(left, wr, wr, |k, w, _| g[k] * w);
+                add(part, left, wr);
+            }
+            return;
+        }
+        combine(left, wr, wi, |k, re, im| gr[k] * re - gi[k] * im);
+        add(0, left, wr);
+        combine(left, wr, wi, |k, re, im| gr[k] * im + gi[k] * re);
+        add(1, left, wi);
+        combine(left, wr, wi, |k, re, im| (gr[k] + gi[k]) * re + (gr[k] - gi[k]) * im);
+        combine(right, wr, wi, |_, re, im| re + im);
+        add(2, left, right);
+    }
+
+    /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
+    pub fn project(&self, v: &Vector, omega: Complex64) -> Projection {
+        let z = omega * omega;
+        let group = |chunks: &[Chunk]| {
+            let mut sum = Projection { harmonics: vec![Complex64::ZERO; self.tail_weights.len()], slope: Complex64::ZERO };
+            for chunk in chunks {
+                vectorised(
+                    #[inline(always)]
+                    || self.project_chunk(chunk, v, z, &mut sum),
+                );
+            }
+            sum
+        };
+        let partial: Vec<Projection> = self.chunks.par_chunks(2 * GROUP).map(group).collect();
+        let share = |(n, weight): (usize, &f64)| partial.iter().map(|p| p.harmonics[n]).sum::<Complex64>() / weight;
+        Projection {
+            harmonics: self.tail_weights.iter().enumerate().map(share).collect(),
+            slope: partial.iter().map(|p| p.slope).sum(),
+        }
+    }
+
+    #[inline(always)]
+    fn project_chunk(&self, chunk: &Chunk, v: &Vector, z: Complex64, sum: &mut Projection) {
+        let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
+        for (part, rows) in chunk.vectors.chunks_exact(self.size() * CHUNK).enumerate() {
+            for (row, &v) in rows.as_chunks::<CHUNK>().0.iter().zip(v) {
+                let v = if part == 0 { v } else { v * Complex64::I };
+                for k in 0..CHUNK {
+                    re[k] += v.re * row[k];
+                    im[k] += v.im * row[k];
+                }
+            }
+        }
+        let mut slope = [[0.0; CHUNK]; 2];
+        for k in 0..CHUNK {
+            let (overlap, kernel) = (Complex64::new(re[k], im[k]), resolvent(z, at(&chunk.square, k)));
+            let term = at(&chunk.strength, k) * overlap * overlap * kernel;
+            (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, (term * kernel).re, (term * kernel).im);
+        }
+        for k in 0..chunk.count {
+            sum.harmonics[usize::from(chunk.harmonic[k])] += Complex64::new(re[k], im[k]);
+            sum.slope -= at(&slope, k);
+        }
+    }
+
+    /// What the projection would be with only the harmonics up to `cut`, and their tail if the setup has one.
+    pub fn cut_at(&self, projection: &Projection, cut: usize) -> Complex64 {
+        tail::weights(&self.tail_powers, cut, self.l).iter().zip(&projection.harmonics).map(|(w, share)| share * w).sum()
+    }
+}
+
+#[inline(always)]
+fn at(parts: &[[f64; CHUNK]; 2], k: usize) -> Complex64 {
+    Complex64::new(parts[0][k], parts[1][k])
+}
+
+/// c_k kernel(ν_k²).
+#[inline(always)]
+fn weigh(chunk: &Chunk, kernel: &impl Fn(Complex64) -> Complex64) -> [[f64; CHUNK]; 2] {
+    let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
+    for k in 0..CHUNK {
+        let g = at(&chunk.strength, k) * kernel(at(&chunk.square, k));
+        (re[k], im[k]) = (g.re, g.im);
+    }
+    re[chunk.count..].fill(0.0);
+    im[chunk.count..].fill(0.0);
+    [re, im]
+}
+
+/// Sets each entry of `out` from its place in its row and the same entries of `a` and `b`.
+#[inline(always)]
+fn combine(out: &mut [f64], a: &[f64], b: &[f64], value: impl Fn(usize, f64, f64) -> f64) {
+    let rows = out.as_chunks_mut::<CHUNK>().0.iter_mut().zip(a.as_chunks::<CHUNK>().0).zip(b.as_chunks::<CHUNK>().0);
+    for ((out, a), b) in rows {
+        for k in 0..CHUNK {
+            out[k] = value(k, a[k], b[k]);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The harmonics beyond the cut, summed by a weight on each one that was computed.
+//!
+//! A cut at |n1| ≤ N leaves an error Σ_p b_p (N + ½)^−p. The weights cancel its leading terms.
+
+use nalgebra::{DMatrix, DVector};
+
+/// The powers p of the error, from the leading power of each series.
+///
+/// The orbits near escape give steps of 2/3. For l > 0 the precession shifts each n1, which adds steps of 1.
+pub(super) fn powers(leading: &[f64], l: usize) -> Vec<f64> {
+    let steps = (0..24).filter(|&thirds| thirds % 2 == 0 || (l > 0 && thirds > 1));
+    let mut powers: Vec<f64> = steps.flat_map(|thirds| leading.iter().map(move |a| a + f64::from(thirds) / 3.0)).collect();
+    powers.sort_by(f64::total_cmp);
+    powers.dedup_by(|next, kept| *next - *kept < 0.01);
+    powers
+}
+
+/// The weights of the harmonics 0 to `cut`. With no `powers` they are all 1.
+///
+/// Many sets cancel the same terms. This one changes the terms least, so that it amplifies their errors least.
+pub(super) fn weights(powers: &[f64], cut: usize, l: usize) -> Vec<f64> {
+    let mut weights = vec![1.0; cut + 1];
+    let first = (cut.saturating_sub(l) / 4 + l).max(2) + 1;
+    let free = (cut + 1).saturating_sub(first);
+    let terms = powers.len().min(term_count(free));
+    if terms == 0 {
+        return weights;
+    }
+    let scaled = |n: f64| n / (cut as f64 + 0.5);
+    let freedom = |i: usize| scaled((first + i) as f64).powf(powers[0] + 1.0);
+    let conditions = DMatrix::from_fn(free, terms, |i, j| {
+        let n = (first + i) as f64;
+        freedom(i) * (scaled(n - 0.5).powf(-powers[j]) - scaled(n + 0.5).powf(-powers[j]))
+    });
+    let (q, r) = conditions.qr().unpack();
+    if let Some(mix) = r.tr_solve_upper_triangular(&DVector::from_element(terms, 1.0)) {
+        (q * mix).iter().enumerate().for_each(|(i, change)| weights[first + i] += change * freedom(i));
+    }
+    weights
+}
+
+/// How many powers to cancel with `free` weights.
+fn term_count(free: usize) -> usize {
+    match free {
+        0..=2 => free.min(1),
+        3..=4 => 2,
+        5..=7 => 3,
+        8..=14 => 4,
+        _ => 5,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_weights_sum_a_zeta_series() {
+        let sum = |cut| -> f64 {
+            let weights = weights(&powers(&[1.0], 0), cut, 0);
+            (1..=cut).map(|n| weights[n] / (n * n) as f64).sum()
+        };
+        let exact = std::f64::consts::PI.powi(2) / 6.0;
+        assert!((sum(12) - exact).abs() < 3e-6 && (sum(48) - exact).abs() < 1e-8, "{} {}", sum(12), sum(48));
+    }
+}
