@@ -35,7 +35,8 @@ impl Contour {
     /// Samples `log` round `region`, more densely wherever it changes fast.
     pub fn trace(log: &(impl Fn(Complex64) -> Complex64 + Sync), region: Region, monitor: &Monitor) -> Result<Self> {
         let ([left, right], [bottom, top]) = (region.re, region.im);
-        let corners = [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
+        let corners =
+            [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
         let longest = 0.3 * (right - left).max(top - bottom);
         let mut points = Vec::new();
         for (i, &from) in corners.iter().enumerate() {
@@ -60,7 +61,8 @@ impl Contour {
                 contour.resolved = true;
                 break;
             }
-            let middles = evaluate(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
+            let middles =
+                evaluate(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
             coarse.iter().zip(middles).rev().for_each(|(&i, sample)| contour.samples.insert(i + 1, sample));
         }
         Ok(contour)
@@ -73,7 +75,8 @@ impl Contour {
         let step = |i: usize| change(self.samples[i % n].1, self.samples[i % n + 1].1).norm();
         let steep = |i: usize, beside: usize| step(beside) * length(i) > 2.5 * LARGEST_CHANGE * length(beside);
         let splits = |&i: &usize| {
-            length(i) > 1e-9 * self.samples[i].0.norm() && (step(i) > LARGEST_CHANGE || steep(i, i + 1) || steep(i, i + n - 1))
+            length(i) > 1e-9 * self.samples[i].0.norm()
+                && (step(i) > LARGEST_CHANGE || steep(i, i + 1) || steep(i, i + n - 1))
         };
         (0..n).filter(splits).collect()
     }
@@ -97,7 +100,8 @@ impl Contour {
         }
         let Region { re, im } = self.region;
         let size = (re[1] - re[0]).max(im[1] - im[0]);
-        let moment = self.samples.windows(2).map(|s| 0.5 * (s[0].0 + s[1].0) * change(s[0].1, s[1].1)).sum::<Complex64>();
+        let moment =
+            self.samples.windows(2).map(|s| 0.5 * (s[0].0 + s[1].0) * change(s[0].1, s[1].1)).sum::<Complex64>();
         let mean = moment / Complex64::new(0.0, TAU * count as f64);
         let mean = Complex64::new(mean.re.clamp(re[0], re[1]), mean.im.clamp(im[0], im[1]));
         if size < 1e-6 * mean.norm() {
@@ -110,7 +114,11 @@ impl Contour {
         }
         // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
         let halves = |[low, high]: [f64; 2]| [[low, low + 0.47 * (high - low)], [low + 0.47 * (high - low), high]];
-        let parts = if re[1] - re[0] == size { halves(re).map(|re| Region { re, im }) } else { halves(im).map(|im| Region { re, im }) };
+        let parts = if re[1] - re[0] == size {
+            halves(re).map(|re| Region { re, im })
+        } else {
+            halves(im).map(|im| Region { re, im })
+        };
         let mut zeros = Vec::new();
         for part in parts {
             if zeros.len() < count as usize {

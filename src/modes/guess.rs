@@ -15,7 +15,8 @@ impl Hunt<'_> {
         let everywhere = Request { re: None, im: None, folded: None, guess: None };
         let start = self.start(guess);
         if guess.im < 0.0 && self.polisher.setup(start.omega, start.track, 1e-2).is_none() {
-            let cause = self.reach.as_ref().err().map_or("the turned poles lie above it at every usable angle", String::as_str);
+            let cause =
+                self.reach.as_ref().err().map_or("the turned poles lie above it at every usable angle", String::as_str);
             return Ok(Some(format!("the guess is out of reach: {cause}")));
         }
         match if guess == Complex64::ZERO { None } else { self.locate(&start)? } {
@@ -39,7 +40,11 @@ impl Hunt<'_> {
         for root in self.found.roots.iter_mut().filter(|root| (root.omega - guess).norm() > 0.5 * guess.norm()) {
             root.notes.push("this root is far from the guess; search a region to be sure that none is nearer".into());
         }
-        Ok(self.found.roots.is_empty().then(|| "no mode was found near the guess; search a region to count the roots there".into()))
+        Ok(self
+            .found
+            .roots
+            .is_empty()
+            .then(|| "no mode was found near the guess; search a region to count the roots there".into()))
     }
 
     /// Where Newton's method starts: on the line that the guess is on or close to, if any.
@@ -47,9 +52,14 @@ impl Hunt<'_> {
         if guess.re < 0.05 * guess.im {
             return Candidate { omega: Complex64::new(0.0, guess.im), track: Track::Axis, vector: None };
         }
-        let gaps = if guess.im.abs() < 0.1 * guess.re { gaps(self.problem.model.equilibrium(), self.problem.l) } else { Vec::new() };
+        let gaps = if guess.im.abs() < 0.1 * guess.re {
+            gaps(self.problem.model.equilibrium(), self.problem.l)
+        } else {
+            Vec::new()
+        };
         let nearest = |&[low, high]: &[f64; 2]| guess.re.clamp(low + 0.01 * (high - low), high - 0.01 * (high - low));
-        let gap = gaps.into_iter().min_by(|a, b| (nearest(a) - guess.re).abs().total_cmp(&(nearest(b) - guess.re).abs()));
+        let gap =
+            gaps.into_iter().min_by(|a, b| (nearest(a) - guess.re).abs().total_cmp(&(nearest(b) - guess.re).abs()));
         match gap.filter(|gap| (nearest(gap) - guess.re).abs() < 0.1 * guess.re) {
             Some(gap) => Candidate { omega: nearest(&gap).into(), track: Track::Gap(gap), vector: None },
             None => Candidate::anywhere(guess),

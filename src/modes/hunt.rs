@@ -11,7 +11,7 @@ use super::request::{Request, SLOWEST_GROWTH};
 use super::survey::{LEVELS, Sketch, Surveyor, Tally};
 use crate::orbit::bands::{gaps, radial_frequency_near_centre};
 use crate::response::reach::Reach;
-use crate::response::setup::frequency_unit;
+use crate::response::setup::{Setup, frequency_unit};
 use crate::{Problem, Result};
 
 /// What a search has found so far, in the solver's units and with Re ω ≥ 0.
@@ -29,15 +29,16 @@ pub(super) struct Hunt<'a> {
     pub problem: &'a Problem,
     pub polisher: Polisher<'a>,
     /// Or why the problem cannot be turned.
-    pub reach: &'a std::result::Result<Reach<'a>, String>,
+    pub reach: &'a std::result::Result<Reach, String>,
     pub surveyor: Surveyor<'a>,
     pub found: Findings,
 }
 
-pub(super) const DISPLACED: &str = "this is the translation root, which belongs at 0; the pinned cut in harmonics displaces it";
+pub(super) const DISPLACED: &str =
+    "this is the translation root, which belongs at 0; the pinned cut in harmonics displaces it";
 
 impl<'a> Hunt<'a> {
-    pub fn new(problem: &'a Problem, reach: &'a std::result::Result<Reach<'a>, String>, tolerance: f64) -> Self {
+    pub fn new(problem: &'a Problem, reach: &'a std::result::Result<Reach, String>, tolerance: f64) -> Self {
         let polisher = Polisher { problem, reach: reach.as_ref().ok(), tolerance };
         Self { problem, polisher, reach, surveyor: Surveyor::new(problem), found: Findings::default() }
     }
@@ -48,8 +49,15 @@ impl<'a> Hunt<'a> {
         let fastest = radial_frequency_near_centre(model, 0.01);
         let re = request.folded.unwrap_or([0.0, (3.0 + 0.5 * self.problem.l as f64) * fastest]);
         let [bottom, top] = request.im.unwrap_or([f64::NEG_INFINITY, 1.5 * fastest]);
-        let gaps: Vec<[f64; 2]> = gaps(model, self.problem.l).into_iter().filter(|gap| gap[0] < re[1] && gap[1] > re[0]).collect();
-        let slowest = if bottom > 0.0 { bottom } else if top > 0.0 { SLOWEST_GROWTH.min(0.1 * top) } else { SLOWEST_GROWTH };
+        let gaps: Vec<[f64; 2]> =
+            gaps(model, self.problem.l).into_iter().filter(|gap| gap[0] < re[1] && gap[1] > re[0]).collect();
+        let slowest = if bottom > 0.0 {
+            bottom
+        } else if top > 0.0 {
+            SLOWEST_GROWTH.min(0.1 * top)
+        } else {
+            SLOWEST_GROWTH
+        };
         // Under a gap the roots are the mirror images of those above it.
         let mirrored = if request.im.is_some() && !gaps.is_empty() { -bottom } else { 0.0 };
         if top.max(mirrored) >= slowest {
@@ -88,7 +96,9 @@ impl<'a> Hunt<'a> {
         let span = [re[0].max(gap[0] * (1.0 + 1e-9)).max(1e-3 * re[1]), re[1].min(gap[1] * (1.0 - 1e-9))];
         let failure = self.settle(|surveyor, level| surveyor.line(Track::Gap(gap), span, level))?;
         self.record(Region { re, im }, failure);
-        let above = |root: &&Polished| root.omega.im > 0.0 && root.omega.im <= -im[0] && (re[0]..=re[1]).contains(&root.omega.re);
+        let above = |root: &&Polished| {
+            root.omega.im > 0.0 && root.omega.im <= -im[0] && (re[0]..=re[1]).contains(&root.omega.re)
+        };
         let twin = |root: &Polished| Polished {
             omega: root.omega.conj(),
             vector: root.vector.conjugate(),
@@ -121,9 +131,10 @@ impl<'a> Hunt<'a> {
         // The top is well above the axis, so that a weakly damped root is well inside.
         let top = if region.im[1] > 0.0 { region.im[1].max(0.05 * re[1].min(unit)) } else { region.im[1] };
         let asked = request.folded.is_some() && request.im.is_some();
-        let planner = Planner { reach, pinned_angle: self.problem.angle, l: self.problem.l, asked };
+        let planner = Planner { reach, pinned_angle: self.problem.angle, asked };
         let plan = planner.plan(thick(Region { re, im: [bottom, top] }), (re[1] / 128.0).min(4e-3 * unit));
-        let slowest = plan.cells.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0])).fold(unit, f64::min);
+        let slowest =
+            plan.cells.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0])).fold(unit, f64::min);
         for (done, &cell) in plan.cells.iter().enumerate() {
             self.problem.monitor.report("counting", done, plan.cells.len())?;
             self.cell(cell, slowest, asked, region.im[1])?;
@@ -173,7 +184,9 @@ impl<'a> Hunt<'a> {
             let mut these: Vec<Polished> = Vec::new();
             for candidate in &tally.inside {
                 let mut verdict = self.polisher.polish(candidate)?;
-                if let Some(first) = verdict.as_ref().ok().and_then(|root| these.iter().position(|known| known.same(root))) {
+                if let Some(first) =
+                    verdict.as_ref().ok().and_then(|root| these.iter().position(|known| known.same(root)))
+                {
                     verdict = self.polisher.partner(&these[first], candidate)?;
                     if verdict.as_ref().is_ok_and(|root| these[first].same(root)) {
                         these[first].notes.push("a double root, or two roots closer than the error".into());
@@ -217,12 +230,21 @@ impl<'a> Hunt<'a> {
             return Ok(());
         }
         let unit = frequency_unit(self.problem.model.equilibrium());
-        let setup = crate::response::setup::Setup::new(self.problem, 1e-5, 3e-3 * unit);
-        let Sketch { poles, translation: Some(translation) } = &Sketch::new(self.problem, setup)? else { return Ok(()) };
+        let setup = Setup::new(self.problem, 1e-5, 3e-3 * unit);
+        let Sketch { poles, translation: Some(translation) } = &Sketch::new(self.problem, setup)? else {
+            return Ok(());
+        };
         let vector = translation.vector.clone();
         if !displaced {
             let errors = Errors::default();
-            self.keep(Polished { omega: Complex64::ZERO, track: Track::Axis, errors, setup, vector, notes: Vec::new() });
+            self.keep(Polished {
+                omega: Complex64::ZERO,
+                track: Track::Axis,
+                errors,
+                setup,
+                vector,
+                notes: Vec::new(),
+            });
             return Ok(());
         }
         // Near 0 the eigenvalue is linear in ω², and its slope can be had on the imaginary axis.
@@ -253,8 +275,10 @@ impl<'a> Hunt<'a> {
         let Some(setup) = self.polisher.setup(start.omega, start.track, 1e-2) else { return Ok(None) };
         let coarse = self.surveyor.setup(0, 1.0);
         let size = if self.problem.classical { setup.size } else { coarse.size };
-        let sketch = Sketch::new(self.problem, crate::response::setup::Setup { size, negligible: coarse.negligible, ..setup })?;
-        let Some(root) = solve(&sketch.poles, start.omega, start.track, start.vector.as_ref(), 1e-4 * start.omega.norm()) else {
+        let sketch = Sketch::new(self.problem, Setup { size, negligible: coarse.negligible, ..setup })?;
+        let Some(root) =
+            solve(&sketch.poles, start.omega, start.track, start.vector.as_ref(), 1e-4 * start.omega.norm())
+        else {
             return Ok(None);
         };
         let is_translation = sketch.translation.as_ref().is_some_and(|translation| {
@@ -268,7 +292,11 @@ impl<'a> Hunt<'a> {
             omega if start.track == Track::Plane && omega.re.abs() < 1e-3 * omega.im => {
                 Candidate { omega: Complex64::new(0.0, omega.im), track: Track::Axis, vector: None }
             }
-            omega => Candidate { omega: Complex64::new(omega.re.abs(), omega.im), track: start.track, vector: Some(root.vector) },
+            omega => Candidate {
+                omega: Complex64::new(omega.re.abs(), omega.im),
+                track: start.track,
+                vector: Some(root.vector),
+            },
         };
         let verdict = self.polisher.polish(&candidate)?;
         self.found.rejected.extend(verdict.as_ref().err().map(|reason| (candidate.omega, reason.clone())));
@@ -285,6 +313,7 @@ fn thick(Region { re, im }: Region) -> Region {
 impl Polished {
     /// Whether the two cannot be told apart.
     fn same(&self, other: &Self) -> bool {
-        (self.omega - other.omega).norm() <= 2.0 * (self.errors.total() + other.errors.total()) + 1e-9 * self.omega.norm()
+        (self.omega - other.omega).norm()
+            <= 2.0 * (self.errors.total() + other.errors.total()) + 1e-9 * self.omega.norm()
     }
 }

@@ -29,9 +29,14 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     let value = |problem: &Problem, setup: Setup| -> Result<f64> {
         let omega = match edge {
             Edge::Static => 0.0,
-            Edge::Continuum => gaps(problem.model.equilibrium(), problem.l).first().map(|gap| gap[1] * (1.0 - 1e-9)).ok_or_else(|| {
-                Error::OutOfReach("the orbital frequencies of this model have no gap, so it has no real mode".into())
-            })?,
+            Edge::Continuum => gaps(problem.model.equilibrium(), problem.l)
+                .first()
+                .map(|gap| gap[1] * (1.0 - 1e-9))
+                .ok_or_else(|| {
+                    Error::OutOfReach(
+                        "the orbital frequencies of this model have no gap, so it has no real mode".into(),
+                    )
+                })?,
         };
         let sketch = Sketch::new(problem, setup)?;
         let mut pairs = sketch.spectrum(Complex64::from(omega))?;

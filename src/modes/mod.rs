@@ -4,8 +4,6 @@ mod contour;
 mod estimate;
 mod guess;
 mod hunt;
-#[cfg(test)]
-mod lab;
 mod margin;
 pub(crate) mod newton;
 pub(crate) mod plan;
@@ -16,9 +14,9 @@ mod survey;
 
 use num_complex::Complex64;
 
+pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
-pub(crate) use request::check_tolerance;
-pub use result::{Discretisation, Mode, ModeKind, Modes, Region, Rejected, Search};
+pub use result::{Mode, ModeKind, Modes, Rejected, Search};
 
 use crate::response::reach::Reach;
 use crate::{Problem, Result};
@@ -56,12 +54,22 @@ pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
 }
 
 /// The findings in the user's units and within the user's region.
-fn summarise(problem: &Problem, search: &Search, request: &Request, found: Findings, counted_with: Discretisation) -> Modes {
+fn summarise(
+    problem: &Problem,
+    search: &Search,
+    request: &Request,
+    found: Findings,
+    counted_with: Discretisation,
+) -> Modes {
     let unit = problem.model.units().frequency();
-    let mut modes: Vec<Mode> = found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
+    let mut modes: Vec<Mode> =
+        found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
     let shown = |regions: Vec<Region>| -> Vec<Region> {
-        joined(regions.into_iter().flat_map(|r| request.unfold(r)).collect()).into_iter().map(|r| r.scaled(unit)).collect()
+        joined(regions.into_iter().flat_map(|r| request.unfold(r)).collect())
+            .into_iter()
+            .map(|r| r.scaled(unit))
+            .collect()
     };
     let mut shortfalls: Vec<String> = Vec::new();
     for (_, reason) in found.missed.iter().filter(|(region, _)| !request.unfold(*region).is_empty()) {
@@ -70,17 +78,28 @@ fn summarise(problem: &Problem, search: &Search, request: &Request, found: Findi
     }
     let complete = shortfalls.is_empty() && request.guess.is_none();
     let unconverged = modes.iter().filter(|mode| !mode.converged);
-    shortfalls.extend(unconverged.map(|mode| format!("the mode at {:.5} is known only to {:.1e}", mode.omega, mode.error)));
+    shortfalls
+        .extend(unconverged.map(|mode| format!("the mode at {:.5} is known only to {:.1e}", mode.omega, mode.error)));
     let searched = match (search.re, search.im) {
         (Some(re), Some(im)) if complete && im[0] != 0.0 => vec![Region { re, im }],
         _ => shown(found.searched),
     };
     let mut notes = found.notes;
-    notes.extend(problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")));
-    notes.extend(problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")));
-    let rejected = |(omega, reason): (Complex64, String)| Rejected { omega: request.place(omega, 0.0).unwrap_or(omega) * unit, reason };
+    notes.extend(
+        problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),
+    );
+    notes.extend(
+        problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")),
+    );
+    let rejected = |(omega, reason): (Complex64, String)| Rejected {
+        omega: request.place(omega, 0.0).unwrap_or(omega) * unit,
+        reason,
+    };
     Modes {
-        discretisation: modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map_or(counted_with, |mode| mode.discretisation.clone()),
+        discretisation: modes
+            .iter()
+            .find(|mode| mode.kind != ModeKind::Neutral)
+            .map_or(counted_with, |mode| mode.discretisation.clone()),
         modes,
         rejected: found.rejected.into_iter().map(rejected).collect(),
         searched,

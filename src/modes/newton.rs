@@ -39,7 +39,13 @@ impl Root {
 }
 
 /// The root that Newton's method reaches from `start`, to within `tolerance`, or `None` if it strays or stalls.
-pub(crate) fn solve(poles: &Poles, start: Complex64, track: Track, vector: Option<&Vector>, tolerance: f64) -> Option<Root> {
+pub(crate) fn solve(
+    poles: &Poles,
+    start: Complex64,
+    track: Track,
+    vector: Option<&Vector>,
+    tolerance: f64,
+) -> Option<Root> {
     let (mut omega, mut vector, mut last_step, mut blocked) = (start, vector.cloned(), 0.0, 0);
     for _ in 0..40 {
         let matrix = poles.matrix(omega);
@@ -52,7 +58,8 @@ pub(crate) fn solve(poles: &Poles, start: Complex64, track: Track, vector: Optio
             _ => 0.02 * next.norm(),
         };
         // Steps shrink quadratically at a simple root, and by half at a double one.
-        let remainder = step * (step / room).max(if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 }).min(2.0);
+        let remainder =
+            step * (step / room).max(if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 }).min(2.0);
         blocked += usize::from(!free);
         if !next.is_finite() || blocked > 12 {
             return None;

@@ -24,9 +24,8 @@ pub(crate) struct Plan {
 
 /// How hard to try.
 pub(crate) struct Planner<'a> {
-    pub reach: &'a Reach<'a>,
+    pub reach: &'a Reach,
     pub pinned_angle: Option<f64>,
-    pub l: usize,
     /// Whether the user asked for this very region. If not, the angles at which bases converge slowly are left alone.
     pub asked: bool,
 }
@@ -35,7 +34,9 @@ impl Planner<'_> {
     /// Divides `region`, which has Re ω ≥ 0. Nothing left of `narrowest` is tried.
     pub fn plan(&self, region: Region, narrowest: f64) -> Plan {
         let mut edges = vec![region.re[0]];
-        edges.extend(self.reach.branch_points(region.re[1]).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]));
+        edges.extend(
+            self.reach.branch_points(region.re[1]).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]),
+        );
         edges.push(region.re[1]);
         let mut plan = Plan::default();
         for strip in edges.windows(2) {
@@ -45,7 +46,9 @@ impl Planner<'_> {
     }
 
     fn turns(&self, margin: f64, highest: f64) -> Vec<Turn> {
-        let angles = self.pinned_angle.map_or_else(|| ANGLES.into_iter().filter(|&a| a <= highest).collect(), |angle| vec![angle]);
+        let angles = self
+            .pinned_angle
+            .map_or_else(|| ANGLES.into_iter().filter(|&a| a <= highest).collect(), |angle| vec![angle]);
         angles.into_iter().map(|angle| Turn { angle, margin }).collect()
     }
 
@@ -54,11 +57,12 @@ impl Planner<'_> {
         if low <= 0.0 && high <= narrowest {
             return plan.out_of_reach.push(region);
         }
-        let floor = |turn: &Turn| if low > 0.0 { self.reach.floor(*turn, region.re, 12 + 2 * self.l) } else { f64::INFINITY };
+        let floor = |turn: &Turn| if low > 0.0 { self.reach.floor(*turn, region.re) } else { f64::INFINITY };
         let tight = self.turns(0.1, if self.asked { 1.2 } else { 1.0 });
         // No band turns by more than twice the angle.
         let least = -Complex64::new(low, bottom).arg() / 2.0;
-        let mut hopeful = self.turns(0.2, 1.0).into_iter().chain(tight.clone()).filter(|turn| turn.angle - turn.margin >= least);
+        let mut hopeful =
+            self.turns(0.2, 1.0).into_iter().chain(tight.clone()).filter(|turn| turn.angle - turn.margin >= least);
         if let Some(turn) = hopeful.find(|turn| floor(turn) < bottom) {
             return plan.cells.push(Cell { region, turn });
         }

@@ -42,7 +42,7 @@ pub(super) type Verdict = std::result::Result<Polished, String>;
 /// Polishes the roots of one problem.
 pub(super) struct Polisher<'a> {
     pub problem: &'a Problem,
-    pub reach: Option<&'a Reach<'a>>,
+    pub reach: Option<&'a Reach>,
     pub tolerance: f64,
 }
 
@@ -65,17 +65,11 @@ impl Polisher<'_> {
         if self.problem.classical && self.problem.size.is_none() {
             setup.size = CLASSICAL_SIZE;
         }
-        // On real orbits the poles lie Im ω away, and the grid must be finer than that.
-        let crowding = 1.2 * omega.re.abs() / omega.im;
         if track == Track::Plane {
-            let turn = self.reach.filter(|_| !(0.0..1.5).contains(&crowding)).and_then(|reach| reach.best(omega));
-            setup = match turn {
+            let slope = omega.im / omega.re.abs();
+            setup = match self.reach.filter(|_| slope < 0.8).and_then(|reach| reach.best(omega)) {
                 Some(turn) => setup.turned(turn).finer(if self.problem.classical { 1.5 } else { 1.0 }),
-                None if omega.im > 0.0 => {
-                    setup.mesh.rows *= crowding.clamp(1.0, 100.0);
-                    setup.mesh.columns *= (0.3 * crowding).clamp(1.0, 100.0);
-                    setup
-                }
+                None if slope > 0.0 => setup.crowded(slope),
                 None => return None,
             };
         }
@@ -102,10 +96,12 @@ impl Polisher<'_> {
                     break;
                 }
                 // Near its threshold a root on a line can be missing from a coarse response.
-                setup = grown(self.problem, setup, Errors { basis: 1.0, tail: 1.0, grid: 1.0, ..Errors::default() }, 0.1);
+                setup =
+                    grown(self.problem, setup, Errors { basis: 1.0, tail: 1.0, grid: 1.0, ..Errors::default() }, 0.1);
                 continue;
             };
-            if candidate.track == Track::Plane && (found.omega - candidate.omega).norm() > 0.3 * candidate.omega.norm() {
+            if candidate.track == Track::Plane && (found.omega - candidate.omega).norm() > 0.3 * candidate.omega.norm()
+            {
                 break;
             }
             if setup.angle > 0.0 && !self.in_reach(found.omega, setup) {
@@ -122,15 +118,23 @@ impl Polisher<'_> {
             let next = grown(self.problem, setup, errors, target);
             let unsettled = round > 0 && errors.total() > UNSETTLED * start.omega.norm() && stalls > 0;
             let done = errors.total() <= self.tolerance || next == setup;
-            if done || unsettled || stalls > 2 || next.bytes(self.problem) > BUDGET.max(1.1 * setup.bytes(self.problem)) {
+            if done || unsettled || stalls > 2 || next.bytes(self.problem) > BUDGET.max(1.1 * setup.bytes(self.problem))
+            {
                 break;
             }
             setup = next;
         }
         Ok(match best {
             None => Err("it is gone, or far away, with a larger basis and a finer grid".into()),
-            Some(root) if root.errors.total() > self.tolerance.max(UNSETTLED * root.omega.norm()) && root.errors.data < 0.5 * root.errors.total() => {
-                Err(format!("it does not settle: it moves by {:.0} % with {}", (100.0 * root.errors.total() / root.omega.norm()).min(100.0), root.errors.cause()))
+            Some(root)
+                if root.errors.total() > self.tolerance.max(UNSETTLED * root.omega.norm())
+                    && root.errors.data < 0.5 * root.errors.total() =>
+            {
+                Err(format!(
+                    "it does not settle: it moves by {:.0} % with {}",
+                    (100.0 * root.errors.total() / root.omega.norm()).min(100.0),
+                    root.errors.cause()
+                ))
             }
             Some(root) => Ok(root),
         })
@@ -138,7 +142,7 @@ impl Polisher<'_> {
 
     fn in_reach(&self, omega: Complex64, setup: Setup) -> bool {
         let turn = Turn { angle: setup.angle, margin: 0.0 };
-        self.reach.is_some_and(|reach| reach.holds(turn, omega, 16 + 2 * self.problem.l))
+        self.reach.is_some_and(|reach| reach.holds(turn, omega))
     }
 
     fn root(&self, problem: &Problem, setup: Setup, start: &Candidate) -> Result<Option<(Poles, Root)>> {
@@ -162,7 +166,9 @@ impl Polisher<'_> {
         // With a pinned size the turned basis is part of the problem, so only the classical one can change its angle.
         let change = if fixed_size && !problem.classical { 0.0 } else { (0.03_f64).min(0.1 * setup.angle) };
         let angles = [setup.angle - change, setup.angle + change];
-        let safe = |&angle: &f64| angle == 0.0 || self.in_reach(root.omega, Setup { angle: 3.0 * angle - 2.0 * setup.angle, ..setup });
+        let safe = |&angle: &f64| {
+            angle == 0.0 || self.in_reach(root.omega, Setup { angle: 3.0 * angle - 2.0 * setup.angle, ..setup })
+        };
         let check = Setup { angle: angles.into_iter().find(safe).unwrap_or(setup.angle), ..setup.finer(0.82) };
         let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
         let moved = |problem: &Problem| -> Result<Complex64> {

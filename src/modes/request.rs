@@ -4,13 +4,11 @@ use num_complex::Complex64;
 
 use super::{Region, Search};
 use crate::model::Model;
-use crate::response::setup::frequency_unit;
+use crate::response::setup::{check_tolerance, frequency_unit};
 use crate::{Error, Result};
 
 /// The slowest growth that a search takes, unless it is asked for slower.
 pub(super) const SLOWEST_GROWTH: f64 = 1e-3;
-/// The range of tolerances.
-const TOLERANCES: [f64; 2] = [1e-13, 0.1];
 /// The largest frequency, over the central one.
 const FASTEST: f64 = 1e3;
 
@@ -40,19 +38,13 @@ impl Search {
             }
         }
         if guess.is_some() && (self.re.is_some() || self.im.is_some()) {
-            return Err(Error::input("search.guess", "a guess takes the place of a region; give either it or `re` and `im`"));
+            return Err(Error::input(
+                "search.guess",
+                "a guess takes the place of a region; give either it or `re` and `im`",
+            ));
         }
         Ok(())
     }
-}
-
-/// Refuses a tolerance that double precision cannot meet, or one too loose to tell a mode from a false root.
-pub(crate) fn check_tolerance(key: &str, tolerance: f64) -> Result<()> {
-    let [least, most] = TOLERANCES;
-    if (least..=most).contains(&tolerance) {
-        return Ok(());
-    }
-    Err(Error::input(key, format!("{tolerance:?} is not allowed; give a tolerance from {least:e} to {most}")))
 }
 
 impl Request {
@@ -60,7 +52,7 @@ impl Request {
         search.validate(model)?;
         let unit = model.units().frequency();
         let [re, im] = [search.re, search.im].map(|range| range.map(|range| range.map(|x| x / unit)));
-        let folded = re.map(|[low, high]| [low.max(-high).max(0.0), high.max(-low)]);
+        let folded = re.map(|re| Region::new(re, [0.0; 2]).folded().re);
         Ok(Self { re, im, folded, guess: search.guess.map(|z| z / unit) })
     }
 
@@ -87,18 +79,6 @@ impl Request {
         };
         let clipped = ranges.into_iter().map(|[low, high]| Region { re: [low.max(left) + 0.0, high.min(right)], im });
         clipped.filter(|part| part.re[0] <= part.re[1] && im[0] <= im[1]).collect()
-    }
-}
-
-impl Region {
-    /// The distance of `z` from the rectangle, 0 within it.
-    pub(crate) fn distance(&self, z: Complex64) -> f64 {
-        let beyond = |x: f64, [low, high]: [f64; 2]| (low - x).max(x - high).max(0.0);
-        beyond(z.re, self.re).hypot(beyond(z.im, self.im))
-    }
-
-    pub(crate) fn scaled(self, factor: f64) -> Self {
-        Self { re: self.re.map(|x| x * factor), im: self.im.map(|x| x * factor) }
     }
 }
 

@@ -3,8 +3,8 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::basis::BasisKind;
 use crate::numerics::json;
+use crate::response::{Discretisation, Region};
 
 /// Where to look for modes, and how well to know them. The default looks wherever the solver can reach.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,16 +43,6 @@ impl Search {
     }
 }
 
-/// A rectangle of complex frequencies. It has no height where it is a stretch of the real axis.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Region {
-    /// The range of Re ω.
-    pub re: [f64; 2],
-    /// The range of Im ω.
-    pub im: [f64; 2],
-}
-
 /// How a mode behaves in time, as exp(−iωt).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -66,26 +56,6 @@ pub enum ModeKind {
     Oscillating,
     /// The translation of the whole system, at l = 1 and ω = 0.
     Neutral,
-}
-
-/// The numerical choices with which a root was computed.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Discretisation {
-    /// The family of basis functions.
-    pub basis: BasisKind,
-    /// The number of basis functions.
-    pub size: usize,
-    /// The length scale of the basis.
-    pub scale: f64,
-    /// The angle of the complex scaling; 0 on real orbits.
-    pub angle: f64,
-    /// The highest radial harmonic that was computed.
-    pub harmonics: usize,
-    /// Whether the harmonics beyond that were summed by extrapolation.
-    pub tail: bool,
-    /// The number of orbits in the quadrature.
-    pub orbits: usize,
 }
 
 /// A root of det[Δ − M(ω)] that survived changes of basis, grid and angle.

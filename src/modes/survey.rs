@@ -52,7 +52,11 @@ impl Sketch {
     fn log(&self, omega: Complex64, known: &[Complex64]) -> Complex64 {
         // Successive rows of the grid differ in frequency by about this share.
         let spacing = 0.4 / self.poles.setup.mesh.rows;
-        let m = if self.poles.is_real() { self.poles.matrix_from_above(omega, spacing * omega.re.abs()) } else { self.poles.matrix(omega) };
+        let m = if self.poles.is_real() {
+            self.poles.matrix_from_above(omega, spacing * omega.re.abs())
+        } else {
+            self.poles.matrix(omega)
+        };
         let translation = if self.translation.is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
         let known: Complex64 = known.iter().map(|root| (omega - root).ln()).sum();
         self.poles.log_determinant(&self.restored(m)) - translation - known
@@ -62,7 +66,9 @@ impl Sketch {
     pub fn spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
         let m = self.restored(self.poles.matrix(omega)).map(|z| z.re);
         let pairs = real_eigenpairs(&m, &self.poles.gram.map(|z| z.re)).ok_or_else(|| {
-            Error::OutOfReach("the Gram matrix is too ill-conditioned to factorise; use a smaller or another basis".into())
+            Error::OutOfReach(
+                "the Gram matrix is too ill-conditioned to factorise; use a smaller or another basis".into(),
+            )
         })?;
         Ok(pairs.into_iter().map(|(value, vector)| (value, vector.cast())).collect())
     }
@@ -133,12 +139,18 @@ impl<'a> Surveyor<'a> {
             Ok(roots.into_iter().map(|root| root.omega).collect())
         };
         let known = [on_axis(&main)?, on_axis(&second)?];
-        let mut tally = self.round(region, &|omega| main.log(omega, &known[0]), &|omega| second.log(omega, &known[1]))?;
+        let mut tally =
+            self.round(region, &|omega| main.log(omega, &known[0]), &|omega| second.log(omega, &known[1]))?;
         tally.outside.retain(|root| root.omega.im > 0.5 * region.im[0] && root.omega.re > 0.0);
         Ok(tally)
     }
 
-    fn round<F: Fn(Complex64) -> Complex64 + Sync, G: Fn(Complex64) -> Complex64 + Sync>(&self, region: Region, main: &F, second: &G) -> Result<Tally> {
+    fn round<F: Fn(Complex64) -> Complex64 + Sync, G: Fn(Complex64) -> Complex64 + Sync>(
+        &self,
+        region: Region,
+        main: &F,
+        second: &G,
+    ) -> Result<Tally> {
         let monitor = &self.problem.monitor;
         let contour = Contour::trace(main, region, monitor)?;
         let (count, recount) = (contour.count(), contour.count_of(second));
@@ -165,7 +177,8 @@ impl<'a> Surveyor<'a> {
         let mut tally = Tally { inside: crossings(&main, track, span)?, ..Tally::default() };
         for end in span {
             let (values, others) = (main.spectrum(point(track, end))?, second.spectrum(point(track, end))?);
-            let unsure = |(a, b): (&(f64, Vector), &(f64, Vector))| a.0 > 0.5 && (a.0 - 1.0).abs() < 2.0 * (a.0 - b.0).abs();
+            let unsure =
+                |(a, b): (&(f64, Vector), &(f64, Vector))| a.0 > 0.5 && (a.0 - 1.0).abs() < 2.0 * (a.0 - b.0).abs();
             if let Some((own, _)) = values.iter().zip(&others).find(|&pair| unsure(pair)) {
                 tally.doubt = Some("a root is too close to the end of the range to tell on which side it lies".into());
                 tally.outside.push(Candidate { omega: point(track, end), track, vector: Some(own.1.clone()) });
@@ -188,7 +201,9 @@ fn crossings(sketch: &Sketch, track: Track, [low, high]: [f64; 2]) -> Result<Vec
     let mut roots = Vec::new();
     for (ends, counts) in places.windows(2).zip(counts.windows(2)) {
         for index in counts[0].min(counts[1])..counts[0].max(counts[1]) {
-            let excess = |log: f64| sketch.spectrum(point(track, log.exp().min(high))).map_or(f64::NAN, |pairs| pairs[index].0 - 1.0);
+            let excess = |log: f64| {
+                sketch.spectrum(point(track, log.exp().min(high))).map_or(f64::NAN, |pairs| pairs[index].0 - 1.0)
+            };
             let mut convergence = SimpleConvergency { eps: 1e-11, max_iter: 100 };
             let log = find_root_brent(ends[0].ln(), ends[1].ln(), excess, &mut convergence);
             let omega = point(track, log.map_or((ends[0] * ends[1]).sqrt(), |log| log.exp().min(high)));

@@ -95,7 +95,8 @@ pub(crate) fn eigenpair_near_one(m: &Matrix, gram: &Matrix, start: Option<&Vecto
 pub(crate) fn real_eigenpairs(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<Vec<(f64, DVector<f64>)>> {
     let lower = gram.clone().cholesky()?.unpack();
     let whitened = lower.solve_lower_triangular(&lower.solve_lower_triangular(m)?.transpose())?;
-    let eigen = whitened.iter().all(|x| x.is_finite()).then(|| whitened.try_symmetric_eigen(f64::EPSILON, 100_000))??;
+    let eigen =
+        whitened.iter().all(|x| x.is_finite()).then(|| whitened.try_symmetric_eigen(f64::EPSILON, 100_000))??;
     let vectors = lower.tr_solve_lower_triangular(&eigen.eigenvectors)?;
     let mut pairs: Vec<_> = eigen.eigenvalues.iter().zip(vectors.column_iter()).map(|(&l, v)| (l, v.into())).collect();
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));

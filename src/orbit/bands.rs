@@ -12,7 +12,8 @@ use crate::numerics::periodic::Midpoints;
 
 /// One of each pair ±(n1, n2) that the harmonic `l` excites, up to |n1| = `harmonics`.
 pub(crate) fn resonances(l: usize, harmonics: usize) -> impl Iterator<Item = (f64, f64)> {
-    (0..=l).flat_map(move |m| (usize::from(2 * m <= l)..=harmonics).map(move |n1| (n1 as f64, 2.0 * m as f64 - l as f64)))
+    (0..=l)
+        .flat_map(move |m| (usize::from(2 * m <= l)..=harmonics).map(move |n1| (n1 as f64, 2.0 * m as f64 - l as f64)))
 }
 
 /// Ω1 at the centre. In a cusp, where that is infinite, Ω1 of the circular orbit at `radius`.

@@ -184,6 +184,10 @@ fn shells(shape: &Structure, radius: f64, core: f64, mesh: Mesh) -> (Chart, Rule
     rows.extend(graded(0.6 * radius, core, 6.0 * mesh.rows).iter().map(|&(x, w)| (radius - x, w)));
     let scale = (5.0 * mesh.nearness).clamp(2e-3, 1.0).min((core / radius).sqrt());
     let mut columns = graded(0.6, scale, 4.0 * mesh.columns);
-    columns.extend(crowded(0.4, 1.0 + close.min(1.0).round(), (5.0 + 2.0 * close) * mesh.columns).iter().map(|&(y, w)| (1.0 - y, w)));
+    columns.extend(
+        crowded(0.4, 1.0 + close.min(1.0).round(), (5.0 + 2.0 * close) * mesh.columns)
+            .iter()
+            .map(|&(y, w)| (1.0 - y, w)),
+    );
     (Chart::Shells { radius, g: shape.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
 }

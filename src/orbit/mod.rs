@@ -30,7 +30,8 @@ impl Model {
     /// The orbit with these turning points. They may be equal, and the pericentre may be 0.
     pub fn frequencies(&self, pericentre: f64, apocentre: f64) -> Result<Frequencies> {
         if !(pericentre >= 0.0 && apocentre >= pericentre && apocentre.is_finite()) {
-            let message = format!("{pericentre} and {apocentre} are not turning points; give 0 ≤ pericentre ≤ apocentre");
+            let message =
+                format!("{pericentre} and {apocentre} are not turning points; give 0 ≤ pericentre ≤ apocentre");
             return Err(Error::input("pericentre", message));
         }
         let (units, core) = (self.units(), self.equilibrium().structure().core_radius);

@@ -204,7 +204,8 @@ impl<T: Scalar> Angle<T> {
     /// Replaces the contents with the pairs (cosine, sine) that `value` gives.
     #[inline(always)]
     pub fn fill(&mut self, n: usize, value: impl Fn(usize) -> (T, T)) {
-        let ((cos_re, cos_im), (sin_re, sin_im)) = (self.cos.zeros(n).split_at_mut(n), self.sin.zeros(n).split_at_mut(n));
+        let ((cos_re, cos_im), (sin_re, sin_im)) =
+            (self.cos.zeros(n).split_at_mut(n), self.sin.zeros(n).split_at_mut(n));
         let (cos_im, sin_im) = (&mut cos_im[..n * (T::PARTS - 1)], &mut sin_im[..n * (T::PARTS - 1)]);
         for j in 0..n {
             let (cos, sin) = value(j);

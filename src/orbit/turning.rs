@@ -40,7 +40,8 @@ impl<'a> Well<'a> {
 
     /// The radius and the angular momentum of the circular orbit with Q = ε − g L²/2, where Q = Ψ(`reach`).
     pub fn circular_with_q(&self, q: f64, g: f64, reach: f64) -> (f64, f64) {
-        let r = crossing(|r| self.model.enclosed_mass(r) * (1.0 + g * r * r) / r - 2.0 * (self.depth(r) - q), reach, 0.5);
+        let r =
+            crossing(|r| self.model.enclosed_mass(r) * (1.0 + g * r * r) / r - 2.0 * (self.depth(r) - q), reach, 0.5);
         (r, (self.model.enclosed_mass(r) * r).sqrt())
     }
 }

@@ -52,11 +52,19 @@ impl Poles {
 }
 
 fn tail_powers(problem: &Problem, setup: Setup) -> Vec<f64> {
-    if setup.tail { tail::powers(&problem.model.equilibrium().structure().tail_exponents, problem.l) } else { Vec::new() }
+    if setup.tail {
+        tail::powers(&problem.model.equilibrium().structure().tail_exponents, problem.l)
+    } else {
+        Vec::new()
+    }
 }
 
 /// Hands each batch of poles to `digest` as soon as it is made, in parallel, and returns the results in a fixed order.
-pub(crate) fn in_batches<R: Send>(problem: &Problem, setup: Setup, digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
+pub(crate) fn in_batches<R: Send>(
+    problem: &Problem,
+    setup: Setup,
+    digest: impl Fn(Batch) -> R + Sync,
+) -> Result<Vec<R>> {
     let model = problem.model.equilibrium();
     if setup.angle == 0.0 {
         return Quadrature::new(problem, setup, Real(model))?.run(digest);
@@ -108,13 +116,23 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
                 self.add_orbit(node, &mut tracer, &mut transform, &mut batch)?;
             }
             let result = digest(batch);
-            self.problem.monitor.report("orbits", done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len(), grid.rows())?;
+            self.problem.monitor.report(
+                "orbits",
+                done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len(),
+                grid.rows(),
+            )?;
             Ok(result)
         };
         rows.par_chunks((6 * CHUNK).div_ceil(poles_in_row)).with_max_len(1).map(batch).collect()
     }
 
-    fn add_orbit(&self, node: Node, tracer: &mut Tracer<F>, transform: &mut Transform<T>, batch: &mut Batch) -> Result<()> {
+    fn add_orbit(
+        &self,
+        node: Node,
+        tracer: &mut Tracer<F>,
+        transform: &mut Transform<T>,
+        batch: &mut Batch,
+    ) -> Result<()> {
         let (grid, last) = sampling(&self.setup, self.problem.l, self.core, node.turning);
         let orbit = tracer.orbit(node.turning, grid);
         tracer.angles(&orbit, grid);
@@ -125,7 +143,8 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         };
         let [by_binding, by_momentum] = self.field.gradient(binding, momentum);
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
-        let common = measure / orbit.radial_frequency * if self.problem.classical { T::from(1.0) } else { self.field.turn(-1.0) };
+        let common = measure / orbit.radial_frequency
+            * if self.problem.classical { T::from(1.0) } else { self.field.turn(-1.0) };
         let rows = T::PARTS * self.setup.size;
         for &(n2, factor) in &self.azimuthal {
             let first = usize::from(n2 <= 0);

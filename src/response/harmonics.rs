@@ -31,7 +31,16 @@ pub(super) struct Transform<'a, T> {
 impl<'a, T: Scalar> Transform<'a, T> {
     pub fn new(basis: &'a Basis, classical: Option<T>) -> Self {
         let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
-        Self { basis, classical, points: 0, ones: Vec::new(), potentials: Vec::new(), lags, waves: Vec::new(), products: Vec::new() }
+        Self {
+            basis,
+            classical,
+            points: 0,
+            ones: Vec::new(),
+            potentials: Vec::new(),
+            lags,
+            waves: Vec::new(),
+            products: Vec::new(),
+        }
     }
 
     /// Takes up the orbit that `path` holds.
@@ -83,7 +92,12 @@ impl<'a, T: Scalar> Transform<'a, T> {
     }
 
     /// W for one `n2` and each n1 from `first` to `last`, indexed [n1][part][α].
-    pub fn coefficients<F: Field<Value = T>>(&mut self, path: &Tracer<F>, n2: i32, [first, last]: [usize; 2]) -> &[f64] {
+    pub fn coefficients<F: Field<Value = T>>(
+        &mut self,
+        path: &Tracer<F>,
+        n2: i32,
+        [first, last]: [usize; 2],
+    ) -> &[f64] {
         let (n, size) = (self.points, self.basis.size());
         vectorised(
             #[inline(always)]
@@ -120,7 +134,8 @@ impl<'a, T: Scalar> Transform<'a, T> {
         );
         for n1 in 2..=last {
             let (done, next) = self.waves.split_at_mut(n1 * row);
-            let (before, previous) = (View::<T>::new(&done[(n1 - 2) * row..], n), View::<T>::new(&done[(n1 - 1) * row..], n));
+            let (before, previous) =
+                (View::<T>::new(&done[(n1 - 2) * row..], n), View::<T>::new(&done[(n1 - 1) * row..], n));
             write(
                 next,
                 n,

@@ -118,7 +118,8 @@ impl Poles {
         let mut matrix = Matrix::zeros(n, n);
         for i in 0..n {
             for j in 0..=i {
-                let [a, b, c] = [0, 1, 2].map(|part| partial.iter().map(|sums| sums[(part * n + i) * n + j]).sum::<f64>());
+                let [a, b, c] =
+                    [0, 1, 2].map(|part| partial.iter().map(|sums| sums[(part * n + i) * n + j]).sum::<f64>());
                 matrix[(i, j)] = if self.is_real() { Complex64::new(a, b) } else { Complex64::new(a - b, c - a - b) };
                 matrix[(j, i)] = matrix[(i, j)];
             }
@@ -156,7 +157,8 @@ impl Poles {
     pub fn project(&self, v: &Vector, omega: Complex64) -> Projection {
         let z = omega * omega;
         let group = |chunks: &[Chunk]| {
-            let mut sum = Projection { harmonics: vec![Complex64::ZERO; self.tail_weights.len()], slope: Complex64::ZERO };
+            let mut sum =
+                Projection { harmonics: vec![Complex64::ZERO; self.tail_weights.len()], slope: Complex64::ZERO };
             for chunk in chunks {
                 vectorised(
                     #[inline(always)]
@@ -199,7 +201,11 @@ impl Poles {
 
     /// What the projection would be with only the harmonics up to `cut`, and their tail if the setup has one.
     pub fn cut_at(&self, projection: &Projection, cut: usize) -> Complex64 {
-        tail::weights(&self.tail_powers, cut, self.l).iter().zip(&projection.harmonics).map(|(w, share)| share * w).sum()
+        tail::weights(&self.tail_powers, cut, self.l)
+            .iter()
+            .zip(&projection.harmonics)
+            .map(|(w, share)| share * w)
+            .sum()
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use serde::{Deserialize, Serialize};
+
 use super::reach::Turn;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Equilibrium;
-use crate::modes::Discretisation;
 use crate::orbit::bands::radial_frequency_near_centre;
 use crate::orbit::grid::{Grid, Mesh};
 use crate::{Error, Problem, Result};
@@ -17,6 +18,26 @@ pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
 /// The memory at which automatic refinement stops. It bounds the time too.
 pub(crate) const BUDGET: f64 = 3.5e8;
+
+/// The numerical choices behind a response or a root.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Discretisation {
+    /// The family of basis functions.
+    pub basis: BasisKind,
+    /// The number of basis functions.
+    pub size: usize,
+    /// The length scale of the basis.
+    pub scale: f64,
+    /// The angle of the complex scaling; 0 on real orbits.
+    pub angle: f64,
+    /// The highest radial harmonic that was computed.
+    pub harmonics: usize,
+    /// Whether the harmonics beyond that were summed by extrapolation.
+    pub tail: bool,
+    /// The number of orbits in the quadrature.
+    pub orbits: usize,
+}
 
 /// Everything that defines one discrete response, in the solver's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -77,11 +98,24 @@ impl Setup {
         Self { angle: turn.angle, ..self }
     }
 
+    /// The same on real orbits where Im ω is only `slope` times Re ω. The poles lie that close, and the grid must too.
+    pub fn crowded(mut self, slope: f64) -> Self {
+        self.mesh.rows *= (1.2 / slope).clamp(1.0, 100.0);
+        self.mesh.columns *= (0.36 / slope).clamp(1.0, 100.0);
+        self
+    }
+
     /// A second opinion on the same problem: a coarser grid, and less of each thing that the problem leaves automatic.
     pub fn reduced(self, problem: &Problem) -> Self {
         Self {
-            size: if problem.size == Some(self.size) || problem.classical { self.size } else { self.size - self.size / 4 },
-            harmonics: problem.harmonics.unwrap_or(self.harmonics - (self.harmonics - problem.l.min(self.harmonics)) / 5),
+            size: if problem.size == Some(self.size) || problem.classical {
+                self.size
+            } else {
+                self.size - self.size / 4
+            },
+            harmonics: problem
+                .harmonics
+                .unwrap_or(self.harmonics - (self.harmonics - problem.l.min(self.harmonics)) / 5),
             ..self.finer(0.8)
         }
     }
@@ -149,12 +183,22 @@ fn default_basis(problem: &Problem) -> (BasisKind, f64) {
 
 fn half_mass_radius(model: &dyn Equilibrium) -> f64 {
     let half = 0.5 * model.enclosed_mass(model.structure().radius.unwrap_or(1e8));
-    (1..16).fold(1.0, |r, i| r * (12.0 / f64::from(1 << i)).exp().powi(if model.enclosed_mass(r) < half { 1 } else { -1 }))
+    (1..16)
+        .fold(1.0, |r, i| r * (12.0 / f64::from(1 << i)).exp().powi(if model.enclosed_mass(r) < half { 1 } else { -1 }))
 }
 
 /// The central radial frequency or, in a cusp, the radial frequency at a quarter of the unit length.
 pub(crate) fn frequency_unit(model: &dyn Equilibrium) -> f64 {
     radial_frequency_near_centre(model, 0.25)
+}
+
+/// Refuses a tolerance that double precision cannot meet, or one too loose to tell a mode from a false root.
+pub(crate) fn check_tolerance(key: &str, tolerance: f64) -> Result<()> {
+    let [least, most] = [1e-13, 0.1];
+    if (least..=most).contains(&tolerance) {
+        return Ok(());
+    }
+    Err(Error::input(key, format!("{tolerance:?} is not allowed; give a tolerance from {least:e} to {most}")))
 }
 
 impl Problem {
@@ -164,7 +208,8 @@ impl Problem {
             let ratio = crate::error::positive("basis.scale", scale)? / self.model.units().length;
             if !(1e-6..=1e6).contains(&ratio) {
                 let length = self.model.units().length;
-                let message = format!("{scale} is over a million times off the model's size; give a scale near {length}");
+                let message =
+                    format!("{scale} is over a million times off the model's size; give a scale near {length}");
                 return Err(Error::input("basis.scale", message));
             }
         }
@@ -206,11 +251,16 @@ impl Problem {
         if model.continuation().is_none() {
             let cause = "has an edge or a kink in phase space, or is not analytic";
             let name = model.name();
-            Some(format!("the model ({name}) {cause}, so it cannot be turned into the complex plane; `evolve` shows its damping"))
+            Some(format!(
+                "the model ({name}) {cause}, so it cannot be turned into the complex plane; `evolve` shows its damping"
+            ))
         } else if !kind.can_turn() {
-            Some(format!("the {kind} basis cannot be turned into the complex plane; use clutton-brock, or see the damping with `evolve`"))
+            Some(format!(
+                "the {kind} basis cannot be turned into the complex plane; use clutton-brock, or see the damping with `evolve`"
+            ))
         } else {
-            (self.angle == Some(0.0)).then(|| "the angle is pinned at 0; leave it out to reach damped frequencies".into())
+            (self.angle == Some(0.0))
+                .then(|| "the angle is pinned at 0; leave it out to reach damped frequencies".into())
         }
     }
 }

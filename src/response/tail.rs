@@ -9,7 +9,8 @@ use nalgebra::{DMatrix, DVector};
 /// The orbits near escape give steps of 2/3. For l > 0 the precession shifts each n1, which adds steps of 1.
 pub(super) fn powers(leading: &[f64], l: usize) -> Vec<f64> {
     let steps = (0..24).filter(|&thirds| thirds % 2 == 0 || (l > 0 && thirds > 1));
-    let mut powers: Vec<f64> = steps.flat_map(|thirds| leading.iter().map(move |a| a + f64::from(thirds) / 3.0)).collect();
+    let mut powers: Vec<f64> =
+        steps.flat_map(|thirds| leading.iter().map(move |a| a + f64::from(thirds) / 3.0)).collect();
     powers.sort_by(f64::total_cmp);
     powers.dedup_by(|next, kept| *next - *kept < 0.01);
     powers

@@ -32,7 +32,9 @@ impl Translation {
             let shape = poles.setup.basis(problem)?.project(|r| model.enclosed_mass(r) / (r * r))?;
             let shape = &gram * nalgebra::DVector::from_vec(shape);
             real_eigenpairs(&still.map(|z| z.re), &gram)
-                .and_then(|pairs| pairs.into_iter().max_by(|a, b| a.1.dot(&shape).abs().total_cmp(&b.1.dot(&shape).abs())))
+                .and_then(|pairs| {
+                    pairs.into_iter().max_by(|a, b| a.1.dot(&shape).abs().total_cmp(&b.1.dot(&shape).abs()))
+                })
                 .map(|(value, vector)| (value.into(), vector.cast()))
         } else {
             eigenpair_near_one(&still, &poles.gram, None)
