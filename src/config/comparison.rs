@@ -23,6 +23,17 @@ impl Config {
         Ok(ExpandOptions { profiles, l: problem.l, radii: self.get("expand.radii")?, ..options })
     }
 
+    /// The bases that `[converge]` compares on `problem`.
+    pub fn converge_comparison(&self, problem: &Problem) -> Result<Comparison> {
+        let shape = problem.model.equilibrium().structure();
+        let mut bases = if problem.l == 0 && shape.core_radius > 0.0 { RADIAL.to_vec() } else { GENERAL.to_vec() };
+        let covers = |radius: f64| problem.scale.is_none_or(|scale| scale >= radius * problem.model.units().length);
+        if shape.radius.is_some_and(covers) && !self.has_keys("converge.scales") {
+            bases.push(Bessel);
+        }
+        self.comparison("converge", problem, &bases, &[4, 8, 12, 16, 20, 24])
+    }
+
     /// Whether any key starts with `prefix`, such as the name of a section.
     pub(crate) fn has_keys(&self, prefix: &str) -> bool {
         self.entries.keys().any(|key| key.starts_with(prefix))

@@ -42,7 +42,9 @@ fn spellings_are_forgiven() {
 #[test]
 fn set_needs_no_quotes_or_brackets() {
     let mut config = Config::from_toml("[search]\nre = [0, 1]\n[basis]\nsize = 4").unwrap();
-    for given in ["model.type=King", "expand.sizes=4,8", "expand.bases=[bessel, laguerre]", "basis.size=", "model.w0=.5"] {
+    for given in
+        ["model.type=King", "expand.sizes=4,8", "expand.bases=[bessel, laguerre]", "basis.size=", "model.w0=.5"]
+    {
         config.set(given).unwrap();
     }
     config.set("search.guess.im=0.25").unwrap();
@@ -57,7 +59,8 @@ fn set_needs_no_quotes_or_brackets() {
 fn settings_read_back_without_pinning_the_automatic_choices() {
     let config = Config::from_toml("[model]\ntype = 'plummer'\n[basis]\nscale = 2").unwrap();
     let resolved = config.settings().with_problem(&config.problem().unwrap());
-    let resolved = resolved.chosen("basis.scale", 1.0).chosen("basis.size", 24).chosen("numerics.orbits", 900).to_json();
+    let resolved =
+        resolved.chosen("basis.scale", 1.0).chosen("basis.size", 24).chosen("numerics.orbits", 900).to_json();
     assert_eq!(resolved["basis"], json!({ "size": 24, "scale": 2.0 }));
     assert_eq!(resolved["model"], json!({ "type": "plummer", "G": 1.0, "mass": 1.0, "scale": 1.0 }));
     for again in [Config::from_json(&resolved), Config::from_toml(&toml::to_string(&resolved).unwrap())] {
@@ -71,7 +74,10 @@ fn a_table_may_be_given_inline() {
     let radii: Vec<f64> = (0..120).map(|i| 10f64.powf(f64::from(i) / 24.0 - 2.0)).collect();
     let densities: Vec<f64> = radii.iter().map(|r| 1.5 / std::f64::consts::PI * (1.0 + r * r).powf(-2.5)).collect();
     let model = |densities: &[f64]| {
-        Config::from_json(&json!({ "model": { "type": "table", "radii": radii, "densities": densities, "mass": null } }))?.model()
+        Config::from_json(
+            &json!({ "model": { "type": "table", "radii": radii, "densities": densities, "mass": null } }),
+        )?
+        .model()
     };
     assert!((model(&densities).unwrap().units().mass - 2.0).abs() < 1e-4);
     assert!(model(&densities[1..]).unwrap_err().to_string().starts_with("model.radii: there are 120 radii but 119"));

@@ -7,7 +7,7 @@ mod hunt;
 mod margin;
 pub(crate) mod newton;
 pub(crate) mod plan;
-mod polish;
+pub(crate) mod polish;
 mod request;
 mod result;
 mod survey;

@@ -40,7 +40,7 @@ pub(super) struct Polished {
 pub(super) type Verdict = std::result::Result<Polished, String>;
 
 /// Polishes the roots of one problem.
-pub(super) struct Polisher<'a> {
+pub(crate) struct Polisher<'a> {
     pub problem: &'a Problem,
     pub reach: Option<&'a Reach>,
     pub tolerance: f64,
@@ -76,7 +76,7 @@ impl Polisher<'_> {
         Some(setup.within(self.problem, 0.5 * BUDGET))
     }
 
-    pub fn polish(&self, candidate: &Candidate) -> Result<Verdict> {
+    pub(super) fn polish(&self, candidate: &Candidate) -> Result<Verdict> {
         let Some(setup) = self.setup(candidate.omega, candidate.track, self.tolerance) else {
             return Ok(Err(OTHER_SHEET.into()));
         };
@@ -205,7 +205,7 @@ impl Polisher<'_> {
     }
 
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
-    pub fn partner(&self, known: &Polished, candidate: &Candidate) -> Result<Verdict> {
+    pub(super) fn partner(&self, known: &Polished, candidate: &Candidate) -> Result<Verdict> {
         let poles = Poles::build(self.problem, known.setup)?;
         let log = |omega: Complex64| poles.log_determinant(&poles.matrix(omega)) - (omega - known.omega).ln();
         let start = candidate.omega + Complex64::new(0.0, 1e-3 * known.omega.norm());

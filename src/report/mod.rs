@@ -3,6 +3,7 @@
 //! A command is one file here with a `run(config, monitor) -> Result<Report>`, and one arm in [`run_resumable`].
 
 mod command;
+mod converge;
 mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
@@ -36,7 +37,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Model => missing(),
 
         Command::Expand => expand::run(config, monitor),
-        Command::Converge => missing(),
+        Command::Converge => converge::run(config, monitor),
 
         Command::Map => missing(),
 

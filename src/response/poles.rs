@@ -71,6 +71,19 @@ impl Poles {
         self.setup.angle == 0.0
     }
 
+    /// Keeps only the first `size` basis functions, so that M becomes its leading block.
+    pub fn truncate(&mut self, size: usize) {
+        let old = self.size();
+        for chunk in &mut self.chunks {
+            chunk.vectors.truncate(chunk.vectors.len() - (old - size) * CHUNK);
+            if self.setup.angle > 0.0 {
+                chunk.vectors.drain(size * CHUNK..old * CHUNK);
+            }
+        }
+        self.gram.resize_mut(size, size, Complex64::ZERO);
+        self.setup.size = size;
+    }
+
     /// M(ω).
     pub fn matrix(&self, omega: Complex64) -> Matrix {
         let z = omega * omega;

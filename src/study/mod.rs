@@ -1,11 +1,13 @@
 //! The studies built on the solver: plain values in, plain values out, all in the units of the model.
 
 mod comparison;
+mod converge;
 mod expand;
 mod profile;
 mod shape;
 
 pub use comparison::Comparison;
+pub use converge::{Approximation, Convergence, SizeNeeded, converge};
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use profile::Profile;
 pub use shape::Shape;

@@ -76,7 +76,11 @@ fn extends_is_relative_to_each_file_and_blames_the_file_at_fault() {
     workspace.write("models/table.toml", "[model]\ntype = 'table'\nfile = 'gone.csv'");
     workspace.run("modes configs/run.toml").exits(2).complains(&["table.toml:3: model.file:", "gone.csv"]);
     workspace.write("models/table.toml", "[model]\nextends = './heavy.toml'");
-    workspace.run("modes configs/run.toml").exits(2).complains(&["table.toml:2: model.extends:", "cycle", "heavy.toml"]);
+    workspace.run("modes configs/run.toml").exits(2).complains(&[
+        "table.toml:2: model.extends:",
+        "cycle",
+        "heavy.toml",
+    ]);
 }
 
 #[test]
