@@ -72,7 +72,11 @@ fn help(command: Command) -> (&'static str, &'static [&'static str], &'static st
         ),
         Command::Sweep => (
             "Follow the modes along a parameter, and find the threshold",
-            &[PROBLEM_KEYS, SEARCH_KEYS, "  [sweep]         parameter and values (both needed), threshold\n"],
+            &[
+                PROBLEM_KEYS,
+                SEARCH_KEYS,
+                "  [sweep]         parameter and values (both needed), threshold, tolerance\n",
+            ],
             "configs/radial-orbit-threshold.toml --out out   (run it again to resume)",
         ),
     }

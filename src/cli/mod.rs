@@ -60,7 +60,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
     let work = || {
         let progress = Progress::new(!quiet && io::stderr().is_terminal());
         let report = match run_resumable(command, &config, &progress.monitor(), out) {
-            Err(Error::OutOfReach(reason)) => Report::out_of_reach(command, &config, reason),
+            Err(error @ Error::OutOfReach(_)) => Report::out_of_reach(command, &config, error.to_string()),
             other => other?,
         };
         drop(progress);
@@ -71,7 +71,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         }
         // On a terminal the table has just shown them.
         if json || !io::stdout().is_terminal() {
-            report.shortfalls().iter().for_each(|shortfall| tell(&format!("out of reach: {shortfall}")));
+            report.shortfalls().iter().for_each(|shortfall| tell(&format!("not done: {shortfall}")));
         }
         if let Some(out) = out {
             let paths = report.save(out)?;

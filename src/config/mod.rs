@@ -10,6 +10,7 @@ mod schema;
 mod settings;
 mod source;
 pub(crate) mod spelling;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod value;

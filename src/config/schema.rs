@@ -109,6 +109,7 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("sweep.parameter", Parameter),
     ("sweep.values", List(&Number, 100_000)),
     ("sweep.threshold", Flag),
+    ("sweep.tolerance", Positive),
 ];
 
 /// The section and the name of a dotted key.

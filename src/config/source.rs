@@ -24,6 +24,9 @@ pub(super) fn placed(error: Error, place: Option<&str>) -> Error {
 /// The assignments of a TOML document, in the order of its lines. `name` is the file, for messages.
 pub(super) fn from_toml(text: &str, name: Option<&str>) -> Result<Vec<Assignment>> {
     let text = text.trim_start_matches('\u{feff}');
+    // Text pasted from a paper or a web page has typographic spaces, quotes and minus signs.
+    let retyped = || text.replace('\u{a0}', " ").replace(['“', '”'], "\"").replace(['‘', '’'], "'").replace('−', "-");
+    let text = &if text.is_ascii() || DeTable::parse(text).is_ok() { text.to_owned() } else { retyped() };
     let starts: Vec<usize> = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let line = |offset: usize| starts.partition_point(|&start| start <= offset);
     let place = |offset: usize| match name {
@@ -109,8 +112,8 @@ fn syntax_error(text: &str, line: usize, cause: &str) -> Error {
     };
     let remedy = if cause.contains("duplicate") {
         "keep only one of the two"
-    } else if written.contains(['“', '”', '‘', '’', '−', '–', '\u{a0}']) {
-        "retype its quotes, minus signs and spaces as plain ASCII"
+    } else if !written.is_ascii() {
+        "retype it in plain ASCII"
     } else if value.contains('\\') {
         "write paths with /, or in single quotes"
     } else if value.starts_with(char::is_alphabetic) {

@@ -34,7 +34,7 @@ fn the_manual_lists_every_key() {
 fn spellings_are_forgiven() {
     let plain = "[model]\ntype = 'plummer'\nG = 2.0\nmass = 1.0\nanisotropy_radius = 1000.0\n\
                  [basis]\ntype = 'clutton-brock'\nsize = 8\n[search]\nguess = { re = 0.1, im = -0.2 }";
-    let loose = "\u{feff}[Model]\r\nType = 'Plummer'\r\ng = '2'\r\nmass = 1\r\nanisotropy-radius = 1_000\r\n\
+    let loose = "\u{feff}[Model]\r\nType =\u{a0}“Plummer”\r\ng = '2'\r\nmass = 1\r\nanisotropy-radius = 1_000\r\n\
                  [BASIS]\r\ntype = 'Clutton_Brock'\r\nsize = 8.0\r\nscale = 'auto'\r\n[search]\r\nguess = '0.1 - 0.2i'";
     assert_eq!(settings(plain), settings(loose));
 }

@@ -7,8 +7,10 @@ mod converge;
 mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
+mod journal;
 mod modes;
 mod shape;
+mod sweep;
 mod table;
 
 use std::fmt;
@@ -43,7 +45,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
 
         Command::Evolve => missing(),
 
-        Command::Sweep => missing(),
+        Command::Sweep => sweep::run(config, monitor, folder),
     };
     report.map(|report| Report { command, ..report }).map_err(|error| config.locate(error))
 }
@@ -103,7 +105,7 @@ impl Report {
 
     /// The short table that the program prints.
     pub fn table(&self) -> String {
-        let shortfalls = self.shortfalls.iter().map(|shortfall| format!("Out of reach: {shortfall}\n"));
+        let shortfalls = self.shortfalls.iter().map(|shortfall| format!("Not done: {shortfall}\n"));
         let table = self.table.lines().map(|line| format!("{line}\n"));
         table.chain(shortfalls).collect()
     }

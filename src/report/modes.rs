@@ -9,6 +9,8 @@ use crate::{Config, Monitor, Problem, Result};
 
 /// The most rejected roots in the table. The JSON has them all.
 const MOST_REJECTED: usize = 8;
+/// The most rectangles that the table lists one by one.
+const MOST_REGIONS: usize = 3;
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let search = config.search()?;
@@ -59,13 +61,19 @@ fn describe(region: &Region) -> String {
     }
 }
 
+/// The smallest rectangle that holds all of `regions`.
+fn outline(regions: impl Iterator<Item = Region>) -> Region {
+    let cover = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+    regions.reduce(|a, b| Region::new(cover(a.re, b.re), cover(a.im, b.im))).unwrap_or(Region::new([0.0; 2], [0.0; 2]))
+}
+
 fn method(used: &Discretisation) -> String {
     let Discretisation { basis, size, harmonics, orbits, .. } = used;
     let scale = significant(used.scale, 4);
     let turned =
         if used.angle > 0.0 { format!(" turned by {} rad", significant(used.angle, 4)) } else { String::new() };
     let tail = if used.tail { "and their tail" } else { "with no tail" };
-    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{turned}; {harmonics} harmonics {tail}")
+    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{turned}; harmonics up to {harmonics} {tail}")
 }
 
 fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
@@ -94,6 +102,11 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
         text += &format!("Rejected: {} more, which --json lists\n", found.rejected.len() - MOST_REJECTED);
     }
     for (title, regions) in [("Searched:", &found.searched), ("Not searched:", &found.out_of_reach)] {
+        if regions.len() > MOST_REGIONS {
+            let outline = describe(&outline(regions.iter().copied()));
+            text += &format!("{title} part of {outline} ({} rectangles, which --json lists)\n", regions.len());
+            continue;
+        }
         for (index, region) in regions.iter().enumerate() {
             text += &format!("{:1$} {2}\n", if index == 0 { title } else { "" }, title.len(), describe(region));
         }
@@ -112,16 +125,31 @@ fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
     let mut files = vec![File::csv("modes.csv", &CSV_HEADER, found.modes.iter().map(csv_cells))?];
     let rejected = found.rejected.iter().map(|root| [cell(root.omega.re), cell(root.omega.im), root.reason.clone()]);
     files.push(File::csv("rejected.csv", &["omega_re", "omega_im", "reason"], rejected)?);
-    files.extend(Figure::new(format!("Modes: {}", heading(problem)), [plane(found)]).files("modes")?);
+    files.extend(Figure::new(format!("Modes: {}", heading(problem)), planes(found)).files("modes")?);
     for (index, mode) in found.modes.iter().enumerate() {
         files.extend(shape::files(problem, mode, &format!("mode-{}", index + 1))?);
     }
     Ok(files)
 }
 
+/// All that was searched, and a close view too if the modes are lost in it.
+fn planes(found: &Modes) -> Vec<Panel> {
+    let (x, y) = (Axis::linear("frequency, Re ω"), Axis::linear("growth rate, Im ω"));
+    let whole = plane(found, x.clone(), y.clone());
+    let searched = outline(found.searched.iter().copied());
+    let size = found.modes.iter().fold(0.0, |size, mode| mode.omega.norm().max(size));
+    if size == 0.0 || (searched.re[1] - searched.re[0]).max(searched.im[1] - searched.im[0]) < 10.0 * size {
+        return vec![whole];
+    }
+    let around = |part: f64| [part.min(0.0) - 0.3 * size, part.max(0.0) + 0.3 * size];
+    let near = outline(found.modes.iter().map(|mode| Region::new(around(mode.omega.re), around(mode.omega.im))));
+    let close = plane(found, x.range(near.re[0], near.re[1]), y.range(near.im[0], near.im[1]));
+    vec![close.title("Near the modes"), whole.title("All that was searched")]
+}
+
 /// The roots in the complex plane, over the regions that were and were not searched.
-fn plane(found: &Modes) -> Panel {
-    let mut panel = Panel::new(Axis::linear("frequency, Re ω"), Axis::linear("growth rate, Im ω")).horizontal("", 0.0);
+fn plane(found: &Modes, x: Axis, y: Axis) -> Panel {
+    let mut panel = Panel::new(x, y).horizontal("", 0.0);
     for region in &found.searched {
         panel = if region.im[0] == region.im[1] {
             let stretch = region.re.map(|re| (re, region.im[0]));

@@ -12,7 +12,7 @@ use crate::{Problem, Result};
 /// The shape, its coefficients and its figure, in files that begin with `stem`. None if the mode has no shape.
 pub(super) fn files(problem: &Problem, mode: &Mode, stem: &str) -> Result<Vec<File>> {
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
-    let turned = shape.angle > 0.0;
+    let turned = shape.angle != 0.0;
     let header = ["r", "ray_angle", "potential_re", "potential_im", "density_re", "density_im"];
     let values = shape.radii.iter().zip(&shape.potential).zip(&shape.density);
     let rows = values.map(|((r, phi), rho)| [*r, shape.angle, phi.re, phi.im, rho.re, rho.im].map(cell));
@@ -29,10 +29,12 @@ pub(super) fn files(problem: &Problem, mode: &Mode, stem: &str) -> Result<Vec<Fi
         let part = |label: &str, part: fn(&Complex64) -> f64| {
             Series::line(label, shape.radii.iter().copied().zip(values.iter().map(part)))
         };
-        Panel::new(if finite { Axis::linear(along) } else { Axis::log(along) }, Axis::linear(label))
-            .horizontal("", 0.0)
-            .series(part("real part", |z| z.re))
-            .series(part("imaginary part", |z| z.im).dashed())
+        let panel = Panel::new(if finite { Axis::linear(along) } else { Axis::log(along) }, Axis::linear(label));
+        let largest = values.iter().fold(0.0, |largest, z| z.norm().max(largest));
+        if values.iter().all(|z| z.im.abs() <= 1e-9 * largest) {
+            return panel.horizontal("", 0.0).series(part("", |z| z.re));
+        }
+        panel.horizontal("", 0.0).all([part("real part", |z| z.re), part("imaginary part", |z| z.im).dashed()])
     };
     let place = match turned {
         true => format!("On the turned ray r e^{{iφ}} with φ = {}, not at real radii.", significant(shape.angle, 4)),

@@ -5,10 +5,13 @@ mod converge;
 mod expand;
 mod profile;
 mod shape;
+mod sweep;
 
 pub use comparison::Comparison;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use profile::Profile;
 pub use shape::Shape;
+pub(crate) use sweep::sweep_with;
+pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};
 pub(crate) use {comparison::distinct, expand::log_grid};

@@ -50,18 +50,27 @@ impl Shape {
             None => 10f64.powf(4.0 * f64::from(i) / f64::from(POINTS - 1) - 2.0),
         };
         let radii: Vec<f64> = (0..POINTS).map(|i| units.length * radius(i)).collect();
-        let sum = |elements: Vec<f64>| mode.coefficients.iter().zip(elements).map(|(a, x)| a * x).sum::<Complex64>();
+        // A mode at Re ω < 0 carries the coefficients of its mirror image, whose shape is the conjugate of its own.
+        let mirrored = mode.omega.re < 0.0;
+        let coefficients: Vec<_> = mode.coefficients.iter().map(|a| if mirrored { a.conj() } else { *a }).collect();
+        let sum = |elements: Vec<f64>| coefficients.iter().zip(elements).map(|(a, x)| a * x).sum::<Complex64>();
         let potential: Vec<Complex64> = radii.iter().map(|r| sum(basis.potentials(*r))).collect();
         let peak = potential.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
         let factor = units.potential() / peak;
-        let angle = if problem.classical { 0.0 } else { used.angle };
+        let angle = if problem.classical {
+            0.0
+        } else if mirrored {
+            0.0 - used.angle
+        } else {
+            used.angle
+        };
         // Along the ray, ∇² is e^{−2iφ} times the Laplacian in the distance r.
         let to_density = factor * Complex64::cis(-2.0 * angle) / (4.0 * PI * units.g);
         Ok(Some(Self {
             angle,
             potential: potential.iter().map(|value| value * factor).collect(),
             density: radii.iter().map(|r| sum(basis.densities(*r)) * to_density).collect(),
-            coefficients: mode.coefficients.iter().map(|a| a * factor).collect(),
+            coefficients: coefficients.iter().map(|a| a * factor).collect(),
             radii,
         }))
     }
@@ -102,6 +111,8 @@ mod tests {
             assert!((potential * b / (g * mass) - s.powf(-0.5)).norm() < 1e-4);
             assert!((density * b.powi(3) / mass + 0.75 / PI * s.powf(-2.5)).norm() < 1e-4);
         }
+        let mirror = Shape::of(&problem, &Mode { omega: -mode.omega.conj(), ..mode.clone() }).unwrap().unwrap();
+        assert!(mirror.angle == -angle && (mirror.density[200] - shape.density[200].conj()).norm() < 1e-14);
         problem.classical = true;
         assert_eq!(Shape::of(&problem, &mode), Ok(None));
     }

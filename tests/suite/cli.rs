@@ -145,9 +145,24 @@ fn a_closed_pipe_ends_quietly() {
 
 #[test]
 fn what_is_out_of_reach_exits_3_with_one_json_document() {
-    let run = Workspace::new().run("modes models/king.toml --set search.re=1,2 --set search.im=-0.5,-0.1 --json");
+    let run = Workspace::new().run("modes models/king.toml --set search.re=3,4 --set search.im=-0.5,-0.1 --json");
     let document = run.exits(3).complains(&["out of reach"]).json();
     assert_eq!((&document["done"], &document["complete"]), (&false.into(), &false.into()));
     assert_eq!(document["modes"], serde_json::json!([]));
     assert_eq!(document["settings"]["model"]["type"], "king");
+}
+
+#[test]
+fn modes_prints_the_mode_and_saves_its_shape_on_the_turned_ray() {
+    let workspace = Workspace::new();
+    let table = workspace.run("modes configs/isochrone.toml --out out").exits(0).stdout;
+    assert!(["0.15535", "− 0.20352", "damped", "Complete"].iter().all(|words| table.contains(words)), "{table}");
+    assert!(workspace.path("out/modes.png").exists() && !workspace.path("out/mode-1-shape.csv").exists());
+    let shape = workspace.read("out/mode-1-shape-on-turned-ray.csv");
+    let potentials = shape.lines().skip(1).map(|line| line.split(',').nth(2).unwrap().parse::<f64>().unwrap());
+    assert!((potentials.fold(0.0, f64::max) - 1.0).abs() < 1e-12);
+
+    let saved: serde_json::Value = serde_json::from_str(&workspace.read("out/result.json")).unwrap();
+    assert_eq!(saved["settings"]["basis"]["size"], saved["modes"][0]["discretisation"]["size"]);
+    assert_eq!(workspace.run("modes out/result.json --json --threads 1").exits(0).json(), saved);
 }

@@ -4,4 +4,5 @@ mod cli;
 mod expand;
 mod models;
 mod program;
+mod sweep;
 mod tables;

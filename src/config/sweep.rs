@@ -1,0 +1,45 @@
+//! Reads `[sweep]`.
+
+use std::path::Path;
+
+use super::Config;
+use super::schema::{self, Kind};
+use crate::study::SweepOptions;
+use crate::{Error, Result};
+
+impl Config {
+    /// The key that is swept, and the options of the sweep.
+    pub(crate) fn sweep(&self) -> Result<(String, SweepOptions)> {
+        let missing =
+            |key, example| Error::input(key, format!("a sweep needs this key; under [sweep] write, say, {example}"));
+        let parameter: String = (self.get("sweep.parameter")?)
+            .ok_or_else(|| missing("sweep.parameter", "parameter = \"model.anisotropy_radius\""))?;
+        let values: Vec<f64> =
+            self.get("sweep.values")?.ok_or_else(|| missing("sweep.values", "values = [0.8, 0.9, 1.0]"))?;
+        let mut scratch = Self::default();
+        for value in &values {
+            scratch.assign(&parameter, &(*value).into(), self.place_of_values(), Path::new(""))?;
+        }
+        let mut options = SweepOptions::new(values);
+        options.threshold = self.get("sweep.threshold")?.unwrap_or(options.threshold);
+        options.tolerance = self.get("sweep.tolerance")?.unwrap_or(options.tolerance);
+        if options.threshold && matches!(schema::key(&parameter)?.1, Kind::Whole(..)) {
+            let message = format!("{parameter} is a whole number, so it has no threshold; set threshold = false");
+            return Err(Error::input("sweep.threshold", message));
+        }
+        Ok((parameter, options))
+    }
+
+    /// The config of one point of a sweep: `parameter` has `value`, and `[sweep]` is gone.
+    pub(crate) fn at(&self, parameter: &str, value: f64) -> Result<Self> {
+        let entries = self.entries.iter().filter(|(key, _)| schema::split(key).0 != "sweep");
+        let entries = entries.map(|(key, entry)| (*key, entry.clone())).collect();
+        let mut point = Self { entries, headers: self.headers.clone(), file: self.file.clone() };
+        point.assign(parameter, &value.into(), self.place_of_values(), Path::new(""))?;
+        Ok(point)
+    }
+
+    fn place_of_values(&self) -> Option<String> {
+        self.entries.get("sweep.values")?.place.clone()
+    }
+}

@@ -1,0 +1,68 @@
+//! Keeps each finished point of a sweep on disk, so that a rerun need not repeat it.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::files::File;
+use crate::modes::{self, Modes, Search};
+use crate::{Config, Problem, Result};
+
+/// The `points` folder within an output folder.
+pub(super) struct Journal<'a> {
+    folder: &'a Path,
+    /// Stands for the contents of the model's table, which the settings name only by its path.
+    table_digest: Option<String>,
+    reused: AtomicUsize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    /// All that the answer depends on. A record is reused only if this is the same.
+    question: Value,
+    answer: Modes,
+}
+
+fn digest(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+impl<'a> Journal<'a> {
+    pub fn new(folder: &'a Path, config: &Config) -> Result<Self> {
+        let table_digest = config.get::<String>("model.file")?.and_then(|path| fs::read(path).ok()).map(digest);
+        Ok(Self { folder, table_digest, reused: AtomicUsize::new(0) })
+    }
+
+    /// The modes of the point that `config` sets: from its record if that is whole and matches, or else found and kept.
+    pub fn find(&self, config: &Config, problem: &Problem, search: &Search) -> Result<Modes> {
+        let question = json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "settings": config.settings().to_json(),
+            "guess": search.guess.map(|guess| [guess.re, guess.im]),
+            "table": self.table_digest,
+        });
+        let name = format!("points/{}.json", digest(question.to_string()));
+        let kept =
+            fs::read(self.folder.join(&name)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
+        if let Some(record) = kept.filter(|record| record.question == question) {
+            self.reused.fetch_add(1, Ordering::Relaxed);
+            return Ok(record.answer);
+        }
+        let record = Record { question, answer: modes::find(problem, search)? };
+        File::json(&name, &record)?.write(self.folder)?;
+        Ok(record.answer)
+    }
+
+    /// Tells the user if records were reused.
+    pub fn remark(&self) -> Option<String> {
+        let (reused, folder) = (self.reused.load(Ordering::Relaxed), self.folder.join("points"));
+        (reused > 0)
+            .then(|| format!("resumed {reused} finished searches from {}; delete it to start afresh", folder.display()))
+    }
+}

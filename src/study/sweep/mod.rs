@@ -1,0 +1,232 @@
+//! Follows the modes along a parameter, and finds where they appear or vanish.
+
+mod branches;
+#[cfg(test)]
+mod tests;
+mod threshold;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use num_complex::Complex64;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde::{Deserialize, Serialize};
+
+use crate::error::positive;
+use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search};
+use crate::{Error, Monitor, Problem, Result};
+pub use threshold::{Threshold, Transition};
+
+/// The values of a sweep, and what to find besides the modes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct SweepOptions {
+    /// The values of the parameter, in any order.
+    pub values: Vec<f64>,
+    /// Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
+    pub threshold: bool,
+    /// The largest error on a threshold, relative to the larger of the two values around it.
+    pub tolerance: f64,
+    /// Progress reports and interruption.
+    pub monitor: Monitor,
+}
+
+impl SweepOptions {
+    /// These values, with no threshold.
+    pub fn new(values: impl Into<Vec<f64>>) -> Self {
+        Self { values: values.into(), threshold: false, tolerance: 1e-3, monitor: Monitor::default() }
+    }
+
+    /// The same sweep with its threshold.
+    pub fn with_threshold(self) -> Self {
+        Self { threshold: true, ..self }
+    }
+}
+
+/// The search at one value of the parameter. The fields that it shares with [`Modes`] mean the same.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    /// The value of the parameter.
+    pub value: f64,
+    /// The modes, fastest-growing first.
+    pub modes: Vec<Mode>,
+    /// For each mode, the number of its branch. Modes are matched from point to point by their nearness.
+    pub branches: Vec<usize>,
+    /// The roots that are not modes.
+    pub rejected: Vec<Rejected>,
+    /// The rectangles over which the roots were counted.
+    pub searched: Vec<Region>,
+    /// Whether the roots were counted over all that was asked for, and all were found.
+    pub complete: bool,
+    /// What could not be reached or verified here.
+    pub shortfalls: Vec<String>,
+    /// What else to know about this search.
+    pub notes: Vec<String>,
+    /// Why there was no search at all, such as an unphysical model.
+    pub failure: Option<String>,
+    /// The unit of frequency √(G M / b³) at this value, if there is a model.
+    pub frequency_unit: Option<f64>,
+}
+
+/// The modes at each value, and the threshold.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The points, in the order of the values.
+    pub points: Vec<SweepPoint>,
+    /// The threshold at the lowest value, if one was asked for and the values bracket one.
+    pub threshold: Option<Threshold>,
+    /// Any further thresholds.
+    pub other_thresholds: Vec<Threshold>,
+    /// What could not be reached or verified. Empty if all was done to the tolerance.
+    pub shortfalls: Vec<String>,
+    /// What else to know about the threshold, such as that the values bracket none.
+    pub notes: Vec<String>,
+}
+
+/// Finds the modes of `setup(value)` at each value.
+///
+/// Regions are searched in parallel. A guess holds for the first value, and its mode is then followed from each value
+/// to the next. A point that fails is marked and the rest go on; it is an error only if all of them are bad input.
+///
+/// ```no_run
+/// use kalnajs::Problem;
+/// use kalnajs::model::{ModelKind, ModelSpec};
+/// use kalnajs::modes::Search;
+/// use kalnajs::study::{SweepOptions, sweep};
+///
+/// let found = sweep(&SweepOptions::new([0.9, 1.0, 1.1]).with_threshold(), |anisotropy_radius| {
+///     let mut spec = ModelSpec::new(ModelKind::Plummer);
+///     spec.anisotropy_radius = Some(anisotropy_radius);
+///     Ok((Problem::new(spec.build()?, 2), Search::default()))
+/// })?;
+/// println!("{:?}", found.threshold);
+/// # Ok::<(), kalnajs::Error>(())
+/// ```
+pub fn sweep(options: &SweepOptions, setup: impl Fn(f64) -> Result<(Problem, Search)> + Sync) -> Result<Sweep> {
+    sweep_with(options, &setup, &|_, problem, search| modes::find(problem, search))
+}
+
+type Setup<'a> = dyn Fn(f64) -> Result<(Problem, Search)> + Sync + 'a;
+type Find<'a> = dyn Fn(f64, &Problem, &Search) -> Result<Modes> + Sync + 'a;
+
+/// As [`sweep`], with `find(value, …)` in place of [`modes::find`], so that a caller can keep and reuse the points.
+pub(crate) fn sweep_with(options: &SweepOptions, setup: &Setup<'_>, find: &Find<'_>) -> Result<Sweep> {
+    if options.values.is_empty() || !options.values.iter().all(|value| value.is_finite()) {
+        return Err(Error::input("sweep.values", "give at least one value, and only finite ones"));
+    }
+    positive("sweep.tolerance", options.tolerance)?;
+    let setup = |value| {
+        options.monitor.check()?;
+        setup(value).map(|(problem, search)| (Problem { monitor: options.monitor.silent(), ..problem }, search))
+    };
+    let outcomes = solve_all(options, &setup, find)?;
+    if let (Some(Err(first)), true) = (outcomes.first(), outcomes.iter().all(|o| matches!(o, Err(Error::Input { .. }))))
+    {
+        return Err(first.clone());
+    }
+    let mut result =
+        Sweep { points: vec![], threshold: None, other_thresholds: vec![], shortfalls: vec![], notes: vec![] };
+    options.values.iter().zip(outcomes).for_each(|(value, outcome)| result.add(*value, outcome));
+    branches::label(&mut result.points);
+    if options.threshold {
+        let margin = |value, edge, tolerance| modes::margin(&setup(value)?.0, edge, tolerance);
+        let near = |value, guess| {
+            let (problem, search) = setup(value)?;
+            modes::find(&problem, &Search::near(guess).with_tolerance(search.tolerance))
+        };
+        threshold::add_to(&mut result, options, &margin, &near)?;
+    }
+    Ok(result)
+}
+
+/// The modes at one value with its unit of frequency, or why there are none.
+type Outcome = Result<(Modes, f64)>;
+
+/// Whether an error ends the whole sweep, and not just one point.
+fn is_fatal(error: &Error) -> bool {
+    matches!(error, Error::Interrupted | Error::Output(_))
+}
+
+fn solve_all(options: &SweepOptions, setup: &Setup<'_>, find: &Find<'_>) -> Result<Vec<Outcome>> {
+    let (values, done) = (&options.values, AtomicUsize::new(0));
+    options.monitor.report("sweep", 0, values.len())?;
+    let solve = |value: f64, trail: &[(f64, Complex64)]| -> Result<Outcome> {
+        let outcome = setup(value).and_then(|(problem, search)| {
+            let unit = problem.model.units().frequency();
+            let from = |guess: Option<Complex64>| {
+                find(
+                    value,
+                    &problem,
+                    &Search { guess: guess.map(|guess| guess * unit).or(search.guess), ..search.clone() },
+                )
+            };
+            // Extrapolation may overshoot into what is out of reach, so the last mode is the second guess.
+            match from(branches::predict(trail, value)) {
+                Ok(found) if !found.modes.is_empty() => Ok(found),
+                Err(error) if is_fatal(&error) => Err(error),
+                _ if trail.len() > 1 => from(trail.last().map(|last| last.1)),
+                other => other,
+            }
+            .map(|found| (found, unit))
+        });
+        options.monitor.report("sweep", done.fetch_add(1, Ordering::Relaxed) + 1, values.len())?;
+        match outcome {
+            Err(error) if is_fatal(&error) => Err(error),
+            outcome => Ok(outcome),
+        }
+    };
+
+    if values.iter().find_map(|value| setup(*value).ok()).is_some_and(|(_, search)| search.guess.is_some()) {
+        let (mut outcomes, mut trail) = (Vec::new(), Vec::new());
+        for &value in values {
+            let outcome = solve(value, &trail)?;
+            trail.extend(outcome.iter().filter_map(|(found, unit)| Some((value, moving(found)?.omega / unit))));
+            outcomes.push(outcome);
+        }
+        return Ok(outcomes);
+    }
+    // The bridge hands out one point at a time, so few are half done if the sweep is interrupted.
+    let solved = values.iter().enumerate().par_bridge().map(|(index, value)| Ok((index, solve(*value, &[])?)));
+    let mut solved = solved.collect::<Result<Vec<_>>>()?;
+    solved.sort_by_key(|(index, _)| *index);
+    Ok(solved.into_iter().map(|(_, outcome)| outcome).collect())
+}
+
+/// The mode that a search from a guess found, unless it is the translation.
+fn moving(found: &Modes) -> Option<&Mode> {
+    found.modes.iter().find(|mode| mode.kind != ModeKind::Neutral)
+}
+
+impl Sweep {
+    fn add(&mut self, value: f64, outcome: Outcome) {
+        let point = match outcome {
+            Ok((Modes { modes, rejected, searched, complete, shortfalls, notes, .. }, unit)) => {
+                let frequency_unit = Some(unit);
+                SweepPoint {
+                    value,
+                    modes,
+                    rejected,
+                    searched,
+                    complete,
+                    shortfalls,
+                    notes,
+                    frequency_unit,
+                    ..SweepPoint::default()
+                }
+            }
+            Err(Error::OutOfReach(reason)) => SweepPoint { value, failure: Some(reason), ..SweepPoint::default() },
+            Err(error) => SweepPoint { value, failure: Some(error.to_string()), ..SweepPoint::default() },
+        };
+        self.shortfalls
+            .extend(point.shortfalls.iter().chain(&point.failure).map(|reason| format!("at {value}: {reason}")));
+        self.points.push(point);
+    }
+
+    /// The points that were searched, by increasing value.
+    pub(crate) fn searched_points(&self) -> Vec<&SweepPoint> {
+        let mut points: Vec<_> = self.points.iter().filter(|point| point.failure.is_none()).collect();
+        points.sort_by(|a, b| a.value.total_cmp(&b.value));
+        points
+    }
+}

@@ -1,0 +1,68 @@
+//! The `sweep` command: published thresholds, failed points and resuming.
+
+use std::fs;
+
+use crate::program::Workspace;
+
+#[test]
+fn the_thresholds_are_the_known_ones() {
+    let workspace = Workspace::new();
+    // Petersen et al. (2024) draw the first at 1.035. The others are from a note in erjive/vlasov-poisson_PIC.
+    for (name, values, expected, kind) in [
+        ("radial-orbit", "1.0,1.1", 1.036, "instability"),
+        ("polytrope", "1.3,1.0", 1.2425, "continuum"),
+        ("king", "1.0,2.2", 2.0495, "continuum"),
+    ] {
+        let settings = format!("--set sweep.values={values} --set search.tolerance=1e-4");
+        let run = workspace.run(&format!("sweep configs/{name}-threshold.toml --json {settings}"));
+        let threshold = &run.exits(0).json()["threshold"];
+        assert!((threshold["value"].as_f64().unwrap() - expected).abs() < 0.002, "{name}: {threshold}");
+        assert!(threshold["error"].as_f64().unwrap() < 0.002 && threshold["kind"] == kind, "{name}: {threshold}");
+    }
+}
+
+#[test]
+fn a_failed_point_loses_no_other_and_a_rerun_resumes() {
+    let workspace = Workspace::new();
+    let sweep = |more: &str| {
+        let quick = "--set search.tolerance=1e-4 --set sweep.threshold=false --set sweep.values=0.5,0.8,0.9";
+        workspace.run(&format!("sweep configs/radial-orbit-threshold.toml --json --out out {quick} {more}")).exits(3)
+    };
+    let first = sweep("").complains(&["at 0.5:", "negative"]).json();
+    let points = first["points"].as_array().unwrap();
+    assert!(points[0]["failure"].is_string() && points[1]["branches"] == points[2]["branches"]);
+    assert!((points[2]["modes"][0]["omega"]["im"].as_f64().unwrap() - 0.0214323).abs() < 1e-4);
+    assert_eq!(workspace.read("out/sweep.csv").lines().count(), 4);
+
+    // As after an interruption: one point is kept, and the other is damaged.
+    workspace.write(&format!("out/points/{}", workspace.list("out/points")[0]), "{\"question\":");
+    fs::remove_file(workspace.path("out/result.json")).unwrap();
+    assert_eq!(sweep("").complains(&["resumed 1 "]).json()["points"], first["points"]);
+
+    let heavier = sweep("--set model.mass=4");
+    assert!(!heavier.stderr.contains("resumed"));
+    assert!((heavier.json()["points"][2]["modes"][0]["omega"]["im"].as_f64().unwrap() - 2.0 * 0.0214323).abs() < 2e-4);
+}
+
+#[test]
+fn a_damped_mode_is_followed_from_a_guess_along_the_scale() {
+    let sweep = "--set sweep.parameter=scale --set sweep.values=1,2,4 --set search.guess=0.15-0.2i";
+    let document = Workspace::new().run(&format!("sweep configs/isochrone.toml --json {sweep}")).exits(0).json();
+    for (point, scale) in document["points"].as_array().unwrap().iter().zip([1.0f64, 2.0, 4.0]) {
+        let re = point["modes"][0]["omega"]["re"].as_f64().unwrap();
+        assert!((re * scale.powf(1.5) - 0.15535686).abs() < 1e-6 && point["branches"][0] == 1, "{point}");
+    }
+}
+
+#[test]
+fn a_sweep_that_makes_no_sense_is_bad_input() {
+    let workspace = Workspace::new();
+    workspace.run("sweep models/king.toml").exits(2).complains(&["sweep.parameter", "[sweep]"]);
+    for (setting, phrase) in [
+        ("sweep.parameter=model.q", "does not apply to king"),
+        ("sweep.parameter=perturbation.l", "whole number"),
+        ("sweep.values=1,-1", "above 0"),
+    ] {
+        workspace.run(&format!("sweep configs/king-threshold.toml --set {setting}")).exits(2).complains(&[phrase]);
+    }
+}
