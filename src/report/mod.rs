@@ -8,6 +8,7 @@ mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
 mod journal;
+mod model;
 mod modes;
 mod shape;
 mod sweep;
@@ -36,7 +37,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
     let report = match command {
         Command::Modes => modes::run(config, monitor),
 
-        Command::Model => missing(),
+        Command::Model => model::run(config, monitor),
 
         Command::Expand => expand::run(config, monitor),
         Command::Converge => converge::run(config, monitor),

@@ -3,15 +3,19 @@
 mod comparison;
 mod converge;
 mod expand;
+mod identities;
 mod profile;
 mod shape;
+mod summary;
 mod sweep;
 
 pub use comparison::Comparison;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
+pub use identities::Check;
 pub use profile::Profile;
 pub use shape::Shape;
+pub use summary::{RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;
 pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};
 pub(crate) use {comparison::distinct, expand::log_grid};

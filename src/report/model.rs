@@ -1,0 +1,102 @@
+//! The `model` command.
+
+use super::Report;
+use super::figure::{Axis, Figure, Panel, Series};
+use super::files::{File, cell};
+use super::table::{columns, significant};
+use crate::study::{self, Check, RadialProfiles, Summary};
+use crate::{Config, Monitor, Result};
+
+pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
+    let model = config.model()?;
+    let summary = study::summary(&model, monitor)?;
+    let failed = summary.checks.iter().filter(|check| !check.passed);
+    let shortfalls: Vec<_> = failed
+        .map(|check| format!("the {} check fails, so results for this model may be less accurate", check.name))
+        .collect();
+    let table = table(&summary);
+    Ok(Report::new(summary, config.settings().with_model(&model), table, files).with_shortfalls(shortfalls))
+}
+
+fn number(x: f64) -> String {
+    if x.is_finite() { significant(x, 6) } else { "∞".into() }
+}
+
+fn table(summary: &Summary) -> String {
+    let damped = if summary.turnable { "in reach of `modes`" } else { "out of reach of `modes`; use `evolve`" };
+    let facts = [
+        ("mass", number(summary.units.mass)),
+        ("half-mass radius", number(summary.half_mass_radius)),
+        ("outer radius", number(summary.outer_radius)),
+        ("central density", number(summary.central_density)),
+        ("central potential", number(summary.central_potential)),
+        ("frequency unit √(GM/b³)", number(summary.units.frequency())),
+        ("radial frequencies", format!("{} to {}", number(summary.lowest_frequency), number(summary.highest_frequency))),
+        ("anisotropy 2T_r/T_t", significant(summary.global_anisotropy, 4)),
+        ("damped modes", damped.into()),
+    ];
+    let facts = columns(&["G", &number(summary.units.g)], facts.map(|(name, value)| vec![name.into(), value]));
+    let check = |check: &Check| {
+        let [residual, tolerance] = [format!("{:.1e}", check.residual), format!("{:.0e}", check.tolerance)];
+        let verdict = if check.passed { "pass" } else { "FAIL" };
+        vec![check.name.clone(), residual, tolerance, verdict.into(), check.statement.clone()]
+    };
+    let checks = columns(&["check", "residual", "pass mark", "", ""], summary.checks.iter().map(check));
+    let notes: String = summary.notes.iter().map(|note| format!("\nNote: {note}")).collect();
+    format!("{}\n\n{facts}\n{}\n{checks}{notes}", summary.name, mass_shells(summary))
+}
+
+/// The profiles at the radii that hold nearest to a few shares of the mass.
+fn mass_shells(summary: &Summary) -> String {
+    let p = &summary.profiles;
+    let rows = [0.01, 0.1, 0.5, 0.9, 0.99].into_iter().filter_map(|share| {
+        let miss = |&i: &usize| (p.enclosed_mass[i] / summary.units.mass - share).abs();
+        let i = (0..p.radii.len()).min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
+        let shown = [&p.radii, &p.enclosed_mass, &p.density, &p.potential, &p.circular_frequency, &p.epicyclic_frequency];
+        let anisotropy = (p.anisotropy[i] * 1e4).round() / 1e4;
+        Some(shown.iter().map(|column| column[i]).chain([anisotropy]).map(|x| significant(x, 4)).collect())
+    });
+    columns(&["r", "M(r)", "ρ", "Φ", "Ω", "κ", "β"], rows)
+}
+
+fn files(summary: &Summary) -> Result<Vec<File>> {
+    let p = &summary.profiles;
+    let named = [
+        ("radius", &p.radii),
+        ("density", &p.density),
+        ("enclosed_mass", &p.enclosed_mass),
+        ("potential", &p.potential),
+        ("circular_frequency", &p.circular_frequency),
+        ("epicyclic_frequency", &p.epicyclic_frequency),
+        ("radial_orbit_frequency", &p.radial_orbit_frequency),
+        ("radial_dispersion", &p.radial_dispersion),
+        ("tangential_dispersion", &p.tangential_dispersion),
+        ("anisotropy", &p.anisotropy),
+    ];
+    let rows = (0..p.radii.len()).map(|i| named.map(|(_, column)| cell(column[i])));
+    let mut files = vec![File::csv("profiles.csv", &named.map(|(name, _)| name), rows)?];
+    files.extend(Figure::new(&summary.name, panels(p, 100.0 * summary.half_mass_radius)).files("model")?);
+    Ok(files)
+}
+
+/// The profiles out to the radius `furthest`.
+fn panels(p: &RadialProfiles, furthest: f64) -> [Panel; 6] {
+    let line = |label: &str, values: &[f64]| {
+        Series::line(label, p.radii.iter().copied().zip(values.iter().copied()).filter(|&(r, _)| r <= furthest))
+    };
+    let panel = |y: Axis| Panel::new(Axis::log("radius r"), y);
+    let lowest = p.anisotropy.iter().fold(0.0, |lowest: f64, &beta| lowest.min(beta));
+    [
+        panel(Axis::log("density ρ")).series(line("", &p.density)),
+        panel(Axis::linear("enclosed mass M(r)")).series(line("", &p.enclosed_mass)),
+        panel(Axis::linear("potential Φ")).series(line("", &p.potential)),
+        panel(Axis::log("frequency")).all([
+            line("Ω_{1}, circular orbit", &p.epicyclic_frequency),
+            line("Ω_{1}, radial orbit", &p.radial_orbit_frequency).dashed(),
+            line("Ω_{2}, circular orbit", &p.circular_frequency).dotted(),
+        ]),
+        panel(Axis::linear("velocity dispersion"))
+            .all([line("σ_{r}", &p.radial_dispersion), line("σ_{θ}", &p.tangential_dispersion).dashed()]),
+        panel(Axis::linear("anisotropy β").range(1.05 * lowest - 0.05, 1.05)).series(line("", &p.anisotropy)),
+    ]
+}

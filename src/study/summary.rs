@@ -1,0 +1,151 @@
+//! What an equilibrium looks like, and whether it passes the exact checks.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::identities::{Check, identities};
+use crate::model::checks::moments;
+use crate::model::{Model, Units};
+use crate::numerics::json;
+use crate::orbit::bands;
+use crate::{Monitor, Result};
+
+/// The step in ln r between the radii of the profiles.
+const STEP: f64 = 0.2;
+
+/// An equilibrium's scales, profiles and checks, in its own units.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// A few words that name the model.
+    pub name: String,
+    /// G, the total mass and the unit of length.
+    pub units: Units,
+    /// The radius that holds half of the mass.
+    pub half_mass_radius: f64,
+    /// The outer radius, which may be infinite.
+    #[serde(with = "json")]
+    pub outer_radius: f64,
+    /// Φ(0), with Φ = 0 at infinity.
+    pub central_potential: f64,
+    /// ρ(0), which is infinite in a cusp.
+    #[serde(with = "json")]
+    pub central_density: f64,
+    /// The least radial frequency Ω1 of any star, which is 0 in an infinite model.
+    pub lowest_frequency: f64,
+    /// The greatest radial frequency Ω1, that at the centre, which is infinite in a cusp.
+    #[serde(with = "json")]
+    pub highest_frequency: f64,
+    /// 2T_r/T_t, the ratio of radial to tangential kinetic energy, which is 1 in an isotropic model.
+    pub global_anisotropy: f64,
+    /// Whether the model can be turned to complex radii, as damped modes need.
+    pub turnable: bool,
+    /// The profiles against radius.
+    pub profiles: RadialProfiles,
+    /// The exact checks.
+    pub checks: Vec<Check>,
+    /// How the model was made, if from data.
+    pub notes: Vec<String>,
+}
+
+/// The structure of an equilibrium at each of `radii`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RadialProfiles {
+    /// The radii, increasing.
+    pub radii: Vec<f64>,
+    /// ρ.
+    pub density: Vec<f64>,
+    /// The mass within each radius.
+    pub enclosed_mass: Vec<f64>,
+    /// Φ.
+    pub potential: Vec<f64>,
+    /// Ω2 of the circular orbit.
+    pub circular_frequency: Vec<f64>,
+    /// Ω1 of the circular orbit, κ.
+    pub epicyclic_frequency: Vec<f64>,
+    /// Ω1 of the radial orbit that reaches this radius.
+    pub radial_orbit_frequency: Vec<f64>,
+    /// σ_r.
+    pub radial_dispersion: Vec<f64>,
+    /// σ_θ, the dispersion of one tangential component.
+    pub tangential_dispersion: Vec<f64>,
+    /// β = 1 − σ_θ²/σ_r².
+    pub anisotropy: Vec<f64>,
+}
+
+/// Describes `model` and runs the exact checks on it.
+///
+/// ```
+/// use kalnajs::{Monitor, model::Model, study::summary};
+///
+/// let plummer = summary(&Model::plummer(), &Monitor::default())?;
+/// assert!(plummer.checks.iter().all(|check| check.passed));
+/// # Ok::<(), kalnajs::Error>(())
+/// ```
+pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
+    let (units, equilibrium) = (model.units(), model.equilibrium());
+    let structure = equilibrium.structure();
+    let outer_radius = structure.radius.map_or(f64::INFINITY, |radius| radius * units.length);
+    let profiles = profiles(model, outer_radius)?;
+    let kinetic = |dispersions: &[f64]| -> f64 {
+        let rows = profiles.radii.iter().zip(&profiles.density).zip(dispersions);
+        rows.map(|((r, density), sigma)| density * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma).sum()
+    };
+    let (central_density, highest_frequency) = if structure.core_radius > 0.0 {
+        (model.density(0.0), (16.0 * PI / 3.0 * units.g * model.density(0.0)).sqrt())
+    } else {
+        (f64::INFINITY, f64::INFINITY)
+    };
+    Ok(Summary {
+        name: model.name(),
+        units,
+        half_mass_radius: half_mass_radius(model),
+        outer_radius,
+        central_potential: model.potential(0.0),
+        central_density,
+        lowest_frequency: bands::gaps(equilibrium, 0).first().map_or(0.0, |gap| gap[1] * units.frequency()),
+        highest_frequency,
+        global_anisotropy: kinetic(&profiles.radial_dispersion) / kinetic(&profiles.tangential_dispersion),
+        turnable: equilibrium.continuation().is_some(),
+        profiles,
+        checks: identities(model, monitor)?,
+        notes: model.notes(),
+    })
+}
+
+/// By bisection in ln r.
+fn half_mass_radius(model: &Model) -> f64 {
+    let length = model.units().length;
+    let half = 0.5 * model.enclosed_mass(1e30 * length);
+    (0..56).fold(length, |r, i| r * (if model.enclosed_mass(r) < half { 16.0 } else { -16.0 } * 0.5f64.powi(i)).exp())
+}
+
+fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
+    let (units, equilibrium) = (model.units(), model.equilibrium());
+    let core = equilibrium.structure().core_radius;
+    let first = 0.01 * units.length * if core > 0.0 { core.min(1.0) } else { 0.1 };
+    let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * units.length };
+    // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model.
+    let steps = (0..=((last / first).ln() / STEP) as u32).map(|i| first * (STEP * f64::from(i)).exp());
+    let radii: Vec<f64> = (steps.map(|x| x / (1.0 + x / outer_radius)))
+        .take_while(|&r| model.density(r) > 1e-30 * units.density())
+        .collect();
+    let moments: Vec<_> = radii.par_iter().map(|r| moments(equilibrium, r / units.length)).collect();
+    let mut profiles = RadialProfiles::default();
+    for (&r, [density, radial, tangential]) in radii.iter().zip(moments) {
+        let circular = model.frequencies(r, r)?;
+        profiles.density.push(model.density(r));
+        profiles.enclosed_mass.push(model.enclosed_mass(r));
+        profiles.potential.push(model.potential(r));
+        profiles.circular_frequency.push(circular.azimuthal);
+        profiles.epicyclic_frequency.push(circular.radial);
+        profiles.radial_orbit_frequency.push(model.frequencies(0.0, r)?.radial);
+        profiles.radial_dispersion.push((units.potential() * radial / density).sqrt());
+        profiles.tangential_dispersion.push((units.potential() * 0.5 * tangential / density).sqrt());
+        profiles.anisotropy.push(1.0 - 0.5 * tangential / radial);
+    }
+    Ok(RadialProfiles { radii, ..profiles })
+}
