@@ -7,12 +7,12 @@ use crate::{Error, Result};
 
 /// The tanh-sinh rule on (0, 1), which tolerates any power law at its ends.
 fn tanh_sinh() -> Vec<(f64, f64)> {
-    const STEP: f64 = 1.0 / 16.0;
+    const STEP: f64 = 1.0 / 24.0;
     let node = |t: f64| {
         let u = FRAC_PI_2 * t.sinh();
         (1.0 / (1.0 + (-2.0 * u).exp()), 0.5 * STEP * FRAC_PI_2 * t.cosh() / u.cosh().powi(2))
     };
-    (-44..=44).map(|i| node(STEP * f64::from(i))).collect()
+    (-66..=66).map(|i| node(STEP * f64::from(i))).collect()
 }
 
 /// The greatest binding energy at r.

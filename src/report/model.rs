@@ -31,7 +31,10 @@ fn table(summary: &Summary) -> String {
         ("central density", number(summary.central_density)),
         ("central potential", number(summary.central_potential)),
         ("frequency unit √(GM/b³)", number(summary.units.frequency())),
-        ("radial frequencies", format!("{} to {}", number(summary.lowest_frequency), number(summary.highest_frequency))),
+        (
+            "radial frequencies",
+            format!("{} to {}", number(summary.lowest_frequency), number(summary.highest_frequency)),
+        ),
         ("anisotropy 2T_r/T_t", significant(summary.global_anisotropy, 4)),
         ("damped modes", damped.into()),
     ];
@@ -52,7 +55,8 @@ fn mass_shells(summary: &Summary) -> String {
     let rows = [0.01, 0.1, 0.5, 0.9, 0.99].into_iter().filter_map(|share| {
         let miss = |&i: &usize| (p.enclosed_mass[i] / summary.units.mass - share).abs();
         let i = (0..p.radii.len()).min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
-        let shown = [&p.radii, &p.enclosed_mass, &p.density, &p.potential, &p.circular_frequency, &p.epicyclic_frequency];
+        let shown =
+            [&p.radii, &p.enclosed_mass, &p.density, &p.potential, &p.circular_frequency, &p.epicyclic_frequency];
         let anisotropy = (p.anisotropy[i] * 1e4).round() / 1e4;
         Some(shown.iter().map(|column| column[i]).chain([anisotropy]).map(|x| significant(x, 4)).collect())
     });

@@ -1,4 +1,6 @@
 //! Identities that the response of every self-consistent model obeys. Each function gives a relative residual.
+//!
+//! Each step of `effort` doubles the harmonics, of which a concentrated model needs many.
 
 use std::f64::consts::PI;
 
@@ -7,7 +9,7 @@ use num_complex::Complex64;
 
 use super::poles::Poles;
 use super::reach::Turn;
-use super::setup::{Setup, frequency_unit};
+use super::setup::{BUDGET, Setup, frequency_unit};
 use super::translation::Translation;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Model;
@@ -15,12 +17,13 @@ use crate::numerics::linear::{Factors, Vector};
 use crate::{Error, Monitor, Problem, Result};
 
 /// A problem in a basis that holds a potential with mass and no edge, and its setup on real orbits.
-fn prepared(model: &Model, l: usize, size: usize, monitor: &Monitor) -> (Problem, Setup) {
+fn prepared(model: &Model, l: usize, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
     let cusp = model.equilibrium().structure().core_radius == 0.0;
     let basis = Some(if cusp { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
     let problem = Problem { basis, size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
     let mut setup = Setup::new(&problem, 1e-8, 0.01 * frequency_unit(model.equilibrium()));
-    setup.harmonics = setup.harmonics.max(32);
+    setup.harmonics = setup.harmonics.max(32) << effort;
+    let setup = setup.within(&problem, BUDGET);
     (problem, setup)
 }
 
@@ -31,8 +34,8 @@ fn expanded(problem: &Problem, basis: &Basis, f: impl Fn(f64) -> f64) -> Result<
 }
 
 /// Dilation, l = 0: the total potential −(2Φ₀ + rΦ₀′) raises the density whose potential is −(Φ₀ + rΦ₀′).
-pub(crate) fn dilation(model: &Model, monitor: &Monitor) -> Result<f64> {
-    let (problem, setup) = prepared(model, 0, 64, monitor);
+pub(crate) fn dilation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
+    let (problem, setup) = prepared(model, 0, 64, effort, monitor);
     let (poles, basis, model) = (Poles::build(&problem, setup)?, setup.basis(&problem)?, model.equilibrium());
     let applied = expanded(&problem, &basis, |r| -2.0 * model.potential(r) - model.enclosed_mass(r) / r)?;
     let raised = expanded(&problem, &basis, |r| -model.potential(r) - model.enclosed_mass(r) / r)?;
@@ -42,16 +45,16 @@ pub(crate) fn dilation(model: &Model, monitor: &Monitor) -> Result<f64> {
 }
 
 /// Translation, l = 1: an eigenvalue of Δ⁻¹M(0) is 1.
-pub(crate) fn translation(model: &Model, monitor: &Monitor) -> Result<f64> {
-    let (problem, setup) = prepared(model, 1, 64, monitor);
+pub(crate) fn translation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
+    let (problem, setup) = prepared(model, 1, 64, effort, monitor);
     Ok(Translation::find(&problem, &Poles::build(&problem, setup)?)?.map_or(f64::NAN, |found| found.defect.norm()))
 }
 
 /// The sum rule at the harmonic `l`: ω²M → −4π ∫ ρ₀ [Φ^α′Φ^β′ + l(l + 1) Φ^αΦ^β/r²] r² dr as ω → ∞.
-pub(crate) fn sum_rule(model: &Model, l: usize, monitor: &Monitor) -> Result<f64> {
+pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
     // A smooth basis even in a cusp, where the harmonics of any other would converge too slowly.
-    let (problem, setup) = prepared(model, l, 3, monitor);
-    let setup = Setup { kind: BasisKind::CluttonBrock, harmonics: 48, negligible: 0.0, ..setup };
+    let (problem, setup) = prepared(model, l, 3, effort, monitor);
+    let setup = Setup { kind: BasisKind::CluttonBrock, harmonics: 48 << effort, negligible: 0.0, ..setup };
     let (basis, model) = (setup.basis(&problem)?, model.equilibrium());
     let mut exact = nalgebra::DMatrix::zeros(3, 3);
     for (r, weight) in basis.rule(&model.structure().radius.into_iter().collect::<Vec<_>>()) {
@@ -66,11 +69,11 @@ pub(crate) fn sum_rule(model: &Model, l: usize, monitor: &Monitor) -> Result<f64
 /// Two routes at the harmonic `l`: above the real axis, turned and real orbits give the same susceptibility.
 ///
 /// `None` if the model cannot be turned.
-pub(crate) fn two_routes(model: &Model, l: usize, monitor: &Monitor) -> Result<Option<f64>> {
+pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<Option<f64>> {
     if model.equilibrium().continuation().is_none() {
         return Ok(None);
     }
-    let (problem, setup) = prepared(model, l, 40, monitor);
+    let (problem, setup) = prepared(model, l, 40, effort, monitor);
     let omega = Complex64::new(0.4, 0.3) * frequency_unit(model.equilibrium());
     let susceptibility = |setup: Setup| -> Result<Complex64> {
         let (basis, turn) = (setup.basis(&problem)?, Complex64::cis(setup.angle));

@@ -7,6 +7,9 @@ use crate::numerics::json;
 use crate::response::checks as response;
 use crate::{Error, Monitor, Result};
 
+/// How often a check that misses its mark is repeated with twice the harmonics.
+const RETRIES: u32 = 3;
+
 /// The outcome of testing one exact identity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -26,31 +29,33 @@ pub struct Check {
 
 /// Runs every check that applies to `model`.
 pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<Vec<Check>> {
-    type Test<'a> = &'a dyn Fn() -> Result<Option<f64>>;
+    type Test<'a> = &'a dyn Fn(u32) -> Result<Option<f64>>;
     let shape = model.equilibrium();
     // The F of a table has weak kinks where its extensions begin.
     let smooth = if shape.coarser().is_some() { 1e-4 } else { 1e-7 };
+    // A basis converges only as a power on a displaced cusp, and a tiny core is nearly one.
+    let static_mark = if shape.structure().core_radius < 0.02 { 1e-3 } else { 1e-4 };
     let tests: [(&str, &str, f64, Test); 7] = [
-        ("poisson", "Φ, M(r) and ρ obey Poisson's equation", 1e-7, &|| Ok(Some(equilibrium::poisson(shape)))),
-        ("density", "∫F d³v = ρ", smooth, &|| Ok(Some(equilibrium::density(shape)))),
-        ("gradient", "∂F matches finite differences", smooth, &|| Ok(Some(equilibrium::gradient(shape)))),
-        ("dilation", "the static l = 0 response rescales the model", 1e-4, &|| {
-            response::dilation(model, monitor).map(Some)
+        ("poisson", "Φ, M(r) and ρ obey Poisson's equation", 1e-7, &|_| Ok(Some(equilibrium::poisson(shape)))),
+        ("density", "∫F d³v = ρ", smooth, &|_| Ok(Some(equilibrium::density(shape)))),
+        ("gradient", "∂F matches finite differences", smooth, &|_| Ok(Some(equilibrium::gradient(shape)))),
+        ("dilation", "the static l = 0 response rescales the model", static_mark, &|effort| {
+            response::dilation(model, effort, monitor).map(Some)
         }),
-        ("translation", "the static l = 1 response displaces the model", 1e-4, &|| {
-            response::translation(model, monitor).map(Some)
+        ("translation", "the static l = 1 response displaces the model", static_mark, &|effort| {
+            response::translation(model, effort, monitor).map(Some)
         }),
-        ("sum-rule", "at high ω the l = 2 response is that of free stars", 1e-3, &|| {
-            response::sum_rule(model, 2, monitor).map(Some)
+        ("sum-rule", "at high ω the l = 2 response is that of free stars", 1e-3, &|effort| {
+            response::sum_rule(model, 2, effort, monitor).map(Some)
         }),
-        ("two-routes", "real and turned orbits agree above the real axis", 1e-5, &|| {
-            response::two_routes(model, 0, monitor)
+        ("two-routes", "real and turned orbits agree above the real axis", 1e-5, &|effort| {
+            response::two_routes(model, 0, effort, monitor)
         }),
     ];
     let mut checks = Vec::new();
     for (done, (name, statement, tolerance, test)) in tests.iter().enumerate() {
         monitor.report("checks", done, tests.len())?;
-        let (residual, statement) = match test() {
+        let (residual, statement) = match refined(test, *tolerance) {
             Ok(None) => continue,
             Ok(Some(residual)) => (if residual.is_nan() { f64::INFINITY } else { residual }, statement.to_string()),
             Err(Error::OutOfReach(reason)) => (f64::INFINITY, format!("{statement} (not computed: {reason})")),
@@ -60,4 +65,19 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<Vec<Check>>
         checks.push(Check { name, statement, residual, tolerance, passed: residual <= tolerance });
     }
     Ok(checks)
+}
+
+/// The residual at the least effort that meets `tolerance`. An error of the model, unlike one of truncation, stays.
+fn refined(test: impl Fn(u32) -> Result<Option<f64>>, tolerance: f64) -> Result<Option<f64>> {
+    let Some(mut residual) = test(0)? else { return Ok(None) };
+    for effort in 1..=RETRIES {
+        if residual <= tolerance {
+            break;
+        }
+        let last = std::mem::replace(&mut residual, test(effort)?.unwrap_or(f64::NAN));
+        if (residual / last - 1.0).abs() < 0.01 {
+            break;
+        }
+    }
+    Ok(Some(residual))
 }

@@ -2,6 +2,7 @@
 
 mod cli;
 mod expand;
+mod identities;
 mod models;
 mod program;
 mod sweep;

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use approx::assert_relative_eq;
-use kalnajs::Result;
 use kalnajs::model::{Model, ModelKind, Table};
+use kalnajs::modes::{self, Search};
+use kalnajs::{Complex64, Problem, Result};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -16,16 +17,16 @@ fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Table> {
     Table::read(path)
 }
 
-pub fn logarithmic(first: f64, last: f64, rows: u32) -> Vec<f64> {
+fn logarithmic(first: f64, last: f64, rows: u32) -> Vec<f64> {
     (0..rows).map(|i| first * (last / first).powf(f64::from(i) / f64::from(rows - 1))).collect()
 }
 
-pub fn linear(last: f64, rows: u32) -> Vec<f64> {
+fn linear(last: f64, rows: u32) -> Vec<f64> {
     (0..rows).map(|i| last * f64::from(i) / f64::from(rows - 1)).collect()
 }
 
 /// The model of `density` at these radii, with both columns rounded to `digits`.
-pub fn tabulated(radii: &[f64], digits: usize, ra: Option<f64>, density: impl Fn(f64) -> f64) -> Result<Model> {
+fn tabulated(radii: &[f64], digits: usize, ra: Option<f64>, density: impl Fn(f64) -> f64) -> Result<Model> {
     let column =
         |f: &dyn Fn(f64) -> f64| radii.iter().map(|&r| format!("{:.*e}", digits - 1, f(r)).parse().unwrap()).collect();
     let table = Table::new(column(&|r| r), column(&density))?;
@@ -152,6 +153,19 @@ fn inversion_recovers_the_osipkov_merritt_plummer_sphere() {
 }
 
 #[test]
+fn a_rounded_table_grows_at_the_rate_of_the_analytic_model() {
+    let mut search = Search::default();
+    (search.guess, search.tolerance) = (Some(Complex64::new(0.0, 0.04)), 1e-4);
+    let growth = |model| modes::find(&Problem::new(model, 2), &search).unwrap().modes.remove(0);
+    let exact = growth(build(ModelKind::Plummer, |spec| spec.anisotropy_radius = Some(0.75)).unwrap());
+    for radii in [logarithmic(0.01, 100.0, 200), linear(20.0, 200)] {
+        let mode = growth(tabulated(&radii, 6, Some(0.75), |r| Model::plummer().density(r)).unwrap());
+        let error = (mode.omega - exact.omega).norm();
+        assert!(mode.converged && error < 1e-4 && error < mode.error + exact.error, "{mode:?} against {exact:?}");
+    }
+}
+
+#[test]
 fn inversion_recovers_a_cusp_beyond_the_ends_of_the_table() {
     let exact = build(ModelKind::Hernquist, |_| ()).unwrap();
     let model = tabulated(&logarithmic(1e-3, 1e3, 120), 10, None, |r| exact.density(r)).unwrap();
@@ -171,6 +185,13 @@ fn the_edge_of_a_finite_model_is_found_on_between_or_beyond_the_rows() {
         assert_relative_eq!(structure.edge_power, 1.0, max_relative = 1e-4);
         assert!(error_of(&model, &exact, &[0.0, 0.1, 0.5, 0.95]) < 1e-5);
     }
+}
+
+#[test]
+fn short_radii_are_not_taken_for_rounded_ones() {
+    let model = build(ModelKind::Table, |spec| spec.table = Table::read("models/plummer-density.csv").ok()).unwrap();
+    assert_relative_eq!(model.units().mass, 1.0, max_relative = 1e-9);
+    assert!(error_of(&model, &Model::plummer(), &[0.0, 1.0, 10.0]) < 1e-7);
 }
 
 #[test]

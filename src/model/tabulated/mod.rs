@@ -49,9 +49,9 @@ impl Solution {
     }
 
     /// The first fit that gives an equilibrium, or what is wrong with the best.
-    fn best(samples: &Samples, anisotropic: bool) -> Result<Self> {
-        let mut solutions = (Fit::candidates(samples).into_iter())
-            .map(|fit| Self::new(Density::new(fit, &samples.radii, 1.0), anisotropic)?.if_positive());
+    fn best(fits: Vec<Fit>, samples: &Samples, anisotropic: bool) -> Result<Self> {
+        let mut solutions =
+            fits.into_iter().map(|fit| Self::new(Density::new(fit, &samples.radii, 1.0), anisotropic)?.if_positive());
         match solutions.next() {
             Some(first) => first.or_else(|error| solutions.find_map(Result::ok).ok_or(error)),
             None => refuse("no smooth curve fits the densities; give rows that are spread over the radii"),
@@ -69,6 +69,15 @@ impl Solution {
              equilibrium; give rows that resolve a density which falls outwards with no shoulder, cut or noise"
         ))
     }
+}
+
+/// The fits, and the rows as they were weighted: the radii count as rounded unless exact ones fit much better.
+fn fitted(samples: Samples) -> (Vec<Fit>, Samples) {
+    let scatter = |fits: &[Fit]| fits.first().map_or(f64::INFINITY, |fit| fit.scatter);
+    let exact = Fit::candidates(&samples);
+    (samples.with_rounded_radii().map(|rounded| (Fit::candidates(&rounded), rounded)))
+        .filter(|(fits, _)| 0.3 * scatter(fits) < scatter(&exact))
+        .unwrap_or((exact, samples))
 }
 
 fn check_ends(density: &Density, anisotropic: bool) -> Result<()> {
@@ -112,8 +121,8 @@ pub(super) struct Tabulated {
 impl Tabulated {
     pub(super) fn new(table: &Table, anisotropic: bool, rescaled: bool) -> Result<Self> {
         let mut notes = Vec::new();
-        let samples = Samples::new(table, &mut notes)?;
-        let (solution, halved) = (Solution::best(&samples, anisotropic)?, samples.halved());
+        let (fits, samples) = fitted(Samples::new(table, &mut notes)?);
+        let (solution, halved) = (Solution::best(fits, &samples, anisotropic)?, samples.halved());
         let coarse = solution.density.fit.refit(&halved).map(|fit| Density::new(fit, &halved.radii, 1.5));
         let Some(Ok(coarse)) = coarse.map(|density| Solution::new(density, anisotropic)) else {
             return refuse(

@@ -46,6 +46,11 @@ impl Rounding {
     }
 }
 
+/// The inverse of the typical error of rounding to this relative `step`, or of arithmetic if that is more.
+fn weight(step: f64) -> f64 {
+    1.0 / (step / 12f64.sqrt()).max(2e-12)
+}
+
 impl Samples {
     /// Checks the densities. Any row that is left out is mentioned in `notes`.
     pub(super) fn new(table: &Table, notes: &mut Vec<String>) -> Result<Self> {
@@ -82,17 +87,7 @@ impl Samples {
         }
 
         let logs: Vec<f64> = densities[..kept].iter().map(|density| density.ln()).collect();
-        let (step, radius_rounding) = (radii[1] - radii[0], Rounding::of(radii));
-        let even = radii.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-9 * step);
-        let weight = |i: usize| {
-            let [a, b] = [i.saturating_sub(1), (i + 1).min(kept - 1)];
-            let slope = radii[i] * (logs[b] - logs[a]) / (radii[b] - radii[a]);
-            // Evenly spaced radii, and short ones, were chosen and not rounded.
-            let exact = even || radius_rounding.digits <= 3 || radii[i] == 0.0;
-            let shift = if exact { 0.0 } else { slope * radius_rounding.relative(radii[i]) };
-            1.0 / (rounding.relative(densities[i]).hypot(shift) / 12f64.sqrt()).max(2e-12)
-        };
-        let weights = (0..kept).map(weight).collect();
+        let weights = densities[..kept].iter().map(|&density| weight(rounding.relative(density))).collect();
         let samples = Self { radii: radii[..kept].to_vec(), logs, weights, zero, fades: kept < count };
         if kept <= MOST {
             return Ok(samples);
@@ -100,6 +95,19 @@ impl Samples {
         let stride = kept.div_ceil(MOST);
         notes.push(format!("The table is long, so beyond its first rows only one in {stride} is used."));
         Ok(samples.select(|i| i % stride == 0 || i < 100 || i + 1 == kept))
+    }
+
+    /// The same rows if their radii were rounded too, rather than chosen. `None` if that would change little.
+    pub(super) fn with_rounded_radii(&self) -> Option<Self> {
+        let (Self { radii, logs, .. }, rounding) = (self, Rounding::of(&self.radii));
+        let lowered = |i: usize| {
+            let [a, b] = [i.saturating_sub(1), (i + 1).min(radii.len() - 1)];
+            let slope = radii[i] * (logs[b] - logs[a]) / (radii[b] - radii[a]);
+            let shift = if radii[i] > 0.0 { slope * rounding.relative(radii[i]) } else { 0.0 };
+            1.0 / self.weights[i].recip().hypot(shift / 12f64.sqrt())
+        };
+        let weights: Vec<f64> = (0..radii.len()).map(lowered).collect();
+        weights.iter().zip(&self.weights).any(|(new, old)| 2.0 * new < *old).then(|| Self { weights, ..self.clone() })
     }
 
     /// Every other row, with the first and the last.
