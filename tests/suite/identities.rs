@@ -4,16 +4,15 @@ use std::f64::consts::PI;
 
 use approx::assert_relative_eq;
 use kalnajs::model::ModelKind;
-use kalnajs::report::{self, Command};
 use kalnajs::study::{Summary, summary};
-use kalnajs::{Config, Monitor};
+use kalnajs::{Command, Config, Monitor};
 
 use crate::models::{build, flawed};
 
 /// The summary of a bundled model, as read back from the command's JSON.
 fn checked(file: &str) -> Summary {
-    let config = Config::load(format!("models/{file}.toml")).unwrap();
-    let report = report::run(Command::Model, &config, &Monitor::default()).unwrap();
+    let config = Config::from_path(format!("models/{file}.toml")).unwrap();
+    let report = kalnajs::run(Command::Model, &config, &Monitor::default()).unwrap();
     assert!(report.is_done(), "{}", report.table());
     let summary: Summary = serde_json::from_value(report.json().unwrap()).unwrap();
     assert_eq!(summary.checks.len(), if summary.turnable { 7 } else { 6 });
