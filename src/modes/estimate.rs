@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use super::newton::Root;
 use crate::numerics::linear::{eigenpair_near_one, leading};
 use crate::response::poles::Poles;
+use crate::response::setup::Setup;
 
 /// Bounds on the distance from the true root.
 #[derive(Debug, Clone, Copy, Default)]
@@ -42,7 +43,7 @@ impl Errors {
 /// The changes over the two stretches give a ratio, and the rest is summed as a geometric series and doubled. That is
 /// exact for a power law and generous for an exponential. The largest change within each stretch counts, as the terms
 /// spiral in and two of them can agree by chance.
-fn remainder(last: usize, least: usize, term: impl Fn(usize) -> Complex64) -> f64 {
+fn remainder(last: usize, least: usize, least_ratio: f64, term: impl Fn(usize) -> Complex64) -> f64 {
     let back = |n: usize| (n - (n - least.min(n)).div_ceil(4)).max(least.min(n));
     let spread = |to: usize| {
         let (from, end) = (back(to), term(to));
@@ -50,7 +51,7 @@ fn remainder(last: usize, least: usize, term: impl Fn(usize) -> Complex64) -> f6
         changes.fold(0.0, |most, change| if change.is_nan() { f64::INFINITY } else { change.max(most) })
     };
     let (recent, earlier) = (spread(last), spread(back(last)));
-    let ratio = (recent / earlier).clamp(0.15, 0.8);
+    let ratio = (recent / earlier).clamp(least_ratio, 0.8);
     if recent > 0.0 { 2.0 * recent * ratio / (1.0 - ratio) } else { 0.0 }
 }
 
@@ -63,12 +64,17 @@ pub(super) fn basis(poles: &Poles, root: &Root) -> f64 {
         let pair = eigenpair_near_one(&leading(&root.matrix, size), &leading(&poles.gram, size), Some(&root.vector));
         pair.map_or(f64::NAN.into(), |pair| pair.0)
     };
-    root.shift(remainder(poles.size(), 1, eigenvalue))
+    root.shift(remainder(poles.size(), 1, 0.15, eigenvalue))
 }
 
-/// The error from the harmonics left out, by lower cuts.
+/// The error from the harmonics left out, by lower cuts and by one term less in the tail.
 pub(super) fn tail(poles: &Poles, root: &Root, l: usize) -> f64 {
-    root.shift(remainder(poles.setup.harmonics, l, |cut| poles.cut_at(&root.projection, cut)))
+    let Setup { harmonics, root_terms: terms, .. } = poles.setup;
+    let sum = |cut: usize, terms: usize| poles.cut_at(&root.projection, cut, terms);
+    let by_terms = (sum(harmonics, terms) - sum(harmonics, terms.saturating_sub(1))).norm();
+    // The tail converges as a power of the cut, with a ratio that the first few cuts understate.
+    let least_ratio = if poles.setup.tail { 0.35 } else { 0.15 };
+    root.shift(remainder(harmonics, l, least_ratio, |cut| sum(cut, terms)).max(by_terms))
 }
 
 /// The error from rounding: each entry of Δ − M is good to some tens of units in the last place.
@@ -92,7 +98,7 @@ mod tests {
             |n| ((1.05 * n).cos() / n.powi(3)).into(),
         ];
         for (sequence, last) in sequences.iter().flat_map(|s| (12..60).map(move |n| (s, n))) {
-            assert!(remainder(last, 1, |n| sequence(n as f64)) >= sequence(last as f64).norm(), "at {last}");
+            assert!(remainder(last, 1, 0.15, |n| sequence(n as f64)) >= sequence(last as f64).norm(), "at {last}");
         }
     }
 }

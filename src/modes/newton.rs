@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one};
 use crate::response::poles::{Poles, Projection};
+use crate::response::setup::Setup;
 
 /// Where a root may move.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,7 +66,11 @@ pub(crate) fn solve(
             return None;
         }
         if free && (remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {
-            return Some(Root { omega: next, remainder, matrix, eigenvalue, vector: v, projection });
+            let Setup { harmonics, terms, root_terms, .. } = poles.setup;
+            let rest = poles.cut_at(&projection, harmonics, root_terms) - poles.cut_at(&projection, harmonics, terms);
+            let (omega, free) = advance(next, -rest / projection.slope, track, poles.is_real());
+            let remainder = remainder + (omega - next).norm_sqr() / omega.norm();
+            return free.then_some(Root { omega, remainder, matrix, eigenvalue, vector: v, projection });
         }
         (omega, vector, last_step) = (next, Some(v), step);
     }

@@ -58,7 +58,7 @@ impl Planner<'_> {
             return plan.out_of_reach.push(region);
         }
         let floor = |turn: &Turn| if low > 0.0 { self.reach.floor(*turn, region.re) } else { f64::INFINITY };
-        let tight = self.turns(0.1, if self.asked { 1.2 } else { 1.0 });
+        let tight = self.turns(0.1, if self.asked { 1.2 } else { 1.1 });
         // No band turns by more than twice the angle.
         let least = -Complex64::new(low, bottom).arg() / 2.0;
         let mut hopeful =
@@ -69,7 +69,9 @@ impl Planner<'_> {
         let deepest = tight.iter().map(|turn| (floor(turn), *turn)).min_by(|a, b| a.0.total_cmp(&b.0));
         let reached = deepest.filter(|&(floor, _)| floor < top.min(0.0));
         let wide = high > 2.01 * low;
-        if wide || (splits < if self.asked { 3 } else { 2 } && (self.asked || reached.is_none())) {
+        // Where the floor slopes, narrower rectangles reach deeper.
+        let gain = |(floor, turn): (f64, Turn)| self.reach.floor(turn, [(low * high).sqrt(); 2]).max(bottom) / floor;
+        if wide || (splits < 3 && reached.is_none_or(|reached| gain(reached) > if self.asked { 1.05 } else { 1.3 })) {
             let middle = if wide { 0.5 * high } else { (low * high).sqrt() };
             for re in [[low, middle], [middle, high]] {
                 self.cover(Region { re, ..region }, narrowest, splits + usize::from(!wide), plan);

@@ -169,7 +169,11 @@ impl Polisher<'_> {
         let safe = |&angle: &f64| {
             angle == 0.0 || self.in_reach(root.omega, Setup { angle: 3.0 * angle - 2.0 * setup.angle, ..setup })
         };
-        let check = Setup { angle: angles.into_iter().find(safe).unwrap_or(setup.angle), ..setup.finer(0.82) };
+        let check = Setup {
+            angle: angles.into_iter().find(safe).unwrap_or(setup.angle),
+            terms: setup.terms.min(3),
+            ..setup.finer(0.86)
+        };
         let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
         let moved = |problem: &Problem| -> Result<Complex64> {
             Ok(self.root(problem, check, &here)?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
@@ -234,13 +238,15 @@ fn grown(problem: &Problem, setup: Setup, errors: Errors, target: f64) -> Setup 
         if excess > 1.0 { (2.0 * excess).powf(1.0 / power).clamp(1.2, 1.7) } else { 1.0 }
     };
     let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
-    // Noise from the grid passes for an error in the basis or the tail, so it goes first.
-    let beside_grid = |error: f64| if error > 0.3 * errors.grid { error } else { 0.0 };
-    let size = problem.size.unwrap_or(scaled(setup.size, factor(beside_grid(errors.basis), 6.0), Basis::MAX_SIZE / 3));
-    let harmonics = scaled(setup.harmonics, factor(beside_grid(errors.tail), 5.0), MOST_HARMONICS / 2);
+    // Noise from the grid passes for an error in the basis or the tail, and on turned orbits more of either adds to it.
+    let noise = errors.grid * if setup.angle > 0.0 { 8.0 } else { 1.0 };
+    let own = |error: f64| if error > noise || errors.grid < 0.1 * target { error } else { 0.0 };
+    let size = problem.size.unwrap_or(scaled(setup.size, factor(own(errors.basis), 7.0), Basis::MAX_SIZE / 3));
+    let harmonics = scaled(setup.harmonics, factor(own(errors.tail), 5.0), MOST_HARMONICS / 2);
     let harmonics = problem.harmonics.unwrap_or(harmonics);
     // More functions and more harmonics both vary faster across phase space.
-    let more = (size as f64 / setup.size as f64).max((harmonics + 1) as f64 / (setup.harmonics + 1) as f64);
-    let grid = factor(errors.grid, 13.0).max(more.powf(if setup.angle > 0.0 { 0.5 } else { 0.25 }));
+    let more = (size as f64 / setup.size as f64).max(((harmonics + 1) as f64 / (setup.harmonics + 1) as f64).sqrt());
+    let grid = factor(errors.grid, 14.0).max(more.powf(if setup.angle > 0.0 { 0.7 } else { 0.4 }));
+    let grid = if grid == 1.0 { 1.2 } else { grid };
     Setup { size, harmonics, ..setup.finer(grid) }
 }

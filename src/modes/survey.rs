@@ -129,6 +129,7 @@ impl<'a> Surveyor<'a> {
         let mut setup = self.setup(level, region.im[0].max(region.re[0]));
         setup.mesh.rows *= 3.5;
         setup.mesh.columns *= 1.2;
+        setup.terms = 1;
         let [main, second] = self.pair(setup)?;
         // The roots on the axis are divided out, so that the border can run along it.
         let on_axis = |sketch: &Sketch| -> Result<Vec<Complex64>> {

@@ -38,25 +38,24 @@ impl Poles {
         }
         let batches = in_batches(problem, setup, |batch| batch)?;
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
-        let tail_powers = tail_powers(problem, setup);
         Ok(Self {
             setup,
             gram: setup.basis(problem)?.gram().cast(),
             chunks: batches.into_iter().flat_map(|batch| batch.chunks).collect(),
             definite: setup.angle == 0.0 && against <= 1e-9 * along,
             l: problem.l,
-            tail_weights: tail::weights(&tail_powers, setup.harmonics, problem.l),
-            tail_powers,
+            tail_weights: tail_weights(problem, setup),
+            tail_powers: tail_powers(problem, setup),
         })
     }
 }
 
 fn tail_powers(problem: &Problem, setup: Setup) -> Vec<f64> {
-    if setup.tail {
-        tail::powers(&problem.model.equilibrium().structure().tail_exponents, problem.l)
-    } else {
-        Vec::new()
-    }
+    if setup.tail { tail::powers(&problem.model.equilibrium().structure().tail_exponents) } else { Vec::new() }
+}
+
+fn tail_weights(problem: &Problem, setup: Setup) -> Vec<f64> {
+    tail::weights(&tail_powers(problem, setup), setup.terms, setup.harmonics, problem.l)
 }
 
 /// Hands each batch of poles to `digest` as soon as it is made, in parallel, and returns the results in a fixed order.
@@ -97,7 +96,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             field,
             core: problem.model.equilibrium().structure().core_radius,
             basis: setup.basis(problem)?,
-            tail_weights: tail::weights(&tail_powers(problem, setup), setup.harmonics, problem.l),
+            tail_weights: tail_weights(problem, setup),
             azimuthal: (-l..=l).step_by(2).map(|n2| (n2, 4.0 * (2.0 * PI).powi(3) * b(l + n2) * b(l - n2))).collect(),
         })
     }

@@ -212,9 +212,9 @@ impl Poles {
         }
     }
 
-    /// What the projection would be with only the harmonics up to `cut`, and their tail if the setup has one.
-    pub fn cut_at(&self, projection: &Projection, cut: usize) -> Complex64 {
-        tail::weights(&self.tail_powers, cut, self.l)
+    /// What the projection would be with only the harmonics up to `cut`, and `terms` terms of the tail, if any.
+    pub fn cut_at(&self, projection: &Projection, cut: usize, terms: usize) -> Complex64 {
+        tail::weights(&self.tail_powers, terms, cut, self.l)
             .iter()
             .zip(&projection.harmonics)
             .map(|(w, share)| share * w)

@@ -49,6 +49,11 @@ pub(crate) struct Setup {
     pub harmonics: usize,
     /// Whether the harmonics beyond the cut are summed.
     pub tail: bool,
+    /// How many terms of the tail's series the matrix sums. Each one makes the weights some five times larger, and
+    /// large weights give false eigenvalues to the last basis functions, whose harmonics have no such series yet.
+    pub terms: usize,
+    /// How many terms correct a root, to first order. Its vector is smooth, so it can take more.
+    pub root_terms: usize,
     pub mesh: Mesh,
     /// The density of points along each orbit.
     pub anomalies: f64,
@@ -67,16 +72,18 @@ impl Setup {
         let (kind, scale) = default_basis(problem);
         let cusp = if shape.core_radius > 0.0 { 1.0 } else { 1.5 };
         let fineness = (0.13 * digits + 0.27).max(0.65);
-        let harmonics = if shape.radius.is_some() { 1.5 * digits + 3.0 } else { 4.0 * digits };
+        let harmonics = if shape.radius.is_some() { 3.3 * digits - 1.0 } else { 2.5 * digits + 1.5 };
         Self {
             kind,
             size: problem.size.unwrap_or((cusp * (3.0 * digits + 4.0)) as usize + problem.l),
             scale,
             angle: 0.0,
-            harmonics: problem.harmonics.unwrap_or((harmonics.round() as usize + problem.l).max(10 + 2 * problem.l)),
+            harmonics: problem.harmonics.unwrap_or((harmonics.round() as usize + problem.l).max(8 + 2 * problem.l)),
             tail: problem.harmonics.is_none() && shape.radius.is_none() && !shape.tail_exponents.is_empty(),
+            terms: if digits < 4.5 { 3 } else { 4 },
+            root_terms: ((digits + 0.5) as usize).clamp(4, if model.coarser().is_some() { 5 } else { 9 }),
             mesh: Mesh { rows: fineness, columns: fineness, nearness: frequency / frequency_unit(model) },
-            anomalies: (0.05 * digits + 0.25).max(0.5),
+            anomalies: (0.03 * digits + 0.3).max(0.42),
             negligible: 1e-6 * accuracy.min(1e-3),
         }
     }
@@ -92,8 +99,8 @@ impl Setup {
 
     /// The same on turned orbits. The grid grows finer as the poles, or the potential's singularity at π/2, come near.
     pub fn turned(mut self, turn: Turn) -> Self {
-        let singularity = (1.0 / (FRAC_PI_2 - turn.angle)).max(1.1);
-        self.mesh.rows *= (0.36 / turn.margin.max(0.03)).max(0.9 * singularity);
+        let singularity = (1.25 + 0.75 * turn.angle).max(1.0 / (FRAC_PI_2 - turn.angle));
+        self.mesh.rows *= (0.41 / turn.margin.max(0.03)).max(0.9 * singularity);
         self.mesh.columns *= singularity;
         Self { angle: turn.angle, ..self }
     }
@@ -102,6 +109,10 @@ impl Setup {
     pub fn crowded(mut self, slope: f64) -> Self {
         self.mesh.rows *= (1.2 / slope).clamp(1.0, 100.0);
         self.mesh.columns *= (0.36 / slope).clamp(1.0, 100.0);
+        if slope < 0.3 {
+            // Each resonance is rough here, and large weights would amplify that.
+            (self.terms, self.root_terms) = (2, self.root_terms.min(4));
+        }
         self
     }
 

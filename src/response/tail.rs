@@ -6,9 +6,10 @@ use nalgebra::{DMatrix, DVector};
 
 /// The powers p of the error, from the leading power of each series.
 ///
-/// The orbits near escape give steps of 2/3. For l > 0 the precession shifts each n1, which adds steps of 1.
-pub(super) fn powers(leading: &[f64], l: usize) -> Vec<f64> {
-    let steps = (0..24).filter(|&thirds| thirds % 2 == 0 || (l > 0 && thirds > 1));
+/// The orbits near escape give steps of 2/3. The time that they spend in the core, and for l > 0 their precession,
+/// add a step of 1. The powers that mix the two are close enough to their neighbours to be cancelled with them.
+pub(super) fn powers(leading: &[f64]) -> Vec<f64> {
+    let steps = (0..20).filter(|&thirds| thirds % 2 == 0 || thirds == 3);
     let mut powers: Vec<f64> =
         steps.flat_map(|thirds| leading.iter().map(move |a| a + f64::from(thirds) / 3.0)).collect();
     powers.sort_by(f64::total_cmp);
@@ -16,14 +17,14 @@ pub(super) fn powers(leading: &[f64], l: usize) -> Vec<f64> {
     powers
 }
 
-/// The weights of the harmonics 0 to `cut`. With no `powers` they are all 1.
+/// The weights of the harmonics 0 to `cut`. They cancel the first `terms` of `powers`, or as many as the cut allows.
 ///
 /// Many sets cancel the same terms. This one changes the terms least, so that it amplifies their errors least.
-pub(super) fn weights(powers: &[f64], cut: usize, l: usize) -> Vec<f64> {
+pub(super) fn weights(powers: &[f64], terms: usize, cut: usize, l: usize) -> Vec<f64> {
     let mut weights = vec![1.0; cut + 1];
     let first = (cut.saturating_sub(l) / 4 + l).max(2) + 1;
     let free = (cut + 1).saturating_sub(first);
-    let terms = powers.len().min(term_count(free));
+    let terms = terms.min(powers.len()).min(free.saturating_sub(1));
     if terms == 0 {
         return weights;
     }
@@ -40,17 +41,6 @@ pub(super) fn weights(powers: &[f64], cut: usize, l: usize) -> Vec<f64> {
     weights
 }
 
-/// How many powers to cancel with `free` weights.
-fn term_count(free: usize) -> usize {
-    match free {
-        0..=2 => free.min(1),
-        3..=4 => 2,
-        5..=7 => 3,
-        8..=14 => 4,
-        _ => 5,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -58,7 +48,7 @@ mod tests {
     #[test]
     fn the_weights_sum_a_zeta_series() {
         let sum = |cut| -> f64 {
-            let weights = weights(&powers(&[1.0], 0), cut, 0);
+            let weights = weights(&powers(&[1.0]), 6, cut, 0);
             (1..=cut).map(|n| weights[n] / (n * n) as f64).sum()
         };
         let exact = std::f64::consts::PI.powi(2) / 6.0;
