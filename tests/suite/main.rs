@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that they link once.
 
 mod cli;
+mod converge;
 mod expand;
 mod identities;
 mod models;

@@ -1,17 +1,18 @@
 //! Follows one root down through the leading blocks of one response. All is in the solver's units.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_complex::Complex64;
 
 use crate::modes::newton::{Root, Track, solve};
-use crate::numerics::linear::{Factors, Matrix, Vector};
+use crate::numerics::linear::{Factors, Matrix, Vector, eigenpair_near_one, leading};
 use crate::response::poles::Poles;
 use crate::response::reach::{Reach, Turn};
 use crate::{Monitor, Result};
 
 /// The least cosine between the shapes at two sizes for them to be the same mode.
 const ALIKE: f64 = 0.7;
+const NO_ROOT: &str = "there is no root near the limit";
 
 /// The frequency at each size that was visited, or why there is none.
 pub(super) type Trail = BTreeMap<usize, std::result::Result<Complex64, &'static str>>;
@@ -28,38 +29,50 @@ pub(super) struct Quarry<'a> {
 }
 
 impl Quarry<'_> {
-    /// Visits each of `sizes`. From `top` down, also those between, for as long as the root is within the tolerance.
+    /// Solves at each of the increasing `sizes`, and at `top`, the largest size that is conditioned well enough to be
+    /// a guide to the smaller ones.
     pub fn follow(&self, mut poles: Poles, sizes: &[usize], top: usize, monitor: &Monitor) -> Result<Trail> {
         let mut trail = Trail::new();
         // The last root that was found, and Δv for its eigenvector v.
         let mut last: Option<(Root, Vector)> = None;
-        let (mut next, mut scanning) = (Some(poles.size()), true);
-        while let Some(size) = next {
+        for size in sizes.iter().copied().chain([top]).collect::<BTreeSet<_>>().into_iter().rev() {
             monitor.check()?;
             poles.truncate(size);
             let found = self.find(&poles, last.as_ref());
-            let within = found.as_ref().is_ok_and(|root| (root.omega - self.omega).norm() <= self.tolerance);
             trail.insert(size, found.as_ref().map(|root| root.omega).map_err(|why| *why));
-            // Beyond `top` the Gram matrix is too ill-conditioned for the root to be a guide.
             if let Some(root) = found.ok().filter(|_| size <= top) {
+                if size == top {
+                    self.scan(&poles.gram, &root, &mut trail);
+                }
                 let image = &poles.gram * &root.vector;
                 last = Some((root, image));
             }
-            scanning &= within || size > top;
-            let between = Some(top.min(size - (size / 24).max(1))).filter(|&size| scanning && size > 0);
-            next = sizes.iter().copied().filter(|&listed| listed < size).max().max(between);
         }
         Ok(trail)
+    }
+
+    /// Adds the sizes below that of `root`, down to the first at which the root is beyond the tolerance.
+    ///
+    /// So close to `root` one step of Newton's method is enough, and it needs only the leading blocks of the same M.
+    fn scan(&self, gram: &Matrix, root: &Root, trail: &mut Trail) {
+        let (mut size, mut omega) = (gram.nrows(), Ok(root.omega));
+        while size > 1 && omega.is_ok_and(|omega| (omega - self.omega).norm() <= self.tolerance) {
+            size -= (size / 32).max(1);
+            let pair = eigenpair_near_one(&leading(&root.matrix, size), &leading(gram, size), Some(&root.vector));
+            let change = pair.map(|(eigenvalue, _)| (root.eigenvalue - eigenvalue) / root.projection.slope);
+            omega = change.map(|change| root.omega * (1.0 + change / root.omega.powi(2)).sqrt()).ok_or(NO_ROOT);
+            trail.insert(size, omega);
+        }
     }
 
     /// The root that continues the `last` one, tried from there and then from the limit.
     fn find(&self, poles: &Poles, last: Option<&(Root, Vector)>) -> std::result::Result<Root, &'static str> {
         let attempt = |start: Complex64| {
-            let root = solve(poles, start, self.track, last.map(|last| &last.0.vector), 1e-4 * self.tolerance);
+            let root = solve(poles, start, self.track, last.map(|last| &last.0.vector), 1e-3 * self.tolerance);
             let root = root.ok_or(match self.track {
                 Track::Gap(_) => "the root has left the gap for the continuum",
                 _ if poles.is_real() => "no root near the limit grows",
-                _ => "there is no root near the limit",
+                _ => NO_ROOT,
             })?;
             let (distance, turn) = ((root.omega - self.omega).norm(), Turn { angle: poles.setup.angle, margin: 0.0 });
             if !poles.is_real() && !self.reach.is_some_and(|reach| reach.holds(turn, root.omega)) {
@@ -75,7 +88,7 @@ impl Quarry<'_> {
                 _ => Ok(root),
             }
         };
-        last.map_or(Err(""), |last| attempt(last.0.omega)).or_else(|_| attempt(self.omega))
+        last.and_then(|last| attempt(last.0.omega).ok()).map_or_else(|| attempt(self.omega), Ok)
     }
 }
 

@@ -19,6 +19,8 @@ const CLEARANCE: f64 = 3.0;
 /// Each grid has this many times the points of the last in each direction.
 const REFINEMENT: f64 = 1.35;
 const MOST_REFINEMENTS: usize = 4;
+/// The size needed for the tolerance is looked for at least up to here.
+const AMPLE: usize = 32;
 
 /// The sizes of one family at one scale.
 pub(super) struct Ladder<'a> {
@@ -38,7 +40,7 @@ impl<'a> Ladder<'a> {
     pub(super) fn new(problem: &'a Problem, basis: &'a Basis, sizes: Vec<usize>, study: &Convergence) -> Self {
         let unit = problem.model.units().frequency();
         let accuracy = study.tolerance / unit;
-        let ample = (study.mode.discretisation.size * 5 / 4).clamp(basis.size(), Basis::MAX_SIZE);
+        let ample = study.mode.discretisation.size.max(basis.size()).max(AMPLE);
         let candidates: Vec<usize> = (1..=ample).collect();
         let top = candidates.partition_point(|&size| basis.leading(size).ill_conditioning(accuracy).is_none()).max(1);
         Self { problem, basis, sizes, unit, accuracy, top }
@@ -65,6 +67,10 @@ impl<'a> Ladder<'a> {
         for level in 2..=MOST_REFINEMENTS {
             let settled = |size: &usize| match (trails[0].get(size), trails[1].get(size)) {
                 _ if *size > self.top => true,
+                // Of a size that is not shown, all that matters is whether it is within the tolerance.
+                (Some(Ok(coarse)), Some(Ok(fine))) if !sizes.contains(size) => {
+                    (fine - coarse).norm() <= 0.5 * self.accuracy.max((fine - omega).norm())
+                }
                 (Some(Ok(coarse)), Some(Ok(fine))) => (fine - coarse).norm() <= floor.max(0.05 * (fine - omega).norm()),
                 (Some(coarse), Some(fine)) => coarse.is_err() && fine.is_err(),
                 _ => true,
