@@ -16,24 +16,31 @@ fn polytrope() -> Problem {
     Problem::new(spec.build().unwrap(), 0)
 }
 
-#[test]
-fn distances_match_an_independent_solver() {
-    let isochrone = [3.2e-4, 3.0e-5, 4.0e-6, 2.2e-4, 2.7e-5, 2.1e-6, 4.8e-4, 1.3e-5, 2.4e-6];
-    let plummer = [6.0e-3, 1.6e-4, 3.1e-6, 2.9e-3, 6.5e-5, 1.0e-6, 4.3e-3, 9.2e-5, 1.7e-6];
-    for (model, search, limit, distances) in [
-        (Model::isochrone(), Search::region([0.12, 0.9], [-0.24, 0.1]), (0.1556934, -0.2056045), isochrone),
-        (Model::plummer(), Search::region([0.3, 1.8], [-0.4, 0.2]), (0.3757779, -0.2799097), plummer),
-    ] {
-        let mut problem = Problem::new(model, 0);
-        (problem.angle, problem.harmonics) = (Some(1.0), Some(16));
-        let bases = Comparison::new(&[CluttonBrock, ModifiedCluttonBrock, EvenPower], &[8, 12, 16], &[1.0]);
-        let study = converge(&problem, &search, &bases).unwrap();
-        assert!((study.reference - Complex64::new(limit.0, limit.1)).norm() < 1e-6, "{}", study.reference);
-        assert!(study.shortfalls.is_empty() && study.series.len() == 9);
-        for (point, distance) in study.series.iter().zip(distances) {
-            assert!((point.error / distance).ln().abs() < 1.5_f64.ln() && point.resolved, "{point:?}");
-        }
+/// Checks the limit and the distances from it against an independent NumPy solver, at angle 1 and 16 harmonics.
+fn check_distances(model: Model, search: Search, limit: Complex64, distances: [f64; 9]) {
+    let mut problem = Problem::new(model, 0);
+    (problem.angle, problem.harmonics) = (Some(1.0), Some(16));
+    let bases = Comparison::new(&[CluttonBrock, ModifiedCluttonBrock, EvenPower], &[8, 12, 16], &[1.0]);
+    let study = converge(&problem, &search, &bases).unwrap();
+    assert!((study.reference - limit).norm() < 1e-6, "{}", study.reference);
+    assert!(study.shortfalls.is_empty() && study.series.len() == 9);
+    for (point, distance) in study.series.iter().zip(distances) {
+        assert!((point.error / distance).ln().abs() < 1.5_f64.ln() && point.resolved, "{point:?}");
     }
+}
+
+#[test]
+fn isochrone_distances_match_an_independent_solver() {
+    let distances = [3.2e-4, 3.0e-5, 4.0e-6, 2.2e-4, 2.7e-5, 2.1e-6, 4.8e-4, 1.3e-5, 2.4e-6];
+    let search = Search::region([0.12, 0.9], [-0.24, 0.1]);
+    check_distances(Model::isochrone(), search, Complex64::new(0.1556934, -0.2056045), distances);
+}
+
+#[test]
+fn plummer_distances_match_an_independent_solver() {
+    let distances = [6.0e-3, 1.6e-4, 3.1e-6, 2.9e-3, 6.5e-5, 1.0e-6, 4.3e-3, 9.2e-5, 1.7e-6];
+    let search = Search::region([0.3, 1.8], [-0.4, 0.2]);
+    check_distances(Model::plummer(), search, Complex64::new(0.3757779, -0.2799097), distances);
 }
 
 #[test]

@@ -63,11 +63,12 @@ pub fn expand(options: &ExpandOptions) -> Result<Expansion> {
     Ok(expansion)
 }
 
-/// Gives each truncation the decrement of the plateau from the one before, if both stand clear of their uncertainty.
+/// Gives each truncation the decrement of the plateau from the one before, if they differ and are not noise.
 fn add_decrements(series: &mut [Truncation]) {
     for index in 1..series.len() {
         let [before, now] = [&series[index - 1], &series[index]];
-        let clear = [before, now].iter().all(|one| one.plateau > law::CLEARANCE * one.plateau_uncertainty);
+        let clear = [before, now].iter().all(|one| one.plateau > law::CLEARANCE * one.plateau_uncertainty)
+            && before.plateau != now.plateau;
         series[index].decrement = clear.then(|| (before.plateau / now.plateau).ln() / (now.size - before.size) as f64);
     }
 }
