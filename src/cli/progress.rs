@@ -24,7 +24,7 @@ impl Progress {
         let start = Instant::now();
         Monitor::new(move |stage, done, total| {
             if start.elapsed() >= PATIENCE {
-                let bar = bar.get_or_init(|| new_bar(start));
+                let bar = bar.get_or_init(|| new_bar(start, done as u64, total as u64));
                 bar.set_message(stage.to_owned());
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
@@ -33,10 +33,10 @@ impl Progress {
     }
 }
 
-fn new_bar(start: Instant) -> ProgressBar {
+fn new_bar(start: Instant, done: u64, total: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {pos}/{len} {wide_msg}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-    let bar = ProgressBar::new(1).with_style(style).with_elapsed(start.elapsed());
+    let bar = ProgressBar::new(total).with_position(done).with_style(style).with_elapsed(start.elapsed());
     bar.enable_steady_tick(Duration::from_millis(250));
     bar
 }

@@ -134,7 +134,9 @@ fn figure(title: &str, parameter: &str, sweep: &Sweep) -> Figure {
     let panel = |is_growth: bool| {
         let label = if is_growth { "growth rate, Im ω" } else { "frequency, Re ω" };
         let part = |mode: &Mode| if is_growth { mode.omega.im } else { mode.omega.re };
-        let name = parameter.trim_start_matches("model.").replace(['.', '_'], " ");
+        let name =
+            ["model.", "perturbation.", "numerics."].iter().fold(parameter, |name, s| name.trim_start_matches(s));
+        let name = name.replace(['.', '_'], " ");
         let mut panel = Panel::new(Axis::linear(name), Axis::linear(label));
         for (index, (number, modes)) in branches.iter().enumerate() {
             let points = |unconverged_only: bool| {
@@ -171,7 +173,9 @@ fn figure(title: &str, parameter: &str, sweep: &Sweep) -> Figure {
         panels.push(panel(false));
     }
     if any(|mode| mode.omega.im) || panels.is_empty() {
-        panels.push(panel(true).horizontal("", 0.0));
+        // The line of zero growth would flatten a sweep that stays far below it.
+        let all_damped = branches.values().flatten().all(|(_, mode)| mode.kind == ModeKind::Damped);
+        panels.push(if all_damped { panel(true) } else { panel(true).horizontal("", 0.0) });
     }
     Figure::new(title, panels)
 }

@@ -216,6 +216,9 @@ impl Sweep {
                 }
             }
             Err(Error::OutOfReach(reason)) => SweepPoint { value, failure: Some(reason), ..SweepPoint::default() },
+            Err(Error::Input { key, message, .. }) => {
+                SweepPoint { value, failure: Some(format!("{key}: {message}")), ..SweepPoint::default() }
+            }
             Err(error) => SweepPoint { value, failure: Some(error.to_string()), ..SweepPoint::default() },
         };
         self.shortfalls
