@@ -136,6 +136,16 @@ impl Model {
         self.units.mass * self.equilibrium.enclosed_mass(r / self.units.length)
     }
 
+    /// The radius that holds half of the mass.
+    pub fn half_mass_radius(&self) -> f64 {
+        let half = 0.5 * self.equilibrium.enclosed_mass(1e30);
+        let bisect = |r: f64, i: i32| {
+            let step = 16.0 * 0.5f64.powi(i);
+            r * if self.equilibrium.enclosed_mass(r) < half { step } else { -step }.exp()
+        };
+        self.units.length * (0..56).fold(1.0, bisect)
+    }
+
     /// The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass.
     pub fn distribution(&self, energy: f64, angular_momentum: f64) -> f64 {
         let (model, speed) = (self.equilibrium(), self.units.potential().sqrt());

@@ -178,7 +178,7 @@ fn default_basis(problem: &Problem) -> (BasisKind, f64) {
         None if problem.l == 0 => BasisKind::ModifiedCluttonBrock,
         _ => BasisKind::CluttonBrock,
     });
-    let half = half_mass_radius(problem.model.equilibrium());
+    let half = problem.model.half_mass_radius() / problem.model.units().length;
     let middle = if shape.core_radius > 0.0 { (shape.core_radius.min(half) * half).sqrt() } else { 0.4 * half };
     let scale = match kind {
         BasisKind::Bessel => shape.radius.unwrap_or(1.0),
@@ -190,12 +190,6 @@ fn default_basis(problem: &Problem) -> (BasisKind, f64) {
     let place = 10f64.powf(1.0 - scale.log10().floor());
     let scale = if kind == BasisKind::Bessel { scale } else { (scale * place).round() / place };
     (kind, problem.scale.map_or(scale, |scale| scale / problem.model.units().length))
-}
-
-fn half_mass_radius(model: &dyn Equilibrium) -> f64 {
-    let half = 0.5 * model.enclosed_mass(model.structure().radius.unwrap_or(1e8));
-    (1..16)
-        .fold(1.0, |r, i| r * (12.0 / f64::from(1 << i)).exp().powi(if model.enclosed_mass(r) < half { 1 } else { -1 }))
 }
 
 /// The central radial frequency or, in a cusp, the radial frequency at a quarter of the unit length.

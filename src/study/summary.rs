@@ -1,7 +1,5 @@
 //! What an equilibrium looks like, and whether it passes the exact checks.
 
-use std::f64::consts::PI;
-
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -95,14 +93,14 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         rows.map(|((r, density), sigma)| density * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma).sum()
     };
     let (central_density, highest_frequency) = if structure.core_radius > 0.0 {
-        (model.density(0.0), (16.0 * PI / 3.0 * units.g * model.density(0.0)).sqrt())
+        (model.density(0.0), bands::radial_frequency_near_centre(equilibrium, 0.0) * units.frequency())
     } else {
         (f64::INFINITY, f64::INFINITY)
     };
     Ok(Summary {
         name: model.name(),
         units,
-        half_mass_radius: half_mass_radius(model),
+        half_mass_radius: model.half_mass_radius(),
         outer_radius,
         central_potential: model.potential(0.0),
         central_density,
@@ -114,13 +112,6 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         checks: identities(model, monitor)?,
         notes: model.notes(),
     })
-}
-
-/// By bisection in ln r.
-fn half_mass_radius(model: &Model) -> f64 {
-    let length = model.units().length;
-    let half = 0.5 * model.enclosed_mass(1e30 * length);
-    (0..56).fold(length, |r, i| r * (if model.enclosed_mass(r) < half { 16.0 } else { -16.0 } * 0.5f64.powi(i)).exp())
 }
 
 fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
