@@ -86,10 +86,13 @@ impl Contour {
         winding(self.samples.iter().map(|sample| sample.1))
     }
 
-    /// The same for a function close to this one, from the same points.
-    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync)) -> i64 {
+    /// The same for another estimate of the function, from the same points. Also gives the points at which the ratio of
+    /// the two jumps, as it does in noise or beside a zero.
+    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync)) -> (i64, Vec<Complex64>) {
         let ratios: Vec<_> = self.samples.par_iter().map(|&(z, own)| log(z) - own).collect();
-        self.count() + winding(ratios.into_iter())
+        let smooth = |pair: &[Complex64]| change(pair[0], pair[1]).norm() < LARGEST_CHANGE;
+        let jumps = ratios.windows(2).zip(&self.samples).filter(|(pair, _)| !smooth(pair)).map(|(_, sample)| sample.0);
+        (self.count() + winding(ratios.iter().copied()), jumps.collect())
     }
 
     /// The zeros inside, each as often as it counts. Fewer than [`Contour::count`] if some could not be found.

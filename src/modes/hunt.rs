@@ -58,19 +58,25 @@ impl<'a> Hunt<'a> {
         } else {
             SLOWEST_GROWTH
         };
-        // Under a gap the roots are the mirror images of those above it.
-        let mirrored = if request.im.is_some() && !gaps.is_empty() { -bottom } else { 0.0 };
+        // A window round a gap asks for its real modes, and the roots under it are the images of those above it.
+        // A region that lies mostly under the axis asks for damped modes.
+        let window = request.im.is_some() && !gaps.is_empty() && top >= 0.0 && -bottom <= top.max(0.05 * re[1]);
+        let mirrored = if window { -bottom } else { 0.0 };
         if top.max(mirrored) >= slowest {
             self.upper(Region { re, im: [slowest, top.max(mirrored)] })?;
         }
-        if bottom <= 0.0 {
+        if bottom <= 0.0 && top >= 0.0 {
             for &gap in &gaps {
                 self.gap(gap, [gap[0].max(re[0]), gap[1].min(re[1])], [-mirrored, slowest])?;
             }
-            self.translation(request)?;
         }
+        self.translation(request)?;
         if bottom < 0.0 {
-            self.lower(request, &gaps, Region { re, im: [bottom, top.min(slowest)] })?;
+            self.lower(
+                request,
+                if mirrored > 0.0 { &gaps } else { &[] },
+                Region { re, im: [bottom, top.min(slowest)] },
+            )?;
         } else if bottom == 0.0 {
             let rate = slowest * self.problem.model.units().frequency();
             self.found.notes.push(format!("modes that grow more slowly than {rate:.1e} were not looked for"));
@@ -128,11 +134,9 @@ impl<'a> Hunt<'a> {
         let first_band = reach.branch_points(unit).first().copied().unwrap_or(unit);
         let re = request.folded.unwrap_or([first_band / 64.0, first_band]);
         let bottom = request.im.map_or(-0.45 * unit, |im| im[0]);
-        // The top is well above the axis, so that a weakly damped root is well inside.
-        let top = if region.im[1] > 0.0 { region.im[1].max(0.05 * re[1].min(unit)) } else { region.im[1] };
         let asked = request.folded.is_some() && request.im.is_some();
-        let planner = Planner { reach, pinned_angle: self.problem.angle, asked };
-        let plan = planner.plan(thick(Region { re, im: [bottom, top] }), (re[1] / 128.0).min(4e-3 * unit));
+        let planner = Planner { reach, pinned_angle: self.problem.angle, classical: self.problem.classical, asked };
+        let plan = planner.plan(thick(Region { re, im: [bottom, region.im[1]] }), (re[1] / 128.0).min(4e-3 * unit));
         let slowest =
             plan.cells.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0])).fold(unit, f64::min);
         for (done, &cell) in plan.cells.iter().enumerate() {
@@ -144,8 +148,7 @@ impl<'a> Hunt<'a> {
                 Some(_) => "the turned poles lie above it at the pinned angle; leave the angle out",
                 None => "the turned poles lie above it at every usable angle",
             };
-            let below = |part: Region| Region { im: [part.im[0], part.im[1].min(region.im[1])], ..part };
-            self.found.missed.extend(plan.out_of_reach.into_iter().map(|part| (below(part), reason.into())));
+            self.found.missed.extend(plan.out_of_reach.into_iter().map(|part| (part, reason.into())));
         }
         Ok(())
     }
@@ -173,7 +176,8 @@ impl<'a> Hunt<'a> {
     /// Counts at ever higher resolution until every root counted is a mode. Returns why that never came about, if so.
     fn settle(&mut self, count: impl Fn(&mut Surveyor, usize) -> Result<Tally>) -> Result<Option<String>> {
         let mut failure = None;
-        let levels = if self.problem.classical { 2 } else { LEVELS };
+        let levels = if self.problem.classical { 1 } else { LEVELS };
+        let before = self.found.rejected.len();
         for level in 0..levels {
             let tally = count(&mut self.surveyor, level)?;
             failure = tally.doubt.clone();
@@ -181,9 +185,12 @@ impl<'a> Hunt<'a> {
             if failure.is_some() && level + 1 < levels && !on_a_line {
                 continue;
             }
-            let mut these: Vec<Polished> = Vec::new();
+            let (mut these, mut rejected) = (Vec::<Polished>::new(), Vec::new());
             for candidate in &tally.inside {
-                let mut verdict = self.polisher.polish(candidate)?;
+                let mut verdict = match self.known(candidate).filter(|_| tally.inside.len() == 1) {
+                    Some(root) => Ok(root.clone()),
+                    None => self.polisher.polish(candidate)?,
+                };
                 if let Some(first) =
                     verdict.as_ref().ok().and_then(|root| these.iter().position(|known| known.same(root)))
                 {
@@ -199,12 +206,19 @@ impl<'a> Hunt<'a> {
                         if !self.problem.classical {
                             failure = Some(format!("one of them could not be verified, as {reason}"));
                         }
-                        self.found.rejected.push((candidate.omega, reason));
+                        rejected.push((candidate.omega, reason));
                     }
                 }
             }
+            if !rejected.is_empty() {
+                // These are the false roots of the last count over again.
+                self.found.rejected.splice(before.., rejected);
+            }
             let mut border_settled = on_a_line && failure == tally.doubt;
             for candidate in &tally.outside {
+                if candidate.track == Track::Plane && self.known(candidate).is_some() {
+                    continue;
+                }
                 let verdict = self.polisher.polish(candidate)?;
                 border_settled &= verdict.is_ok();
                 these.extend(verdict.ok());
@@ -215,6 +229,11 @@ impl<'a> Hunt<'a> {
             }
         }
         Ok(failure)
+    }
+
+    /// The root that a neighbouring count has already found where `candidate` is.
+    fn known(&self, candidate: &Candidate) -> Option<&Polished> {
+        self.found.roots.iter().find(|root| (root.omega - candidate.omega).norm() < 2e-3 * candidate.omega.norm())
     }
 
     pub fn keep(&mut self, root: Polished) {

@@ -85,6 +85,9 @@ fn summarise(
         _ => shown(found.searched),
     };
     let mut notes = found.notes;
+    if problem.classical {
+        notes.push("the classical continuation can miss a damped mode altogether; the scaled one finds it".into());
+    }
     notes.extend(
         problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),
     );

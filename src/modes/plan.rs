@@ -6,7 +6,7 @@ use super::Region;
 use crate::response::reach::{Reach, Turn};
 
 /// The angles of the counts. There are few, so that rectangles can share a response.
-const ANGLES: [f64; 9] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.1, 1.2];
+const ANGLES: [f64; 11] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.05, 1.1, 1.15, 1.2];
 
 /// A rectangle and the angle that reaches it.
 #[derive(Debug, Clone, Copy)]
@@ -26,6 +26,7 @@ pub(crate) struct Plan {
 pub(crate) struct Planner<'a> {
     pub reach: &'a Reach,
     pub pinned_angle: Option<f64>,
+    pub classical: bool,
     /// Whether the user asked for this very region. If not, the angles at which bases converge slowly are left alone.
     pub asked: bool,
 }
@@ -38,9 +39,10 @@ impl Planner<'_> {
             self.reach.branch_points(region.re[1]).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]),
         );
         edges.push(region.re[1]);
-        let mut plan = Plan::default();
+        let area = (region.re[1] - region.re[0]) * (region.im[1] - region.im[0]).min(region.re[1]);
+        let (mut plan, worthwhile) = (Plan::default(), area * if self.asked { 0.003 } else { 0.01 });
         for strip in edges.windows(2) {
-            self.cover(Region { re: [strip[0], strip[1]], ..region }, narrowest, 0, &mut plan);
+            self.cover(Region { re: [strip[0], strip[1]], ..region }, [narrowest, worthwhile], &mut plan);
         }
         plan
     }
@@ -52,34 +54,43 @@ impl Planner<'_> {
         angles.into_iter().map(|angle| Turn { angle, margin }).collect()
     }
 
-    fn cover(&self, region: Region, narrowest: f64, splits: usize, plan: &mut Plan) {
+    /// A rectangle is split only if that could reach `worthwhile` more area.
+    fn cover(&self, region: Region, [narrowest, worthwhile]: [f64; 2], plan: &mut Plan) {
         let ([low, high], [bottom, top]) = (region.re, region.im);
         if low <= 0.0 && high <= narrowest {
             return plan.out_of_reach.push(region);
         }
-        let floor = |turn: &Turn| if low > 0.0 { self.reach.floor(*turn, region.re) } else { f64::INFINITY };
-        let tight = self.turns(0.1, if self.asked { 1.2 } else { 1.1 });
+        // The top is well above the axis, so that a weakly damped root is well inside.
+        let lid = if top > 0.0 { top.max(0.2 * low.min(high - low)) } else { top };
+        let floor = |turn: Turn, re: [f64; 2]| {
+            let edge = if re[0] > 0.0 { self.reach.floor_under(turn, re, lid) } else { top };
+            if edge < top.min(0.0) { edge.max(bottom) } else { top }
+        };
+        let usable = if self.asked { self.turns(0.1, 1.2) } else { self.turns(0.1, 1.1) };
+        let tight = if self.asked { self.turns(0.05, 1.2) } else { Vec::new() };
+        // The classical basis grows with the angle, so it takes the least.
+        let ample = if self.classical { Vec::new() } else { self.turns(0.2, 1.0) };
         // No band turns by more than twice the angle.
         let least = -Complex64::new(low, bottom).arg() / 2.0;
-        let mut hopeful =
-            self.turns(0.2, 1.0).into_iter().chain(tight.clone()).filter(|turn| turn.angle - turn.margin >= least);
-        if let Some(turn) = hopeful.find(|turn| floor(turn) < bottom) {
-            return plan.cells.push(Cell { region, turn });
+        let mut hopeful = ample.iter().chain(&usable).chain(&tight).filter(|turn| turn.angle - turn.margin >= least);
+        let cell = |turn: Turn, edge: f64| Cell { region: Region { im: [edge, lid], ..region }, turn };
+        if let Some(&turn) = hopeful.find(|&&turn| floor(turn, region.re) == bottom) {
+            return plan.cells.push(cell(turn, bottom));
         }
-        let deepest = tight.iter().map(|turn| (floor(turn), *turn)).min_by(|a, b| a.0.total_cmp(&b.0));
-        let reached = deepest.filter(|&(floor, _)| floor < top.min(0.0));
+        let deepest =
+            |turns: &[Turn], re| turns.iter().map(|&turn| (floor(turn, re), turn)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let edge_at = |re: f64| deepest(&usable, [re; 2]).map_or(top, |best| best.0);
+        let (edge, turn) = deepest(&usable, region.re).map_or((top, None), |(edge, turn)| (edge, Some(turn)));
         let wide = high > 2.01 * low;
+        let middle = if wide { 0.5 * high } else { 0.5 * (low + high) };
         // Where the floor slopes, narrower rectangles reach deeper.
-        let gain = |(floor, turn): (f64, Turn)| self.reach.floor(turn, [(low * high).sqrt(); 2]).max(bottom) / floor;
-        if wide || (splits < 3 && reached.is_none_or(|reached| gain(reached) > if self.asked { 1.05 } else { 1.3 })) {
-            let middle = if wide { 0.5 * high } else { (low * high).sqrt() };
+        if wide || 0.5 * (high - low) * (edge - edge_at(low).min(edge_at(middle)).min(edge_at(high))) > worthwhile {
             for re in [[low, middle], [middle, high]] {
-                self.cover(Region { re, ..region }, narrowest, splits + usize::from(!wide), plan);
+                self.cover(Region { re, ..region }, [narrowest, worthwhile], plan);
             }
             return;
         }
-        let edge = reached.map_or(top, |(floor, _)| floor.max(bottom));
-        plan.cells.extend(reached.map(|(_, turn)| Cell { region: Region { im: [edge, top], ..region }, turn }));
-        plan.out_of_reach.extend((edge > bottom).then_some(Region { im: [bottom, edge], ..region }));
+        plan.cells.extend(turn.filter(|_| edge < top).map(|turn| cell(turn, edge)));
+        plan.out_of_reach.push(Region { im: [bottom, edge], ..region });
     }
 }

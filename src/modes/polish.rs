@@ -14,8 +14,6 @@ use crate::{Problem, Result};
 
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
 const UNSETTLED: f64 = 0.05;
-/// The size of the classical basis, unless it is pinned. Its false roots multiply with the size.
-pub(super) const CLASSICAL_SIZE: usize = 12;
 
 /// A root of a coarse response.
 #[derive(Debug, Clone)]
@@ -62,13 +60,11 @@ impl Polisher<'_> {
             _ => omega.norm(),
         };
         let mut setup = Setup::new(self.problem, accuracy, frequency);
-        if self.problem.classical && self.problem.size.is_none() {
-            setup.size = CLASSICAL_SIZE;
-        }
         if track == Track::Plane {
             let slope = omega.im / omega.re.abs();
             setup = match self.reach.filter(|_| slope < 0.8).and_then(|reach| reach.best(omega)) {
-                Some(turn) => setup.turned(turn).finer(if self.problem.classical { 1.5 } else { 1.0 }),
+                Some(turn) if self.problem.classical => setup.turned(turn).classical(self.problem),
+                Some(turn) => setup.turned(turn),
                 None if slope > 0.0 => setup.crowded(slope),
                 None => return None,
             };
@@ -80,9 +76,10 @@ impl Polisher<'_> {
         let Some(setup) = self.setup(candidate.omega, candidate.track, self.tolerance) else {
             return Ok(Err(OTHER_SHEET.into()));
         };
-        match self.refine(candidate, setup)? {
-            Ok(root) if self.problem.classical && root.setup.angle > 0.0 => self.compare_with_scaled(root),
-            verdict => Ok(verdict),
+        if self.problem.classical && setup.angle > 0.0 {
+            self.classical(candidate, setup)
+        } else {
+            self.refine(candidate, setup)
         }
     }
 
@@ -91,19 +88,19 @@ impl Polisher<'_> {
         let (mut start, mut best, mut stalls) = (candidate.clone(), None::<Polished>, 0);
         for round in 0..10 {
             self.problem.monitor.report("refining", round, 10)?;
-            let Some(found) = self.attempt(&start, setup)? else {
-                if round > 0 || candidate.track == Track::Plane {
+            let near = |found: &Polished| {
+                candidate.track != Track::Plane || (found.omega - candidate.omega).norm() < 0.3 * candidate.omega.norm()
+            };
+            let Some(found) = self.attempt(&start, setup)?.filter(near) else {
+                // Noise can hide a root, and near its threshold one on a line can be missing from a small basis.
+                let own = if candidate.track == Track::Plane { 0.0 } else { 100.0 };
+                setup =
+                    grown(self.problem, setup, Errors { basis: own, tail: own, grid: 10.0, ..Errors::default() }, 1e-3);
+                if round > 1 || setup.bytes(self.problem) > BUDGET {
                     break;
                 }
-                // Near its threshold a root on a line can be missing from a coarse response.
-                setup =
-                    grown(self.problem, setup, Errors { basis: 1.0, tail: 1.0, grid: 1.0, ..Errors::default() }, 0.1);
                 continue;
             };
-            if candidate.track == Track::Plane && (found.omega - candidate.omega).norm() > 0.3 * candidate.omega.norm()
-            {
-                break;
-            }
             if setup.angle > 0.0 && !self.in_reach(found.omega, setup) {
                 return Ok(Err(OTHER_SHEET.into()));
             }
@@ -188,18 +185,25 @@ impl Polisher<'_> {
     }
 
     /// The classical continuation does not converge, so its root stands only where the scaled one has a root too.
-    fn compare_with_scaled(&self, mut root: Polished) -> Result<Verdict> {
+    fn classical(&self, candidate: &Candidate, setup: Setup) -> Result<Verdict> {
         let problem = Problem { classical: false, size: None, angle: None, ..self.problem.clone() };
         let reach = Reach::new(&problem).ok();
         let scaled = Polisher { problem: &problem, reach: reach.as_ref(), tolerance: self.tolerance };
-        let distance = match scaled.polish(&Candidate::anywhere(root.omega))? {
-            Ok(other) => (other.omega - root.omega).norm() + other.errors.total(),
-            Err(_) => f64::INFINITY,
-        };
-        if distance > 0.02 * root.omega.norm() {
+        let near = |omega: Complex64| (omega - candidate.omega).norm() < 0.02 * omega.norm();
+        // Most roots are false, and a rough look tells.
+        let rough =
+            scaled.setup(candidate.omega, Track::Plane, 1e-4).map(|setup| scaled.root(&problem, setup, candidate));
+        let promising = rough.transpose()?.flatten().is_some_and(|(_, root)| near(root.omega));
+        let other = if promising { scaled.polish(candidate)?.ok().filter(|root| near(root.omega)) } else { None };
+        let Some(other) = other else {
             let cause = "it moves with the size of the basis, and the scaled continuation has no root within 2 %";
             return Ok(Err(format!("a false root of the classical continuation: {cause}")));
-        }
+        };
+        let mut root = match self.refine(candidate, setup)? {
+            Ok(root) => root,
+            failure => return Ok(failure),
+        };
+        let distance = (other.omega - root.omega).norm() + other.errors.total();
         let unit = self.problem.model.units().frequency();
         root.notes.push(format!("the converged root of the scaled continuation is {:.1e} away", distance * unit));
         if self.problem.size.is_none() {

@@ -8,8 +8,8 @@ use roots::{SimpleConvergency, find_root_brent};
 use super::Region;
 use super::contour::Contour;
 use super::newton::Track;
-use super::polish::{CLASSICAL_SIZE, Candidate};
-use crate::numerics::linear::{Matrix, Vector, real_eigenpairs};
+use super::polish::Candidate;
+use crate::numerics::linear::{Matrix, Vector, leading, real_eigenpairs};
 use crate::response::poles::Poles;
 use crate::response::reach::Turn;
 use crate::response::setup::{BUDGET, Setup};
@@ -48,18 +48,33 @@ impl Sketch {
         m
     }
 
+    /// M(ω). On real orbits it is smoothed over the difference in frequency between successive rows of the grid.
+    fn matrix(&self, omega: Complex64) -> Matrix {
+        let height = if self.poles.is_real() { 0.4 / self.poles.setup.mesh.rows * omega.re.abs() } else { omega.im };
+        self.poles.matrix_from_above(omega, height)
+    }
+
     /// ln det[Δ − M], without the translation root and the roots in `known`.
     fn log(&self, omega: Complex64, known: &[Complex64]) -> Complex64 {
-        // Successive rows of the grid differ in frequency by about this share.
-        let spacing = 0.4 / self.poles.setup.mesh.rows;
-        let m = if self.poles.is_real() {
-            self.poles.matrix_from_above(omega, spacing * omega.re.abs())
-        } else {
-            self.poles.matrix(omega)
-        };
         let translation = if self.translation.is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
         let known: Complex64 = known.iter().map(|root| (omega - root).ln()).sum();
-        self.poles.log_determinant(&self.restored(m)) - translation - known
+        self.poles.log_determinant(&self.restored(self.matrix(omega))) - translation - known
+    }
+
+    /// Whether, in the basis of `smaller`, the two determinants are close over most of `region`.
+    ///
+    /// The error of a coarse grid can be smooth in ω, and then no count shows it.
+    fn agrees_with(&self, smaller: &Self, Region { re, im }: Region) -> bool {
+        let close = |&(x, y): &(f64, f64)| {
+            let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
+            let [own, other] = [self, smaller].map(|sketch| {
+                sketch.poles.log_determinant(&leading(&sketch.restored(sketch.matrix(omega)), smaller.poles.size()))
+            });
+            ((own - other).exp() - 1.0).norm() < 0.2
+        };
+        // Near 0 the translation makes both determinants small, and their ratio shows the basis, not the grid.
+        let slow = self.translation.is_some() && re[1].hypot(im[0]) < 0.3;
+        slow || [(0.3, 0.1), (0.9, 0.1), (0.6, 0.8)].iter().filter(|place| close(place)).count() >= 2
     }
 
     /// The eigenvalues of Δ⁻¹M and their vectors, largest first, where ω² is real.
@@ -118,10 +133,10 @@ impl<'a> Surveyor<'a> {
         // Only a corner comes as close to the poles as the margin says.
         let mut setup = self.setup(level, slowest).turned(Turn { margin: (0.25 * turn.margin).sqrt(), ..turn });
         if self.problem.classical {
-            setup = Setup { size: self.problem.size.unwrap_or(CLASSICAL_SIZE), ..setup.finer(2.0) };
+            setup = setup.classical(self.problem);
         }
         let [main, second] = self.pair(setup)?;
-        self.round(region, &|omega| main.log(omega, &[]), &|omega| second.log(omega, &[]))
+        self.round(region, [&main, &second], [&[], &[]])
     }
 
     /// The roots off the imaginary axis in a rectangle of the upper half-plane, on real orbits.
@@ -140,26 +155,31 @@ impl<'a> Surveyor<'a> {
             Ok(roots.into_iter().map(|root| root.omega).collect())
         };
         let known = [on_axis(&main)?, on_axis(&second)?];
-        let mut tally =
-            self.round(region, &|omega| main.log(omega, &known[0]), &|omega| second.log(omega, &known[1]))?;
+        let mut tally = self.round(region, [&main, &second], [&known[0], &known[1]])?;
         tally.outside.retain(|root| root.omega.im > 0.5 * region.im[0] && root.omega.re > 0.0);
         Ok(tally)
     }
 
-    fn round<F: Fn(Complex64) -> Complex64 + Sync, G: Fn(Complex64) -> Complex64 + Sync>(
-        &self,
-        region: Region,
-        main: &F,
-        second: &G,
-    ) -> Result<Tally> {
+    /// Counts round the border of `region` on both sketches, each without its `known` roots.
+    fn round(&self, region: Region, sketches: [&Sketch; 2], known: [&[Complex64]; 2]) -> Result<Tally> {
+        let [main, second] = &[0, 1].map(|i| move |omega| sketches[i].log(omega, known[i]));
         let monitor = &self.problem.monitor;
         let contour = Contour::trace(main, region, monitor)?;
-        let (count, recount) = (contour.count(), contour.count_of(second));
+        let (count, (recount, jumps)) = (contour.count(), contour.count_of(second));
         let border = contour.zeros_by_the_border(main, 0.04);
-        let settled = count.abs_diff(recount) <= border.len() as u64 && count >= 0 && contour.resolved;
+        let smooth = jumps.iter().all(|jump| border.iter().any(|zero| (zero - jump).norm() < 0.1 * zero.norm()));
+        let settled = count.abs_diff(recount) <= border.len() as u64
+            && count >= 0
+            && contour.resolved
+            && smooth
+            && sketches[0].agrees_with(sketches[1], region);
         let inside = if settled || self.problem.classical { contour.zeros(main, monitor)? } else { Vec::new() };
         let doubt = if !settled {
-            Some(format!("two responses count {count} and {recount} roots there"))
+            Some(if count == recount {
+                "the determinant there is noise from the grid of orbits".into()
+            } else {
+                format!("two responses count {count} and {recount} roots there")
+            })
         } else {
             (inside.len() as i64 != count).then(|| format!("only {} of {count} roots could be located", inside.len()))
         };

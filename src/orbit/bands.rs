@@ -1,6 +1,6 @@
 //! Where the resonances n1 Ω1 + n2 Ω2 lie: on the real axis for real orbits, and below it for turned ones.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use num_complex::Complex64;
 
@@ -88,8 +88,10 @@ impl TurnedBands {
     /// The greatest Im ν of any pole with Re ν in the range `re`, up to |n1| = `harmonics`. Above it the turned sum is
     /// the continuation straight down from the upper half-plane.
     ///
-    /// `mirrored` includes the poles that come from negative frequencies.
-    pub fn floor(&self, [low, high]: [f64; 2], harmonics: usize, mirrored: bool) -> f64 {
+    /// The poles that come from negative frequencies sweep down from the left, through the upper half-plane. Only those
+    /// that have come within the angle `cone` of the positive real axis, or passed it, are counted.
+    pub fn floor(&self, [low, high]: [f64; 2], harmonics: usize, cone: Option<f64>) -> f64 {
+        let slope = cone.map(|cone| cone.min(FRAC_PI_2).tan());
         let mut floor = f64::NEG_INFINITY;
         let mut cover = |a: Complex64, b: Complex64| {
             let (left, right) = if a.re <= b.re { (a, b) } else { (b, a) };
@@ -104,7 +106,7 @@ impl TurnedBands {
                 let [a, b] = [pair[0], pair[1]].map(|(frequency, ratio)| frequency * (ratio * n2 + n1));
                 let sign = (n1 + n2 * pair[1].1.re).signum();
                 cover(a * sign, b * sign);
-                if mirrored {
+                if slope.is_some_and(|slope| [a, b].iter().any(|pole| -sign * pole.im < slope * pole.re.abs())) {
                     cover(-a * sign, -b * sign);
                 }
             }

@@ -151,7 +151,7 @@ fn crowded(length: f64, power: f64, count: f64) -> Rule {
 
 /// A power p of at least `least` for which x^{k−1} dx is a polynomial in t = x^{1/p}.
 fn edge_map(k: f64, least: f64) -> f64 {
-    ((least * k - 1e-9).ceil() / k).min(12.0)
+    ((least * k - 1e-9).ceil() / k).min(40.0)
 }
 
 fn slopes(shape: &Structure, core: f64, mesh: Mesh) -> (Chart, Rule) {

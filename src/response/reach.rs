@@ -62,23 +62,27 @@ impl Reach {
     }
 
     /// The lowest Im ω in reach at `angle` for every Re ω in the range, and for every angle within `margin` of it.
-    pub fn floor(&self, turn: Turn, [low, high]: [f64; 2]) -> f64 {
+    pub fn floor(&self, turn: Turn, re: [f64; 2]) -> f64 {
+        self.floor_under(turn, re, f64::INFINITY)
+    }
+
+    /// The same where nothing above Im ω = `top` is wanted, so that poles high above the axis do no harm.
+    pub fn floor_under(&self, turn: Turn, [low, high]: [f64; 2], top: f64) -> f64 {
         // A range may end on a branch point, where the poles touch the axis but have no strength.
         let re = [low * (1.0 + 1e-7), high * (1.0 - 1e-7)];
         let re = [re[0].min(re[1]), re[1].max(re[0])];
         let harmonics = self.problem.harmonics.unwrap_or(14 + 2 * self.problem.l);
-        let floor = |angle: f64, mirrored| {
-            self.bands(angle.clamp(0.0, LARGEST_ANGLE))
-                .map_or(f64::INFINITY, |bands| bands.floor(re, harmonics, mirrored))
+        let floor = |angle: f64, cone| {
+            self.bands(angle.clamp(0.0, LARGEST_ANGLE)).map_or(f64::INFINITY, |bands| bands.floor(re, harmonics, cone))
         };
-        let centre = floor(turn.angle, true);
+        let centre = floor(turn.angle, Some(top.max(0.0).atan2(low) + 0.3));
         if turn.margin == 0.0 {
             return centre;
         }
         // A larger angle can only cover what lies to the right of a branch point, or the precession of l ≥ 2.
         let plain = self.problem.l < 2 && self.branch_points(re[1]).is_empty();
-        let above = if plain { centre } else { floor(turn.angle + turn.margin, false) };
-        centre.max(above).max(floor(turn.angle - turn.margin, false))
+        let above = if plain { centre } else { floor(turn.angle + turn.margin, None) };
+        centre.max(above).max(floor(turn.angle - turn.margin, None))
     }
 
     /// Whether `turn` reaches `omega`, which has Re ω ≥ 0.
@@ -89,7 +93,7 @@ impl Reach {
     /// Whether `turn` reaches all of `region`, which has Re ω ≥ 0.
     pub fn covers(&self, turn: Turn, Region { re, im }: Region) -> bool {
         // Every band ends at 0, and the negative imaginary axis is a branch cut.
-        (re[0] > 0.0 || im[0] > 0.0) && self.floor(turn, re.map(|x| x.max(1e-3 * im[0]))) < im[0]
+        (re[0] > 0.0 || im[0] > 0.0) && self.floor_under(turn, re.map(|x| x.max(1e-3 * im[0])), im[1]) < im[0]
     }
 
     /// The angle at which to compute near `omega`, or `None` if it is out of reach.

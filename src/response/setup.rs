@@ -16,6 +16,8 @@ pub(crate) const MOST_HARMONICS: usize = 400;
 /// The largest angle. The potential is singular at π/2, and no basis converges near it.
 pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
+/// The size of the classical basis, unless it is pinned. Its false roots multiply with the size.
+pub(crate) const CLASSICAL_SIZE: usize = 8;
 /// The memory at which automatic refinement stops. It bounds the time too.
 pub(crate) const BUDGET: f64 = 3.5e8;
 
@@ -100,9 +102,22 @@ impl Setup {
     /// The same on turned orbits. The grid grows finer as the poles, or the potential's singularity at π/2, come near.
     pub fn turned(mut self, turn: Turn) -> Self {
         let singularity = (1.25 + 0.75 * turn.angle).max(1.0 / (FRAC_PI_2 - turn.angle));
-        self.mesh.rows *= (0.41 / turn.margin.max(0.03)).max(0.9 * singularity);
+        // From about π/3 on, the harmonics of orbits through the core grow with n1, and must cancel in the sum.
+        let amplified = 1.0 + 6.0 * (turn.angle - 1.0).max(0.0);
+        self.mesh.rows *= (0.41 / turn.margin.max(0.03)).max(0.9 * singularity * amplified);
         self.mesh.columns *= singularity;
         Self { angle: turn.angle, ..self }
+    }
+
+    /// The same, already turned, for the classical continuation. Along the turned ray element n of a real scale grows
+    /// as (sec φ + tan φ)ⁿ and oscillates, and the grid must follow it.
+    pub fn classical(mut self, problem: &Problem) -> Self {
+        self.size = problem.size.unwrap_or(CLASSICAL_SIZE);
+        let need = 0.6 * self.size as f64 * self.angle.tan().asinh();
+        self.mesh.rows += 0.8 * need;
+        self.mesh.columns += 0.8 * need;
+        self.anomalies += 0.15 * need;
+        self
     }
 
     /// The same on real orbits where Im ω is only `slope` times Re ω. The poles lie that close, and the grid must too.
@@ -118,12 +133,11 @@ impl Setup {
 
     /// A second opinion on the same problem: a coarser grid, and less of each thing that the problem leaves automatic.
     pub fn reduced(self, problem: &Problem) -> Self {
+        if problem.classical && self.angle > 0.0 {
+            return self.finer(0.8);
+        }
         Self {
-            size: if problem.size == Some(self.size) || problem.classical {
-                self.size
-            } else {
-                self.size - self.size / 4
-            },
+            size: if problem.size == Some(self.size) { self.size } else { self.size - self.size / 4 },
             harmonics: problem
                 .harmonics
                 .unwrap_or(self.harmonics - (self.harmonics - problem.l.min(self.harmonics)) / 5),
@@ -239,7 +253,10 @@ impl Problem {
     /// A Bessel basis holds no density outside its radius, so it would converge to a wrong answer on a larger model.
     fn validate_bessel(&self, scale: f64) -> Result<()> {
         match self.model.equilibrium().structure().radius {
-            None => Err(Error::input("basis.type", "bessel suits only a model of finite radius; use clutton-brock")),
+            None => Err(Error::input(
+                "basis.type",
+                "bessel suits only a model of finite radius, and cannot be turned into the complex plane; use clutton-brock",
+            )),
             Some(radius) if scale < radius * (1.0 - 1e-9) => {
                 let least = radius * self.model.units().length;
                 let message = format!("a Bessel basis must cover the model; give at least its radius, {least}");
