@@ -4,6 +4,7 @@
 //! the studies take.
 
 mod comparison;
+mod map;
 mod problem;
 mod profile;
 mod schema;

@@ -1,5 +1,6 @@
 //! Quadrature, linear algebra and vector kernels. No physics.
 
+pub(crate) mod analytic;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod linear;

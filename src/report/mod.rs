@@ -8,6 +8,7 @@ mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
 mod journal;
+mod map;
 mod model;
 mod modes;
 mod shape;
@@ -42,7 +43,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Expand => expand::run(config, monitor),
         Command::Converge => converge::run(config, monitor),
 
-        Command::Map => missing(),
+        Command::Map => map::run(config, monitor),
 
         Command::Evolve => missing(),
 

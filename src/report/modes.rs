@@ -4,7 +4,7 @@ use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
 use super::files::{File, cell};
 use super::table::{columns, error_bar, frequency, significant};
 use super::{Report, shape};
-use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Search};
+use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Rejected, Search};
 use crate::{Config, Monitor, Problem, Result};
 
 /// The most rejected roots in the table. The JSON has them all.
@@ -67,7 +67,7 @@ fn outline(regions: impl Iterator<Item = Region>) -> Region {
     regions.reduce(|a, b| Region::new(cover(a.re, b.re), cover(a.im, b.im))).unwrap_or(Region::new([0.0; 2], [0.0; 2]))
 }
 
-fn method(used: &Discretisation) -> String {
+pub(super) fn method(used: &Discretisation) -> String {
     let Discretisation { basis, size, harmonics, orbits, .. } = used;
     let scale = significant(used.scale, 4);
     let turned =
@@ -95,12 +95,7 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
     for (index, mode) in found.modes.iter().enumerate() {
         text.extend(mode.note.iter().map(|note| format!("Mode {}: {note}\n", index + 1)));
     }
-    for root in found.rejected.iter().take(MOST_REJECTED) {
-        text += &format!("Rejected: {}: {}\n", frequency(root.omega, 1e-3 * root.omega.norm()), root.reason);
-    }
-    if found.rejected.len() > MOST_REJECTED {
-        text += &format!("Rejected: {} more, which --json lists\n", found.rejected.len() - MOST_REJECTED);
-    }
+    text += &rejected_lines(&found.rejected);
     for (title, regions) in [("Searched:", &found.searched), ("Not searched:", &found.out_of_reach)] {
         if regions.len() > MOST_REGIONS {
             let outline = describe(&outline(regions.iter().copied()));
@@ -121,10 +116,28 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
     text
 }
 
+pub(super) fn rejected_lines(rejected: &[Rejected]) -> String {
+    let mut text = String::new();
+    for root in rejected.iter().take(MOST_REJECTED) {
+        text += &format!("Rejected: {}: {}\n", frequency(root.omega, 1e-3 * root.omega.norm()), root.reason);
+    }
+    if rejected.len() > MOST_REJECTED {
+        text += &format!("Rejected: {} more, which --json lists\n", rejected.len() - MOST_REJECTED);
+    }
+    text
+}
+
+/// The modes and the rejected roots as CSV.
+pub(super) fn lists(modes: &[Mode], rejected: &[Rejected]) -> Result<Vec<File>> {
+    let rejected = rejected.iter().map(|root| [cell(root.omega.re), cell(root.omega.im), root.reason.clone()]);
+    Ok(vec![
+        File::csv("modes.csv", &CSV_HEADER, modes.iter().map(csv_cells))?,
+        File::csv("rejected.csv", &["omega_re", "omega_im", "reason"], rejected)?,
+    ])
+}
+
 fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
-    let mut files = vec![File::csv("modes.csv", &CSV_HEADER, found.modes.iter().map(csv_cells))?];
-    let rejected = found.rejected.iter().map(|root| [cell(root.omega.re), cell(root.omega.im), root.reason.clone()]);
-    files.push(File::csv("rejected.csv", &["omega_re", "omega_im", "reason"], rejected)?);
+    let mut files = lists(&found.modes, &found.rejected)?;
     files.extend(Figure::new(format!("Modes: {}", heading(problem)), planes(found)).files("modes")?);
     for (index, mode) in found.modes.iter().enumerate() {
         files.extend(shape::files(problem, mode, &format!("mode-{}", index + 1))?);

@@ -3,6 +3,7 @@
 pub(crate) mod build;
 pub(crate) mod checks;
 mod harmonics;
+pub(crate) mod merged;
 pub(crate) mod poles;
 pub(crate) mod reach;
 mod region;
@@ -18,8 +19,10 @@ pub use region::Region;
 pub use setup::Discretisation;
 
 use crate::basis::Basis;
+use crate::numerics::analytic;
 use crate::orbit::bands::gaps;
 use crate::{Error, Problem, Result};
+use merged::Merged;
 use poles::Poles;
 use reach::{Reach, STEP, Turn};
 use setup::{BUDGET, Setup, check_tolerance, frequency_unit};
@@ -55,7 +58,9 @@ enum Domain {
 }
 
 /// The least Im ω / |Re ω| that real orbits serve on the usual grid.
-const USUAL_SLOPE: f64 = 0.8;
+pub(crate) const USUAL_SLOPE: f64 = 0.8;
+/// From this many frequencies on, merging the poles saves time.
+const MANY: usize = 200;
 
 impl Response {
     /// A response that holds over all of `region`, with a resolution that suits roots known to `tolerance`.
@@ -103,7 +108,7 @@ impl Response {
 
     /// Whether this response holds at `omega`.
     pub fn reaches(&self, omega: Complex64) -> bool {
-        let omega = Complex64::new(omega.re.abs(), omega.im) / self.problem.model.units().frequency();
+        let omega = self.folded(omega);
         omega.is_finite()
             && (omega == Complex64::ZERO
                 || match &self.domain {
@@ -117,12 +122,8 @@ impl Response {
 
     /// M(ω), which is complex symmetric. For Re ω < 0 it is M(−ω*)*.
     pub fn matrix(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
-        self.problem.monitor.check()?;
-        if !self.reaches(omega) {
-            let remedy = "build one for a region that holds it";
-            return Err(Error::OutOfReach(format!("this response does not hold at ω = {omega}; {remedy}")));
-        }
-        let m = self.poles.matrix(Complex64::new(omega.re.abs(), omega.im) / self.problem.model.units().frequency());
+        self.check(omega)?;
+        let m = self.poles.matrix(self.folded(omega));
         Ok(if omega.re < 0.0 { m.conjugate() } else { m })
     }
 
@@ -132,8 +133,44 @@ impl Response {
     }
 
     /// [`Response::determinant`] at many frequencies, in parallel.
+    ///
+    /// For hundreds of them, far poles are merged and close frequencies share a polynomial. That changes the values by
+    /// about 1e-10 of their size nearby.
     pub fn determinants(&self, omegas: &[Complex64]) -> Result<Vec<Complex64>> {
-        omegas.par_iter().map(|&omega| self.determinant(omega)).collect()
+        if omegas.len() < MANY {
+            return omegas.par_iter().map(|&omega| self.determinant(omega)).collect();
+        }
+        // A check of the whole array is far cheaper than one of each frequency.
+        let folded: Vec<Complex64> = omegas.iter().map(|&omega| self.folded(omega)).collect();
+        let [low, high] = analytic::bounds(folded.iter().copied());
+        let all = Region::new([low.re, high.re], [low.im, high.im]);
+        let finite = folded.iter().all(|omega| omega.is_finite());
+        if !matches!(&self.domain, Domain::Turned(reach, turn) if finite && reach.covers(*turn, all)) {
+            omegas.par_iter().try_for_each(|&omega| self.check(omega))?;
+        }
+        let monitor = &self.problem.monitor;
+        let merged = Merged::new(&self.poles, &folded, 1e-13, monitor)?;
+        let exact = |omega| (self.poles.log_determinant(&merged.matrix(omega)) - self.gram_log).exp();
+        let values = analytic::values(&folded, 1e-10, |omega| monitor.check().map(|()| exact(omega)))?;
+        Ok(values
+            .into_iter()
+            .zip(omegas)
+            .map(|(value, omega)| if omega.re < 0.0 { value.conj() } else { value })
+            .collect())
+    }
+
+    /// (|Re ω|, Im ω) in the solver's units.
+    fn folded(&self, omega: Complex64) -> Complex64 {
+        Complex64::new(omega.re.abs(), omega.im) / self.problem.model.units().frequency()
+    }
+
+    fn check(&self, omega: Complex64) -> Result<()> {
+        self.problem.monitor.check()?;
+        if self.reaches(omega) {
+            return Ok(());
+        }
+        let remedy = "build one for a region that holds it";
+        Err(Error::OutOfReach(format!("this response does not hold at ω = {omega}; {remedy}")))
     }
 }
 

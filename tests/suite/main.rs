@@ -4,6 +4,7 @@ mod cli;
 mod converge;
 mod expand;
 mod identities;
+mod map;
 mod models;
 mod program;
 mod sweep;

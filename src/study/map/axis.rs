@@ -1,0 +1,138 @@
+//! The susceptibility and the determinant along the real axis.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::cover::{floors, is_above};
+use super::sheet::Sheet;
+use super::{Nyquist, Susceptibility, frame, hull};
+use crate::basis::{Basis, BasisKind};
+use crate::numerics::linear::Vector;
+use crate::orbit::bands::gaps;
+use crate::response::reach::{Reach, Turn};
+use crate::response::setup::{Setup, frequency_unit};
+use crate::study::Profile;
+use crate::{Problem, Result};
+
+/// The real axis needs only a small angle, at which every basis converges quickly.
+const TURN: Turn = Turn { angle: 0.5, margin: 0.3 };
+/// The finest accuracy that the responses are sized for.
+const FINEST: f64 = 1e-5;
+/// The most even steps along the axis.
+const STEPS: f64 = 250.0;
+
+/// The problem in a basis that can represent `profile`, and with no pinned angle but 0, as χ does not depend on it.
+pub(super) fn problem_for(problem: &Problem, profile: &Profile) -> Result<Problem> {
+    let mut problem = Problem { angle: problem.angle.filter(|&angle| angle == 0.0), ..problem.clone() };
+    let basis = |problem: &Problem| Setup::new(problem, FINEST, 1.0).basis(problem);
+    if profile.has_net_mass() && basis(&problem)?.kind().is_zero_mass() {
+        problem.basis.get_or_insert(BasisKind::CluttonBrock);
+    }
+    profile.check_basis(&basis(&problem)?)?;
+    Ok(problem)
+}
+
+/// χ and the Nyquist curve. `shown` is the map's range of |Re ω|, in the solver's units.
+pub(super) fn respond(
+    problem: &Problem,
+    profile: &Profile,
+    shown: [f64; 2],
+    tolerance: f64,
+) -> Result<(Susceptibility, Nyquist)> {
+    let (unit, accuracy) = (problem.model.units().frequency(), tolerance.clamp(FINEST, 1e-3));
+    let omega = frequencies(problem, shown);
+    let re: Vec<f64> = omega.iter().map(|omega| omega / unit).collect();
+    let points: Vec<Complex64> = re.iter().map(|&x| x.into()).collect();
+    let mut susceptibility = Susceptibility {
+        chi: vec![None; omega.len()],
+        error: vec![f64::INFINITY; omega.len()],
+        omega: omega.clone(),
+        discretisations: Vec::new(),
+    };
+
+    let mut sheets = Vec::new();
+    if let Some(reach) = Reach::new(problem).ok().filter(|_| profile.can_turn() || problem.classical) {
+        let floors = floors(&reach, TURN, &re);
+        let reached: Vec<usize> = (0..re.len()).filter(|&i| is_above(points[i], floors[i])).collect();
+        sheets.push((Sheet::turned(problem, TURN, hull(points.iter().copied()), accuracy), reached));
+    }
+    if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
+        let gaps = gaps(problem.model.equilibrium(), problem.l);
+        sheets.push((Sheet::real(problem, gaps, &points, accuracy), (0..points.len()).collect()));
+    }
+    // The last response has every point, and so gives the Nyquist curve.
+    let mut determinant = Vec::new();
+    for (sheet, reached) in &sheets {
+        let points: Vec<Complex64> = reached.iter().map(|&i| points[i]).collect();
+        let main = along(problem, sheet, profile, &points)?;
+        let rougher = Problem { model: problem.model.coarser().unwrap_or(problem.model.clone()), ..problem.clone() };
+        let second = along(&rougher, &sheet.second(problem, false), profile, &points)?;
+        let differences: Vec<f64> = main.iter().zip(&second).map(|(a, b)| (a.chi - b.chi).norm()).collect();
+        for (k, &i) in reached.iter().enumerate() {
+            // Two responses can agree at one point by chance, so its neighbours count too.
+            let nearby = differences[k.saturating_sub(2)..differences.len().min(k + 3)].iter().copied();
+            let error = 2.0 * nearby.fold(0.0, f64::max);
+            if susceptibility.chi[i].is_none() && differences[k].is_finite() {
+                (susceptibility.chi[i], susceptibility.error[i]) = (Some(main[k].chi), error);
+            }
+        }
+        susceptibility.discretisations.push(sheet.setup.describe(problem));
+        determinant = main.iter().map(|point| point.determinant.is_finite().then_some(point.determinant)).collect();
+    }
+    let discretisation = susceptibility.discretisations[sheets.len() - 1].clone();
+    Ok((susceptibility, Nyquist { omega, determinant, discretisation }))
+}
+
+/// Round steps from 0 to beyond the first two bands, and finer ones over a map that these would hardly resolve.
+fn frequencies(problem: &Problem, shown: [f64; 2]) -> Vec<f64> {
+    let unit = problem.model.units().frequency();
+    let top = unit * shown[1].max((2.0 + 0.5 * problem.l as f64) * frequency_unit(problem.model.equilibrium()));
+    let decade = 10f64.powf(-(top / STEPS).log10().floor());
+    let multiple = [1.0, 2.0, 5.0].into_iter().find(|multiple| multiple * STEPS >= top * decade).unwrap_or(10.0);
+    let steps = (top * decade / multiple - 1e-9).ceil() as u32;
+    let mut omega: Vec<f64> = (0..=steps).map(|i| f64::from(i) * multiple / decade).collect();
+    let (shown, step) = (shown.map(|x| x * unit), multiple / decade);
+    if shown[1] - shown[0] < 30.0 * step {
+        omega.extend(frame::spaced(shown, 60));
+    }
+    if problem.l > 0 {
+        // The precession of orbits resonates at low frequencies.
+        omega.extend((0..80).map(|i| 20.0 * step * 0.94_f64.powi(i + 1)));
+    }
+    omega.sort_by(f64::total_cmp);
+    omega.dedup_by(|next, kept| *next - *kept <= 1e-12 * *next);
+    omega
+}
+
+struct Point {
+    /// NaN where Δ − M is singular.
+    chi: Complex64,
+    determinant: Complex64,
+}
+
+fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex64]) -> Result<Vec<Point>> {
+    let used = sheet.setup.describe(problem);
+    // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
+    let basis = Basis::new(used.basis, problem.l, used.size, used.scale)?;
+    let b = Vector::from_vec(profile.turned_coefficients(&basis, if problem.classical { 0.0 } else { used.angle })?);
+    let built = sheet.build(problem, omegas)?;
+    let image = &built.gram * &b;
+    let point = |&omega: &Complex64| {
+        problem.monitor.check()?;
+        let (factors, m) = built.factors(omega);
+        // A steady dipole drags the whole system along, without bound.
+        let translation = problem.l == 1 && omega == Complex64::ZERO;
+        let response = factors.solve(&(m * &b)).filter(|_| !translation);
+        let chi = response.map_or(f64::NAN.into(), |response| image.dot(&response));
+        Ok(Point { chi, determinant: built.determinant(&factors) })
+    };
+    omegas.par_iter().map(point).collect()
+}
+
+impl Susceptibility {
+    /// A remark, if χ is less well known than on turned orbits.
+    pub(super) fn note(&self) -> Option<String> {
+        let note = "where χ and the Nyquist curve come from real orbits, they are extrapolated to the axis from above";
+        self.discretisations.iter().any(|used| used.angle == 0.0).then(|| note.to_owned())
+    }
+}
