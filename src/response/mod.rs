@@ -78,9 +78,7 @@ impl Response {
         let domain = Domain::new(problem, region)?;
         let near_a_gap = matches!(&domain, Domain::Real { gaps, .. } if !gaps.is_empty());
         let mut setup = Setup::new(problem, tolerance, if near_a_gap { 1e-3 * unit } else { slowest.max(0.01 * unit) });
-        // No correction follows, so the matrix itself must have the tail to the tolerance.
-        setup.terms = setup.root_terms.min(5);
-        setup.harmonics = problem.harmonics.unwrap_or(setup.harmonics * 5 / 4);
+        setup = setup.uncorrected(problem);
         match &domain {
             Domain::Turned(_, turn) => setup = setup.turned(*turn),
             Domain::Real { slope, .. } => setup = setup.crowded(*slope),
@@ -171,6 +169,16 @@ impl Response {
         }
         let remedy = "build one for a region that holds it";
         Err(Error::OutOfReach(format!("this response does not hold at ω = {omega}; {remedy}")))
+    }
+}
+
+impl Setup {
+    /// The same for a matrix that no correction follows, so that it must itself have the tail to the tolerance.
+    pub(crate) fn uncorrected(self, problem: &Problem) -> Self {
+        let mut setup = self;
+        setup.terms = setup.root_terms.min(5);
+        setup.harmonics = problem.harmonics.unwrap_or(setup.harmonics * 5 / 4);
+        setup
     }
 }
 

@@ -71,7 +71,7 @@ pub(super) fn respond(
         for (k, &i) in reached.iter().enumerate() {
             // Two responses can agree at one point by chance, so its neighbours count too.
             let nearby = differences[k.saturating_sub(2)..differences.len().min(k + 3)].iter().copied();
-            let error = 2.0 * nearby.fold(0.0, f64::max);
+            let error = 3.0 * nearby.fold(0.0, f64::max);
             if susceptibility.chi[i].is_none() && differences[k].is_finite() {
                 (susceptibility.chi[i], susceptibility.error[i]) = (Some(main[k].chi), error);
             }

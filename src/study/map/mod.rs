@@ -5,6 +5,7 @@ mod cover;
 mod frame;
 mod result;
 mod sheet;
+mod zeros;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -67,7 +68,7 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         plane.values.par_chunks(re.len()).map(|row| row.iter().zip(&re).map(cell).collect()).collect()
     };
     let several = plane.patches.len() > 1 && !problem.classical;
-    Ok(Map {
+    let mut map = Map {
         log10_abs: rows(|value, _| value.norm().log10()),
         // det(−ω*) = det(ω)*.
         phase: rows(|value, re| if re < 0.0 { -value.arg() } else { value.arg() }),
@@ -85,7 +86,11 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         nyquist,
         shortfalls,
         notes,
-    })
+    };
+    if problem.classical {
+        map.reject_other_zeros();
+    }
+    Ok(map)
 }
 
 fn check_points([columns, rows]: [usize; 2]) -> Result<()> {

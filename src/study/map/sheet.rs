@@ -36,7 +36,7 @@ impl Sheet {
     /// Turned orbits for the frequencies of `region`.
     pub fn turned(problem: &Problem, turn: Turn, region: Region, accuracy: f64) -> Self {
         let accuracy = if problem.classical { accuracy.max(ROUGH) } else { accuracy };
-        let mut setup = Setup::new(problem, accuracy, slowest(problem, region)).turned(turn);
+        let mut setup = Setup::new(problem, accuracy, slowest(problem, region)).uncorrected(problem).turned(turn);
         if problem.classical {
             let lost = digits_lost(problem, turn.angle);
             setup = Setup { size: problem.size.unwrap_or(CLASSICAL_SIZE), ..setup.finer(1.5) };
@@ -56,7 +56,8 @@ impl Sheet {
         if !gaps.is_empty() {
             frequency = frequency.min(2e-3 * frequency_unit(problem.model.equilibrium()));
         }
-        let setup = Setup::new(problem, accuracy, frequency).crowded(slope.max(SHALLOW)).within(problem, 0.3 * BUDGET);
+        let setup = Setup::new(problem, accuracy, frequency).uncorrected(problem).crowded(slope.max(SHALLOW));
+        let setup = setup.within(problem, 0.3 * BUDGET);
         Self { setup, tolerance: 0.1 * accuracy.min(ROUGH), blurred: 1.5 * SPACING / setup.mesh.rows, gaps }
     }
 
