@@ -67,7 +67,11 @@ impl Sheet {
         if same_basis {
             setup.size = self.setup.size;
         }
-        Self { setup, tolerance: if same_basis { self.tolerance.max(ROUGH) } else { self.tolerance }, ..self.clone() }
+        Self {
+            setup,
+            tolerance: if same_basis { self.tolerance.max(3.0 * ROUGH) } else { self.tolerance },
+            ..self.clone()
+        }
     }
 
     pub fn is_in_a_gap(gaps: &[[f64; 2]], omega: Complex64) -> bool {
@@ -87,8 +91,7 @@ impl Sheet {
         used.extend(turns.iter().flat_map(|turn| lifted.iter().map(move |omega| omega * turn)));
         Ok(Built {
             sheet: self,
-            // The bound on the error of merging is a wide one.
-            merged: Merged::new(&poles, &used, 10.0 * self.tolerance, &problem.monitor)?,
+            merged: Merged::new(&poles, &used, self.tolerance, &problem.monitor)?,
             // A pinned cut displaces the translation root, and the map shows where to.
             translation: if problem.harmonics.is_none() { Translation::find(problem, &poles)? } else { None },
             gram_log: Factors::new(poles.gram.clone()).log_determinant(),
