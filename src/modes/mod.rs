@@ -16,7 +16,6 @@ use num_complex::Complex64;
 
 pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
-pub(crate) use polish::CLASSICAL_SIZE;
 pub use result::{Mode, ModeKind, Modes, Rejected, Search};
 
 use crate::response::reach::Reach;

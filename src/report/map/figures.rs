@@ -93,7 +93,12 @@ fn susceptibility(Susceptibility { omega, chi, error, .. }: &Susceptibility) -> 
         Series::line(label, omega.iter().zip(chi).map(|(&omega, chi)| (omega, chi.map_or(f64::NAN, part))))
     };
     let errors = Series::line("estimated error", omega.iter().copied().zip(error.iter().copied()));
-    Panel::new(Axis::linear("frequency, ω"), Axis::linear("χ(ω)"))
+    // A pole on the axis would flatten all else, so it runs off the figure.
+    let mut sizes: Vec<f64> = chi.iter().flatten().map(|chi| chi.norm()).collect();
+    sizes.sort_by(f64::total_cmp);
+    let limit = sizes.get(sizes.len() / 2).map_or(0.0, |median| 30.0 * median);
+    let limit = if sizes.last().is_some_and(|&most| most > 2.0 * limit) { limit } else { f64::INFINITY };
+    Panel::new(Axis::linear("frequency, ω"), Axis::linear("χ(ω)").range(-limit, limit))
         .horizontal("", 0.0)
         .series(curve("Re χ", |chi| chi.re))
         .series(curve("Im χ", |chi| chi.im).dashed())

@@ -60,7 +60,7 @@ pub(super) fn plan(problem: &Problem, reach: Option<&Reach>, grid: &Grid, tolera
             );
         }
     }
-    if !(pinned && reach.is_some()) && !left.is_empty() {
+    if !(left.is_empty() || (pinned && reach.is_some())) {
         let gaps = gaps(problem.model.equilibrium(), problem.l);
         left.retain(|&point| grid.at(point).im >= 0.0 || Sheet::is_in_a_gap(&gaps, grid.at(point)));
         let omegas: Vec<Complex64> = left.iter().map(|&point| grid.at(point)).collect();

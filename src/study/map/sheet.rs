@@ -3,14 +3,14 @@
 use num_complex::Complex64;
 
 use super::hull;
-use crate::modes::{CLASSICAL_SIZE, Region};
+use crate::modes::Region;
 use crate::numerics::analytic;
 use crate::numerics::linear::{Factors, Matrix};
 use crate::response::USUAL_SLOPE;
 use crate::response::merged::Merged;
 use crate::response::poles::Poles;
 use crate::response::reach::Turn;
-use crate::response::setup::{BUDGET, Setup, frequency_unit};
+use crate::response::setup::{BUDGET, CLASSICAL_SIZE, Setup, frequency_unit};
 use crate::response::translation::Translation;
 use crate::{Problem, Result};
 
