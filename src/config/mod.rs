@@ -5,6 +5,7 @@
 
 mod comparison;
 mod map;
+mod evolve;
 mod problem;
 mod profile;
 mod schema;

@@ -4,6 +4,7 @@
 
 mod command;
 mod converge;
+mod evolve;
 mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
@@ -45,7 +46,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
 
         Command::Map => map::run(config, monitor),
 
-        Command::Evolve => missing(),
+        Command::Evolve => evolve::run(config, monitor),
 
         Command::Sweep => sweep::run(config, monitor, folder),
     };

@@ -64,12 +64,22 @@ pub(crate) fn in_batches<R: Send>(
     setup: Setup,
     digest: impl Fn(Batch) -> R + Sync,
 ) -> Result<Vec<R>> {
+    part_in_batches(problem, setup, [0, 1], digest)
+}
+
+/// As [`in_batches`], for only one `[index, count]` of the parts that the rows of the grid are cut into.
+pub(crate) fn part_in_batches<R: Send>(
+    problem: &Problem,
+    setup: Setup,
+    part: [usize; 2],
+    digest: impl Fn(Batch) -> R + Sync,
+) -> Result<Vec<R>> {
     let model = problem.model.equilibrium();
     if setup.angle == 0.0 {
-        return Quadrature::new(problem, setup, Real(model))?.run(digest);
+        return Quadrature::new(problem, setup, Real(model))?.run(part, digest);
     }
     match (model.continuation(), problem.obstacle_to_turning()) {
-        (Some(continuation), None) => Quadrature::new(problem, setup, Turned(continuation, setup.angle))?.run(digest),
+        (Some(continuation), None) => Quadrature::new(problem, setup, Turned(continuation, setup.angle))?.run(part, digest),
         (_, obstacle) => Err(Error::OutOfReach(obstacle.unwrap_or_default())),
     }
 }
@@ -101,11 +111,11 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         })
     }
 
-    fn run<R: Send>(&self, digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
+    fn run<R: Send>(&self, [part, parts]: [usize; 2], digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
         let grid = Grid::new(self.problem.model.equilibrium(), self.setup.mesh);
         let poles_in_row = (grid.orbits() * self.azimuthal.len() * (self.setup.harmonics + 1)).div_ceil(grid.rows());
-        let rows: Vec<usize> = (0..grid.rows()).collect();
-        let done = AtomicUsize::new(0);
+        let rows: Vec<usize> = (grid.rows() * part / parts..grid.rows() * (part + 1) / parts).collect();
+        let done = AtomicUsize::new(grid.rows() * part / parts);
         let batch = |rows: &[usize]| {
             let classical = (self.problem.classical && T::PARTS == 2).then(|| self.field.turn(1.0));
             let mut tracer = Tracer::new(self.field, self.core, self.problem.l > 0);

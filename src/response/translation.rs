@@ -2,9 +2,11 @@
 //!
 //! Any error ε in that eigenvalue moves the double root at ω = 0 by about √ε, where it would pass for a slow mode.
 
+use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use super::poles::Poles;
+use super::setup::Setup;
 use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one, real_eigenpairs};
 use crate::{Error, Problem, Result};
 
@@ -26,15 +28,7 @@ impl Translation {
         }
         let still = poles.matrix(Complex64::ZERO);
         let found = if poles.is_real() {
-            // An anisotropic model can have another eigenvalue near 1, so go by the shape, dΦ₀/dr.
-            let model = problem.model.equilibrium();
-            let gram = poles.gram.map(|z| z.re);
-            let shape = poles.setup.basis(problem)?.project(|r| model.enclosed_mass(r) / (r * r))?;
-            let shape = &gram * nalgebra::DVector::from_vec(shape);
-            real_eigenpairs(&still.map(|z| z.re), &gram)
-                .and_then(|pairs| {
-                    pairs.into_iter().max_by(|a, b| a.1.dot(&shape).abs().total_cmp(&b.1.dot(&shape).abs()))
-                })
+            real_translation(problem, poles.setup, &still.map(|z| z.re), &poles.gram.map(|z| z.re))?
                 .map(|(value, vector)| (value.into(), vector.cast()))
         } else {
             eigenpair_near_one(&still, &poles.gram, None)
@@ -52,4 +46,19 @@ impl Translation {
     pub fn overlap(&self, vector: &Vector) -> f64 {
         self.image.iter().zip(vector).map(|(a, b)| a * b).sum::<Complex64>().norm()
     }
+}
+
+/// The eigenvalue and eigenvector of the translation on real orbits, where `still` is M(0).
+///
+/// An anisotropic model can have another eigenvalue near 1, so this goes by the shape, dΦ₀/dr.
+pub(crate) fn real_translation(
+    problem: &Problem,
+    setup: Setup,
+    still: &DMatrix<f64>,
+    gram: &DMatrix<f64>,
+) -> Result<Option<(f64, DVector<f64>)>> {
+    let model = problem.model.equilibrium();
+    let shape = gram * DVector::from_vec(setup.basis(problem)?.project(|r| model.enclosed_mass(r) / (r * r))?);
+    let likeness = |pair: &(f64, DVector<f64>)| pair.1.dot(&shape).abs();
+    Ok(real_eigenpairs(still, gram).into_iter().flatten().max_by(|a, b| likeness(a).total_cmp(&likeness(b))))
 }

@@ -2,20 +2,24 @@
 
 mod comparison;
 mod converge;
+mod evolve;
 mod expand;
 mod identities;
 mod map;
 mod profile;
+mod residue;
 mod shape;
 mod summary;
 mod sweep;
 
 pub use comparison::Comparison;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
+pub use evolve::{DensityField, Evolution, EvolveOptions, ExcitedMode, Forcing, evolve};
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use identities::Check;
 pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};
 pub use profile::Profile;
+pub use residue::Residue;
 pub use shape::Shape;
 pub use summary::{RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;

@@ -2,6 +2,7 @@
 
 mod cli;
 mod converge;
+mod evolve;
 mod expand;
 mod identities;
 mod map;

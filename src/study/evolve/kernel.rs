@@ -1,0 +1,182 @@
+//! The kernel K(t) = −Σ_k c_k W_k W_kᵀ sin(ν_k t)/ν_k at the internal time steps.
+//!
+//! The poles are merged onto proxy frequencies as they are made, so K(t) costs the same however many orbits there are.
+//! Symmetric matrices are kept as their lower triangles, row by row, so that a smaller basis is a prefix.
+
+use rayon::prelude::*;
+
+use super::plan::Plan;
+use super::proxies::{NODES, Panels, SUMS, fade, lifetime};
+use crate::numerics::products::{LANES, Part, Rows, add_dots};
+use crate::numerics::simd::vectorised;
+use crate::response::build::part_in_batches;
+use crate::response::poles::{CHUNK, Chunk};
+use crate::{Problem, Result};
+
+/// The poles that go through one matrix product.
+const BLOCK: usize = 248;
+/// The memory for poles that wait to be merged.
+const STAGE_BYTES: f64 = 6e7;
+
+/// The place of the entry (α, 0) in a lower triangle, and so the length of one with α rows.
+pub(super) fn triangle(alpha: usize) -> usize {
+    alpha * (alpha + 1) / 2
+}
+
+/// One discrete kernel, in the solver's units.
+pub(super) struct Kernel {
+    /// The length of each triangle.
+    pub entries: usize,
+    /// K at each internal step from t = 0 on.
+    pub samples: Vec<f64>,
+    /// M(0).
+    pub still: Vec<f64>,
+    /// The part of M(0) that the trapezoid rule misses, which acts without delay.
+    ///
+    /// It holds the poles above the cut, and for the others the end correction that makes the rule of fourth order.
+    pub instant: Vec<f64>,
+}
+
+impl Kernel {
+    pub fn new(problem: &Problem, plan: &Plan) -> Result<Self> {
+        let (size, panels) = (plan.setup.size, Panels::new(plan));
+        let (sums, entries) = (merge(problem, plan, &panels)?, triangle(size));
+        let entry = |panel: usize, sum: usize, alpha: usize| {
+            &sums[panel][SUMS * triangle(alpha) + sum * (alpha + 1)..][..=alpha]
+        };
+        let matrix = |panel: usize, sum: usize| (0..size).flat_map(move |alpha| entry(panel, sum, alpha));
+        let mut still = vec![0.0; entries];
+        for panel in 0..=panels.count() {
+            still.iter_mut().zip(matrix(panel, NODES)).for_each(|(sum, x)| *sum += x);
+        }
+        let mut instant: Vec<f64> = matrix(panels.count(), NODES).copied().collect();
+        let mut samples = vec![0.0; (plan.steps() + 1) * entries];
+        let mut amplitudes = vec![0.0; entries * BLOCK];
+        let proxies: Vec<usize> = (0..panels.count() * NODES).collect();
+        for block in proxies.chunks(BLOCK) {
+            problem.monitor.report("kernel", block[0], proxies.len())?;
+            let frequencies: Vec<f64> = block.iter().map(|&proxy| panels.frequency(proxy)).collect();
+            for (k, &proxy) in block.iter().enumerate() {
+                let missed = end_correction(frequencies[k], plan.step);
+                for (e, &amplitude) in matrix(proxy / NODES, proxy % NODES).enumerate() {
+                    amplitudes[e * BLOCK + k] = amplitude;
+                    instant[e] += missed * amplitude;
+                }
+            }
+            let lasting = ((lifetime(frequencies[0], plan.memory) / plan.step) as usize).min(plan.steps());
+            let amplitudes = Rows { data: &amplitudes, count: entries, stride: BLOCK };
+            add_waves(&frequencies, amplitudes, plan, &mut samples[..(lasting + 1) * entries]);
+        }
+        Ok(Self { entries, samples, still, instant })
+    }
+}
+
+/// 1/ν − (h/2) cot(νh/2): the integral of sin νt over t > 0, less its trapezoid sum.
+fn end_correction(frequency: f64, step: f64) -> f64 {
+    let x = 0.5 * frequency * step;
+    0.5 * step * if x < 0.01 { x / 3.0 + x.powi(3) / 45.0 } else { 1.0 / x - 1.0 / x.tan() }
+}
+
+/// Adds Σ_k `amplitudes`[entry][k] sin(ν_k t) to `samples`[step][entry].
+fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [f64]) {
+    const TIMES: usize = 48;
+    samples.par_chunks_mut(TIMES * amplitudes.count).enumerate().for_each(|(group, out)| {
+        let mut sines = vec![[0.0; BLOCK]; out.len() / amplitudes.count];
+        for (m, row) in (group * TIMES..).zip(&mut sines) {
+            let phases = frequencies.iter().map(|frequency| frequency * plan.step * m as f64);
+            row.iter_mut().zip(phases).for_each(|(sine, phase)| *sine = phase.sin() * fade(phase, plan.memory));
+        }
+        // The amplitudes go by in strips, each of which stays in the cache for all these times.
+        const STRIP: usize = 64;
+        let sines = Rows { data: sines.as_flattened(), count: sines.len(), stride: BLOCK };
+        for first in (0..amplitudes.count).step_by(STRIP) {
+            let count = STRIP.min(amplitudes.count - first);
+            let (strip, mut sums) =
+                (Rows { data: &amplitudes.data[first * BLOCK..], count, stride: BLOCK }, vec![0.0; sines.count * count]);
+            add_dots(sines, strip, BLOCK, Part::Whole, &mut sums);
+            for (row, sums) in out.chunks_exact_mut(amplitudes.count).zip(sums.chunks_exact(count)) {
+                row[first..].iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);
+            }
+        }
+    });
+}
+
+/// The sums of every panel, each indexed [α][sum][β ≤ α].
+///
+/// A panel takes its poles in the order of the grid, so the result does not depend on the number of threads.
+fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>>> {
+    let size = plan.setup.size;
+    let mut sums = vec![vec![0.0; SUMS * triangle(size)]; panels.count() + 1];
+    let stages = (plan.setup.bytes(problem) / STAGE_BYTES).ceil() as usize;
+    for stage in 0..stages {
+        let batches = part_in_batches(problem, plan.setup, [stage, stages], |batch| batch.chunks)?;
+        let mut members = vec![Vec::new(); sums.len()];
+        for chunk in batches.iter().flatten() {
+            (0..chunk.count).for_each(|k| members[panels.of(chunk.square[0][k].sqrt())].push((chunk, k)));
+        }
+        let scratch = || vec![[0.0; BLOCK]; size + 2 * SUMS];
+        sums.par_iter_mut().zip(&members).enumerate().with_max_len(8).for_each_init(
+            scratch,
+            |scratch, (panel, (sums, members))| {
+                for block in members.chunks(BLOCK) {
+                    vectorised(
+                        #[inline(always)]
+                        || add_poles(panels, panel, block, scratch, sums),
+                    );
+                }
+            },
+        );
+    }
+    Ok(sums)
+}
+
+#[inline(always)]
+fn add_poles(panels: &Panels, panel: usize, poles: &[(&Chunk, usize)], scratch: &mut [[f64; BLOCK]], sums: &mut [f64]) {
+    let (weights, rest) = scratch.split_at_mut(SUMS);
+    let (weighted, vectors) = rest.split_at_mut(SUMS);
+    let len = poles.len().next_multiple_of(LANES);
+    weights.iter_mut().for_each(|row| row[poles.len()..len].fill(0.0));
+    for (i, &(chunk, k)) in poles.iter().enumerate() {
+        let own = panels.weights(panel, chunk.square[0][k].sqrt(), chunk.strength[0][k]);
+        weights.iter_mut().zip(own).for_each(|(row, weight)| row[i] = weight);
+        vectors.iter_mut().zip(chunk.vectors.as_chunks::<CHUNK>().0).for_each(|(row, from)| row[i] = from[k]);
+    }
+    // Above the cut only the last sum has any weight.
+    let first = if panel < panels.count() { 0 } else { NODES };
+    for (alpha, vector) in vectors.iter().enumerate() {
+        for (row, weights) in weighted.iter_mut().zip(&*weights).skip(first) {
+            row[..len].iter_mut().zip(weights).zip(vector).for_each(|((out, weight), w)| *out = weight * w);
+        }
+        let left = Rows { data: weighted[first..].as_flattened(), count: SUMS - first, stride: BLOCK };
+        let right = Rows { data: vectors.as_flattened(), count: alpha + 1, stride: BLOCK };
+        add_dots(left, right, len, Part::Whole, &mut sums[SUMS * triangle(alpha) + first * (alpha + 1)..]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+    use crate::response::poles::Poles;
+    use crate::response::setup::Setup;
+
+    #[test]
+    fn the_proxies_give_the_plain_sum_over_poles() {
+        let problem = Problem { harmonics: Some(4), size: Some(5), ..Problem::new(Model::plummer(), 2) };
+        let setup = Setup::new(&problem, 1e-3, 1.0);
+        let plan = Plan { setup, span: 30.0, step: 0.1, cut: 20.0, memory: 200.0, accuracy: 1e-9 };
+        let (kernel, poles) = (Kernel::new(&problem, &plan).unwrap(), Poles::build(&problem, setup).unwrap());
+        let close = |packed: &[f64], kernel: &(dyn Fn(f64) -> f64 + Sync)| {
+            let plain = poles.sum(|square| kernel(square.re).into());
+            for (alpha, beta) in (0..5).flat_map(|alpha| (0..=alpha).map(move |beta| (alpha, beta))) {
+                assert!((packed[triangle(alpha) + beta] - plain[(alpha, beta)].re).abs() < 1e-9);
+            }
+        };
+        close(&kernel.still, &|square| -1.0 / square);
+        for m in [1, 95, 96, 300] {
+            let phase = |square: f64| square.sqrt() * 0.1 * m as f64;
+            let wave = |square: f64| -phase(square).sin() * fade(phase(square), plan.memory) / square.sqrt();
+            close(&kernel.samples[m * kernel.entries..], &wave);
+        }
+    }
+}

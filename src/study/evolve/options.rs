@@ -1,0 +1,175 @@
+//! What an evolution is asked, and the same once it is checked.
+
+use serde::{Deserialize, Serialize};
+
+use crate::basis::BasisKind;
+use crate::error::positive;
+use crate::modes::Search;
+use crate::response::setup::{Setup, frequency_unit};
+use crate::study::Profile;
+use crate::{Error, Problem, Result};
+
+/// The most values of δΦ, over all radii and times.
+const MOST_VALUES: f64 = 4e6;
+/// The most output times.
+const MOST_TIMES: f64 = 1e6;
+
+/// The factor f(t) on the profile. It is zero before t = 0.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Forcing {
+    /// δ(t), so that the profile is a potential times a time.
+    Impulse,
+    /// 1.
+    Step,
+    /// sin(Ωt).
+    Periodic {
+        /// The angular frequency Ω.
+        frequency: f64,
+    },
+}
+
+/// What to apply to a model, and what to record. All is in the model's units.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct EvolveOptions {
+    /// The external potential ψ(r).
+    pub profile: Profile,
+    /// Its factor in time.
+    pub forcing: Forcing,
+    /// The span of time.
+    pub time: f64,
+    /// The spacing of the output, or `None` for 200 steps. It has no effect on the accuracy.
+    pub step: Option<f64>,
+    /// The radii at which to give δΦ and δρ.
+    pub radii: Vec<f64>,
+    /// Whether the stars feel the potential of their own response. Without it there is only phase mixing.
+    pub self_gravity: bool,
+    /// The largest error on δΦ and on the overlap, each relative to its own largest value.
+    pub tolerance: f64,
+    /// Where to look for the modes whose part of the overlap is predicted, or `None` to predict nothing.
+    pub search: Option<Search>,
+}
+
+impl EvolveOptions {
+    /// An impulse of the default profile, followed for about eight central radial periods at three radii.
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let (model, units) = (problem.model.equilibrium(), problem.model.units());
+        let time = 50.0 / (frequency_unit(model) * units.frequency());
+        let radii = model.structure().radius.map_or([0.5, 1.0, 2.0], |edge| [0.1, 0.25, 0.5].map(|x| x * edge));
+        Ok(Self {
+            profile: Profile::default_for(&problem.model, problem.l)?,
+            forcing: Forcing::Impulse,
+            time: format!("{time:.1e}").parse().unwrap_or(time),
+            step: None,
+            radii: radii.map(|r| r * units.length).to_vec(),
+            self_gravity: true,
+            tolerance: 1e-3,
+            search: Some(Search::default()),
+        })
+    }
+
+    /// The spacing of the output, given or not.
+    pub(crate) fn spacing(&self) -> f64 {
+        self.step.unwrap_or(self.time / 200.0)
+    }
+
+    fn validate(&self, problem: &Problem) -> Result<()> {
+        self.profile.check_harmonic(problem.l)?;
+        self.search.as_ref().map_or(Ok(()), |search| search.validate(&problem.model))?;
+        let units = problem.model.units();
+        if positive("evolve.time", self.time)? * units.frequency() < 1e-9 {
+            let unit = units.frequency().recip();
+            let message = format!("{:e} is too short for any star to move; give a span near {unit:.1e}", self.time);
+            return Err(Error::input("evolve.time", message));
+        }
+        if let Forcing::Periodic { frequency } = self.forcing {
+            positive("evolve.frequency", frequency)?;
+        }
+        if !(1e-8..=0.1).contains(&self.tolerance) {
+            let message = format!("{:?} is not allowed; give a tolerance from 1e-8 to 0.1", self.tolerance);
+            return Err(Error::input("evolve.tolerance", message));
+        }
+        if self.radii.is_empty() || self.radii.iter().any(|r| !(0.0..=1e12).contains(&(r / units.length))) {
+            return Err(Error::input("evolve.radii", "give one or more radii, from 0 to 1e12 times the model's size"));
+        }
+        let step = positive("evolve.step", self.spacing())?;
+        if step > self.time {
+            let message = format!("{step} is longer than the span; give at most `time`, which is {}", self.time);
+            return Err(Error::input("evolve.step", message));
+        }
+        let most = (MOST_VALUES / self.radii.len() as f64).clamp(1.0, MOST_TIMES).floor();
+        if self.time / step > most + 0.5 {
+            let limit = format!("the limit for {} radii is {most} output steps", self.radii.len());
+            return Err(Error::input("evolve.step", format!("{limit}; give at least {:e}", self.time / most)));
+        }
+        Ok(())
+    }
+}
+
+/// A checked problem and options.
+pub(super) struct Task<'a> {
+    /// The problem as it was given.
+    pub given: &'a Problem,
+    /// The problem on real orbits, with the family and scale of the basis settled.
+    pub problem: Problem,
+    pub options: &'a EvolveOptions,
+    /// The output times, in the user's units.
+    pub times: Vec<f64>,
+    /// The unit of frequency.
+    pub unit: f64,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(given: &'a Problem, options: &'a EvolveOptions) -> Result<Self> {
+        given.validate()?;
+        options.validate(given)?;
+        let step = options.spacing();
+        let steps = (options.time / step * (1.0 + 1e-12)) as usize;
+        // Fifteen digits make 3 × 0.1 read as 0.3.
+        let time = |k: usize| format!("{:.14e}", k as f64 * step).parse().unwrap_or(k as f64 * step);
+        Ok(Self {
+            given,
+            problem: with_basis(given, options),
+            options,
+            times: (0..=steps).map(time).collect(),
+            unit: given.model.units().frequency(),
+        })
+    }
+
+    /// The last output time, in the solver's units.
+    pub fn span(&self) -> f64 {
+        self.times.last().map_or(0.0, |t| t * self.unit)
+    }
+
+    /// The frequency of the forcing in the solver's units: 0 for a step, and `None` for an impulse.
+    pub fn driving(&self) -> Option<f64> {
+        match self.options.forcing {
+            Forcing::Impulse => None,
+            Forcing::Step => Some(0.0),
+            Forcing::Periodic { frequency } => Some(frequency / self.unit),
+        }
+    }
+}
+
+/// The problem with a basis that holds the profile as well as the response, unless the user has pinned another.
+///
+/// A zero-mass basis lacks a 1/r tail, and a Bessel basis needs a surface density to stand for a source beyond its edge.
+fn with_basis(given: &Problem, options: &EvolveOptions) -> Problem {
+    let mut problem = Problem { angle: None, classical: false, ..given.clone() };
+    let usual = Setup::new(&problem, options.tolerance, 1.0).kind;
+    let unfit = usual == BasisKind::Bessel || (usual.is_zero_mass() && options.profile.has_net_mass());
+    let kind = *problem.basis.get_or_insert(if unfit { BasisKind::CluttonBrock } else { usual });
+    let length = problem.model.units().length;
+    let own = Setup::new(&problem, options.tolerance, 1.0).scale * length;
+    if problem.scale.is_none() && !matches!(kind, BasisKind::Bessel | BasisKind::Laguerre) {
+        let edge = problem.model.equilibrium().structure().radius.map_or(f64::INFINITY, |edge| edge * length);
+        let pull = |r: f64| (r.min(edge) / own).clamp(0.01, 100.0).ln();
+        // The response is largest at the innermost radius, which therefore sets the tolerance.
+        let inner = options.radii.iter().copied().fold(f64::INFINITY, f64::min).max(own);
+        let scale = own * ((pull(options.profile.length()) + pull(inner)) / 3.0).exp();
+        problem.scale = Some(format!("{scale:.1e}").parse().unwrap_or(scale));
+    }
+    problem
+}

@@ -1,0 +1,82 @@
+//! A cheap first look at which orbital frequencies carry the response.
+
+use super::options::Task;
+use super::run::Probes;
+use crate::basis::dot;
+use crate::response::build::{Batch, in_batches};
+use crate::response::poles::CHUNK;
+use crate::response::setup::{Setup, frequency_unit};
+use crate::{Problem, Result};
+
+/// The bins are this wide in ln ν, and reach from e^−10 to e^10.
+const WIDTH: f64 = 0.1;
+const BINS: usize = 200;
+/// The most radii that the pilot looks at.
+const RADII: usize = 6;
+
+/// The amplitudes of sin νt after an impulse without self-gravity, in bins of ln ν.
+pub(super) struct Pilot {
+    /// The overlap's, then those of δΦ at a few radii.
+    spectra: Vec<[f64; BINS]>,
+    driving: Option<f64>,
+}
+
+fn frequency_of(bin: usize) -> f64 {
+    ((bin as f64 + 1.0 - 0.5 * BINS as f64) * WIDTH).exp()
+}
+
+impl Pilot {
+    pub fn new(task: &Task) -> Result<Self> {
+        let problem = Problem { monitor: task.problem.monitor.silent(), ..task.problem.clone() };
+        let mut setup = Setup::new(&problem, 1e-6, 0.1 * frequency_unit(problem.model.equilibrium()));
+        setup.mesh.rows *= 2.0;
+        (setup.size, setup.terms) = (problem.size.unwrap_or(24 + problem.l).min(48), 3);
+        setup.harmonics = problem.harmonics.unwrap_or(24 + problem.l).min(48);
+        let mut radii = task.options.radii.clone();
+        radii.sort_by(f64::total_cmp);
+        let radii: Vec<f64> = radii.iter().copied().step_by(radii.len().div_ceil(RADII)).collect();
+        let probes = Probes::new(&problem, setup)?;
+        let source = task.options.profile.coefficients(&probes.basis)?;
+        let mut duals = vec![source];
+        for &r in &radii {
+            duals.push(probes.basis.solve(&probes.potential(r))?);
+        }
+        // Only ratios matter, and the user's units may be extreme.
+        let largest = duals[0].iter().fold(f64::MIN_POSITIVE, |most, b| b.abs().max(most));
+        duals[0].iter_mut().for_each(|b| *b /= largest);
+        let digest = |batch: Batch| {
+            let mut spectra = vec![[0.0; BINS]; duals.len()];
+            for (chunk, k) in batch.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
+                let frequency = chunk.square[0][k].sqrt().max(f64::MIN_POSITIVE);
+                let vector: Vec<f64> = chunk.vectors.iter().skip(k).step_by(CHUNK).copied().collect();
+                let amplitude = chunk.strength[0][k] / frequency * dot(&vector, &duals[0]);
+                let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);
+                spectra.iter_mut().zip(&duals).for_each(|(bins, dual)| bins[bin] += amplitude * dot(&vector, dual));
+            }
+            spectra
+        };
+        let mut spectra = vec![[0.0; BINS]; duals.len()];
+        for part in in_batches(&problem, setup, digest)? {
+            spectra.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, x)| *sum += x);
+        }
+        Ok(Self { spectra, driving: task.driving() })
+    }
+
+    /// The frequency above which lies only this `share` of the overlap and of δΦ, over a `span` of time.
+    pub fn frequency(&self, share: f64, span: f64) -> f64 {
+        let weight = |bin: usize| {
+            let frequency = frequency_of(bin);
+            (frequency * span).min(1.0) / self.driving.map_or(1.0, |driving| frequency.max(driving).max(1.0 / span))
+        };
+        let group = |spectra: &[[f64; BINS]]| {
+            let amplitude = |bin: usize| weight(bin) * spectra.iter().fold(0.0, |most, bins| bins[bin].abs().max(most));
+            let mut allowed = share * (0..BINS).map(amplitude).sum::<f64>();
+            let exceeds = |&bin: &usize| {
+                allowed -= amplitude(bin);
+                allowed < 0.0
+            };
+            frequency_of((0..BINS).rev().find(exceeds).unwrap_or(0))
+        };
+        group(&self.spectra[..1]).max(group(&self.spectra[1..]))
+    }
+}

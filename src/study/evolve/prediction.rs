@@ -1,0 +1,121 @@
+//! The part of the overlap that the modes account for, from their frequencies and residues alone.
+
+use num_complex::Complex64;
+
+use super::options::Task;
+use super::result::ExcitedMode;
+use crate::basis::{Basis, BasisKind, dot};
+use crate::modes::{self, Mode, ModeKind};
+use crate::orbit::bands::gaps;
+use crate::response::setup::Setup;
+use crate::study::Residue;
+use crate::{Error, Problem, Result};
+
+pub(super) struct Prediction {
+    pub modes: Vec<ExcitedMode>,
+    /// The sum of their terms at each output time, if each is known.
+    pub overlap: Option<Vec<f64>>,
+    pub notes: Vec<String>,
+}
+
+pub(super) fn predict(task: &Task) -> Result<Prediction> {
+    let unknown = |notes| Prediction { modes: Vec::new(), overlap: None, notes };
+    let mut overlap = vec![0.0; task.times.len()];
+    if !task.options.self_gravity {
+        return Ok(Prediction { overlap: Some(overlap), ..unknown(Vec::new()) });
+    }
+    if super::plan::env("NOMODES", 0.0) > 0.0 { return Ok(unknown(Vec::new())); } //DBG
+    let Some(search) = &task.options.search else { return Ok(unknown(Vec::new())) };
+    let mut problem = Problem { classical: false, ..task.given.clone() };
+    let pinned = problem.size.is_some();
+    if pinned || (task.options.profile.has_net_mass() && Setup::new(&problem, 1e-3, 1.0).kind.is_zero_mass()) {
+        // A pinned size defines the problem only together with the family and the scale.
+        problem.basis = task.problem.basis;
+        problem.scale = if pinned { task.problem.scale } else { problem.scale };
+    }
+    let found = match modes::find(&problem, search) {
+        Err(Error::OutOfReach(why)) => return Ok(unknown(vec![format!("the modes are not known: {why}")])),
+        other => other?,
+    };
+    let mut notes: Vec<_> = found.shortfalls.iter().map(|why| format!("in the search for modes, {why}")).collect();
+    if search.im.is_none() && search.guess.is_none() && problem.obstacle_to_turning().is_some() {
+        notes.push("damped modes are out of reach for this model or basis, so none is in the modes' part".into());
+    }
+    let (mut modes, mut known) = (Vec::new(), true);
+    for mode in &found.modes {
+        let mut residue = None;
+        if mode.kind == ModeKind::Neutral {
+            let rate = drift(task)?;
+            overlap.iter_mut().zip(&task.times).for_each(|(sum, &t)| *sum += rate * ramp(task, t));
+            notes.push("the force moves the whole system, and the neutral mode's part of S(t) is that drift".into());
+        } else {
+            match Residue::of(&problem, mode, &task.options.profile) {
+                Ok(own) => {
+                    add_mode(task, mode, own.value, &found.modes, &mut overlap);
+                    residue = Some(own);
+                }
+                Err(Error::OutOfReach(why)) => {
+                    notes.push(format!("the modes' part of S(t) is not known: {why}"));
+                    known = false;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        modes.push(ExcitedMode { omega: mode.omega, error: mode.error, kind: mode.kind, converged: mode.converged, residue });
+    }
+    notes.dedup();
+    Ok(Prediction { modes, overlap: known.then_some(overlap), notes })
+}
+
+/// Adds −i R exp(−iωt), convolved with the forcing, for each pole that `mode` stands for.
+///
+/// Off the imaginary axis the mirror image −ω* doubles the real part. Across a gap in the orbital frequencies χ is
+/// analytic, so there a growing mode has a decaying twin ω* too.
+fn add_mode(task: &Task, mode: &Mode, residue: Complex64, all: &[Mode], overlap: &mut [f64]) {
+    let in_gap = |gap: &[f64; 2]| (gap[0]..gap[1]).contains(&(mode.omega.re.abs() / task.unit));
+    let listed = all.iter().any(|other| (other.omega - mode.omega.conj()).norm() <= other.error + mode.error);
+    let twin = mode.omega.im > 0.0 && !listed && gaps(task.given.model.equilibrium(), task.given.l).iter().any(in_gap);
+    let poles = [(mode.omega, residue), (mode.omega.conj(), residue.conj())];
+    let images = if mode.omega.re == 0.0 { 1.0 } else { 2.0 };
+    for &(omega, residue) in &poles[..1 + usize::from(twin)] {
+        for (sum, &t) in overlap.iter_mut().zip(&task.times) {
+            *sum += images * (residue * wave(task, omega, t)).im;
+        }
+    }
+}
+
+/// exp(−iωt), convolved with the forcing.
+fn wave(task: &Task, omega: Complex64, t: f64) -> Complex64 {
+    // ∫₀^t exp[−iω(t − s)] exp(iΩs) ds, which stays finite at resonance.
+    let against = |frequency: f64| {
+        let z = -Complex64::I * (omega + frequency) * t;
+        let growth = if z.norm() < 1e-4 { 1.0 + z / 2.0 + z * z / 6.0 } else { (z.exp() - 1.0) / z };
+        Complex64::cis(frequency * t) * growth * t
+    };
+    match task.driving().map(|frequency| frequency * task.unit) {
+        None => (-Complex64::I * omega * t).exp(),
+        Some(0.0) => against(0.0),
+        Some(frequency) => (against(frequency) - against(-frequency)) / (2.0 * Complex64::I),
+    }
+}
+
+/// t, convolved with the forcing.
+fn ramp(task: &Task, t: f64) -> f64 {
+    match task.driving().map(|frequency| frequency * task.unit) {
+        None => t,
+        Some(0.0) => 0.5 * t * t,
+        Some(frequency) if frequency * t < 1e-3 => frequency * t.powi(3) / 6.0,
+        Some(frequency) => (t - (frequency * t).sin() / frequency) / frequency,
+    }
+}
+
+/// dS/dt of the rigid motion after an impulse at l = 1. By conservation of momentum it is (cᵀΔb)² / 3GM, where c holds
+/// the coefficients of dΦ₀/dr.
+fn drift(task: &Task) -> Result<f64> {
+    let (model, units) = (&task.problem.model, task.problem.model.units());
+    let scale = Setup::new(&Problem { basis: None, ..task.problem.clone() }, 1e-3, 1.0).scale * units.length;
+    let basis = Basis::new(BasisKind::HernquistOstriker, 1, 96, scale)?;
+    let pull = basis.project(|r| model.enclosed_mass(r) / units.mass / (r * r))?;
+    let force = dot(&pull, &task.options.profile.overlaps(&basis, &[]));
+    Ok(force * force * units.g * units.mass / 3.0)
+}

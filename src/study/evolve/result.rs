@@ -1,0 +1,138 @@
+//! What an evolution answers. Everything here is in the model's units.
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::options::{Forcing, Task};
+use super::prediction::Prediction;
+use super::refine::Solution;
+use crate::modes::{Discretisation, ModeKind};
+use crate::numerics::json;
+use crate::study::Residue;
+
+/// The linear response to a forcing. δΦ and δρ leave out the external potential, and the factor Y_lm that it has too.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Evolution {
+    /// The times, evenly spaced from 0.
+    pub t: Vec<f64>,
+    /// The radii of `potential` and `density`.
+    pub radii: Vec<f64>,
+    /// δΦ, indexed by radius and then by time.
+    pub potential: Vec<Vec<f64>>,
+    /// δρ, indexed in the same way. It is not finite at the centre of a cusped basis.
+    #[serde(with = "json")]
+    pub density: Vec<Vec<f64>>,
+    /// S(t) = −4πG ∫ ψ δρ r² dr.
+    pub overlap: Vec<f64>,
+    /// The part of S(t) that `modes` account for, with nothing fitted. `None` if a residue is not known.
+    pub mode_overlap: Option<Vec<f64>>,
+    /// The larger of `potential_error` and `overlap_error`.
+    pub error: f64,
+    /// The estimated bound on the error of `potential`, relative to its largest value.
+    pub potential_error: f64,
+    /// The same for `overlap`.
+    pub overlap_error: f64,
+    /// The same for `density`, which converges more slowly and is not held to the tolerance.
+    #[serde(with = "json")]
+    pub density_error: f64,
+    /// Whether `error` is within the tolerance.
+    pub converged: bool,
+    /// The modes behind `mode_overlap`, fastest-growing first.
+    pub modes: Vec<ExcitedMode>,
+    /// δρ on a grid that suits a picture.
+    pub density_field: DensityField,
+    /// The factor in time that was applied.
+    pub forcing: Forcing,
+    /// Whether the response felt its own potential.
+    pub self_gravity: bool,
+    /// The basis, harmonics and orbits.
+    pub discretisation: Discretisation,
+    /// The time step of the Volterra equation.
+    pub internal_step: f64,
+    /// Why the tolerance was not met. Empty if it was.
+    pub shortfalls: Vec<String>,
+    /// What else to know, such as what the errors leave out.
+    pub notes: Vec<String>,
+}
+
+/// A mode, and how strongly the profile excites it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExcitedMode {
+    /// The complex frequency.
+    #[serde(with = "json")]
+    pub omega: Complex64,
+    /// The estimated bound on its error.
+    #[serde(with = "json")]
+    pub error: f64,
+    /// How the mode behaves in time.
+    pub kind: ModeKind,
+    /// Whether `error` is within the tolerance of the search.
+    pub converged: bool,
+    /// The residue of χ(ω) there, if it has one and it is in reach.
+    pub residue: Option<Residue>,
+}
+
+/// δρ(r, t) over the body of the model and the whole span. It carries no error estimate of its own.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DensityField {
+    /// The times.
+    pub t: Vec<f64>,
+    /// The radii.
+    pub radii: Vec<f64>,
+    /// δρ, indexed by radius and then by time.
+    #[serde(with = "json")]
+    pub density: Vec<Vec<f64>>,
+}
+
+impl DensityField {
+    fn new(task: &Task, solution: &Solution) -> Self {
+        const RADII: u32 = 60;
+        let model = &task.problem.model;
+        let reach = model.equilibrium().structure().radius.unwrap_or(5.0) * model.units().length;
+        let radii: Vec<f64> = (0..RADII).map(|i| reach * (f64::from(i) + 0.5) / f64::from(RADII)).collect();
+        let steps = solution.plan.steps().clamp(100, 400);
+        let t: Vec<f64> = (0..=steps).map(|m| task.span() / task.unit * m as f64 / steps as f64).collect();
+        let rows: Vec<_> = radii.iter().map(|&r| solution.run.probes.density(r)).collect();
+        Self { density: solution.run.sample(&rows, &t), t, radii }
+    }
+}
+
+impl Evolution {
+    pub(super) fn new(task: &Task, solution: Solution, prediction: Prediction) -> Self {
+        let (problem, options, error) = (&task.problem, task.options, solution.error());
+        let mut shortfalls = Vec::from_iter(solution.run.probes.basis.ill_conditioning(options.tolerance));
+        if error > options.tolerance {
+            let state = format!("the error is {error:.1e}, above the tolerance of {:.1e}", options.tolerance);
+            shortfalls.push(format!("{state}, and is set by {}", solution.obstacle()));
+        }
+        let mut notes = options.profile.notes();
+        notes.extend(problem.size.map(|size| format!("the errors leave out that of the basis, pinned at size {size}")));
+        notes.extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
+        notes.extend(prediction.notes);
+        let [overlap_error, potential_error, density_error] = solution.errors();
+        Self {
+            density_field: DensityField::new(task, &solution),
+            t: task.times.clone(),
+            radii: options.radii.clone(),
+            potential: solution.outputs.potential,
+            density: solution.outputs.density,
+            overlap: solution.outputs.overlap.concat(),
+            mode_overlap: prediction.overlap,
+            error,
+            potential_error,
+            overlap_error,
+            density_error,
+            converged: shortfalls.is_empty(),
+            modes: prediction.modes,
+            forcing: options.forcing,
+            self_gravity: options.self_gravity,
+            discretisation: solution.plan.setup.describe(problem),
+            internal_step: solution.plan.step / task.unit,
+            shortfalls,
+            notes,
+        }
+    }
+}

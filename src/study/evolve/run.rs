@@ -1,0 +1,148 @@
+//! One run at one resolution, and how far it lies from another.
+
+use std::f64::consts::PI;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::kernel::Kernel;
+use super::options::Task;
+use super::plan::Plan;
+use super::signal::Signal;
+use super::volterra::{Volterra, unpack};
+use crate::basis::Basis;
+use crate::response::setup::Setup;
+use crate::response::translation::real_translation;
+use crate::study::Profile;
+use crate::{Error, Problem, Result};
+
+/// Takes coefficients to δΦ and δρ in the user's units.
+pub(super) struct Probes {
+    /// The basis at the user's scale.
+    pub basis: Basis,
+    /// The radius beyond which there are no stars.
+    edge: f64,
+    g: f64,
+}
+
+impl Probes {
+    pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
+        let (units, edge) = (problem.model.units(), problem.model.equilibrium().structure().radius);
+        Ok(Self {
+            basis: Basis::new(setup.kind, problem.l, setup.size, setup.scale * units.length)?,
+            edge: edge.map_or(f64::INFINITY, |edge| edge * units.length),
+            g: units.g,
+        })
+    }
+
+    /// Outside a finite model δΦ falls exactly as r^−(l+1), and at l = 0 it vanishes, as no mass is added.
+    pub fn potential(&self, r: f64) -> Vec<f64> {
+        let factor = match self.basis.l() {
+            _ if r < self.edge => 1.0,
+            0 => 0.0,
+            l => (self.edge / r).powi(l as i32 + 1),
+        };
+        self.basis.potentials(r.min(self.edge)).into_iter().map(|phi| phi * factor).collect()
+    }
+
+    pub fn density(&self, r: f64) -> Vec<f64> {
+        let density = |rho: f64| if r < self.edge { rho / (4.0 * PI * self.g) } else { 0.0 };
+        self.basis.densities(r).into_iter().map(density).collect()
+    }
+}
+
+/// The coefficients of δΦ at all times, in the user's units.
+pub(super) struct Run {
+    pub probes: Probes,
+    /// Δb.
+    image: Vec<f64>,
+    coefficients: Signal,
+    /// The user's unit of frequency.
+    unit: f64,
+}
+
+impl Run {
+    /// Solves in the basis of `plan`, which may be smaller than that of `kernel`.
+    pub fn new(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan, kernel: &Kernel) -> Result<Self> {
+        let (size, probes) = (plan.setup.size, Probes::new(problem, plan.setup)?);
+        let (gram, source) = (probes.basis.gram(), DVector::from_vec(profile.coefficients(&probes.basis)?));
+        let image = &gram * &source;
+        let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, size));
+        if let Some(instant) = instant.as_mut().filter(|_| problem.l == 1 && problem.harmonics.is_none()) {
+            // A translation meets no force. Left alone, an error ε in that would grow as εt².
+            let translation = real_translation(problem, plan.setup, &unpack(&kernel.still, size), &gram)?;
+            if let Some((eigenvalue, vector)) = translation {
+                let image = &gram * vector;
+                instant.ger(1.0 - eigenvalue, &image, &image, 1.0);
+            }
+        }
+        let strength = source.amax();
+        if !strength.is_normal() {
+            return Err(out_of_range());
+        }
+        let equation = Volterra { kernel, step: plan.step, gram, instant };
+        let samples = equation.solve(&(source / strength), &problem.monitor)?;
+        if samples.ncols() <= plan.steps() {
+            let time = samples.ncols().saturating_sub(20) as f64 * plan.step / task.unit;
+            let cause = format!("the response grows by more than 1e150 soon after t = {time:.2e}");
+            return Err(Error::input("evolve.time", format!("{cause}, towards overflow; give a shorter span")));
+        }
+        // In the solver's time the user's δ(t) is the unit of frequency times δ(t).
+        let coefficients = match task.driving() {
+            None => Signal::after_impulse(samples * (strength * task.unit), plan.step),
+            Some(frequency) => Signal::after_impulse(samples * strength, plan.step).driven(frequency),
+        };
+        Ok(Self { probes, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
+    }
+
+    /// Each of the `rows` times the coefficients, indexed [row][time].
+    pub fn sample(&self, rows: &[Vec<f64>], times: &[f64]) -> Vec<Vec<f64>> {
+        let signal = self.coefficients.combined(&DMatrix::from_fn(rows.len(), self.image.len(), |i, j| rows[i][j]));
+        let mut values = vec![Vec::with_capacity(times.len()); rows.len()];
+        for &t in times {
+            values.iter_mut().zip(&signal.at(t * self.unit)).for_each(|(row, value)| row.push(value + 0.0));
+        }
+        values
+    }
+
+    pub fn outputs(&self, task: &Task) -> Result<Outputs> {
+        let radii = &task.options.radii;
+        let mut rows = vec![self.image.clone()];
+        rows.extend(radii.iter().map(|&r| self.probes.potential(r)));
+        rows.extend(radii.iter().map(|&r| self.probes.density(r)));
+        let mut overlap = self.sample(&rows, &task.times);
+        let density = overlap.split_off(1 + radii.len());
+        let potential = overlap.split_off(1);
+        if !largest(&overlap).is_normal() || !overlap.iter().chain(&potential).flatten().all(|x| x.is_finite()) {
+            return Err(out_of_range());
+        }
+        Ok(Outputs { overlap, potential, density })
+    }
+}
+
+fn out_of_range() -> Error {
+    let cause = "the response is beyond the range of double precision";
+    Error::input("profile.amplitude", format!("{cause}; give an amplitude, or units, that bring it nearer to 1"))
+}
+
+/// S, δΦ and δρ, each indexed [radius][time].
+pub(super) struct Outputs {
+    pub overlap: Vec<Vec<f64>>,
+    pub potential: Vec<Vec<f64>>,
+    pub density: Vec<Vec<f64>>,
+}
+
+/// The largest size of a finite value. In a cusp δρ has none at the centre.
+fn largest(values: &[Vec<f64>]) -> f64 {
+    values.iter().flatten().filter(|x| x.is_finite()).fold(0.0, |most, x| x.abs().max(most))
+}
+
+impl Outputs {
+    /// The largest differences from `other` in S, δΦ and δρ, each over our own largest value.
+    pub fn distances(&self, other: &Self) -> [f64; 3] {
+        let pairs = [(&self.overlap, &other.overlap), (&self.potential, &other.potential), (&self.density, &other.density)];
+        pairs.map(|(ours, theirs)| {
+            let gaps = ours.iter().flatten().zip(theirs.iter().flatten()).map(|(a, b)| (a - b).abs());
+            gaps.fold(0.0, f64::max) / largest(ours).max(f64::MIN_POSITIVE)
+        })
+    }
+}
