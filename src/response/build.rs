@@ -79,7 +79,9 @@ pub(crate) fn part_in_batches<R: Send>(
         return Quadrature::new(problem, setup, Real(model))?.run(part, digest);
     }
     match (model.continuation(), problem.obstacle_to_turning()) {
-        (Some(continuation), None) => Quadrature::new(problem, setup, Turned(continuation, setup.angle))?.run(part, digest),
+        (Some(continuation), None) => {
+            Quadrature::new(problem, setup, Turned(continuation, setup.angle))?.run(part, digest)
+        }
         (_, obstacle) => Err(Error::OutOfReach(obstacle.unwrap_or_default())),
     }
 }

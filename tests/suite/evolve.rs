@@ -135,7 +135,8 @@ fn a_dipole_kick_sets_the_system_drifting() {
     let run = with_modes(&format!("{PLUMMER} perturbation.l=1 evolve.time=20 search.re=0,0.1 search.im=0,0.1"));
     // The default multipole is −dΦ₀/dr, whose norm is cᵀΔc = −∫ Φ₀′ 4πρ₀′ r² dr.
     let pull = |r: f64| r / (1.0 + r * r).powf(1.5);
-    let norm: f64 = (0..40_000).map(|i| 1e-3 * f64::from(i)).map(|r| 15e-3 * pull(r) * r.powi(3) / (1.0 + r * r).powf(3.5)).sum();
+    let norm: f64 =
+        (0..40_000).map(|i| 1e-3 * f64::from(i)).map(|r| 15e-3 * pull(r) * r.powi(3) / (1.0 + r * r).powf(3.5)).sum();
     let drift: Vec<f64> = run.t.iter().map(|t| norm * norm / 3.0 * t).collect();
     assert!(distance(&run.mode_overlap.unwrap(), &drift) < 1e-6);
     assert!(distance(&run.overlap[150..], &drift[150..]) < 5e-3);
@@ -165,10 +166,12 @@ fn the_first_response_obeys_the_continuity_equation() {
 fn lasting_forces_are_convolutions_and_self_gravity_strengthens_the_response() {
     let settings = format!("{PLUMMER} evolve.time=10 evolve.step=0.05");
     let impulse = without_modes(&settings);
-    let forcings: [(&str, fn(f64) -> f64); 2] = [("step", |_| 1.0), ("periodic evolve.frequency=0.7", |t| (0.7 * t).sin())];
+    let forcings: [(&str, fn(f64) -> f64); 2] =
+        [("step", |_| 1.0), ("periodic evolve.frequency=0.7", |t| (0.7 * t).sin())];
     for (forcing, factor) in forcings {
         let run = without_modes(&format!("{settings} evolve.forcing={forcing}"));
-        let terms: Vec<Complex64> = impulse.t.iter().zip(&impulse.overlap).map(|(t, s)| (s * factor(10.0 - t)).into()).collect();
+        let terms: Vec<Complex64> =
+            impulse.t.iter().zip(&impulse.overlap).map(|(t, s)| (s * factor(10.0 - t)).into()).collect();
         assert!((run.overlap[200] - integral(0.05, &terms).re).abs() < 1e-3 * peak(&run.overlap), "{forcing}");
     }
     let bare = with_modes(&format!("{settings} evolve.self_gravity=false"));
@@ -202,7 +205,8 @@ fn the_answer_is_the_same_in_other_units() {
 
 #[test]
 fn the_output_step_changes_no_value() {
-    let [coarse, fine] = [0.5, 0.05].map(|step| without_modes(&format!("{POLYTROPE} evolve.time=5 evolve.step={step}")));
+    let [coarse, fine] =
+        [0.5, 0.05].map(|step| without_modes(&format!("{POLYTROPE} evolve.time=5 evolve.step={step}")));
     assert_eq!((coarse.t.len(), fine.t.len(), fine.t[3]), (11, 101, 0.15));
     assert!(distance(&coarse.overlap, &fine.overlap.into_iter().step_by(10).collect::<Vec<_>>()) < coarse.error);
 }
@@ -217,7 +221,8 @@ fn tables_serve_as_models_and_as_profiles() {
     let exact = without_modes(&format!("{PLUMMER} evolve.time=5 evolve.radii=1"));
     for (arguments, predicted) in [("plummer.toml --set profile.file=profile.txt", false), ("table.toml", true)] {
         let run: Evolution =
-            serde_json::from_value(workspace.run(&format!("evolve models/{arguments} {span}")).exits(0).json()).unwrap();
+            serde_json::from_value(workspace.run(&format!("evolve models/{arguments} {span}")).exits(0).json())
+                .unwrap();
         assert!(distance(&run.potential[0], &exact.potential[0]) < run.error + exact.error);
         assert_eq!(run.mode_overlap.is_some(), predicted, "{:?}", run.notes);
     }
@@ -231,7 +236,8 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
     assert_eq!(document, run("--threads 3"));
     assert_eq!(document["overlap"], workspace.run("evolve out/result.json --json").exits(0).json()["overlap"]);
     assert_eq!(document["potential"][2].as_array().unwrap().len(), 201);
-    let files = ["density.png", "density.svg", "overlap.csv", "overlap.png", "overlap.svg", "response.csv", "result.json"];
+    let files =
+        ["density.png", "density.svg", "overlap.csv", "overlap.png", "overlap.svg", "response.csv", "result.json"];
     assert_eq!(workspace.list("out"), files);
     assert_eq!(workspace.read("out/response.csv").lines().count(), 1 + 3 * 201);
 }
@@ -245,7 +251,8 @@ fn pinned_choices_are_kept() {
 
 #[test]
 fn a_tolerance_out_of_reach_is_said() {
-    let arguments = "--set basis.type=bessel --set evolve.time=0.5 --set evolve.tolerance=1e-5 --set evolve.self_gravity=false";
+    let arguments =
+        "--set basis.type=bessel --set evolve.time=0.5 --set evolve.tolerance=1e-5 --set evolve.self_gravity=false";
     let document = Workspace::new().run(&format!("evolve models/polytrope.toml --json {arguments}")).exits(3).json();
     assert!(document["error"].as_f64().unwrap() > 1e-5 && document["converged"] == false);
     assert!(document["shortfalls"][0].as_str().unwrap().contains("the basis"));
@@ -265,7 +272,8 @@ fn bad_requests_are_refused_with_their_key() {
         ("profile.type=multipole basis.type=even-power", "profile.type", "net mass"),
         ("profile.amplitude=1e300 evolve.time=1", "profile.amplitude", "range"),
     ] {
-        let result = request(&format!("{PLUMMER} {settings}")).and_then(|(problem, options)| evolve(&problem, &options));
+        let result =
+            request(&format!("{PLUMMER} {settings}")).and_then(|(problem, options)| evolve(&problem, &options));
         let Err(Error::Input { key: blamed, message, .. }) = result else { panic!("{settings} was not refused") };
         assert!(blamed == key && message.contains(phrase), "{settings}: {blamed}: {message}");
     }

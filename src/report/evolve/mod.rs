@@ -39,7 +39,8 @@ fn table(evolution: &Evolution) -> String {
         .collect();
     series.push(("S(t)".into(), &evolution.overlap));
     series.extend(evolution.mode_overlap.iter().filter(|_| !modes.is_empty()).map(|part| ("modes' part".into(), part)));
-    let header: Vec<String> = ["t".into()].into_iter().chain(series.iter().map(|(name, _)| format!(" {name}"))).collect();
+    let header: Vec<String> =
+        ["t".into()].into_iter().chain(series.iter().map(|(name, _)| format!(" {name}"))).collect();
     let stride = (t.len() - 1).div_ceil(SHOWN[1]);
     let row = |k: usize| {
         let number = |x: f64| format!("{}{x:.3e}", if x < 0.0 { "" } else { " " });

@@ -91,8 +91,10 @@ fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [
         let sines = Rows { data: sines.as_flattened(), count: sines.len(), stride: BLOCK };
         for first in (0..amplitudes.count).step_by(STRIP) {
             let count = STRIP.min(amplitudes.count - first);
-            let (strip, mut sums) =
-                (Rows { data: &amplitudes.data[first * BLOCK..], count, stride: BLOCK }, vec![0.0; sines.count * count]);
+            let (strip, mut sums) = (
+                Rows { data: &amplitudes.data[first * BLOCK..], count, stride: BLOCK },
+                vec![0.0; sines.count * count],
+            );
             add_dots(sines, strip, BLOCK, Part::Whole, &mut sums);
             for (row, sums) in out.chunks_exact_mut(amplitudes.count).zip(sums.chunks_exact(count)) {
                 row[first..].iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);

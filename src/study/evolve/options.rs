@@ -155,20 +155,22 @@ impl<'a> Task<'a> {
 
 /// The problem with a basis that holds the profile as well as the response, unless the user has pinned another.
 ///
-/// A zero-mass basis lacks a 1/r tail, and a Bessel basis needs a surface density to stand for a source beyond its edge.
+/// Clutton-Brock functions do best, except close to a cusp. A zero-mass basis lacks a 1/r tail, and a Bessel basis needs
+/// a surface density to stand for a source beyond its edge.
 fn with_basis(given: &Problem, options: &EvolveOptions) -> Problem {
     let mut problem = Problem { angle: None, classical: false, ..given.clone() };
-    let usual = Setup::new(&problem, options.tolerance, 1.0).kind;
-    let unfit = usual == BasisKind::Bessel || (usual.is_zero_mass() && options.profile.has_net_mass());
-    let kind = *problem.basis.get_or_insert(if unfit { BasisKind::CluttonBrock } else { usual });
     let length = problem.model.units().length;
+    let innermost = options.radii.iter().copied().fold(f64::INFINITY, f64::min);
+    let central = problem.l > 0 || innermost.min(options.profile.length()) < 0.2 * length;
+    let cusped = central && problem.model.equilibrium().structure().core_radius == 0.0;
+    let kind =
+        *problem.basis.get_or_insert(if cusped { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
     let own = Setup::new(&problem, options.tolerance, 1.0).scale * length;
     if problem.scale.is_none() && !matches!(kind, BasisKind::Bessel | BasisKind::Laguerre) {
         let edge = problem.model.equilibrium().structure().radius.map_or(f64::INFINITY, |edge| edge * length);
         let pull = |r: f64| (r.min(edge) / own).clamp(0.01, 100.0).ln();
         // The response is largest at the innermost radius, which therefore sets the tolerance.
-        let inner = options.radii.iter().copied().fold(f64::INFINITY, f64::min).max(own);
-        let scale = own * ((pull(options.profile.length()) + pull(inner)) / 3.0).exp();
+        let scale = own * ((pull(options.profile.length()) + pull(innermost.max(own))) / 3.0).exp();
         problem.scale = Some(format!("{scale:.1e}").parse().unwrap_or(scale));
     }
     problem

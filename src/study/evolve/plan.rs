@@ -4,7 +4,7 @@ use super::options::Task;
 use super::pilot::Pilot;
 use super::proxies::{NODES, Panels};
 use super::signal::STENCIL;
-use crate::basis::Basis;
+use crate::basis::{Basis, BasisKind};
 use crate::response::setup::{MOST_HARMONICS, Setup, frequency_unit};
 use crate::{Error, Problem, Result};
 
@@ -90,7 +90,8 @@ impl Plan {
         let central = frequency_unit(problem.model.equilibrium());
         let nearest = if shape.radius.is_some() { 0.3 } else { 0.1 } * central;
         let mut setup = Setup::new(problem, 1e-2 * tolerance, (3.0 / span).min(nearest));
-        setup.size = problem.size.unwrap_or(count(if shape.core_radius > 0.0 { 28.0 } else { 40.0 }));
+        setup.size =
+            problem.size.unwrap_or(count(if setup.kind == BasisKind::HernquistOstriker { 40.0 } else { 28.0 }));
         setup.harmonics = problem.harmonics.unwrap_or(count(harmonics));
         // More terms of the tail hold only at frequencies far below those of the first swing.
         setup.terms = 3;
@@ -144,4 +145,3 @@ impl Plan {
         self
     }
 }
-pub fn env(k: &str, d: f64) -> f64 { std::env::var(k).ok().and_then(|v| v.parse().ok()).unwrap_or(d) } //DBG

@@ -24,7 +24,6 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
     if !task.options.self_gravity {
         return Ok(Prediction { overlap: Some(overlap), ..unknown(Vec::new()) });
     }
-    if super::plan::env("NOMODES", 0.0) > 0.0 { return Ok(unknown(Vec::new())); } //DBG
     let Some(search) = &task.options.search else { return Ok(unknown(Vec::new())) };
     let mut problem = Problem { classical: false, ..task.given.clone() };
     let pinned = problem.size.is_some();
@@ -61,7 +60,13 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
                 Err(error) => return Err(error),
             }
         }
-        modes.push(ExcitedMode { omega: mode.omega, error: mode.error, kind: mode.kind, converged: mode.converged, residue });
+        modes.push(ExcitedMode {
+            omega: mode.omega,
+            error: mode.error,
+            kind: mode.kind,
+            converged: mode.converged,
+            residue,
+        });
     }
     notes.dedup();
     Ok(Prediction { modes, overlap: known.then_some(overlap), notes })

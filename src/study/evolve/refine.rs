@@ -4,13 +4,12 @@ use super::kernel::Kernel;
 use super::options::Task;
 use super::plan::{Knob, Plan};
 use super::run::{Outputs, Run};
+use crate::basis::Basis;
 use crate::study::Profile;
 use crate::{Problem, Result};
 
 /// A check has this share of the resolution.
 const COARSER: f64 = 0.7;
-/// The basis may converge only as a low power of its size, so its error can exceed the change that a check sees.
-const BASIS_SAFETY: f64 = 1.5;
 /// What needs new orbit work or a new kernel when it changes.
 const KERNEL_KNOBS: [Knob; 5] = [Knob::Harmonics, Knob::Columns, Knob::Step, Knob::Memory, Knob::Rows];
 const MOST_ROUNDS: usize = 12;
@@ -31,6 +30,15 @@ fn worst(errors: [f64; 3]) -> f64 {
     errors[0].max(errors[1])
 }
 
+/// The error of the basis, from the changes on cutting it to 50, 70 and 85 % of its size.
+///
+/// One smaller basis can agree by chance. If the error falls only as 1/size, the first change is 2.3 times the second,
+/// and the error is 2.3 times the second too.
+fn basis_error([half, coarser, near]: [f64; 3]) -> f64 {
+    let slowness = 3.5 * coarser / half.max(f64::MIN_POSITIVE);
+    coarser.max(near) * slowness.powi(2).clamp(1.2, 2.5)
+}
+
 impl Solution {
     fn new(task: &Task, plan: Plan) -> Result<Self> {
         let (problem, profile) = (&task.problem, &task.options.profile);
@@ -38,11 +46,13 @@ impl Solution {
         let run = Run::new(task, problem, profile, &plan, &kernel)?;
         let outputs = run.outputs(task)?;
         let mut errors = [[0.0_f64; 3]; 3];
-        // Convergence with size is not monotonic, so one smaller basis can agree by chance.
-        for factor in [COARSER, 0.85].into_iter().filter(|_| problem.size.is_none()) {
-            let smaller = Run::new(task, problem, profile, &plan.scaled(problem, Knob::Basis, factor), &kernel)?;
-            let distances = outputs.distances(&smaller.outputs(task)?);
-            errors[0] = [0, 1, 2].map(|i| errors[0][i].max(BASIS_SAFETY * distances[i]));
+        if problem.size.is_none() {
+            let change = |factor: f64| -> Result<[f64; 3]> {
+                let smaller = Run::new(task, problem, profile, &plan.scaled(problem, Knob::Basis, factor), &kernel)?;
+                Ok(outputs.distances(&smaller.outputs(task)?))
+            };
+            let changes = [change(0.5)?, change(COARSER)?, change(0.85)?];
+            errors[0] = [0, 1, 2].map(|i| basis_error(changes.map(|change| change[i])));
         }
         drop(kernel);
         let check = KERNEL_KNOBS.iter().fold(plan, |plan, &knob| plan.scaled(problem, knob, COARSER));
@@ -97,7 +107,6 @@ impl Solution {
                 before = Some(outputs);
             }
             changes.extend(before.map(|before| (KERNEL_KNOBS[4], worst(before.distances(&self.check)))));
-            if std::env::var("EVDBG").is_ok() { eprintln!("   {:?}", changes.iter().map(|c| format!("{:?} {:.1e}", c.0, c.1)).collect::<Vec<_>>()); } //DBG
             // Echoes from a coarse grid pass for errors of every other kind, so the small ones wait.
             let largest = changes.iter().fold(0.0, |most, change| change.1.max(most));
             let least = (0.15 * target).clamp(0.1 * largest, largest);
@@ -122,12 +131,9 @@ fn outputs_of(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan) ->
 /// The first run that meets the tolerance, or else the best within the limits on work and memory.
 pub(super) fn solve(task: &Task) -> Result<Solution> {
     let (problem, tolerance) = (&task.problem, task.options.tolerance);
-    let t0 = std::time::Instant::now(); //DBG
     let mut last = Solution::new(task, Plan::first(task)?)?;
     let (mut best, mut stalls) = (None::<Solution>, 0);
     for _ in 0..MOST_ROUNDS {
-        if std::env::var("EVDBG").is_ok() { let p = last.plan; eprintln!("{:.2}s n={} H={} rows={:.1} cols={:.1} orbits={} mem={:.0} cut={:.1} steps={} errs basis {:.1e} kernel {:.1e} data {:.1e} rho {:.1e}", t0.elapsed().as_secs_f64(), p.setup.size, p.setup.harmonics, p.setup.mesh.rows, p.setup.mesh.columns, p.setup.orbits(problem), p.memory, p.cut, p.steps(), worst(last.errors[0]), worst(last.errors[1]), worst(last.errors[2]), last.errors()[2]); } //DBG
-        if super::plan::env("ONCE", 0.0) > 0.0 { if super::plan::env("ONCE", 0.0) > 1.0 { last.errors[1][0] += 1.0; last.wishes(task)?; last.errors[1][0] -= 1.0; } break; } //DBG
         if last.error() <= tolerance || stalls > 2 {
             break;
         }
@@ -136,9 +142,11 @@ pub(super) fn solve(task: &Task) -> Result<Solution> {
             wishes.iter().fold(last.plan, |plan, &(knob, factor)| plan.scaled(problem, knob, factor.powf(power)))
         };
         let usable = |plan: &Plan| {
-            let conditioned = |basis: crate::basis::Basis| basis.ill_conditioning(tolerance).is_none();
+            let conditioned = |basis: Basis| basis.ill_conditioning(tolerance).is_none();
             let same_size = plan.setup.size == last.plan.setup.size;
-            *plan != last.plan && plan.fits(problem, 1.0) && (same_size || plan.setup.basis(problem).is_ok_and(conditioned))
+            *plan != last.plan
+                && plan.fits(problem, 1.0)
+                && (same_size || plan.setup.basis(problem).is_ok_and(conditioned))
         };
         let Some(plan) = [1.0, 0.5].map(grown).into_iter().find(usable) else { break };
         let before = std::mem::replace(&mut last, Solution::new(task, plan)?);

@@ -110,7 +110,8 @@ impl Evolution {
         }
         let mut notes = options.profile.notes();
         notes.extend(problem.size.map(|size| format!("the errors leave out that of the basis, pinned at size {size}")));
-        notes.extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
+        notes
+            .extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
         notes.extend(prediction.notes);
         let [overlap_error, potential_error, density_error] = solution.errors();
         Self {

@@ -139,7 +139,8 @@ fn largest(values: &[Vec<f64>]) -> f64 {
 impl Outputs {
     /// The largest differences from `other` in S, δΦ and δρ, each over our own largest value.
     pub fn distances(&self, other: &Self) -> [f64; 3] {
-        let pairs = [(&self.overlap, &other.overlap), (&self.potential, &other.potential), (&self.density, &other.density)];
+        let pairs =
+            [(&self.overlap, &other.overlap), (&self.potential, &other.potential), (&self.density, &other.density)];
         pairs.map(|(ours, theirs)| {
             let gaps = ours.iter().flatten().zip(theirs.iter().flatten()).map(|(a, b)| (a - b).abs());
             gaps.fold(0.0, f64::max) / largest(ours).max(f64::MIN_POSITIVE)

@@ -37,7 +37,9 @@ impl Volterra<'_> {
         let size = source.len();
         let samples = self.kernel.samples.chunks_exact(self.kernel.entries);
         let invert = |matrix: DMatrix<f64>| {
-            matrix.try_inverse().ok_or_else(|| Error::OutOfReach("the Gram matrix is singular; pin fewer functions".into()))
+            matrix
+                .try_inverse()
+                .ok_or_else(|| Error::OutOfReach("the Gram matrix is singular; pin fewer functions".into()))
         };
         let Some(instant) = &self.instant else {
             let driven: Vec<_> = samples.map(|sample| unpack(sample, size) * source).collect();
