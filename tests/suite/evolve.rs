@@ -132,14 +132,16 @@ fn a_polytrope_rings_without_decay_and_resonates() {
 
 #[test]
 fn a_dipole_kick_sets_the_system_drifting() {
-    let run = with_modes(&format!("{PLUMMER} perturbation.l=1 evolve.time=20 search.re=0,0.1 search.im=0,0.1"));
+    let run = with_modes(&format!("{PLUMMER} perturbation.l=1 evolve.time=2 search.re=0,0.1 search.im=0,0.1"));
     // The default multipole is −dΦ₀/dr, whose norm is cᵀΔc = −∫ Φ₀′ 4πρ₀′ r² dr.
     let pull = |r: f64| r / (1.0 + r * r).powf(1.5);
     let norm: f64 =
         (0..40_000).map(|i| 1e-3 * f64::from(i)).map(|r| 15e-3 * pull(r) * r.powi(3) / (1.0 + r * r).powf(3.5)).sum();
     let drift: Vec<f64> = run.t.iter().map(|t| norm * norm / 3.0 * t).collect();
     assert!(distance(&run.mode_overlap.unwrap(), &drift) < 1e-6);
-    assert!(distance(&run.overlap[150..], &drift[150..]) < 5e-3);
+    // A finite model has no halo that lags behind, so it soon moves as one.
+    let run = with_modes(&format!("{POLYTROPE} perturbation.l=1 evolve.time=10"));
+    assert!(distance(&run.overlap[150..], &run.mode_overlap.unwrap()[150..]) < 2e-3);
 }
 
 /// Just after the kick the stars have moved by −t ∇ψ, whether or not they feel each other.
@@ -219,7 +221,7 @@ fn tables_serve_as_models_and_as_profiles() {
     workspace.write("profile.txt", rows.collect::<String>());
     let span = "--set evolve.time=5 --set evolve.radii=1 --json";
     let exact = without_modes(&format!("{PLUMMER} evolve.time=5 evolve.radii=1"));
-    for (arguments, predicted) in [("plummer.toml --set profile.file=profile.txt", false), ("table.toml", true)] {
+    for (arguments, predicted) in [("plummer.toml --set profile.file=profile.txt", false), ("table.toml --set profile.b1=0.5 --set profile.b2=1.5", true)] {
         let run: Evolution =
             serde_json::from_value(workspace.run(&format!("evolve models/{arguments} {span}")).exits(0).json())
                 .unwrap();
@@ -251,11 +253,13 @@ fn pinned_choices_are_kept() {
 
 #[test]
 fn a_tolerance_out_of_reach_is_said() {
-    let arguments =
-        "--set basis.type=bessel --set evolve.time=0.5 --set evolve.tolerance=1e-5 --set evolve.self_gravity=false";
-    let document = Workspace::new().run(&format!("evolve models/polytrope.toml --json {arguments}")).exits(3).json();
-    assert!(document["error"].as_f64().unwrap() > 1e-5 && document["converged"] == false);
-    assert!(document["shortfalls"][0].as_str().unwrap().contains("the basis"));
+    let (workspace, profile) = (Workspace::new(), Profile::plummer_difference(0.5, 1.5).unwrap());
+    let rows = (0..16).map(|i| 0.05 * 1.6_f64.powi(i)).map(|r| format!("{r} {}\n", profile.value(r)));
+    workspace.write("sparse.txt", rows.collect::<String>());
+    let arguments = "--set profile.file=sparse.txt --set evolve.time=2 --set evolve.self_gravity=false";
+    let document = workspace.run(&format!("evolve models/plummer.toml --json {arguments}")).exits(3).json();
+    assert!(document["error"].as_f64().unwrap() > 1e-3 && document["converged"] == false);
+    assert!(document["shortfalls"][0].as_str().unwrap().contains("give more rows"));
 }
 
 #[test]

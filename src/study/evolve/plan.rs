@@ -13,7 +13,7 @@ const MOST_WORK: f64 = 6e11;
 /// The memory at which it stops.
 const MOST_BYTES: f64 = 1e9;
 /// The time steps of a first try may take this share of the limits, so that there is room to refine it.
-const FIRST_SHARE: f64 = 0.125;
+const FIRST_SHARE: f64 = 0.04;
 
 /// One thing that can be resolved better or worse.
 #[derive(Debug, Clone, Copy, PartialEq)]

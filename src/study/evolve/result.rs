@@ -89,7 +89,7 @@ pub struct DensityField {
 
 impl DensityField {
     fn new(task: &Task, solution: &Solution) -> Self {
-        const RADII: u32 = 60;
+        const RADII: u32 = 100;
         let model = &task.problem.model;
         let reach = model.equilibrium().structure().radius.unwrap_or(5.0) * model.units().length;
         let radii: Vec<f64> = (0..RADII).map(|i| reach * (f64::from(i) + 0.5) / f64::from(RADII)).collect();

@@ -123,4 +123,15 @@ mod tests {
         };
         assert!(error(200) < 2e-5 && (error(100) / error(200) - 16.0).abs() < 1.0, "{} {}", error(100), error(200));
     }
+
+    #[test]
+    fn runaway_growth_ends_the_run_before_overflow() {
+        // K = 2 sin t grows as e^t, which reaches 1e150 near t = 345.
+        let samples = (0..=4000).map(|m| 2.0 * (0.1 * f64::from(m)).sin()).collect();
+        let kernel = Kernel { entries: 1, samples, still: vec![], instant: vec![] };
+        let (gram, instant) = (DMatrix::identity(1, 1), Some(DMatrix::zeros(1, 1)));
+        let equation = Volterra { kernel: &kernel, step: 0.1, gram, instant };
+        let a = equation.solve(&DVector::from_element(1, 1.0), &Monitor::default()).unwrap();
+        assert!((3400..3550).contains(&a.ncols()) && a.amax().is_finite(), "{}", a.ncols());
+    }
 }
