@@ -4,8 +4,8 @@
 //! the studies take.
 
 mod comparison;
-mod map;
 mod evolve;
+mod map;
 mod problem;
 mod profile;
 mod schema;

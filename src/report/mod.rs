@@ -35,19 +35,14 @@ pub fn run(command: Command, config: &Config, monitor: &Monitor) -> Result<Repor
 
 /// As [`run`], but a sweep keeps its finished points in `folder`, and takes up those that it finds there.
 pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folder: Option<&Path>) -> Result<Report> {
-    let missing = || Err(Error::OutOfReach(format!("`{command}` is not built yet ({folder:?})")));
     let report = match command {
         Command::Modes => modes::run(config, monitor),
-
         Command::Model => model::run(config, monitor),
-
         Command::Expand => expand::run(config, monitor),
         Command::Converge => converge::run(config, monitor),
 
         Command::Map => map::run(config, monitor),
-
         Command::Evolve => evolve::run(config, monitor),
-
         Command::Sweep => sweep::run(config, monitor, folder),
     };
     report.map(|report| Report { command, ..report }).map_err(|error| config.locate(error))

@@ -221,7 +221,10 @@ fn tables_serve_as_models_and_as_profiles() {
     workspace.write("profile.txt", rows.collect::<String>());
     let span = "--set evolve.time=5 --set evolve.radii=1 --json";
     let exact = without_modes(&format!("{PLUMMER} evolve.time=5 evolve.radii=1"));
-    for (arguments, predicted) in [("plummer.toml --set profile.file=profile.txt", false), ("table.toml --set profile.b1=0.5 --set profile.b2=1.5", true)] {
+    for (arguments, predicted) in [
+        ("plummer.toml --set profile.file=profile.txt", false),
+        ("table.toml --set profile.b1=0.5 --set profile.b2=1.5", true),
+    ] {
         let run: Evolution =
             serde_json::from_value(workspace.run(&format!("evolve models/{arguments} {span}")).exits(0).json())
                 .unwrap();
