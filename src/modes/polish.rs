@@ -14,6 +14,8 @@ use crate::{Problem, Result};
 
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
 const UNSETTLED: f64 = 0.05;
+/// On turned orbits an error in the grid can pass for one this many times larger in the basis or the tail.
+const NOISE: f64 = 8.0;
 
 /// A root of a coarse response.
 #[derive(Debug, Clone)]
@@ -85,7 +87,7 @@ impl Polisher<'_> {
 
     /// Refines whatever holds the error above the tolerance, for as long as that helps.
     fn refine(&self, candidate: &Candidate, mut setup: Setup) -> Result<Verdict> {
-        let (mut start, mut best, mut stalls) = (candidate.clone(), None::<Polished>, 0);
+        let (mut start, mut best, mut stalls, mut noise) = (candidate.clone(), None::<Polished>, 0, 0.0);
         for round in 0..10 {
             self.problem.monitor.report("refining", round, 10)?;
             let near = |found: &Polished| {
@@ -107,7 +109,10 @@ impl Polisher<'_> {
             let errors = found.errors;
             start = Candidate { omega: found.omega, track: found.track, vector: Some(found.vector.clone()) };
             let before = best.as_ref().map_or(f64::INFINITY, |best| best.errors.total());
-            stalls += usize::from(errors.total() > 0.7 * before);
+            // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
+            let cleared = errors.grid < 0.3 * noise && NOISE * noise > errors.total();
+            stalls += usize::from(errors.total() > 0.7 * before && !cleared);
+            noise = errors.grid;
             if errors.total() <= before {
                 best = Some(found);
             }
@@ -243,14 +248,15 @@ fn grown(problem: &Problem, setup: Setup, errors: Errors, target: f64) -> Setup 
     };
     let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
     // Noise from the grid passes for an error in the basis or the tail, and on turned orbits more of either adds to it.
-    let noise = errors.grid * if setup.angle > 0.0 { 8.0 } else { 1.0 };
+    let noise = errors.grid * if setup.angle > 0.0 { NOISE } else { 1.0 };
     let own = |error: f64| if error > noise || errors.grid < 0.1 * target { error } else { 0.0 };
     let size = problem.size.unwrap_or(scaled(setup.size, factor(own(errors.basis), 7.0), Basis::MAX_SIZE / 3));
     let harmonics = scaled(setup.harmonics, factor(own(errors.tail), 5.0), MOST_HARMONICS / 2);
     let harmonics = problem.harmonics.unwrap_or(harmonics);
     // More functions and more harmonics both vary faster across phase space.
     let more = (size as f64 / setup.size as f64).max(((harmonics + 1) as f64 / (setup.harmonics + 1) as f64).sqrt());
-    let grid = factor(errors.grid, 14.0).max(more.powf(if setup.angle > 0.0 { 0.7 } else { 0.4 }));
+    let sensitive = setup.angle > 0.0 || problem.model.equilibrium().structure().radius.is_some();
+    let grid = factor(errors.grid, 14.0).max(more.powf(if sensitive { 0.7 } else { 0.4 }));
     let grid = if grid == 1.0 { 1.2 } else { grid };
     Setup { size, harmonics, ..setup.finer(grid) }
 }

@@ -73,11 +73,14 @@ impl Setup {
         let digits = -accuracy.clamp(1e-12, 1e-2).log10();
         let (kind, scale) = default_basis(problem);
         let cusp = if shape.core_radius > 0.0 { 1.0 } else { 1.5 };
-        let fineness = (0.13 * digits + 0.27).max(0.65);
+        let size = problem.size.unwrap_or((cusp * (3.0 * digits + 4.0)) as usize + problem.l);
+        // A mode is not smooth at the edge of a finite model, so its last functions count and the grid must follow them.
+        let edge = if shape.radius.is_some() { (size as f64 / 15.0).clamp(1.0, 4.0) } else { 1.0 };
+        let fineness = (0.13 * digits + 0.27).max(0.65) * edge;
         let harmonics = if shape.radius.is_some() { 3.3 * digits - 1.0 } else { 2.5 * digits + 1.5 };
         Self {
             kind,
-            size: problem.size.unwrap_or((cusp * (3.0 * digits + 4.0)) as usize + problem.l),
+            size,
             scale,
             angle: 0.0,
             harmonics: problem.harmonics.unwrap_or((harmonics.round() as usize + problem.l).max(8 + 2 * problem.l)),

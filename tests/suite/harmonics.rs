@@ -156,7 +156,7 @@ impl Equilibrium for Bump {
         self.well.density(r)
     }
     fn distribution(&self, binding: f64, _: f64) -> f64 {
-        40.0 * binding.powf(3.5) * (1.0 - binding).powi(4)
+        0.1 * binding.powf(3.5) + 300.0 * binding.powi(12) * (1.0 - binding).powi(2)
     }
     fn distribution_gradient(&self, binding: f64, _: f64) -> [f64; 2] {
         self.turned_gradient(binding.into(), Complex64::ZERO).map(|z| z.re)
@@ -171,7 +171,10 @@ impl Continuation for Bump {
         self.well.equilibrium().continuation().unwrap().turned_potential(r)
     }
     fn turned_gradient(&self, binding: Complex64, _: Complex64) -> [Complex64; 2] {
-        [40.0 * binding.powf(2.5) * (1.0 - binding).powi(3) * (3.5 - 7.5 * binding), Complex64::ZERO]
+        [
+            0.35 * binding.powf(2.5) + 300.0 * binding.powi(11) * (1.0 - binding) * (12.0 - 14.0 * binding),
+            Complex64::ZERO,
+        ]
     }
     fn turned_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
         self.well.equilibrium().continuation().unwrap().turned_radial_factor(turning, s, h);
@@ -184,7 +187,6 @@ fn real_and_turned_orbits_find_the_same_overstable_mode() {
         let model = Model::custom(Bump { well: Model::plummer(), turnable }, Units::default()).unwrap();
         done(&Problem::new(model, 0), &Search::region([0.1, 4.0], [0.002, 2.0]).with_tolerance(1e-4)).modes
     });
-    println!("{real:?} {turned:?}");
     assert!(!real.is_empty() && real.len() == turned.len(), "{real:?} {turned:?}");
     for (a, b) in real.iter().zip(&turned) {
         assert!((a.omega - b.omega).norm() <= a.error + b.error, "{a:?} {b:?}");
