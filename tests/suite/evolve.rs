@@ -168,9 +168,8 @@ fn the_first_response_obeys_the_continuity_equation() {
 fn lasting_forces_are_convolutions_and_self_gravity_strengthens_the_response() {
     let settings = format!("{PLUMMER} evolve.time=10 evolve.step=0.05");
     let impulse = without_modes(&settings);
-    let forcings: [(&str, fn(f64) -> f64); 2] =
-        [("step", |_| 1.0), ("periodic evolve.frequency=0.7", |t| (0.7 * t).sin())];
-    for (forcing, factor) in forcings {
+    for forcing in ["step", "periodic evolve.frequency=0.7"] {
+        let factor = |t: f64| if forcing == "step" { 1.0 } else { (0.7 * t).sin() };
         let run = without_modes(&format!("{settings} evolve.forcing={forcing}"));
         let terms: Vec<Complex64> =
             impulse.t.iter().zip(&impulse.overlap).map(|(t, s)| (s * factor(10.0 - t)).into()).collect();
@@ -263,6 +262,9 @@ fn a_tolerance_out_of_reach_is_said() {
     let document = workspace.run(&format!("evolve models/plummer.toml --json {arguments}")).exits(3).json();
     assert!(document["error"].as_f64().unwrap() > 1e-3 && document["converged"] == false);
     assert!(document["shortfalls"][0].as_str().unwrap().contains("give more rows"));
+    let (problem, mut options) = request(&format!("{PLUMMER} evolve.time=80 evolve.step=80")).unwrap();
+    options.search = None;
+    assert!(evolve(&problem, &options).unwrap().shortfalls[0].contains("give a smaller step"));
 }
 
 #[test]

@@ -79,7 +79,9 @@ impl Solution {
     /// The largest source of error, and what to do about it.
     pub fn obstacle(&self) -> &'static str {
         let [basis, kernel, data] = self.errors.map(worst);
-        if data > basis.max(kernel) {
+        if self.run.share_seen(&self.outputs) < 0.02 {
+            "output times that miss the peak of the response, as it is relative to their values; give a smaller step"
+        } else if data > basis.max(kernel) {
             "the resolution of the table; give more rows, or loosen the tolerance"
         } else if basis > kernel {
             "the basis; shorten the span, loosen the tolerance, or choose a basis that suits the profile and the radii"
@@ -134,7 +136,8 @@ pub(super) fn solve(task: &Task) -> Result<Solution> {
     let mut last = Solution::new(task, Plan::first(task)?)?;
     let (mut best, mut stalls) = (None::<Solution>, 0);
     for _ in 0..MOST_ROUNDS {
-        if last.error() <= tolerance || stalls > 2 {
+        // No resolution helps if the response has died away before the first output time.
+        if last.error() <= tolerance || stalls > 2 || last.run.share_seen(&last.outputs) < 1e-3 {
             break;
         }
         let wishes = last.wishes(task)?;

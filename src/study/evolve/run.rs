@@ -104,6 +104,12 @@ impl Run {
         values
     }
 
+    /// The largest |S| at the output times, over the largest at any time.
+    pub fn share_seen(&self, outputs: &Outputs) -> f64 {
+        let image = DMatrix::from_row_slice(1, self.image.len(), &self.image);
+        largest(&outputs.overlap) / self.coefficients.combined(&image).peak()
+    }
+
     pub fn outputs(&self, task: &Task) -> Result<Outputs> {
         let radii = &task.options.radii;
         let mut rows = vec![self.image.clone()];

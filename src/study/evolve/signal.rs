@@ -70,6 +70,11 @@ impl Signal {
         Self { samples, step: self.step, parity: if frequency == 0.0 { -self.parity } else { self.parity } }
     }
 
+    /// The largest size of any sample.
+    pub fn peak(&self) -> f64 {
+        self.samples.amax()
+    }
+
     /// The signal whose functions are these combinations of ours, one for each row.
     pub fn combined(&self, rows: &DMatrix<f64>) -> Self {
         Self { samples: rows * &self.samples, ..*self }
