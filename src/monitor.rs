@@ -31,7 +31,8 @@ impl Monitor {
         Self { listener: None, stopped: Arc::clone(&self.stopped) }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Fails with [`Error::Interrupted`] once [`Monitor::stop`] has been called.
+    pub fn check(&self) -> Result<()> {
         if self.stopped.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 

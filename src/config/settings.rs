@@ -16,6 +16,11 @@ pub(crate) struct Settings {
 }
 
 impl Config {
+    /// The keys that were given or inherited, as the object of sections that [`Config::from_json`] reads.
+    pub fn to_json(&self) -> Value {
+        self.settings().to_json()
+    }
+
     /// The keys that were given.
     pub(crate) fn settings(&self) -> Settings {
         let values = self.entries.iter().map(|(key, entry)| (key.to_string(), entry.value.clone())).collect();

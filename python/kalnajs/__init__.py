@@ -1,0 +1,53 @@
+"""Modes of collisionless stellar systems by the Kalnajs matrix method, with error bars.
+
+>>> import kalnajs
+>>> result = kalnajs.modes(kalnajs.Isochrone(), l=0, re=(0.12, 0.9), im=(-0.24, 0.1))
+>>> print(f"{result.modes[0].omega:.4f}")
+0.1554-0.2035j
+"""
+
+from . import results
+from ._commands import converge, evolve, expand, model, modes, sweep
+from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
+from ._core import VERSION as __version__
+from ._errors import InputError, KalnajsError, KalnajsWarning, NotDoneWarning, OutOfReachError, OutputError
+from ._galpy import from_galpy
+from ._models import Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
+from ._parts import Basis, Response
+from ._run import load, read_config, run, set_threads
+from ._sampling import from_density
+from ._settings import Profile
+
+__all__ = [
+    "Basis",
+    "Frequencies",
+    "Hernquist",
+    "InputError",
+    "Isochrone",
+    "KalnajsError",
+    "KalnajsWarning",
+    "King",
+    "Model",
+    "NotDoneWarning",
+    "OutOfReachError",
+    "OutputError",
+    "Plummer",
+    "Polytrope",
+    "Profile",
+    "Response",
+    "Table",
+    "__version__",
+    "converge",
+    "evolve",
+    "expand",
+    "from_density",
+    "from_galpy",
+    "load",
+    "model",
+    "modes",
+    "read_config",
+    "results",
+    "run",
+    "set_threads",
+    "sweep",
+]

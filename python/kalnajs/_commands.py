@@ -1,0 +1,230 @@
+"""Each command of the program as a function. A keyword that is left out has the default of its config key."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from ._models import Model, keys_of
+from ._run import execute
+from ._settings import FilePath, Profile, from_keywords
+from .results import ConvergeResult, EvolveResult, ExpandResult, MapResult, ModelResult, ModesResult, SweepResult
+
+_R = TypeVar("_R")
+
+
+def _call(command: str, arguments: dict[str, Any], _: type[_R]) -> _R:
+    keywords = {name: value for name, value in arguments.items() if name not in ("model", "out")}
+    config = from_keywords(command, keys_of(arguments["model"]), keywords)
+    result: _R = execute(command, config, arguments["out"], stacklevel=4)
+    return result
+
+
+def modes(
+    model: Model,
+    *,
+    l: int = 0,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    guess: complex | None = None,
+    tolerance: float | None = None,
+    basis: str | None = None,
+    size: int | None = None,
+    scale: float | None = None,
+    angle: float | None = None,
+    harmonics: int | None = None,
+    continuation: str | None = None,
+    out: FilePath | None = None,
+) -> ModesResult:
+    """Find the modes in a region, and how well each is known. Perturbations vary as exp(−iωt).
+
+    Args:
+        model: The equilibrium. Frequencies and lengths are in its units.
+        l: The degree of the spherical harmonic.
+        re: The range (low, high) of Re ω. By default, all that is in reach.
+        im: The range of Im ω, likewise.
+        guess: In place of a region, find the one root near this frequency.
+        tolerance: The largest error on ω, in units of `model.frequency_unit`; by default 1e-6.
+        basis: The family of basis functions, as listed under `Basis`; by default, one that suits the model.
+        size: Pins the number of functions. The errors then leave out the basis.
+        scale: Pins the length scale of the basis.
+        angle: Pins the angle of the complex scaling, in radians.
+        harmonics: Cuts at |n1| ≤ `harmonics` with no tail, as published tables do. The errors then leave out the tail.
+        continuation: "scaled", or "classical" to turn only the orbits, as other codes do.
+        out: A folder for `result.json`, the CSV tables and the figures.
+
+    Raises:
+        InputError: A value is not allowed.
+        OutOfReachError: Nothing was in reach. If only a part was, the result is returned with a `NotDoneWarning`.
+    """
+    return _call("modes", locals(), ModesResult)
+
+
+def model(
+    model: Model,
+    *,
+    out: FilePath | None = None,
+) -> ModelResult:
+    """Describe an equilibrium: its profiles, range of frequencies and anisotropy, and the exact checks.
+
+    `out` is a folder for `result.json`, the CSV table and the figure.
+    """
+    return _call("model", locals(), ModelResult)
+
+
+def expand(
+    model: Model,
+    *,
+    l: int = 0,
+    profile: Profile | str | None = None,
+    profiles: Sequence[Profile | str] | None = None,
+    bases: Sequence[str] | None = None,
+    sizes: ArrayLike | None = None,
+    scale: float | None = None,
+    scales: ArrayLike | None = None,
+    radii: ArrayLike | None = None,
+    tolerance: float | None = None,
+    out: FilePath | None = None,
+) -> ExpandResult:
+    """Measure how well each basis represents a potential.
+
+    Args:
+        profile: The potential; by default one that suits the model and `l`.
+        profiles: In its place, several to compare.
+        bases: The families to compare.
+        sizes: The numbers of functions.
+        scale: The length scale of every basis; by default the model's.
+        scales: In its place, several to compare.
+        radii: Where to give the error function.
+        tolerance: The largest rounding error that a Gram matrix may cause; by default 1e-6.
+
+    The other arguments are those of `modes`.
+    """
+    return _call("expand", locals(), ExpandResult)
+
+
+def converge(
+    model: Model,
+    *,
+    l: int = 0,
+    bases: Sequence[str] | None = None,
+    sizes: ArrayLike | None = None,
+    scale: float | None = None,
+    scales: ArrayLike | None = None,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    guess: complex | None = None,
+    tolerance: float | None = None,
+    angle: float | None = None,
+    harmonics: int | None = None,
+    continuation: str | None = None,
+    out: FilePath | None = None,
+) -> ConvergeResult:
+    """Measure how the frequency of a mode converges in each basis.
+
+    `bases`, `sizes`, `scale` and `scales` are as for `expand`. The other arguments find the mode, as for `modes`.
+    """
+    return _call("converge", locals(), ConvergeResult)
+
+
+def map(
+    model: Model,
+    *,
+    l: int = 0,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    points: int | tuple[int, int] | None = None,
+    profile: Profile | str | None = None,
+    tolerance: float | None = None,
+    basis: str | None = None,
+    size: int | None = None,
+    scale: float | None = None,
+    angle: float | None = None,
+    harmonics: int | None = None,
+    continuation: str | None = None,
+    out: FilePath | None = None,
+) -> MapResult:
+    """Map the determinant over a region, and give the susceptibility and the Nyquist curve along the real axis.
+
+    Args:
+        points: The number along Re ω and along Im ω; by default (200, 200).
+        profile: The potential whose susceptibility is wanted.
+
+    The other arguments are those of `modes`.
+    """
+    return _call("map", locals(), MapResult)
+
+
+def evolve(
+    model: Model,
+    *,
+    l: int = 0,
+    profile: Profile | str | None = None,
+    forcing: str | None = None,
+    frequency: float | None = None,
+    time: float | None = None,
+    step: float | None = None,
+    radii: ArrayLike | None = None,
+    self_gravity: bool = True,
+    tolerance: float | None = None,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    guess: complex | None = None,
+    search_tolerance: float | None = None,
+    basis: str | None = None,
+    size: int | None = None,
+    scale: float | None = None,
+    angle: float | None = None,
+    harmonics: int | None = None,
+    out: FilePath | None = None,
+) -> EvolveResult:
+    """Follow the linear response to an external potential in time, and predict the modes' part of it.
+
+    Args:
+        profile: The external potential; by default one that suits the model and `l`.
+        forcing: Its factor in time: "impulse" (the default), "step" or "periodic".
+        frequency: The Ω of a periodic forcing, sin Ωt.
+        time: The span of time.
+        step: The spacing of the output, which has no effect on the accuracy.
+        radii: Where to give δΦ and δρ.
+        self_gravity: False leaves pure phase mixing.
+        tolerance: On δΦ and on the overlap, each relative to its largest value; by default 1e-3.
+        search_tolerance: On the modes, which `re`, `im`, `guess` and `angle` find.
+
+    The other arguments are those of `modes`.
+    """
+    return _call("evolve", locals(), EvolveResult)
+
+
+def sweep(
+    model: Model,
+    parameter: str,
+    values: ArrayLike,
+    *,
+    threshold: bool = False,
+    threshold_tolerance: float | None = None,
+    l: int = 0,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    guess: complex | None = None,
+    tolerance: float | None = None,
+    basis: str | None = None,
+    size: int | None = None,
+    scale: float | None = None,
+    angle: float | None = None,
+    harmonics: int | None = None,
+    continuation: str | None = None,
+    out: FilePath | None = None,
+) -> SweepResult:
+    """Follow the modes along a parameter, in parallel.
+
+    Args:
+        parameter: A key that holds one number, such as "anisotropy_radius", "model.w0" or "basis.size".
+        values: Its values. One that fails is marked, and the rest go on.
+        threshold: Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
+        threshold_tolerance: The largest relative error on a threshold; by default 1e-3.
+        out: A folder for the files. It also keeps each finished point, so that an interrupted sweep resumes.
+
+    The other arguments are those of `modes`.
+    """
+    return _call("sweep", locals(), SweepResult)

@@ -1,0 +1,34 @@
+"""Exceptions and warnings. Their messages are those of the program."""
+
+
+class KalnajsError(Exception):
+    """The base of this package's exceptions."""
+
+
+class InputError(KalnajsError, ValueError):
+    """A value is malformed, unphysical or beyond a limit. `key` is the config key at fault, such as `model.mass`."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class OutOfReachError(KalnajsError, RuntimeError):
+    """The question is valid, but no part of it is within the solver's reach."""
+
+
+class OutputError(KalnajsError, OSError):
+    """A result could not be written."""
+
+
+class KalnajsWarning(UserWarning):
+    """A remark on a result, such as how a table was extended."""
+
+
+class NotDoneWarning(KalnajsWarning):
+    """The tolerance or part of the region was out of reach. The result holds what was found, and `done` is false."""
+
+
+def refusal(key: str, message: str) -> InputError:
+    """Bad input at `key`. The message gives the cause and the remedy."""
+    return InputError(f"{key}: {message}", key)

@@ -1,0 +1,247 @@
+"""Spherical equilibria."""
+
+import copy
+import json
+from typing import Any, NamedTuple, TypeVar
+
+from numpy.typing import ArrayLike
+
+from . import _core, _settings, _units
+from ._arrays import Reals, evaluate, numbers
+from ._errors import refusal
+from ._settings import FilePath
+
+_M = TypeVar("_M", bound="Model")
+
+
+class Frequencies(NamedTuple):
+    """Of each orbit: the radial and azimuthal frequencies Ω1 and Ω2, and E and L per unit mass."""
+
+    radial: Reals
+    azimuthal: Reals
+    energy: Reals
+    angular_momentum: Reals
+
+
+class Model:
+    """An equilibrium, from the keys of `[model]`. Each family has a subclass that names its keys.
+
+    G, the mass and the size default to 1, and set the units of everything else. If the mass and the size are astropy
+    quantities, the units are parsecs, solar masses and megayears.
+
+    A model never changes. Its functions take a number, or an array of any shape, and return the same.
+    """
+
+    def __init__(self, type: str | None = None, **keys: Any) -> None:
+        given = {key: value for key, value in {"type": type, **keys}.items() if value is not None}
+        if any(_units.has_unit(value) and _settings.unit_of(key) for key, value in given.items()):
+            given = _with_physical_units(given)
+        self._build(_settings.config({"model": given}, physical=True))
+
+    @staticmethod
+    def from_file(path: FilePath) -> "Model":
+        """The model of a TOML file or of a saved `result.json`."""
+        model = Model.__new__(Model)
+        model._build(_core.Config.read(path))
+        return model
+
+    def _build(self, config: _core.Config) -> None:
+        self._native = _core.Model(config)
+        self._keys = _settings.resolved(config)["model"]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keys of `[model]` that were given."""
+        return copy.deepcopy(self._keys)
+
+    @property
+    def name(self) -> str:
+        """A few words that name the model."""
+        return self._native.name()
+
+    @property
+    def notes(self) -> list[str]:
+        """What to know about how the model was made, such as how a table was extended."""
+        return self._native.notes()
+
+    @property
+    def G(self) -> float:
+        """The gravitational constant."""
+        return self._native.units()[0]
+
+    @property
+    def mass(self) -> float:
+        """The total mass M."""
+        return self._native.units()[1]
+
+    @property
+    def length(self) -> float:
+        """The size b: the scale, the outer radius of a King model or polytrope, or a table's half-mass radius."""
+        return self._native.units()[2]
+
+    @property
+    def frequency_unit(self) -> float:
+        """√(GM/b³), the unit of the tolerance on a frequency."""
+        return self._native.units()[3]
+
+    def replace(self: _M, **keys: Any) -> _M:
+        """A model with these keys changed. None removes a key."""
+        physical, changed = _units.is_physical(self._keys), dict(self._keys)
+        for key, value in keys.items():
+            changed[key] = _settings.plain(f"model.{key}", value, physical)
+        if changed["type"] != self._keys["type"]:
+            raise refusal("model.type", "it cannot be replaced; make a new model")
+        model = type(self).__new__(type(self))
+        model.__setstate__(changed)
+        return model
+
+    def potential(self, r: ArrayLike) -> Reals:
+        """Φ(r), which is zero at infinity."""
+        return self._profile(self._native.potential, r)
+
+    def density(self, r: ArrayLike) -> Reals:
+        """ρ(r)."""
+        return self._profile(self._native.density, r)
+
+    def enclosed_mass(self, r: ArrayLike) -> Reals:
+        """The mass within r."""
+        return self._profile(self._native.enclosed_mass, r)
+
+    def distribution(self, energy: ArrayLike, angular_momentum: ArrayLike = 0.0) -> Reals:
+        """The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass."""
+        energy = self._numbers("energy", energy, _units.POTENTIAL, least=float(self.potential(0.0)))
+        momentum = self._numbers("angular_momentum", angular_momentum, _units.ANGULAR_MOMENTUM)
+        values: Reals = evaluate(self._native.distribution, energy, momentum)
+        return values
+
+    def frequencies(self, pericentre: ArrayLike, apocentre: ArrayLike) -> Frequencies:
+        """The orbits with these turning points. They may be equal, and the pericentre may be 0."""
+        turning_points = self._numbers("pericentre", pericentre), self._numbers("apocentre", apocentre)
+        values = evaluate(self._native.frequencies, *turning_points, each=(4,))
+        return Frequencies(*(values[..., i][()] for i in range(4)))
+
+    def _profile(self, function: Any, r: ArrayLike) -> Reals:
+        values: Reals = evaluate(function, self._numbers("r", r))
+        return values
+
+    def _numbers(self, key: str, value: ArrayLike, unit: str = _units.LENGTH, least: float = 0.0) -> Reals:
+        return numbers(key, _units.strip(key, value, unit, _units.is_physical(self._keys)), least=least)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._keys
+
+    def __setstate__(self, keys: dict[str, Any]) -> None:
+        self._build(_settings.config({"model": keys}))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._keys == other._keys
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(self._keys, sort_keys=True))
+
+    def __repr__(self) -> str:
+        named = type(self) is not Model
+        keys = {key: value for key, value in self._keys.items() if not (named and key == "type")}
+        return _settings.call_text(type(self).__name__, keys)
+
+
+def keys_of(model: object) -> dict[str, Any]:
+    """The keys of `[model]` for the first argument of a command."""
+    if not isinstance(model, Model):
+        remedy = "give one such as kalnajs.Plummer(), or make one with Model.from_file, from_density or from_galpy"
+        raise refusal("model", f"{model!r:.60} is not a model; {remedy}")
+    return model._keys
+
+
+def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
+    """Adds G to keys among which are quantities. A plain number beside them could be in any unit, and is refused."""
+    if "G" in keys:
+        raise refusal("model.G", "it is set by the units of the other values; leave it out")
+    size = "radius" if str(keys.get("type")).lower() in ("king", "polytrope") else "scale"
+    needed = ["radii", "densities"] if keys.keys() & {"file", "radii"} else ["mass", size]
+    for key in [*needed, *filter(_settings.unit_of, keys)]:
+        if not _units.has_unit(keys.get(key)):
+            raise refusal(f"model.{key}", "other values have units, so give this as a quantity too")
+    return {**keys, "G": _units.PHYSICAL_G}
+
+
+class Isochrone(Model):
+    """Φ = −GM/(b + √(b² + r²)), where b is `scale`. It is isotropic, or Osipkov–Merritt with `anisotropy_radius`."""
+
+    def __init__(
+        self,
+        *,
+        mass: float | None = None,
+        scale: float | None = None,
+        G: float | None = None,
+        anisotropy_radius: float | None = None,
+    ) -> None:
+        super().__init__("isochrone", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius)
+
+
+class Plummer(Model):
+    """Φ = −GM/√(b² + r²). It is isotropic, Osipkov–Merritt with `anisotropy_radius`, or Dejonghe's with `q`."""
+
+    def __init__(
+        self,
+        *,
+        mass: float | None = None,
+        scale: float | None = None,
+        G: float | None = None,
+        anisotropy_radius: float | None = None,
+        q: float | None = None,
+    ) -> None:
+        super().__init__("plummer", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius, q=q)
+
+
+class Hernquist(Model):
+    """Φ = −GM/(b + r), where b is `scale`. It is isotropic, or Osipkov–Merritt with `anisotropy_radius`."""
+
+    def __init__(
+        self,
+        *,
+        mass: float | None = None,
+        scale: float | None = None,
+        G: float | None = None,
+        anisotropy_radius: float | None = None,
+    ) -> None:
+        super().__init__("hernquist", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius)
+
+
+class King(Model):
+    """F ∝ exp[(E_t − E)/σ²] − 1, of central depth `w0` and outer `radius`."""
+
+    def __init__(
+        self, w0: float, *, mass: float | None = None, radius: float | None = None, G: float | None = None
+    ) -> None:
+        super().__init__("king", G=G, mass=mass, radius=radius, w0=w0)
+
+
+class Polytrope(Model):
+    """F ∝ (E_t − E)^k, of outer `radius`."""
+
+    def __init__(
+        self, k: float, *, mass: float | None = None, radius: float | None = None, G: float | None = None
+    ) -> None:
+        super().__init__("polytrope", G=G, mass=mass, radius=radius, k=k)
+
+
+class Table(Model):
+    """A density from two arrays or a `file`, with F from Eddington's inversion, isotropic or Osipkov–Merritt.
+
+    About 200 radii, even in log r, serve well. The mass is the table's own unless `mass` rescales it, and `notes` says
+    how the table was extended beyond its ends. Its damped modes are out of reach; `evolve` shows the decay.
+    """
+
+    def __init__(
+        self,
+        radii: ArrayLike | None = None,
+        densities: ArrayLike | None = None,
+        *,
+        file: FilePath | None = None,
+        mass: float | None = None,
+        G: float | None = None,
+        anisotropy_radius: float | None = None,
+    ) -> None:
+        rows = {"file": file, "radii": radii, "densities": densities}
+        super().__init__("table", G=G, mass=mass, anisotropy_radius=anisotropy_radius, **rows)

@@ -1,0 +1,168 @@
+"""The parts beneath the commands: bases and the response matrix."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core, _settings, _units
+from ._arrays import Complexes, Reals, evaluate, numbers
+from ._errors import refusal
+from ._models import Model, keys_of
+from ._records import decode
+from .results import Discretisation
+
+
+class Basis:
+    """The first `size` potential-density pairs of a family, for the harmonic `l`, at a length `scale`.
+
+    For any l, `type` is "clutton-brock", "hernquist-ostriker" or "bessel", whose scale is its outer radius. For l = 0
+    it may also be "modified-clutton-brock", "even-power", "all-power", "even-power+clutton-brock" or "laguerre".
+    The pairs obey ∇²Φ^α = ρ^α, with no 4π. Functions of r add a last axis for α.
+    """
+
+    def __init__(self, type: str, size: int, *, l: int = 0, scale: float = 1.0) -> None:
+        sections = {"basis": {"type": type, "size": size, "scale": scale}, "perturbation": {"l": l}}
+        checked = _settings.resolved(_settings.config(sections))
+        keys = {**checked.get("basis", {}), **checked.get("perturbation", {})}
+        if len(keys) < 4:
+            raise refusal("basis", "nothing is chosen automatically here; give its type, size, l and scale")
+        self.__setstate__(keys)
+
+    @property
+    def type(self) -> str:
+        """The family."""
+        return str(self._keys["type"])
+
+    @property
+    def size(self) -> int:
+        """The number of functions."""
+        return int(self._keys["size"])
+
+    @property
+    def l(self) -> int:  # noqa: E743
+        """The degree of the spherical harmonic."""
+        return int(self._keys["l"])
+
+    @property
+    def scale(self) -> float:
+        """The length scale."""
+        return float(self._keys["scale"])
+
+    def potentials(self, r: ArrayLike) -> Reals:
+        """Φ^α(r)."""
+        return self._elements(self._native.potentials, r)
+
+    def derivatives(self, r: ArrayLike) -> Reals:
+        """dΦ^α/dr."""
+        return self._elements(self._native.derivatives, r)
+
+    def densities(self, r: ArrayLike) -> Reals:
+        """ρ^α(r)."""
+        return self._elements(self._native.densities, r)
+
+    def gram(self) -> Reals:
+        """The Gram matrix Δ^αβ = −∫ Φ^α ρ^β r² dr."""
+        return np.frombuffer(self._native.gram()).reshape(self.size, self.size).copy()
+
+    def condition_number(self) -> float:
+        """That of the Gram matrix. It is infinite if the matrix is singular to working precision."""
+        return self._native.condition_number()
+
+    def project(self, potential: Callable[[float], Any]) -> Reals:
+        """The coefficients c of the best Σ c_α Φ^α for a smooth `potential`, in the norm of the Gram matrix."""
+        coefficients = np.frombuffer(self._native.project(potential)).copy()
+        if not np.isfinite(coefficients).all():
+            raise refusal("potential", "it is not finite at some radius; give one that is, at every r > 0")
+        return coefficients
+
+    def _elements(self, function: Callable[[bytes], bytes], r: ArrayLike) -> Reals:
+        if _units.has_unit(r):
+            raise refusal("r", "a basis has no units; give plain numbers, in the unit of its scale")
+        values: Reals = evaluate(function, numbers("r", r, least=0.0), each=(self.size,))
+        return values
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._keys
+
+    def __setstate__(self, keys: dict[str, Any]) -> None:
+        self._keys = keys
+        self._native = _core.Basis(self.type, self.l, self.size, self.scale)
+
+    def __repr__(self) -> str:
+        return _settings.call_text("Basis", self._keys)
+
+
+class Response:
+    """The response matrix M(ω) of a model, over the region `re` × `im`.
+
+    The orbit work is done once, here, at a resolution that suits roots known to `tolerance`. The orbits are turned into
+    the complex plane if the region needs it. With no region they are real, and serve the frequencies well above the
+    real axis and those in its gaps. The other keywords are those of `modes`.
+
+    The functions take a number, or an array of any shape, and raise `OutOfReachError` where the response does not hold.
+    A response has no error estimate, and its roots are not verified: `modes` does both.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        l: int = 0,
+        re: ArrayLike | None = None,
+        im: ArrayLike | None = None,
+        tolerance: float | None = None,
+        basis: str | None = None,
+        size: int | None = None,
+        scale: float | None = None,
+        angle: float | None = None,
+        harmonics: int | None = None,
+        continuation: str | None = None,
+    ) -> None:
+        keywords = {name: value for name, value in locals().items() if name not in ("self", "model")}
+        self.__setstate__(_settings.resolved(_settings.from_keywords("response", keys_of(model), keywords)))
+
+    @property
+    def discretisation(self) -> Discretisation:
+        """The numerical choices."""
+        return self._discretisation
+
+    @property
+    def basis(self) -> Basis:
+        """The basis at its real scale. On turned orbits, M belongs to this basis with the scale turned by the angle."""
+        used = self._discretisation
+        return Basis(used.basis, used.size, l=self._sections.get("perturbation", {}).get("l", 0), scale=used.scale)
+
+    def reaches(self, omega: ArrayLike) -> NDArray[np.bool_]:
+        """Whether the response holds at `omega`."""
+        values: NDArray[np.bool_] = evaluate(self._native.reaches, self._frequencies(omega), dtype=bool)
+        return values
+
+    def matrix(self, omega: ArrayLike) -> Complexes:
+        """M(ω), which is complex symmetric, on two more axes. For Re ω < 0 it is M(−ω*)*."""
+        each = (self._discretisation.size,) * 2
+        values: Complexes = evaluate(self._native.matrix, self._frequencies(omega), each=each, dtype=complex)
+        return values
+
+    def determinant(self, omega: ArrayLike) -> Complexes:
+        """det[Δ − M(ω)] / det Δ, where Δ is `basis.gram()`."""
+        values: Complexes = evaluate(self._native.determinant, self._frequencies(omega), dtype=complex)
+        return values
+
+    def _frequencies(self, omega: ArrayLike) -> Complexes:
+        physical = _units.is_physical(self._sections["model"])
+        return numbers("omega", _units.strip("omega", omega, _units.FREQUENCY, physical), complex)
+
+    def __getstate__(self) -> _settings.Sections:
+        return self._sections
+
+    def __setstate__(self, sections: _settings.Sections) -> None:
+        self._sections = sections
+        self._native = _core.Response(_settings.config(sections))
+        self._discretisation = decode(Discretisation, json.loads(self._native.discretisation()))
+
+    def __repr__(self) -> str:
+        model = _settings.call_text("Model", self._sections["model"])
+        return f"<Response of {model}, l = {self.basis.l}: {self._discretisation}>"

@@ -1,0 +1,85 @@
+"""A model from a density function, by sampling it into a table."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _units
+from ._arrays import Reals
+from ._errors import refusal
+from ._models import Table
+
+Density = Callable[[Any], Any]
+
+_ROWS = 400
+# Sampling ends where the mass per ln r has fallen to this share of its peak.
+_NEGLIGIBLE = 1e-12
+
+
+def from_density(
+    density: Density,
+    radii: ArrayLike | None = None,
+    *,
+    mass: float | None = None,
+    G: float | None = None,
+    anisotropy_radius: float | None = None,
+) -> Table:
+    """The `Table` of a function ρ(r), which is called with one radius at a time and is 0 beyond any edge.
+
+    The default `radii` span a factor of 1000 either side of where most of the mass lies, and stop at an edge. If
+    `radii` is an astropy quantity, the function takes and returns quantities. The other keys are those of `Table`.
+    """
+    if not callable(density):
+        raise refusal("density", "this is not a function; for arrays, use kalnajs.Table(radii, densities)")
+    points: Any = sampling_radii(density) if radii is None else radii
+    if not np.iterable(points):
+        raise refusal("model.radii", "give an array of radii at which to sample the density")
+    return Table(points, [density(r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
+
+
+def sampling_radii(density: Density) -> Reals:
+    """Radii that suit a density of any size from 1e-25 to 1e25."""
+    probes = np.geomspace(1e-30, 1e30, 361)
+    values = np.array([_probe(density, r) for r in probes])
+    with np.errstate(all="ignore"):
+        shells = np.where(np.isfinite(values), values * probes**3, 0.0)
+    peak = int(np.argmax(shells))
+    if not shells[peak] > 0:
+        raise refusal("density", "it is nowhere above zero; check the function, or give `radii`")
+    if not 1e-25 < probes[peak] < 1e25:
+        raise refusal("density", "its mass is infinite; truncate it smoothly, or soften its centre")
+
+    inner, outer = 1e-3 * probes[peak], 1e3 * probes[peak]
+    faint = [i for i in range(peak, len(probes)) if probes[i] < outer and shells[i] < _NEGLIGIBLE * shells[peak]]
+    if not faint:
+        return np.geomspace(inner, outer, _ROWS)
+    edge = _last(lambda r: _probe(density, r) * r**3 >= _NEGLIGIBLE * shells[peak], *probes[faint[0] - 1 :][:2])
+    if _probe(density, 1.02 * edge) > 0:
+        return np.geomspace(inner, edge, _ROWS)
+    # A finite model needs rows close to its edge, and one beyond to show that it ends.
+    x = np.geomspace(inner / edge, 300, _ROWS)
+    return np.append(edge * x / (1 + x), 1.02 * edge)
+
+
+def _probe(density: Density, r: float) -> float:
+    """ρ(r), or NaN where the formula breaks down, as it may far from the radii that it was meant for."""
+    try:
+        with np.errstate(all="ignore"):
+            value = density(np.float64(r))
+    except ArithmeticError:
+        return np.nan
+    if _units.has_unit(value):
+        raise refusal("model.radii", "the density has a unit, so give the radii at which to sample it as a quantity")
+    if np.ndim(value) != 0 or np.iscomplexobj(value):
+        raise refusal("density", f"it gives {value!r:.60} at r = {r:g}; return one real number")
+    return float(value)
+
+
+def _last(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """The point between `low` and `high` up to which a condition `holds`."""
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

@@ -1,0 +1,154 @@
+"""Keyword arguments as the sections of a config. The library checks the values."""
+
+import dataclasses
+import json
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core, _units
+from ._errors import refusal
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Sections: TypeAlias = dict[str, dict[str, Any]]
+
+# The keywords that are not in their command's own section.
+_SHARED_KEYS = {
+    "l": "perturbation.l",
+    "basis": "basis.type",
+    "size": "basis.size",
+    "scale": "basis.scale",
+    "angle": "numerics.angle",
+    "harmonics": "numerics.harmonics",
+    "continuation": "numerics.continuation",
+    "re": "search.re",
+    "im": "search.im",
+    "guess": "search.guess",
+    "tolerance": "search.tolerance",
+}
+_OWN_KEYS = {
+    ("expand", "tolerance"): "expand.tolerance",
+    ("evolve", "tolerance"): "evolve.tolerance",
+    ("evolve", "search_tolerance"): "search.tolerance",
+    ("sweep", "threshold_tolerance"): "sweep.tolerance",
+}
+# The unit of each key that has one, by its name within its section.
+_UNITS = {
+    **dict.fromkeys(["scale", "scales", "radius", "radii", "anisotropy_radius", "b", "b1", "b2"], _units.LENGTH),
+    **dict.fromkeys(["re", "im", "guess", "frequency"], _units.FREQUENCY),
+    **dict.fromkeys(["time", "step"], _units.TIME),
+    "G": _units.GRAVITY,
+    "mass": _units.MASS,
+    "densities": _units.DENSITY,
+    "potentials": _units.POTENTIAL,
+    "angle": _units.ANGLE,
+}
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Profile:
+    """The potential that `expand` expands and `evolve` applies, as in `[profile]`.
+
+    `type` is "plummer-difference" (`b1`, `b2`); "isochrone-dilation", "rational" or "multipole" (`b`); or "table"
+    (`file`, or `radii` and `potentials`). Lengths that are left out suit the model. `amplitude` is a factor.
+    """
+
+    type: str | None = None
+    _: dataclasses.KW_ONLY
+    b: float | None = None
+    b1: float | None = None
+    b2: float | None = None
+    amplitude: float | None = None
+    file: FilePath | None = None
+    radii: ArrayLike | None = None
+    potentials: ArrayLike | None = None
+
+    def _given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def __repr__(self) -> str:
+        return call_text("Profile", self._given())
+
+
+def call_text(name: str, keys: Mapping[str, Any]) -> str:
+    """`name(key=value, …)`, with long lists cut short."""
+
+    def shown(value: Any) -> str:
+        return f"<{len(value)} values>" if np.ndim(value) > 0 and len(value) > 6 else repr(value)
+
+    return f"{name}({', '.join(f'{key}={shown(value)}' for key, value in keys.items())})"
+
+
+def unit_of(key: str) -> str:
+    """The unit of the dotted `key` in a physical model."""
+    return _UNITS.get(key.rpartition(".")[2], _units.NUMBER)
+
+
+def plain(key: str, value: Any, physical: bool) -> Any:
+    """The value of the dotted `key` in the terms of JSON, where NaN and infinity are strings."""
+    value = _units.strip(key, value, unit_of(key), physical)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, complex):
+        return {"re": plain(key, value.real, physical), "im": plain(key, value.imag, physical)}
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Profile):
+        value = value._given()
+    if isinstance(value, Mapping):
+        return {str(name): plain(f"{key}.{name}".lstrip("."), item, physical) for name, item in value.items()}
+    if isinstance(value, Iterable):
+        return [plain(key, item, physical) for item in value]
+    raise refusal(key, f"a {type(value).__name__} is not allowed; give a number, a name or a list")
+
+
+def config(sections: Mapping[str, Any], physical: bool = False) -> _core.Config:
+    """A config of `sections`, with every key checked."""
+    return _core.Config(json.dumps(plain("", sections, physical)))
+
+
+def resolved(checked: _core.Config) -> Sections:
+    """The keys of a config in their standard spelling, with those that it inherits."""
+    sections: Sections = json.loads(checked.json())
+    return sections
+
+
+def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str, Any]) -> _core.Config:
+    """The config for `command` on the keys of a `model`. Keywords that are None are left out."""
+    sections: Sections = {"model": dict(model)}
+    physical = _units.is_physical(model)
+    for name, value in keywords.items():
+        if value is None:
+            continue
+        if name == "profile":
+            sections["profile"] = _profile(value)
+            continue
+        if name == "profiles":
+            value = [_profile(item) for item in (value if isinstance(value, list | tuple) else [value])]
+        elif name == "values":
+            value = _units.strip("sweep.values", value, unit_of(str(keywords["parameter"])), physical)
+        key = _OWN_KEYS.get((command, name)) or _SHARED_KEYS.get(name) or f"{command}.{name}"
+        section, _, name = key.partition(".")
+        sections.setdefault(section, {})[name] = value
+    return config(sections, physical)
+
+
+def _profile(value: object) -> dict[str, Any]:
+    if isinstance(value, str):
+        return {"type": value}
+    if isinstance(value, Profile):
+        return value._given()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise refusal("profile", f"a {type(value).__name__} is not allowed; give a kalnajs.Profile or the name of one")

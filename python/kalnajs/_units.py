@@ -1,0 +1,68 @@
+"""astropy quantities. A model that is made from them works in parsecs, solar masses and megayears."""
+
+import math
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from ._errors import refusal
+
+LENGTH = "pc"
+MASS = "Msun"
+TIME = "Myr"
+FREQUENCY = "1/Myr"
+DENSITY = "Msun/pc3"
+POTENTIAL = "pc2/Myr2"
+ANGULAR_MOMENTUM = "pc2/Myr"
+GRAVITY = "pc3/(Msun Myr2)"
+ANGLE = "rad"
+NUMBER = ""
+
+# In SI. The IAU defines all three exactly.
+_PARSEC = 648000 / math.pi * 149597870700
+_MEGAYEAR = 1e6 * 365.25 * 86400
+_SOLAR_GM = 1.3271244e20
+
+# A model or a saved result with this G is known to be in these units.
+PHYSICAL_G = _SOLAR_GM * _MEGAYEAR**2 / _PARSEC**3
+KM_PER_SECOND = 1e3 * _MEGAYEAR / _PARSEC
+
+
+def is_physical(model: Mapping[str, Any]) -> bool:
+    """Whether the keys of a `[model]` are in parsecs, solar masses and megayears."""
+    return math.isclose(model.get("G", 1.0), PHYSICAL_G, rel_tol=1e-12)
+
+
+def has_unit(value: object) -> bool:
+    """Whether `value` is a quantity or a list that holds one. It cannot be unless astropy is loaded."""
+    if "astropy.units" not in sys.modules:
+        return False
+    if isinstance(value, list | tuple):
+        return any(has_unit(item) for item in value)
+    return getattr(value, "unit", None) is not None
+
+
+def strip(key: str, value: Any, unit: str, physical: bool) -> Any:
+    """`value` with its quantities turned into numbers in `unit`. Only a `physical` model has such units."""
+    if not has_unit(value):
+        return value
+    if isinstance(value, list | tuple):
+        return [strip(key, item, unit, physical) for item in value]
+    if not physical and unit not in (ANGLE, NUMBER):
+        raise refusal(key, "this has a unit, but the model has none; give its mass and size as quantities too")
+    from astropy import units
+
+    try:
+        equivalencies = units.dimensionless_angles() if unit == FREQUENCY else []
+        return units.Quantity(value).to_value(unit, equivalencies)
+    except units.UnitsError:
+        raise refusal(key, f"the unit {value.unit} does not fit; give {unit or 'no unit'} or its like") from None
+
+
+def frequency_quantity(omega: Any, unit: Any, model: Mapping[str, Any]) -> Any:
+    """The frequencies `omega` of `model` as a quantity in `unit`."""
+    if not is_physical(model):
+        raise refusal("model", "it has no physical units; give its mass and size as astropy quantities")
+    from astropy import units
+
+    return units.Quantity(omega, FREQUENCY).to(unit, units.dimensionless_angles())

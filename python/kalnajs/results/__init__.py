@@ -1,0 +1,44 @@
+"""What the commands return. The fields are those of the JSON output, as NumPy arrays and complex numbers.
+
+Everything is in the model's units. A number that is infinite or unknown is `inf`, or in an array `nan`.
+"""
+
+from ._base import Discretisation, Mode, Region, Rejected, Result
+from ._converge import Approximation, ConvergeResult, SizeNeeded
+from ._evolve import DensityField, EvolveResult, ExcitedMode, Residue
+from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
+from ._map import MapResult, Nyquist, Patch, Susceptibility
+from ._model import Check, ModelResult, RadialProfiles
+from ._modes import ModesResult, Shape
+from ._sweep import SweepPoint, SweepResult, Threshold
+
+__all__ = [
+    "Approximation",
+    "Check",
+    "ConvergeResult",
+    "ConvergenceLaw",
+    "DensityField",
+    "Discretisation",
+    "EvolveResult",
+    "ExcitedMode",
+    "ExpandResult",
+    "ExpandedProfile",
+    "MapResult",
+    "Mode",
+    "ModelResult",
+    "ModesResult",
+    "Nyquist",
+    "Patch",
+    "RadialProfiles",
+    "Region",
+    "Rejected",
+    "Residue",
+    "Result",
+    "Shape",
+    "SizeNeeded",
+    "Susceptibility",
+    "SweepPoint",
+    "SweepResult",
+    "Threshold",
+    "Truncation",
+]

@@ -1,0 +1,159 @@
+"""What all results share."""
+
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _units
+from .._arrays import Complexes
+from .._errors import OutputError
+from .._records import Record
+from .._settings import FilePath
+from ._axes import COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Discretisation(Record):
+    """The numerical choices. `angle` is 0 on real orbits, and `tail` says whether the higher harmonics were summed."""
+
+    basis: str
+    size: int
+    scale: float
+    angle: float
+    harmonics: int
+    tail: bool
+    orbits: int
+
+
+class Region(Record):
+    """A rectangle of complex frequencies."""
+
+    re: tuple[float, float]
+    im: tuple[float, float]
+
+
+class Root(Record):
+    """A frequency, the estimated bound on its error, and whether that is within the tolerance.
+
+    `kind` is "growing", "damped", "oscillating" (real) or "neutral" (the translation at l = 1).
+    """
+
+    omega: complex
+    error: float
+    kind: str
+    converged: bool
+
+    def __repr__(self) -> str:
+        mark = "" if self.converged else ", NOT CONVERGED"
+        return f"<{self.kind} mode, ω = {self.omega:.8g} ± {self.error:.1e}{mark}>"
+
+
+class Mode(Root):
+    """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1."""
+
+    note: str | None
+    discretisation: Discretisation
+    coefficients: Complexes
+
+
+class Rejected(Record):
+    """A root of the discretised problem that is not a mode, and why."""
+
+    omega: complex
+    reason: str
+
+
+class Result(Record):
+    """What a command found.
+
+    Attributes:
+        done: Whether all was done to the tolerance.
+        shortfalls: What was out of reach, and why.
+        warnings: Other remarks.
+        settings: The config with its defaults and automatic choices, which `kalnajs.run` takes.
+        json: The text of `result.json`.
+        table: What the program prints, which is also `str(result)`. A result that was loaded has none.
+    """
+
+    command: str
+    version: str
+    done: bool
+    shortfalls: list[str]
+    warnings: list[str]
+    notes: list[str]
+    settings: dict[str, dict[str, Any]]
+    json: str
+    table: str
+
+    def save(self, path: FilePath) -> Path:
+        """Write the JSON, whole or not at all, to a `.json` file or else to `result.json` in a folder."""
+        path = Path(path) if Path(path).suffix == ".json" else Path(path, "result.json")
+        temporary = path.with_name(f".kalnajs-{uuid.uuid4().hex}.tmp")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            temporary.write_text(self.json + "\n", encoding="utf-8")
+            temporary.replace(path)
+        except OSError as error:
+            if os.path.exists(temporary):
+                temporary.unlink()
+            raise OutputError(f"cannot write {path}: {error}; choose another folder or free some space") from None
+        return path
+
+    def _lines(self) -> Iterable[str]:
+        """The gist of the result."""
+        return []
+
+    def __repr__(self) -> str:
+        l = self.settings.get("perturbation", {}).get("l")
+        heading = f"{type(self).__name__}: {self.settings['model']['type']}" + ("" if l is None else f", l = {l}")
+        return "\n  ".join([heading, *self._lines(), *(f"NOT DONE: {reason}" for reason in self.shortfalls)])
+
+    def __str__(self) -> str:
+        return self.table.rstrip() or repr(self)
+
+
+class Spectrum(Result):
+    """A result with modes.
+
+    Attributes:
+        modes: The modes, fastest-growing first.
+        rejected: The roots that are not modes.
+        searched: The rectangles over which the roots were counted.
+        complete: Whether they were counted over all that was asked for, and all were found.
+    """
+
+    modes: list[Mode]
+    rejected: list[Rejected]
+    searched: list[Region]
+    complete: bool
+    discretisation: Discretisation
+
+    @property
+    def omega(self) -> Complexes:
+        """The frequencies of the modes."""
+        return np.array([mode.omega for mode in self.modes], dtype=complex)
+
+    def omega_in(self, unit: Any = "1/Myr") -> Any:
+        """The frequencies of the modes as an astropy quantity. The model must have physical units."""
+        return _units.frequency_quantity(self.omega, unit, self.settings["model"])
+
+    def _lines(self) -> Iterable[str]:
+        yield from [repr(mode) for mode in self.modes] or ["no mode found"]
+        if self.rejected:
+            yield f"rejected roots: {len(self.rejected)}"
+
+    def _draw_roots(self, ax: "Axes") -> None:
+        groups = [
+            ("modes", "o", COLOURS[0], [mode.omega for mode in self.modes if mode.converged]),
+            ("not converged", "s", COLOURS[4], [mode.omega for mode in self.modes if not mode.converged]),
+            ("rejected", "X", COLOURS[1], [root.omega for root in self.rejected]),
+        ]
+        for label, marker, colour, roots in groups:
+            if roots:
+                ax.plot(np.real(roots), np.imag(roots), marker, color=colour, mec="white", ms=9, label=label)

@@ -1,0 +1,88 @@
+"""The result of `map`."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arrays import Complexes, Reals
+from .._records import Record
+from ._axes import axes, with_legend
+from ._base import Discretisation, Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Patch(Record):
+    """One of the responses behind a map, and the relative error of its determinant."""
+
+    discretisation: Discretisation
+    error: float
+    extrapolated: bool
+
+
+class Susceptibility(Record):
+    """χ(ω) of the profile along the real axis, and its estimated error."""
+
+    omega: Reals
+    chi: Complexes
+    error: Reals
+
+
+class Nyquist(Record):
+    """The determinant along the real axis."""
+
+    omega: Reals
+    determinant: Complexes
+
+
+class MapResult(Spectrum):
+    """D = det[Δ − M(ω)] / det Δ at `re` × `im`. `log10_abs` and `phase` are indexed [im, re], and NaN out of reach."""
+
+    re: Reals
+    im: Reals
+    log10_abs: Reals
+    phase: Reals
+    branch_points: Reals
+    patches: list[Patch]
+    susceptibility: Susceptibility
+    nyquist: Nyquist
+
+    @property
+    def determinant(self) -> Complexes:
+        """D, indexed [im, re]."""
+        return np.asarray(10**self.log10_abs * np.exp(1j * self.phase), dtype=complex)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the phase of D with contours of |D|, the roots and the branch points, and return the axes."""
+        if min(self.phase.shape) == 1:
+            along_re = len(self.im) == 1
+            ax = axes(ax, "Re ω" if along_re else "Im ω", "$\\log_{10} |D|$")
+            ax.plot(self.re if along_re else self.im, self.log10_abs.ravel())
+            return ax
+        ax = axes(ax, "Re ω", "Im ω")
+        mesh = ax.pcolormesh(self.re, self.im, self.phase, cmap="twilight", vmin=-np.pi, vmax=np.pi, rasterized=True)
+        ax.figure.colorbar(mesh, ax=ax, label="arg D")
+        if np.isnan(self.phase).any():
+            ax.fill_between(
+                self.re[[0, -1]],
+                *self.im[[0, -1]],
+                fc="none",
+                hatch="//",
+                ec="0.6",
+                lw=0,
+                zorder=0,
+                label="out of reach",
+            )
+        if np.isfinite(self.log10_abs).any():
+            ax.contour(self.re, self.im, self.log10_abs, 12, colors="white", linewidths=0.4, linestyles="solid")
+        if self.branch_points.size:
+            ax.plot(self.branch_points, 0 * self.branch_points, "k^", mec="white", ms=9, label="branch points")
+        self._draw_roots(ax)
+        ax.set(xlim=self.re[[0, -1]], ylim=self.im[[0, -1]])
+        return with_legend(ax)
+
+    def _lines(self) -> Iterable[str]:
+        yield f"{self.re.size} × {self.im.size} points, of which {np.isnan(self.phase).sum()} are out of reach"
+        yield from super()._lines()

@@ -1,0 +1,66 @@
+"""The result of `model`."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .._arrays import Reals
+from .._records import Record
+from ._axes import COLOURS, axes
+from ._base import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Check(Record):
+    """An identity that holds in any equilibrium, its relative error, and the pass mark."""
+
+    name: str
+    statement: str
+    residual: float
+    tolerance: float
+    passed: bool
+
+
+class RadialProfiles(Record):
+    """Profiles at `radii`. The frequencies are Ω2 and Ω1 of the circular orbit, and Ω1 of the radial one."""
+
+    radii: Reals
+    density: Reals
+    enclosed_mass: Reals
+    potential: Reals
+    circular_frequency: Reals
+    epicyclic_frequency: Reals
+    radial_orbit_frequency: Reals
+    radial_dispersion: Reals
+    tangential_dispersion: Reals
+    anisotropy: Reals
+
+
+class ModelResult(Result):
+    """An equilibrium. The frequencies bound Ω1, `global_anisotropy` is 2T_r/T_t, and damped modes need `turnable`."""
+
+    name: str
+    units: dict[str, float]
+    half_mass_radius: float
+    outer_radius: float
+    central_potential: float
+    central_density: float
+    lowest_frequency: float
+    highest_frequency: float
+    global_anisotropy: float
+    turnable: bool
+    profiles: RadialProfiles
+    checks: list[Check]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the density against radius, and return the axes."""
+        ax = axes(ax, "radius r", "density ρ")
+        near = self.profiles.radii <= 100 * self.half_mass_radius
+        ax.loglog(self.profiles.radii[near], self.profiles.density[near], color=COLOURS[0], label=self.name)
+        return ax
+
+    def _lines(self) -> Iterable[str]:
+        yield f"mass {self.units['mass']:.6g}, half-mass radius {self.half_mass_radius:.6g}"
+        yield f"radial frequencies from {self.lowest_frequency:.6g} to {self.highest_frequency:.6g}"
+        yield f"{sum(check.passed for check in self.checks)} of {len(self.checks)} checks pass"

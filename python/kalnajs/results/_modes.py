@@ -1,0 +1,68 @@
+"""The result of `modes`."""
+
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .. import _settings
+from .._arrays import Complexes, Reals
+from .._errors import OutOfReachError
+from .._records import Record, decode
+from ._axes import COLOURS, axes, with_legend
+from ._base import Region, Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Shape(Record):
+    """δΦ and δρ of a mode, scaled so that δΦ is real and equal to GM/b where it is largest, with no error estimate.
+
+    They hold on the ray r e^{iφ}, where φ is `angle`. A damped mode has no shape at real radii.
+    """
+
+    angle: float
+    radii: Reals
+    potential: Complexes
+    density: Complexes
+    coefficients: Complexes
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw δΦ against radius, and return the axes."""
+        ax = axes(ax, f"distance along the ray at {self.angle:.3g} rad" if self.angle else "radius r", "δΦ")
+        ax.semilogx(self.radii, self.potential.real, color=COLOURS[0], label="real part")
+        ax.semilogx(self.radii, self.potential.imag, "--", color=COLOURS[1], label="imaginary part")
+        return with_legend(ax)
+
+
+class ModesResult(Spectrum):
+    """The `modes` of a region, the `rejected` roots, and the rectangles that were `searched` or `out_of_reach`."""
+
+    out_of_reach: list[Region]
+
+    def shape(self, index: int = 0) -> Shape:
+        """The shape of `modes[index]`."""
+        mode = json.dumps(json.loads(self.json)["modes"][index])
+        fields = json.loads(_settings.config(self.settings).shape(mode))
+        if fields is None:
+            raise OutOfReachError("the neutral mode and the damped modes of the classical continuation have no shape")
+        return decode(Shape, fields)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the roots and the regions in the complex plane, and return the axes."""
+        ax = axes(ax, "Re ω", "Im ω")
+        for label, regions, colour in [
+            ("searched", self.searched, "#dcecf7"),
+            ("out of reach", self.out_of_reach, "0.8"),
+        ]:
+            for i, region in enumerate(regions):
+                width = 3 if region.im[0] == region.im[1] else 0.5
+                ax.fill_between(region.re, *region.im, color=colour, lw=width, label=None if i else label)
+        ax.axhline(0, color="0.4", lw=0.8)
+        self._draw_roots(ax)
+        return with_legend(ax)
+
+    def _lines(self) -> Iterable[str]:
+        yield from super()._lines()
+        if self.complete and self.searched:
+            yield "all roots in the searched region were counted and found"

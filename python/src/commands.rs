@@ -1,0 +1,62 @@
+//! Configs, the commands that run on them, and the program itself.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use kalnajs::study::Shape;
+use kalnajs::{Command, Error, run_resumable};
+use pyo3::prelude::*;
+use serde_json::Value;
+
+use crate::errors::{exception, failure};
+use crate::work;
+
+#[pyclass(module = "kalnajs._core")]
+pub struct Config(pub kalnajs::Config);
+
+fn parse(text: &str) -> PyResult<Value> {
+    serde_json::from_str(text).map_err(|error| exception(Error::input("config", error.to_string())))
+}
+
+#[pymethods]
+impl Config {
+    #[new]
+    fn new(sections: &str) -> PyResult<Self> {
+        kalnajs::Config::from_json(&parse(sections)?).map(Self).map_err(exception)
+    }
+
+    #[staticmethod]
+    fn read(path: PathBuf) -> PyResult<Self> {
+        kalnajs::Config::from_path(path).map(Self).map_err(exception)
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> PyResult<()> {
+        self.0.set_value(key, &parse(value)?).map_err(exception)
+    }
+
+    fn json(&self) -> String {
+        self.0.to_json().to_string()
+    }
+
+    /// The JSON document and the table of a command.
+    fn run(&self, py: Python<'_>, command: &str, out: Option<PathBuf>) -> PyResult<(String, String)> {
+        let (command, config): (Command, _) = (command.parse().map_err(exception)?, self.0.clone());
+        work::run(py, move |monitor| {
+            let report = run_resumable(command, &config, monitor, out.as_deref())?;
+            monitor.check()?;
+            out.map(|folder| report.save(folder)).transpose()?;
+            Ok((report.json()?.to_string(), report.table()))
+        })
+    }
+
+    /// The shape of a mode of this config as JSON, which is `null` if it has none.
+    fn shape(&self, py: Python<'_>, mode: &str) -> PyResult<String> {
+        let (mode, config) = (serde_json::from_str(mode).map_err(failure)?, self.0.clone());
+        serde_json::to_string(&work::run(py, move |_| Shape::of(&config.problem()?, &mode))?).map_err(failure)
+    }
+}
+
+#[pyfunction]
+pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| kalnajs::cli::main(arguments))
+}

@@ -1,0 +1,22 @@
+//! `kalnajs._core`: the library as the Python layer in `kalnajs/` sees it. `_core.pyi` states the same interface.
+//!
+//! Settings and results cross as JSON text, and arrays as bytes.
+
+mod arrays;
+mod commands;
+mod errors;
+mod parts;
+mod work;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::commands::{Config, main};
+    #[pymodule_export]
+    use crate::parts::{Basis, Model, Response};
+    #[pymodule_export]
+    use crate::work::set_threads;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,163 @@
+//! The parts beneath the commands. Each is built from a config, which checks the values and words the errors.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use kalnajs::response::Region;
+use kalnajs::{Error, basis, model, response};
+use pyo3::prelude::*;
+
+use crate::arrays::{complex_bytes, complexes, real_bytes, reals};
+use crate::commands::Config;
+use crate::errors::{exception, failure};
+use crate::work;
+
+/// Joins the values that `each` gives for `owner` at each group of `N` doubles in `arguments`.
+fn tabulate<T: Clone + Send + Sync + 'static, V: IntoIterator<Item = f64>, const N: usize>(
+    py: Python<'_>,
+    owner: &T,
+    arguments: &[u8],
+    each: impl Fn(&T, [f64; N]) -> kalnajs::Result<V> + Send + Sync + 'static,
+) -> PyResult<Vec<u8>> {
+    let owner = owner.clone();
+    work::over(py, reals(arguments).as_chunks().0.to_vec(), move |group| each(&owner, group).map(real_bytes))
+}
+
+#[pyclass(frozen, module = "kalnajs._core")]
+pub struct Model(model::Model);
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(py: Python<'_>, config: &Config) -> PyResult<Self> {
+        let config = config.0.clone();
+        work::run(py, move |_| config.model().map(Self))
+    }
+
+    fn name(&self) -> String {
+        self.0.name()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
+    }
+
+    /// G, the mass, the length and the frequency.
+    fn units(&self) -> (f64, f64, f64, f64) {
+        let units = self.0.units();
+        (units.g, units.mass, units.length, units.frequency())
+    }
+
+    fn potential(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |model, [r]| Ok([model.potential(r)]))
+    }
+
+    fn density(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |model, [r]| Ok([model.density(r)]))
+    }
+
+    fn enclosed_mass(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |model, [r]| Ok([model.enclosed_mass(r)]))
+    }
+
+    fn distribution(&self, py: Python<'_>, integrals: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, integrals, |model, [energy, momentum]| Ok([model.distribution(energy, momentum)]))
+    }
+
+    fn frequencies(&self, py: Python<'_>, turning_points: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, turning_points, |model, [pericentre, apocentre]| {
+            let orbit = model.frequencies(pericentre, apocentre)?;
+            Ok([orbit.radial, orbit.azimuthal, orbit.energy, orbit.angular_momentum])
+        })
+    }
+}
+
+#[pyclass(frozen, module = "kalnajs._core")]
+pub struct Basis(Arc<basis::Basis>);
+
+#[pymethods]
+impl Basis {
+    #[new]
+    fn new(kind: &str, l: usize, size: usize, scale: f64) -> PyResult<Self> {
+        let basis = kind.parse().and_then(|kind| basis::Basis::new(kind, l, size, scale));
+        Ok(Self(Arc::new(basis.map_err(exception)?)))
+    }
+
+    fn potentials(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |basis, [r]| Ok(basis.potentials(r)))
+    }
+
+    fn derivatives(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |basis, [r]| Ok(basis.derivatives(r)))
+    }
+
+    fn densities(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, radii, |basis, [r]| Ok(basis.densities(r)))
+    }
+
+    fn gram(&self, py: Python<'_>) -> Vec<u8> {
+        py.detach(|| real_bytes(self.0.gram().iter().copied()))
+    }
+
+    fn condition_number(&self, py: Python<'_>) -> f64 {
+        py.detach(|| self.0.condition_number())
+    }
+
+    /// Raises the first exception of `potential`, and calls it no more after that.
+    fn project(&self, potential: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
+        let raised = RefCell::new(None);
+        let coefficients = self.0.project(|r| {
+            let mut raised = raised.borrow_mut();
+            if raised.is_some() {
+                return 0.0;
+            }
+            potential.call1((r,)).and_then(|value| value.extract::<f64>()).unwrap_or_else(|error| {
+                *raised = Some(error);
+                0.0
+            })
+        });
+        raised.into_inner().map_or_else(|| coefficients.map(real_bytes).map_err(exception), Err)
+    }
+}
+
+#[pyclass(frozen, module = "kalnajs._core")]
+pub struct Response(Arc<response::Response>);
+
+#[pymethods]
+impl Response {
+    #[new]
+    fn new(py: Python<'_>, config: &Config) -> PyResult<Self> {
+        let config = config.0.clone();
+        work::run(py, move |monitor| {
+            let (mut problem, search) = (config.problem()?, config.search()?);
+            problem.monitor = monitor.clone();
+            let region = match (search.re, search.im) {
+                (Some(re), Some(im)) => Some(Region::new(re, im)),
+                (None, None) => None,
+                _ => return Err(Error::input("search.re", "a response needs both `re` and `im`; give both or neither")),
+            };
+            response::Response::new(&problem, region, search.tolerance).map(|response| Self(Arc::new(response)))
+        })
+    }
+
+    fn discretisation(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0.discretisation()).map_err(failure)
+    }
+
+    /// One byte for each frequency.
+    fn reaches(&self, py: Python<'_>, omegas: &[u8]) -> PyResult<Vec<u8>> {
+        let response = Arc::clone(&self.0);
+        work::over(py, complexes(omegas), move |omega| Ok(vec![response.reaches(omega).into()]))
+    }
+
+    /// Each matrix by columns, which are also its rows.
+    fn matrix(&self, py: Python<'_>, omegas: &[u8]) -> PyResult<Vec<u8>> {
+        let response = Arc::clone(&self.0);
+        work::over(py, complexes(omegas), move |omega| Ok(complex_bytes(response.matrix(omega)?.as_slice())))
+    }
+
+    fn determinant(&self, py: Python<'_>, omegas: &[u8]) -> PyResult<Vec<u8>> {
+        let response = Arc::clone(&self.0);
+        work::over(py, complexes(omegas), move |omega| Ok(complex_bytes(&[response.determinant(omega)?])))
+    }
+}

@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import kalnajs
+
+os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def region():
+    """Holds the isochrone's radial quasi-mode, and no other root."""
+    return {"re": (0.12, 0.9), "im": (-0.24, 0.1)}
+
+
+@pytest.fixture(scope="session")
+def quasi_mode():
+    """Its frequency from an independent NumPy solver, good to 1e-7."""
+    return 0.15535686 - 0.20352754j
+
+
+@pytest.fixture(scope="session")
+def isochrone_modes(region):
+    return kalnajs.modes(kalnajs.Isochrone(), l=0, **region)
+
+
+@pytest.fixture(scope="session")
+def response(region):
+    return kalnajs.Response(kalnajs.Isochrone(), **region)

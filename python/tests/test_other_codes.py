@@ -1,0 +1,82 @@
+"""Checks by code that we did not write: galpy's orbits and distribution functions, and cxroots' root finder."""
+
+import cxroots
+import numpy as np
+import pytest
+from galpy import df
+from galpy import potential as gp
+from galpy.actionAngle import actionAngleSpherical
+from numpy.testing import assert_allclose
+
+import kalnajs
+
+UNITS = {"mass": 2.0, "scale": 1.5}
+ISOCHRONE = gp.IsochronePotential(amp=2.0, b=1.5)
+PLUMMER = gp.PlummerPotential(amp=2.0, b=1.5)
+HERNQUIST = gp.HernquistPotential(amp=4.0, a=1.5)  # galpy's amplitude is twice the mass
+
+
+@pytest.mark.parametrize(
+    ("family", "potential"),
+    [(kalnajs.Isochrone, ISOCHRONE), (kalnajs.Plummer, PLUMMER), (kalnajs.Hernquist, HERNQUIST)],
+)
+def test_galpy_finds_the_same_orbit_frequencies(family, potential):
+    r, radial, tangential = np.array([[0.3, 0.1, 0.2], [1.0, 0.5, 0.4], [2.0, 0.6, 0.1], [8.0, 0.1, 0.4]]).T
+    galpy, phase = actionAngleSpherical(pot=potential), (r, radial, tangential, 0 * r, 0 * r)
+    _, _, pericentre, apocentre = galpy.EccZmaxRperiRap(*phase)
+    _, _, _, omega_1, omega_2, _ = galpy.actionsFreqs(*phase)
+    ours = family(**UNITS).frequencies(pericentre, apocentre)
+    assert_allclose(ours.radial, omega_1, rtol=1e-7)
+    assert_allclose(ours.azimuthal, omega_2, rtol=1e-7)
+    assert_allclose(ours.angular_momentum, r * tangential, rtol=1e-9)
+    assert_allclose(ours.energy, (radial**2 + tangential**2) / 2 + potential(r, 0), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("model", "make"),
+    [
+        (kalnajs.Plummer(**UNITS), lambda: df.isotropicPlummerdf(pot=PLUMMER)),
+        (kalnajs.Hernquist(**UNITS), lambda: df.isotropicHernquistdf(pot=HERNQUIST)),
+        (kalnajs.from_galpy(HERNQUIST, radii=np.geomspace(1e-4, 1e4, 400)), lambda: df.isotropicHernquistdf(HERNQUIST)),
+    ],
+    ids=["plummer", "hernquist", "table"],
+)
+def test_galpy_has_the_same_isotropic_distribution(model, make):
+    energy = np.array([0.9, 0.6, 0.3, 0.05]) * model.potential(0)
+    assert_allclose(model.distribution(energy), make().fE(energy), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("family", "make"),
+    [
+        (kalnajs.Hernquist, lambda: df.osipkovmerrittHernquistdf(pot=HERNQUIST, ra=2.0)),
+        (kalnajs.Plummer, lambda: df.osipkovmerrittdf(pot=PLUMMER, ra=2.0, rmax=1e8)),
+    ],
+)
+def test_galpy_has_the_same_osipkov_merritt_distribution(family, make):
+    model, momentum = family(**UNITS, anisotropy_radius=2.0), 0.1
+    energy = np.array([0.8, 0.5, 0.2]) * model.potential(0)
+    assert_allclose(model.distribution(energy, momentum), make().fQ(-energy - momentum**2 / 8), rtol=1e-6)
+
+
+def test_galpy_has_the_same_king_model():
+    model, theirs = kalnajs.King(3.0, mass=2.0, radius=1.5), df.kingdf(W0=3.0, M=2.0, rt=1.5)
+    energy = model.potential([0.1, 0.4, 1.0])
+    # galpy interpolates its solution of Poisson's equation.
+    assert_allclose(model.distribution(energy), theirs.fE(energy), rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "search"),
+    [
+        (kalnajs.Isochrone(), {"re": (0.12, 0.9), "im": (-0.24, 0.1)}),
+        (kalnajs.Plummer(), {"re": (0.3, 1.8), "im": (-0.4, 0.2)}),
+        (kalnajs.Plummer(anisotropy_radius=0.75), {"l": 2, "re": (-0.02, 0.03), "im": (0.03, 0.2)}),
+    ],
+    ids=["isochrone", "plummer", "radial-orbit"],
+)
+def test_cxroots_finds_the_same_roots(model, search):
+    response, ours = kalnajs.Response(model, **search), kalnajs.modes(model, **search)
+    theirs = cxroots.Rectangle(search["re"], search["im"]).roots(response.determinant, int_method="romb")
+    assert list(theirs.multiplicities) == [1]
+    assert_allclose(theirs.roots, ours.omega, rtol=0, atol=2e-6)
