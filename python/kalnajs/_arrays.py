@@ -18,7 +18,7 @@ MOST_BYTES = 2**31
 def numbers(key: str, value: Any, dtype: type = float, least: float | None = None) -> NDArray[Any]:
     """`value` as an array of finite numbers, none of them below `least`."""
     try:
-        array = np.asarray(value).astype(dtype, casting="same_kind", copy=False)
+        array: NDArray[Any] = np.asarray(value).astype(dtype, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         raise refusal(key, f"give a {'real ' if dtype is float else ''}number or an array of them") from None
     bad = ~np.isfinite(array) if least is None else ~(np.isfinite(array) & (array >= least))
@@ -38,5 +38,5 @@ def evaluate(
     if math.prod(shape) * np.dtype(dtype).itemsize > MOST_BYTES:
         raise refusal("array", f"a result of shape {shape} is beyond the limit of 2 GiB; ask for it in parts")
     packed = np.stack(np.broadcast_arrays(*arguments), axis=-1).tobytes()
-    values = np.frombuffer(function(packed), dtype).reshape(shape)
+    values: NDArray[Any] = np.frombuffer(function(packed), dtype).reshape(shape)
     return values.copy() if shape else values.item()

@@ -39,6 +39,9 @@ def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii:
         total = source.enclosed_mass(1e20)
         return Model(kind, mass=total * mass, scale=-depth * total / source.potential(0.0) * length, **keys)
 
+    if [type(part).__name__ for part in source.parts] == ["KingPotential"]:
+        cause = "galpy interpolates this model too coarsely for Eddington's inversion"
+        raise refusal("potential", f"{cause}; use kalnajs.King(W0, mass=M, radius=rt), which is the same model")
     points = sampling_radii(source.density) if radii is None else numbers("radii", source.length("radii", radii))
     points = points if radii is None else points / length
     densities = [source.density(r) * mass / length**3 for r in points]

@@ -147,7 +147,7 @@ class Response:
         return values
 
     def determinant(self, omega: ArrayLike) -> Complexes:
-        """det[Δ − M(ω)] / det Δ, where Δ is `basis.gram()`."""
+        """det[Δ − M(ω)] / det Δ, where Δ is `basis.gram()`. One large array is far faster than many calls."""
         values: Complexes = evaluate(self._native.determinant, self._frequencies(omega), dtype=complex)
         return values
 

@@ -5,6 +5,7 @@ import functools
 import math
 import types
 import typing
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ else:  # `typing` has it only from Python 3.11 on.
 
 
 _R = TypeVar("_R", bound="Record")
+_hints: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints)
 
 
 @dataclass_transform(eq_default=False)
@@ -49,11 +51,6 @@ def decode(cls: type[_R], fields: dict[str, Any]) -> _R:
         optional = type(None) in typing.get_args(hint)
         values[name] = _value(hint, fields.get(name) if optional else fields[name])
     return cls(**values)
-
-
-@functools.cache
-def _hints(cls: type) -> dict[str, Any]:
-    return typing.get_type_hints(cls)
 
 
 def _value(hint: Any, value: Any) -> Any:

@@ -48,8 +48,8 @@ def execute(command: str, config: _core.Config, out: FilePath | None, stacklevel
     """Runs `command`, and warns the caller `stacklevel` frames up of what the program writes to standard error."""
     text, table = config.run(command, out)
     result = _result(json.loads(text), text, table)
-    for remark in result.warnings:
-        warnings.warn(remark, KalnajsWarning, stacklevel=stacklevel)
+    if result.warnings:
+        warnings.warn("\n".join(result.warnings), KalnajsWarning, stacklevel=stacklevel)
     for shortfall in result.shortfalls:
         warnings.warn(shortfall, NotDoneWarning, stacklevel=stacklevel)
     return result

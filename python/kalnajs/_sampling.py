@@ -34,7 +34,7 @@ def from_density(
     if not callable(density):
         raise refusal("density", "this is not a function; for arrays, use kalnajs.Table(radii, densities)")
     points: Any = sampling_radii(density) if radii is None else radii
-    if not np.iterable(points):
+    if np.ndim(points) != 1:
         raise refusal("model.radii", "give an array of radii at which to sample the density")
     return Table(points, [density(r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
 
@@ -48,15 +48,20 @@ def sampling_radii(density: Density) -> Reals:
     peak = int(np.argmax(shells))
     if not shells[peak] > 0:
         raise refusal("density", "it is nowhere above zero; check the function, or give `radii`")
-    if not 1e-25 < probes[peak] < 1e25:
-        raise refusal("density", "its mass is infinite; truncate it smoothly, or soften its centre")
+    for end, remedy in [(-1, "at large radii; truncate it smoothly"), (0, "at the centre; soften its cusp")]:
+        if shells[end] > 0.1 * shells[peak]:
+            raise refusal("density", f"its mass is infinite {remedy}")
 
     inner, outer = 1e-3 * probes[peak], 1e3 * probes[peak]
     faint = [i for i in range(peak, len(probes)) if probes[i] < outer and shells[i] < _NEGLIGIBLE * shells[peak]]
     if not faint:
         return np.geomspace(inner, outer, _ROWS)
     edge = _last(lambda r: _probe(density, r) * r**3 >= _NEGLIGIBLE * shells[peak], *probes[faint[0] - 1 :][:2])
-    if _probe(density, 1.02 * edge) > 0:
+    beyond = _probe(density, 1.02 * edge)
+    if not beyond >= 0:
+        cause = "negative" if beyond < 0 else "not a number"
+        raise refusal("density", f"it is {cause} beyond r = {edge:.6g}; return 0 beyond an edge")
+    if beyond > 0:
         return np.geomspace(inner, edge, _ROWS)
     # A finite model needs rows close to its edge, and one beyond to show that it ends.
     x = np.geomspace(inner / edge, 300, _ROWS)

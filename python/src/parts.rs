@@ -134,7 +134,9 @@ impl Response {
             let region = match (search.re, search.im) {
                 (Some(re), Some(im)) => Some(Region::new(re, im)),
                 (None, None) => None,
-                _ => return Err(Error::input("search.re", "a response needs both `re` and `im`; give both or neither")),
+                _ => {
+                    return Err(Error::input("search.re", "a response needs both `re` and `im`; give both or neither"));
+                }
             };
             response::Response::new(&problem, region, search.tolerance).map(|response| Self(Arc::new(response)))
         })
@@ -157,7 +159,7 @@ impl Response {
     }
 
     fn determinant(&self, py: Python<'_>, omegas: &[u8]) -> PyResult<Vec<u8>> {
-        let response = Arc::clone(&self.0);
-        work::over(py, complexes(omegas), move |omega| Ok(complex_bytes(&[response.determinant(omega)?])))
+        let (response, omegas) = (Arc::clone(&self.0), complexes(omegas));
+        work::run(py, move |monitor| Ok(complex_bytes(&response.determinants_with(&omegas, monitor)?)))
     }
 }

@@ -76,7 +76,15 @@ def test_galpy_has_the_same_king_model():
     ids=["isochrone", "plummer", "radial-orbit"],
 )
 def test_cxroots_finds_the_same_roots(model, search):
-    response, ours = kalnajs.Response(model, **search), kalnajs.modes(model, **search)
-    theirs = cxroots.Rectangle(search["re"], search["im"]).roots(response.determinant, int_method="romb")
+    determinant = kalnajs.Response(model, **search).determinant
+
+    def derivative(omega):
+        return (determinant(omega + 1e-5) - determinant(omega - 1e-5)) / 2e-5
+
+    # The contour integrals need only bring cxroots' Newton iteration close to each root.
+    effort = {"int_method": "romb", "abs_tol": 1e-3, "rel_tol": 1e-3, "err_stop": 1e-2}
+    finish = {"newton_step_tol": 1e-10, "refine_roots_beyond_tol": False}
+    theirs = cxroots.Rectangle(search["re"], search["im"]).roots(determinant, derivative, **effort, **finish)
+    ours = kalnajs.modes(model, **search)
     assert list(theirs.multiplicities) == [1]
     assert_allclose(theirs.roots, ours.omega, rtol=0, atol=2e-6)

@@ -21,7 +21,7 @@ def plummer_density(r):
 
 def test_a_function_gives_the_growth_rate_of_the_analytic_model():
     model = kalnajs.from_density(plummer_density, anisotropy_radius=0.75)
-    with pytest.warns(kalnajs.KalnajsWarning, match="halo"):
+    with pytest.warns(kalnajs.KalnajsWarning, match="r\\^−5"):
         result = kalnajs.modes(pickle.loads(pickle.dumps(model)), l=2, guess=0.05j, tolerance=1e-5)
     assert result.modes[0].omega == pytest.approx(0.0478727j, abs=1e-5)
 
@@ -40,9 +40,8 @@ def test_arrays():
         (lambda r: 1 / (2 * math.pi * r * (1 + r) ** 3), 1),
         (lambda r: math.exp(-(r**2)), math.pi**1.5),
         (lambda r: max(1 - r**2, 0) ** 3, 64 * math.pi / 315),
-        (lambda r: (1 - r**2) ** 3.5, 7 * math.pi**2 / 128),
     ],
-    ids=["large", "cusp", "gaussian", "finite", "undefined-outside"],
+    ids=["large", "cusp", "gaussian", "finite"],
 )
 def test_a_function_is_sampled_where_its_mass_is(density, mass):
     assert kalnajs.from_density(density).mass == pytest.approx(mass, rel=1e-5)
@@ -54,7 +53,8 @@ def test_a_function_is_sampled_where_its_mass_is(density, mass):
         (lambda r: 1 / (r * (1 + r) ** 2), "infinite"),
         (lambda r: -plummer_density(r), "nowhere above zero"),
         (lambda r: plummer_density(r) - 1e-4, "negative"),
-        (lambda r: plummer_density(r) * (r < 3), "edge"),
+        (lambda r: plummer_density(r) * (r < 3), "model.densities: .*taper it"),
+        (lambda r: (1 - r**2) ** 3.5, "not a number beyond r = 0.99"),
     ],
 )
 def test_an_unphysical_function_is_refused(density, message):
@@ -96,7 +96,9 @@ def test_a_galpy_potential_keeps_its_physical_units(radii):
         (gp.MiyamotoNagaiPotential(a=0.5, b=0.3), "not spherical"),
         (gp.TriaxialHernquistPotential(b=0.99, c=1), "not spherical"),
         (gp.DehnenSmoothWrapperPotential(pot=gp.PlummerPotential(), tform=-1, tsteady=2), "changes with time"),
-        (gp.NFWPotential(), "infinite"),
+        (gp.NFWPotential(), "infinite at large radii"),
+        (gp.BurkertPotential(), "infinite at large radii"),
+        (gp.KingPotential(), "kalnajs.King"),
         (gp.PlummerPotential() + gp.KeplerPotential(amp=0.01), "point mass"),
         (gp.PlummerPotential().toPlanar(), "three-dimensional"),
     ],

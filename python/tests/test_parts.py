@@ -68,6 +68,12 @@ def test_the_determinant_is_that_of_the_matrix(response):
     assert type(response.determinant(0.5)) is complex
 
 
+def test_a_large_array_gives_the_determinants_of_single_calls(response):
+    omega = np.linspace(0.12, 0.9, 60) + 1j * np.linspace(-0.24, 0.1, 40)[:, None]
+    picked = np.s_[::13, ::20]
+    assert_allclose(response.determinant(omega)[picked], response.determinant(omega[picked]), rtol=1e-8)
+
+
 def test_the_static_response():
     response = kalnajs.Response(kalnajs.Isochrone())
     eigenvalues = np.linalg.eigvals(np.linalg.solve(response.basis.gram(), response.matrix(0)))

@@ -14,13 +14,13 @@ import kalnajs
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
 
-# The work would run for hours. With one thread, the last line has to wait until it has really stopped.
+# The work would run for many minutes. With one thread, the last line has to wait until it has really stopped.
 INTERRUPTED = """
 import signal, numpy as np, kalnajs
 signal.signal(signal.SIGINT, signal.default_int_handler)
 kalnajs.set_threads(1)
 model = kalnajs.Plummer()
-response, omega = kalnajs.Response(model, size=200, tolerance=1e-2), np.full(10**6, 1j)
+response = kalnajs.Response(model, size=40)
 try:
     print("started", flush=True)
     {work}
@@ -31,7 +31,7 @@ except KeyboardInterrupt:
 
 @posix
 @pytest.mark.parametrize(
-    "work", ["kalnajs.sweep(model, 'scale', np.linspace(1, 2, 100_000))", "response.determinant(omega)"]
+    "work", ["kalnajs.sweep(model, 'scale', np.linspace(1, 2, 100_000))", "response.matrix(np.full(80_000, 1j))"]
 )
 def test_ctrl_c_stops_the_work(work):
     command = [sys.executable, "-c", INTERRUPTED.format(work=work)]

@@ -11,7 +11,12 @@ use crate::{Error, Problem, Result};
 impl Config {
     /// The equilibrium of `[model]`.
     pub fn model(&self) -> Result<Model> {
-        self.model_spec().and_then(|spec| spec.build()).map_err(|error| self.locate(error))
+        self.model_spec().and_then(|spec| spec.build()).map_err(|error| match error {
+            Error::Input { key, message, .. } if key == "model.file" && self.has_keys("model.densities") => {
+                self.locate(Error::input("model.densities", message))
+            }
+            other => self.locate(other),
+        })
     }
 
     /// The model with the harmonic of `[perturbation]` and whatever `[basis]` and `[numerics]` pin.

@@ -21,7 +21,7 @@ pub use setup::Discretisation;
 use crate::basis::Basis;
 use crate::numerics::analytic;
 use crate::orbit::bands::gaps;
-use crate::{Error, Problem, Result};
+use crate::{Error, Monitor, Problem, Result};
 use merged::Merged;
 use poles::Poles;
 use reach::{Reach, STEP, Turn};
@@ -135,8 +135,13 @@ impl Response {
     /// For hundreds of them, far poles are merged and close frequencies share a polynomial. That changes the values by
     /// about 1e-10 of their size nearby.
     pub fn determinants(&self, omegas: &[Complex64]) -> Result<Vec<Complex64>> {
+        self.determinants_with(omegas, &self.problem.monitor)
+    }
+
+    /// As [`Response::determinants`], with a `monitor` that stops this call alone.
+    pub fn determinants_with(&self, omegas: &[Complex64], monitor: &Monitor) -> Result<Vec<Complex64>> {
         if omegas.len() < MANY {
-            return omegas.par_iter().map(|&omega| self.determinant(omega)).collect();
+            return omegas.par_iter().map(|&omega| monitor.check().and_then(|()| self.determinant(omega))).collect();
         }
         // A check of the whole array is far cheaper than one of each frequency.
         let folded: Vec<Complex64> = omegas.iter().map(|&omega| self.folded(omega)).collect();
@@ -146,7 +151,6 @@ impl Response {
         if !matches!(&self.domain, Domain::Turned(reach, turn) if finite && reach.covers(*turn, all)) {
             omegas.par_iter().try_for_each(|&omega| self.check(omega))?;
         }
-        let monitor = &self.problem.monitor;
         let merged = Merged::new(&self.poles, &folded, 1e-13, monitor)?;
         let exact = |omega| (self.poles.log_determinant(&merged.matrix(omega)) - self.gram_log).exp();
         let values = analytic::values(&folded, 1e-10, |omega| monitor.check().map(|()| exact(omega)))?;

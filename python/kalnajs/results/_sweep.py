@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class SweepPoint(Record):
-    """The search at one `value`. `branches` numbers the branch of each mode; `failure` says why there was no search."""
+    """The search at one `value`. `branches` numbers each mode's, from 1; `failure` says why there was no search."""
 
     value: float
     modes: list[Mode]
@@ -57,11 +57,11 @@ class SweepResult(Result):
 
     @property
     def omega(self) -> Complexes:
-        """The frequencies, indexed [point, branch], and NaN where a branch has no mode."""
-        count = 1 + max((branch for point in self.points for branch in point.branches), default=-1)
+        """The frequencies, with a row for each point and a column for each branch, and NaN where there is no mode."""
+        count = max((branch for point in self.points for branch in point.branches), default=0)
         omega = np.full((len(self.points), count), complex(np.nan, np.nan))
         for row, point in zip(omega, self.points, strict=True):
-            row[point.branches] = [mode.omega for mode in point.modes]
+            row[[branch - 1 for branch in point.branches]] = [mode.omega for mode in point.modes]
         return omega
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -1,0 +1,13 @@
+# Sourced from the root of the checkout: sets up and activates a virtual environment with the development tools.
+# PYTHON names the interpreter that makes it, and KALNAJS_VENV its folder.
+
+VIRTUAL_ENV=${KALNAJS_VENV:-$PWD/.venv}
+PATH=$VIRTUAL_ENV/bin:$PATH
+export VIRTUAL_ENV PATH
+
+if ! cmp -s pyproject.toml "$VIRTUAL_ENV/installed.toml"; then
+    [ -x "$VIRTUAL_ENV/bin/pip" ] || "${PYTHON:-python3}" -m venv "$VIRTUAL_ENV"
+    python -m pip install --quiet "pip>=25.1"
+    python -m pip install --quiet --no-compile --group dev
+    cp pyproject.toml "$VIRTUAL_ENV/installed.toml"
+fi
