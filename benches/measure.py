@@ -1,0 +1,186 @@
+"""Times the release program and checks its answers. Run it through `benches/run`.
+
+Parts, by default all: baseline, budgets, threads, scaling, kernel. The exit code is 1 if an answer is wrong or a target
+is missed.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", "target")) / "release" / "kalnajs"
+RADIAL, ORBIT = 0.15535686 - 0.20352754j, 0.0478727j
+RADIAL_FROM_GUESS = "modes isochrone search.guess=0.15-0.2i"
+ORBIT_FROM_GUESS = "modes radial-orbit-plummer search.guess=0+0.05i"
+LARGE = f"{ORBIT_FROM_GUESS} basis.type=clutton-brock basis.scale=5 numerics.harmonics=10 basis.size=100"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: bytes
+
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+
+def run(job: str, threads: int | None = None) -> Run:
+    """One whole process. A job is a command, the name of a bundled config, and any keys to set."""
+    command, config, *keys = job.split()
+    arguments = [str(PROGRAM), command, f"configs/{config}.toml", "--json", "--quiet"]
+    arguments += [f"--set={key}" for key in keys] + ([f"--threads={threads}"] if threads else [])
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(arguments, stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise SystemExit(f"`{job}` exited with {process.returncode}")
+        output.seek(0)
+        return Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read())
+
+
+def typical(job: str, repeats: int = 5, threads: int | None = None) -> Run:
+    return sorted((run(job, threads) for _ in range(repeats)), key=lambda r: r.seconds)[repeats // 2]
+
+
+def python(*arguments: str) -> str:
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+def row(*cells: str, holds: bool = True) -> bool:
+    print("| " + " | ".join(cells) + " |" + ("" if holds else "  MISSED"), flush=True)
+    return holds
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def answer(result: Any) -> complex:
+    """The fastest mode or, for a map, the point at which the determinant is least."""
+    if "log10_abs" in result:
+        _, i, j = min((size, i, j) for i, line in enumerate(result["log10_abs"]) for j, size in enumerate(line))
+        return complex(result["re"][j], result["im"][i])
+    return complex(result["modes"][0]["omega"]["re"], result["modes"][0]["omega"]["im"])
+
+
+def baseline() -> list[bool]:
+    """Both sides in turn. Ours is the whole process; the baseline leaves out the start of Python."""
+    heading("Case", "NumPy", "kalnajs", "Ratio", "Target")
+    cases = [
+        ("Isochrone, from a guess", "radial", RADIAL_FROM_GUESS, RADIAL, 1e-6, 5, 11),
+        ("Isochrone, whole region", "radial", "modes isochrone", RADIAL, 1e-6, 1.5, 11),
+        ("Radial-orbit instability, from a guess", "roi", ORBIT_FROM_GUESS, ORBIT, 1e-6, 3, 11),
+        ("Map of 200 x 200", "map", "map isochrone-map", RADIAL, 2.2e-3, 100, 3),
+    ]
+    results = []
+    for name, case, job, omega, tolerance, target, repeats in cases:
+        times = []
+        for _ in range(repeats):
+            theirs, ours = json.loads(python("benches/numpy_baseline.py", case)), run(job)
+            for side, found in [("the baseline", complex(*theirs["omega"])), ("kalnajs", answer(ours.json()))]:
+                if not abs(found - omega) <= tolerance:
+                    raise SystemExit(f"{name}: {side} gives {found}, not {omega}")
+            times.append((theirs["seconds"], ours.seconds))
+        ratio = median(a / b for a, b in times)
+        medians = [f"{1e3 * median(side):.1f} ms" for side in zip(*times, strict=True)]
+        results.append(row(name, *medians, f"{ratio:.1f}", f"{target}", holds=ratio >= target))
+    return results
+
+
+def budgets() -> list[bool]:
+    """Time and peak memory of the bundled runs."""
+    heading("Run", "Time", "Memory", "Limit")
+    searches = "radial-orbit-plummer radial-orbit-isochrone radial-orbit-one-harmonic radial-orbit-hernquist"
+    searches += " radial-orbit-dejonghe radial-orbit-table dipole dipole-ten-harmonics quadrupole polytrope king"
+    jobs = [(f"modes {name}", 2, 200) for name in ("isochrone", "plummer")]
+    jobs += [(f"modes {name}", 5, 500) for name in searches.split()]
+    jobs += [(f"evolve {name} evolve.time=50", 5, 500) for name in ("evolve-isochrone", "landau-damping")]
+    results = []
+    for job, seconds, megabytes in [*jobs, (LARGE, 1, 500)]:
+        ours = typical(job, 3)
+        cells = f"{1e3 * ours.seconds:.0f} ms", f"{ours.megabytes:.0f} MB", f"{seconds} s, {megabytes} MB"
+        results.append(row(f"`{job}`", *cells, holds=ours.seconds < seconds and ours.megabytes < megabytes))
+    return results
+
+
+def threads() -> list[bool]:
+    heading("Run", "One thread", "Two threads", "Ratio")
+    results = []
+    for job in ("modes isochrone search.tolerance=1e-9", "evolve landau-damping evolve.time=200"):
+        times = [(run(job, 1).seconds, run(job, 2).seconds) for _ in range(7)]
+        ratio = median(one / two for one, two in times)
+        medians = [f"{median(side):.2f} s" for side in zip(*times, strict=True)]
+        results.append(row(f"`{job}`", *medians, f"{ratio:.2f}", holds=ratio >= 1.7))
+    return results
+
+
+def scaling() -> list[bool]:
+    """Each pair differs in one size. The power is the one at which the time grows with it."""
+    heading("Size", "From", "To", "Time", "Memory", "Time ratio", "Limit")
+
+    def method(key: str) -> Callable[[Any], float]:
+        return lambda result: float(result["modes"][0]["discretisation"][key])
+
+    def points(result: Any) -> float:
+        return float(len(result["re"]) * len(result["im"]))
+
+    pinned = f"{RADIAL_FROM_GUESS} basis.size=16 numerics.harmonics=16"
+    span = "evolve landau-damping evolve.time=50"
+    pairs = [
+        ("Basis functions", f"{ORBIT_FROM_GUESS} basis.size=24", "basis.size=240", method("size"), 3),
+        ("Orbits", f"{pinned} search.tolerance=1e-3", "search.tolerance=1e-12", method("orbits"), 1),
+        ("Map points", "map isochrone-map", "map.points=632,633", points, 1),
+        ("Output steps", f"{span} evolve.step=0.25", "evolve.step=0.025", lambda result: float(len(result["t"])), 1),
+    ]
+    results = []
+    for name, job, change, size, power in pairs:
+        small, large = typical(job), typical(f"{job} {change}", 3)
+        sizes = size(small.json()), size(large.json())
+        ratio, limit = large.seconds / small.seconds, (sizes[1] / sizes[0]) ** power
+        time_cell = f"{1e3 * small.seconds:.0f} to {1e3 * large.seconds:.0f} ms"
+        cells = *(f"{n:.0f}" for n in sizes), time_cell, f"{small.megabytes:.0f} to {large.megabytes:.0f} MB"
+        results.append(row(name, *cells, f"{ratio:.1f}", f"{limit:.0f}", holds=ratio <= 1.2 * limit))
+    return results
+
+
+PEAK = """
+import os, timeit
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import numpy
+a, b = numpy.random.default_rng(0).random((2, 1500, 1500))
+print(2 * 1500**3 / min(timeit.repeat(lambda: a @ b, number=1, repeat=8)) / 1e9)
+"""
+
+
+def kernel() -> list[bool]:
+    """The product kernel against a large product in NumPy's BLAS, each on one core."""
+    ours = subprocess.run(["cargo", "bench", "--quiet", "--bench", "kernel"], check=True, stdout=subprocess.PIPE).stdout
+    peak = float(python("-c", PEAK))
+    heading("Product", "GFLOP/s", "Share")
+    row("BLAS, 1500 x 1500", f"{peak:.1f}", "")
+    return [row(name, f"{rate:.1f}", f"{rate / peak:.0%}") for name, rate in json.loads(ours).items()]
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, kernel)}
+    asked = sys.argv[1:] or list(parts)
+    if not set(asked) <= set(parts):
+        raise SystemExit(__doc__)
+    if len(asked) > 1:
+        # A child's peak memory starts from its parent's, so each part gets a fresh process.
+        sys.exit(max([subprocess.run([sys.executable, __file__, name], check=False).returncode for name in asked]))
+    sys.exit(0 if all(parts[asked[0]]()) else 1)
