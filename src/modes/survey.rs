@@ -110,7 +110,7 @@ impl<'a> Surveyor<'a> {
             Some(size) => size.min(automatic.size),
             None => automatic.size * if self.problem.scale.is_some() { 3 } else { 2 } / 2,
         };
-        Setup { size, negligible: 1e-5 * accuracy, ..automatic }
+        Setup { size, ..automatic }
     }
 
     pub fn sketch(&mut self, setup: Setup) -> Result<Arc<Sketch>> {

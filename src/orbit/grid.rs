@@ -35,11 +35,21 @@ pub(crate) struct Grid<'a> {
 
 enum Chart {
     /// No edge. With u = √(1 + r²/c²), a row has u_p + u_a = 2 cosh z, on which the frequency varies little.
-    TurningPoints { core: f64, columns: f64 },
+    TurningPoints { core: f64, columns: Columns },
     /// An edge or a kink at a fixed x = L/√(2ε). A row is one x, and its columns are ε over the circular value.
     Slopes { columns: Rule },
     /// A finite model. A row is one Q = Ψ(R − depth), and its columns are L over the circular value.
     Shells { radius: f64, g: f64, columns: Rule },
+}
+
+/// The number of columns in a row of [`Chart::TurningPoints`].
+#[derive(Clone, Copy)]
+struct Columns {
+    density: f64,
+    /// The z up to which the count grows, as a row spans more of the model.
+    knee: f64,
+    /// The z from which it falls again, as the orbits weigh ever less.
+    halo: f64,
 }
 
 /// Stands in for the core radius of a cusp: the grid is logarithmic outside it.
@@ -52,7 +62,7 @@ impl<'a> Grid<'a> {
         let (chart, rows) = match shape.radius {
             Some(radius) => shells(&shape, radius, core, mesh),
             None if shape.anisotropy_radius.is_some() || shape.kink.is_some() => slopes(&shape, core, mesh),
-            None => (Chart::TurningPoints { core, columns: mesh.columns }, energies(core, mesh)),
+            None => turning_points(core, mesh),
         };
         Self { well: Well::new(model, shape.radius), chart, rows }
     }
@@ -63,7 +73,7 @@ impl<'a> Grid<'a> {
 
     pub fn orbits(&self) -> usize {
         match &self.chart {
-            Chart::TurningPoints { columns, .. } => self.rows.iter().map(|row| column_count(row.0, *columns)).sum(),
+            Chart::TurningPoints { columns, .. } => self.rows.iter().map(|row| columns.count(row.0)).sum(),
             Chart::Slopes { columns } | Chart::Shells { columns, .. } => self.rows.len() * columns.len(),
         }
     }
@@ -85,7 +95,7 @@ impl<'a> Grid<'a> {
                     let weight = width * w * (1.0 + inner) * (1.0 + total - inner) * turning[0] / core;
                     Node { turning, weight, integrals: None }
                 };
-                gauss(column_count(at, columns)).into_iter().map(node).collect()
+                gauss(columns.count(at)).into_iter().map(node).collect()
             }
             Chart::Slopes { columns } => {
                 let (inside, most) = self.well.circular_with_slope(at);
@@ -109,8 +119,10 @@ impl<'a> Grid<'a> {
     }
 }
 
-fn column_count(z: f64, density: f64) -> usize {
-    (density * (5.0 + 2.2 * z.min(9.0))).ceil() as usize
+impl Columns {
+    fn count(self, z: f64) -> usize {
+        (self.density * (5.0 + 2.2 * z.min(self.knee) - 2.0 * (z - self.halo).max(0.0)).max(3.0)).ceil() as usize
+    }
 }
 
 /// The radius beyond which no orbit resonates with a harmonic that counts.
@@ -118,15 +130,17 @@ fn halo_radius(mesh: Mesh) -> f64 {
     (25.0 / mesh.nearness.min(0.5)).powf(2.0 / 3.0)
 }
 
-/// The midpoint rule in t, where z = t + e^{t − t₁}: the integrand vanishes to high order at both ends.
-fn energies(core: f64, mesh: Mesh) -> Rule {
-    let (step, bend) = (0.13 / mesh.rows, (halo_radius(mesh) / core).asinh() + 0.5);
+/// The rows follow the midpoint rule in t, where z = t + e^{t − t₁}: the integrand vanishes to high order at both ends.
+fn turning_points(core: f64, mesh: Mesh) -> (Chart, Rule) {
+    let (step, bend) = (0.13 / mesh.rows, (halo_radius(mesh) / core).asinh() + 0.1);
     let point = |i: u32| {
         let t = step * (f64::from(i) + 0.5);
         let (grow, shrink) = ((1.5 * (t - bend)).exp(), (-1.5 * (t + bend)).exp());
         (t + grow - shrink, step * (1.0 + 1.5 * (grow + shrink)))
     };
-    (0..).map(point).take_while(|&(z, _)| z < bend + 9.0).collect()
+    let (knee, end) = ((5.5 / core).asinh(), bend + (3.5 + 1.2 * mesh.rows).min(10.0));
+    let columns = Columns { density: mesh.columns, knee, halo: knee.max(bend - 0.8) };
+    (Chart::TurningPoints { core, columns }, (0..).map(point).take_while(|&(z, _)| z < end).collect())
 }
 
 /// About `count` Gauss points on an interval.

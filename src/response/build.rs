@@ -144,7 +144,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         transform: &mut Transform<T>,
         batch: &mut Batch,
     ) -> Result<()> {
-        let (grid, last) = sampling(&self.setup, self.problem.l, self.core, node.turning);
+        let grid = sampling(&self.setup, self.problem.l, self.core, node.turning);
         let orbit = tracer.orbit(node.turning, grid);
         tracer.angles(&orbit, grid);
         transform.load(tracer);
@@ -159,7 +159,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let rows = T::PARTS * self.setup.size;
         for &(n2, factor) in &self.azimuthal {
             let first = usize::from(n2 <= 0);
-            let vectors = transform.coefficients(tracer, n2, [first, last]).chunks_exact(rows);
+            let vectors = transform.coefficients(tracer, n2, [first, self.setup.harmonics]).chunks_exact(rows);
             for (n1, vector) in (first..).zip(vectors) {
                 let frequency = (orbit.ratio * f64::from(n2) + n1 as f64) * orbit.radial_frequency;
                 let drive = common * (by_momentum * f64::from(n2) - by_binding * frequency) * factor;

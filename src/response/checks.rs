@@ -21,7 +21,7 @@ fn prepared(model: &Model, l: usize, size: usize, effort: u32, monitor: &Monitor
     let cusp = model.equilibrium().structure().core_radius == 0.0;
     let basis = Some(if cusp { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
     let problem = Problem { basis, size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
-    let mut setup = Setup::new(&problem, 1e-8, 0.01 * frequency_unit(model.equilibrium()));
+    let mut setup = Setup::new(&problem, 1e-8, 0.01 * frequency_unit(model.equilibrium())).thorough();
     setup.harmonics = setup.harmonics.max(32) << effort;
     let setup = setup.within(&problem, BUDGET);
     (problem, setup)

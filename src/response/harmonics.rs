@@ -146,31 +146,29 @@ impl<'a, T: Scalar> Transform<'a, T> {
     }
 }
 
-/// The points that an orbit needs, and the last harmonic that the basis can excite on it.
-pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) -> (&'static Midpoints, usize) {
+/// The points along an orbit that follow its harmonics and the basis.
+pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) -> &'static Midpoints {
     // Orbits beyond this weigh too little to be worth more points.
-    let far = 1000.0 * setup.scale.max(1.0) * setup.anomalies.powi(3);
+    let far = 500.0 * setup.scale.max(1.0) * setup.anomalies.powi(3);
     let shrink = (far / turning[1]).min(1.0);
     let [vp, va] = turning.map(|x| (core * core + (x * shrink).powi(2)).sqrt().sqrt());
-    // The fastest that the last basis function oscillates, per unit of anomaly.
-    let (mut wavenumber, mut before) = (0.0_f64, (0.0, 0.0));
-    for i in 0..=6 {
-        let eta = PI * f64::from(i * i) / 36.0;
-        let v = vp + (va - vp) * (0.5 * eta).sin().powi(2);
-        let x = (v.powi(4) - core * core).max(0.0).sqrt() / setup.scale;
-        let phase = match setup.kind {
-            BasisKind::Bessel => PI * x.min(1.0),
-            BasisKind::HernquistOstriker => 2.0 * x.sqrt().atan(),
-            BasisKind::Laguerre => (8.0 * x / setup.size as f64).sqrt().min(PI),
-            _ => 2.0 * x.atan(),
-        } * (setup.size + l) as f64;
-        if i > 0 {
-            wavenumber = wavenumber.max((phase - before.1) / (eta - before.0));
-        }
-        before = (eta, phase);
-    }
+    // The fastest that the last basis function oscillates, per unit of anomaly, from a few values of sin²(η/2).
+    let rate = |share: f64| {
+        let v = vp + (va - vp) * share;
+        let x = (v.powi(4) - core * core).max(1e-300).sqrt() / setup.scale;
+        let by_radius = match setup.kind {
+            BasisKind::Bessel => PI,
+            BasisKind::HernquistOstriker => 1.0 / (x.sqrt() * (1.0 + x)),
+            BasisKind::Laguerre => (2.0 / (x * setup.size as f64) - 0.5 / (setup.size as f64).powi(2)).max(0.0).sqrt(),
+            _ => 2.0 / (1.0 + x * x),
+        };
+        by_radius * 2.0 * v.powi(3) / (x * setup.scale * setup.scale) * (va - vp) * (share * (1.0 - share)).sqrt()
+    };
+    let wavenumber =
+        [0.002, 0.01, 0.04, 0.12, 0.3, 0.55, 0.8].map(rate).into_iter().fold(0.0, f64::max) * (setup.size + l) as f64;
     let eccentricity = (va - vp) / (va + vp);
     let wave = (setup.harmonics + l) as f64 * (1.0 + 1.8 * eccentricity.sqrt().min(1.6 * eccentricity + 0.1));
-    let points = 0.5 * wave.hypot(wavenumber) + setup.anomalies * (8.0 + 20.0 * eccentricity + 0.15 * wave);
-    (Midpoints::with(points as usize), setup.harmonics)
+    // A root hardly feels the last functions, so a sparse sampling does not follow them in full.
+    let followed = wavenumber * (1.25 * setup.anomalies).min(1.0);
+    Midpoints::with((0.5 * wave.hypot(followed) + setup.anomalies * (9.0 + 8.0 * eccentricity + 0.15 * wave)) as usize)
 }

@@ -176,16 +176,6 @@ impl Response {
     }
 }
 
-impl Setup {
-    /// The same for a matrix that no correction follows, so that it must itself have the tail to the tolerance.
-    pub(crate) fn uncorrected(self, problem: &Problem) -> Self {
-        let mut setup = self;
-        setup.terms = setup.root_terms.min(5);
-        setup.harmonics = problem.harmonics.unwrap_or(setup.harmonics * 5 / 4);
-        setup
-    }
-}
-
 impl std::fmt::Debug for Response {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Response").field(&self.discretisation()).finish()

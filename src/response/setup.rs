@@ -89,7 +89,7 @@ impl Setup {
             root_terms: ((digits + 0.5) as usize).clamp(4, if model.coarser().is_some() { 5 } else { 9 }),
             mesh: Mesh { rows: fineness, columns: fineness, nearness: frequency / frequency_unit(model) },
             anomalies: (0.03 * digits + 0.3).max(0.42),
-            negligible: 1e-6 * accuracy.min(1e-3),
+            negligible: 5e-5 * accuracy.min(1e-3),
         }
     }
 
@@ -100,6 +100,17 @@ impl Setup {
         self.anomalies *= factor;
         self.negligible /= factor.powi(8);
         self
+    }
+
+    /// The same for a use in which the last basis functions count as much as the first, as they do not in a root.
+    pub fn thorough(self) -> Self {
+        Self { anomalies: self.anomalies.max(0.8), negligible: 0.02 * self.negligible, ..self }
+    }
+
+    /// The same for a matrix that no correction follows, so that it must itself have the tail to the tolerance.
+    pub fn uncorrected(self, problem: &Problem) -> Self {
+        let harmonics = problem.harmonics.unwrap_or(self.harmonics * (self.root_terms + 2).min(9) / 5);
+        Self { harmonics, ..self.thorough() }
     }
 
     /// The same on turned orbits. The grid grows finer as the poles, or the potential's singularity at π/2, come near.

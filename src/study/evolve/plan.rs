@@ -89,13 +89,12 @@ impl Plan {
         let count = |usual: f64| (usual * demand.powf(0.18)) as usize + l;
         let central = frequency_unit(problem.model.equilibrium());
         let nearest = if shape.radius.is_some() { 0.3 } else { 0.1 } * central;
-        let mut setup = Setup::new(problem, 1e-2 * tolerance, (3.0 / span).min(nearest));
+        let mut setup = Setup::new(problem, 1e-2 * tolerance, (3.0 / span).min(nearest)).thorough();
         setup.size =
             problem.size.unwrap_or(count(if setup.kind == BasisKind::HernquistOstriker { 40.0 } else { 28.0 }));
         setup.harmonics = problem.harmonics.unwrap_or(count(harmonics));
         // More terms of the tail hold only at frequencies far below those of the first swing.
         setup.terms = 3;
-        setup.anomalies = setup.anomalies.max(0.55);
         let memory = memory * demand.cbrt().max(0.7);
         let phase = memory.min(pilot.frequency(tolerance, span) * span);
         setup.mesh.rows = (setup.size as f64 / functions).hypot(phase / echo);

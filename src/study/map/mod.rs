@@ -51,8 +51,11 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         im: im.iter().map(|y| y / unit).collect(),
         roots: found.modes.iter().map(|mode| Complex64::new(mode.omega.re.abs(), mode.omega.im) / unit).collect(),
     };
+    // The modes are known to the tolerance. The zeros of the map need only lie far within one of its cells.
+    let cell = ((re[1] - re[0]).abs().min((im[1] - im[0]).abs()) / unit).min(1e-3);
+    let accuracy = search.tolerance.max(0.1 * cell);
     let (plane, line) = rayon::join(
-        || Plane::new(problem, &grid, cover::plan(problem, reach.as_ref().ok(), &grid, search.tolerance)),
+        || Plane::new(problem, &grid, cover::plan(problem, reach.as_ref().ok(), &grid, accuracy)),
         || axis::respond(&driven, &profile, region.folded().scaled(unit.recip()).re, search.tolerance),
     );
     let (plane, (susceptibility, nyquist)) = (plane?, line?);
@@ -114,15 +117,16 @@ impl Plane {
     fn new(problem: &Problem, grid: &Grid, covers: Vec<Cover>) -> Result<Self> {
         let count = grid.re.len() * grid.im.len();
         let mut plane = Self { values: vec![None; count], owners: vec![None; count], patches: Vec::new(), noisy: 0 };
-        for (index, Cover { sheet, points }) in (0..).zip(covers) {
+        for (index, Cover { mut sheet, points }) in (0..).zip(covers) {
             let omegas: Vec<Complex64> = points.iter().map(|&point| grid.at(point)).collect();
-            let values = sheet.determinants(problem, &omegas)?;
-            let others = sheet.second(problem, true).determinants(problem, &omegas)?;
-            // Near a root the difference is measured against the usual size of the determinant.
-            let usual = median(values.iter().step_by(1 + values.len() / 500).map(|value| value.norm_sqr()));
+            let mut checked = checked_values(problem, &sheet, &omegas)?;
+            for _ in 0..2 {
+                let clean = checked.iter().all(|&(_, difference)| difference <= 0.3 * NOISE);
+                let Some(finer) = sheet.finer(problem).filter(|_| !clean) else { break };
+                (checked, sheet) = (checked_values(problem, &finer, &omegas)?, finer);
+            }
             let mut error = 0.0_f64;
-            for ((point, value), other) in points.into_iter().zip(values).zip(others) {
-                let difference = ((value - other).norm_sqr() / value.norm_sqr().max(usual)).sqrt();
+            for (point, (value, difference)) in points.into_iter().zip(checked) {
                 if difference <= NOISE {
                     (plane.values[point], plane.owners[point]) = (Some(value), Some(index));
                     error = error.max(difference);
@@ -168,6 +172,18 @@ impl Patch {
         let extrapolated = omegas.iter().any(|&omega| sheet.is_lifted(omega));
         Self { discretisation: sheet.setup.describe(problem), error, extrapolated }
     }
+}
+
+/// The determinant at each of `omegas`, and its relative difference from that of a coarser response.
+fn checked_values(problem: &Problem, sheet: &Sheet, omegas: &[Complex64]) -> Result<Vec<(Complex64, f64)>> {
+    let values = sheet.determinants(problem, omegas)?;
+    let others = sheet.second(problem, true).determinants(problem, omegas)?;
+    // Near a root the difference is measured against the usual size of the determinant.
+    let usual = median(values.iter().step_by(1 + values.len() / 500).map(|value| value.norm_sqr()));
+    let compared = |(value, other): (Complex64, Complex64)| {
+        (value, ((value - other).norm_sqr() / value.norm_sqr().max(usual)).sqrt())
+    };
+    Ok(values.into_iter().zip(others).map(compared).collect())
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {

@@ -38,10 +38,7 @@ impl Sheet {
         let accuracy = if problem.classical { accuracy.max(ROUGH) } else { accuracy };
         let mut setup = Setup::new(problem, accuracy, slowest(problem, region)).uncorrected(problem).turned(turn);
         if problem.classical {
-            let lost = digits_lost(problem, turn.angle);
-            setup = Setup { size: problem.size.unwrap_or(CLASSICAL_SIZE), ..setup.finer(1.5) };
-            setup.mesh.rows *= 1.0 + 0.1 * lost;
-            setup.mesh.columns *= 1.0 + 0.5 * lost;
+            setup = setup.classical(problem);
         }
         let setup = setup.within(problem, if problem.classical { 0.7 } else { 0.4 } * BUDGET);
         Self { setup, tolerance: 0.1 * accuracy.min(ROUGH), blurred: f64::NEG_INFINITY, gaps: Vec::new() }
@@ -59,6 +56,12 @@ impl Sheet {
         let setup = Setup::new(problem, accuracy, frequency).uncorrected(problem).crowded(slope.max(SHALLOW));
         let setup = setup.within(problem, 0.3 * BUDGET);
         Self { setup, tolerance: 0.1 * accuracy.min(ROUGH), blurred: 1.5 * SPACING / setup.mesh.rows, gaps }
+    }
+
+    /// The same with a finer grid, if the orbits are turned and it fits in memory. Real orbits are as fine as will fit.
+    pub fn finer(&self, problem: &Problem) -> Option<Self> {
+        let setup = self.setup.finer(1.4);
+        (setup.angle > 0.0 && setup.bytes(problem) < 0.7 * BUDGET).then(|| Self { setup, ..self.clone() })
     }
 
     /// A coarser response to compare with. Only in the `same_basis` does it have the same determinant.
