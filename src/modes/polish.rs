@@ -61,7 +61,9 @@ impl Polisher<'_> {
             Track::Gap([low, high]) => (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }),
             _ => omega.norm(),
         };
-        let mut setup = Setup::new(self.problem, accuracy, frequency);
+        // On the imaginary axis no pole is near and no basis is turned, and less resolution gives the same accuracy.
+        let mut setup =
+            Setup::new(self.problem, if track == Track::Axis { 20.0 * accuracy } else { accuracy }, frequency);
         if track == Track::Plane {
             let slope = omega.im / omega.re.abs();
             setup = match self.reach.filter(|_| slope < 0.8).and_then(|reach| reach.best(omega)) {

@@ -170,5 +170,8 @@ pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) ->
     let wave = (setup.harmonics + l) as f64 * (1.0 + 1.8 * eccentricity.sqrt().min(1.6 * eccentricity + 0.1));
     // A root hardly feels the last functions, so a sparse sampling does not follow them in full.
     let followed = wavenumber * (1.25 * setup.anomalies).min(1.0);
-    Midpoints::with((0.5 * wave.hypot(followed) + setup.anomalies * (9.0 + 8.0 * eccentricity + 0.15 * wave)) as usize)
+    Midpoints::with(
+        (0.5 * (wave * wave + followed * followed).sqrt() + setup.anomalies * (9.0 + 8.0 * eccentricity + 0.15 * wave))
+            as usize,
+    )
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod build;
 pub(crate) mod checks;
+mod chunk;
 mod harmonics;
 pub(crate) mod merged;
 pub(crate) mod poles;

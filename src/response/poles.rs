@@ -3,37 +3,15 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+pub(crate) use super::chunk::{CHUNK, Chunk};
 use super::setup::Setup;
 use super::tail;
 use crate::numerics::linear::{Factors, Matrix, Vector};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
 
-/// The poles in a chunk. With its weighted copy a chunk of a usual basis stays in the fast caches.
-pub(crate) const CHUNK: usize = 120;
 /// The chunks that one task sums. The grouping is fixed, so that no result depends on the number of threads.
 const GROUP: usize = 12;
-
-/// Up to [`CHUNK`] poles, with real and imaginary parts apart. The unused ones have no strength.
-pub(crate) struct Chunk {
-    pub count: usize,
-    /// ν².
-    pub square: [[f64; CHUNK]; 2],
-    /// c, with the weight of the tail.
-    pub strength: [[f64; CHUNK]; 2],
-    /// |n1|.
-    pub harmonic: [u16; CHUNK],
-    /// W, indexed [part][α][pole]. Real orbits have one part.
-    pub vectors: Vec<f64>,
-}
-
-impl Chunk {
-    pub(super) fn new(rows: usize) -> Self {
-        // An unused pole lies far from every frequency.
-        let square = [[-1e100; CHUNK], [0.0; CHUNK]];
-        Self { count: 0, square, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors: vec![0.0; rows * CHUNK] }
-    }
-}
 
 /// One discrete response, in the solver's units.
 pub(crate) struct Poles {
