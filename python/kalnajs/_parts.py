@@ -130,6 +130,11 @@ class Response:
         return self._discretisation
 
     @property
+    def grid_change(self) -> float:
+        """The largest change of the determinant D on a coarser grid, over max(|D|, 1), at a few points of the region."""
+        return self._native.grid_change()
+
+    @property
     def basis(self) -> Basis:
         """The basis at its real scale. On turned orbits, M belongs to this basis with the scale turned by the angle."""
         used = self._discretisation

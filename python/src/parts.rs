@@ -146,6 +146,10 @@ impl Response {
         serde_json::to_string(&self.0.discretisation()).map_err(failure)
     }
 
+    fn grid_change(&self) -> f64 {
+        self.0.grid_change()
+    }
+
     /// One byte for each frequency.
     fn reaches(&self, py: Python<'_>, omegas: &[u8]) -> PyResult<Vec<u8>> {
         let response = Arc::clone(&self.0);

@@ -8,6 +8,7 @@ pub(crate) mod merged;
 pub(crate) mod poles;
 pub(crate) mod reach;
 mod region;
+mod settle;
 pub(crate) mod setup;
 mod tail;
 pub(crate) mod translation;
@@ -26,12 +27,13 @@ use crate::{Error, Monitor, Problem, Result};
 use merged::Merged;
 use poles::Poles;
 use reach::{Reach, STEP, Turn};
+use settle::settle;
 use setup::{BUDGET, Setup, check_tolerance, frequency_unit};
 
 /// M(ω) at one angle and on one grid of orbits. The orbit work is done once, and each frequency is then cheap.
 ///
-/// It carries no error estimate: [`crate::modes::find`] gets that from several responses. A frequency at which the sum
-/// would be noise, or on another sheet, is refused.
+/// Only its grid is checked: [`crate::modes::find`] gets a full error from several responses. A frequency at which the
+/// sum would be noise, or on another sheet, is refused.
 ///
 /// ```
 /// use kalnajs::{Complex64, Problem, model::Model, response::{Region, Response}};
@@ -48,6 +50,7 @@ pub struct Response {
     domain: Domain,
     /// ln det Δ.
     gram_log: Complex64,
+    grid_change: f64,
 }
 
 /// Where a response holds.
@@ -89,9 +92,16 @@ impl Response {
                 "the region comes too close to the real axis for real orbits; raise its lower edge".into(),
             ));
         }
-        let poles = Poles::build(problem, setup)?;
+        let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * unit)], Region::probes);
+        let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
         let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
-        Ok(Self { problem: problem.clone(), poles, domain, gram_log })
+        Ok(Self { problem: problem.clone(), poles, domain, gram_log, grid_change })
+    }
+
+    /// The largest change of the determinant D on a coarser grid of orbits, over max(|D|, 1), at a few frequencies
+    /// spread over the region. It overstates the error of the grid there, and leaves out the basis and the harmonics.
+    pub fn grid_change(&self) -> f64 {
+        self.grid_change
     }
 
     /// The numerical choices.

@@ -31,6 +31,12 @@ impl Region {
         beyond(z.re, self.re).hypot(beyond(z.im, self.im))
     }
 
+    /// Nine points spread over the rectangle.
+    pub(crate) fn probes(self) -> Vec<Complex64> {
+        let [re, im] = [self.re, self.im].map(|[low, high]| [0.1, 0.5, 0.9].map(|share| low + share * (high - low)));
+        re.into_iter().flat_map(|x| im.map(|y| Complex64::new(x, y))).collect()
+    }
+
     pub(crate) fn scaled(self, factor: f64) -> Self {
         Self { re: self.re.map(|x| x * factor), im: self.im.map(|x| x * factor) }
     }
