@@ -1,6 +1,7 @@
 """The parts beneath the commands: bases and the response matrix."""
 
 import json
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _settings, _units
 from ._arrays import Complexes, Reals, evaluate, numbers
-from ._errors import refusal
+from ._errors import NotDoneWarning, refusal
 from ._models import Model, keys_of
 from ._records import decode
 from .results import Discretisation
@@ -103,7 +104,8 @@ class Response:
     real axis and those in its gaps. The other keywords are those of `modes`.
 
     The functions take a number, or an array of any shape, and raise `OutOfReachError` where the response does not hold.
-    A response has no error estimate, and its roots are not verified: `modes` does both.
+    Its grid of orbits is refined until the determinant settles. The basis, the harmonics and the roots are not
+    verified: `modes` does that.
     """
 
     def __init__(
@@ -123,6 +125,9 @@ class Response:
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in ("self", "model")}
         self.__setstate__(_settings.resolved(_settings.from_keywords("response", keys_of(model), keywords)))
+        if self.grid_change > 100 * self._sections.get("search", {}).get("tolerance", 1e-6):
+            cause = f"the determinant still changes by {self.grid_change:.1e} with the grid of orbits"
+            warnings.warn(f"{cause}; ask for a smaller region or a looser tolerance", NotDoneWarning, stacklevel=2)
 
     @property
     def discretisation(self) -> Discretisation:
@@ -131,7 +136,7 @@ class Response:
 
     @property
     def grid_change(self) -> float:
-        """The largest change of the determinant D on a coarser grid, over max(|D|, 1), at a few points of the region."""
+        """The largest change of the determinant D on a coarser grid, over max(|D|, 1), at a few points."""
         return self._native.grid_change()
 
     @property

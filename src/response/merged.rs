@@ -24,6 +24,8 @@ pub(crate) struct Merged {
     clusters: Vec<Cluster>,
     /// The poles that were not worth merging.
     rest: Poles,
+    /// The centre of each group that was merged or dropped, and how near to it ω² may come.
+    clearances: Vec<(Complex64, f64)>,
 }
 
 struct Cluster {
@@ -63,10 +65,18 @@ impl Merged {
         let rest = subset(poles, &kept.copied().collect::<Vec<_>>());
         let merged = groups.par_iter().filter(|group| group.terms.is_some_and(|terms| terms > 0));
         let clusters = merged.map(|group| monitor.check().map(|()| Cluster::new(poles, group, tolerance)));
-        Ok(Self { clusters: clusters.collect::<Result<_>>()?, rest })
+        let clearance = |group: &Group| (group.centre, 0.95 * group.distance + 0.05 * group.radius);
+        let clearances = groups.iter().filter(|group| group.terms.is_some()).map(clearance).collect();
+        Ok(Self { clusters: clusters.collect::<Result<_>>()?, rest, clearances })
     }
 
-    /// M(ω), at one of the frequencies that this was made for.
+    /// Whether this also holds at `omega`, which comes hardly nearer to any cluster than the frequencies given did.
+    pub fn holds(&self, omega: Complex64) -> bool {
+        let z = omega * omega;
+        self.clearances.iter().all(|&(centre, clearance)| (z - centre).norm_sqr() >= clearance * clearance)
+    }
+
+    /// M(ω), at one of the frequencies that this was made for, or where it [`Merged::holds`].
     pub fn matrix(&self, omega: Complex64) -> Matrix {
         let n = self.rest.size();
         let count = n * (n + 1) / 2;

@@ -47,6 +47,8 @@ use setup::{BUDGET, Setup, check_tolerance, frequency_unit};
 pub struct Response {
     problem: Problem,
     poles: Poles,
+    /// The same poles, merged for the region.
+    merged: Option<Merged>,
     domain: Domain,
     /// ln det Δ.
     gram_log: Complex64,
@@ -92,10 +94,11 @@ impl Response {
                 "the region comes too close to the real axis for real orbits; raise its lower edge".into(),
             ));
         }
-        let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * unit)], Region::probes);
+        let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * unit)], |region| region.lattice(3, 0.1));
         let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
         let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
-        Ok(Self { problem: problem.clone(), poles, domain, gram_log, grid_change })
+        let merged = region.map(|region| Merged::new(&poles, &region.lattice(64, -0.005), 1e-13, &problem.monitor));
+        Ok(Self { problem: problem.clone(), merged: merged.transpose()?, poles, domain, gram_log, grid_change })
     }
 
     /// The largest change of the determinant D on a coarser grid of orbits, over max(|D|, 1), at a few frequencies
@@ -132,7 +135,9 @@ impl Response {
     /// M(ω), which is complex symmetric. For Re ω < 0 it is M(−ω*)*.
     pub fn matrix(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
         self.check(omega)?;
-        let m = self.poles.matrix(self.folded(omega));
+        let folded = self.folded(omega);
+        let merged = self.merged.as_ref().filter(|merged| merged.holds(folded));
+        let m = merged.map_or_else(|| self.poles.matrix(folded), |merged| merged.matrix(folded));
         Ok(if omega.re < 0.0 { m.conjugate() } else { m })
     }
 
@@ -219,5 +224,23 @@ impl Domain {
             other => other.err().unwrap_or_default(),
         };
         if slope > 0.0 && pinned.is_none() { Ok(Self::Real { slope, gaps }) } else { Err(Error::OutOfReach(why_not)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn merged_poles_give_the_plain_sum_within_and_around_the_region() {
+        let region = Region::new([0.3, 1.8], [-0.2, 0.2]);
+        let response = Response::new(&Problem::new(Model::plummer(), 0), Some(region), 1e-3).unwrap();
+        let merged = response.merged.as_ref().unwrap();
+        assert!(region.lattice(5, 0.1).into_iter().all(|omega| merged.holds(omega)));
+        for omega in region.lattice(15, -0.1).into_iter().filter(|&omega| response.reaches(omega)) {
+            let exact = response.poles.matrix(omega);
+            assert!((response.matrix(omega).unwrap() - &exact).norm() < 1e-9 * exact.norm(), "{omega}");
+        }
     }
 }

@@ -31,10 +31,11 @@ impl Region {
         beyond(z.re, self.re).hypot(beyond(z.im, self.im))
     }
 
-    /// Nine points spread over the rectangle.
-    pub(crate) fn probes(self) -> Vec<Complex64> {
-        let [re, im] = [self.re, self.im].map(|[low, high]| [0.1, 0.5, 0.9].map(|share| low + share * (high - low)));
-        re.into_iter().flat_map(|x| im.map(|y| Complex64::new(x, y))).collect()
+    /// `count` × `count` evenly spaced points, which keep the share `inset` of each side clear of its ends.
+    pub(crate) fn lattice(self, count: u32, inset: f64) -> Vec<Complex64> {
+        let shares = (0..count).map(|i| inset + (1.0 - 2.0 * inset) * f64::from(i) / f64::from(count - 1));
+        let line = |[low, high]: [f64; 2]| shares.clone().map(move |share| low + share * (high - low));
+        line(self.re).flat_map(|x| line(self.im).map(move |y| Complex64::new(x, y))).collect()
     }
 
     pub(crate) fn scaled(self, factor: f64) -> Self {

@@ -61,6 +61,15 @@ fn the_determinant_vanishes_at_the_mode_and_is_refused_under_the_poles() {
 }
 
 #[test]
+fn a_response_refines_its_grid_where_a_steep_angle_needs_it() {
+    let case = plummer();
+    let response = Response::new(&case.problem, Some(Region::new([0.3, 1.8], [-0.4, 0.2])), 1e-6).unwrap();
+    let [at, beside] = [0.0, 1e-3].map(|step| response.determinant(case.omega + step).unwrap());
+    assert!(1e-3 * (at / (beside - at)).norm() < 1e-6);
+    assert!(response.grid_change() < 1e-5);
+}
+
+#[test]
 fn no_bit_of_a_result_depends_on_the_number_of_threads() {
     let case = plummer();
     let search = case.search.with_tolerance(1e-4);

@@ -5,6 +5,8 @@ mod cover;
 mod frame;
 mod result;
 mod sheet;
+#[cfg(test)]
+mod tests;
 mod zeros;
 
 use num_complex::Complex64;
