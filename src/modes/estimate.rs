@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::newton::Root;
+use crate::Problem;
 use crate::numerics::linear::{eigenpair_near_one, leading};
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
@@ -67,14 +68,22 @@ pub(super) fn basis(poles: &Poles, root: &Root) -> f64 {
     root.shift(remainder(poles.size(), 1, 0.15, eigenvalue))
 }
 
-/// The error from the harmonics left out, by lower cuts and by one term less in the tail.
-pub(super) fn tail(poles: &Poles, root: &Root, l: usize) -> f64 {
+/// The error from the harmonics left out, by lower cuts and by fewer terms of the tail.
+pub(super) fn tail(problem: &Problem, poles: &Poles, root: &Root) -> f64 {
     let Setup { harmonics, root_terms: terms, .. } = poles.setup;
     let sum = |cut: usize, terms: usize| poles.cut_at(&root.projection, cut, terms);
-    let by_terms = (sum(harmonics, terms) - sum(harmonics, terms.saturating_sub(1))).norm();
-    // The tail converges as a power of the cut, with a ratio that the first few cuts understate.
-    let least_ratio = if poles.setup.tail { 0.35 } else { 0.15 };
-    root.shift(remainder(harmonics, l, least_ratio, |cut| sum(cut, terms)).max(by_terms))
+    // The tail converges as a power of the cut, with a ratio that the first few cuts understate. In a cusp its series
+    // sets in late, and the sum swings slowly about its limit. A table may hold anything.
+    let model = problem.model.equilibrium();
+    let late = model.structure().core_radius == 0.0 || model.coarser().is_some();
+    let (least_ratio, fewer) = match (poles.setup.tail, late) {
+        (false, _) => (0.15, 0),
+        (true, false) => (0.35, 1),
+        (true, true) => (0.55, 2),
+    };
+    let by_terms =
+        (terms.saturating_sub(fewer)..terms).map(|other| (sum(harmonics, terms) - sum(harmonics, other)).norm());
+    root.shift(by_terms.fold(remainder(harmonics, problem.l, least_ratio, |cut| sum(cut, terms)), f64::max))
 }
 
 /// The error from rounding: each entry of Δ − M is good to some tens of units in the last place.

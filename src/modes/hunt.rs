@@ -30,7 +30,7 @@ pub(super) struct Hunt<'a> {
     pub polisher: Polisher<'a>,
     /// Or why the problem cannot be turned.
     pub reach: &'a std::result::Result<Reach, String>,
-    pub surveyor: Surveyor<'a>,
+    pub surveyor: Surveyor,
     pub found: Findings,
 }
 
@@ -291,10 +291,9 @@ impl<'a> Hunt<'a> {
     /// Follows `start` to a root on a coarse response, then polishes it. Also says whether it is the translation root,
     /// which is polished only where a pinned cut displaces it.
     pub fn locate(&mut self, start: &Candidate) -> Result<Option<(bool, Option<Polished>)>> {
-        let Some(setup) = self.polisher.setup(start.omega, start.track, 1e-2) else { return Ok(None) };
-        let coarse = self.surveyor.setup(0, 1.0);
-        let size = if self.problem.classical { setup.size } else { coarse.size };
-        let sketch = Sketch::new(self.problem, Setup { size, negligible: coarse.negligible, ..setup })?;
+        let coarse = Polisher { problem: &self.surveyor.problem, ..self.polisher };
+        let Some(setup) = coarse.setup(start.omega, start.track, 1e-2) else { return Ok(None) };
+        let sketch = Sketch::new(coarse.problem, setup)?;
         let Some(root) =
             solve(&sketch.poles, start.omega, start.track, start.vector.as_ref(), 1e-4 * start.omega.norm())
         else {

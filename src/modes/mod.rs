@@ -47,7 +47,7 @@ pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
         Some(guess) => hunt.follow(Complex64::new(guess.re.abs(), guess.im))?,
         None => hunt.search(&request).map(|()| None)?,
     };
-    let counted_with = hunt.surveyor.setup(0, 1.0).describe(problem);
+    let counted_with = hunt.surveyor.setup(0, 1.0).describe(&hunt.surveyor.problem);
     let mut result = summarise(problem, search, &request, hunt.found, counted_with);
     result.shortfalls.extend(failure);
     Ok(result)

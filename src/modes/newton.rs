@@ -69,7 +69,7 @@ pub(crate) fn solve(
             let Setup { harmonics, terms, root_terms, .. } = poles.setup;
             let rest = poles.cut_at(&projection, harmonics, root_terms) - poles.cut_at(&projection, harmonics, terms);
             let (omega, free) = advance(next, -rest / projection.slope, track, poles.is_real());
-            let remainder = remainder + (omega - next).norm_sqr() / omega.norm();
+            let remainder = remainder + 10.0 * (omega - next).norm_sqr() / omega.norm();
             return free.then_some(Root { omega, remainder, matrix, eigenvalue, vector: v, projection });
         }
         (omega, vector, last_step) = (next, Some(v), step);

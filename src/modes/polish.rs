@@ -5,11 +5,10 @@ use num_complex::Complex64;
 use super::contour::secant;
 use super::estimate::{self, Errors};
 use super::newton::{Root, Track, solve};
-use crate::basis::Basis;
 use crate::numerics::linear::Vector;
 use crate::response::poles::Poles;
 use crate::response::reach::{Reach, Turn};
-use crate::response::setup::{BUDGET, MOST_HARMONICS, Setup};
+use crate::response::setup::{BUDGET, LARGE, LARGEST_AUTOMATIC, MOST_HARMONICS, Setup};
 use crate::{Problem, Result};
 
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
@@ -82,9 +81,30 @@ impl Polisher<'_> {
         };
         if self.problem.classical && setup.angle > 0.0 {
             self.classical(candidate, setup)
+        } else if self.problem.size.is_none() && self.problem.misfit() > 1.0 {
+            self.at_a_poor_scale(candidate, setup)
         } else {
             self.refine(candidate, setup)
         }
+    }
+
+    /// At a scale that does not suit the model a root can creep for many sizes, so its own changes understate its error.
+    fn at_a_poor_scale(&self, candidate: &Candidate, setup: Setup) -> Result<Verdict> {
+        let problem = self.problem.with_any_basis();
+        let sound = match (Polisher { problem: &problem, ..*self }).polish(candidate)? {
+            Ok(root) => root,
+            failure => return Ok(failure),
+        };
+        Ok(match self.refine(&Candidate { omega: sound.omega, track: sound.track, vector: None }, setup)? {
+            Ok(mut root) => {
+                let distance = (root.omega - sound.omega).norm();
+                if distance > root.errors.total() {
+                    root.errors.basis += distance + sound.errors.total() - root.errors.total();
+                }
+                Ok(root)
+            }
+            Err(_) => Err("the basis does not converge to it at the pinned scale; leave `basis.scale` out".into()),
+        })
     }
 
     /// Refines whatever holds the error above the tolerance, for as long as that helps.
@@ -110,10 +130,19 @@ impl Polisher<'_> {
             }
             let errors = found.errors;
             start = Candidate { omega: found.omega, track: found.track, vector: Some(found.vector.clone()) };
+            if let Some(best) = &mut best {
+                // Unless it is noise, a move beyond the earlier error shows that error to have been too small.
+                let moved = (found.omega - best.omega).norm();
+                if moved > best.errors.total() && moved > NOISE * errors.grid {
+                    best.errors.tail += moved + errors.total() - best.errors.total();
+                }
+            }
             let before = best.as_ref().map_or(f64::INFINITY, |best| best.errors.total());
             // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
             let cleared = errors.grid < 0.3 * noise && NOISE * noise > errors.total();
-            stalls += usize::from(errors.total() > 0.7 * before && !cleared);
+            // A tail that is far above the noise may swing for a while, but it does converge.
+            let swinging = errors.tail > 0.8 * errors.total() && errors.tail > NOISE * errors.grid;
+            stalls += usize::from(errors.total() > 0.7 * before && !cleared && !swinging);
             noise = errors.grid;
             if errors.total() <= before {
                 best = Some(found);
@@ -158,11 +187,13 @@ impl Polisher<'_> {
     /// The root of one setup, with all its errors.
     fn attempt(&self, start: &Candidate, setup: Setup) -> Result<Option<Polished>> {
         let problem = self.problem;
+        let setup =
+            Setup { terms: if setup.size > LARGE && setup.terms > 2 { setup.terms - 1 } else { setup.terms }, ..setup };
         let Some((poles, root)) = self.root(problem, setup, start)? else { return Ok(None) };
         let fixed_size = problem.size.is_some() || (problem.classical && setup.angle > 0.0);
         let mut errors = Errors {
             basis: if fixed_size { 0.0 } else { estimate::basis(&poles, &root) },
-            tail: if problem.harmonics.is_some() { 0.0 } else { estimate::tail(&poles, &root, problem.l) },
+            tail: if problem.harmonics.is_some() { 0.0 } else { estimate::tail(problem, &poles, &root) },
             rounding: estimate::rounding(&poles, &root),
             ..Errors::default()
         };
@@ -175,7 +206,7 @@ impl Polisher<'_> {
         };
         let check = Setup {
             angle: angles.into_iter().find(safe).unwrap_or(setup.angle),
-            terms: setup.terms.min(3),
+            terms: setup.terms.saturating_sub(1).max(2),
             ..setup.finer(0.86)
         };
         let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
@@ -252,7 +283,7 @@ fn grown(problem: &Problem, setup: Setup, errors: Errors, target: f64) -> Setup 
     // Noise from the grid passes for an error in the basis or the tail, and on turned orbits more of either adds to it.
     let noise = errors.grid * if setup.angle > 0.0 { NOISE } else { 1.0 };
     let own = |error: f64| if error > noise || errors.grid < 0.1 * target { error } else { 0.0 };
-    let size = problem.size.unwrap_or(scaled(setup.size, factor(own(errors.basis), 7.0), Basis::MAX_SIZE / 3));
+    let size = problem.size.unwrap_or(scaled(setup.size, factor(own(errors.basis), 7.0), LARGEST_AUTOMATIC));
     let harmonics = scaled(setup.harmonics, factor(own(errors.tail), 5.0), MOST_HARMONICS / 2);
     let harmonics = problem.harmonics.unwrap_or(harmonics);
     // More functions and more harmonics both vary faster across phase space.

@@ -90,42 +90,39 @@ impl Sketch {
 }
 
 /// Makes the counts of one search, and keeps the responses that several of them share.
-pub(super) struct Surveyor<'a> {
-    problem: &'a Problem,
+pub(super) struct Surveyor {
+    /// The problem in the basis of the counts.
+    pub problem: Problem,
     sketches: Vec<Arc<Sketch>>,
 }
 
-impl<'a> Surveyor<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+impl Surveyor {
+    /// A few functions of a basis that does not suit the model could miss a mode. So the counts take the solver's own
+    /// basis, unless a pinned size is so small that its roots are not those of a converged one.
+    pub fn new(problem: &Problem) -> Self {
+        let small = problem.size.is_some_and(|size| size <= if problem.misfit() > 1.0 { 40 } else { 14 + problem.l });
+        let problem = if small || problem.classical { problem.clone() } else { problem.with_any_basis() };
         Self { problem, sketches: Vec::new() }
     }
 
     /// The setup on real orbits at one level, for frequencies down to the size `frequency`.
     pub fn setup(&self, level: usize, frequency: f64) -> Setup {
-        let accuracy = 1e-3 * 0.01_f64.powi(level as i32);
-        let automatic = Setup::new(&Problem { size: None, ..self.problem.clone() }, accuracy, frequency);
-        let size = match self.problem.size {
-            // A large basis has the roots of a smaller one, if the scale suits both.
-            Some(size) if self.problem.scale.is_some() => size.min(2 * automatic.size),
-            Some(size) => size.min(automatic.size),
-            None => automatic.size * if self.problem.scale.is_some() { 3 } else { 2 } / 2,
-        };
-        Setup { size, ..automatic }
+        Setup::new(&self.problem, 1e-3 * 0.01_f64.powi(level as i32), frequency)
     }
 
     pub fn sketch(&mut self, setup: Setup) -> Result<Arc<Sketch>> {
         if let Some(sketch) = self.sketches.iter().find(|sketch| sketch.poles.setup == setup) {
             return Ok(Arc::clone(sketch));
         }
-        self.sketches.retain(|sketch| sketch.poles.setup.bytes(self.problem) < BUDGET / 20.0);
-        let sketch = Arc::new(Sketch::new(self.problem, setup)?);
+        self.sketches.retain(|sketch| sketch.poles.setup.bytes(&self.problem) < BUDGET / 20.0);
+        let sketch = Arc::new(Sketch::new(&self.problem, setup)?);
         self.sketches.push(Arc::clone(&sketch));
         Ok(sketch)
     }
 
     fn pair(&mut self, setup: Setup) -> Result<[Arc<Sketch>; 2]> {
-        let setup = setup.within(self.problem, 0.6 * BUDGET);
-        Ok([self.sketch(setup)?, self.sketch(setup.reduced(self.problem))?])
+        let setup = setup.within(&self.problem, 0.6 * BUDGET);
+        Ok([self.sketch(setup)?, self.sketch(setup.reduced(&self.problem))?])
     }
 
     /// The roots in a rectangle that turned orbits reach. `slowest` is the least |ω| that any such count will meet.
@@ -133,7 +130,7 @@ impl<'a> Surveyor<'a> {
         // Only a corner comes as close to the poles as the margin says.
         let mut setup = self.setup(level, slowest).turned(Turn { margin: (0.25 * turn.margin).sqrt(), ..turn });
         if self.problem.classical {
-            setup = setup.classical(self.problem);
+            setup = setup.classical(&self.problem);
         }
         let [main, second] = self.pair(setup)?;
         self.round(region, [&main, &second], [&[], &[]])

@@ -168,8 +168,8 @@ pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) ->
         [0.002, 0.01, 0.04, 0.12, 0.3, 0.55, 0.8].map(rate).into_iter().fold(0.0, f64::max) * (setup.size + l) as f64;
     let eccentricity = (va - vp) / (va + vp);
     let wave = (setup.harmonics + l) as f64 * (1.0 + 1.8 * eccentricity.sqrt().min(1.6 * eccentricity + 0.1));
-    // A root hardly feels the last functions, so a sparse sampling does not follow them in full.
-    let followed = wavenumber * (1.25 * setup.anomalies).min(1.0);
+    // A root hardly feels the last functions of a small basis, so a sparse sampling does not follow them in full.
+    let followed = wavenumber * (1.25 * setup.anomalies * (setup.size as f64 / 26.0).max(1.0)).min(1.0);
     Midpoints::with(
         (0.5 * (wave * wave + followed * followed).sqrt() + setup.anomalies * (9.0 + 8.0 * eccentricity + 0.15 * wave))
             as usize,

@@ -18,6 +18,10 @@ pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
 /// The size of the classical basis, unless it is pinned. Its false roots multiply with the size.
 pub(crate) const CLASSICAL_SIZE: usize = 8;
+/// The most basis functions that the solver chooses by itself.
+pub(crate) const LARGEST_AUTOMATIC: usize = 160;
+/// A basis with more functions than this amplifies the errors of the grid and of the tail.
+pub(crate) const LARGE: usize = 33;
 /// The memory at which automatic refinement stops. It bounds the time too.
 pub(crate) const BUDGET: f64 = 3.5e8;
 
@@ -73,7 +77,9 @@ impl Setup {
         let digits = -accuracy.clamp(1e-12, 1e-2).log10();
         let (kind, scale) = default_basis(problem);
         let cusp = if shape.core_radius > 0.0 { 1.0 } else { 1.5 };
-        let size = problem.size.unwrap_or((cusp * (3.0 * digits + 4.0)) as usize + problem.l);
+        let size = problem.size.unwrap_or(
+            ((cusp * (3.0 * digits + 4.0) * problem.misfit().powf(0.8)) as usize + problem.l).min(LARGEST_AUTOMATIC),
+        );
         // A mode is not smooth at the edge of a finite model, so its last functions count and the grid must follow them.
         let edge = if shape.radius.is_some() { (size as f64 / 15.0).clamp(1.0, 4.0) } else { 1.0 };
         let fineness = (0.13 * digits + 0.27).max(0.65) * edge;
@@ -85,7 +91,7 @@ impl Setup {
             angle: 0.0,
             harmonics: problem.harmonics.unwrap_or((harmonics.round() as usize + problem.l).max(8 + 2 * problem.l)),
             tail: problem.harmonics.is_none() && shape.radius.is_none() && !shape.tail_exponents.is_empty(),
-            terms: if digits < 4.5 { 3 } else { 4 },
+            terms: if digits < 7.5 { 3 } else { 4 },
             root_terms: ((digits + 0.5) as usize).clamp(4, if model.coarser().is_some() { 5 } else { 9 }),
             mesh: Mesh { rows: fineness, columns: fineness, nearness: frequency / frequency_unit(model) },
             anomalies: (0.03 * digits + 0.3).max(0.42),
@@ -110,7 +116,8 @@ impl Setup {
     /// The same for a matrix that no correction follows, so that it must itself have the tail to the tolerance.
     pub fn uncorrected(self, problem: &Problem) -> Self {
         let harmonics = problem.harmonics.unwrap_or(self.harmonics * (self.root_terms + 2).min(9) / 5);
-        Self { harmonics, ..self.thorough() }
+        let terms = if self.size > LARGE { self.terms } else { (self.root_terms - 1).clamp(self.terms, 4) };
+        Self { harmonics, terms, ..self.thorough() }
     }
 
     /// The same on turned orbits. The grid grows finer as the poles, or the potential's singularity at π/2, come near.
@@ -120,6 +127,8 @@ impl Setup {
         let amplified = 1.0 + 6.0 * (turn.angle - 1.0).max(0.0);
         self.mesh.rows *= (0.41 / turn.margin.max(0.03)).max(0.9 * singularity * amplified);
         self.mesh.columns *= singularity;
+        // So do the last functions of a large basis.
+        self = Self { anomalies: self.anomalies, ..self.finer((self.size as f64 / LARGE as f64).max(1.0).powf(0.6)) };
         Self { angle: turn.angle, ..self }
     }
 
@@ -278,6 +287,20 @@ impl Problem {
             }
             Some(_) => Ok(()),
         }
+    }
+
+    /// The same problem with the basis left to the solver.
+    pub(crate) fn with_any_basis(&self) -> Self {
+        Self { basis: None, scale: None, size: None, ..self.clone() }
+    }
+
+    /// How many times too large or too small a pinned scale is, beyond the factor of 2 that does no harm. At least 1.
+    pub(crate) fn misfit(&self) -> f64 {
+        if self.scale.is_none() {
+            return 1.0;
+        }
+        let ratio = default_basis(self).1 / default_basis(&Self { scale: None, ..self.clone() }).1;
+        (0.5 * ratio.max(ratio.recip())).max(1.0)
     }
 
     /// Why damped frequencies are out of reach, if they are.
