@@ -51,8 +51,12 @@ fn remainder(last: usize, least: usize, least_ratio: f64, term: impl Fn(usize) -
         let changes = (from..to).step_by((to - from).div_ceil(3).max(1)).map(|n| (term(n) - end).norm());
         changes.fold(0.0, |most, change| if change.is_nan() { f64::INFINITY } else { change.max(most) })
     };
-    let (recent, earlier) = (spread(last), spread(back(last)));
-    let ratio = (recent / earlier).clamp(least_ratio, 0.8);
+    let (middle, recent) = (back(last), spread(last));
+    // Whole numbers make the two stretches unequal in ln n.
+    let [late, early] = [(last, middle), (middle, back(middle))]
+        .map(|(to, from)| ((to + 1 - least.min(from)) as f64 / (from + 1 - least.min(from)) as f64).ln());
+    let ratio = (recent / late / (spread(middle) / early)).powf(2.0 * late / (late + early));
+    let ratio = if ratio.is_nan() { 0.8 } else { ratio.clamp(least_ratio, 0.8) };
     if recent > 0.0 { 2.0 * recent * ratio / (1.0 - ratio) } else { 0.0 }
 }
 
@@ -106,8 +110,11 @@ mod tests {
             |n| Complex64::new(-0.3 * n, 1.1 * n).exp(),
             |n| ((1.05 * n).cos() / n.powi(3)).into(),
         ];
-        for (sequence, last) in sequences.iter().flat_map(|s| (12..60).map(move |n| (s, n))) {
-            assert!(remainder(last, 1, 0.15, |n| sequence(n as f64)) >= sequence(last as f64).norm(), "at {last}");
+        for ((index, sequence), last) in sequences.iter().enumerate().flat_map(|s| (12..60).map(move |n| (s, n))) {
+            assert!(
+                remainder(last, 1, 0.15, |n| sequence(n as f64)) >= sequence(last as f64).norm(),
+                "sequence {index} at {last}"
+            );
         }
     }
 }

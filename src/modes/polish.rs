@@ -148,7 +148,13 @@ impl Polisher<'_> {
                 best = Some(found);
             }
             let target = (self.tolerance - errors.data - errors.rounding).max(0.3 * (errors.data + errors.rounding));
-            let next = grown(self.problem, setup, errors, target);
+            let next = match grown(self.problem, setup, errors, target) {
+                // The difference between two fits to a table has noise of its own, so it gets one finer look.
+                next if next == setup && round == 0 && errors.data > 0.0 => {
+                    grown(self.problem, setup, Errors { tail: 5.0, grid: 2.0, ..Errors::default() }, 1.0)
+                }
+                next => next,
+            };
             let unsettled = round > 0 && errors.total() > UNSETTLED * start.omega.norm() && stalls > 0;
             let done = errors.total() <= self.tolerance || next == setup;
             if done || unsettled || stalls > 2 || next.bytes(self.problem) > BUDGET.max(1.1 * setup.bytes(self.problem))

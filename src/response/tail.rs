@@ -46,12 +46,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_weights_sum_a_zeta_series() {
-        let sum = |cut| -> f64 {
-            let weights = weights(&powers(&[1.0]), 6, cut, 0);
-            (1..=cut).map(|n| weights[n] / (n * n) as f64).sum()
-        };
-        let exact = std::f64::consts::PI.powi(2) / 6.0;
-        assert!((sum(12) - exact).abs() < 3e-6 && (sum(48) - exact).abs() < 1e-8, "{} {}", sum(12), sum(48));
+    fn the_weights_sum_any_series_of_their_powers_exactly() {
+        for (leading, cut, l) in [(1.0, 12, 0), (5.0 / 3.0, 17, 0), (7.0 / 3.0, 48, 0), (1.0, 19, 2)] {
+            let powers = &powers(&[leading])[..6];
+            let rest =
+                |n: f64| powers.iter().zip(1..).map(|(p, i)| f64::from(i).cos() * (n + 0.5).powf(-p)).sum::<f64>();
+            let weights = weights(powers, 6, cut, l);
+            let sum: f64 = (1..=cut).map(|n| weights[n] * (rest(n as f64 - 1.0) - rest(n as f64))).sum();
+            assert!((sum - rest(0.0)).abs() < 1e-10, "{sum} {}", rest(0.0));
+        }
     }
 }

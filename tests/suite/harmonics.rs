@@ -192,3 +192,13 @@ fn real_and_turned_orbits_find_the_same_overstable_mode() {
         assert!((a.omega - b.omega).norm() <= a.error + b.error, "{a:?} {b:?}");
     }
 }
+
+#[test]
+fn the_error_holds_where_the_tail_sets_in_late() {
+    let problem = merritt(ModelKind::Hernquist, 0.3, 2);
+    let run = |tolerance| {
+        find(&problem, &Search::near(Complex64::new(0.0, 0.015)).with_tolerance(tolerance)).unwrap().modes.remove(0)
+    };
+    let [rough, fine] = [1e-5, 1e-6].map(run);
+    assert!((rough.omega - fine.omega).norm() <= rough.error, "{rough:?} {fine:?}");
+}

@@ -68,7 +68,9 @@ fn the_isochrone_map_is_least_at_the_mode_and_its_stated_error_holds() {
     assert_eq!((least / 200, least % 200), (nearest(&map.im, mode.im), nearest(&map.re, mode.re)));
     assert_zeros(&map, &[mode], 1);
 
-    let response = Response::new(&problem, Some(Region::new(RE, IM)), 1e-6).unwrap();
+    // The value of the determinant belongs to one basis.
+    let response = Response::new(&problem, Some(Region::new(RE, IM)), 1e-4).unwrap();
+    assert_eq!(response.discretisation().size, map.discretisation.size);
     let error = |point: usize| {
         let (i, j) = (point / 200, point % 200);
         let exact = response.determinant(Complex64::new(map.re[j], map.im[i])).unwrap();

@@ -170,3 +170,14 @@ proptest! {
         prop_assert!(result.modes[0].error <= 1e-4 * unit);
     }
 }
+
+#[test]
+fn a_basis_that_does_not_suit_the_model_hides_no_mode() {
+    let mut case = isochrone();
+    for scale in [0.5, 20.0] {
+        case.problem.scale = Some(scale);
+        let result = find(&case.problem, &case.search.clone().with_tolerance(1e-4)).unwrap();
+        let [mode] = &result.modes[..] else { panic!("{result:#?}") };
+        assert!((mode.omega - case.omega).norm() <= mode.error && mode.converged == result.shortfalls.is_empty());
+    }
+}

@@ -54,7 +54,8 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         roots: found.modes.iter().map(|mode| Complex64::new(mode.omega.re.abs(), mode.omega.im) / unit).collect(),
     };
     // The modes are known to the tolerance. The zeros of the map need only lie far within one of its cells.
-    let cell = ((re[1] - re[0]).abs().min((im[1] - im[0]).abs()) / unit).min(1e-3);
+    let cell =
+        [&re, &im].iter().flat_map(|axis| axis.windows(2)).map(|pair| (pair[1] - pair[0]) / unit).fold(1e-3, f64::min);
     let accuracy = search.tolerance.max(0.1 * cell);
     let (plane, line) = rayon::join(
         || Plane::new(problem, &grid, cover::plan(problem, reach.as_ref().ok(), &grid, accuracy)),

@@ -69,6 +69,8 @@ impl Sheet {
         let mut setup = self.setup.reduced(problem);
         if same_basis {
             setup.size = self.setup.size;
+        } else {
+            setup.terms -= 1;
         }
         Self {
             setup,
