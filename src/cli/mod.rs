@@ -82,13 +82,10 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         }
         printed.map(|()| if report.is_done() { DONE } else { OUT_OF_REACH })
     };
-    match matches.get_one::<u16>("threads") {
-        None => work(),
-        Some(&threads) => {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build();
-            pool.map_err(|error| Error::input("--threads", format!("{error}; ask for fewer")))?.install(work)
-        }
-    }
+    // Even by default the work runs inside the pool, where a parallel step need not wake and wait for another thread.
+    let threads = matches.get_one::<u16>("threads").map_or(0, |&threads| threads.into());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::input("--threads", format!("{error}; ask for fewer")))?.install(work)
 }
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no failure.
