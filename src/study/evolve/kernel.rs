@@ -116,18 +116,22 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
         for chunk in batches.iter().flatten() {
             (0..chunk.count).for_each(|k| members[panels.of(chunk.square[0][k].sqrt())].push((chunk, k)));
         }
-        let scratch = || vec![[0.0; BLOCK]; size + 2 * SUMS];
-        sums.par_iter_mut().zip(&members).enumerate().with_max_len(8).for_each_init(
-            scratch,
-            |scratch, (panel, (sums, members))| {
-                for block in members.chunks(BLOCK) {
+        sums.par_iter_mut().zip(&members).enumerate().with_max_len(1).for_each(|(panel, (sums, members))| {
+            let piece = |poles: &[(&Chunk, usize)]| {
+                let (mut scratch, mut part) = (vec![[0.0; BLOCK]; size + 2 * SUMS], vec![0.0; SUMS * triangle(size)]);
+                for block in poles.chunks(BLOCK) {
                     vectorised(
                         #[inline(always)]
-                        || add_poles(panels, panel, block, scratch, sums),
+                        || add_poles(panels, panel, block, &mut scratch, &mut part),
                     );
                 }
-            },
-        );
+                part
+            };
+            // The halo crowds most poles into the first panel, so a panel is shared out too.
+            let parts: Vec<Vec<f64>> =
+                members.par_chunks(members.len().div_ceil(16).max(16 * BLOCK)).map(piece).collect();
+            parts.iter().for_each(|part| sums.iter_mut().zip(part).for_each(|(sum, x)| *sum += x));
+        });
     }
     Ok(sums)
 }

@@ -13,7 +13,7 @@ use crate::{Error, Monitor, Result};
 /// The steps whose older history is summed in one matrix product.
 const BLOCK: usize = 24;
 /// The rows of the kernel in one task, and the numbers of each in one product.
-const TILE: [usize; 2] = [12, 768];
+const TILE: [usize; 2] = [6, 768];
 /// Growth by more than this factor ends the run, well before any product of results can overflow.
 const MOST_GROWTH: f64 = 1e150;
 
