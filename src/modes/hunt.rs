@@ -71,14 +71,31 @@ impl<'a> Hunt<'a> {
             }
         }
         self.translation(request)?;
-        if bottom < 0.0 {
-            self.lower(
-                request,
-                if mirrored > 0.0 { &gaps } else { &[] },
-                Region { re, im: [bottom, top.min(slowest)] },
-            )?;
-        } else if bottom == 0.0 {
-            let rate = slowest * self.problem.model.units().frequency();
+        if bottom < 0.0 || top == 0.0 {
+            self.lower(request, if window { &gaps } else { &[] }, Region { re, im: [bottom, top.min(slowest)] })?;
+        }
+        if bottom <= 0.0 && top > 0.0 {
+            self.note_slower_growth(slowest, re[0] == 0.0, bottom == 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Says that growth slower than `slowest` was left out, if the user `asked` for it, or if there is some `on_axis`.
+    fn note_slower_growth(&mut self, slowest: f64, on_axis: bool, asked: bool) -> Result<()> {
+        let rate = slowest * self.problem.model.units().frequency();
+        let sketch = on_axis.then(|| self.surveyor.sketch(self.surveyor.setup(0, slowest))).transpose()?;
+        let above = |sketch: &Sketch, rate: f64, level: f64| -> Result<usize> {
+            Ok(sketch.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
+        };
+        // The translation has the eigenvalue 1 at ω = 0, and must not count.
+        if let Some(sketch) = sketch
+            && above(&sketch, 0.0, 1.0 + 1e-9)? > above(&sketch, slowest, 1.0)?
+        {
+            let remedy = "give `search.im` a lower end above 0 to look for it";
+            self.found
+                .notes
+                .push(format!("the static response suggests a mode that grows more slowly than {rate:.1e}; {remedy}"));
+        } else if asked {
             self.found.notes.push(format!("modes that grow more slowly than {rate:.1e} were not looked for"));
         }
         Ok(())

@@ -50,6 +50,10 @@ pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
     let counted_with = hunt.surveyor.setup(0, 1.0).describe(&hunt.surveyor.problem);
     let mut result = summarise(problem, search, &request, hunt.found, counted_with);
     result.shortfalls.extend(failure);
+    let pinned = |problem: &Problem| (problem.basis, problem.size, problem.scale);
+    if result.modes.is_empty() && request.guess.is_none() && pinned(problem) != pinned(&hunt.surveyor.problem) {
+        result.notes.push("roots are counted in the solver's own basis; the pinned one only polishes them".into());
+    }
     Ok(result)
 }
 
@@ -78,8 +82,7 @@ fn summarise(
     }
     let complete = shortfalls.is_empty() && request.guess.is_none();
     let unconverged = modes.iter().filter(|mode| !mode.converged);
-    shortfalls
-        .extend(unconverged.map(|mode| format!("the mode at {:.5} is known only to {:.1e}", mode.omega, mode.error)));
+    shortfalls.extend(unconverged.map(|mode| format!("the mode at {:.5} is not known to the tolerance", mode.omega)));
     let searched = match (search.re, search.im) {
         (Some(re), Some(im)) if complete && im[0] != 0.0 => vec![Region { re, im }],
         _ => shown(found.searched),
@@ -94,6 +97,13 @@ fn summarise(
     notes.extend(
         problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")),
     );
+    // Counts that overlap, or are made again, meet the same false root.
+    let mut false_roots: Vec<(Complex64, String)> = Vec::new();
+    for (omega, reason) in found.rejected {
+        if false_roots.iter().all(|known| (known.0 - omega).norm() > 1e-3 * omega.norm()) {
+            false_roots.push((omega, reason));
+        }
+    }
     let rejected = |(omega, reason): (Complex64, String)| Rejected {
         omega: request.place(omega, 0.0).unwrap_or(omega) * unit,
         reason,
@@ -104,7 +114,7 @@ fn summarise(
             .find(|mode| mode.kind != ModeKind::Neutral)
             .map_or(counted_with, |mode| mode.discretisation.clone()),
         modes,
-        rejected: found.rejected.into_iter().map(rejected).collect(),
+        rejected: false_roots.into_iter().map(rejected).collect(),
         searched,
         out_of_reach: shown(found.missed.into_iter().map(|(region, _)| region).collect()),
         complete,

@@ -34,10 +34,8 @@ pub(crate) struct Planner<'a> {
 impl Planner<'_> {
     /// Divides `region`, which has Re ω ≥ 0. Nothing left of `narrowest` is tried.
     pub fn plan(&self, region: Region, narrowest: f64) -> Plan {
-        let mut edges = vec![region.re[0]];
-        edges.extend(
-            self.reach.branch_points(region.re[1]).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]),
-        );
+        let (mut edges, limit) = (vec![region.re[0]], region.re[1].min(self.reach.highest()));
+        edges.extend(self.reach.branch_points(limit).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]));
         edges.push(region.re[1]);
         let area = (region.re[1] - region.re[0]) * (region.im[1] - region.im[0]).min(region.re[1]);
         let (mut plan, worthwhile) = (Plan::default(), area * if self.asked { 0.003 } else { 0.01 });
@@ -57,7 +55,7 @@ impl Planner<'_> {
     /// A rectangle is split only if that could reach `worthwhile` more area.
     fn cover(&self, region: Region, [narrowest, worthwhile]: [f64; 2], plan: &mut Plan) {
         let ([low, high], [bottom, top]) = (region.re, region.im);
-        if low <= 0.0 && high <= narrowest {
+        if (low <= 0.0 && high <= narrowest) || low >= self.reach.highest() {
             return plan.out_of_reach.push(region);
         }
         // The top is well above the axis, so that a weakly damped root is well inside.

@@ -164,7 +164,7 @@ impl Polisher<'_> {
             setup = next;
         }
         Ok(match best {
-            None => Err("it is gone, or far away, with a larger basis and a finer grid".into()),
+            None => Err("it is gone, or far away, at a higher resolution or another angle".into()),
             Some(root)
                 if root.errors.total() > self.tolerance.max(UNSETTLED * root.omega.norm())
                     && root.errors.data < 0.5 * root.errors.total() =>

@@ -25,7 +25,7 @@ impl Search {
     /// Refuses a search that makes no sense for `model`.
     pub(crate) fn validate(&self, model: &Model) -> Result<()> {
         check_tolerance("search.tolerance", self.tolerance)?;
-        let limit = FASTEST * frequency_unit(model.equilibrium()) * model.units().frequency();
+        let limit = (1.0 + 1e-9) * FASTEST * frequency_unit(model.equilibrium()) * model.units().frequency();
         let guess = self.guess.map(|z| [z.re.min(z.im), z.im.max(z.re) + 0.0 * (z.re + z.im)]);
         for (key, range) in [("search.re", self.re), ("search.im", self.im), ("search.guess", guess)] {
             let Some([low, high]) = range else { continue };

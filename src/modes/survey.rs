@@ -12,7 +12,7 @@ use super::polish::Candidate;
 use crate::numerics::linear::{Matrix, Vector, leading, real_eigenpairs};
 use crate::response::poles::Poles;
 use crate::response::reach::Turn;
-use crate::response::setup::{BUDGET, Setup};
+use crate::response::setup::{BUDGET, Setup, frequency_unit};
 use crate::response::translation::Translation;
 use crate::{Error, Problem, Result};
 
@@ -129,6 +129,10 @@ impl Surveyor {
     pub fn turned(&mut self, region: Region, turn: Turn, slowest: f64, level: usize) -> Result<Tally> {
         // Only a corner comes as close to the poles as the margin says.
         let mut setup = self.setup(level, slowest).turned(Turn { margin: (0.25 * turn.margin).sqrt(), ..turn });
+        if self.problem.harmonics.is_none() {
+            // The series of the tail begins well after the harmonics that resonate with the core.
+            setup.harmonics += 3 * (0.999 * region.re[1] / frequency_unit(self.problem.model.equilibrium())) as usize;
+        }
         if self.problem.classical {
             setup = setup.classical(&self.problem);
         }

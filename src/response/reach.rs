@@ -14,6 +14,8 @@ use crate::orbit::bands::TurnedBands;
 
 /// The angles that are tried are multiples of this.
 pub(crate) const STEP: f64 = 0.05;
+/// The highest Re ω in reach, over the central frequency. Beyond it the harmonics that resonate are not followed.
+const HIGHEST_BAND: f64 = 12.0;
 /// The largest automatic angle.
 const HIGHEST: f64 = 1.3;
 /// The margin beyond which the potential's singularity, not the poles, sets the grid.
@@ -54,6 +56,11 @@ impl Reach {
         (0..1000).map(|n| (first + f64::from(n)) * self.central).take_while(|&point| point <= limit).collect()
     }
 
+    /// The highest Re ω in reach. It is a branch point.
+    pub fn highest(&self) -> f64 {
+        (HIGHEST_BAND + if self.problem.l % 2 == 1 { 0.5 } else { 0.0 }) * self.central
+    }
+
     fn bands(&self, angle: f64) -> Option<Arc<TurnedBands>> {
         let model = self.problem.model.equilibrium().continuation()?;
         let mut cache = self.bands.lock().unwrap_or_else(PoisonError::into_inner);
@@ -71,6 +78,9 @@ impl Reach {
         // A range may end on a branch point, where the poles touch the axis but have no strength.
         let re = [low * (1.0 + 1e-7), high * (1.0 - 1e-7)];
         let re = [re[0].min(re[1]), re[1].max(re[0])];
+        if high > self.highest() {
+            return f64::INFINITY;
+        }
         let harmonics = self.problem.harmonics.unwrap_or(14 + 2 * self.problem.l);
         let floor = |angle: f64, cone| {
             self.bands(angle.clamp(0.0, LARGEST_ANGLE)).map_or(f64::INFINITY, |bands| bands.floor(re, harmonics, cone))

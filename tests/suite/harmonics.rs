@@ -202,3 +202,21 @@ fn the_error_holds_where_the_tail_sets_in_late() {
     let [rough, fine] = [1e-5, 1e-6].map(run);
     assert!((rough.omega - fine.omega).norm() <= rough.error, "{rough:?} {fine:?}");
 }
+
+#[test]
+fn a_mode_too_slow_for_the_default_search_is_pointed_out() {
+    let hinted = |radius| {
+        let result = done(&merritt(ModelKind::Plummer, radius, 2), &Search::default());
+        result.modes.is_empty() && result.notes.iter().any(|note| note.contains("suggests a mode"))
+    };
+    assert!(hinted(1.033) && !hinted(1.05));
+}
+
+#[test]
+fn a_stretch_of_the_real_axis_is_searched_or_said_not_to_be() {
+    let axis = |re| Search::region(re, [0.0, 0.0]);
+    assert_eq!(done(&Problem::new(Model::plummer(), 0), &axis([0.3, 0.5])).searched.len(), 1);
+    assert_eq!(done(&king(1.0), &axis([2.0, 2.65])).modes.len(), 1);
+    let beyond = find(&king(1.0), &axis([2.0, 3.0])).unwrap();
+    assert!(beyond.modes.len() == 1 && !beyond.complete && beyond.out_of_reach.len() == 1, "{beyond:#?}");
+}

@@ -181,3 +181,9 @@ fn a_basis_that_does_not_suit_the_model_hides_no_mode() {
         assert!((mode.omega - case.omega).norm() <= mode.error && mode.converged == result.shortfalls.is_empty());
     }
 }
+
+#[test]
+fn damped_frequencies_beyond_the_harmonics_that_are_followed_are_out_of_reach() {
+    let result = find(&isochrone().problem, &Search::region([20.2, 900.0], [-5.0, -0.1])).unwrap();
+    assert!(!result.complete && result.searched.is_empty() && result.out_of_reach.len() == 1, "{result:#?}");
+}

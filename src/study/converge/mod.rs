@@ -56,7 +56,9 @@ fn limit(problem: &Problem, search: &Search) -> Result<(Convergence, f64)> {
     let candidates: Vec<&Mode> = found.modes.iter().filter(|mode| mode.kind != ModeKind::Neutral).collect();
     let Some(&first) = candidates.first() else {
         let why: String = found.shortfalls.iter().map(|shortfall| format!("; {shortfall}")).collect();
-        return Err(Error::OutOfReach(format!("there is no mode to follow, as the search found none{why}")));
+        return Err(Error::OutOfReach(format!(
+            "there is no mode to follow, as the search found none{why}; use `modes` to find a `[search]` that holds one"
+        )));
     };
     let tolerance = search.tolerance * problem.model.units().frequency();
     let mut mode = first.clone();

@@ -237,7 +237,7 @@ impl Profile {
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.shape {
-            Shape::PlummerDifference { b1, b2 } => write!(f, "plummer-difference, b1 = {b1}, b2 = {b2}"),
+            Shape::PlummerDifference { b1, b2 } => write!(f, "plummer-difference, b1 = {b1:?}, b2 = {b2:?}"),
             Shape::IsochroneDilation { b } => write!(f, "isochrone-dilation, b = {b}"),
             Shape::Rational { b } => write!(f, "rational, b = {b}"),
             Shape::Multipole { b, .. } => write!(f, "multipole, b = {b}"),
