@@ -25,7 +25,7 @@ pub(crate) enum Part {
 
 /// Adds the dot product of the first `len` numbers of row i of `a` and row j of `b` to `out[i * b.count + j]`.
 pub(crate) fn add_dots(a: Rows, b: Rows, len: usize, part: Part, out: &mut [f64]) {
-    debug_assert!(len.is_multiple_of(LANES));
+    assert!(len.is_multiple_of(LANES));
     simd::arch().dispatch(Dots { a, b, len, part, out });
 }
 
