@@ -4,6 +4,8 @@ mod config;
 mod error;
 mod monitor;
 mod numerics;
+mod potential;
+mod distribution;
 mod report;
 mod text;
 

@@ -5,7 +5,7 @@
 //! (z² p_n)′/z holds only q_n, q_{n−1} and q_{n−2}. This gives the potentials by a short recurrence.
 
 use super::clutton_brock::coordinates;
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits, rational_wavenumber};
 use super::recurrence::{Integrals, Recurrence, lanes};
 use crate::numerics::quadrature::{Rule, gauss};
 use crate::numerics::scalar::Scalar;
@@ -16,8 +16,10 @@ pub(super) struct AllPower {
     slopes: Recurrence,
 }
 
-impl AllPower {
-    pub fn new(size: usize) -> Self {
+impl Family for AllPower {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: true };
+
+    fn first(_: usize, size: usize) -> Self {
         // With z = 1 − t² the weights are smooth in t.
         let nodes = gauss(2 * size + 24).into_iter().map(|(t, w)| (1.0 - t * t, 2.0 * t * w, t * (2.0 - t * t).sqrt()));
         let (light, heavy): (Rule, Rule) =
@@ -33,9 +35,11 @@ impl AllPower {
         let feedback = parts.iter().map(|&[a, b, c]| [b / a, c / a]).collect();
         Self { potentials: Integrals { source: source.scaled(|n| -1.0 / parts[n][0]), feedback }, slopes }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+rational_wavenumber(r)
 }
 
-impl Family for AllPower {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {
         let (u, _) = coordinates(r);

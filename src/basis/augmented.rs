@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use nalgebra::DMatrix;
 
 use super::even_power::{EvenPower, norm};
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits, rational_wavenumber};
 use super::modified_clutton_brock::{ModifiedCluttonBrock, coupling};
 use crate::numerics::scalar::Scalar;
 
@@ -23,10 +23,6 @@ pub(super) struct Augmented {
 }
 
 impl Augmented {
-    pub fn new(size: usize) -> Self {
-        Self { even: EvenPower::new(size - usize::from(size > ODD)), odd: ModifiedCluttonBrock::new(1), size }
-    }
-
     fn merge(&self, mut even: Vec<f64>, odd: f64) -> Vec<f64> {
         if self.size > ODD {
             even.insert(ODD, odd);
@@ -42,6 +38,16 @@ fn overlap(n: usize) -> f64 {
 }
 
 impl Family for Augmented {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: true };
+
+    fn first(_: usize, size: usize) -> Self {
+        Self { even: EvenPower::first(0, size - usize::from(size > ODD)), odd: ModifiedCluttonBrock::first(0, 1), size }
+    }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+rational_wavenumber(r)
+}
+
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], mut emit: impl FnMut(usize, &[T; N])) {
         self.even.potentials(

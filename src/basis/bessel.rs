@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits};
 use super::recurrence::{Recurrence, lanes, raise};
 use super::spherical_bessel::{SphericalBessel, sin_cos};
 use crate::numerics::scalar::Scalar;
@@ -29,8 +29,10 @@ fn zeros(l: usize, lower: &SphericalBessel, function: &SphericalBessel, count: u
     starts.take(count).map(|x| (0..7).fold(x + 0.5, newton)).collect()
 }
 
-impl Bessel {
-    pub fn new(l: usize, size: usize) -> Self {
+impl Family for Bessel {
+    const TRAITS: Traits = Traits { extent: Extent::Bounded, zero_mass: false };
+
+    fn first(l: usize, size: usize) -> Self {
         let function = SphericalBessel::new(l);
         let neighbours = [l.saturating_sub(1), l + 1].map(SphericalBessel::new);
         let wavenumbers = match l {
@@ -42,9 +44,11 @@ impl Bessel {
         let radial = (l == 0).then(|| Recurrence::jacobi(0.5, -0.5, size).scaled(norm));
         Self { l, function, neighbours, waves, radial }
     }
+
+    fn wavenumber(&self, _: f64) -> f64 {
+PI
 }
 
-impl Family for Bessel {
     /// Takes the real part of r, as the family cannot be turned.
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], mut emit: impl FnMut(usize, &[T; N])) {

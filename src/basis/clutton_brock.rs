@@ -1,6 +1,6 @@
 //! Clutton-Brock (1973): Φ^n ∝ −r^l (1 + r²)^−(l+½) C_n^(l+1)(ξ), with ξ = (r² − 1)/(r² + 1).
 
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits, rational_wavenumber};
 use super::recurrence::{Recurrence, lanes, raise};
 use crate::numerics::scalar::Scalar;
 
@@ -22,15 +22,19 @@ pub(super) fn coordinates<T: Scalar, const N: usize>(r: &[T; N]) -> ([T; N], [T;
     (u, lanes(|j| u[j] * -2.0 + 1.0))
 }
 
-impl CluttonBrock {
-    pub fn new(l: usize, size: usize) -> Self {
+impl Family for CluttonBrock {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: false };
+
+    fn first(l: usize, size: usize) -> Self {
         let index = l as f64 + 0.5;
         let norm = |n| -((2.0 * index + 2.0).exp2() / eigenvalue(l, n)).sqrt();
         Self { l, polynomials: Recurrence::jacobi(index, index, size).scaled(norm) }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+rational_wavenumber(r)
 }
 
-impl Family for CluttonBrock {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {
         let (u, xi) = coordinates(r);

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::clutton_brock::coordinates;
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits, rational_wavenumber};
 use super::recurrence::{Integrals, Recurrence, lanes};
 use crate::numerics::scalar::Scalar;
 
@@ -22,8 +22,10 @@ pub(super) fn norm(index: usize) -> f64 {
     (((index + 1) * (index + 2)) as f64).sqrt()
 }
 
-impl EvenPower {
-    pub fn new(size: usize) -> Self {
+impl Family for EvenPower {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: true };
+
+    fn first(_: usize, size: usize) -> Self {
         let source = Recurrence::jacobi(0.5, 0.5, size).scaled(|n| -8.0_f64.sqrt() / norm(n));
         let feedback = (0..size).map(|n| [(n as f64 / (n + 2) as f64).sqrt(), 0.0]).collect();
         Self {
@@ -32,9 +34,11 @@ impl EvenPower {
             densities: Recurrence::jacobi(0.5, -0.5, size + 1),
         }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+rational_wavenumber(r)
 }
 
-impl Family for EvenPower {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {
         let (u, xi) = coordinates(r);

@@ -1,6 +1,6 @@
 //! Hernquist & Ostriker (1992): Φ^n ∝ −r^l (1 + r)^−(2l+1) C_n^(2l+3/2)(ξ), with ξ = (r − 1)/(r + 1).
 
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits};
 use super::recurrence::{Recurrence, lanes, raise};
 use crate::numerics::scalar::Scalar;
 
@@ -15,15 +15,19 @@ fn eigenvalue(l: usize, n: usize) -> f64 {
     ((n + 2 * l + 1) * (n + 2 * l + 2)) as f64
 }
 
-impl HernquistOstriker {
-    pub fn new(l: usize, size: usize) -> Self {
+impl Family for HernquistOstriker {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: false };
+
+    fn first(l: usize, size: usize) -> Self {
         let index = (2 * l + 1) as f64;
         let norm = |n| -index.exp2() * (2.0 / eigenvalue(l, n)).sqrt();
         Self { l, polynomials: Recurrence::jacobi(index, index, size).scaled(norm) }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+1.0 / (r.sqrt() * (1.0 + r))
 }
 
-impl Family for HernquistOstriker {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {
         let u: [T; N] = lanes(|j| (r[j] + 1.0).inverse());

@@ -1,73 +1,95 @@
-//! The names of the families, and what each can do.
+//! The list of families, and what each can do.
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::family::{Extent, Family, Traits};
 use crate::{Error, Result};
 
-/// A family of basis functions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum BasisKind {
+/// Declares [`BasisKind`], the enum of their elements, and `with_family!`, which runs an expression on any of those.
+macro_rules! families {
+    ($(#[doc = $doc:literal] $kind:ident = $name:literal => $module:ident::$family:ident,)+) => {
+        /// A family of basis functions.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum BasisKind {
+            $(#[doc = $doc] #[serde(rename = $name)] $kind,)+
+        }
+
+        impl BasisKind {
+            /// Every family.
+            pub const ALL: &'static [Self] = &[$(Self::$kind),+];
+            pub(crate) const NAMES: &'static [&'static str] = &[$($name),+];
+            const TRAITS: &'static [Traits] = &[$(super::$module::$family::TRAITS),+];
+        }
+
+        #[derive(Debug, Clone)]
+        pub(super) enum Elements {
+            $($kind(super::$module::$family),)+
+        }
+
+        impl Elements {
+            pub fn new(kind: BasisKind, l: usize, size: usize) -> Self {
+                match kind {
+                    $(BasisKind::$kind => Self::$kind(Family::first(l, size)),)+
+                }
+            }
+        }
+
+        macro_rules! with_family {
+            ($elements:expr, $each:ident => $work:expr) => {
+                match $elements {
+                    $(Elements::$kind($each) => $work,)+
+                }
+            };
+        }
+        pub(super) use with_family;
+    };
+}
+
+// A new family goes last, so that the others keep their discriminants.
+families! {
     /// Clutton-Brock (1973), for any l.
-    CluttonBrock,
+    CluttonBrock = "clutton-brock" => clutton_brock::CluttonBrock,
     /// Polyachenko & Shukhman (2026): zero mass, odd powers of 1/r.
-    ModifiedCluttonBrock,
+    ModifiedCluttonBrock = "modified-clutton-brock" => modified_clutton_brock::ModifiedCluttonBrock,
     /// Polyachenko & Shukhman (2026): zero mass, even powers of 1/r.
-    EvenPower,
+    EvenPower = "even-power" => even_power::EvenPower,
     /// Zero mass, and every power of 1/r from the second on.
-    AllPower,
+    AllPower = "all-power" => all_power::AllPower,
     /// Even-Power with odd powers added from the Clutton-Brock set.
-    #[serde(rename = "even-power+clutton-brock")]
-    EvenPowerCluttonBrock,
+    EvenPowerCluttonBrock = "even-power+clutton-brock" => augmented::Augmented,
     /// Hernquist & Ostriker (1992), for any l; suits a cusp.
-    HernquistOstriker,
+    HernquistOstriker = "hernquist-ostriker" => hernquist_ostriker::HernquistOstriker,
     /// Zero-mass densities with an exponential falloff.
-    Laguerre,
+    Laguerre = "laguerre" => laguerre::Laguerre,
     /// Spherical Bessel functions within a finite radius, for any l.
-    Bessel,
+    Bessel = "bessel" => bessel::Bessel,
 }
 
 impl BasisKind {
-    /// Every family.
-    pub const ALL: &'static [Self] = &[
-        Self::CluttonBrock,
-        Self::ModifiedCluttonBrock,
-        Self::EvenPower,
-        Self::AllPower,
-        Self::EvenPowerCluttonBrock,
-        Self::HernquistOstriker,
-        Self::Laguerre,
-        Self::Bessel,
-    ];
-
     /// The name in configs and results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::CluttonBrock => "clutton-brock",
-            Self::ModifiedCluttonBrock => "modified-clutton-brock",
-            Self::EvenPower => "even-power",
-            Self::AllPower => "all-power",
-            Self::EvenPowerCluttonBrock => "even-power+clutton-brock",
-            Self::HernquistOstriker => "hernquist-ostriker",
-            Self::Laguerre => "laguerre",
-            Self::Bessel => "bessel",
-        }
+        Self::NAMES[self as usize]
     }
 
-    /// Whether the family can be turned into the complex plane, as damped modes need.
+    /// How far the densities reach.
+    pub(crate) fn extent(self) -> Extent {
+        Self::TRAITS[self as usize].extent
+    }
+
+    /// Whether the family can be turned into the complex plane.
     ///
     /// Bessel functions end at a fixed radius, and the Laguerre set cannot follow the power-law tail of a turned mode.
     pub fn can_turn(self) -> bool {
-        !matches!(self, Self::Laguerre | Self::Bessel)
+        self.extent() == Extent::PowerLaw
     }
 
     /// Whether every element has zero net mass. These families exist only for l = 0.
     pub fn is_zero_mass(self) -> bool {
-        !matches!(self, Self::CluttonBrock | Self::HernquistOstriker | Self::Bessel)
+        Self::TRAITS[self as usize].zero_mass
     }
 
     /// Refuses a harmonic that the family does not have, blaming the config key `key`.
@@ -93,8 +115,7 @@ impl FromStr for BasisKind {
     fn from_str(text: &str) -> Result<Self> {
         let letters = |name: &str| name.to_lowercase().replace(['-', '–', '_', ' ', '+'], "");
         Self::ALL.iter().copied().find(|kind| letters(kind.name()) == letters(text)).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|kind| kind.name()).collect();
-            Error::input("basis.type", format!("there is no basis \"{text}\"; choose from {}", names.join(", ")))
+            Error::input("basis.type", format!("there is no basis \"{text}\"; choose from {}", Self::NAMES.join(", ")))
         })
     }
 }

@@ -5,7 +5,7 @@
 
 use nalgebra::DMatrix;
 
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits};
 use super::recurrence::{Recurrence, lanes};
 use crate::numerics::scalar::Scalar;
 
@@ -19,8 +19,10 @@ pub(super) struct Laguerre {
     factor: DMatrix<f64>,
 }
 
-impl Laguerre {
-    pub fn new(size: usize) -> Self {
+impl Family for Laguerre {
+    const TRAITS: Traits = Traits { extent: Extent::Exponential, zero_mass: true };
+
+    fn first(_: usize, size: usize) -> Self {
         // L_m^(3)(r) = 2^−m Σ_k C(m + 3, k + 3) L_k^(3)(2r), and L_k^(3) = L_k^(4) − L_{k−1}^(4). The L_k^(4)(2r) are
         // orthogonal under r⁴ e^−2r, with squared norms (k + 4)!/(32 k!).
         let mut factor = DMatrix::zeros(size, size);
@@ -42,9 +44,12 @@ impl Laguerre {
             factor,
         }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+let size = self.norms.len() as f64;
+(2.0 / (r * size) - 0.5 / (size * size)).max(0.0).sqrt()
 }
 
-impl Family for Laguerre {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], mut emit: impl FnMut(usize, &[T; N])) {
         let envelope = lanes(|j| weight[j] * T::from_complex((-r[j].complex()).exp()));

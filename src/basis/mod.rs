@@ -22,43 +22,15 @@ mod tests;
 use nalgebra::DMatrix;
 
 pub use kind::BasisKind;
+use kind::{Elements, with_family};
 
 use crate::error::positive;
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
 use crate::{Error, Result};
 use family::Family;
-pub(crate) use family::Tail;
+pub(crate) use family::{Extent, Tail};
 use recurrence::lanes;
-
-/// Declares the enum of families, and `with_family!`, which runs an expression on whichever one a basis holds.
-macro_rules! families {
-    ($($module:ident::$name:ident),+) => {
-        #[derive(Debug, Clone)]
-        enum Elements {
-            $($name($module::$name)),+
-        }
-
-        macro_rules! with_family {
-            ($basis:expr, $family:ident => $work:expr) => {
-                match &$basis.elements {
-                    $(Elements::$name($family) => $work),+
-                }
-            };
-        }
-    };
-}
-
-families!(
-    all_power::AllPower,
-    augmented::Augmented,
-    bessel::Bessel,
-    clutton_brock::CluttonBrock,
-    even_power::EvenPower,
-    hernquist_ostriker::HernquistOstriker,
-    laguerre::Laguerre,
-    modified_clutton_brock::ModifiedCluttonBrock
-);
 
 /// The first elements of a family, for one spherical harmonic and at one length scale.
 ///
@@ -101,21 +73,7 @@ impl Basis {
     }
 
     fn build(kind: BasisKind, l: usize, size: usize, scale: f64) -> Self {
-        let elements = match kind {
-            BasisKind::CluttonBrock => Elements::CluttonBrock(clutton_brock::CluttonBrock::new(l, size)),
-            BasisKind::ModifiedCluttonBrock => {
-                Elements::ModifiedCluttonBrock(modified_clutton_brock::ModifiedCluttonBrock::new(size))
-            }
-            BasisKind::EvenPower => Elements::EvenPower(even_power::EvenPower::new(size)),
-            BasisKind::AllPower => Elements::AllPower(all_power::AllPower::new(size)),
-            BasisKind::EvenPowerCluttonBrock => Elements::Augmented(augmented::Augmented::new(size)),
-            BasisKind::HernquistOstriker => {
-                Elements::HernquistOstriker(hernquist_ostriker::HernquistOstriker::new(l, size))
-            }
-            BasisKind::Laguerre => Elements::Laguerre(laguerre::Laguerre::new(size)),
-            BasisKind::Bessel => Elements::Bessel(bessel::Bessel::new(l, size)),
-        };
-        Self { kind, l, size, scale, elements }
+        Self { kind, l, size, scale, elements: Elements::new(kind, l, size) }
     }
 
     /// Refuses a harmonic that no basis has.
@@ -157,7 +115,7 @@ impl Basis {
     /// Φ^α at a radius r ≥ 0.
     pub fn potentials(&self, r: f64) -> Vec<f64> {
         let mut values = vec![0.0; self.size];
-        with_family!(self, family => self.fill_blocks::<_, 1>(family, &[r], &[1.0], &mut values, 0));
+        with_family!(&self.elements, family => self.fill_blocks::<_, 1>(family, &[r], &[1.0], &mut values, 0));
         values
     }
 
@@ -168,12 +126,12 @@ impl Basis {
 
     /// dΦ^α/dr at a radius r ≥ 0.
     pub fn derivatives(&self, r: f64) -> Vec<f64> {
-        self.rescaled(with_family!(self, family => family.derivatives(r / self.scale)), -1)
+        self.rescaled(with_family!(&self.elements, family => family.derivatives(r / self.scale)), -1)
     }
 
     /// ρ^α = ∇²Φ^α at a radius r ≥ 0. Those of Hernquist–Ostriker for l = 0 are infinite at the centre.
     pub fn densities(&self, r: f64) -> Vec<f64> {
-        self.rescaled(with_family!(self, family => family.densities(r / self.scale)), -2)
+        self.rescaled(with_family!(&self.elements, family => family.densities(r / self.scale)), -2)
     }
 
     /// Δ^αβ = −∫ Φ^α ρ^β r² dr, in closed form. It does not depend on the scale.
@@ -183,12 +141,18 @@ impl Basis {
 
     /// The Gram matrix, unless it is the identity.
     fn dense_gram(&self) -> Option<DMatrix<f64>> {
-        with_family!(self, family => family.gram())
+        with_family!(&self.elements, family => family.gram())
+    }
+
+    /// The wavenumber of the last function at the radius `r`, at most.
+    pub(crate) fn wavenumber(&self, r: f64) -> f64 {
+        let per_function = with_family!(&self.elements, family => family.wavenumber(r / self.scale));
+        per_function * (self.size + self.l) as f64 / self.scale
     }
 
     /// How the potentials fall off, or `None` if faster than any power.
     pub(crate) fn tail(&self) -> Option<Tail> {
-        let Tail { power, amplitudes } = with_family!(self, family => family.tail())?;
+        let Tail { power, amplitudes } = with_family!(&self.elements, family => family.tail())?;
         Some(Tail { power, amplitudes: self.rescaled(amplitudes, power) })
     }
 
@@ -197,7 +161,7 @@ impl Basis {
     /// Complex radii need a family that can be turned, and |arg r| < π/2.
     pub(crate) fn fill_potentials<T: Scalar>(&self, r: &[T], weight: &[T], out: &mut [T]) {
         assert!(r.len().is_multiple_of(8) && weight.len() == r.len() && out.len() >= self.size * r.len());
-        with_family!(self, family => vectorised(
+        with_family!(&self.elements, family => vectorised(
             #[inline(always)]
             || {
                 // Several vectors at once hide the latency of the recurrence.

@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 
 use super::clutton_brock::{CluttonBrock, coordinates, eigenvalue};
-use super::family::{Family, Tail};
+use super::family::{Extent, Family, Tail, Traits, rational_wavenumber};
 use super::recurrence::Recurrence;
 use crate::numerics::scalar::Scalar;
 
@@ -26,14 +26,18 @@ pub(super) fn coupling(n: usize) -> f64 {
     ratio(n) * (eigenvalue(0, n + 1) / eigenvalue(0, n)).sqrt()
 }
 
-impl ModifiedCluttonBrock {
-    pub fn new(size: usize) -> Self {
+impl Family for ModifiedCluttonBrock {
+    const TRAITS: Traits = Traits { extent: Extent::PowerLaw, zero_mass: true };
+
+    fn first(_: usize, size: usize) -> Self {
         let norm = |n| -8.0 * (ratio(n) / eigenvalue(0, n)).sqrt();
-        Self { polynomials: Recurrence::jacobi(1.5, 0.5, size).scaled(norm), standard: CluttonBrock::new(0, size + 1) }
+        Self { polynomials: Recurrence::jacobi(1.5, 0.5, size).scaled(norm), standard: CluttonBrock::first(0, size + 1) }
     }
+
+    fn wavenumber(&self, r: f64) -> f64 {
+rational_wavenumber(r)
 }
 
-impl Family for ModifiedCluttonBrock {
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {
         let (u, xi) = coordinates(r);

@@ -50,8 +50,7 @@ impl Config {
 
     fn model_spec(&self) -> Result<ModelSpec> {
         let kind = self.get("model.type")?.ok_or_else(|| {
-            let names: Vec<_> = ModelKind::ALL.iter().map(|kind| kind.name()).collect();
-            let remedy = format!("under [model] write type = \"…\", one of {}", names.join(", "));
+            let remedy = format!("under [model] write type = \"…\", one of {}", ModelKind::NAMES.join(", "));
             Error::input("model.type", format!("no model is given; {remedy}"))
         })?;
         Ok(ModelSpec {

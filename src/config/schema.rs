@@ -1,7 +1,8 @@
 //! Every section and key of a config, with the kind of value that it takes and the limits on sizes.
 
 use super::spelling::{advice, fold, nearest};
-use crate::basis::Basis;
+use crate::basis::{Basis, BasisKind};
+use crate::model::ModelKind;
 use crate::{Error, Result};
 
 /// What a key holds.
@@ -37,17 +38,8 @@ pub(super) enum Kind {
 
 use Kind::*;
 
-const MODELS: Kind = Name(&["isochrone", "plummer", "hernquist", "king", "polytrope", "table"]);
-const BASES: Kind = Name(&[
-    "clutton-brock",
-    "modified-clutton-brock",
-    "even-power",
-    "all-power",
-    "even-power+clutton-brock",
-    "hernquist-ostriker",
-    "laguerre",
-    "bessel",
-]);
+const MODELS: Kind = Name(ModelKind::NAMES);
+const BASES: Kind = Name(BasisKind::NAMES);
 const PROFILES: Kind = Name(&["plummer-difference", "isochrone-dilation", "rational", "multipole", "table"]);
 const SIZE: Kind = Whole(1, Basis::MAX_SIZE as u64);
 const COLUMN: Kind = List(&Number, 1_000_000);

@@ -1,11 +1,11 @@
 //! The config as resolved, which every result carries and which can be read back as a config.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{Config, schema};
 use crate::Problem;
-use crate::model::Model;
+use crate::model::{Model, ModelKind};
 use crate::modes::{Discretisation, Search};
 
 /// The keys that were given, then the defaults and the automatic choices.
@@ -55,12 +55,12 @@ impl Settings {
     /// Adds the defaults of `[model]`.
     pub(crate) fn with_model(self, model: &Model) -> Self {
         let units = model.units();
-        let kind = self.values.get("model.type").and_then(Value::as_str).unwrap_or("table").to_owned();
-        let settings = self.or("model.type", &kind).or("model.G", units.g);
-        match kind.as_str() {
-            "table" => settings.chosen("model.mass", units.mass),
-            "king" | "polytrope" => settings.or("model.mass", units.mass).or("model.radius", units.length),
-            _ => settings.or("model.mass", units.mass).or("model.scale", units.length),
+        let kind = self.values.get("model.type").and_then(|name| ModelKind::deserialize(name).ok());
+        let kind = kind.unwrap_or(ModelKind::Table);
+        let settings = self.or("model.type", kind).or("model.G", units.g);
+        match kind.size_key() {
+            Some(key) => settings.or("model.mass", units.mass).or(&format!("model.{key}"), units.length),
+            None => settings.chosen("model.mass", units.mass),
         }
     }
 

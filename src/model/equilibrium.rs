@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::radial_factor;
+use crate::potential::numerical_radial_factor;
 
 /// A self-consistent spherical equilibrium, in units where G = 1 and its mass and size are about 1.
 ///
@@ -38,7 +38,7 @@ pub trait Equilibrium: Debug + Send + Sync {
     /// `turning` holds the squared turning points `[s_p, s_a]`, which may be equal, and s_p may be 0. Each s lies
     /// between them, or is 0. Override this where h has a closed form.
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
-        radial_factor::numerical(|r| self.potential(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
+        numerical_radial_factor(|r| self.potential(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
     }
 
     /// The model at complex radii, if it is analytic and has no edge in phase space. Damped modes need it.

@@ -9,6 +9,7 @@ use super::files::{File, cell};
 use super::journal::Journal;
 use super::modes::{CSV_HEADER, csv_cells, table_cells};
 use super::table::{columns, error_bar, measured, significant};
+use crate::model::ModelKind;
 use crate::modes::{self, Mode, ModeKind};
 use crate::study::{Sweep, SweepPoint, Threshold, Transition, sweep_with};
 use crate::{Config, Monitor, Result};
@@ -32,15 +33,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor, folder: Option<&Path>) -> 
 
     let settings = config.settings().with_search(&search).or("sweep.threshold", options.threshold);
     let mut settings = settings.or("sweep.tolerance", options.tolerance);
-    let mut title = match config.get::<String>("model.type")?.unwrap_or_default().as_str() {
-        "king" => "Modes of King models",
-        "plummer" => "Modes of Plummer spheres",
-        "hernquist" => "Modes of Hernquist spheres",
-        "isochrone" => "Modes of isochrone spheres",
-        "polytrope" => "Modes of polytropes",
-        _ => "Modes",
-    }
-    .to_owned();
+    let kind = config.get::<ModelKind>("model.type")?;
+    let mut title = kind.map_or("Modes".into(), |kind| format!("Modes of {}", kind.plural()));
     let mut warnings: Vec<String> = journal.iter().filter_map(Journal::remark).collect();
     if let Some((problem, _)) = options.values.iter().find_map(|value| setup(*value).ok()) {
         settings = settings.with_problem(&problem);
@@ -62,12 +56,30 @@ fn with_error(threshold: &Threshold) -> String {
     format!("{} ± {}", measured(threshold.value, threshold.error), error_bar(threshold.error))
 }
 
-/// What stands in place of the modes at a point that has none.
-fn absence(point: &SweepPoint) -> &'static str {
-    match (&point.failure, point.complete && point.shortfalls.is_empty()) {
-        (Some(_), _) => "failed",
-        (None, true) => "no mode",
-        (None, false) => "none found",
+/// Why a point has no mode.
+#[derive(Clone, Copy, PartialEq)]
+enum Absence {
+    NoMode,
+    NoneFound,
+    Failed,
+}
+
+impl Absence {
+    fn at(point: &SweepPoint) -> Self {
+        match (&point.failure, point.complete && point.shortfalls.is_empty()) {
+            (Some(_), _) => Self::Failed,
+            (None, true) => Self::NoMode,
+            (None, false) => Self::NoneFound,
+        }
+    }
+
+    /// What stands in place of the modes.
+    fn words(self) -> &'static str {
+        match self {
+            Self::NoMode => "no mode",
+            Self::NoneFound => "none found",
+            Self::Failed => "failed",
+        }
     }
 }
 
@@ -79,7 +91,7 @@ fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
             rows.push([vec![value.clone()], table_cells(mode), vec![branch.to_string()]].concat());
         }
         if point.modes.is_empty() {
-            rows.push(vec![value, absence(point).into()]);
+            rows.push(vec![value, Absence::at(point).words().into()]);
         }
     }
     let mut text = format!("{title}\n\n{}\n", columns(&[parameter, "ω", "error", "kind", "branch"], rows));
@@ -113,7 +125,7 @@ fn files(title: &str, parameter: &str, sweep: &Sweep) -> Result<Vec<File>> {
         if point.modes.is_empty() {
             let mut row = vec![cell(point.value)];
             row.resize(CSV_HEADER.len() + 1, String::new());
-            row.push(point.failure.clone().unwrap_or_else(|| absence(point).into()));
+            row.push(point.failure.clone().unwrap_or_else(|| Absence::at(point).words().into()));
             rows.push(row);
         }
     }
@@ -152,12 +164,13 @@ fn figure(title: &str, parameter: &str, sweep: &Sweep) -> Figure {
         let parts = || branches.values().flatten().map(|(_, mode)| part(mode));
         let span = [parts().fold(f64::NAN, f64::min), parts().fold(f64::NAN, f64::max), f64::NAN];
         let signs = [
-            ("no mode", Marker::Circle, Colour::GREY),
-            ("none found", Marker::Diamond, Colour::nth(3)),
-            ("failed", Marker::Cross, Colour::BLACK),
+            (Absence::NoMode, Marker::Circle, Colour::GREY),
+            (Absence::NoneFound, Marker::Diamond, Colour::nth(3)),
+            (Absence::Failed, Marker::Cross, Colour::BLACK),
         ];
-        for (word, marker, colour) in signs {
-            let empty = sweep.points.iter().filter(|point| absence(point) == word);
+        for (absence, marker, colour) in signs {
+            let word = absence.words();
+            let empty = sweep.points.iter().filter(|point| Absence::at(point) == absence);
             let empty = empty.filter(|point| point.modes.iter().all(|mode| mode.kind == ModeKind::Neutral));
             let series = match is_growth {
                 true => Series::points(word, empty.map(|point| (point.value, 0.0))).marker(marker).hollow(),

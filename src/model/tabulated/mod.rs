@@ -8,8 +8,10 @@ mod samples;
 
 use std::sync::Arc;
 
-use super::merritt::{self, Sphere};
-use super::{Continuation, Structure, Table, radial_factor};
+use super::Table;
+use crate::distribution::merritt::{self, Inverted};
+use crate::distribution::{AnalyticDistribution, Support};
+use crate::potential::{Centre, Potential};
 use crate::numerics::piecewise::Piece;
 use crate::{Error, Result};
 use density::Density;
@@ -20,6 +22,18 @@ use samples::Samples;
 
 /// The fall in ln ρ that marks the core radius. It is Plummer's at r = b.
 const CORE_DROP: f64 = 2.5 * std::f64::consts::LN_2;
+
+/// A halo steeper than r to minus this, such as an exponential one, leaves no tail of harmonics to speak of.
+const STEEPEST_TAIL: f64 = 12.0;
+/// The values of Q that are scanned for a negative F. It is several for each of the most knots that a fit has.
+const SCAN: usize = 1024;
+/// The least and the greatest doubt on the smallest anisotropy radius, and its ratio to the change from every other
+/// row. Set by trial; beyond it F would be negative by more than the table's own error.
+const LIMIT_SLACK: ([f64; 2], f64) = ([1e-3, 1e-2], 3.0);
+/// The coarser model's extensions become power laws this many times sooner, so that their doubt shows. Set by trial.
+const SOONER: f64 = 1.5;
+/// The radii count as rounded unless exact ones leave less than this share of the scatter. Set by trial.
+const MUCH_BETTER: f64 = 0.3;
 
 fn refuse<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::input("model.file", message))
@@ -76,7 +90,7 @@ fn fitted(samples: Samples) -> (Vec<Fit>, Samples) {
     let scatter = |fits: &[Fit]| fits.first().map_or(f64::INFINITY, |fit| fit.scatter);
     let exact = Fit::candidates(&samples);
     (samples.with_rounded_radii().map(|rounded| (Fit::candidates(&rounded), rounded)))
-        .filter(|(fits, _)| 0.3 * scatter(fits) < scatter(&exact))
+        .filter(|(fits, _)| MUCH_BETTER * scatter(fits) < scatter(&exact))
         .unwrap_or((exact, samples))
 }
 
@@ -113,7 +127,7 @@ pub(super) struct Tabulated {
     coarse: Option<Arc<Solution>>,
     /// Whether the user sets the mass, so that it is the same for the coarser model.
     rescaled: bool,
-    notes: Vec<String>,
+    pub notes: Vec<String>,
     pub mass: f64,
     pub length: f64,
 }
@@ -123,7 +137,7 @@ impl Tabulated {
         let mut notes = Vec::new();
         let (fits, samples) = fitted(Samples::new(table, &mut notes)?);
         let (solution, halved) = (Solution::best(fits, &samples, anisotropic)?, samples.halved());
-        let coarse = solution.density.fit.refit(&halved).map(|fit| Density::new(fit, &halved.radii, 1.5));
+        let coarse = solution.density.fit.refit(&halved).map(|fit| Density::new(fit, &halved.radii, SOONER));
         let Some(Ok(coarse)) = coarse.map(|density| Solution::new(density, anisotropic)) else {
             return refuse(
                 "every other row gives no model, so the error cannot be judged; give more rows, further out",
@@ -140,6 +154,13 @@ impl Tabulated {
         Ok(Self { solution: Arc::new(solution), coarse: Some(Arc::new(coarse)), rescaled, notes, mass, length })
     }
 
+    /// The same model from every other row.
+    pub(super) fn coarser(&self) -> Option<Self> {
+        let solution = self.coarse.clone()?;
+        let mass = if self.rescaled { solution.gravity.total } else { self.mass };
+        Some(Self { solution, coarse: None, notes: Vec::new(), mass, ..*self })
+    }
+
     /// F₀ or F₁ in the solver's units.
     fn distribution(&self, part: usize, q: f64) -> [f64; 2] {
         let potential = self.mass / self.length;
@@ -149,23 +170,12 @@ impl Tabulated {
     }
 }
 
-impl Sphere for Tabulated {
-    fn name(&self) -> String {
-        "model from a density table".into()
+impl Potential for Tabulated {
+    fn centre(&self) -> Centre {
+        Centre::with_radius(self.solution.core_radius / self.length)
     }
 
-    fn structure(&self) -> Structure {
-        let density = &self.solution.density;
-        Structure {
-            radius: density.outer_radius().map(|radius| radius / self.length),
-            core_radius: self.solution.core_radius / self.length,
-            // A steeper fall, such as an exponential one, leaves no tail of harmonics to speak of.
-            edge_power: density.fit.edge.map_or(density.outer_power().min(12.0), |edge| edge.power) - 1.5,
-            ..Structure::default()
-        }
-    }
-
-    fn potential(&self, r: f64) -> f64 {
+    fn value(&self, r: f64) -> f64 {
         self.solution.gravity.potential(r * self.length) * self.length / self.mass
     }
 
@@ -176,6 +186,14 @@ impl Sphere for Tabulated {
     fn density(&self, r: f64) -> f64 {
         self.solution.density.value(r * self.length) * self.length.powi(3) / self.mass
     }
+}
+
+impl Inverted for Tabulated {
+    fn support(&self) -> Support {
+        let density = &self.solution.density;
+        let power = density.fit.edge.map_or(density.outer_power().min(STEEPEST_TAIL), |edge| edge.power);
+        Support::isotropic(density.outer_radius().map(|radius| radius / self.length), power - 1.5)
+    }
 
     fn isotropic(&self, q: f64) -> [f64; 2] {
         self.distribution(0, q)
@@ -185,28 +203,15 @@ impl Sphere for Tabulated {
         self.distribution(1, q)
     }
 
-    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
-        radial_factor::numerical(|r| self.potential(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
-    }
-
-    fn continuation(&self) -> Option<&dyn Continuation> {
+    fn analytic_isotropic(&self) -> Option<&dyn AnalyticDistribution> {
         None
     }
 
     fn limit(&self) -> merritt::Limit {
-        let mut limit = merritt::limit(self, 1024);
-        let coarse = self.coarser().map_or(0.0, |coarse| merritt::limit(&coarse, 1024).anisotropy_radius);
-        limit.slack = (3.0 * (coarse / limit.anisotropy_radius - 1.0).abs()).clamp(1e-3, 1e-2);
+        let mut limit = merritt::limit(self, SCAN);
+        let coarse = self.coarser().map_or(0.0, |coarse| merritt::limit(&coarse, SCAN).anisotropy_radius);
+        let ([least, most], factor) = LIMIT_SLACK;
+        limit.slack = (factor * (coarse / limit.anisotropy_radius - 1.0).abs()).clamp(least, most);
         limit
-    }
-
-    fn coarser(&self) -> Option<Self> {
-        let solution = self.coarse.clone()?;
-        let mass = if self.rescaled { solution.gravity.total } else { self.mass };
-        Some(Self { solution, coarse: None, notes: Vec::new(), mass, ..*self })
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.notes.clone()
     }
 }

@@ -1,15 +1,47 @@
 //! King models and polytropes: finite spheres defined by F(ε), whose potential comes from Poisson's equation.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use libm::tgamma;
 
-use super::{Equilibrium, Structure};
+use super::Family;
+use crate::distribution::{Distribution, Support};
+use crate::model::system::System;
+use crate::potential::{Centre, Potential};
+use crate::{Error, Result};
 use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
+
+pub(super) const KING: Family =
+    Family { plural: "King models", keys: &["radius", "w0"], build: |given, units| Ok((king(given.w0)?.system(), units)) };
+
+pub(super) const POLYTROPE: Family =
+    Family { plural: "polytropes", keys: &["radius", "k"], build: |given, units| Ok((polytrope(given.k)?.system(), units)) };
+
+fn king(w0: Option<f64>) -> Result<Law> {
+    let cause = match w0 {
+        Some(w0 @ 1e-6..=30.0) => return Ok(Law::King { w0 }),
+        Some(w0) => format!("{w0} is not allowed"),
+        None => "a King model needs its central depth".into(),
+    };
+    Err(Error::input("model.w0", format!("{cause}; give a w0 from 1e-6 to 30, such as 5")))
+}
+
+fn polytrope(k: Option<f64>) -> Result<Law> {
+    let cause = match k {
+        Some(k) if k > 0.0 && k <= 3.4999 => return Ok(Law::Polytrope { k }),
+        Some(3.5) => "3.5 gives a polytrope of infinite radius, which is the type plummer".into(),
+        Some(k @ 3.5..) => format!("{k} gives a polytrope of infinite radius and mass, as does any k above 3.5"),
+        Some(k @ ..=0.0) => format!("{k} gives a distribution function that does not vanish at the edge"),
+        Some(k) => format!("{k} is not allowed"),
+        None => "a polytrope needs the power in F ∝ (E_t − E)^k".into(),
+    };
+    Err(Error::input("model.k", format!("{cause}; give a k above 0 and up to 3.4999, such as 1")))
+}
 
 /// The shape of F in w = ε/ε(0).
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Law {
+enum Law {
     /// F ∝ [exp(W₀w) − 1]/W₀.
     King { w0: f64 },
     /// F ∝ w^k / Γ(k + 1).
@@ -17,6 +49,15 @@ pub(super) enum Law {
 }
 
 impl Law {
+    fn system(self) -> System {
+        let name = match self {
+            Self::King { w0 } => format!("King model with W0 = {w0}"),
+            Self::Polytrope { k } => format!("polytrope with k = {k}"),
+        };
+        let model = Arc::new(Lowered::new(self));
+        System::isolated(name, model.clone(), model)
+    }
+
     /// F ∝ w^k at the edge.
     fn edge_power(self) -> f64 {
         match self {
@@ -71,7 +112,7 @@ impl Law {
 
 /// The model of a [`Law`] with unit mass and outer radius.
 #[derive(Debug)]
-pub(super) struct Lowered {
+struct Lowered {
     law: Law,
     /// w against `edge` × r².
     w: Piecewise,
@@ -87,7 +128,7 @@ pub(super) struct Lowered {
 
 impl Lowered {
     /// Takes Taylor steps from the centre until w vanishes, which it must: k < 7/2.
-    pub(super) fn new(law: Law) -> Self {
+    fn new(law: Law) -> Self {
         let mut pieces = vec![Piece::taylor(0.0, 1.0, law.series(0.0, 1.0, [1.0, 0.0]))];
         let (edge, slope) = loop {
             let last = &pieces[pieces.len() - 1];
@@ -120,27 +161,14 @@ impl Lowered {
     }
 }
 
-impl Equilibrium for Lowered {
-    fn name(&self) -> String {
-        match self.law {
-            Law::King { w0 } => format!("King model with W0 = {w0}"),
-            Law::Polytrope { k } => format!("polytrope with k = {k}"),
-        }
-    }
-
-    fn structure(&self) -> Structure {
+impl Potential for Lowered {
+    fn centre(&self) -> Centre {
         // The density starts as 1 − (5/2) r²/core², as Plummer's does.
         let response = self.law.w0() + 1.0 / self.law.density(1.0);
-        Structure {
-            radius: Some(1.0),
-            core_radius: (15.0 / (response * self.edge)).sqrt().min(1.0),
-            edge_power: self.law.edge_power(),
-            tail_exponents: Vec::new(),
-            ..Structure::default()
-        }
+        Centre::Core((15.0 / (response * self.edge)).sqrt().min(1.0))
     }
 
-    fn potential(&self, r: f64) -> f64 {
+    fn value(&self, r: f64) -> f64 {
         if r >= 1.0 { -1.0 / r } else { -1.0 - self.depth * self.w.value(self.edge * r * r) }
     }
 
@@ -152,12 +180,18 @@ impl Equilibrium for Lowered {
     fn density(&self, r: f64) -> f64 {
         if r >= 1.0 { 0.0 } else { self.density_unit * self.law.density(self.w.value(self.edge * r * r).max(0.0)) }
     }
+}
 
-    fn distribution(&self, binding: f64, _: f64) -> f64 {
+impl Distribution for Lowered {
+    fn support(&self) -> Support {
+        Support::isotropic(Some(1.0), self.law.edge_power())
+    }
+
+    fn value(&self, binding: f64, _: f64) -> f64 {
         self.evaluate(binding)[0]
     }
 
-    fn distribution_gradient(&self, binding: f64, _: f64) -> [f64; 2] {
+    fn gradient(&self, binding: f64, _: f64) -> [f64; 2] {
         [self.evaluate(binding)[1], 0.0]
     }
 }

@@ -1,18 +1,16 @@
-//! Dejonghe's (1987) Plummer spheres, with the anisotropy β = (q/2) r²/(1 + r²).
+//! Dejonghe's (1987) stars for a Plummer sphere, with the anisotropy β = (q/2) r²/(1 + r²).
 
 use std::f64::consts::TAU;
 
 use libm::lgamma;
 
-use super::merritt::Sphere;
-use super::plummer::Plummer;
-use super::{Equilibrium, Structure};
+use super::{Distribution, Support};
 use crate::numerics::hypergeometric::hypergeometric;
 use crate::numerics::piecewise::Piecewise;
 
 /// F = 3Γ(6 − q)/(2 (2π)^{5/2}) ε^{7/2 − q} H(x), with x = L²/(2ε).
 #[derive(Debug)]
-pub(super) struct Dejonghe {
+pub(crate) struct Dejonghe {
     q: f64,
     /// For x ≤ 1, H = ₂F₁(q/2, q − 7/2; 1; x) / Γ(9/2 − q). The number is the logarithm of all constant factors of F.
     inner: (f64, Piecewise),
@@ -22,7 +20,7 @@ pub(super) struct Dejonghe {
 
 impl Dejonghe {
     /// The model with this q, which is below 2.
-    pub(super) fn new(q: f64) -> Self {
+    pub(crate) fn new(q: f64) -> Self {
         let (a, norm) = (0.5 * q, 1.5f64.ln() + lgamma(6.0 - q) - 2.5 * TAU.ln());
         Self {
             q,
@@ -48,38 +46,18 @@ impl Dejonghe {
     }
 }
 
-impl Equilibrium for Dejonghe {
-    fn name(&self) -> String {
-        format!("Plummer sphere with Dejonghe's q = {}", self.q)
-    }
-
-    fn structure(&self) -> Structure {
-        let tail_exponents = vec![(7.0 - self.q) / 3.0, (9.0 - 2.0 * self.q) / 3.0];
-        Structure { kink: Some(1.0), edge_power: 3.5 - 0.5 * self.q, tail_exponents, ..Structure::default() }
-    }
-
-    fn potential(&self, r: f64) -> f64 {
-        Plummer.potential(r)
-    }
-
-    fn enclosed_mass(&self, r: f64) -> f64 {
-        Plummer.enclosed_mass(r)
-    }
-
-    fn density(&self, r: f64) -> f64 {
-        Plummer.density(r)
-    }
-
-    fn distribution(&self, binding: f64, angular_momentum: f64) -> f64 {
+impl Distribution for Dejonghe {
+    fn value(&self, binding: f64, angular_momentum: f64) -> f64 {
         self.evaluate(binding, angular_momentum)[0]
     }
 
-    fn distribution_gradient(&self, binding: f64, angular_momentum: f64) -> [f64; 2] {
+    fn gradient(&self, binding: f64, angular_momentum: f64) -> [f64; 2] {
         let [_, gradient @ ..] = self.evaluate(binding, angular_momentum);
         gradient
     }
 
-    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
-        Plummer.radial_factor(turning, s, h);
+    fn support(&self) -> Support {
+        let tail_exponents = vec![(7.0 - self.q) / 3.0, (9.0 - 2.0 * self.q) / 3.0];
+        Support { kink: Some(1.0), tail_exponents, ..Support::isotropic(None, 3.5 - 0.5 * self.q) }
     }
 }

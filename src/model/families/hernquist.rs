@@ -5,16 +5,26 @@ use std::f64::consts::{PI, SQRT_2};
 use num_complex::Complex64;
 
 use super::arcsine::ArcsineForm;
-use super::merritt::Sphere;
-use super::{Continuation, Structure};
+use super::{Family, anisotropic};
+use crate::distribution::merritt::Inverted;
+use crate::distribution::{AnalyticDistribution, Support};
+use crate::potential::{AnalyticPotential, Centre, Potential};
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
 
 const NORM: f64 = 1.0 / (SQRT_2 * PI * PI * PI);
 static ISOTROPIC: ArcsineForm = ArcsineForm::new(NORM / 8.0, [-3.0, -2.0, 24.0, -16.0, 0.0], [3.0, 0.0, 0.0], 2, 2);
 
+const NAME: &str = "Hernquist sphere";
+
+pub(super) const FAMILY: Family = Family {
+    plural: "Hernquist spheres",
+    keys: &["scale", "anisotropy_radius"],
+    build: |given, units| Ok((anisotropic::checked(NAME, Hernquist, given.anisotropy_radius, units)?, units)),
+};
+
 #[derive(Debug)]
-pub(super) struct Hernquist;
+struct Hernquist;
 
 /// h = 2 (r r_p + r r_a + r_p r_a + r r_p r_a) / [(r + r_p)(r + r_a)(r_p + r_a)(1 + r)(1 + r_p)(1 + r_a)].
 fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
@@ -33,16 +43,12 @@ fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
     );
 }
 
-impl Sphere for Hernquist {
-    fn name(&self) -> String {
-        "Hernquist sphere".into()
+impl Potential for Hernquist {
+    fn centre(&self) -> Centre {
+        Centre::Cusp
     }
 
-    fn structure(&self) -> Structure {
-        Structure { core_radius: 0.0, edge_power: 2.5, ..Structure::default() }
-    }
-
-    fn potential(&self, r: f64) -> f64 {
+    fn value(&self, r: f64) -> f64 {
         -1.0 / (1.0 + r)
     }
 
@@ -54,6 +60,30 @@ impl Sphere for Hernquist {
         0.5 / (PI * r * (1.0 + r).powi(3))
     }
 
+    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+        radial_factor(turning, s, h);
+    }
+
+    fn analytic(&self) -> Option<&dyn AnalyticPotential> {
+        Some(self)
+    }
+}
+
+impl AnalyticPotential for Hernquist {
+    fn complex_value(&self, r: Complex64) -> Complex64 {
+        -(r + 1.0).inverse()
+    }
+
+    fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
+        radial_factor(turning, s, h);
+    }
+}
+
+impl Inverted for Hernquist {
+    fn support(&self) -> Support {
+        Support::isotropic(None, 2.5)
+    }
+
     fn isotropic(&self, q: f64) -> [f64; 2] {
         ISOTROPIC.evaluate(q)
     }
@@ -63,25 +93,13 @@ impl Sphere for Hernquist {
         [NORM * root * (1.0 - 2.0 * q), NORM * (0.5 - 3.0 * q) / root]
     }
 
-    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
-        radial_factor(turning, s, h);
-    }
-
-    fn continuation(&self) -> Option<&dyn Continuation> {
+    fn analytic_isotropic(&self) -> Option<&dyn AnalyticDistribution> {
         Some(self)
     }
 }
 
-impl Continuation for Hernquist {
-    fn turned_potential(&self, r: Complex64) -> Complex64 {
-        -(r + 1.0).inverse()
-    }
-
-    fn turned_gradient(&self, binding: Complex64, _: Complex64) -> [Complex64; 2] {
+impl AnalyticDistribution for Hernquist {
+    fn complex_gradient(&self, binding: Complex64, _: Complex64) -> [Complex64; 2] {
         [ISOTROPIC.evaluate(binding)[1], Complex64::ZERO]
-    }
-
-    fn turned_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
-        radial_factor(turning, s, h);
     }
 }

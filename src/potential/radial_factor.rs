@@ -17,7 +17,7 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON / CLOSE;
 const TERMS: usize = 9;
 static RULE: LazyLock<Rule> = LazyLock::new(|| gauss(TERMS + 1));
 
-pub(super) fn numerical(
+pub(crate) fn numerical(
     potential: impl Fn(f64) -> f64,
     mass: impl Fn(f64) -> f64,
     density: impl Fn(f64) -> f64,

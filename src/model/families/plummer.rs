@@ -1,0 +1,135 @@
+//! Plummer's sphere, Φ = −1/u with u = √(1 + r²).
+
+use std::f64::consts::{PI, SQRT_2};
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::{Family, anisotropic};
+use crate::distribution::merritt::Inverted;
+use crate::distribution::{AnalyticDistribution, Support};
+use crate::distribution::dejonghe::Dejonghe;
+use crate::{Error, Result};
+use crate::model::system::System;
+use crate::potential::{AnalyticPotential, Centre, Potential};
+use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
+
+/// The isotropic F is this times ε^{7/2}.
+const NORM: f64 = 24.0 * SQRT_2 / (7.0 * PI * PI * PI);
+
+const NAME: &str = "Plummer sphere";
+
+pub(super) const FAMILY: Family = Family {
+    plural: "Plummer spheres",
+    keys: &["scale", "anisotropy_radius", "q"],
+    build: |given, units| {
+        let system = match (given.q, given.anisotropy_radius) {
+            (Some(_), Some(_)) => {
+                Err(Error::input("model.q", "`q` and `anisotropy_radius` are two kinds of anisotropy; keep one"))
+            }
+            (Some(q), None) => with_dejonghe(q),
+            (None, radius) => anisotropic::checked(NAME, Plummer, radius, units),
+        };
+        Ok((system?, units))
+    },
+};
+
+fn with_dejonghe(q: f64) -> Result<System> {
+    let refuse = |cause: &str| Err(Error::input("model.q", format!("{q} {cause}; give a q from −100 to 2")));
+    match q {
+        0.0 => Ok(isotropic()),
+        // The end of the family has an edge in phase space, and is this Osipkov–Merritt model.
+        2.0 => Ok(anisotropic::system(NAME, Plummer, Some(1.0))),
+        -100.0..2.0 => {
+            Ok(System::isolated(format!("{NAME} with Dejonghe's q = {q}"), Arc::new(Plummer), Arc::new(Dejonghe::new(q))))
+        }
+        2.0.. => refuse("is above 2, which makes the distribution function negative"),
+        _ => refuse("is not allowed"),
+    }
+}
+
+pub(crate) fn isotropic() -> System {
+    anisotropic::system(NAME, Plummer, None)
+}
+
+#[derive(Debug)]
+struct Plummer;
+
+/// h = 2 [1 + (u + u_p + u_a)/(u u_p u_a)] / [(u + u_p)(u + u_a)(u_p + u_a)].
+fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
+    let [up, ua] = turning.map(|s| (s + 1.0).root());
+    let constant = (up * ua).inverse() * 2.0;
+    let slope = (constant + 2.0) * (up + ua).inverse();
+    vectorised(
+        #[inline(always)]
+        || {
+            for (h, &s) in h.iter_mut().zip(s) {
+                let u = (s + 1.0).root();
+                *h = (constant + slope * u) * (u * (u + up) * (u + ua)).inverse();
+            }
+        },
+    );
+}
+
+impl Potential for Plummer {
+    fn centre(&self) -> Centre {
+        Centre::Core(1.0)
+    }
+
+    fn value(&self, r: f64) -> f64 {
+        -1.0 / r.hypot(1.0)
+    }
+
+    fn enclosed_mass(&self, r: f64) -> f64 {
+        (r / r.hypot(1.0)).powi(3)
+    }
+
+    fn density(&self, r: f64) -> f64 {
+        0.75 / PI * r.hypot(1.0).powi(-5)
+    }
+
+    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+        radial_factor(turning, s, h);
+    }
+
+    fn analytic(&self) -> Option<&dyn AnalyticPotential> {
+        Some(self)
+    }
+}
+
+impl AnalyticPotential for Plummer {
+    fn complex_value(&self, r: Complex64) -> Complex64 {
+        -(r * r + 1.0).root().inverse()
+    }
+
+    fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
+        radial_factor(turning, s, h);
+    }
+}
+
+impl Inverted for Plummer {
+    fn support(&self) -> Support {
+        Support::isotropic(None, 3.5)
+    }
+
+    fn isotropic(&self, q: f64) -> [f64; 2] {
+        let power = NORM * q * q * q.sqrt();
+        [power * q, 3.5 * power]
+    }
+
+    fn anisotropic(&self, q: f64) -> [f64; 2] {
+        let root = NORM * q.sqrt();
+        [root * q * (7.0 / 16.0 - q * q), root * (21.0 / 32.0 - 3.5 * q * q)]
+    }
+
+    fn analytic_isotropic(&self) -> Option<&dyn AnalyticDistribution> {
+        Some(self)
+    }
+}
+
+impl AnalyticDistribution for Plummer {
+    fn complex_gradient(&self, binding: Complex64, _: Complex64) -> [Complex64; 2] {
+        [binding * binding * binding.root() * (3.5 * NORM), Complex64::ZERO]
+    }
+}

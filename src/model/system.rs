@@ -1,0 +1,103 @@
+//! A stellar system as the solver sees it: one total potential, and the components that make it.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use crate::distribution::{Distribution, Support};
+use crate::potential::{Centre, Potential, Sum};
+
+/// A part of the mass. Its stars are in equilibrium in the potential of the whole system.
+#[derive(Debug, Clone)]
+pub(crate) struct Component {
+    pub mass: Arc<dyn Potential>,
+    /// `None` if the component is rigid.
+    pub stars: Option<Arc<dyn Distribution>>,
+}
+
+type Rebuild = dyn Fn() -> Option<System> + Send + Sync;
+
+/// Components in units where G = 1 and the mass and size are about 1. At least one is live.
+pub(crate) struct System {
+    /// A few words that name it in reports.
+    pub name: String,
+    /// Sentences for reports on how it was made.
+    pub notes: Vec<String>,
+    /// How far the static response is from displacing the system, once that has been worked out.
+    pub translation_defect: OnceLock<f64>,
+    potential: Arc<dyn Potential>,
+    components: Vec<Component>,
+    coarser: Box<Rebuild>,
+}
+
+impl System {
+    pub fn new(name: String, components: Vec<Component>) -> Self {
+        let potential = match &components[..] {
+            [only] => Arc::clone(&only.mass),
+            several => Arc::new(Sum(several.iter().map(|component| Arc::clone(&component.mass)).collect())),
+        };
+        let (notes, translation_defect) = Default::default();
+        Self { name, notes, translation_defect, potential, components, coarser: Box::new(|| None) }
+    }
+
+    /// One component that moves in its own potential.
+    pub fn isolated(name: String, mass: Arc<dyn Potential>, stars: Arc<dyn Distribution>) -> Self {
+        Self::new(name, vec![Component { mass, stars: Some(stars) }])
+    }
+
+    /// The same system with `notes` on its data, and a way to make it again from less of them.
+    pub fn with_data(self, notes: Vec<String>, coarser: impl Fn() -> Option<Self> + Send + Sync + 'static) -> Self {
+        Self { notes, coarser: Box::new(coarser), ..self }
+    }
+
+    /// The same system from less data, if it was made from data.
+    pub fn coarser(&self) -> Option<Self> {
+        (self.coarser)()
+    }
+
+    /// The total potential.
+    pub fn potential(&self) -> &dyn Potential {
+        self.potential.as_ref()
+    }
+
+    pub fn centre(&self) -> Centre {
+        self.potential.centre()
+    }
+
+    /// The stars of each component that responds.
+    pub fn live(&self) -> impl Iterator<Item = &dyn Distribution> {
+        self.components.iter().filter_map(|component| component.stars.as_deref())
+    }
+
+    /// Whether nothing is rigid, so that the whole system can be displaced at no cost.
+    pub fn is_free(&self) -> bool {
+        self.live().count() == self.components.len()
+    }
+
+    /// Whether the potential and all the stars can be evaluated on turned orbits.
+    pub fn is_analytic(&self) -> bool {
+        self.potential.analytic().is_some() && self.live().all(|stars| stars.analytic().is_some())
+    }
+
+    /// The radius that holds all live stars, if any does.
+    pub fn radius(&self) -> Option<f64> {
+        self.live().try_fold(0.0, |most: f64, stars| Some(most.max(stars.support().radius?)))
+    }
+
+    /// An outline of all live stars together: their outer radius, the first edge and kink, and every tail.
+    pub fn support(&self) -> Support {
+        let all: Vec<Support> = self.live().map(|stars| stars.support()).collect();
+        Support {
+            radius: self.radius(),
+            anisotropy_radius: all.iter().find_map(|support| support.anisotropy_radius),
+            kink: all.iter().find_map(|support| support.kink),
+            edge_power: all.iter().map(|support| support.edge_power).fold(f64::INFINITY, f64::min),
+            tail_exponents: all.into_iter().flat_map(|support| support.tail_exponents).collect(),
+        }
+    }
+}
+
+impl fmt::Debug for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("System").field("name", &self.name).field("components", &self.components).finish()
+    }
+}

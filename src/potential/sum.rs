@@ -1,0 +1,65 @@
+//! The potential of several components together.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::{AnalyticPotential, Centre, Potential};
+use crate::numerics::scalar::Scalar;
+
+/// A sum of potentials. The radial factor is linear in Φ, so each part keeps its closed form.
+#[derive(Debug)]
+pub(crate) struct Sum(pub Vec<Arc<dyn Potential>>);
+
+/// Fills `total` with the sum of what `fill` gives for each of `parts`.
+fn add_up<P, T: Scalar>(parts: impl Iterator<Item = P>, total: &mut [T], fill: impl Fn(P, &mut [T])) {
+    total.fill(T::default());
+    let mut own = total.to_vec();
+    for part in parts {
+        fill(part, &mut own);
+        total.iter_mut().zip(&own).for_each(|(sum, &term)| *sum += term);
+    }
+}
+
+impl Sum {
+    fn analytic_parts(&self) -> impl Iterator<Item = &dyn AnalyticPotential> {
+        self.0.iter().filter_map(|part| part.analytic())
+    }
+}
+
+impl Potential for Sum {
+    fn value(&self, r: f64) -> f64 {
+        self.0.iter().map(|part| part.value(r)).sum()
+    }
+
+    fn enclosed_mass(&self, r: f64) -> f64 {
+        self.0.iter().map(|part| part.enclosed_mass(r)).sum()
+    }
+
+    fn density(&self, r: f64) -> f64 {
+        self.0.iter().map(|part| part.density(r)).sum()
+    }
+
+    /// The sharpest centre of any part.
+    fn centre(&self) -> Centre {
+        Centre::with_radius(self.0.iter().map(|part| part.centre().core().unwrap_or(0.0)).fold(f64::INFINITY, f64::min))
+    }
+
+    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+        add_up(self.0.iter(), h, |part, h| part.radial_factor(turning, s, h));
+    }
+
+    fn analytic(&self) -> Option<&dyn AnalyticPotential> {
+        (self.analytic_parts().count() == self.0.len()).then_some(self)
+    }
+}
+
+impl AnalyticPotential for Sum {
+    fn complex_value(&self, r: Complex64) -> Complex64 {
+        self.analytic_parts().map(|part| part.complex_value(r)).sum()
+    }
+
+    fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
+        add_up(self.analytic_parts(), h, |part, h| part.complex_radial_factor(turning, s, h));
+    }
+}
