@@ -1,12 +1,17 @@
 //! Modes of collisionless stellar systems by the Kalnajs matrix method.
 
 mod config;
+mod distribution;
 mod error;
+mod geometry;
 mod monitor;
 mod numerics;
 mod potential;
-mod distribution;
+mod reason;
+mod refinement;
 mod report;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub mod basis;
@@ -24,4 +29,5 @@ pub use error::{Error, Result};
 pub use monitor::Monitor;
 pub use num_complex::Complex64;
 pub use problem::Problem;
+pub use reason::Code;
 pub use report::{Command, Report, run, run_resumable};

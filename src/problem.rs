@@ -1,8 +1,13 @@
 //! What every study starts from: a model, a harmonic, and any numerical choices that the user pins.
 
-use crate::Monitor;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
 use crate::basis::BasisKind;
+use crate::geometry::{Geometry, Reflection, Sphere, Symmetry, folded};
 use crate::model::Model;
+use crate::{Error, Monitor, Result};
 
 /// A model and a spherical harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
@@ -26,6 +31,8 @@ pub struct Problem {
     pub classical: bool,
     /// Progress reports and interruption.
     pub monitor: Monitor,
+    /// In place of the sphere of degree `l`.
+    pub(crate) geometry: Option<Arc<dyn Geometry>>,
 }
 
 impl Problem {
@@ -41,6 +48,50 @@ impl Problem {
             harmonics: None,
             classical: false,
             monitor: Monitor::default(),
+            geometry: None,
         }
+    }
+
+    pub(crate) fn geometry(&self) -> Arc<dyn Geometry> {
+        self.geometry.clone().unwrap_or_else(|| Arc::new(Sphere { l: self.l }))
+    }
+
+    pub(crate) fn symmetry(&self) -> Symmetry {
+        self.geometry().symmetry()
+    }
+
+    /// The problem whose right half-plane is the image of this one's left. `None` if that is this problem itself.
+    pub(crate) fn reflection(&self) -> Option<Self> {
+        let reflected = || Self { geometry: Some(Arc::new(Reflection(self.geometry()))), ..self.clone() };
+        (self.symmetry() != Symmetry::Mirror).then(reflected)
+    }
+
+    /// The problem in whose right half-plane `omega` or its image lies, and that frequency in the solver's units.
+    pub(crate) fn facing(&self, omega: Complex64) -> (Self, Complex64) {
+        let problem = self.reflection().filter(|_| omega.re < 0.0).unwrap_or_else(|| self.clone());
+        (problem, folded(omega) / self.model.units().frequency())
+    }
+
+    /// Refuses a `study` that is written for paired poles alone.
+    pub(crate) fn require_mirror(&self, study: &str) -> Result<()> {
+        match self.symmetry() {
+            Symmetry::Mirror => Ok(()),
+            Symmetry::None => Err(Error::OutOfReach(format!("`{study}` needs a system that does not rotate"))),
+        }
+    }
+
+    /// Whether a displacement of the whole system is a perturbation that costs nothing, and so a double root at ω = 0.
+    pub(crate) fn has_translation(&self) -> bool {
+        self.geometry().holds_translation() && self.model.system().is_free()
+    }
+
+    /// The same problem with the basis left to the solver.
+    pub(crate) fn with_any_basis(&self) -> Self {
+        Self { basis: None, scale: None, size: None, ..self.clone() }
+    }
+
+    /// The same problem for the model made from less data, if it was made from data.
+    pub(crate) fn with_less_data(&self) -> Option<Self> {
+        Some(Self { model: self.model.coarser()?, ..self.clone() })
     }
 }

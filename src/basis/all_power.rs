@@ -37,8 +37,8 @@ impl Family for AllPower {
     }
 
     fn wavenumber(&self, r: f64) -> f64 {
-rational_wavenumber(r)
-}
+        rational_wavenumber(r)
+    }
 
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {

@@ -46,8 +46,8 @@ impl Family for Bessel {
     }
 
     fn wavenumber(&self, _: f64) -> f64 {
-PI
-}
+        PI
+    }
 
     /// Takes the real part of r, as the family cannot be turned.
     #[inline(always)]

@@ -25,8 +25,8 @@ impl Family for HernquistOstriker {
     }
 
     fn wavenumber(&self, r: f64) -> f64 {
-1.0 / (r.sqrt() * (1.0 + r))
-}
+        1.0 / (r.sqrt() * (1.0 + r))
+    }
 
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {

@@ -46,9 +46,9 @@ impl Family for Laguerre {
     }
 
     fn wavenumber(&self, r: f64) -> f64 {
-let size = self.norms.len() as f64;
-(2.0 / (r * size) - 0.5 / (size * size)).max(0.0).sqrt()
-}
+        let size = self.norms.len() as f64;
+        (2.0 / (r * size) - 0.5 / (size * size)).max(0.0).sqrt()
+    }
 
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], mut emit: impl FnMut(usize, &[T; N])) {

@@ -31,12 +31,15 @@ impl Family for ModifiedCluttonBrock {
 
     fn first(_: usize, size: usize) -> Self {
         let norm = |n| -8.0 * (ratio(n) / eigenvalue(0, n)).sqrt();
-        Self { polynomials: Recurrence::jacobi(1.5, 0.5, size).scaled(norm), standard: CluttonBrock::first(0, size + 1) }
+        Self {
+            polynomials: Recurrence::jacobi(1.5, 0.5, size).scaled(norm),
+            standard: CluttonBrock::first(0, size + 1),
+        }
     }
 
     fn wavenumber(&self, r: f64) -> f64 {
-rational_wavenumber(r)
-}
+        rational_wavenumber(r)
+    }
 
     #[inline(always)]
     fn potentials<T: Scalar, const N: usize>(&self, r: &[T; N], weight: &[T; N], emit: impl FnMut(usize, &[T; N])) {

@@ -25,10 +25,10 @@ impl Config {
 
     /// The bases that `[converge]` compares on `problem`.
     pub fn converge_comparison(&self, problem: &Problem) -> Result<Comparison> {
-        let shape = problem.model.equilibrium().structure();
-        let mut bases = if problem.l == 0 && shape.core_radius > 0.0 { RADIAL.to_vec() } else { GENERAL.to_vec() };
+        let system = problem.model.system();
+        let mut bases = if problem.l == 0 && !system.centre().is_cusp() { RADIAL.to_vec() } else { GENERAL.to_vec() };
         let covers = |radius: f64| problem.scale.is_none_or(|scale| scale >= radius * problem.model.units().length);
-        if shape.radius.is_some_and(covers) && !self.has_keys("converge.scales") {
+        if system.radius().is_some_and(covers) && !self.has_keys("converge.scales") {
             bases.push(Bessel);
         }
         self.comparison("converge", problem, &bases, &[4, 8, 12, 16, 20, 24])
@@ -51,7 +51,7 @@ impl Config {
 
 /// The model's length, or its outer radius if a Bessel basis must cover it.
 fn default_scale(model: &Model, bases: &[BasisKind]) -> f64 {
-    model.units().length * model.equilibrium().structure().radius.filter(|_| bases.contains(&Bessel)).unwrap_or(1.0)
+    model.units().length * model.system().radius().filter(|_| bases.contains(&Bessel)).unwrap_or(1.0)
 }
 
 impl Settings {

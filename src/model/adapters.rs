@@ -105,7 +105,7 @@ impl Equilibrium for System {
 
     fn structure(&self) -> Structure {
         let Support { radius, anisotropy_radius, kink, edge_power, tail_exponents } = self.support();
-        let core_radius = self.centre().core().unwrap_or(0.0);
+        let core_radius = self.centre().radius();
         Structure { radius, core_radius, anisotropy_radius, kink, edge_power, tail_exponents }
     }
 

@@ -87,7 +87,9 @@ impl ModelSpec {
         let keys = self.kind.family().keys;
         if let Some((key, _)) = given.into_iter().find(|(key, given)| *given && !keys.contains(key)) {
             let remedy = match key {
-                "scale" | "radius" if self.kind.size_key().is_none() => "remove it, as the table's own radii set the size".into(),
+                "scale" | "radius" if self.kind.size_key().is_none() => {
+                    "remove it, as the table's own radii set the size".into()
+                }
                 "scale" => "use `radius`, the outer radius".into(),
                 "radius" => "the model has no outer radius, so use `scale`".into(),
                 _ => {
@@ -100,5 +102,4 @@ impl ModelSpec {
         }
         Ok(())
     }
-
 }

@@ -2,66 +2,62 @@
 
 use num_complex::Complex64;
 
-use super::hunt::{DISPLACED, Findings, Hunt};
-use super::newton::Track;
-use super::polish::Candidate;
+use super::candidate::Candidate;
+use super::finder::{Finder, Located};
+use super::findings::Findings;
 use super::request::Request;
+use super::tuning::{AXIS_ANGLES, FAR_FROM_GUESS, GUESS_ACCURACY, NEAR_GAP};
 use crate::Result;
-use crate::orbit::bands::gaps;
+use crate::geometry::Symmetry;
+use crate::response::dispersion::Track;
 
-impl Hunt<'_> {
-    /// Leaves the root near `guess`, which has Re ω ≥ 0, in the findings. Returns why there is none, if so.
-    pub fn follow(&mut self, guess: Complex64) -> Result<Option<String>> {
-        let everywhere = Request { re: None, im: None, folded: None, guess: None };
-        let start = self.start(guess);
-        if guess.im < 0.0 && self.polisher.setup(start.omega, start.track, 1e-2).is_none() {
-            let cause =
-                self.reach.as_ref().err().map_or("the turned poles lie above it at every usable angle", String::as_str);
-            return Ok(Some(format!("the guess is out of reach: {cause}")));
+impl Finder {
+    /// Leaves the root near `guess`, which has Re ω ≥ 0, in the findings, if there is one.
+    pub fn follow(&mut self, guess: Complex64) -> Result<()> {
+        let (everywhere, start) = (Request::everywhere(self.problem()), self.start(guess));
+        if guess.im < 0.0 && self.planner().for_root(start.omega, start.track, GUESS_ACCURACY).is_none() {
+            self.found.unreached_guess = Some(self.planner().shortcoming());
+            return Ok(());
         }
-        match if guess == Complex64::ZERO { None } else { self.locate(&start)? } {
-            Some((true, None)) if self.problem.harmonics.is_none() => self.translation(&everywhere)?,
-            Some((is_translation, Some(mut root))) => {
-                root.notes.extend(is_translation.then(|| DISPLACED.into()));
-                self.keep(root);
-            }
-            _ if self.problem.classical => {}
-            _ => {
-                // Newton's method led nowhere, so take the nearest of all the modes.
-                let rejected = std::mem::take(&mut self.found.rejected);
-                self.search(&everywhere)?;
-                let distance = |omega: Complex64| (omega - guess).norm();
-                let roots = std::mem::take(&mut self.found.roots).into_iter();
-                let nearest = roots.min_by(|a, b| distance(a.omega).total_cmp(&distance(b.omega)));
-                let near = nearest.filter(|root| distance(root.omega) <= guess.norm());
-                self.found = Findings { roots: near.into_iter().collect(), rejected, ..Findings::default() };
-            }
+        match if guess == Complex64::ZERO { Located::Nowhere } else { self.locate(&start)? } {
+            Located::Translation => self.list_translation(&everywhere)?,
+            Located::Displaced(root) => self.keep_displaced(root),
+            Located::Mode(root) => self.found.keep(root),
+            Located::Nowhere if self.planner().converges() => self.take_nearest(guess, &everywhere)?,
+            Located::Nowhere => {}
         }
-        for root in self.found.roots.iter_mut().filter(|root| (root.omega - guess).norm() > 0.5 * guess.norm()) {
+        let far =
+            self.found.roots.iter_mut().filter(|root| (root.omega - guess).norm() > FAR_FROM_GUESS * guess.norm());
+        for root in far {
             root.notes.push("this root is far from the guess; search a region to be sure that none is nearer".into());
         }
-        Ok(self
-            .found
-            .roots
-            .is_empty()
-            .then(|| "no mode was found near the guess; search a region to count the roots there".into()))
+        Ok(())
+    }
+
+    /// Keeps the nearest of all the modes, unless it is further from `guess` than 0 is.
+    fn take_nearest(&mut self, guess: Complex64, everywhere: &Request) -> Result<()> {
+        let rejected = std::mem::take(&mut self.found.rejected);
+        self.search(everywhere)?;
+        let Findings { roots, failed_translation, .. } = std::mem::take(&mut self.found);
+        let distance = |omega: Complex64| (omega - guess).norm();
+        let nearest = roots.into_iter().min_by(|a, b| distance(a.omega).total_cmp(&distance(b.omega)));
+        let roots = nearest.filter(|root| distance(root.omega) <= guess.norm()).into_iter().collect();
+        self.found = Findings { roots, rejected, failed_translation, ..Findings::default() };
+        Ok(())
     }
 
     /// Where Newton's method starts: on the line that the guess is on or close to, if any.
     fn start(&self, guess: Complex64) -> Candidate {
-        if guess.re < 0.05 * guess.im {
-            return Candidate { omega: Complex64::new(0.0, guess.im), track: Track::Axis, vector: None };
+        if self.problem().symmetry() == Symmetry::Mirror && guess.re < AXIS_ANGLES[0] * guess.im {
+            return Candidate::on(Track::Axis, guess);
         }
-        let gaps = if guess.im.abs() < 0.1 * guess.re {
-            gaps(self.problem.model.equilibrium(), self.problem.l)
-        } else {
-            Vec::new()
-        };
-        let nearest = |&[low, high]: &[f64; 2]| guess.re.clamp(low + 0.01 * (high - low), high - 0.01 * (high - low));
-        let gap =
-            gaps.into_iter().min_by(|a, b| (nearest(a) - guess.re).abs().total_cmp(&(nearest(b) - guess.re).abs()));
-        match gap.filter(|gap| (nearest(gap) - guess.re).abs() < 0.1 * guess.re) {
-            Some(gap) => Candidate { omega: nearest(&gap).into(), track: Track::Gap(gap), vector: None },
+        let [near, inset] = NEAR_GAP;
+        let gaps = if guess.im.abs() < near * guess.re { self.problem().gaps() } else { Vec::new() };
+        let nearest = |&[low, high]: &[f64; 2]| guess.re.clamp(low + inset * (high - low), high - inset * (high - low));
+        let distance = |gap: &[f64; 2]| (nearest(gap) - guess.re).abs();
+        let gap = gaps.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        match gap.filter(|gap| distance(gap) < near * guess.re) {
+            Some(gap) => Candidate::on(Track::Gap(gap), nearest(&gap).into()),
             None => Candidate::anywhere(guess),
         }
     }

@@ -2,10 +2,16 @@
 
 use num_complex::Complex64;
 
-use super::survey::Sketch;
-use crate::orbit::bands::gaps;
-use crate::response::setup::{BUDGET, Setup, frequency_unit};
+use crate::refinement::{Goal, Latest, refine};
+use crate::response::deflated::Deflated;
+use crate::response::setup::Setup;
+use crate::response::tuning::RESPONSE_BYTES;
 use crate::{Error, Problem, Result};
+
+/// The accuracy of the first response at most, the factor to each next, and the finest. Set by trial.
+const ACCURACIES: [f64; 3] = [1e-4, 0.01, 1e-11];
+/// The distance from the edge that the grid is sized for, over the central frequency: at 0, and at a band. Set by trial.
+const NEARNESS: [f64; 2] = [1e-2, 1e-4];
 
 /// Where a mode appears.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,41 +32,40 @@ pub(crate) struct Margin {
 /// The margin, to `tolerance` if that can be reached. The translation is left out.
 pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Margin> {
     problem.validate()?;
-    let value = |problem: &Problem, setup: Setup| -> Result<f64> {
-        let omega = match edge {
-            Edge::Static => 0.0,
-            Edge::Continuum => gaps(problem.model.equilibrium(), problem.l)
-                .first()
-                .map(|gap| gap[1] * (1.0 - 1e-9))
-                .ok_or_else(|| {
-                    Error::OutOfReach(
-                        "the orbital frequencies of this model have no gap, so it has no real mode".into(),
-                    )
-                })?,
-        };
-        let sketch = Sketch::new(problem, setup)?;
-        let mut pairs = sketch.spectrum(Complex64::from(omega))?;
-        if let Some(translation) = &sketch.translation {
-            let overlap = |i: &usize| translation.overlap(&pairs[*i].1);
-            let own = (0..pairs.len()).max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
-            pairs.remove(own.unwrap_or(0));
-        }
-        Ok(pairs.first().map_or(0.0, |pair| pair.0) - 1.0)
+    problem.require_mirror("threshold")?;
+    let nearness = NEARNESS[usize::from(edge == Edge::Continuum)] * problem.model.system().central_frequency();
+    let [first, factor, finest] = ACCURACIES;
+    let attempt = |&accuracy: &f64| {
+        let setup = Setup::new(problem, accuracy, nearness).within(problem, RESPONSE_BYTES);
+        let reduced = setup.reduced(problem);
+        let (fine, coarse) = (value(problem, edge, setup)?, value(problem, edge, reduced)?);
+        Ok(Latest { value: (fine, coarse, reduced), error: 2.0 * (fine - coarse).abs() })
     };
-    let nearness = if edge == Edge::Static { 1e-2 } else { 1e-4 } * frequency_unit(problem.model.equilibrium());
-    let mut accuracy = tolerance.min(1e-4);
-    loop {
-        let setup = Setup::new(problem, accuracy, nearness).within(problem, BUDGET);
-        let (fine, reduced) = (value(problem, setup)?, setup.reduced(problem));
-        let coarse = value(problem, reduced)?;
-        let error = 2.0 * (fine - coarse).abs();
-        accuracy *= 0.01;
-        if error <= tolerance || accuracy < 1e-11 {
-            let data = match problem.model.coarser() {
-                Some(model) => 2.0 * (value(&Problem { model, ..problem.clone() }, reduced)? - coarse).abs(),
-                None => 0.0,
-            };
-            return Ok(Margin { value: fine, error: error.max(0.1 * tolerance) + data });
-        }
+    let finer = |accuracy: f64, _: &_, _| Ok(Some(accuracy * factor).filter(|&next| next >= finest));
+    let Latest { value: (fine, coarse, reduced), error } =
+        refine(tolerance.min(first), Goal { tolerance, rounds: usize::MAX }, attempt, finer)?;
+    let rougher = problem.with_less_data().map(|problem| value(&problem, edge, reduced)).transpose()?;
+    let data = rougher.map_or(0.0, |rougher| 2.0 * (rougher - coarse).abs());
+    Ok(Margin { value: fine, error: error.max(super::tuning::LEAST_ERROR[0] * tolerance) + data })
+}
+
+/// The margin of one response.
+fn value(problem: &Problem, edge: Edge, setup: Setup) -> Result<f64> {
+    let no_gap =
+        || Error::OutOfReach("the orbital frequencies of this model have no gap, so it has no real mode".into());
+    let omega = match edge {
+        Edge::Static => 0.0,
+        Edge::Continuum => problem.gaps().first().ok_or_else(no_gap)?[1] * (1.0 - 1e-9),
+    };
+    let response = Deflated::new(problem, setup)?;
+    if let Some(failure) = response.failure() {
+        return Err(Error::OutOfReach(failure.to_string()));
     }
+    let mut pairs = response.spectrum(Complex64::from(omega))?;
+    if let Some(translation) = response.translation() {
+        let overlap = |i: &usize| translation.overlap(&pairs[*i].1);
+        let own = (0..pairs.len()).max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
+        pairs.remove(own.unwrap_or(0));
+    }
+    Ok(pairs.first().map_or(0.0, |pair| pair.0) - 1.0)
 }

@@ -1,31 +1,31 @@
-//! A [`Search`] checked, and put into the solver's units and the half-plane Re ω ≥ 0.
+//! A [`Search`] checked, and put into the solver's units.
 
 use num_complex::Complex64;
 
-use super::{Region, Search};
+use super::Region;
+use super::result::Search;
+use crate::geometry::{Symmetry, mirror_image};
 use crate::model::Model;
-use crate::response::setup::{check_tolerance, frequency_unit};
-use crate::{Error, Result};
+use crate::response::pins::check_tolerance;
+use crate::{Error, Problem, Result};
 
-/// The slowest growth that a search takes, unless it is asked for slower.
-pub(super) const SLOWEST_GROWTH: f64 = 1e-3;
 /// The largest frequency, over the central one.
 const FASTEST: f64 = 1e3;
 
+#[derive(Clone, Copy)]
 pub(super) struct Request {
     /// The ranges as they were asked for.
     pub re: Option<[f64; 2]>,
     pub im: Option<[f64; 2]>,
-    /// The range of |Re ω|.
-    pub folded: Option<[f64; 2]>,
     pub guess: Option<Complex64>,
+    pub symmetry: Symmetry,
 }
 
 impl Search {
     /// Refuses a search that makes no sense for `model`.
     pub(crate) fn validate(&self, model: &Model) -> Result<()> {
         check_tolerance("search.tolerance", self.tolerance)?;
-        let limit = (1.0 + 1e-9) * FASTEST * frequency_unit(model.equilibrium()) * model.units().frequency();
+        let limit = (1.0 + 1e-9) * FASTEST * model.system().central_frequency() * model.units().frequency();
         let guess = self.guess.map(|z| [z.re.min(z.im), z.im.max(z.re) + 0.0 * (z.re + z.im)]);
         for (key, range) in [("search.re", self.re), ("search.im", self.im), ("search.guess", guess)] {
             let Some([low, high]) = range else { continue };
@@ -48,12 +48,38 @@ impl Search {
 }
 
 impl Request {
-    pub fn new(search: &Search, model: &Model) -> Result<Self> {
-        search.validate(model)?;
-        let unit = model.units().frequency();
+    pub fn new(search: &Search, problem: &Problem) -> Result<Self> {
+        search.validate(&problem.model)?;
+        let unit = problem.model.units().frequency();
         let [re, im] = [search.re, search.im].map(|range| range.map(|range| range.map(|x| x / unit)));
-        let folded = re.map(|re| Region::new(re, [0.0; 2]).folded().re);
-        Ok(Self { re, im, folded, guess: search.guess.map(|z| z / unit) })
+        Ok(Self { re, im, guess: search.guess.map(|z| z / unit), ..Self::everywhere(problem) })
+    }
+
+    /// The default search.
+    pub fn everywhere(problem: &Problem) -> Self {
+        Self { re: None, im: None, guess: None, symmetry: problem.symmetry() }
+    }
+
+    /// The same request of the reflected problem.
+    pub fn mirrored(&self) -> Self {
+        Self { re: self.re.map(|_| self.region().mirrored().re), guess: self.guess.map(mirror_image), ..*self }
+    }
+
+    /// Whether any of it has Re ω < 0.
+    pub fn has_left_half(&self) -> bool {
+        self.guess.map_or(self.region().re[0], |guess| guess.re) < 0.0
+    }
+
+    /// Whether the right half-plane has anything to tell.
+    pub fn has_right_half(&self) -> bool {
+        let reaches_right = self.guess.is_none() && self.region().re[1] > 0.0;
+        self.symmetry == Symmetry::Mirror || reaches_right || !self.has_left_half()
+    }
+
+    /// The range of Re ω to search in the right half-plane, if one was asked for.
+    pub fn range(&self) -> Option<[f64; 2]> {
+        let region = self.re.map(|_| self.region())?;
+        Some(if self.symmetry == Symmetry::Mirror { region.folded() } else { region.right_half()? }.re)
     }
 
     /// The region as it was asked for, without end where no range was given.
@@ -62,35 +88,24 @@ impl Request {
         Region { re: self.re.unwrap_or(all), im: self.im.unwrap_or(all) }
     }
 
-    /// `omega`, or else its mirror image −ω*, if it is within `slack` of the region.
+    /// `omega`, or else its mirror image −ω* where that is a root too, if it is within `slack` of the region.
     pub fn place(&self, omega: Complex64, slack: f64) -> Option<Complex64> {
-        [omega, -omega.conj()].into_iter().find(|&z| self.region().distance(z) <= slack)
+        let image = (self.symmetry == Symmetry::Mirror).then(|| mirror_image(omega));
+        [omega].into_iter().chain(image).find(|&z| self.region().distance(z) <= slack)
     }
 
-    /// The parts of the region that `folded`, or its mirror image, covers.
+    /// The parts of the region that a search of `folded` tells about.
     pub fn unfold(&self, folded: Region) -> Vec<Region> {
         let Region { re: [left, right], im: [bottom, top] } = self.region();
         let im = [folded.im[0].max(bottom), folded.im[1].min(top)];
         let [low, high] = folded.re;
         let ranges = match self.re {
             None => vec![[low, high]],
+            _ if self.symmetry != Symmetry::Mirror => vec![[low, high]],
             Some(_) if low == 0.0 => vec![[-high, high]],
             Some(_) => vec![[-high, -low], [low, high]],
         };
         let clipped = ranges.into_iter().map(|[low, high]| Region { re: [low.max(left) + 0.0, high.min(right)], im });
         clipped.filter(|part| part.re[0] <= part.re[1] && im[0] <= im[1]).collect()
     }
-}
-
-/// The same area with neighbours of equal height joined.
-pub(super) fn joined(mut regions: Vec<Region>) -> Vec<Region> {
-    regions.sort_by(|a, b| a.re[0].total_cmp(&b.re[0]));
-    let mut whole: Vec<Region> = Vec::new();
-    for region in regions {
-        match whole.iter_mut().find(|left| left.im == region.im && left.re[1] >= region.re[0]) {
-            Some(left) => left.re[1] = left.re[1].max(region.re[1]),
-            None => whole.push(region),
-        }
-    }
-    whole
 }

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::numerics::json;
+use crate::reason::{Code, Obstacle, Rejection};
 use crate::response::{Discretisation, Region};
 
 /// Where to look for modes, and how well to know them. The default looks wherever the solver can reach.
@@ -90,10 +91,41 @@ pub struct Rejected {
     pub omega: Complex64,
     /// Why it is not a mode.
     pub reason: String,
+    /// The same as one word.
+    #[serde(default)]
+    pub code: Code,
+}
+
+impl Rejected {
+    pub(crate) fn new(omega: Complex64, why: Rejection) -> Self {
+        Self { omega, reason: why.to_string(), code: why.code() }
+    }
+}
+
+/// A part of the requested region that could not be searched.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unreached {
+    /// Which part.
+    #[serde(flatten)]
+    pub region: Region,
+    /// Why not. It is empty in a result that was stored without it.
+    #[serde(default)]
+    pub reason: String,
+    /// The same as one word.
+    #[serde(default)]
+    pub code: Code,
+}
+
+impl Unreached {
+    pub(super) fn new(region: Region, why: &Obstacle) -> Self {
+        Self { region, reason: why.to_string(), code: why.code() }
+    }
 }
 
 /// The answer to a [`Search`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
 #[non_exhaustive]
 pub struct Modes {
     /// The modes, fastest-growing first.
@@ -104,6 +136,8 @@ pub struct Modes {
     pub searched: Vec<Region>,
     /// The parts of the requested region that could not be searched.
     pub out_of_reach: Vec<Region>,
+    /// The same parts, each with its reason. In JSON the two lists are one, `out_of_reach`.
+    pub unreached: Vec<Unreached>,
     /// Whether the roots were counted over all that was asked for, and all were found.
     pub complete: bool,
     /// What the solver could not reach or verify. Empty if the search was done to the tolerance.
@@ -112,4 +146,40 @@ pub struct Modes {
     pub notes: Vec<String>,
     /// The choices behind the first mode, or behind the count if there is no mode.
     pub discretisation: Discretisation,
+}
+
+/// [`Modes`] as it is written down.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Modes")]
+struct Stored {
+    modes: Vec<Mode>,
+    rejected: Vec<Rejected>,
+    searched: Vec<Region>,
+    out_of_reach: Vec<Unreached>,
+    complete: bool,
+    shortfalls: Vec<String>,
+    notes: Vec<String>,
+    discretisation: Discretisation,
+}
+
+impl From<Modes> for Stored {
+    fn from(found: Modes) -> Self {
+        let Modes { modes, rejected, searched, out_of_reach, unreached, complete, shortfalls, notes, discretisation } =
+            found;
+        let with_reason = |region: Region| {
+            let known = unreached.iter().find(|part| part.region == region).cloned();
+            known.unwrap_or(Unreached { region, reason: String::new(), code: Code::Unknown })
+        };
+        let out_of_reach = out_of_reach.into_iter().map(with_reason).collect();
+        Self { modes, rejected, searched, out_of_reach, complete, shortfalls, notes, discretisation }
+    }
+}
+
+impl From<Stored> for Modes {
+    fn from(stored: Stored) -> Self {
+        let Stored { modes, rejected, searched, out_of_reach: unreached, complete, shortfalls, notes, discretisation } =
+            stored;
+        let out_of_reach = unreached.iter().map(|part| part.region).collect();
+        Self { modes, rejected, searched, out_of_reach, unreached, complete, shortfalls, notes, discretisation }
+    }
 }

@@ -9,6 +9,7 @@ pub(crate) mod piecewise;
 pub(crate) mod products;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
+pub(crate) mod sequence;
 pub(crate) mod simd;
 pub(crate) mod spline;
 pub(crate) mod split;

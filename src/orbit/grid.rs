@@ -1,8 +1,10 @@
 //! The orbits and weights of the phase-space quadrature, fitted to the edges and kinks of F.
 
+use super::tuning::{self, CUSP_RADIUS, PRECESSION_REACH};
 use super::turning::Well;
-use crate::model::{Equilibrium, Structure};
+use crate::distribution::Support;
 use crate::numerics::quadrature::{Rule, gauss, panels};
+use crate::potential::{Centre, Potential};
 
 /// One orbit of the quadrature.
 #[derive(Debug, Clone, Copy)]
@@ -52,19 +54,17 @@ struct Columns {
     halo: f64,
 }
 
-/// Stands in for the core radius of a cusp: the grid is logarithmic outside it.
-const CUSP: f64 = 0.01;
-
 impl<'a> Grid<'a> {
-    pub fn new(model: &'a dyn Equilibrium, mesh: Mesh) -> Self {
-        let shape = model.structure();
-        let core = if shape.core_radius > 0.0 { shape.core_radius } else { CUSP };
-        let (chart, rows) = match shape.radius {
-            Some(radius) => shells(&shape, radius, core, mesh),
-            None if shape.anisotropy_radius.is_some() || shape.kink.is_some() => slopes(&shape, core, mesh),
-            None => turning_points(core, mesh),
+    /// The orbits in `potential` of stars with this `support`.
+    pub fn new(potential: &'a dyn Potential, support: &Support, mesh: Mesh) -> Self {
+        let centre = potential.centre();
+        let core = centre.core().unwrap_or(CUSP_RADIUS);
+        let (chart, rows) = match (support.radius, support.angular_edge()) {
+            (Some(radius), _) => shells(support, radius, core, mesh),
+            (None, Some(edge)) => slopes(support, edge, centre, mesh),
+            (None, None) => turning_points(core, mesh),
         };
-        Self { well: Well::new(model, shape.radius), chart, rows }
+        Self { well: Well::new(potential, support.radius), chart, rows }
     }
 
     pub fn rows(&self) -> usize {
@@ -106,7 +106,7 @@ impl<'a> Grid<'a> {
             }
             Chart::Shells { radius, g, columns } => {
                 let reach = radius - at;
-                let pull = self.well.model.enclosed_mass(reach) / (reach * reach);
+                let pull = self.well.potential.enclosed_mass(reach) / (reach * reach);
                 // Just inside the edge the field is Keplerian, and the difference of potentials would cancel.
                 let q = if at < 1e-5 * radius { pull * at * reach / radius } else { self.well.depth(reach) };
                 let (inside, most) = self.well.circular_with_q(q, *g, reach);
@@ -121,40 +121,45 @@ impl<'a> Grid<'a> {
 
 impl Columns {
     fn count(self, z: f64) -> usize {
-        (self.density * (5.0 + 2.2 * z.min(self.knee) - 2.0 * (z - self.halo).max(0.0)).max(3.0)).ceil() as usize
+        use tuning::turning_points::{COLUMNS, COLUMNS_GAINED, COLUMNS_LOST, FEWEST_COLUMNS};
+        let count = COLUMNS + COLUMNS_GAINED * z.min(self.knee) - COLUMNS_LOST * (z - self.halo).max(0.0);
+        (self.density * count.max(FEWEST_COLUMNS)).ceil() as usize
     }
 }
 
-/// The radius beyond which no orbit resonates with a harmonic that counts.
+/// The radius beyond which no orbit resonates with a harmonic that counts, by Kepler's law.
 fn halo_radius(mesh: Mesh) -> f64 {
-    (25.0 / mesh.nearness.min(0.5)).powf(2.0 / 3.0)
+    (tuning::LAST_RESONANCE / mesh.nearness.min(tuning::HIGHEST_NEARNESS)).powf(2.0 / 3.0)
 }
 
 /// The rows follow the midpoint rule in t, where z = t + e^{t − t₁}: the integrand vanishes to high order at both ends.
 fn turning_points(core: f64, mesh: Mesh) -> (Chart, Rule) {
-    let (step, bend) = (0.13 / mesh.rows, (halo_radius(mesh) / core).asinh() + 0.1);
+    use tuning::turning_points::{HALO_OFFSET, KNEE_RADIUS, OVERSHOOT, STEP, THINNING_OFFSET, THINNING_RATE};
+    let (step, thinning) = (STEP / mesh.rows, (halo_radius(mesh) / core).asinh() + THINNING_OFFSET);
     let point = |i: u32| {
         let t = step * (f64::from(i) + 0.5);
-        let (grow, shrink) = ((1.5 * (t - bend)).exp(), (-1.5 * (t + bend)).exp());
-        (t + grow - shrink, step * (1.0 + 1.5 * (grow + shrink)))
+        let (grow, shrink) = ((THINNING_RATE * (t - thinning)).exp(), (-THINNING_RATE * (t + thinning)).exp());
+        (t + grow - shrink, step * (1.0 + THINNING_RATE * (grow + shrink)))
     };
-    let (knee, end) = ((5.5 / core).asinh(), bend + (3.5 + 1.2 * mesh.rows).min(10.0));
-    let columns = Columns { density: mesh.columns, knee, halo: knee.max(bend - 0.8) };
+    let [least, per_density, most] = OVERSHOOT;
+    let (knee, end) = ((KNEE_RADIUS / core).asinh(), thinning + (least + per_density * mesh.rows).min(most));
+    let columns = Columns { density: mesh.columns, knee, halo: knee.max(thinning - HALO_OFFSET) };
     (Chart::TurningPoints { core, columns }, (0..).map(point).take_while(|&(z, _)| z < end).collect())
 }
 
 /// About `count` Gauss points on an interval.
 fn segment([from, to]: [f64; 2], count: f64) -> Rule {
-    let pieces = (count / 48.0).ceil().max(1.0);
+    let [most, fewest] = tuning::PANEL_POINTS;
+    let pieces = (count / most).ceil().max(1.0);
     let edges: Vec<f64> = (0..=pieces as usize).map(|i| from + (to - from) * i as f64 / pieces).collect();
-    panels(&edges, (count / pieces).ceil().max(3.0) as usize)
+    panels(&edges, (count / pieces).ceil().max(fewest) as usize)
 }
 
 /// Points on (0, `length`) that are even in asinh(x/`scale`).
 fn graded(length: f64, scale: f64, density: f64) -> Rule {
     let span = (length / scale).asinh();
     let point = |(t, w): (f64, f64)| (scale * t.sinh(), scale * t.cosh() * w);
-    segment([0.0, span], density * (0.6 + span)).into_iter().map(point).collect()
+    segment([0.0, span], density * (tuning::GRADED_EXTRA + span)).into_iter().map(point).collect()
 }
 
 /// Points on (0, `length`) as x ∝ t^`power`, which maps out a power law at 0.
@@ -165,43 +170,44 @@ fn crowded(length: f64, power: f64, count: f64) -> Rule {
 
 /// A power p of at least `least` for which x^{k−1} dx is a polynomial in t = x^{1/p}.
 fn edge_map(k: f64, least: f64) -> f64 {
-    ((least * k - 1e-9).ceil() / k).min(40.0)
+    ((least * k - 1e-9).ceil() / k).min(tuning::STEEPEST_MAP)
 }
 
-fn slopes(shape: &Structure, core: f64, mesh: Mesh) -> (Chart, Rule) {
-    let edge = shape.anisotropy_radius.or(shape.kink).unwrap_or(1.0);
-    let power = if shape.anisotropy_radius.is_some() { edge_map(shape.edge_power, 2.0) } else { 3.0 };
-    // The slow precession of nearly radial orbits resonates at small x.
-    let scale = (5.0 * mesh.nearness).min(1.0) * if shape.core_radius > 0.0 { core.min(edge) } else { 0.02 };
-    let mut rows = graded(0.5 * edge, scale, 4.0 * mesh.columns);
-    rows.extend(crowded(0.5 * edge, power, 3.0 * power * mesh.columns).iter().map(|&(x, w)| (edge - x, w)));
-    if shape.anisotropy_radius.is_none() {
-        rows.extend(crowded(edge, power, 9.0 * mesh.columns).iter().map(|&(x, w)| (edge + x, w)));
-        let far = |(t, w): (f64, f64)| (2.0 * edge / t, 2.0 * edge * w / (t * t));
-        rows.extend(crowded(1.0, 2.0, 14.0 * mesh.columns).into_iter().map(far));
+fn slopes(support: &Support, edge: f64, centre: Centre, mesh: Mesh) -> (Chart, Rule) {
+    use tuning::slopes::{CIRCULAR_REACH, COLUMNS, CUSP_SCALES, EDGE_POWER, KINK_POWER, ROWS};
+    let is_kink = support.anisotropy_radius.is_none();
+    let power = if is_kink { KINK_POWER } else { edge_map(support.edge_power, EDGE_POWER) };
+    let [radial_scale, circular_scale] =
+        centre.core().map_or(CUSP_SCALES, |core| [core.min(edge), (CIRCULAR_REACH * mesh.nearness).min(1.0)]);
+    let [radial, at_edge, past_kink, far] = ROWS.map(|count| count * mesh.columns);
+    let mut rows = graded(0.5 * edge, (PRECESSION_REACH * mesh.nearness).min(1.0) * radial_scale, radial);
+    rows.extend(crowded(0.5 * edge, power, at_edge * power).iter().map(|&(x, w)| (edge - x, w)));
+    if is_kink {
+        rows.extend(crowded(edge, power, past_kink).iter().map(|&(x, w)| (edge + x, w)));
+        rows.extend(crowded(1.0, 2.0, far).into_iter().map(|(t, w)| (2.0 * edge / t, 2.0 * edge * w / (t * t))));
     }
     // In −ln(ε/ε_c) out to the last resonance, then in √ε to the escape energy.
-    let span = halo_radius(mesh).ln();
-    let inner = if shape.core_radius > 0.0 { (10.0 * mesh.nearness).min(1.0) } else { 0.05 };
-    let mut columns = graded(1.0, inner, 4.0 * mesh.rows);
-    columns.extend(segment([1.0, span], 4.5 * mesh.rows * (span - 1.0)));
+    let (span, [circular, resonant, halo]) = (halo_radius(mesh).ln(), COLUMNS.map(|count| count * mesh.rows));
+    let mut columns = graded(1.0, circular_scale, circular);
+    columns.extend(segment([1.0, span], resonant * (span - 1.0)));
     columns.iter_mut().for_each(|(z, w)| (*z, *w) = ((-*z).exp(), *w * (-*z).exp()));
-    columns.extend(crowded((-span).exp(), 2.0, 6.0 * mesh.rows));
+    columns.extend(crowded((-span).exp(), 2.0, halo));
     (Chart::Slopes { columns }, rows)
 }
 
-fn shells(shape: &Structure, radius: f64, core: f64, mesh: Mesh) -> (Chart, Rule) {
+fn shells(support: &Support, radius: f64, core: f64, mesh: Mesh) -> (Chart, Rule) {
+    use tuning::shells::{COLUMNS, EDGE_POWER, EDGE_SHARE, LEAST_SCALE, NEARNESS, ROWS};
     // A band ends at a corner of the edge, so both coordinates crowd there when a frequency comes close to it.
-    let close = (0.1 / mesh.nearness.clamp(1e-4, 0.1)).log10();
-    let power = edge_map(shape.edge_power, 2.0 + close.min(1.0));
-    let mut rows = crowded(0.4 * radius, power, (4.0 * power + 4.0 * close) * mesh.rows);
-    rows.extend(graded(0.6 * radius, core, 6.0 * mesh.rows).iter().map(|&(x, w)| (radius - x, w)));
-    let scale = (5.0 * mesh.nearness).clamp(2e-3, 1.0).min((core / radius).sqrt());
-    let mut columns = graded(0.6, scale, 4.0 * mesh.columns);
-    columns.extend(
-        crowded(0.4, 1.0 + close.min(1.0).round(), (5.0 + 2.0 * close) * mesh.columns)
-            .iter()
-            .map(|&(y, w)| (1.0 - y, w)),
-    );
-    (Chart::Shells { radius, g: shape.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
+    let decades = (NEARNESS[1] / mesh.nearness.clamp(NEARNESS[0], NEARNESS[1])).log10();
+    let power = edge_map(support.edge_power, EDGE_POWER + decades.min(1.0));
+    let [per_power, per_decade, interior] = ROWS;
+    let mut rows = crowded(EDGE_SHARE * radius, power, (per_power * power + per_decade * decades) * mesh.rows);
+    let inner = graded((1.0 - EDGE_SHARE) * radius, core, interior * mesh.rows);
+    rows.extend(inner.iter().map(|&(x, w)| (radius - x, w)));
+    let scale = (PRECESSION_REACH * mesh.nearness).clamp(LEAST_SCALE, 1.0).min((core / radius).sqrt());
+    let [radial, circular, per_decade] = COLUMNS;
+    let mut columns = graded(1.0 - EDGE_SHARE, scale, radial * mesh.columns);
+    let outer = crowded(EDGE_SHARE, 1.0 + decades.min(1.0).round(), (circular + per_decade * decades) * mesh.columns);
+    columns.extend(outer.iter().map(|&(y, w)| (1.0 - y, w)));
+    (Chart::Shells { radius, g: support.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
 }

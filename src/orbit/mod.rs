@@ -4,6 +4,8 @@ pub(crate) mod bands;
 pub(crate) mod field;
 pub(crate) mod grid;
 pub(crate) mod path;
+mod tuning;
+pub(crate) mod turned_bands;
 mod turning;
 
 use serde::{Deserialize, Serialize};
@@ -34,9 +36,10 @@ impl Model {
                 format!("{pericentre} and {apocentre} are not turning points; give 0 ≤ pericentre ≤ apocentre");
             return Err(Error::input("pericentre", message));
         }
-        let (units, core) = (self.units(), self.equilibrium().structure().core_radius);
+        let (units, potential) = (self.units(), self.system().potential());
+        let core = potential.centre().radius();
         let turning = [pericentre / units.length, (apocentre / units.length).max(1e-12 * core)];
-        let mut tracer = path::Tracer::new(field::Real(self.equilibrium()), core, true);
+        let mut tracer = path::Tracer::new(field::RealRay(potential), core, true);
         let mut points = 32;
         let mut orbit = tracer.orbit(turning, Midpoints::with(points));
         while points < MOST_POINTS {

@@ -2,22 +2,22 @@
 
 use roots::{Convergency, find_root_brent};
 
-use crate::model::Equilibrium;
+use crate::potential::Potential;
 
-/// The relative potential Ψ = Φ(R) − Φ of a model with outer radius R, and the orbits in it.
+/// The relative potential Ψ = Φ(R) − Φ of stars with outer radius R, and the orbits in it.
 #[derive(Clone, Copy)]
 pub(super) struct Well<'a> {
-    pub model: &'a dyn Equilibrium,
+    pub potential: &'a dyn Potential,
     rim: f64,
 }
 
 impl<'a> Well<'a> {
-    pub fn new(model: &'a dyn Equilibrium, radius: Option<f64>) -> Self {
-        Self { model, rim: radius.map_or(0.0, |r| model.potential(r)) }
+    pub fn new(potential: &'a dyn Potential, radius: Option<f64>) -> Self {
+        Self { potential, rim: radius.map_or(0.0, |r| potential.value(r)) }
     }
 
     pub fn depth(&self, r: f64) -> f64 {
-        self.rim - self.model.potential(r)
+        self.rim - self.potential.value(r)
     }
 
     /// The turning points of the orbit with binding energy ε and angular momentum L that passes through `inside`.
@@ -33,16 +33,19 @@ impl<'a> Well<'a> {
     /// The radius and the binding energy of the circular orbit with L/√(2ε) = `slope`.
     pub fn circular_with_slope(&self, slope: f64) -> (f64, f64) {
         let x2 = slope * slope;
-        let excess = |r: f64| 2.0 * x2 * r * self.depth(r) / (r * r + x2) - self.model.enclosed_mass(r);
+        let excess = |r: f64| 2.0 * x2 * r * self.depth(r) / (r * r + x2) - self.potential.enclosed_mass(r);
         let r = if excess(slope) > 0.0 { crossing(excess, slope, 2.0) } else { crossing(|r| -excess(r), slope, 0.5) };
         (r, self.depth(r) * r * r / (r * r + x2))
     }
 
     /// The radius and the angular momentum of the circular orbit with Q = ε − g L²/2, where Q = Ψ(`reach`).
     pub fn circular_with_q(&self, q: f64, g: f64, reach: f64) -> (f64, f64) {
-        let r =
-            crossing(|r| self.model.enclosed_mass(r) * (1.0 + g * r * r) / r - 2.0 * (self.depth(r) - q), reach, 0.5);
-        (r, (self.model.enclosed_mass(r) * r).sqrt())
+        let r = crossing(
+            |r| self.potential.enclosed_mass(r) * (1.0 + g * r * r) / r - 2.0 * (self.depth(r) - q),
+            reach,
+            0.5,
+        );
+        (r, (self.potential.enclosed_mass(r) * r).sqrt())
     }
 }
 

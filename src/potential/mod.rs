@@ -33,6 +33,11 @@ impl Centre {
         }
     }
 
+    /// The radius of a core, or 0.
+    pub fn radius(self) -> f64 {
+        self.core().unwrap_or(0.0)
+    }
+
     pub fn is_cusp(self) -> bool {
         self == Self::Cusp
     }

@@ -42,7 +42,7 @@ impl Potential for Sum {
 
     /// The sharpest centre of any part.
     fn centre(&self) -> Centre {
-        Centre::with_radius(self.0.iter().map(|part| part.centre().core().unwrap_or(0.0)).fold(f64::INFINITY, f64::min))
+        Centre::with_radius(self.0.iter().map(|part| part.centre().radius()).fold(f64::INFINITY, f64::min))
     }
 
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {

@@ -25,7 +25,7 @@ pub(super) fn files(problem: &Problem, mode: &Mode, stem: &str) -> Result<Vec<Fi
 
     let panel = |label: &str, values: &[Complex64]| {
         let along = if turned { "distance r along the turned ray" } else { "radius r" };
-        let finite = problem.model.equilibrium().structure().radius.is_some();
+        let finite = problem.model.system().radius().is_some();
         let part = |label: &str, part: fn(&Complex64) -> f64| {
             Series::line(label, shape.radii.iter().copied().zip(values.iter().map(part)))
         };

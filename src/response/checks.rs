@@ -7,29 +7,34 @@ use std::f64::consts::PI;
 use nalgebra::DVector;
 use num_complex::Complex64;
 
+use super::dispersion::Dispersion;
+use super::method::{self, Purpose};
 use super::poles::Poles;
-use super::reach::Turn;
-use super::setup::{BUDGET, Setup, frequency_unit};
+use super::setup::{Deformation, Setup};
 use super::translation::Translation;
+use super::tuning::RESPONSE_BYTES;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Model;
 use crate::numerics::linear::{Factors, Vector};
 use crate::{Error, Monitor, Problem, Result};
 
+/// The second route: turned far enough to share no orbit with the first, and so little that the basis is as good.
+const SLIGHT_TURN: Deformation = Deformation { amount: 0.25, margin: 0.25 };
+
 /// A problem in a basis that holds a potential with mass and no edge, and its setup on real orbits.
 fn prepared(model: &Model, l: usize, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
-    let cusp = model.equilibrium().structure().core_radius == 0.0;
+    let cusp = model.system().centre().is_cusp();
     let basis = Some(if cusp { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
     let problem = Problem { basis, size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
-    let mut setup = Setup::new(&problem, 1e-8, 0.01 * frequency_unit(model.equilibrium())).thorough();
+    let mut setup = Setup::new(&problem, 1e-8, 0.01 * model.system().central_frequency()).thorough();
     setup.harmonics = setup.harmonics.max(32) << effort;
-    let setup = setup.within(&problem, BUDGET);
+    let setup = setup.within(&problem, RESPONSE_BYTES);
     (problem, setup)
 }
 
 /// The coefficients of a function of radius that may have a kink at the model's edge.
 fn expanded(problem: &Problem, basis: &Basis, f: impl Fn(f64) -> f64) -> Result<Vector> {
-    let edge: Vec<f64> = problem.model.equilibrium().structure().radius.into_iter().collect();
+    let edge: Vec<f64> = problem.model.system().radius().into_iter().collect();
     Ok(DVector::from_vec(basis.solve(&basis.overlaps(f, &edge))?).cast())
 }
 
@@ -47,7 +52,8 @@ pub(crate) fn dilation(model: &Model, effort: u32, monitor: &Monitor) -> Result<
 /// Translation, l = 1: an eigenvalue of Δ⁻¹M(0) is 1.
 pub(crate) fn translation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
     let (problem, setup) = prepared(model, 1, 64, effort, monitor);
-    Ok(Translation::find(&problem, &Poles::build(&problem, setup)?)?.map_or(f64::NAN, |found| found.defect.norm()))
+    Ok(Translation::find(&problem, setup, &Poles::build(&problem, setup)?)?
+        .map_or(f64::NAN, |found| found.defect.norm()))
 }
 
 /// The sum rule at the harmonic `l`: ω²M → −4π ∫ ρ₀ [Φ^α′Φ^β′ + l(l + 1) Φ^αΦ^β/r²] r² dr as ω → ∞.
@@ -70,13 +76,13 @@ pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) 
 ///
 /// `None` if the model cannot be turned.
 pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<Option<f64>> {
-    if model.equilibrium().continuation().is_none() {
+    if !model.system().is_analytic() {
         return Ok(None);
     }
     let (problem, setup) = prepared(model, l, 40, effort, monitor);
-    let omega = Complex64::new(0.4, 0.3) * frequency_unit(model.equilibrium());
+    let omega = Complex64::new(0.4, 0.3) * model.system().central_frequency();
     let susceptibility = |setup: Setup| -> Result<Complex64> {
-        let (basis, turn) = (setup.basis(&problem)?, Complex64::cis(setup.angle));
+        let (basis, turn) = (setup.basis(&problem)?, Complex64::cis(setup.deformation.amount));
         let multipole = |r: Complex64| r.powi(l as i32) * (r * r + 2.0).powf(-0.5 - l as f64);
         let b = Vector::from_vec(basis.overlaps(|x| multipole(turn * x) * turn.sqrt(), &[]));
         let poles = Poles::build(&problem, setup)?;
@@ -86,7 +92,7 @@ pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor
             .map(|a| b.dot(&a))
             .ok_or_else(|| Error::OutOfReach("the response is singular above the real axis".into()))
     };
-    let (real, turned) =
-        (susceptibility(setup.crowded(0.75))?, susceptibility(setup.turned(Turn { angle: 0.25, margin: 0.25 }))?);
+    let turned = method::open(&problem)?.fitted(&problem, setup, SLIGHT_TURN, Purpose::Region);
+    let (real, turned) = (susceptibility(setup.crowded(omega.im / omega.re))?, susceptibility(turned)?);
     Ok(Some((turned / real - 1.0).norm()))
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Mutex;
 
+use crate::numerics::scalar::Scalar;
+
 /// The poles in a chunk. With its weighted copy a chunk of a usual basis stays in the fast caches.
 pub(crate) const CHUNK: usize = 120;
 
@@ -11,8 +13,8 @@ static SPARE: Mutex<Vec<Vec<f64>>> = Mutex::new(Vec::new());
 /// Up to [`CHUNK`] poles, with real and imaginary parts apart. The unused ones have no strength.
 pub(crate) struct Chunk {
     pub count: usize,
-    /// ν².
-    pub square: [[f64; CHUNK]; 2],
+    /// Where the pole lies: ν² if it stands for the pair ±ν, and otherwise ν, with its sign.
+    pub position: [[f64; CHUNK]; 2],
     /// c, with the weight of the tail.
     pub strength: [[f64; CHUNK]; 2],
     /// |n1|.
@@ -28,8 +30,18 @@ impl Chunk {
         vectors.reserve_exact(rows * CHUNK);
         vectors.resize(rows * CHUNK, 0.0);
         // An unused pole lies far from every frequency.
-        let square = [[-1e100; CHUNK], [0.0; CHUNK]];
-        Self { count: 0, square, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors }
+        let position = [[-1e100; CHUNK], [0.0; CHUNK]];
+        Self { count: 0, position, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors }
+    }
+
+    /// Adds a pole. There must be room for it.
+    pub(super) fn push<T: Scalar>(&mut self, harmonic: usize, position: T, strength: T, vector: &[f64]) {
+        let k = self.count;
+        (self.position[0][k], self.position[1][k]) = (position.re(), position.im());
+        (self.strength[0][k], self.strength[1][k]) = (strength.re(), strength.im());
+        self.harmonic[k] = harmonic as u16;
+        self.vectors.as_chunks_mut::<CHUNK>().0.iter_mut().zip(vector).for_each(|(row, &w)| row[k] = w);
+        self.count += 1;
     }
 }
 

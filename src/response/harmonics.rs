@@ -1,9 +1,8 @@
 //! The Fourier coefficients W^α_n = (1/π) ∫ Φ^α(r) cos[n1 θ1 + n2 (θ2 − ψ)] dθ1 of a basis along one orbit.
 
-use std::f64::consts::PI;
-
 use super::setup::Setup;
-use crate::basis::{Basis, BasisKind};
+use super::tuning;
+use crate::basis::Basis;
 use crate::numerics::periodic::Midpoints;
 use crate::numerics::products::{Part, Rows, add_dots};
 use crate::numerics::scalar::Scalar;
@@ -16,7 +15,7 @@ use crate::orbit::path::{Angle, Tracer};
 pub(super) struct Transform<'a, T> {
     basis: &'a Basis,
     /// e^{iφ} if the orbits turn but the basis does not.
-    classical: Option<T>,
+    radius_turn: Option<T>,
     points: usize,
     ones: Vec<f64>,
     /// Φ^α at each point, indexed [part][α][point].
@@ -29,11 +28,11 @@ pub(super) struct Transform<'a, T> {
 }
 
 impl<'a, T: Scalar> Transform<'a, T> {
-    pub fn new(basis: &'a Basis, classical: Option<T>) -> Self {
+    pub fn new(basis: &'a Basis, radius_turn: Option<T>) -> Self {
         let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
         Self {
             basis,
-            classical,
+            radius_turn,
             points: 0,
             ones: Vec::new(),
             potentials: Vec::new(),
@@ -47,7 +46,7 @@ impl<'a, T: Scalar> Transform<'a, T> {
     pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>) {
         let (n, size) = (path.radius.len(), self.basis.size());
         self.points = n;
-        if let Some(turn) = self.classical {
+        if let Some(turn) = self.radius_turn {
             let radii: Vec<T> = path.radius.iter().map(|&x| turn * x).collect();
             let mut values = vec![T::default(); size * n];
             self.basis.fill_potentials(&radii, &vec![T::from(1.0); n], &mut values);
@@ -147,31 +146,22 @@ impl<'a, T: Scalar> Transform<'a, T> {
 }
 
 /// The points along an orbit that follow its harmonics and the basis.
-pub(super) fn sampling(setup: &Setup, l: usize, core: f64, turning: [f64; 2]) -> &'static Midpoints {
-    // Orbits beyond this weigh too little to be worth more points.
-    let far = 500.0 * setup.scale.max(1.0) * setup.anomalies.powi(3);
-    let shrink = (far / turning[1]).min(1.0);
+pub(super) fn sampling(setup: &Setup, basis: &Basis, core: f64, turning: [f64; 2]) -> &'static Midpoints {
+    use tuning::sampling::{ECCENTRIC_WAVE, FAR, FOLLOWED, PLACES, ROUND_LINE, SMALL_SIZE, SPARE};
+    let shrink = (FAR * setup.scale.max(1.0) * setup.anomalies.powi(3) / turning[1]).min(1.0);
     let [vp, va] = turning.map(|x| (core * core + (x * shrink).powi(2)).sqrt().sqrt());
-    // The fastest that the last basis function oscillates, per unit of anomaly, from a few values of sin²(η/2).
+    // The fastest that the last basis function oscillates, per unit of anomaly.
     let rate = |share: f64| {
         let v = vp + (va - vp) * share;
-        let x = (v.powi(4) - core * core).max(1e-300).sqrt() / setup.scale;
-        let by_radius = match setup.kind {
-            BasisKind::Bessel => PI,
-            BasisKind::HernquistOstriker => 1.0 / (x.sqrt() * (1.0 + x)),
-            BasisKind::Laguerre => (2.0 / (x * setup.size as f64) - 0.5 / (setup.size as f64).powi(2)).max(0.0).sqrt(),
-            _ => 2.0 / (1.0 + x * x),
-        };
-        by_radius * 2.0 * v.powi(3) / (x * setup.scale * setup.scale) * (va - vp) * (share * (1.0 - share)).sqrt()
+        let r = (v.powi(4) - core * core).max(1e-300).sqrt();
+        basis.wavenumber(r) * 2.0 * v.powi(3) / r * (va - vp) * (share * (1.0 - share)).sqrt()
     };
-    let wavenumber =
-        [0.002, 0.01, 0.04, 0.12, 0.3, 0.55, 0.8].map(rate).into_iter().fold(0.0, f64::max) * (setup.size + l) as f64;
+    let wavenumber = PLACES.map(rate).into_iter().fold(0.0, f64::max);
     let eccentricity = (va - vp) / (va + vp);
-    let wave = (setup.harmonics + l) as f64 * (1.0 + 1.8 * eccentricity.sqrt().min(1.6 * eccentricity + 0.1));
+    let speed = 1.0 + ECCENTRIC_WAVE * eccentricity.sqrt().min(ROUND_LINE[0] * eccentricity + ROUND_LINE[1]);
+    let wave = (setup.harmonics + basis.l()) as f64 * speed;
     // A root hardly feels the last functions of a small basis, so a sparse sampling does not follow them in full.
-    let followed = wavenumber * (1.25 * setup.anomalies * (setup.size as f64 / 26.0).max(1.0)).min(1.0);
-    Midpoints::with(
-        (0.5 * (wave * wave + followed * followed).sqrt() + setup.anomalies * (9.0 + 8.0 * eccentricity + 0.15 * wave))
-            as usize,
-    )
+    let followed = wavenumber * (FOLLOWED * setup.anomalies * (setup.size as f64 / SMALL_SIZE).max(1.0)).min(1.0);
+    let spare = setup.anomalies * (SPARE[0] + SPARE[1] * eccentricity + SPARE[2] * wave);
+    Midpoints::with((0.5 * (wave * wave + followed * followed).sqrt() + spare) as usize)
 }

@@ -1,12 +1,15 @@
 //! M(ω) at many known frequencies, with the poles that lie far from them merged.
 //!
-//! The poles within ρ of a centre z₀ in the plane of z = ω² add up to Σ_j A_j ρ^j / (z − z₀)^{j+1}, with the moments
-//! A_j = Σ_k c_k W_k W_kᵀ [(ν_k² − z₀)/ρ]^j. One M(ω) then costs about the same however many orbits there are.
+//! The poles within ρ of a centre z₀ in the plane of z, which is ω² or ω, add up to Σ_j A_j ρ^j / (z − z₀)^{j+1}, with the moments
+//! A_j = Σ_k c_k W_k W_kᵀ [(z_k − z₀)/ρ]^j. One M(ω) then costs about the same however many orbits there are.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::poles::{CHUNK, Chunk, Poles};
+use super::chunk::{CHUNK, Chunk};
+use super::dispersion::Dispersion;
+use super::poles::Poles;
+use super::tail::Tail;
 use crate::numerics::analytic::{bounds, halves};
 use crate::numerics::linear::Matrix;
 use crate::numerics::simd::vectorised;
@@ -24,7 +27,7 @@ pub(crate) struct Merged {
     clusters: Vec<Cluster>,
     /// The poles that were not worth merging.
     rest: Poles,
-    /// The centre of each group that was merged or dropped, and how near to it ω² may come.
+    /// The centre of each group that was merged or dropped, and how near to it z may come.
     clearances: Vec<(Complex64, f64)>,
 }
 
@@ -38,7 +41,7 @@ struct Cluster {
 /// A pole's place in the plane and among the chunks, and |c| |W|².
 #[derive(Clone, Copy)]
 struct Entry {
-    square: Complex64,
+    position: Complex64,
     weight: f64,
     chunk: u32,
     slot: u32,
@@ -49,7 +52,7 @@ struct Group<'a> {
     entries: &'a [Entry],
     centre: Complex64,
     radius: f64,
-    /// From the centre to the nearest ω².
+    /// From the centre to the nearest z.
     distance: f64,
     terms: Option<usize>,
 }
@@ -57,8 +60,8 @@ struct Group<'a> {
 impl Merged {
     /// Merges `poles` so that each cluster errs by at most twice `tolerance`, in norm, at every one of `omegas`.
     pub fn new(poles: &Poles, omegas: &[Complex64], tolerance: f64, monitor: &Monitor) -> Result<Self> {
-        let squares: Vec<Complex64> = omegas.iter().map(|omega| omega * omega).collect();
-        let targets = Targets(squares.chunks(RUN).map(|run| (bounds(run.iter().copied()), run)).collect());
+        let places: Vec<Complex64> = omegas.iter().map(|&omega| poles.symmetry.variable(omega)).collect();
+        let targets = Targets(places.chunks(RUN).map(|run| (bounds(run.iter().copied()), run)).collect());
         let mut entries: Vec<Entry> = poles.chunks.iter().zip(0..).flat_map(entries_of).collect();
         let groups = divide(&mut entries, &targets, tolerance);
         let kept = groups.iter().filter(|group| group.terms.is_none()).flat_map(|group| group.entries);
@@ -72,7 +75,7 @@ impl Merged {
 
     /// Whether this also holds at `omega`, which comes hardly nearer to any cluster than the frequencies given did.
     pub fn holds(&self, omega: Complex64) -> bool {
-        let z = omega * omega;
+        let z = self.rest.symmetry.variable(omega);
         self.clearances.iter().all(|&(centre, clearance)| (z - centre).norm_sqr() >= clearance * clearance)
     }
 
@@ -85,7 +88,7 @@ impl Merged {
             #[inline(always)]
             || {
                 for cluster in &self.clusters {
-                    cluster.add(omega * omega, &mut re, &mut im);
+                    cluster.add(self.rest.symmetry.variable(omega), &mut re, &mut im);
                 }
             },
         );
@@ -104,7 +107,7 @@ impl Cluster {
         let (share, terms) = (tolerance * (distance - radius) / entries.len() as f64, terms.unwrap_or(0));
         let mut by_terms = vec![Vec::new(); terms + 1];
         for entry in entries {
-            let ratio = (entry.square - centre).norm_sqr().sqrt() / distance;
+            let ratio = (entry.position - centre).norm_sqr().sqrt() / distance;
             let sizes = std::iter::successors(Some(entry.weight), |size| Some(size * ratio));
             by_terms[sizes.take(terms).take_while(|&size| size > share).count()].push(*entry);
         }
@@ -122,7 +125,7 @@ impl Cluster {
             if let Some(chunk) = members.chunks.last_mut() {
                 chunk.count = (count - 1) % CHUNK + 1;
             }
-            for Chunk { count, square: [x, y], strength: [re, im], .. } in &mut members.chunks {
+            for Chunk { count, position: [x, y], strength: [re, im], .. } in &mut members.chunks {
                 for k in 0..*count {
                     let next = Complex64::new(re[k], im[k]) * (Complex64::new(x[k], y[k]) - centre) * radius.recip();
                     (re[k], im[k]) = (next.re, next.im);
@@ -157,7 +160,7 @@ fn entries_of((chunk, index): (&Chunk, u32)) -> impl Iterator<Item = Entry> {
         norms.iter_mut().zip(row).for_each(|(norm, w)| *norm += w * w);
     }
     (0..chunk.count).map(move |k| Entry {
-        square: Complex64::new(chunk.square[0][k], chunk.square[1][k]),
+        position: Complex64::new(chunk.position[0][k], chunk.position[1][k]),
         weight: (chunk.strength[0][k].abs() + chunk.strength[1][k].abs()) * norms[k],
         chunk: index,
         slot: k as u32,
@@ -169,9 +172,9 @@ fn divide<'a>(entries: &'a mut [Entry], targets: &Targets, tolerance: f64) -> Ve
     if entries.is_empty() {
         return Vec::new();
     }
-    let bounds = bounds(entries.iter().map(|entry| entry.square));
+    let bounds = bounds(entries.iter().map(|entry| entry.position));
     let centre = (bounds[0] + bounds[1]) * 0.5;
-    let radius = entries.iter().map(|entry| (entry.square - centre).norm_sqr()).fold(1e-300, f64::max).sqrt();
+    let radius = entries.iter().map(|entry| (entry.position - centre).norm_sqr()).fold(1e-300, f64::max).sqrt();
     let distance = targets.distance(centre);
     // What the series leaves out is at most Σ |c| |W|² (ρ/d)^terms / (d − ρ), at the distance d.
     let size = entries.iter().map(|entry| entry.weight).sum::<f64>() / (distance - radius);
@@ -181,7 +184,7 @@ fn divide<'a>(entries: &'a mut [Entry], targets: &Targets, tolerance: f64) -> Ve
         let terms = terms.filter(|terms| POLES_PER_TERM * terms < entries.len());
         return vec![Group { entries, centre, radius, distance, terms }];
     }
-    let (first, second) = halves(entries, bounds, |entry| entry.square);
+    let (first, second) = halves(entries, bounds, |entry| entry.position);
     let (mut first, second) = rayon::join(|| divide(first, targets, tolerance), || divide(second, targets, tolerance));
     first.extend(second);
     first
@@ -196,8 +199,8 @@ fn subset(poles: &Poles, entries: &[Entry]) -> Poles {
         for (k, entry) in entries.iter().enumerate() {
             let (source, slot) = (&poles.chunks[entry.chunk as usize], entry.slot as usize);
             for part in 0..2 {
-                (chunk.square[part][k], chunk.strength[part][k]) =
-                    (source.square[part][slot], source.strength[part][slot]);
+                (chunk.position[part][k], chunk.strength[part][k]) =
+                    (source.position[part][slot], source.strength[part][slot]);
             }
             let rows = chunk.vectors.as_chunks_mut::<CHUNK>().0.iter_mut().zip(source.vectors.as_chunks::<CHUNK>().0);
             rows.for_each(|(row, source)| row[k] = source[slot]);
@@ -207,13 +210,12 @@ fn subset(poles: &Poles, entries: &[Entry]) -> Poles {
     Poles {
         chunks: entries.chunks(CHUNK).map(gather).collect(),
         gram: Matrix::zeros(0, 0),
-        tail_powers: Vec::new(),
-        tail_weights: Vec::new(),
+        tail: Tail::default(),
         ..*poles
     }
 }
 
-/// The values of ω² in runs, each with its bounding box.
+/// The values of z in runs, each with its bounding box.
 struct Targets<'a>(Vec<([Complex64; 2], &'a [Complex64])>);
 
 impl Targets<'_> {

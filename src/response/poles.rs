@@ -1,12 +1,17 @@
-//! The response as a sum of simple poles, M(ω) = Σ_k c_k W_k W_kᵀ / (ω² − ν_k²).
+//! The response as a sum of simple poles, M(ω) = Σ_k c_k W_k W_kᵀ / (z − z_k).
+//!
+//! In general z = ω, and z_k is a resonance with its sign. With the mirror symmetry z = ω², and a pole stands for a pair.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-pub(crate) use super::chunk::{CHUNK, Chunk};
+use super::chunk::{CHUNK, Chunk};
+use super::dispersion::{Dispersion, Projection};
 use super::setup::Setup;
-use super::tail;
-use crate::numerics::linear::{Factors, Matrix, Vector};
+use super::tail::Tail;
+use super::tuning::ROW_SPACING;
+use crate::geometry::Symmetry;
+use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
 
@@ -18,43 +23,98 @@ pub(crate) struct Poles {
     pub setup: Setup,
     pub gram: Matrix,
     pub chunks: Vec<Chunk>,
-    /// Whether the orbits are real and every pole has the same sign. Then ω² is real at every root.
-    pub definite: bool,
-    pub(super) l: usize,
-    pub(super) tail_powers: Vec<f64>,
-    pub(super) tail_weights: Vec<f64>,
+    pub(super) symmetry: Symmetry,
+    /// Whether the orbits are real, and the poles are pairs that all have the same sign.
+    pub(super) definite: bool,
+    pub(super) tail: Tail,
 }
 
-/// The sum vᵀM(ω)v, taken apart.
-pub(crate) struct Projection {
-    /// The share of each |n1|, with no weight for the tail.
-    pub harmonics: Vec<Complex64>,
-    /// The derivative of the sum with respect to ω².
-    pub slope: Complex64,
-}
-
-/// 1/(ω² − ν²).
+/// 1/(z − z_k).
 #[inline(always)]
-pub(crate) fn resolvent(omega_squared: Complex64, square: Complex64) -> Complex64 {
-    let gap = omega_squared - square;
-    gap.conj() * (1.0 / gap.norm_sqr())
+fn resolvent(z: Complex64, position: Complex64) -> Complex64 {
+    let distance = z - position;
+    distance.conj() * (1.0 / distance.norm_sqr())
+}
+
+impl Dispersion for Poles {
+    fn gram(&self) -> &Matrix {
+        &self.gram
+    }
+
+    fn matrix(&self, omega: Complex64) -> Matrix {
+        let z = self.symmetry.variable(omega);
+        self.sum(
+            #[inline(always)]
+            |position| resolvent(z, position),
+        )
+    }
+
+    /// On real orbits, closer to the axis than successive rows of the grid are to each other, this extrapolates from
+    /// three frequencies higher up.
+    fn smoothed(&self, omega: Complex64) -> Matrix {
+        let step = ROW_SPACING / self.setup.mesh.rows * omega.re.abs() - omega.im;
+        if self.is_continued() || step <= 0.0 {
+            return self.matrix(omega);
+        }
+        let [a, b, c] = [1.0, 2.0, 3.0].map(|k| self.symmetry.variable(omega + Complex64::new(0.0, k * step)));
+        self.sum(
+            #[inline(always)]
+            |position| (resolvent(a, position) - resolvent(b, position)) * 3.0 + resolvent(c, position),
+        )
+    }
+
+    fn project(&self, v: &Vector, omega: Complex64) -> Projection {
+        let (z, weights) = (self.symmetry.variable(omega), &self.tail.weights);
+        let group = |chunks: &[Chunk]| {
+            let mut sum = Projection { harmonics: vec![Complex64::ZERO; weights.len()], slope: Complex64::ZERO };
+            for chunk in chunks {
+                vectorised(
+                    #[inline(always)]
+                    || self.project_chunk(chunk, v, z, &mut sum),
+                );
+            }
+            sum
+        };
+        let partial: Vec<Projection> = self.chunks.par_chunks(2 * GROUP).map(group).collect();
+        let share = |(n, weight): (usize, &f64)| partial.iter().map(|p| p.harmonics[n]).sum::<Complex64>() / weight;
+        Projection {
+            harmonics: weights.iter().enumerate().map(share).collect(),
+            slope: partial.iter().map(|p| p.slope).sum(),
+        }
+    }
+
+    fn correction(&self, projection: &Projection) -> Complex64 {
+        self.tail.correction(&projection.harmonics)
+    }
+
+    fn truncation_error(&self, projection: &Projection) -> f64 {
+        self.tail.error(&projection.harmonics)
+    }
+
+    fn symmetry(&self) -> Symmetry {
+        self.symmetry
+    }
+
+    fn is_continued(&self) -> bool {
+        !self.setup.is_real()
+    }
+
+    fn is_definite(&self) -> bool {
+        self.definite
+    }
+
+    fn size(&self) -> usize {
+        self.setup.size
+    }
 }
 
 impl Poles {
-    pub fn size(&self) -> usize {
-        self.setup.size
-    }
-
-    pub fn is_real(&self) -> bool {
-        self.setup.angle == 0.0
-    }
-
     /// Keeps only the first `size` basis functions, so that M becomes its leading block.
     pub fn truncate(&mut self, size: usize) {
         let old = self.size();
         for chunk in &mut self.chunks {
             chunk.vectors.truncate(chunk.vectors.len() - (old - size) * CHUNK);
-            if self.setup.angle > 0.0 {
+            if !self.setup.is_real() {
                 chunk.vectors.drain(size * CHUNK..old * CHUNK);
             }
         }
@@ -62,36 +122,7 @@ impl Poles {
         self.setup.size = size;
     }
 
-    /// M(ω).
-    pub fn matrix(&self, omega: Complex64) -> Matrix {
-        let z = omega * omega;
-        self.sum(
-            #[inline(always)]
-            |square| resolvent(z, square),
-        )
-    }
-
-    /// M(ω) on real orbits, extrapolated from three frequencies higher up wherever Im ω < `height`.
-    ///
-    /// Close to the real axis the plain sum shows each orbit as a pole. This one stays smooth.
-    pub fn matrix_from_above(&self, omega: Complex64, height: f64) -> Matrix {
-        let step = height - omega.im;
-        if step <= 0.0 {
-            return self.matrix(omega);
-        }
-        let [a, b, c] = [1.0, 2.0, 3.0].map(|k| (omega + Complex64::new(0.0, k * step)).powi(2));
-        self.sum(
-            #[inline(always)]
-            |square| (resolvent(a, square) - resolvent(b, square)) * 3.0 + resolvent(c, square),
-        )
-    }
-
-    /// ln det[Δ − `m`], for a matrix of this response or a leading block of one.
-    pub fn log_determinant(&self, m: &Matrix) -> Complex64 {
-        Factors::new(self.gram.view((0, 0), m.shape()) - m).log_determinant()
-    }
-
-    /// Σ_k c_k kernel(ν_k²) W_k W_kᵀ.
+    /// Σ_k c_k kernel(z_k) W_k W_kᵀ.
     pub fn sum(&self, kernel: impl Fn(Complex64) -> Complex64 + Sync) -> Matrix {
         let n = self.size();
         let group = |chunks: &[Chunk]| {
@@ -111,7 +142,8 @@ impl Poles {
             for j in 0..=i {
                 let [a, b, c] =
                     [0, 1, 2].map(|part| partial.iter().map(|sums| sums[(part * n + i) * n + j]).sum::<f64>());
-                matrix[(i, j)] = if self.is_real() { Complex64::new(a, b) } else { Complex64::new(a - b, c - a - b) };
+                matrix[(i, j)] =
+                    if self.setup.is_real() { Complex64::new(a, b) } else { Complex64::new(a - b, c - a - b) };
                 matrix[(j, i)] = matrix[(i, j)];
             }
         }
@@ -128,7 +160,7 @@ impl Poles {
             let rows = |data| Rows { data, count: n, stride: CHUNK };
             add_dots(rows(a), rows(b), len, Part::Lower, &mut sums[part * n * n..][..n * n]);
         };
-        if self.is_real() {
+        if self.setup.is_real() {
             for (part, g) in [gr, gi].into_iter().enumerate().filter(|(_, g)| g.iter().any(|&g| g != 0.0)) {
                 combine(left, wr, wr, |k, w, _| g[k] * w);
                 add(part, left, wr);
@@ -142,28 +174,6 @@ impl Poles {
         combine(left, wr, wi, |k, re, im| (gr[k] + gi[k]) * re + (gr[k] - gi[k]) * im);
         combine(right, wr, wi, |_, re, im| re + im);
         add(2, left, right);
-    }
-
-    /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
-    pub fn project(&self, v: &Vector, omega: Complex64) -> Projection {
-        let z = omega * omega;
-        let group = |chunks: &[Chunk]| {
-            let mut sum =
-                Projection { harmonics: vec![Complex64::ZERO; self.tail_weights.len()], slope: Complex64::ZERO };
-            for chunk in chunks {
-                vectorised(
-                    #[inline(always)]
-                    || self.project_chunk(chunk, v, z, &mut sum),
-                );
-            }
-            sum
-        };
-        let partial: Vec<Projection> = self.chunks.par_chunks(2 * GROUP).map(group).collect();
-        let share = |(n, weight): (usize, &f64)| partial.iter().map(|p| p.harmonics[n]).sum::<Complex64>() / weight;
-        Projection {
-            harmonics: self.tail_weights.iter().enumerate().map(share).collect(),
-            slope: partial.iter().map(|p| p.slope).sum(),
-        }
     }
 
     #[inline(always)]
@@ -180,7 +190,7 @@ impl Poles {
         }
         let mut slope = [[0.0; CHUNK]; 2];
         for k in 0..CHUNK {
-            let (overlap, kernel) = (Complex64::new(re[k], im[k]), resolvent(z, at(&chunk.square, k)));
+            let (overlap, kernel) = (Complex64::new(re[k], im[k]), resolvent(z, at(&chunk.position, k)));
             let term = at(&chunk.strength, k) * overlap * overlap * kernel;
             (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, (term * kernel).re, (term * kernel).im);
         }
@@ -189,15 +199,6 @@ impl Poles {
             sum.slope -= at(&slope, k);
         }
     }
-
-    /// What the projection would be with only the harmonics up to `cut`, and `terms` terms of the tail, if any.
-    pub fn cut_at(&self, projection: &Projection, cut: usize, terms: usize) -> Complex64 {
-        tail::weights(&self.tail_powers, terms, cut, self.l)
-            .iter()
-            .zip(&projection.harmonics)
-            .map(|(w, share)| share * w)
-            .sum()
-    }
 }
 
 #[inline(always)]
@@ -205,12 +206,12 @@ fn at(parts: &[[f64; CHUNK]; 2], k: usize) -> Complex64 {
     Complex64::new(parts[0][k], parts[1][k])
 }
 
-/// c_k kernel(ν_k²).
+/// c_k kernel(z_k).
 #[inline(always)]
 fn weigh(chunk: &Chunk, kernel: &impl Fn(Complex64) -> Complex64) -> [[f64; CHUNK]; 2] {
     let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
     for k in 0..CHUNK {
-        let g = at(&chunk.strength, k) * kernel(at(&chunk.square, k));
+        let g = at(&chunk.strength, k) * kernel(at(&chunk.position, k));
         (re[k], im[k]) = (g.re, g.im);
     }
     re[chunk.count..].fill(0.0);

@@ -19,7 +19,34 @@ impl Region {
         Self { re, im }
     }
 
-    /// The rectangle of (|Re ω|, Im ω). As M(−ω*) = M(ω)*, it holds all there is to know.
+    /// The smallest rectangle that holds `points`.
+    pub(crate) fn hull(points: impl IntoIterator<Item = Complex64>) -> Self {
+        let [low, high] = crate::numerics::analytic::bounds(points);
+        Self { re: [low.re, high.re], im: [low.im, high.im] }
+    }
+
+    pub(crate) fn point(omega: Complex64) -> Self {
+        Self { re: [omega.re; 2], im: [omega.im; 2] }
+    }
+
+    /// The image in the imaginary axis.
+    pub(crate) fn mirrored(self) -> Self {
+        Self { re: [0.0 - self.re[1], 0.0 - self.re[0]], ..self }
+    }
+
+    /// The part with Re ω ≥ 0, if there is any.
+    pub(crate) fn right_half(self) -> Option<Self> {
+        (self.re[1] >= 0.0).then(|| Self { re: [self.re[0].max(0.0), self.re[1]], ..self })
+    }
+
+    /// The same, widened a little if it is only a line.
+    pub(crate) fn with_area(self) -> Self {
+        let Self { re, im } = self;
+        let least = 1e-4 * re[1].hypot(im[0]);
+        Self { re: [re[0], re[1].max(re[0] + least)], im: [im[0], im[1].max(im[0] + least)] }
+    }
+
+    /// The rectangle of (|Re ω|, Im ω). With the mirror symmetry it holds all there is to know.
     pub(crate) fn folded(self) -> Self {
         let [low, high] = self.re;
         Self { re: [low.max(-high).max(0.0), high.max(-low)], ..self }

@@ -3,32 +3,39 @@
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
+use super::dispersion::Dispersion;
 use super::poles::Poles;
-use super::setup::{BUDGET, Setup};
+use super::setup::Setup;
+use super::tuning::RESPONSE_BYTES;
+use crate::refinement::{Goal, Latest, refine};
 use crate::{Problem, Result};
 
 /// The ratio of the points in each direction from one grid to the next.
 const RATIO: f64 = 1.25;
-const MOST_REFINEMENTS: usize = 5;
+const MOST_GRIDS: usize = 6;
 /// The grids converge exponentially, so the change is the error of the coarser one and well above that of the finer.
+/// Set by trial.
 const ALLOWANCE: f64 = 10.0;
 
 /// The poles of `setup` or of a finer grid, and the change of the determinant at `probes` from the grid before.
 pub(super) fn settle(problem: &Problem, setup: Setup, probes: &[Complex64], tolerance: f64) -> Result<(Poles, f64)> {
     let mut poles = Poles::build(problem, setup)?;
     let mut before = determinants(&Poles::build(problem, setup.finer(RATIO.recip()))?, probes);
-    let (mut setup, mut refinements) = (setup, 0);
-    loop {
+    let attempt = |&setup: &Setup| {
+        if setup != poles.setup {
+            poles.chunks.clear();
+            poles = Poles::build(problem, setup)?;
+        }
         let now = determinants(&poles, probes);
         let changes = now.iter().zip(&before).map(|(now, before)| (now - before).norm() / now.norm().max(1.0));
-        let change = changes.map(|change| if change.is_nan() { f64::INFINITY } else { change }).fold(0.0, f64::max);
-        setup = setup.finer(RATIO);
-        if change <= ALLOWANCE * tolerance || refinements == MOST_REFINEMENTS || setup.bytes(problem) > BUDGET {
-            return Ok((poles, change));
-        }
-        drop(poles);
-        (poles, before, refinements) = (Poles::build(problem, setup)?, now, refinements + 1);
-    }
+        let error = changes.map(|change| if change.is_nan() { f64::INFINITY } else { change }).fold(0.0, f64::max);
+        before = now;
+        Ok(Latest { value: (), error })
+    };
+    let finer =
+        |setup: Setup, _: &_, _| Ok(Some(setup.finer(RATIO)).filter(|next| next.bytes(problem) <= RESPONSE_BYTES));
+    let change = refine(setup, Goal { tolerance: ALLOWANCE * tolerance, rounds: MOST_GRIDS }, attempt, finer)?.error;
+    Ok((poles, change))
 }
 
 /// det[Δ − M(ω)] / det Δ at each frequency.

@@ -3,12 +3,76 @@
 //! A cut at |n1| ≤ N leaves an error Σ_p b_p (N + ½)^−p. The weights cancel its leading terms.
 
 use nalgebra::{DMatrix, DVector};
+use num_complex::Complex64;
+
+use super::setup::Setup;
+use crate::Problem;
+use crate::numerics::sequence::{FAST_RATIO, remainder};
+
+/// The least ratio of successive changes to assume, and the terms to drop for a second estimate. The tail converges as
+/// a power of the cut, with a ratio that the first few cuts understate. Set by trial, against runs with far more harmonics.
+const USUAL: (f64, usize) = (0.35, 1);
+/// The same in a cusp, where the series sets in late and the sum swings slowly about its limit, and for a table, which
+/// may hold anything.
+const LATE: (f64, usize) = (0.55, 2);
+
+/// How one response sums its harmonics.
+#[derive(Default)]
+pub(super) struct Tail {
+    /// The weight of each |n1| in the matrix.
+    pub weights: Vec<f64>,
+    powers: Vec<f64>,
+    l: usize,
+    terms: usize,
+    root_terms: usize,
+    caution: (f64, usize),
+}
+
+impl Tail {
+    pub fn new(problem: &Problem, setup: Setup) -> Self {
+        let system = problem.model.system();
+        let powers = if setup.tail { powers(&system.support().tail_exponents) } else { Vec::new() };
+        let caution = match setup.tail {
+            false => (FAST_RATIO, 0),
+            true if system.centre().is_cusp() || system.coarser().is_some() => LATE,
+            true => USUAL,
+        };
+        let Setup { terms, root_terms, harmonics, .. } = setup;
+        Self {
+            weights: weights(&powers, terms, harmonics, problem.l),
+            powers,
+            l: problem.l,
+            terms,
+            root_terms,
+            caution,
+        }
+    }
+
+    /// The sum of the `shares` of the harmonics up to `cut`, with `terms` terms of the tail, if there is one.
+    fn sum(&self, shares: &[Complex64], cut: usize, terms: usize) -> Complex64 {
+        weights(&self.powers, terms, cut, self.l).iter().zip(shares).map(|(weight, share)| share * weight).sum()
+    }
+
+    /// What the terms that correct a root add to those of the matrix.
+    pub fn correction(&self, shares: &[Complex64]) -> Complex64 {
+        let cut = shares.len() - 1;
+        self.sum(shares, cut, self.root_terms) - self.sum(shares, cut, self.terms)
+    }
+
+    /// The error of the corrected sum, by lower cuts and by fewer terms.
+    pub fn error(&self, shares: &[Complex64]) -> f64 {
+        let (cut, terms, (least_ratio, fewer)) = (shares.len() - 1, self.root_terms, self.caution);
+        let whole = self.sum(shares, cut, terms);
+        let by_terms = (terms.saturating_sub(fewer)..terms).map(|other| (whole - self.sum(shares, cut, other)).norm());
+        by_terms.fold(remainder(cut, self.l, least_ratio, |cut| self.sum(shares, cut, terms)), f64::max)
+    }
+}
 
 /// The powers p of the error, from the leading power of each series.
 ///
 /// The orbits near escape give steps of 2/3. The time that they spend in the core, and for l > 0 their precession,
 /// add a step of 1. The powers that mix the two are close enough to their neighbours to be cancelled with them.
-pub(super) fn powers(leading: &[f64]) -> Vec<f64> {
+fn powers(leading: &[f64]) -> Vec<f64> {
     let steps = (0..20).filter(|&thirds| thirds % 2 == 0 || thirds == 3);
     let mut powers: Vec<f64> =
         steps.flat_map(|thirds| leading.iter().map(move |a| a + f64::from(thirds) / 3.0)).collect();
@@ -20,7 +84,7 @@ pub(super) fn powers(leading: &[f64]) -> Vec<f64> {
 /// The weights of the harmonics 0 to `cut`. They cancel the first `terms` of `powers`, or as many as the cut allows.
 ///
 /// Many sets cancel the same terms. This one changes the terms least, so that it amplifies their errors least.
-pub(super) fn weights(powers: &[f64], terms: usize, cut: usize, l: usize) -> Vec<f64> {
+fn weights(powers: &[f64], terms: usize, cut: usize, l: usize) -> Vec<f64> {
     let mut weights = vec![1.0; cut + 1];
     let first = (cut.saturating_sub(l) / 4 + l).max(2) + 1;
     let free = (cut + 1).saturating_sub(first);

@@ -4,11 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Model, checks as equilibrium};
 use crate::numerics::json;
+use crate::refinement::{Goal, Latest, refine};
 use crate::response::checks as response;
 use crate::{Error, Monitor, Result};
 
 /// How often a check that misses its mark is repeated with twice the harmonics.
-const RETRIES: u32 = 3;
+const RETRIES: usize = 3;
+/// A residual that changes by less than this share, as the harmonics double, is an error of the model.
+const UNCHANGED: f64 = 0.01;
 
 /// The outcome of testing one exact identity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -43,7 +46,7 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<Vec<Check>>
             response::dilation(model, effort, monitor).map(Some)
         }),
         ("translation", "the static l = 1 response displaces the model", static_mark, &|effort| {
-            response::translation(model, effort, monitor).map(Some)
+            model.system().is_free().then(|| response::translation(model, effort, monitor)).transpose()
         }),
         ("sum-rule", "at high ω the l = 2 response is that of free stars", 1e-3, &|effort| {
             response::sum_rule(model, 2, effort, monitor).map(Some)
@@ -69,15 +72,10 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<Vec<Check>>
 
 /// The residual at the least effort that meets `tolerance`. An error of the model, unlike one of truncation, stays.
 fn refined(test: impl Fn(u32) -> Result<Option<f64>>, tolerance: f64) -> Result<Option<f64>> {
-    let Some(mut residual) = test(0)? else { return Ok(None) };
-    for effort in 1..=RETRIES {
-        if residual <= tolerance {
-            break;
-        }
-        let last = std::mem::replace(&mut residual, test(effort)?.unwrap_or(f64::NAN));
-        if (residual / last - 1.0).abs() < 0.01 {
-            break;
-        }
-    }
-    Ok(Some(residual))
+    let attempt = |&(effort, _): &(u32, f64)| test(effort).map(|value| Latest { value, error: value.unwrap_or(0.0) });
+    let finer = |(effort, before): (u32, f64), last: &Latest<_>, _| {
+        let unchanged = (last.error / before - 1.0).abs() < UNCHANGED;
+        Ok((!unchanged).then_some((effort + 1, last.error)))
+    };
+    Ok(refine((0, f64::INFINITY), Goal { tolerance, rounds: 1 + RETRIES }, attempt, finer)?.value)
 }

@@ -8,11 +8,19 @@ use crate::basis::Basis;
 use crate::modes::{Mode, ModeKind};
 use crate::numerics::json;
 use crate::numerics::linear::{Vector, eigenpair_near_one};
-use crate::orbit::bands::gaps;
+use crate::response::dispersion::Dispersion;
+use crate::response::method::{self, Purpose};
 use crate::response::poles::Poles;
-use crate::response::reach::{STEP, Turn};
-use crate::response::setup::Setup;
+use crate::response::setup::{Deformation, Setup};
+use crate::response::tuning::ROUGH_SLOPE;
 use crate::{Error, Problem, Result};
+
+// These were set by trial on the bundled evolutions.
+/// The accuracy that the response is sized for, and the margin that its deformation is taken to have.
+const ACCURACY: f64 = 1e-6;
+const MARGIN: f64 = 0.2;
+/// The fewest harmonics beyond l. A root is corrected for the far tail afterwards, but a residue is not.
+const FEWEST_HARMONICS: usize = 24;
 
 /// The residue R = (vᵀΔb)² / (−vᵀM′v) of the susceptibility χ(ω) at a mode, in the model's units.
 ///
@@ -48,18 +56,18 @@ impl Residue {
             return Err(Error::OutOfReach(obstacle.into()));
         }
         let units = problem.model.units();
-        let omega = Complex64::new(mode.omega.re.abs(), mode.omega.im) / units.frequency();
+        let (problem, omega) = &problem.facing(mode.omega);
+        let omega = *omega;
         let start = Vector::from_column_slice(&mode.coefficients);
         let with = |setup: Setup| -> Result<Complex64> {
             let basis = Basis::new(setup.kind, problem.l, setup.size, mode.discretisation.scale)?;
-            let b = Vector::from_vec(profile.turned_coefficients(&basis, setup.angle)?);
+            let b = Vector::from_vec(profile.turned_coefficients(&basis, setup.deformation.amount)?);
             let poles = Poles::build(problem, setup)?;
             let (_, v) = eigenpair_near_one(&poles.matrix(omega), &poles.gram, Some(&start))
                 .ok_or_else(|| Error::OutOfReach("the response is not finite at the mode".into()))?;
-            let derivative = 2.0 * omega * poles.project(&v, omega).slope;
-            Ok(-v.dot(&(&poles.gram * b)).powi(2) / derivative * units.frequency())
+            Ok(-v.dot(&(&poles.gram * b)).powi(2) / poles.derivative(&v, omega) * units.frequency())
         };
-        let setup = setup_behind(problem, mode, omega);
+        let setup = setup_behind(problem, mode, omega)?;
         let value = with(setup)?;
         let error = (with(setup.reduced(problem))? - value).norm();
         Ok(Self { value: if mode.omega.re < 0.0 { -value.conj() } else { value }, error })
@@ -67,23 +75,27 @@ impl Residue {
 }
 
 /// The choices of the mode's discretisation, on a grid of at least as many orbits.
-fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Setup {
+fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setup> {
     let (used, model) = (&mode.discretisation, &problem.model);
-    let ends = gaps(model.equilibrium(), problem.l).into_iter().flatten();
+    let ends = problem.gaps().into_iter().flatten();
     let nearest_end = ends.map(|end| (omega - end).norm()).fold(omega.norm(), f64::min);
     let mut setup = Setup {
         kind: used.basis,
         size: used.size,
         scale: used.scale / model.units().length,
-        // A root is corrected for the far tail afterwards, but a residue is not.
-        harmonics: if used.tail { used.harmonics.max(24 + problem.l) } else { used.harmonics },
+        harmonics: if used.tail { used.harmonics.max(FEWEST_HARMONICS + problem.l) } else { used.harmonics },
         tail: used.tail,
-        ..Setup::new(problem, 1e-6, nearest_end)
+        ..Setup::new(problem, ACCURACY, nearest_end)
     };
     if used.angle > 0.0 {
-        setup = setup.turned(Turn { angle: used.angle, margin: 4.0 * STEP });
+        setup = method::open(problem)?.fitted(
+            problem,
+            setup,
+            Deformation { amount: used.angle, margin: MARGIN },
+            Purpose::Region,
+        );
     } else if omega.im > 0.0 {
-        setup = setup.crowded((omega.im / omega.re).max(0.3));
+        setup = setup.crowded((omega.im / omega.re).max(ROUGH_SLOPE));
     }
-    setup.finer((used.orbits as f64 / setup.orbits(problem) as f64).sqrt().max(1.0))
+    Ok(setup.finer((used.orbits as f64 / setup.orbits(problem) as f64).sqrt().max(1.0)))
 }

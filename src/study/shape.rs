@@ -44,7 +44,7 @@ impl Shape {
         }
         let (used, units) = (&mode.discretisation, problem.model.units());
         let basis = Basis::new(used.basis, problem.l, mode.coefficients.len(), used.scale)?;
-        let radius = |i: u32| match problem.model.equilibrium().structure().radius {
+        let radius = |i: u32| match problem.model.system().radius() {
             // Midpoints, as the density of a basis may be singular at the centre and jump at the edge.
             Some(edge) => edge * (f64::from(i) + 0.5) / f64::from(POINTS),
             None => 10f64.powf(4.0 * f64::from(i) / f64::from(POINTS - 1) - 2.0),

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::identities::{Check, identities};
+use crate::geometry::Sphere;
 use crate::model::checks::moments;
 use crate::model::{Model, Units};
 use crate::numerics::json;
-use crate::orbit::bands;
 use crate::{Monitor, Result};
 
 /// The step in ln r between the radii of the profiles.
@@ -84,18 +84,17 @@ pub struct RadialProfiles {
 /// # Ok::<(), kalnajs::Error>(())
 /// ```
 pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
-    let (units, equilibrium) = (model.units(), model.equilibrium());
-    let structure = equilibrium.structure();
-    let outer_radius = structure.radius.map_or(f64::INFINITY, |radius| radius * units.length);
+    let (units, system) = (model.units(), model.system());
+    let outer_radius = system.radius().map_or(f64::INFINITY, |radius| radius * units.length);
     let profiles = profiles(model, outer_radius)?;
     let kinetic = |dispersions: &[f64]| -> f64 {
         let rows = profiles.radii.iter().zip(&profiles.density).zip(dispersions);
         rows.map(|((r, density), sigma)| density * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma).sum()
     };
-    let (central_density, highest_frequency) = if structure.core_radius > 0.0 {
-        (model.density(0.0), bands::radial_frequency_near_centre(equilibrium, 0.0) * units.frequency())
-    } else {
+    let (central_density, highest_frequency) = if system.centre().is_cusp() {
         (f64::INFINITY, f64::INFINITY)
+    } else {
+        (model.density(0.0), system.central_frequency() * units.frequency())
     };
     Ok(Summary {
         name: model.name(),
@@ -104,10 +103,10 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         outer_radius,
         central_potential: model.potential(0.0),
         central_density,
-        lowest_frequency: bands::gaps(equilibrium, 0).first().map_or(0.0, |gap| gap[1] * units.frequency()),
+        lowest_frequency: system.gaps(&Sphere { l: 0 }).first().map_or(0.0, |gap| gap[1] * units.frequency()),
         highest_frequency,
         global_anisotropy: kinetic(&profiles.radial_dispersion) / kinetic(&profiles.tangential_dispersion),
-        turnable: equilibrium.continuation().is_some(),
+        turnable: system.is_analytic(),
         profiles,
         checks: identities(model, monitor)?,
         notes: model.notes(),
@@ -116,8 +115,7 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
 
 fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
     let (units, equilibrium) = (model.units(), model.equilibrium());
-    let core = equilibrium.structure().core_radius;
-    let first = 0.01 * units.length * if core > 0.0 { core.min(1.0) } else { 0.1 };
+    let first = 0.01 * units.length * model.system().centre().core().map_or(0.1, |core| core.min(1.0));
     let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * units.length };
     // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model.
     let steps = (0..=((last / first).ln() / STEP) as u32).map(|i| first * (STEP * f64::from(i)).exp());

@@ -8,9 +8,9 @@ use super::arcsine::ArcsineForm;
 use super::{Family, anisotropic};
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
-use crate::potential::{AnalyticPotential, Centre, Potential};
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
+use crate::potential::{AnalyticPotential, Centre, Potential};
 
 const NORM: f64 = 1.0 / (SQRT_2 * PI * PI * PI);
 static ISOTROPIC: ArcsineForm = ArcsineForm::new(NORM / 8.0, [-3.0, -2.0, 24.0, -16.0, 0.0], [3.0, 0.0, 0.0], 2, 2);

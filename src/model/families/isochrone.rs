@@ -9,9 +9,9 @@ use super::{Family, anisotropic};
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
 use crate::model::system::System;
-use crate::potential::{AnalyticPotential, Centre, Potential};
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
+use crate::potential::{AnalyticPotential, Centre, Potential};
 
 const NORM: f64 = 1.0 / (128.0 * SQRT_2 * PI * PI * PI);
 static ISOTROPIC: ArcsineForm = ArcsineForm::new(NORM, [27.0, -66.0, 320.0, -240.0, 64.0], [-27.0, 84.0, 48.0], 4, 2);

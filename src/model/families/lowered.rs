@@ -8,15 +8,21 @@ use libm::tgamma;
 use super::Family;
 use crate::distribution::{Distribution, Support};
 use crate::model::system::System;
+use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
 use crate::potential::{Centre, Potential};
 use crate::{Error, Result};
-use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
 
-pub(super) const KING: Family =
-    Family { plural: "King models", keys: &["radius", "w0"], build: |given, units| Ok((king(given.w0)?.system(), units)) };
+pub(super) const KING: Family = Family {
+    plural: "King models",
+    keys: &["radius", "w0"],
+    build: |given, units| Ok((king(given.w0)?.system(), units)),
+};
 
-pub(super) const POLYTROPE: Family =
-    Family { plural: "polytropes", keys: &["radius", "k"], build: |given, units| Ok((polytrope(given.k)?.system(), units)) };
+pub(super) const POLYTROPE: Family = Family {
+    plural: "polytropes",
+    keys: &["radius", "k"],
+    build: |given, units| Ok((polytrope(given.k)?.system(), units)),
+};
 
 fn king(w0: Option<f64>) -> Result<Law> {
     let cause = match w0 {

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::{Family, anisotropic};
+use crate::distribution::dejonghe::Dejonghe;
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
-use crate::distribution::dejonghe::Dejonghe;
-use crate::{Error, Result};
 use crate::model::system::System;
-use crate::potential::{AnalyticPotential, Centre, Potential};
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
+use crate::potential::{AnalyticPotential, Centre, Potential};
+use crate::{Error, Result};
 
 /// The isotropic F is this times ε^{7/2}.
 const NORM: f64 = 24.0 * SQRT_2 / (7.0 * PI * PI * PI);
@@ -41,9 +41,11 @@ fn with_dejonghe(q: f64) -> Result<System> {
         0.0 => Ok(isotropic()),
         // The end of the family has an edge in phase space, and is this Osipkov–Merritt model.
         2.0 => Ok(anisotropic::system(NAME, Plummer, Some(1.0))),
-        -100.0..2.0 => {
-            Ok(System::isolated(format!("{NAME} with Dejonghe's q = {q}"), Arc::new(Plummer), Arc::new(Dejonghe::new(q))))
-        }
+        -100.0..2.0 => Ok(System::isolated(
+            format!("{NAME} with Dejonghe's q = {q}"),
+            Arc::new(Plummer),
+            Arc::new(Dejonghe::new(q)),
+        )),
         2.0.. => refuse("is above 2, which makes the distribution function negative"),
         _ => refuse("is not allowed"),
     }

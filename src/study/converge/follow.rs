@@ -4,31 +4,51 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_complex::Complex64;
 
-use crate::modes::newton::{Root, Track, solve};
+use crate::modes::newton::{Root, solve};
 use crate::numerics::linear::{Factors, Matrix, Vector, eigenpair_near_one, leading};
+use crate::response::dispersion::Track;
+use crate::response::planner::Planner;
 use crate::response::poles::Poles;
-use crate::response::reach::{Reach, Turn};
 use crate::{Monitor, Result};
 
-/// The least cosine between the shapes at two sizes for them to be the same mode.
+/// The least cosine between the shapes at two sizes for them to be the same mode. Set by trial.
 const ALIKE: f64 = 0.7;
-const NO_ROOT: &str = "there is no root near the limit";
+
+/// Why a size has no root that continues the mode.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub(super) enum Loss {
+    #[error("there is no root near the limit")]
+    NoRoot,
+    #[error("no root near the limit grows")]
+    NoGrowth,
+    #[error("the root has left the gap for the continuum")]
+    LeftTheGap,
+    #[error("the root has crossed the turned bands, out of reach")]
+    OtherSheet,
+    #[error("the nearest root has another shape")]
+    OtherShape,
+    #[error("the nearest root is too far to be the same")]
+    TooFar,
+    #[error("the Gram matrix is singular")]
+    Singular,
+    #[error("this basis is out of reach")]
+    OutOfReach,
+}
 
 /// The frequency at each size that was visited, or why there is none.
-pub(super) type Trail = BTreeMap<usize, std::result::Result<Complex64, &'static str>>;
+pub(super) type Trail = BTreeMap<usize, std::result::Result<Complex64, Loss>>;
 
 /// The mode to follow.
-pub(super) struct Quarry<'a> {
+pub(super) struct Target<'a> {
     pub omega: Complex64,
     pub tolerance: f64,
     pub track: Track,
     /// Half the distance to the nearest other mode, or to 0.
     pub clearance: f64,
-    /// The bands, if the orbits can be turned.
-    pub reach: Option<&'a Reach>,
+    pub planner: &'a Planner,
 }
 
-impl Quarry<'_> {
+impl Target<'_> {
     /// Solves at each of the increasing `sizes`, and at `top`, the largest size that is conditioned well enough to be
     /// a guide to the smaller ones.
     pub fn follow(&self, mut poles: Poles, sizes: &[usize], top: usize, monitor: &Monitor) -> Result<Trail> {
@@ -60,31 +80,28 @@ impl Quarry<'_> {
             size -= (size / 32).max(1);
             let pair = eigenpair_near_one(&leading(&root.matrix, size), &leading(gram, size), Some(&root.vector));
             let change = pair.map(|(eigenvalue, _)| (root.eigenvalue - eigenvalue) / root.projection.slope);
-            omega = change.map(|change| root.omega * (1.0 + change / root.omega.powi(2)).sqrt()).ok_or(NO_ROOT);
+            let z = root.symmetry.variable(root.omega);
+            omega = change.map(|change| root.symmetry.rescaled(root.omega, 1.0 + change / z)).ok_or(Loss::NoRoot);
             trail.insert(size, omega);
         }
     }
 
     /// The root that continues the `last` one, tried from there and then from the limit.
-    fn find(&self, poles: &Poles, last: Option<&(Root, Vector)>) -> std::result::Result<Root, &'static str> {
+    fn find(&self, poles: &Poles, last: Option<&(Root, Vector)>) -> std::result::Result<Root, Loss> {
         let attempt = |start: Complex64| {
             let root = solve(poles, start, self.track, last.map(|last| &last.0.vector), 1e-3 * self.tolerance);
             let root = root.ok_or(match self.track {
-                Track::Gap(_) => "the root has left the gap for the continuum",
-                _ if poles.is_real() => "no root near the limit grows",
-                _ => NO_ROOT,
+                Track::Gap(_) => Loss::LeftTheGap,
+                _ if poles.setup.is_real() => Loss::NoGrowth,
+                _ => Loss::NoRoot,
             })?;
-            let (distance, turn) = ((root.omega - self.omega).norm(), Turn { angle: poles.setup.angle, margin: 0.0 });
-            if !poles.is_real() && !self.reach.is_some_and(|reach| reach.holds(turn, root.omega)) {
-                return Err("the root has crossed the turned bands, out of reach");
+            let distance = (root.omega - self.omega).norm();
+            if !self.planner.holds(poles.setup, root.omega) {
+                return Err(Loss::OtherSheet);
             }
             match last {
-                Some((_, image)) if cosine(&poles.gram, &root.vector, image) < ALIKE => {
-                    Err("the nearest root has another shape")
-                }
-                _ if distance > if last.is_some() { self.omega.norm() } else { self.clearance } => {
-                    Err("the nearest root is too far to be the same")
-                }
+                Some((_, image)) if cosine(&poles.gram, &root.vector, image) < ALIKE => Err(Loss::OtherShape),
+                _ if distance > if last.is_some() { self.omega.norm() } else { self.clearance } => Err(Loss::TooFar),
                 _ => Ok(root),
             }
         };

@@ -2,22 +2,25 @@
 
 use num_complex::Complex64;
 
-use super::follow::{Quarry, Trail};
+use super::follow::{Loss, Target, Trail};
 use super::{Approximation, Convergence, SHARPER, SizeNeeded};
 use crate::basis::Basis;
-use crate::modes::newton::Track;
-use crate::modes::polish::Polisher;
+use crate::geometry::{Symmetry, folded};
 use crate::modes::{Mode, ModeKind};
-use crate::orbit::bands::gaps;
+use crate::refinement::{Goal, Latest, refine};
+use crate::response::dispersion::Track;
+use crate::response::planner::Planner;
 use crate::response::poles::Poles;
-use crate::response::reach::Reach;
 use crate::response::setup::Setup;
 use crate::{Error, Problem, Result};
 
+// These were set by trial on the bundled comparison.
 /// A distance is resolved if it is this many times what is uncertain about it.
 const CLEARANCE: f64 = 3.0;
 /// Each grid has this many times the points of the last in each direction.
 const REFINEMENT: f64 = 1.35;
+/// Two grids need agree only to this share of the distance from the limit.
+const RESOLVED: f64 = 0.05;
 const MOST_REFINEMENTS: usize = 4;
 /// The size needed for the tolerance is looked for at least up to here.
 const AMPLE: usize = 32;
@@ -48,48 +51,42 @@ impl<'a> Ladder<'a> {
 
     /// The roots on two grids, the second finer, refined until they agree far better than they do with the limit.
     pub(super) fn climb(&self, study: &Convergence, clearance: f64) -> Result<[Trail; 2]> {
-        let (problem, used) = (self.problem, &study.mode.discretisation);
-        let omega = self.in_solver(study.reference);
-        let (reach, track) = (Reach::new(problem), track(problem, &study.mode, omega));
-        let polisher = Polisher { problem, reach: reach.as_ref().ok(), tolerance: self.accuracy };
-        let Some(setup) = polisher.setup(omega, track, SHARPER * self.accuracy) else {
-            return Err(Error::OutOfReach(reach.err().unwrap_or("no angle reaches the mode".into())));
-        };
+        let ((problem, omega), used) = (self.problem.facing(study.reference), &study.mode.discretisation);
+        let (planner, track) = (Planner::new(&problem), track(&problem, &study.mode, omega));
+        let setup = planner.for_root(omega, track, SHARPER * self.accuracy).ok_or_else(|| planner.shortcoming())?;
         let sound = |size: &usize| self.basis.leading(*size).condition_number().is_finite();
         let sizes: Vec<usize> = self.sizes.iter().copied().take_while(sound).collect();
         let size = sizes.last().map_or(self.top, |&last| last.max(self.top));
         let setup = Setup { size, harmonics: used.harmonics, tail: used.tail, ..setup };
-        let quarry =
-            Quarry { omega, tolerance: self.accuracy, track, clearance: clearance / self.unit, reach: polisher.reach };
-        let follow = |setup| quarry.follow(Poles::build(problem, setup)?, &sizes, self.top, &problem.monitor);
+        let target =
+            Target { omega, tolerance: self.accuracy, track, clearance: clearance / self.unit, planner: &planner };
+        let follow = |setup| target.follow(Poles::build(&problem, setup)?, &sizes, self.top, &problem.monitor);
         let floor = (study.mode.error / self.unit).min(self.accuracy).max(SHARPER * self.accuracy);
-        let mut trails = [follow(setup)?, follow(setup.finer(REFINEMENT))?];
-        for level in 2..=MOST_REFINEMENTS {
+        let judged = |trails: &[Trail; 2]| {
             let settled = |size: &usize| match (trails[0].get(size), trails[1].get(size)) {
                 _ if *size > self.top => true,
                 // Of a size that is not shown, all that matters is whether it is within the tolerance.
                 (Some(Ok(coarse)), Some(Ok(fine))) if !sizes.contains(size) => {
                     (fine - coarse).norm() <= 0.5 * self.accuracy.max((fine - omega).norm())
                 }
-                (Some(Ok(coarse)), Some(Ok(fine))) => (fine - coarse).norm() <= floor.max(0.05 * (fine - omega).norm()),
+                (Some(Ok(coarse)), Some(Ok(fine))) => {
+                    (fine - coarse).norm() <= floor.max(RESOLVED * (fine - omega).norm())
+                }
                 (Some(coarse), Some(fine)) => coarse.is_err() && fine.is_err(),
                 _ => true,
             };
-            if trails[1].keys().all(settled) {
-                break;
+            Ok(Latest { value: trails.clone(), error: trails[1].keys().filter(|size| !settled(size)).count() as f64 })
+        };
+        let mut finest = setup.finer(REFINEMENT);
+        let first = [follow(setup)?, follow(finest)?];
+        let finer = |[_, fine]: [Trail; 2], _: &_, _| {
+            finest = finest.finer(REFINEMENT);
+            match follow(finest) {
+                Err(Error::OutOfReach(_)) => Ok(None),
+                finer => Ok(Some([fine, finer?])),
             }
-            match follow(setup.finer(REFINEMENT.powi(level as i32))) {
-                Ok(finer) => trails[0] = std::mem::replace(&mut trails[1], finer),
-                Err(Error::OutOfReach(_)) => break,
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(trails)
-    }
-
-    /// Of a mirror pair ω, −ω*, the solver works with the one on the right.
-    fn in_solver(&self, omega: Complex64) -> Complex64 {
-        Complex64::new(omega.re.abs(), omega.im) / self.unit
+        };
+        Ok(refine(first, Goal { tolerance: 0.0, rounds: MOST_REFINEMENTS }, judged, finer)?.value)
     }
 
     /// Adds the series of this family and scale. There are no `trails` if it is out of reach.
@@ -112,7 +109,7 @@ impl<'a> Ladder<'a> {
         }
         study.series.extend(series);
         let Some([_, trail]) = trails else { return };
-        let limit = self.in_solver(study.reference);
+        let limit = folded(study.reference) / self.unit;
         let within = trail
             .range(..=self.top)
             .rev()
@@ -122,10 +119,11 @@ impl<'a> Ladder<'a> {
 
     fn approximation(&self, size: usize, trails: Option<&[Trail; 2]>, study: &Convergence) -> Approximation {
         let [coarse, fine] = [0, 1].map(|grid| match trails {
-            Some(trails) => trails[grid].get(&size).copied().unwrap_or(Err("the Gram matrix is singular")),
-            None => Err("this basis is out of reach"),
+            Some(trails) => trails[grid].get(&size).copied().unwrap_or(Err(Loss::Singular)),
+            None => Err(Loss::OutOfReach),
         });
-        let to_user = |root: Complex64| Complex64::new(root.re.copysign(study.reference.re), root.im) * self.unit;
+        let side = if study.reference.re < 0.0 { -1.0 } else { 1.0 };
+        let to_user = |root: Complex64| Complex64::new(root.re * side, root.im) * self.unit;
         let (omega, coarse) = (fine.ok().map(to_user), coarse.ok().map(to_user));
         let distance = |other: Option<Complex64>| omega.zip(other).map_or(f64::INFINITY, |(a, b)| (a - b).norm());
         let (error, quadrature_error) = (distance(Some(study.reference)), distance(coarse));
@@ -140,18 +138,17 @@ impl<'a> Ladder<'a> {
             resolved: error > CLEARANCE * (quadrature_error + study.mode.error),
             condition_number,
             well_conditioned: condition_number * f64::EPSILON <= self.accuracy,
-            lost: fine.err().map(str::to_owned),
+            lost: fine.err().map(|loss| loss.to_string()),
         }
     }
 }
 
 /// Where a root that continues `mode`, which is at `omega` in the solver's units, can lie.
 fn track(problem: &Problem, mode: &Mode, omega: Complex64) -> Track {
-    let gap =
-        || gaps(problem.model.equilibrium(), problem.l).into_iter().find(|gap| (gap[0]..gap[1]).contains(&omega.re));
+    let gap = || problem.gaps().into_iter().find(|gap| (gap[0]..gap[1]).contains(&omega.re));
     match mode.kind {
         ModeKind::Oscillating => gap().map_or(Track::Plane, Track::Gap),
-        ModeKind::Growing if omega.re == 0.0 => Track::Axis,
+        ModeKind::Growing if omega.re == 0.0 && problem.symmetry() == Symmetry::Mirror => Track::Axis,
         _ => Track::Plane,
     }
 }

@@ -9,14 +9,15 @@ use super::plan::Plan;
 use super::proxies::{NODES, Panels, SUMS, fade, lifetime};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
-use crate::response::build::part_in_batches;
-use crate::response::poles::{CHUNK, Chunk};
+use crate::refinement::MEMORY;
+use crate::response::chunk::{CHUNK, Chunk};
+use crate::response::quadrature::Quadrature;
 use crate::{Problem, Result};
 
 /// The poles that go through one matrix product.
 const BLOCK: usize = 248;
 /// The memory for poles that wait to be merged.
-const STAGE_BYTES: f64 = 6e7;
+const STAGE_BYTES: f64 = MEMORY / 16.0;
 
 /// The place of the entry (α, 0) in a lower triangle, and so the length of one with α rows.
 pub(super) fn triangle(alpha: usize) -> usize {
@@ -110,11 +111,12 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
     let size = plan.setup.size;
     let mut sums = vec![vec![0.0; SUMS * triangle(size)]; panels.count() + 1];
     let stages = (plan.setup.bytes(problem) / STAGE_BYTES).ceil() as usize;
+    let quadrature = Quadrature::real(problem, plan.setup)?;
     for stage in 0..stages {
-        let batches = part_in_batches(problem, plan.setup, [stage, stages], |batch| batch.chunks)?;
+        let batches = quadrature.in_batches([stage, stages], |batch| batch.chunks)?;
         let mut members = vec![Vec::new(); sums.len()];
         for chunk in batches.iter().flatten() {
-            (0..chunk.count).for_each(|k| members[panels.of(chunk.square[0][k].sqrt())].push((chunk, k)));
+            (0..chunk.count).for_each(|k| members[panels.of(chunk.position[0][k].sqrt())].push((chunk, k)));
         }
         sums.par_iter_mut().zip(&members).enumerate().with_max_len(1).for_each(|(panel, (sums, members))| {
             let piece = |poles: &[(&Chunk, usize)]| {
@@ -143,7 +145,7 @@ fn add_poles(panels: &Panels, panel: usize, poles: &[(&Chunk, usize)], scratch: 
     let len = poles.len().next_multiple_of(LANES);
     weights.iter_mut().for_each(|row| row[poles.len()..len].fill(0.0));
     for (i, &(chunk, k)) in poles.iter().enumerate() {
-        let own = panels.weights(panel, chunk.square[0][k].sqrt(), chunk.strength[0][k]);
+        let own = panels.weights(panel, chunk.position[0][k].sqrt(), chunk.strength[0][k]);
         weights.iter_mut().zip(own).for_each(|(row, weight)| row[i] = weight);
         vectors.iter_mut().zip(chunk.vectors.as_chunks::<CHUNK>().0).for_each(|(row, from)| row[i] = from[k]);
     }

@@ -3,20 +3,25 @@
 //! An external potential f(t) ψ(r), with coefficients b, raises δΦ = Σ a_α Φ^α, where
 //! Δ a(t) = ∫₀^t K(t − t′) [a(t′) + f(t′) b] dt′.
 
+mod cost;
+mod first_try;
 mod kernel;
 mod options;
 mod pilot;
 mod plan;
 mod prediction;
+mod probes;
 mod proxies;
 mod refine;
 mod result;
 mod run;
 mod signal;
+mod tuning;
 mod volterra;
 
 pub use options::{EvolveOptions, Forcing};
-pub use result::{DensityField, Evolution, ExcitedMode};
+pub use prediction::ExcitedMode;
+pub use result::{DensityField, Evolution};
 
 use crate::{Problem, Result};
 use options::Task;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::basis::BasisKind;
 use crate::error::positive;
 use crate::modes::Search;
-use crate::response::setup::{Setup, frequency_unit};
+use crate::response::setup::Setup;
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
 
@@ -13,6 +13,12 @@ use crate::{Error, Problem, Result};
 const MOST_VALUES: f64 = 4e6;
 /// The most output times.
 const MOST_TIMES: f64 = 1e6;
+/// The default span, in radians of the central frequency. By convention.
+const DEFAULT_SPAN: f64 = 50.0;
+/// At l = 0 a cusp calls for a cusped basis if the profile or a radius lies within this share of the unit length, and
+/// the scale moves by this power towards each of them. Set by trial.
+const NEAR_CUSP: f64 = 0.2;
+const PULL: f64 = 1.0 / 3.0;
 
 /// The factor f(t) on the profile. It is zero before t = 0.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -55,9 +61,9 @@ pub struct EvolveOptions {
 impl EvolveOptions {
     /// An impulse of the default profile, followed for about eight central radial periods at three radii.
     pub fn new(problem: &Problem) -> Result<Self> {
-        let (model, units) = (problem.model.equilibrium(), problem.model.units());
-        let time = 50.0 / (frequency_unit(model) * units.frequency());
-        let radii = model.structure().radius.map_or([0.5, 1.0, 2.0], |edge| [0.1, 0.25, 0.5].map(|x| x * edge));
+        let (system, units) = (problem.model.system(), problem.model.units());
+        let time = DEFAULT_SPAN / (system.central_frequency() * units.frequency());
+        let radii = system.radius().map_or([0.5, 1.0, 2.0], |edge| [0.1, 0.25, 0.5].map(|x| x * edge));
         Ok(Self {
             profile: Profile::default_for(&problem.model, problem.l)?,
             forcing: Forcing::Impulse,
@@ -124,6 +130,7 @@ pub(super) struct Task<'a> {
 impl<'a> Task<'a> {
     pub fn new(given: &'a Problem, options: &'a EvolveOptions) -> Result<Self> {
         given.validate()?;
+        given.require_mirror("evolve")?;
         options.validate(given)?;
         let step = options.spacing();
         let steps = (options.time / step * (1.0 + 1e-12)) as usize;
@@ -161,16 +168,16 @@ fn with_basis(given: &Problem, options: &EvolveOptions) -> Problem {
     let mut problem = Problem { angle: None, classical: false, ..given.clone() };
     let length = problem.model.units().length;
     let innermost = options.radii.iter().copied().fold(f64::INFINITY, f64::min);
-    let central = problem.l > 0 || innermost.min(options.profile.length()) < 0.2 * length;
-    let cusped = central && problem.model.equilibrium().structure().core_radius == 0.0;
+    let central = problem.l > 0 || innermost.min(options.profile.length()) < NEAR_CUSP * length;
+    let cusped = central && problem.model.system().centre().is_cusp();
     let kind =
         *problem.basis.get_or_insert(if cusped { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
     let own = Setup::new(&problem, options.tolerance, 1.0).scale * length;
     if problem.scale.is_none() && !matches!(kind, BasisKind::Bessel | BasisKind::Laguerre) {
-        let edge = problem.model.equilibrium().structure().radius.map_or(f64::INFINITY, |edge| edge * length);
+        let edge = problem.model.system().radius().map_or(f64::INFINITY, |edge| edge * length);
         let pull = |r: f64| (r.min(edge) / own).clamp(0.01, 100.0).ln();
         // The response is largest at the innermost radius, which therefore sets the tolerance.
-        let scale = own * ((pull(options.profile.length()) + pull(innermost.max(own))) / 3.0).exp();
+        let scale = own * ((pull(options.profile.length()) + pull(innermost.max(own))) * PULL).exp();
         problem.scale = Some(format!("{scale:.1e}").parse().unwrap_or(scale));
     }
     problem

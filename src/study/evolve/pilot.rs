@@ -1,11 +1,12 @@
 //! A cheap first look at which orbital frequencies carry the response.
 
 use super::options::Task;
-use super::run::Probes;
+use super::probes::Probes;
+use super::tuning::TERMS;
 use crate::basis::dot;
-use crate::response::build::{Batch, in_batches};
-use crate::response::poles::CHUNK;
-use crate::response::setup::{Setup, frequency_unit};
+use crate::response::chunk::CHUNK;
+use crate::response::quadrature::{Batch, Quadrature};
+use crate::response::setup::Setup;
 use crate::{Problem, Result};
 
 /// The bins are this wide in ln ν, and reach from e^−10 to e^10.
@@ -13,6 +14,14 @@ const WIDTH: f64 = 0.1;
 const BINS: usize = 200;
 /// The most radii that the pilot looks at.
 const RADII: usize = 6;
+// The pilot need only show the shape of the spectrum. These were set by trial.
+/// The accuracy and the frequency, over the central one, that its mesh is sized for, and the factor on its rows.
+const ACCURACY: f64 = 1e-6;
+const NEARNESS: f64 = 0.1;
+const ROWS: f64 = 2.0;
+/// Its functions and its harmonics: beyond l, and at most.
+const COUNT: usize = 24;
+const MOST: usize = 48;
 
 /// The amplitudes of sin νt after an impulse without self-gravity, in bins of ln ν.
 pub(super) struct Pilot {
@@ -28,10 +37,10 @@ fn frequency_of(bin: usize) -> f64 {
 impl Pilot {
     pub fn new(task: &Task) -> Result<Self> {
         let problem = Problem { monitor: task.problem.monitor.silent(), ..task.problem.clone() };
-        let mut setup = Setup::new(&problem, 1e-6, 0.1 * frequency_unit(problem.model.equilibrium()));
-        setup.mesh.rows *= 2.0;
-        (setup.size, setup.terms) = (problem.size.unwrap_or(24 + problem.l).min(48), 3);
-        setup.harmonics = problem.harmonics.unwrap_or(24 + problem.l).min(48);
+        let mut setup = Setup::new(&problem, ACCURACY, NEARNESS * problem.model.system().central_frequency());
+        setup.mesh.rows *= ROWS;
+        (setup.size, setup.terms) = (problem.size.unwrap_or(COUNT + problem.l).min(MOST), TERMS);
+        setup.harmonics = problem.harmonics.unwrap_or(COUNT + problem.l).min(MOST);
         let mut radii = task.options.radii.clone();
         radii.sort_by(f64::total_cmp);
         let radii: Vec<f64> = radii.iter().copied().step_by(radii.len().div_ceil(RADII)).collect();
@@ -47,7 +56,7 @@ impl Pilot {
         let digest = |batch: Batch| {
             let mut spectra = vec![[0.0; BINS]; duals.len()];
             for (chunk, k) in batch.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
-                let frequency = chunk.square[0][k].sqrt().max(f64::MIN_POSITIVE);
+                let frequency = chunk.position[0][k].sqrt().max(f64::MIN_POSITIVE);
                 let vector: Vec<f64> = chunk.vectors.iter().skip(k).step_by(CHUNK).copied().collect();
                 let amplitude = chunk.strength[0][k] / frequency * dot(&vector, &duals[0]);
                 let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);
@@ -56,7 +65,7 @@ impl Pilot {
             spectra
         };
         let mut spectra = vec![[0.0; BINS]; duals.len()];
-        for part in in_batches(&problem, setup, digest)? {
+        for part in Quadrature::real(&problem, setup)?.in_batches([0, 1], digest)? {
             spectra.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, x)| *sum += x);
         }
         Ok(Self { spectra, driving: task.driving() })

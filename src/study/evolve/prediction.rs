@@ -1,15 +1,34 @@
 //! The part of the overlap that the modes account for, from their frequencies and residues alone.
 
 use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
 
 use super::options::Task;
-use super::result::ExcitedMode;
 use crate::basis::{Basis, BasisKind, dot};
 use crate::modes::{self, Mode, ModeKind};
-use crate::orbit::bands::gaps;
+use crate::numerics::json;
+use crate::response::method;
 use crate::response::setup::Setup;
 use crate::study::Residue;
 use crate::{Error, Problem, Result};
+
+/// A mode, and how strongly the profile excites it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExcitedMode {
+    /// The complex frequency.
+    #[serde(with = "json")]
+    pub omega: Complex64,
+    /// The estimated bound on its error.
+    #[serde(with = "json")]
+    pub error: f64,
+    /// How the mode behaves in time.
+    pub kind: ModeKind,
+    /// Whether `error` is within the tolerance of the search.
+    pub converged: bool,
+    /// The residue of χ(ω) there, if it has one and it is in reach.
+    pub residue: Option<Residue>,
+}
 
 pub(super) struct Prediction {
     pub modes: Vec<ExcitedMode>,
@@ -37,7 +56,7 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
         other => other?,
     };
     let mut notes: Vec<_> = found.shortfalls.iter().map(|why| format!("in the search for modes, {why}")).collect();
-    if search.im.is_none() && search.guess.is_none() && problem.obstacle_to_turning().is_some() {
+    if search.im.is_none() && search.guess.is_none() && method::open(&problem).is_err() {
         notes.push("damped modes are out of reach for this model or basis, so none is in the modes' part".into());
     }
     let (mut modes, mut known) = (Vec::new(), true);
@@ -79,7 +98,7 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
 fn add_mode(task: &Task, mode: &Mode, residue: Complex64, all: &[Mode], overlap: &mut [f64]) {
     let in_gap = |gap: &[f64; 2]| (gap[0]..gap[1]).contains(&(mode.omega.re.abs() / task.unit));
     let listed = all.iter().any(|other| (other.omega - mode.omega.conj()).norm() <= other.error + mode.error);
-    let twin = mode.omega.im > 0.0 && !listed && gaps(task.given.model.equilibrium(), task.given.l).iter().any(in_gap);
+    let twin = mode.omega.im > 0.0 && !listed && task.given.gaps().iter().any(in_gap);
     let poles = [(mode.omega, residue), (mode.omega.conj(), residue.conj())];
     let images = if mode.omega.re == 0.0 { 1.0 } else { 2.0 };
     for &(omega, residue) in &poles[..1 + usize::from(twin)] {

@@ -2,24 +2,23 @@
 
 use super::kernel::Kernel;
 use super::options::Task;
-use super::plan::{Knob, Plan};
+use super::plan::{Aspect, Plan};
 use super::run::{Outputs, Run};
+use super::tuning::{self, ASPECT_SHARE, BASIS_SAFETY, BASIS_SHARE, COARSER, ERROR_POWERS, GROWTH, PEAK_SEEN};
 use crate::basis::Basis;
+use crate::refinement::{Estimate, Goal, refine};
 use crate::study::Profile;
 use crate::{Problem, Result};
 
-/// A check has this share of the resolution.
-const COARSER: f64 = 0.7;
 /// What needs new orbit work or a new kernel when it changes.
-const KERNEL_KNOBS: [Knob; 5] = [Knob::Harmonics, Knob::Columns, Knob::Step, Knob::Memory, Knob::Rows];
-const MOST_ROUNDS: usize = 12;
+const KERNEL_ASPECTS: [Aspect; 5] = [Aspect::Harmonics, Aspect::Columns, Aspect::Step, Aspect::Memory, Aspect::Rows];
 
 /// A run with its errors.
 pub(super) struct Solution {
     pub plan: Plan,
     pub run: Run,
     pub outputs: Outputs,
-    /// Those of the run with all of [`KERNEL_KNOBS`] lowered.
+    /// Those of the run with all of [`KERNEL_ASPECTS`] lowered.
     check: Outputs,
     /// Those of S, δΦ and δρ, relative to their largest values: from the basis, the kernel, and tabulated input.
     errors: [[f64; 3]; 3],
@@ -35,8 +34,8 @@ fn worst(errors: [f64; 3]) -> f64 {
 /// One smaller basis can agree by chance. If the error falls only as 1/size, the first change is 2.3 times the second,
 /// and the error is 2.3 times the second too.
 fn basis_error([half, coarser, near]: [f64; 3]) -> f64 {
-    let slowness = 3.5 * coarser / half.max(f64::MIN_POSITIVE);
-    coarser.max(near) * slowness.powi(2).clamp(1.2, 2.5)
+    let slowness = tuning::QUICK_RATIO * coarser / half.max(f64::MIN_POSITIVE);
+    coarser.max(near) * slowness.powi(2).clamp(BASIS_SAFETY[0], BASIS_SAFETY[1])
 }
 
 impl Solution {
@@ -48,14 +47,15 @@ impl Solution {
         let mut errors = [[0.0_f64; 3]; 3];
         if problem.size.is_none() {
             let change = |factor: f64| -> Result<[f64; 3]> {
-                let smaller = Run::new(task, problem, profile, &plan.scaled(problem, Knob::Basis, factor), &kernel)?;
+                let smaller = Run::new(task, problem, profile, &plan.scaled(problem, Aspect::Basis, factor), &kernel)?;
                 Ok(outputs.distances(&smaller.outputs(task)?))
             };
-            let changes = [change(0.5)?, change(COARSER)?, change(0.85)?];
+            let [half, coarser, near] = tuning::SMALLER_BASES.map(change);
+            let changes = [half?, coarser?, near?];
             errors[0] = [0, 1, 2].map(|i| basis_error(changes.map(|change| change[i])));
         }
         drop(kernel);
-        let check = KERNEL_KNOBS.iter().fold(plan, |plan, &knob| plan.scaled(problem, knob, COARSER));
+        let check = KERNEL_ASPECTS.iter().fold(plan, |plan, &aspect| plan.scaled(problem, aspect, COARSER));
         let second = outputs_of(task, problem, profile, &check)?;
         errors[1] = outputs.distances(&second).map(|distance| distance + plan.accuracy);
         let (model, fewer_rows) = (problem.model.coarser(), profile.coarser());
@@ -72,14 +72,10 @@ impl Solution {
         [0, 1, 2].map(|i| self.errors.iter().map(|source| source[i]).sum())
     }
 
-    pub fn error(&self) -> f64 {
-        worst(self.errors())
-    }
-
     /// The largest source of error, and what to do about it.
-    pub fn obstacle(&self) -> &'static str {
+    pub fn limit(&self) -> &'static str {
         let [basis, kernel, data] = self.errors.map(worst);
-        if self.run.share_seen(&self.outputs) < 0.02 {
+        if self.run.share_seen(&self.outputs) < PEAK_SEEN[0] {
             "output times that miss the peak of the response, as it is relative to their values; give a smaller step"
         } else if data > basis.max(kernel) {
             "the resolution of the table; give more rows, or loosen the tolerance"
@@ -91,38 +87,55 @@ impl Solution {
     }
 
     /// The factor by which to raise each resolution, to bring the error to the tolerance.
-    fn wishes(&self, task: &Task) -> Result<Vec<(Knob, f64)>> {
+    fn increases(&self, task: &Task) -> Result<Vec<(Aspect, f64)>> {
         let [basis, kernel, data] = self.errors.map(worst);
-        let target = (task.options.tolerance - data).max(0.3 * data);
+        let target = (task.options.tolerance - data).max(tuning::FLOOR_SHARE * data);
         if basis + kernel <= target {
             return Ok(Vec::new());
         }
-        let factor = |excess: f64, power: f64| (1.5 * excess).powf(1.0 / power).clamp(1.2, 1.8);
-        let mut wishes = Vec::new();
-        if kernel > 0.4 * target {
-            // The way to the check is taken one knob at a time.
+        let factor =
+            |excess: f64, power: f64| (tuning::OVERSHOOT * excess).powf(1.0 / power).clamp(GROWTH[0], GROWTH[1]);
+        let mut increases = Vec::new();
+        if kernel > tuning::KERNEL_SHARE * target {
+            // The way to the check is taken one aspect at a time.
             let (mut changes, mut plan, mut before) = (Vec::new(), self.plan, None);
-            for knob in &KERNEL_KNOBS[..4] {
-                plan = plan.scaled(&task.problem, *knob, COARSER);
+            for aspect in &KERNEL_ASPECTS[..4] {
+                plan = plan.scaled(&task.problem, *aspect, COARSER);
                 let outputs = outputs_of(task, &task.problem, &task.options.profile, &plan)?;
-                changes.push((*knob, worst(outputs.distances(before.as_ref().unwrap_or(&self.outputs)))));
+                changes.push((*aspect, worst(outputs.distances(before.as_ref().unwrap_or(&self.outputs)))));
                 before = Some(outputs);
             }
-            changes.extend(before.map(|before| (KERNEL_KNOBS[4], worst(before.distances(&self.check)))));
-            // Echoes from a coarse grid pass for errors of every other kind, so the small ones wait.
+            changes.extend(before.map(|before| (KERNEL_ASPECTS[4], worst(before.distances(&self.check)))));
             let largest = changes.iter().fold(0.0, |most, change| change.1.max(most));
-            let least = (0.15 * target).clamp(0.1 * largest, largest);
+            let least = (ASPECT_SHARE * target).clamp(tuning::WAITING_SHARE * largest, largest);
             let worth = changes.into_iter().filter(|change| change.1 >= least);
-            wishes.extend(worth.map(|(knob, change)| (knob, factor(change / (0.15 * target), 4.0))));
+            increases.extend(
+                worth.map(|(aspect, change)| (aspect, factor(change / (ASPECT_SHARE * target), ERROR_POWERS[1]))),
+            );
             // A longer memory needs a finer grid, or it would hear the echoes.
-            wishes.extend(wishes.iter().find(|wish| wish.0 == Knob::Memory).map(|wish| (Knob::Rows, wish.1)));
+            increases.extend(
+                increases
+                    .iter()
+                    .find(|increase| increase.0 == Aspect::Memory)
+                    .map(|increase| (Aspect::Rows, increase.1)),
+            );
         }
-        if basis > (0.6 * target).max(0.5 * kernel) {
-            let factor = factor(basis / (0.6 * target), 3.0);
+        if basis > (BASIS_SHARE * target).max(0.5 * kernel) {
+            let factor = factor(basis / (BASIS_SHARE * target), ERROR_POWERS[0]);
             // More functions vary faster along each orbit and across phase space.
-            wishes.extend([(Knob::Basis, factor), (Knob::Columns, factor.sqrt()), (Knob::Harmonics, factor.sqrt())]);
+            increases.extend([
+                (Aspect::Basis, factor),
+                (Aspect::Columns, factor.sqrt()),
+                (Aspect::Harmonics, factor.sqrt()),
+            ]);
         }
-        Ok(wishes)
+        Ok(increases)
+    }
+}
+
+impl Estimate for Solution {
+    fn error(&self) -> f64 {
+        worst(self.errors())
     }
 }
 
@@ -133,28 +146,21 @@ fn outputs_of(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan) ->
 /// The first run that meets the tolerance, or else the best within the limits on work and memory.
 pub(super) fn solve(task: &Task) -> Result<Solution> {
     let (problem, tolerance) = (&task.problem, task.options.tolerance);
-    let mut last = Solution::new(task, Plan::first(task)?)?;
-    let (mut best, mut stalls) = (None::<Solution>, 0);
-    for _ in 0..MOST_ROUNDS {
+    let finer = |plan: Plan, last: &Solution, _| {
         // No resolution helps if the response has died away before the first output time.
-        if last.error() <= tolerance || stalls > 2 || last.run.share_seen(&last.outputs) < 1e-3 {
-            break;
+        if last.run.share_seen(&last.outputs) < PEAK_SEEN[1] {
+            return Ok(None);
         }
-        let wishes = last.wishes(task)?;
+        let increases = last.increases(task)?;
         let grown = |power: f64| {
-            wishes.iter().fold(last.plan, |plan, &(knob, factor)| plan.scaled(problem, knob, factor.powf(power)))
+            increases.iter().fold(plan, |plan, &(aspect, factor)| plan.scaled(problem, aspect, factor.powf(power)))
         };
-        let usable = |plan: &Plan| {
+        let usable = |next: &Plan| {
             let conditioned = |basis: Basis| basis.ill_conditioning(tolerance).is_none();
-            let same_size = plan.setup.size == last.plan.setup.size;
-            *plan != last.plan
-                && plan.fits(problem, 1.0)
-                && (same_size || plan.setup.basis(problem).is_ok_and(conditioned))
+            let same_size = next.setup.size == plan.setup.size;
+            *next != plan && next.fits(problem, 1.0) && (same_size || next.setup.basis(problem).is_ok_and(conditioned))
         };
-        let Some(plan) = [1.0, 0.5].map(grown).into_iter().find(usable) else { break };
-        let before = std::mem::replace(&mut last, Solution::new(task, plan)?);
-        stalls += usize::from(last.error() > 0.85 * before.error());
-        best = Some(best.filter(|best| best.error() < before.error()).unwrap_or(before));
-    }
-    Ok(best.filter(|best| best.error() < last.error()).unwrap_or(last))
+        Ok([1.0, 0.5].map(grown).into_iter().find(usable))
+    };
+    refine(Plan::first(task)?, Goal { tolerance, rounds: tuning::ROUNDS }, |&plan| Solution::new(task, plan), finer)
 }

@@ -1,14 +1,13 @@
 //! What an evolution answers. Everything here is in the model's units.
 
-use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::options::{Forcing, Task};
-use super::prediction::Prediction;
+use super::prediction::{ExcitedMode, Prediction};
 use super::refine::Solution;
-use crate::modes::{Discretisation, ModeKind};
+use crate::modes::Discretisation;
 use crate::numerics::json;
-use crate::study::Residue;
+use crate::refinement::Estimate;
 
 /// The linear response to a forcing. δΦ and δρ leave out the external potential, and the factor Y_lm that it has too.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -56,24 +55,6 @@ pub struct Evolution {
     pub notes: Vec<String>,
 }
 
-/// A mode, and how strongly the profile excites it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct ExcitedMode {
-    /// The complex frequency.
-    #[serde(with = "json")]
-    pub omega: Complex64,
-    /// The estimated bound on its error.
-    #[serde(with = "json")]
-    pub error: f64,
-    /// How the mode behaves in time.
-    pub kind: ModeKind,
-    /// Whether `error` is within the tolerance of the search.
-    pub converged: bool,
-    /// The residue of χ(ω) there, if it has one and it is in reach.
-    pub residue: Option<Residue>,
-}
-
 /// δρ(r, t) over the body of the model and the whole span. It carries no error estimate of its own.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -91,7 +72,7 @@ impl DensityField {
     fn new(task: &Task, solution: &Solution) -> Self {
         const RADII: u32 = 100;
         let model = &task.problem.model;
-        let reach = model.equilibrium().structure().radius.unwrap_or(5.0) * model.units().length;
+        let reach = model.system().radius().unwrap_or(5.0) * model.units().length;
         let radii: Vec<f64> = (0..RADII).map(|i| reach * (f64::from(i) + 0.5) / f64::from(RADII)).collect();
         let steps = solution.plan.steps().clamp(100, 400);
         let t: Vec<f64> = (0..=steps).map(|m| task.span() / task.unit * m as f64 / steps as f64).collect();
@@ -106,8 +87,9 @@ impl Evolution {
         let mut shortfalls = Vec::from_iter(solution.run.probes.basis.ill_conditioning(options.tolerance));
         if error > options.tolerance {
             let state = format!("the error is {error:.1e}, above the tolerance of {:.1e}", options.tolerance);
-            shortfalls.push(format!("{state}, and is set by {}", solution.obstacle()));
+            shortfalls.push(format!("{state}, and is set by {}", solution.limit()));
         }
+        shortfalls.extend(solution.run.failed_translation.map(|failure| failure.to_string()));
         let mut notes = options.profile.notes();
         notes.extend(problem.size.map(|size| format!("the errors leave out that of the basis, pinned at size {size}")));
         notes

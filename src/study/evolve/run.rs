@@ -1,58 +1,22 @@
 //! One run at one resolution, and how far it lies from another.
 
-use std::f64::consts::PI;
-
 use nalgebra::{DMatrix, DVector};
 
 use super::kernel::Kernel;
 use super::options::Task;
 use super::plan::Plan;
+use super::probes::Probes;
 use super::signal::Signal;
 use super::volterra::{Volterra, unpack};
-use crate::basis::Basis;
-use crate::response::setup::Setup;
-use crate::response::translation::real_translation;
+use crate::reason::FailedTranslation;
+use crate::response::translation::{Remedy, real_translation};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
-
-/// Takes coefficients to δΦ and δρ in the user's units.
-pub(super) struct Probes {
-    /// The basis at the user's scale.
-    pub basis: Basis,
-    /// The radius beyond which there are no stars.
-    edge: f64,
-    g: f64,
-}
-
-impl Probes {
-    pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
-        let (units, edge) = (problem.model.units(), problem.model.equilibrium().structure().radius);
-        Ok(Self {
-            basis: Basis::new(setup.kind, problem.l, setup.size, setup.scale * units.length)?,
-            edge: edge.map_or(f64::INFINITY, |edge| edge * units.length),
-            g: units.g,
-        })
-    }
-
-    /// Outside a finite model δΦ falls exactly as r^−(l+1), and at l = 0 it vanishes, as no mass is added.
-    pub fn potential(&self, r: f64) -> Vec<f64> {
-        let factor = match self.basis.l() {
-            _ if r < self.edge => 1.0,
-            0 => 0.0,
-            l => (self.edge / r).powi(l as i32 + 1),
-        };
-        self.basis.potentials(r.min(self.edge)).into_iter().map(|phi| phi * factor).collect()
-    }
-
-    pub fn density(&self, r: f64) -> Vec<f64> {
-        let density = |rho: f64| if r < self.edge { rho / (4.0 * PI * self.g) } else { 0.0 };
-        self.basis.densities(r).into_iter().map(density).collect()
-    }
-}
 
 /// The coefficients of δΦ at all times, in the user's units.
 pub(super) struct Run {
     pub probes: Probes,
+    pub failed_translation: Option<FailedTranslation>,
     /// Δb.
     image: Vec<f64>,
     coefficients: Signal,
@@ -67,12 +31,17 @@ impl Run {
         let (gram, source) = (probes.basis.gram(), DVector::from_vec(profile.coefficients(&probes.basis)?));
         let image = &gram * &source;
         let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, size));
-        if let Some(instant) = instant.as_mut().filter(|_| problem.l == 1 && problem.harmonics.is_none()) {
+        let mut failed_translation = None;
+        if let Some(instant) = instant.as_mut().filter(|_| problem.has_translation() && problem.harmonics.is_none()) {
             // A translation meets no force. Left alone, an error ε in that would grow as εt².
             let translation = real_translation(problem, plan.setup, &unpack(&kernel.still, size), &gram)?;
             if let Some((eigenvalue, vector)) = translation {
                 let image = &gram * vector;
-                instant.ger(1.0 - eigenvalue, &image, &image, 1.0);
+                match Remedy::for_defect(problem, (1.0 - eigenvalue).abs())? {
+                    Remedy::Restore => instant.ger(1.0 - eigenvalue, &image, &image, 1.0),
+                    Remedy::Leave => {}
+                    Remedy::Report(failure) => failed_translation = Some(failure),
+                }
             }
         }
         let strength = source.amax();
@@ -91,7 +60,7 @@ impl Run {
             None => Signal::after_impulse(samples * (strength * task.unit), plan.step),
             Some(frequency) => Signal::after_impulse(samples * strength, plan.step).driven(frequency),
         };
-        Ok(Self { probes, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
+        Ok(Self { probes, failed_translation, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
     }
 
     /// Each of the `rows` times the coefficients, indexed [row][time].

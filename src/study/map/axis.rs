@@ -5,19 +5,28 @@ use rayon::prelude::*;
 
 use super::cover::{floors, is_above};
 use super::sheet::Sheet;
-use super::{Nyquist, Susceptibility, frame, hull};
+use super::{Nyquist, Susceptibility, frame};
 use crate::basis::{Basis, BasisKind};
+use crate::modes::Region;
 use crate::numerics::linear::Vector;
-use crate::orbit::bands::gaps;
-use crate::response::reach::{Reach, Turn};
-use crate::response::setup::{Setup, frequency_unit};
+use crate::response::method::{self, Purpose};
+use crate::response::setup::Setup;
 use crate::study::Profile;
 use crate::{Problem, Result};
 
-/// The real axis needs only a small angle, at which every basis converges quickly.
-const TURN: Turn = Turn { angle: 0.5, margin: 0.3 };
-/// The finest accuracy that the responses are sized for.
+// These were set by trial on the bundled maps.
+/// The finest and the loosest accuracy that the responses are sized for.
 const FINEST: f64 = 1e-5;
+const LOOSEST: f64 = 1e-3;
+/// The error of χ is this many times its largest change on a coarser response, within this many points to each side.
+const SAFETY: f64 = 3.0;
+const NEIGHBOURS: usize = 2;
+/// A map that spans fewer of the even steps than this gets twice as many points of its own.
+const FEWEST_STEPS: usize = 30;
+/// Precession gets this many more points, down from this many steps, each this share of the last.
+const SLOW_POINTS: i32 = 80;
+const SLOW_STEPS: f64 = 20.0;
+const SLOW_RATIO: f64 = 0.94;
 /// The most even steps along the axis.
 const STEPS: f64 = 250.0;
 
@@ -39,7 +48,7 @@ pub(super) fn respond(
     shown: [f64; 2],
     tolerance: f64,
 ) -> Result<(Susceptibility, Nyquist)> {
-    let (unit, accuracy) = (problem.model.units().frequency(), tolerance.clamp(FINEST, 1e-3));
+    let (unit, accuracy) = (problem.model.units().frequency(), tolerance.clamp(FINEST, LOOSEST));
     let omega = frequencies(problem, shown);
     let re: Vec<f64> = omega.iter().map(|omega| omega / unit).collect();
     let points: Vec<Complex64> = re.iter().map(|&x| x.into()).collect();
@@ -51,13 +60,16 @@ pub(super) fn respond(
     };
 
     let mut sheets = Vec::new();
-    if let Some(reach) = Reach::new(problem).ok().filter(|_| profile.can_turn() || problem.classical) {
-        let floors = floors(&reach, TURN, &re);
+    let method = method::open(problem).ok().filter(|method| profile.can_turn() || !method.deforms_basis());
+    if let Some(method) = method.as_deref()
+        && let Some(&by) = method.choices(Purpose::RealAxis, None).first()
+    {
+        let floors = floors(method, by, &re);
         let reached: Vec<usize> = (0..re.len()).filter(|&i| is_above(points[i], floors[i])).collect();
-        sheets.push((Sheet::turned(problem, TURN, hull(points.iter().copied()), accuracy), reached));
+        sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
     }
     if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
-        let gaps = gaps(problem.model.equilibrium(), problem.l);
+        let gaps = problem.gaps();
         sheets.push((Sheet::real(problem, gaps, &points, accuracy), (0..points.len()).collect()));
     }
     // The last response has every point, and so gives the Nyquist curve.
@@ -65,13 +77,14 @@ pub(super) fn respond(
     for (sheet, reached) in &sheets {
         let points: Vec<Complex64> = reached.iter().map(|&i| points[i]).collect();
         let main = along(problem, sheet, profile, &points)?;
-        let rougher = Problem { model: problem.model.coarser().unwrap_or(problem.model.clone()), ..problem.clone() };
+        let rougher = problem.with_less_data().unwrap_or_else(|| problem.clone());
         let second = along(&rougher, &sheet.second(problem, false), profile, &points)?;
         let differences: Vec<f64> = main.iter().zip(&second).map(|(a, b)| (a.chi - b.chi).norm()).collect();
         for (k, &i) in reached.iter().enumerate() {
             // Two responses can agree at one point by chance, so its neighbours count too.
-            let nearby = differences[k.saturating_sub(2)..differences.len().min(k + 3)].iter().copied();
-            let error = 3.0 * nearby.fold(0.0, f64::max);
+            let nearby =
+                differences[k.saturating_sub(NEIGHBOURS)..differences.len().min(k + NEIGHBOURS + 1)].iter().copied();
+            let error = SAFETY * nearby.fold(0.0, f64::max);
             if susceptibility.chi[i].is_none() && differences[k].is_finite() {
                 (susceptibility.chi[i], susceptibility.error[i]) = (Some(main[k].chi), error);
             }
@@ -86,18 +99,18 @@ pub(super) fn respond(
 /// Round steps from 0 to beyond the first two bands, and finer ones over a map that these would hardly resolve.
 fn frequencies(problem: &Problem, shown: [f64; 2]) -> Vec<f64> {
     let unit = problem.model.units().frequency();
-    let top = unit * shown[1].max((2.0 + 0.5 * problem.l as f64) * frequency_unit(problem.model.equilibrium()));
+    let top = unit * shown[1].max((2.0 + 0.5 * problem.l as f64) * problem.model.system().central_frequency());
     let decade = 10f64.powf(-(top / STEPS).log10().floor());
     let multiple = [1.0, 2.0, 5.0].into_iter().find(|multiple| multiple * STEPS >= top * decade).unwrap_or(10.0);
     let steps = (top * decade / multiple - 1e-9).ceil() as u32;
     let mut omega: Vec<f64> = (0..=steps).map(|i| f64::from(i) * multiple / decade).collect();
     let (shown, step) = (shown.map(|x| x * unit), multiple / decade);
-    if shown[1] - shown[0] < 30.0 * step {
-        omega.extend(frame::spaced(shown, 60));
+    if shown[1] - shown[0] < FEWEST_STEPS as f64 * step {
+        omega.extend(frame::spaced(shown, 2 * FEWEST_STEPS));
     }
     if problem.l > 0 {
         // The precession of orbits resonates at low frequencies.
-        omega.extend((0..80).map(|i| 20.0 * step * 0.94_f64.powi(i + 1)));
+        omega.extend((1..=SLOW_POINTS).map(|i| SLOW_STEPS * step * SLOW_RATIO.powi(i)));
     }
     omega.sort_by(f64::total_cmp);
     omega.dedup_by(|next, kept| *next - *kept <= 1e-12 * *next);
@@ -114,14 +127,15 @@ fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex6
     let used = sheet.setup.describe(problem);
     // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
     let basis = Basis::new(used.basis, problem.l, used.size, used.scale)?;
-    let b = Vector::from_vec(profile.turned_coefficients(&basis, if problem.classical { 0.0 } else { used.angle })?);
+    let turned = method::open(problem).is_ok_and(|method| method.deforms_basis());
+    let b = Vector::from_vec(profile.turned_coefficients(&basis, if turned { used.angle } else { 0.0 })?);
     let built = sheet.build(problem, omegas)?;
     let image = &built.gram * &b;
     let point = |&omega: &Complex64| {
         problem.monitor.check()?;
         let (factors, m) = built.factors(omega);
         // A steady dipole drags the whole system along, without bound.
-        let translation = problem.l == 1 && omega == Complex64::ZERO;
+        let translation = problem.has_translation() && omega == Complex64::ZERO;
         let response = factors.solve(&(m * &b)).filter(|_| !translation);
         let chi = response.map_or(f64::NAN.into(), |response| image.dot(&response));
         Ok(Point { chi, determinant: built.determinant(&factors) })

@@ -2,26 +2,22 @@
 
 use num_complex::Complex64;
 
-use super::hull;
 use crate::Problem;
 use crate::modes::{Mode, ModeKind, Region, Search};
-use crate::orbit::bands::gaps;
-use crate::response::reach::Reach;
-use crate::response::setup::frequency_unit;
+use crate::response::method::Method;
 
 /// The region of `search`. A range that it leaves out shows the `modes` and what surrounds them.
-pub(super) fn region(problem: &Problem, search: &Search, modes: &[Mode], can_turn: bool) -> Region {
-    let model = problem.model.equilibrium();
-    let central = frequency_unit(model) * problem.model.units().frequency();
+pub(super) fn region(problem: &Problem, search: &Search, modes: &[Mode], continued: bool) -> Region {
+    let central = problem.model.system().central_frequency() * problem.model.units().frequency();
     let roots: Vec<Complex64> =
         modes.iter().filter(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.omega).collect();
     let largest = roots.iter().map(|root| root.norm()).fold(0.0, f64::max);
-    let has_gap = || !gaps(model, problem.l).is_empty();
+    let has_gap = || !problem.gaps().is_empty();
     let usual = match search.guess {
         Some(guess) => {
             let centre = roots.first().copied().unwrap_or(guess);
             let half = if centre == Complex64::ZERO { 0.05 * central } else { 0.5 * centre.norm() };
-            let bottom = if can_turn || has_gap() { centre.im - half } else { (centre.im - half).max(0.0) };
+            let bottom = if continued || has_gap() { centre.im - half } else { (centre.im - half).max(0.0) };
             Region::new([centre.re - half, centre.re + half], [bottom, (centre.im + half).max(bottom + half)])
         }
         None if !roots.is_empty() && roots.iter().all(|root| root.im > 0.0) => {
@@ -30,10 +26,10 @@ pub(super) fn region(problem: &Problem, search: &Search, modes: &[Mode], can_tur
         None => {
             // Slow modes alone get a closer view.
             let width =
-                if roots.is_empty() { central } else { central.min(if can_turn { 8.0 } else { 2.0 } * largest) };
-            let depth = if can_turn || has_gap() { -0.25 * width } else { 0.0 };
+                if roots.is_empty() { central } else { central.min(if continued { 8.0 } else { 2.0 } * largest) };
+            let depth = if continued || has_gap() { -0.25 * width } else { 0.0 };
             let padded = roots.iter().flat_map(|root| [root * 1.2, root + Complex64::new(0.05, -0.05) * width]);
-            hull(padded.chain([Complex64::new(0.0, depth), Complex64::new(width, depth + 0.4 * width)]))
+            Region::hull(padded.chain([Complex64::new(0.0, depth), Complex64::new(width, depth + 0.4 * width)]))
         }
     };
     Region::new(search.re.unwrap_or(usual.re), search.im.unwrap_or(usual.im))
@@ -53,12 +49,14 @@ pub(super) fn spaced([low, high]: [f64; 2], count: usize) -> Vec<f64> {
 }
 
 /// The ends of the bands in the region's range of Re ω: those of the gaps, or 0 and those that the centre sets.
-pub(super) fn branch_points(problem: &Problem, reach: Option<&Reach>, region: Region) -> Vec<f64> {
-    let (model, unit) = (problem.model.equilibrium(), problem.model.units().frequency());
-    let gaps = gaps(model, problem.l);
+pub(super) fn branch_points(problem: &Problem, method: Option<&dyn Method>, region: Region) -> Vec<f64> {
+    let unit = problem.model.units().frequency();
+    let gaps = problem.gaps();
     let mut ends: Vec<f64> = gaps.concat().into_iter().filter(|&end| end > 0.0).collect();
     ends.extend(gaps.first().is_none_or(|gap| gap[0] > 0.0).then_some(0.0));
-    ends.extend(reach.into_iter().flat_map(|reach| reach.branch_points(region.folded().re[1] / unit * (1.0 + 1e-9))));
+    ends.extend(
+        method.into_iter().flat_map(|method| method.branch_points(region.folded().re[1] / unit * (1.0 + 1e-9))),
+    );
     let slack = 1e-9 * (region.re[1] - region.re[0]);
     let mut points: Vec<f64> = ends.into_iter().flat_map(|end| [0.0 - end * unit, end * unit]).collect();
     points.retain(|point| (region.re[0] - slack..=region.re[1] + slack).contains(point));

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::modes::{Discretisation, Mode, Region, Rejected, Search};
+use crate::modes::{Discretisation, Mode, Region, Rejected, Search, Unreached};
 use crate::numerics::json;
 use crate::study::Profile;
 
@@ -55,6 +55,9 @@ pub struct Map {
     pub rejected: Vec<Rejected>,
     /// The rectangles over which the roots were counted. A zero of the map outside them is not verified.
     pub searched: Vec<Region>,
+    /// The parts of the requested region over which they could not be, and why.
+    #[serde(default)]
+    pub out_of_reach: Vec<Unreached>,
     /// Whether the roots were counted over all that was asked for, and all were found.
     pub complete: bool,
     /// The real frequencies in the region at which a band of orbital frequencies ends.

@@ -2,24 +2,37 @@
 
 use num_complex::Complex64;
 
-use super::hull;
 use crate::modes::Region;
 use crate::numerics::analytic;
 use crate::numerics::linear::{Factors, Matrix};
-use crate::response::USUAL_SLOPE;
 use crate::response::merged::Merged;
+use crate::response::method::{Method, Purpose};
+use crate::response::planner::Planner;
 use crate::response::poles::Poles;
-use crate::response::reach::Turn;
-use crate::response::setup::{BUDGET, CLASSICAL_SIZE, Setup, frequency_unit};
-use crate::response::translation::Translation;
+use crate::response::setup::{Deformation, Setup};
+use crate::response::translation::{Remedy, Translation};
+use crate::response::tuning::{RESPONSE_BYTES, ROW_SPACING, USUAL_SLOPE};
 use crate::{Problem, Result};
 
+// These were set by trial on the bundled maps. They decide the cost, and each patch measures its own error.
 /// The least Im ω / Re ω for which a grid of real orbits is refined. Closer to the axis M is extrapolated from above.
 const SHALLOW: f64 = 0.12;
-/// The accuracy that a grid of real orbits is sized for, where it has to be refined.
+/// The accuracy that a grid is sized for where it has to be refined, or where the basis does not converge.
 const ROUGH: f64 = 1e-4;
-/// The least arg ω at which real orbits act as a continuum, times the density of the rows of their grid.
-const SPACING: f64 = 0.4;
+/// The share of the accuracy that merging and interpolation may take.
+const MERGING: f64 = 0.1;
+/// M is extrapolated within this many spacings of the rows from the axis, in steps of at most this angle.
+const BLURRED_ROWS: f64 = 1.5;
+const WIDEST_STEP: f64 = 0.4;
+/// The factor on the mesh of a patch that shows noise.
+const FINER: f64 = 1.4;
+/// The least frequency that a grid is sized for: this share of the map's extent, within a range of central frequencies.
+const SLOWEST_SHARE: f64 = 0.02;
+const SLOWEST_RANGE: [f64; 2] = [1e-4, 0.01];
+/// The same at most, where there is a gap.
+const GAP_NEARNESS: f64 = 2e-3;
+/// The memory of a first try. A patch, its check and the real axis are worked on at once.
+const PATCH_BYTES: f64 = 0.3 * RESPONSE_BYTES;
 
 /// The choices behind one response.
 #[derive(Clone)]
@@ -33,15 +46,14 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// Turned orbits for the frequencies of `region`.
-    pub fn turned(problem: &Problem, turn: Turn, region: Region, accuracy: f64) -> Self {
-        let accuracy = if problem.classical { accuracy.max(ROUGH) } else { accuracy };
-        let mut setup = Setup::new(problem, accuracy, slowest(problem, region)).uncorrected(problem).turned(turn);
-        if problem.classical {
-            setup = setup.classical(problem);
-        }
-        let setup = setup.within(problem, if problem.classical { 0.7 } else { 0.4 } * BUDGET);
-        Self { setup, tolerance: 0.1 * accuracy.min(ROUGH), blurred: f64::NEG_INFINITY, gaps: Vec::new() }
+    /// Deformed orbits for the frequencies of `region`.
+    pub fn continued(problem: &Problem, method: &dyn Method, by: Deformation, region: Region, accuracy: f64) -> Self {
+        let accuracy = if method.converges() { accuracy } else { accuracy.max(ROUGH) };
+        let setup = Setup::new(problem, accuracy, slowest(problem, region)).uncorrected(problem);
+        // A basis that does not converge cancels many digits, and gets the room of the check too.
+        let room = if method.converges() { PATCH_BYTES } else { 2.0 * PATCH_BYTES };
+        let setup = method.fitted(problem, setup, by, Purpose::Region).within(problem, room);
+        Self { setup, tolerance: MERGING * accuracy.min(ROUGH), blurred: f64::NEG_INFINITY, gaps: Vec::new() }
     }
 
     /// Real orbits for `omegas`, each of which is in the upper half-plane or over or under one of the `gaps`.
@@ -49,24 +61,29 @@ impl Sheet {
         let resonant = omegas.iter().filter(|&&omega| omega.re > 0.0 && !Self::is_in_a_gap(&gaps, omega));
         let slope = resonant.map(|omega| omega.im / omega.re).fold(USUAL_SLOPE, f64::min);
         let accuracy = if slope < 0.5 * USUAL_SLOPE { accuracy.max(ROUGH) } else { accuracy };
-        let mut frequency = slowest(problem, hull(omegas.iter().copied()));
+        let mut frequency = slowest(problem, Region::hull(omegas.iter().copied()));
         if !gaps.is_empty() {
-            frequency = frequency.min(2e-3 * frequency_unit(problem.model.equilibrium()));
+            frequency = frequency.min(GAP_NEARNESS * problem.model.system().central_frequency());
         }
         let setup = Setup::new(problem, accuracy, frequency).uncorrected(problem).crowded(slope.max(SHALLOW));
-        let setup = setup.within(problem, 0.3 * BUDGET);
-        Self { setup, tolerance: 0.1 * accuracy.min(ROUGH), blurred: 1.5 * SPACING / setup.mesh.rows, gaps }
+        let setup = setup.within(problem, PATCH_BYTES);
+        Self {
+            setup,
+            tolerance: MERGING * accuracy.min(ROUGH),
+            blurred: BLURRED_ROWS * ROW_SPACING / setup.mesh.rows,
+            gaps,
+        }
     }
 
-    /// The same with a finer grid, if the orbits are turned and it fits in memory. Real orbits are as fine as will fit.
+    /// The same with a finer grid, if the orbits are deformed and it fits in memory. Real orbits are as fine as will fit.
     pub fn finer(&self, problem: &Problem) -> Option<Self> {
-        let setup = self.setup.finer(1.4);
-        (setup.angle > 0.0 && setup.bytes(problem) < 0.7 * BUDGET).then(|| Self { setup, ..self.clone() })
+        let setup = self.setup.finer(FINER);
+        (!setup.is_real() && setup.bytes(problem) < RESPONSE_BYTES).then(|| Self { setup, ..self.clone() })
     }
 
     /// A coarser response to compare with. Only in the `same_basis` does it have the same determinant.
     pub fn second(&self, problem: &Problem, same_basis: bool) -> Self {
-        let mut setup = self.setup.reduced(problem);
+        let mut setup = Planner::new(problem).reduced(self.setup);
         if same_basis {
             setup.size = self.setup.size;
         } else {
@@ -91,14 +108,16 @@ impl Sheet {
     /// Does the orbit work, for use at `omegas` alone.
     pub fn build(&self, problem: &Problem, omegas: &[Complex64]) -> Result<Built<'_>> {
         let poles = Poles::build(problem, self.setup)?;
-        let turns = [1.0, 2.0, 3.0].map(|k| Complex64::cis(k * (SPACING / self.setup.mesh.rows).min(0.4)));
+        let turns = [1.0, 2.0, 3.0].map(|k| Complex64::cis(k * (ROW_SPACING / self.setup.mesh.rows).min(WIDEST_STEP)));
         let (lifted, mut used): (Vec<Complex64>, Vec<_>) = omegas.iter().partition(|&&omega| self.is_lifted(omega));
         used.extend(turns.iter().flat_map(|turn| lifted.iter().map(move |omega| omega * turn)));
+        // A pinned cut displaces the translation root, and the map shows where to.
+        let found = if problem.harmonics.is_none() { Translation::find(problem, self.setup, &poles)? } else { None };
+        let remedy = found.as_ref().map(|found| Remedy::for_defect(problem, found.defect.norm())).transpose()?;
         Ok(Built {
             sheet: self,
             merged: Merged::new(&poles, &used, self.tolerance, &problem.monitor)?,
-            // A pinned cut displaces the translation root, and the map shows where to.
-            translation: if problem.harmonics.is_none() { Translation::find(problem, &poles)? } else { None },
+            translation: found.filter(|_| remedy == Some(Remedy::Restore)),
             gram_log: Factors::new(poles.gram.clone()).log_determinant(),
             gram: poles.gram,
             turns,
@@ -120,16 +139,11 @@ impl Sheet {
     }
 }
 
-/// The digits that cancel in the classical M: on the turned ray, element n of a real scale grows as (sec φ + tan φ)ⁿ.
-pub(super) fn digits_lost(problem: &Problem, angle: f64) -> f64 {
-    2.0 * (problem.size.unwrap_or(CLASSICAL_SIZE) - 1) as f64 * ((1.0 + angle.sin()) / angle.cos()).log10()
-}
-
 /// The least |ω| that the grid of orbits must resolve.
 fn slowest(problem: &Problem, region: Region) -> f64 {
-    let unit = frequency_unit(problem.model.equilibrium());
+    let [least, most] = SLOWEST_RANGE.map(|share| share * problem.model.system().central_frequency());
     let extent = region.re[1].max(region.im[1]).max(-region.im[0]);
-    region.distance(Complex64::ZERO).max((0.02 * extent).clamp(1e-4 * unit, 0.01 * unit))
+    region.distance(Complex64::ZERO).max((SLOWEST_SHARE * extent).clamp(least, most))
 }
 
 /// A response that is ready for its frequencies.

@@ -6,6 +6,8 @@ use num_complex::Complex64;
 
 use super::Map;
 use crate::modes::Rejected;
+use crate::modes::tuning::CONFIRMED;
+use crate::reason::Rejection;
 
 /// A map with fewer points on a side could hide roots between them.
 const FEWEST_POINTS: usize = 20;
@@ -28,10 +30,9 @@ impl Map {
         let mut rejected: Vec<Rejected> = self.rejected.iter().filter(|root| !is_mapped(root.omega)).cloned().collect();
         // From the right, so that of a mirror pair the one with Re ω > 0 is listed.
         for omega in (0..columns).rev().flat_map(|j| (0..rows).map(move |i| (i, j))).filter_map(|at| self.zero(at)) {
-            let is_mode = self.modes.iter().any(|mode| near(mode.omega, omega, cell + 0.02 * omega.norm()));
+            let is_mode = self.modes.iter().any(|mode| near(mode.omega, omega, cell + CONFIRMED * omega.norm()));
             if !is_mode && !rejected.iter().any(|root| near(root.omega, omega, 0.5 * cell)) {
-                let reason = "a false root of the classical continuation: no verified mode lies within 2 %".into();
-                rejected.push(Rejected { omega, reason });
+                rejected.push(Rejected::new(omega, Rejection::Classical(CONFIRMED)));
             }
         }
         self.rejected = rejected;

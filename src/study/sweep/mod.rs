@@ -12,7 +12,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
 use crate::error::positive;
-use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search};
+use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached};
 use crate::{Error, Monitor, Problem, Result};
 pub use threshold::{Threshold, Transition};
 
@@ -56,6 +56,9 @@ pub struct SweepPoint {
     pub rejected: Vec<Rejected>,
     /// The rectangles over which the roots were counted.
     pub searched: Vec<Region>,
+    /// The parts of the requested region that could not be searched, and why.
+    #[serde(default)]
+    pub out_of_reach: Vec<Unreached>,
     /// Whether the roots were counted over all that was asked for, and all were found.
     pub complete: bool,
     /// What could not be reached or verified here.
@@ -107,11 +110,11 @@ pub fn sweep(options: &SweepOptions, setup: impl Fn(f64) -> Result<(Problem, Sea
     sweep_with(options, &setup, &|_, problem, search| modes::find(problem, search))
 }
 
-type Setup<'a> = dyn Fn(f64) -> Result<(Problem, Search)> + Sync + 'a;
+type Pose<'a> = dyn Fn(f64) -> Result<(Problem, Search)> + Sync + 'a;
 type Find<'a> = dyn Fn(f64, &Problem, &Search) -> Result<Modes> + Sync + 'a;
 
 /// As [`sweep`], with `find(value, …)` in place of [`modes::find`], so that a caller can keep and reuse the points.
-pub(crate) fn sweep_with(options: &SweepOptions, setup: &Setup<'_>, find: &Find<'_>) -> Result<Sweep> {
+pub(crate) fn sweep_with(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'_>) -> Result<Sweep> {
     if options.values.is_empty() || !options.values.iter().all(|value| value.is_finite()) {
         return Err(Error::input("sweep.values", "give at least one value, and only finite ones"));
     }
@@ -148,7 +151,7 @@ fn is_fatal(error: &Error) -> bool {
     matches!(error, Error::Interrupted | Error::Output(_))
 }
 
-fn solve_all(options: &SweepOptions, setup: &Setup<'_>, find: &Find<'_>) -> Result<Vec<Outcome>> {
+fn solve_all(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'_>) -> Result<Vec<Outcome>> {
     let (values, done) = (&options.values, AtomicUsize::new(0));
     options.monitor.report("sweep", 0, values.len())?;
     let solve = |value: f64, trail: &[(f64, Complex64)]| -> Result<Outcome> {
@@ -201,13 +204,14 @@ fn moving(found: &Modes) -> Option<&Mode> {
 impl Sweep {
     fn add(&mut self, value: f64, outcome: Outcome) {
         let point = match outcome {
-            Ok((Modes { modes, rejected, searched, complete, shortfalls, notes, .. }, unit)) => {
+            Ok((Modes { modes, rejected, searched, unreached, complete, shortfalls, notes, .. }, unit)) => {
                 let frequency_unit = Some(unit);
                 SweepPoint {
                     value,
                     modes,
                     rejected,
                     searched,
+                    out_of_reach: unreached,
                     complete,
                     shortfalls,
                     notes,

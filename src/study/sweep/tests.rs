@@ -29,8 +29,8 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
         coefficients: vec![],
     };
     let modes = omegas.into_iter().map(mode).collect();
-    let (rejected, searched, out_of_reach, shortfalls, notes) = Default::default();
-    Modes { modes, rejected, searched, out_of_reach, complete: true, shortfalls, notes, discretisation }
+    let (rejected, searched, out_of_reach, unreached, shortfalls, notes) = Default::default();
+    Modes { modes, rejected, searched, out_of_reach, unreached, complete: true, shortfalls, notes, discretisation }
 }
 
 fn points(

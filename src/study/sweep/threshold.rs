@@ -158,14 +158,15 @@ fn zero_of_margin(
     for &value in &path[1..] {
         let next = (value, margin(value, ROUGH)?.value);
         if next.1 <= 0.0 {
-            return refine(inside, next, tolerance, margin).map(Some);
+            return narrowed(inside, next, tolerance, margin).map(Some);
         }
         inside = next;
     }
     Ok(None)
 }
 
-fn refine(
+/// The zero between two values at which the margin has opposite signs, and its error.
+fn narrowed(
     inside: (f64, f64),
     outside: (f64, f64),
     tolerance: f64,

@@ -1,0 +1,51 @@
+//! A root before and after it is polished, in the solver's units.
+
+use num_complex::Complex64;
+
+use crate::numerics::linear::Vector;
+use crate::response::dispersion::Track;
+use crate::response::errors::Errors;
+use crate::response::setup::Setup;
+
+/// A root of a coarse response.
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub omega: Complex64,
+    pub track: Track,
+    pub vector: Option<Vector>,
+}
+
+/// A root that survived a change of every numerical choice.
+#[derive(Clone)]
+pub(super) struct Polished {
+    pub omega: Complex64,
+    pub track: Track,
+    pub errors: Errors,
+    pub setup: Setup,
+    pub vector: Vector,
+    pub notes: Vec<String>,
+}
+
+impl Candidate {
+    pub fn anywhere(omega: Complex64) -> Self {
+        Self { omega, track: Track::Plane, vector: None }
+    }
+
+    /// The point of `track` that is nearest to `omega`.
+    pub fn on(track: Track, omega: Complex64) -> Self {
+        let omega = match track {
+            Track::Plane => omega,
+            Track::Axis => Complex64::new(0.0, omega.im),
+            Track::Gap(_) => omega.re.into(),
+        };
+        Self { omega, track, vector: None }
+    }
+}
+
+impl Polished {
+    /// Whether the two cannot be told apart.
+    pub fn same(&self, other: &Self) -> bool {
+        (self.omega - other.omega).norm()
+            <= 2.0 * (self.errors.total() + other.errors.total()) + 1e-9 * self.omega.norm()
+    }
+}

@@ -1,0 +1,188 @@
+//! Counts and roughly locates roots on coarse responses. Each count is made twice, on different responses.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use roots::{SimpleConvergency, find_root_brent};
+
+use super::Region;
+use super::candidate::Candidate;
+use super::contour::Contour;
+use super::tuning::{self, BORDER};
+use crate::Result;
+use crate::geometry::Symmetry;
+use crate::numerics::linear::{Vector, leading};
+use crate::reason::{Doubt, FailedTranslation};
+use crate::response::cells::Cell;
+use crate::response::deflated::Deflated;
+use crate::response::dispersion::Track;
+use crate::response::planner::Planner;
+use crate::response::setup::Setup;
+
+/// What one count found.
+#[derive(Default)]
+pub(super) struct Count {
+    pub inside: Vec<Candidate>,
+    /// Roots so close outside that they may belong inside.
+    pub outside: Vec<Candidate>,
+    /// Why the count cannot be trusted, if it cannot.
+    pub doubt: Option<Doubt>,
+}
+
+/// Makes the counts of one search, and keeps the responses that several of them share.
+pub(super) struct Counter {
+    /// For the problem in the basis of the counts.
+    pub planner: Planner,
+    /// Set once any response has shown that the model fails the translation check.
+    pub failure: Option<FailedTranslation>,
+    kept: Vec<Arc<Deflated>>,
+}
+
+impl Counter {
+    /// A few functions of a basis that does not suit the model could miss a mode. So the counts take the solver's own
+    /// basis, unless the roots of the pinned one are not those of a converged one.
+    pub fn new(planner: &Planner) -> Self {
+        let (problem, [small, misfit]) = (&planner.problem, tuning::SMALL_SIZES);
+        let small =
+            problem.size.is_some_and(|size| size <= if problem.misfit() > 1.0 { misfit } else { small + problem.l });
+        let planner = if small || !planner.converges() { planner.clone() } else { planner.with_any_basis() };
+        Self { planner, failure: None, kept: Vec::new() }
+    }
+
+    pub fn response(&mut self, setup: Setup) -> Result<Arc<Deflated>> {
+        if let Some(response) = self.kept.iter().find(|response| response.setup == setup) {
+            return Ok(Arc::clone(response));
+        }
+        self.kept.retain(|response| self.planner.is_worth_keeping(response.setup));
+        let response = Arc::new(Deflated::new(&self.planner.problem, setup)?);
+        self.failure = self.failure.or(response.failure());
+        self.kept.push(Arc::clone(&response));
+        Ok(response)
+    }
+
+    /// The coarsest response for frequencies down to the size `frequency` on a line.
+    pub fn coarsest(&mut self, frequency: f64) -> Result<Arc<Deflated>> {
+        self.response(self.planner.for_line(0, frequency))
+    }
+
+    fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
+        let [main, second] = self.planner.pair(setup);
+        Ok([self.response(main)?, self.response(second)?])
+    }
+
+    /// The roots in a cell. `slowest` is the least |ω| that any such count will meet.
+    pub fn in_cell(&mut self, cell: Cell, slowest: f64, level: usize) -> Result<Count> {
+        let [main, second] = self.pair(self.planner.for_cell(level, cell, slowest)?)?;
+        self.round(cell.region, [&main, &second], [&[], &[]])
+    }
+
+    /// The roots in a rectangle of the upper half-plane. With the mirror symmetry, only those off the imaginary axis.
+    pub fn in_upper(&mut self, mut region: Region, level: usize) -> Result<Count> {
+        let [main, second] = self.pair(self.planner.for_upper(level, region))?;
+        let [bottom, top] = region.im;
+        let paired = main.plain.symmetry() == Symmetry::Mirror;
+        // The roots on the axis are divided out, so that the border can run along it.
+        let on_axis = |response: &Deflated| -> Result<Vec<Complex64>> {
+            if !paired || region.re[0] > tuning::NEAR_AXIS * top {
+                return Ok(Vec::new());
+            }
+            Ok(crossings(response, Track::Axis, [0.5 * bottom, 1.5 * top])?.iter().map(|root| root.omega).collect())
+        };
+        let known = [on_axis(&main)?, on_axis(&second)?];
+        if !paired && region.re[0] == 0.0 {
+            region.re[0] = -tuning::OVERLAP * top;
+        }
+        let mut count = self.round(region, [&main, &second], [&known[0], &known[1]])?;
+        count.outside.retain(|root| root.omega.im > 0.5 * bottom && root.omega.re > 0.0);
+        // The search of the other half-plane takes those that are clearly its own.
+        count.inside.retain(|root| root.omega.re > -BORDER * root.omega.norm());
+        Ok(count)
+    }
+
+    /// Counts round the border of `region` on both responses, each without its `known` roots.
+    fn round(&self, region: Region, responses: [&Deflated; 2], known: [&[Complex64]; 2]) -> Result<Count> {
+        let [main, second] = &[0, 1].map(|i| move |omega| responses[i].log_determinant(omega, known[i]));
+        let monitor = &self.planner.problem.monitor;
+        let contour = Contour::trace(main, region, monitor)?;
+        let (count, (recount, jumps)) = (contour.count(), contour.count_of(second));
+        let border = contour.zeros_by_the_border(main, BORDER);
+        let explained =
+            |jump: &Complex64| border.iter().any(|zero| (zero - jump).norm() < tuning::BESIDE_A_ROOT * zero.norm());
+        let settled = count.abs_diff(recount) <= border.len() as u64
+            && count >= 0
+            && contour.resolved
+            && jumps.iter().all(explained)
+            && agree(responses, region);
+        // A method that does not converge never settles, and each of its roots is judged alone.
+        let wanted = settled || !self.planner.converges_with(responses[0].setup);
+        let inside = if wanted { contour.zeros(main, monitor)? } else { Vec::new() };
+        let doubt = match settled {
+            true => (inside.len() as i64 != count).then_some(Doubt::NotLocated(inside.len(), count)),
+            false if count == recount => Some(Doubt::GridNoise),
+            false => Some(Doubt::CountsDiffer(count, recount)),
+        };
+        let is_new = |zero: &Complex64| inside.iter().all(|known| (known - zero).norm() > 1e-5 * zero.norm());
+        Ok(Count {
+            outside: border.into_iter().filter(is_new).map(Candidate::anywhere).collect(),
+            inside: inside.into_iter().map(Candidate::anywhere).collect(),
+            doubt,
+        })
+    }
+
+    /// The roots on a stretch of the imaginary axis or of a gap, where M is real and the eigenvalues above 1 count them.
+    pub fn on_line(&mut self, track: Track, span: [f64; 2], level: usize) -> Result<Count> {
+        let [first, factor] = tuning::GAP_NEARNESS;
+        let frequency = if track == Track::Axis { span[0] } else { first * factor.powi(level as i32) * span[1] };
+        let [main, second] = self.pair(self.planner.for_line(level, frequency))?;
+        let mut count = Count { inside: crossings(&main, track, span)?, ..Count::default() };
+        for end in span {
+            let (values, others) = (main.spectrum(point(track, end))?, second.spectrum(point(track, end))?);
+            let unsure =
+                |(a, b): (&(f64, Vector), &(f64, Vector))| a.0 > 0.5 && (a.0 - 1.0).abs() < 2.0 * (a.0 - b.0).abs();
+            if let Some((own, _)) = values.iter().zip(&others).find(|&pair| unsure(pair)) {
+                count.doubt = Some(Doubt::RootAtEndpoint);
+                count.outside.push(Candidate { omega: point(track, end), track, vector: Some(own.1.clone()) });
+            }
+        }
+        Ok(count)
+    }
+}
+
+/// Whether, in the basis of the second, the two determinants are close over most of `region`.
+///
+/// The error of a coarse grid can be smooth in ω, and then no count shows it.
+fn agree(responses: [&Deflated; 2], Region { re, im }: Region) -> bool {
+    let close = |&(x, y): &(f64, f64)| {
+        let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
+        let block = |response: &Deflated| leading(&response.smoothed(omega), responses[1].plain.size());
+        let [own, other] = responses.map(|response| response.plain.log_determinant(&block(response)));
+        ((own - other).exp() - 1.0).norm() < tuning::AGREEMENT
+    };
+    let slow = responses[0].held().is_some() && re[1].hypot(im[0]) < tuning::NEAR_TRANSLATION;
+    slow || tuning::AGREEMENT_PLACES.iter().filter(|place| close(place)).count() >= 2
+}
+
+fn point(track: Track, at: f64) -> Complex64 {
+    if track == Track::Axis { Complex64::new(0.0, at) } else { at.into() }
+}
+
+/// Where an eigenvalue passes through 1. In a definite response each is monotonic, and the ends tell it all.
+fn crossings(response: &Deflated, track: Track, [low, high]: [f64; 2]) -> Result<Vec<Candidate>> {
+    let steps = if response.plain.is_definite() { 1 } else { (2.0 * (high / low).ln()).ceil() as usize + 3 };
+    let places: Vec<f64> = (0..=steps).map(|i| (low * (high / low).powf(i as f64 / steps as f64)).min(high)).collect();
+    let above = |&at: &f64| Ok(response.spectrum(point(track, at))?.iter().filter(|pair| pair.0 > 1.0).count());
+    let counts = places.iter().map(above).collect::<Result<Vec<usize>>>()?;
+    let mut roots = Vec::new();
+    for (ends, counts) in places.windows(2).zip(counts.windows(2)) {
+        for index in counts[0].min(counts[1])..counts[0].max(counts[1]) {
+            let excess = |log: f64| {
+                response.spectrum(point(track, log.exp().min(high))).map_or(f64::NAN, |pairs| pairs[index].0 - 1.0)
+            };
+            let mut convergence = SimpleConvergency { eps: 1e-11, max_iter: 100 };
+            let log = find_root_brent(ends[0].ln(), ends[1].ln(), excess, &mut convergence);
+            let omega = point(track, log.map_or((ends[0] * ends[1]).sqrt(), |log| log.exp().min(high)));
+            roots.push(Candidate { omega, track, vector: Some(response.spectrum(omega)?.swap_remove(index).1) });
+        }
+    }
+    Ok(roots)
+}

@@ -1,0 +1,165 @@
+//! Turns counts and rough roots into verified ones.
+
+use super::Region;
+use super::candidate::{Candidate, Polished};
+use super::counter::{Count, Counter};
+use super::findings::Findings;
+use super::newton::solve;
+use super::polish::Polisher;
+use super::tuning::{self, LEVELS};
+use crate::geometry::{Symmetry, folded};
+use crate::reason::{Doubt, Obstacle};
+use crate::refinement::{Goal, Latest, refine};
+use crate::response::deflated::Deflated;
+use crate::response::dispersion::Track;
+use crate::response::planner::Planner;
+use crate::{Problem, Result};
+
+/// The search of the right half-plane of one problem.
+pub(super) struct Finder {
+    pub polisher: Polisher,
+    pub counter: Counter,
+    pub found: Findings,
+}
+
+/// Where Newton's method led.
+pub(super) enum Located {
+    Nowhere,
+    /// To the translation root, which belongs at 0.
+    Translation,
+    /// To the same, where a pinned cut in harmonics puts it.
+    Displaced(Polished),
+    Mode(Polished),
+}
+
+impl Finder {
+    pub fn new(planner: Planner, tolerance: f64) -> Self {
+        Self { counter: Counter::new(&planner), polisher: Polisher { planner, tolerance }, found: Findings::default() }
+    }
+
+    pub fn planner(&self) -> &Planner {
+        &self.polisher.planner
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.planner().problem
+    }
+
+    pub fn record(&mut self, region: Region, doubt: Option<Doubt>) {
+        match doubt {
+            None => self.found.searched.push(region),
+            Some(doubt) => self.found.missed.push((region, Obstacle::Uncounted(doubt))),
+        }
+    }
+
+    /// Counts at ever higher resolution until every root counted is a mode. Returns why that never came about, if so.
+    ///
+    /// Unless the roots `converge`, there is one count, and false roots are to be expected of it.
+    pub fn settle(
+        &mut self,
+        converge: bool,
+        count: impl Fn(&mut Counter, usize) -> Result<Count>,
+    ) -> Result<Option<Doubt>> {
+        let (rounds, before) = (if converge { LEVELS } else { 1 }, self.found.rejected.len());
+        let attempt = |&level: &usize| {
+            let count = count(&mut self.counter, level)?;
+            let on_a_line = count.outside.iter().any(|root| root.track != Track::Plane);
+            let mut doubt = count.doubt;
+            if doubt.is_none() || level + 1 == rounds || on_a_line {
+                let (mut roots, unverified) = self.verify_inside(&count.inside, before)?;
+                let unverified = unverified.filter(|_| converge);
+                let all_polished = self.polish_outside(&count.outside, &mut roots)?;
+                roots.into_iter().for_each(|root| self.found.keep(root));
+                // Once a root at the end of a line is polished, its side is known.
+                doubt = unverified.or(doubt.filter(|_| !(on_a_line && all_polished)));
+            }
+            Ok(Latest { value: doubt, error: f64::from(doubt.is_some()) })
+        };
+        Ok(refine(0, Goal { tolerance: 0.0, rounds }, attempt, |level, _, _| Ok(Some(level + 1)))?.value)
+    }
+
+    /// The modes among the roots that were counted, and a doubt if any is none. Those are listed after the first `before`.
+    fn verify_inside(&mut self, inside: &[Candidate], before: usize) -> Result<(Vec<Polished>, Option<Doubt>)> {
+        let (mut roots, mut rejected) = (Vec::<Polished>::new(), Vec::new());
+        for candidate in inside {
+            let mut outcome = match self.known(candidate).filter(|_| inside.len() == 1) {
+                Some(root) => Ok(root.clone()),
+                None => self.polisher.polish(candidate)?,
+            };
+            if let Some(first) = outcome.as_ref().ok().and_then(|root| roots.iter().position(|known| known.same(root)))
+            {
+                outcome = self.polisher.partner(&roots[first], candidate)?;
+                if outcome.as_ref().is_ok_and(|root| roots[first].same(root)) {
+                    roots[first].notes.push("a double root, or two roots closer than the error".into());
+                    continue;
+                }
+            }
+            match outcome {
+                Ok(root) => roots.push(root),
+                Err(why) => rejected.push((candidate.omega, why)),
+            }
+        }
+        let doubt = rejected.last().map(|&(_, why)| Doubt::Unverified(why));
+        if !rejected.is_empty() {
+            // These are the false roots of the last count over again.
+            self.found.rejected.splice(before.., rejected);
+        }
+        Ok((roots, doubt))
+    }
+
+    /// Adds the modes among the roots by the border to `roots`, and says whether all were modes.
+    fn polish_outside(&self, outside: &[Candidate], roots: &mut Vec<Polished>) -> Result<bool> {
+        let mut all = true;
+        for candidate in outside.iter().filter(|root| root.track != Track::Plane || self.known(root).is_none()) {
+            let outcome = self.polisher.polish(candidate)?;
+            all &= outcome.is_ok();
+            roots.extend(outcome.ok());
+        }
+        Ok(all)
+    }
+
+    /// The root that a neighbouring count has already found where `candidate` is.
+    fn known(&self, candidate: &Candidate) -> Option<&Polished> {
+        let reach = tuning::SAME_CANDIDATE * candidate.omega.norm();
+        self.found.roots.iter().find(|root| (root.omega - candidate.omega).norm() < reach)
+    }
+
+    /// Follows `start` to a root on a coarse response, then polishes it.
+    pub fn locate(&mut self, start: &Candidate) -> Result<Located> {
+        let planner = &self.counter.planner;
+        let Some(setup) = planner.for_root(start.omega, start.track, tuning::GUESS_ACCURACY) else {
+            return Ok(Located::Nowhere);
+        };
+        let (response, tolerance) =
+            (Deflated::new(&planner.problem, setup)?, tuning::GUESS_TOLERANCE * start.omega.norm());
+        self.found.failed_translation = self.found.failed_translation.or(response.failure());
+        let Some(root) = solve(response.plain.as_ref(), start.omega, start.track, start.vector.as_ref(), tolerance)
+        else {
+            return Ok(Located::Nowhere);
+        };
+        let is_translation = response.translation().is_some_and(|translation| {
+            // λ is quadratic in ω there, so it has risen by half of ω dλ/dω.
+            let rise = (0.5 * root.omega * root.projection.slope * root.symmetry.derivative(root.omega)).norm();
+            translation.overlap(&root.vector) > tuning::TRANSLATION_OVERLAP
+                && rise < tuning::TRANSLATION_RISE * translation.defect.norm()
+        });
+        if is_translation && self.problem().harmonics.is_none() && response.held().is_some() {
+            return Ok(Located::Translation);
+        }
+        let mut candidate = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
+        if root.symmetry == Symmetry::Mirror {
+            candidate.omega = folded(root.omega);
+            if start.track == Track::Plane && candidate.omega.re < tuning::AXIS_ANGLES[1] * root.omega.im {
+                candidate = Candidate::on(Track::Axis, root.omega);
+            }
+        }
+        Ok(match self.polisher.polish(&candidate)? {
+            Ok(root) if is_translation && self.problem().harmonics.is_some() => Located::Displaced(root),
+            Ok(root) => Located::Mode(root),
+            Err(why) => {
+                self.found.rejected.push((candidate.omega, why));
+                Located::Nowhere
+            }
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! What a search has found so far, in the solver's units.
+
+use num_complex::Complex64;
+
+use super::Region;
+use super::candidate::Polished;
+use crate::geometry::mirror_image;
+use crate::reason::{FailedTranslation, Obstacle, Rejection};
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub roots: Vec<Polished>,
+    pub rejected: Vec<(Complex64, Rejection)>,
+    pub searched: Vec<Region>,
+    /// What was asked for and not searched, and why.
+    pub missed: Vec<(Region, Obstacle)>,
+    /// Why a guess could not be followed.
+    pub unreached_guess: Option<Obstacle>,
+    pub failed_translation: Option<FailedTranslation>,
+    pub notes: Vec<String>,
+}
+
+impl Findings {
+    /// Adds `root`, unless it is known.
+    pub fn keep(&mut self, root: Polished) {
+        if !self.roots.iter().any(|known| known.same(&root)) {
+            self.roots.push(root);
+        }
+    }
+
+    /// Adds the findings of the reflected problem, which tell of the left half-plane.
+    pub fn add_mirrored(&mut self, left: Self) {
+        for root in left.roots {
+            self.keep(Polished { omega: mirror_image(root.omega) + 0.0, vector: root.vector.conjugate(), ..root });
+        }
+        self.rejected.extend(left.rejected.into_iter().map(|(omega, why)| (mirror_image(omega), why)));
+        self.searched.extend(left.searched.into_iter().map(Region::mirrored));
+        self.missed.extend(left.missed.into_iter().map(|(region, why)| (region.mirrored(), why)));
+        self.unreached_guess = self.unreached_guess.take().or(left.unreached_guess);
+        self.failed_translation = self.failed_translation.or(left.failed_translation);
+        let fresh: Vec<String> = left.notes.into_iter().filter(|note| !self.notes.contains(note)).collect();
+        self.notes.extend(fresh);
+    }
+}

@@ -1,0 +1,157 @@
+//! The search of a region: the upper half-plane, the gaps on the real axis, and the lower half-plane, each its own way.
+
+use num_complex::Complex64;
+
+use super::Region;
+use super::candidate::Polished;
+use super::finder::Finder;
+use super::request::Request;
+use super::tuning::{self, SLOWEST_GROWTH};
+use crate::Result;
+use crate::geometry::Symmetry;
+use crate::response::cells::Cell;
+use crate::response::deflated::Deflated;
+use crate::response::dispersion::Track;
+
+impl Finder {
+    pub fn search(&mut self, request: &Request) -> Result<()> {
+        let (problem, [width, width_per_l, height]) = (self.problem(), tuning::UPPER_EXTENT);
+        let fastest = problem.model.system().fastest_frequency();
+        let re = request.range().unwrap_or([0.0, (width + width_per_l * problem.l as f64) * fastest]);
+        let [bottom, top] = request.im.unwrap_or([f64::NEG_INFINITY, height * fastest]);
+        let gaps: Vec<[f64; 2]> = problem.gaps().into_iter().filter(|gap| gap[0] < re[1] && gap[1] > re[0]).collect();
+        let slowest = if bottom > 0.0 {
+            bottom
+        } else if top > 0.0 {
+            SLOWEST_GROWTH.min(tuning::SLOWEST_SHARE * top)
+        } else {
+            SLOWEST_GROWTH
+        };
+        // A window round a gap asks for its real modes, and the roots under it are the images of those above it.
+        // A region that lies mostly under the axis asks for damped modes.
+        let shallow = -bottom <= top.max(tuning::WINDOW_DEPTH * re[1]);
+        let window = request.im.is_some() && !gaps.is_empty() && top >= 0.0 && shallow;
+        let depth = if window { -bottom } else { 0.0 };
+        if top.max(depth) >= slowest {
+            self.upper(Region { re, im: [slowest, top.max(depth)] })?;
+        }
+        if bottom <= 0.0 && top >= 0.0 {
+            for &gap in &gaps {
+                self.gap(gap, [gap[0].max(re[0]), gap[1].min(re[1])], [-depth, slowest])?;
+            }
+        }
+        self.list_translation(request)?;
+        if bottom < 0.0 || top == 0.0 {
+            self.lower(request, if window { &gaps } else { &[] }, Region { re, im: [bottom, top.min(slowest)] })?;
+        }
+        if bottom <= 0.0 && top > 0.0 {
+            self.note_slower_growth(slowest, re[0] == 0.0 && request.symmetry == Symmetry::Mirror, bottom == 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Says that growth slower than `slowest` was left out, if the user `asked` for it, or if there is some `on_axis`.
+    fn note_slower_growth(&mut self, slowest: f64, on_axis: bool, asked: bool) -> Result<()> {
+        let rate = slowest * self.problem().model.units().frequency();
+        let response = on_axis.then(|| self.counter.coarsest(slowest)).transpose()?;
+        let above = |response: &Deflated, rate: f64, level: f64| -> Result<usize> {
+            Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
+        };
+        // The translation has the eigenvalue 1 at ω = 0, and must not count.
+        if let Some(response) = response
+            && above(&response, 0.0, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?
+        {
+            let remedy = "give `search.im` a lower end above 0 to look for it";
+            let note = format!("the static response suggests a mode that grows more slowly than {rate:.1e}; {remedy}");
+            self.found.notes.push(note);
+        } else if asked {
+            self.found.notes.push(format!("modes that grow more slowly than {rate:.1e} were not looked for"));
+        }
+        Ok(())
+    }
+
+    fn upper(&mut self, region: Region) -> Result<()> {
+        let (mut doubt, mut off_axis) = (None, true);
+        if self.problem().symmetry() == Symmetry::Mirror {
+            if region.re[0] == 0.0 {
+                doubt = self.settle(true, |counter, level| counter.on_line(Track::Axis, region.im, level))?;
+            }
+            off_axis =
+                region.re[1] > 0.0 && !self.counter.coarsest(region.im[0].max(region.re[0]))?.plain.is_definite();
+        }
+        if off_axis {
+            doubt = self.settle(true, |counter, level| counter.in_upper(region.with_area(), level))?.or(doubt);
+        }
+        self.record(region, doubt);
+        Ok(())
+    }
+
+    /// Searches the stretch `re` of a gap. `im` is the height that this settles.
+    fn gap(&mut self, gap: [f64; 2], re: [f64; 2], im: [f64; 2]) -> Result<()> {
+        let span = [re[0].max(gap[0] * (1.0 + 1e-9)).max(tuning::GAP_START * re[1]), re[1].min(gap[1] * (1.0 - 1e-9))];
+        let doubt = self.settle(true, |counter, level| counter.on_line(Track::Gap(gap), span, level))?;
+        self.record(Region { re, im }, doubt);
+        let above = |root: &&Polished| {
+            let within = (re[0] - root.errors.total()..=re[1]).contains(&root.omega.re);
+            root.omega.im > 0.0 && root.omega.im <= -im[0] && within
+        };
+        let twin = |root: &Polished| Polished {
+            omega: root.omega.conj(),
+            vector: root.vector.conjugate(),
+            notes: vec!["this is the time reverse of the growing mode".into()],
+            ..root.clone()
+        };
+        let twins: Vec<_> = self.found.roots.iter().filter(above).map(twin).collect();
+        self.found.roots.extend(twins);
+        Ok(())
+    }
+
+    fn lower(&mut self, request: &Request, gaps: &[[f64; 2]], region: Region) -> Result<()> {
+        let (central, first_band) =
+            (self.problem().model.system().central_frequency(), self.planner().first_branch_point());
+        let re = request.range().unwrap_or([tuning::LOWER_START * first_band, first_band]);
+        let bottom = request.im.map_or(-tuning::LOWER_DEPTH * central, |im| im[0]);
+        let asked = request.re.is_some() && request.im.is_some();
+        let narrowest = (tuning::NARROWEST[0] * re[1]).min(tuning::NARROWEST[1] * central);
+        let cells = match self.planner().cells(Region { re, im: [bottom, region.im[1]] }.with_area(), asked, narrowest)
+        {
+            Ok(cells) => cells,
+            Err(obstacle) if request.im.is_none() => {
+                self.found.notes.push(format!("damped modes were not looked for: {obstacle}"));
+                return Ok(());
+            }
+            Err(obstacle) => {
+                let edges: Vec<f64> = [region.re[0]].into_iter().chain(gaps.concat()).chain([region.re[1]]).collect();
+                let bands = edges.as_chunks::<2>().0.iter().filter(|band| band[0] < band[1] || gaps.is_empty());
+                self.found.missed.extend(bands.map(|&re| (Region { re, ..region }, obstacle.clone())));
+                return Ok(());
+            }
+        };
+        let sizes = cells.reached.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0]));
+        let slowest = sizes.fold(central, f64::min);
+        for (done, &cell) in cells.reached.iter().enumerate() {
+            self.problem().monitor.report("counting", done, cells.reached.len())?;
+            self.cell(cell, slowest, asked, region.im[1])?;
+        }
+        if asked || (cells.reached.is_empty() && request.im.is_some()) {
+            let obstacle = self.planner().shortcoming();
+            self.found.missed.extend(cells.out_of_reach.into_iter().map(|part| (part, obstacle.clone())));
+        }
+        Ok(())
+    }
+
+    /// Searches one cell. If it is the solver's own choice, it is made shallower until that works.
+    fn cell(&mut self, mut cell: Cell, slowest: f64, asked: bool, top: f64) -> Result<()> {
+        for tries_left in (0..if asked { 1 } else { tuning::CELL_TRIES }).rev() {
+            let doubt =
+                self.settle(self.planner().converges(), |counter, level| counter.in_cell(cell, slowest, level))?;
+            let [bottom, lid] = cell.region.im;
+            if doubt.is_none() || tries_left == 0 {
+                self.record(Region { im: [bottom, lid.min(top)], ..cell.region }, doubt);
+                break;
+            }
+            cell.region.im[0] = (tuning::SHALLOWER * bottom).min(0.5 * (bottom + lid));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,158 @@
+//! The findings of a search, in the user's units and within the user's region.
+
+use num_complex::Complex64;
+
+use super::Region;
+use super::candidate::Polished;
+use super::findings::Findings;
+use super::request::Request;
+use super::result::{Mode, ModeKind, Modes, Rejected, Search, Unreached};
+use super::tuning::{LEAST_ERROR, SAME_REJECTED};
+use crate::Problem;
+use crate::geometry::{Symmetry, mirror_image};
+use crate::reason::{Obstacle, Rejection};
+use crate::response::dispersion::Track;
+use crate::response::planner::Planner;
+
+/// `counting` is the planner of the counts, whose basis may not be that of `planner`.
+pub(super) fn summarise(
+    planner: &Planner,
+    counting: &Planner,
+    search: &Search,
+    request: &Request,
+    found: Findings,
+) -> Modes {
+    let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
+    let mut modes: Vec<Mode> =
+        found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
+    modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
+    let shown = |regions: Vec<Region>| -> Vec<Region> {
+        let parts = regions.into_iter().flat_map(|region| request.unfold(region)).collect();
+        joined(parts).into_iter().map(|region| region.scaled(unit)).collect()
+    };
+
+    let (mut unreached, mut shortfalls) = (Vec::new(), Vec::new());
+    for (obstacle, regions) in by_obstacle(found.missed) {
+        let regions = shown(regions);
+        shortfalls.extend((!regions.is_empty()).then(|| format!("part of the region is out of reach: {obstacle}")));
+        unreached.extend(regions.into_iter().map(|region| Unreached::new(region, &obstacle)));
+    }
+    unreached.sort_by(|a, b| a.region.re[0].total_cmp(&b.region.re[0]));
+    let complete = unreached.is_empty() && request.guess.is_none();
+    let unconverged = modes.iter().filter(|mode| !mode.converged);
+    shortfalls.extend(unconverged.map(|mode| format!("the mode at {:.5} is not known to the tolerance", mode.omega)));
+    if request.guess.is_some() && modes.is_empty() {
+        shortfalls.push(match found.unreached_guess {
+            Some(obstacle) => format!("the guess is out of reach: {obstacle}"),
+            None => "no mode was found near the guess; search a region to count the roots there".into(),
+        });
+    }
+    shortfalls.extend(found.failed_translation.map(|failure| failure.to_string()));
+
+    let mut notes = found.notes;
+    notes.extend(planner.caveat().map(String::from));
+    notes.extend(
+        problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),
+    );
+    notes.extend(
+        problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")),
+    );
+    let pins = |problem: &Problem| (problem.basis, problem.size, problem.scale);
+    if modes.is_empty() && request.guess.is_none() && pins(problem) != pins(&counting.problem) {
+        notes.push("roots are counted in the solver's own basis; the pinned one only polishes them".into());
+    }
+
+    let first = modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.discretisation.clone());
+    Modes {
+        discretisation: first.unwrap_or_else(|| counting.for_line(0, 1.0).describe(&counting.problem)),
+        modes,
+        rejected: rejected(found.rejected, request, unit),
+        searched: match (search.re, search.im) {
+            (Some(re), Some(im)) if complete && im[0] != 0.0 => vec![Region { re, im }],
+            _ => shown(found.searched),
+        },
+        out_of_reach: unreached.iter().map(|part| part.region).collect(),
+        unreached,
+        complete,
+        shortfalls,
+        notes,
+    }
+}
+
+/// The regions of each obstacle, in the order in which the obstacles were met.
+fn by_obstacle(missed: Vec<(Region, Obstacle)>) -> Vec<(Obstacle, Vec<Region>)> {
+    let mut groups: Vec<(Obstacle, Vec<Region>)> = Vec::new();
+    for (region, obstacle) in missed {
+        match groups.iter_mut().find(|group| group.0 == obstacle) {
+            Some(group) => group.1.push(region),
+            None => groups.push((obstacle, vec![region])),
+        }
+    }
+    groups
+}
+
+/// Each false root once. Counts that overlap, or are made again, meet the same one.
+fn rejected(all: Vec<(Complex64, Rejection)>, request: &Request, unit: f64) -> Vec<Rejected> {
+    let mut distinct: Vec<(Complex64, Rejection)> = Vec::new();
+    for (omega, why) in all {
+        if distinct.iter().all(|known| (known.0 - omega).norm() > SAME_REJECTED * omega.norm()) {
+            distinct.push((omega, why));
+        }
+    }
+    distinct
+        .into_iter()
+        .map(|(omega, why)| Rejected::new(request.place(omega, 0.0).unwrap_or(omega) * unit, why))
+        .collect()
+}
+
+/// The same area with neighbours of equal height joined.
+fn joined(mut regions: Vec<Region>) -> Vec<Region> {
+    regions.sort_by(|a, b| a.re[0].total_cmp(&b.re[0]));
+    let mut whole: Vec<Region> = Vec::new();
+    for region in regions {
+        match whole.iter_mut().find(|left| left.im == region.im && left.re[1] >= region.re[0]) {
+            Some(left) => left.re[1] = left.re[1].max(region.re[1]),
+            None => whole.push(region),
+        }
+    }
+    whole
+}
+
+/// The root as a mode, if it or its mirror image is in the region.
+fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polished) -> Option<Mode> {
+    let neutral = root.omega == Complex64::ZERO;
+    // Two grids can agree by chance, so no claim goes far beyond what the resolution was chosen for.
+    let error =
+        if neutral { 0.0 } else { root.errors.total().max(LEAST_ERROR[0] * search.tolerance.min(LEAST_ERROR[1])) };
+    let mut omega = request.place(root.omega, error)?;
+    let paired = request.symmetry == Symmetry::Mirror;
+    if paired && request.guess.is_some_and(|guess| guess.re < 0.0) && omega.re > 0.0 {
+        omega = mirror_image(omega);
+    }
+    if paired && omega.re < 0.0 {
+        root.notes.push("its mirror image −ω* is a mode too, and the coefficients are that one's".into());
+    }
+    if request.place(root.omega, 0.0).is_none() {
+        root.notes.push("it lies on the border of the region, within its error".into());
+    }
+    if root.track == Track::Plane && omega.im.abs() <= error {
+        root.notes.push("the error is too large to tell growth from damping".into());
+    }
+    let converged = error <= search.tolerance;
+    root.notes.extend((!converged).then(|| format!("the error is set by {}", root.errors.largest())));
+    let unit = problem.model.units().frequency();
+    Some(Mode {
+        omega: omega * unit,
+        error: error * unit,
+        kind: match omega.im {
+            _ if neutral => ModeKind::Neutral,
+            im if im > 0.0 => ModeKind::Growing,
+            im if im < 0.0 => ModeKind::Damped,
+            _ => ModeKind::Oscillating,
+        },
+        converged,
+        note: (!root.notes.is_empty()).then(|| root.notes.join("; ")),
+        discretisation: root.setup.describe(problem),
+        coefficients: root.vector.iter().copied().collect(),
+    })
+}

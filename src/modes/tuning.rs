@@ -1,0 +1,83 @@
+//! The numbers that steer a search. Frequencies are in the solver's units.
+//!
+//! Those of the default region are conventions, and the manual states them. The rest were set by trial on the bundled
+//! configs and on the searches of the tests.
+
+/// The slowest growth that a search takes, unless it is asked for slower, and that over the top of a lower region.
+pub(super) const SLOWEST_GROWTH: f64 = 1e-3;
+pub(super) const SLOWEST_SHARE: f64 = 0.1;
+/// The default upper half-plane, over the fastest orbit: Re ω up to the first plus l times the second, and Im ω up to
+/// the third. Self-gravity cannot drive anything much faster.
+pub(super) const UPPER_EXTENT: [f64; 3] = [3.0, 0.5, 1.5];
+/// The default lower half-plane: Re ω from this share of the first band to its end, and this deep in central frequencies.
+pub(super) const LOWER_START: f64 = 1.0 / 64.0;
+pub(super) const LOWER_DEPTH: f64 = 0.45;
+/// No cell is tried within the lesser of this share of the region's width and this many central frequencies of Re ω = 0.
+pub(super) const NARROWEST: [f64; 2] = [1.0 / 128.0, 4e-3];
+/// A region round a gap is a window on it if it reaches under the axis by no more than this share of its Re ω.
+pub(super) const WINDOW_DEPTH: f64 = 0.05;
+/// A gap that starts at 0 is searched from this share of its end.
+pub(super) const GAP_START: f64 = 1e-3;
+/// How often a cell of the solver's own choice is tried, and the share of its depth that each next try keeps.
+pub(super) const CELL_TRIES: usize = 3;
+pub(super) const SHALLOWER: f64 = 0.6;
+/// With no mirror symmetry a count runs left of the imaginary axis by this share of its height, to hold the roots on it.
+pub(super) const OVERLAP: f64 = 0.05;
+
+/// How many levels of resolution a count may go through.
+pub(super) const LEVELS: usize = 4;
+/// A pinned size up to this, beyond l, has roots that are not those of a converged basis. At a poor scale, the second.
+pub(super) const SMALL_SIZES: [usize; 2] = [14, 40];
+/// A root within this share of its size from the border of a count may belong on either side.
+pub(super) const BORDER: f64 = 0.04;
+/// Two determinants may part within this share of its size from such a root.
+pub(super) const BESIDE_A_ROOT: f64 = 0.1;
+/// Two determinants agree if they are this close at two of these three places in a rectangle.
+pub(super) const AGREEMENT: f64 = 0.2;
+pub(super) const AGREEMENT_PLACES: [(f64, f64); 3] = [(0.3, 0.1), (0.9, 0.1), (0.6, 0.8)];
+/// Below this |ω| the translation makes both determinants small, and their ratio shows the basis, not the grid.
+pub(super) const NEAR_TRANSLATION: f64 = 0.3;
+/// The roots on the imaginary axis are divided out of a count whose left side is within this share of its height.
+pub(super) const NEAR_AXIS: f64 = 0.2;
+/// The distance from the end of a gap that the first count there is sized for, as a share, and the factor to each next.
+pub(super) const GAP_NEARNESS: [f64; 2] = [1e-2, 0.1];
+
+/// Rough roots closer than this share of their size are one: from neighbouring counts, and among the rejected.
+pub(super) const SAME_CANDIDATE: f64 = 2e-3;
+pub(super) const SAME_REJECTED: f64 = 1e-3;
+/// The accuracy of the response on which a guess is followed, and the relative tolerance of that root.
+pub(super) const GUESS_ACCURACY: f64 = 1e-2;
+pub(super) const GUESS_TOLERANCE: f64 = 1e-4;
+/// A guess within this angle of the imaginary axis starts on it, and a root within the second is on it.
+pub(super) const AXIS_ANGLES: [f64; 2] = [0.05, 1e-3];
+/// A guess within this share of its size from a gap starts in it, at least the second share of its width from its ends.
+pub(super) const NEAR_GAP: [f64; 2] = [0.1, 0.01];
+/// A root that is over this share of the guess's size away from it gets a note.
+pub(super) const FAR_FROM_GUESS: f64 = 0.5;
+/// A root is the displaced translation if their vectors overlap this well, and λ has risen by at most this many defects.
+pub(super) const TRANSLATION_OVERLAP: f64 = 0.8;
+pub(super) const TRANSLATION_RISE: f64 = 5.0;
+
+/// The most setups that a root is tried on, and the first so many of them that may miss it.
+pub(super) const ROUNDS: usize = 10;
+pub(super) const FORGIVEN_MISSES: usize = 2;
+/// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
+pub(super) const UNSETTLED: f64 = 0.05;
+/// A root further than this share of its size from the rough one is another root.
+pub(super) const STRAYED: f64 = 0.3;
+/// The share of the tolerance that Newton's method may leave.
+pub(super) const NEWTON_SHARE: f64 = 0.02;
+/// A round has cleared the noise of the grid if it left under this share of it.
+pub(super) const CLEARED: f64 = 0.3;
+/// The tail alone sets the error if it is over this share of it.
+pub(super) const DOMINANT: f64 = 0.8;
+/// What can be refined is not taken below this share of what cannot.
+pub(super) const FLOOR_SHARE: f64 = 0.3;
+/// A root of a method that does not converge stands if one that does has a root within this share of its size.
+pub(crate) const CONFIRMED: f64 = 0.02;
+/// The accuracy of a first look for that root.
+pub(super) const CONFIRMING_ACCURACY: f64 = 1e-4;
+/// The second of two close roots is looked for within this share of the size of the first.
+pub(super) const PARTNER_RADIUS: f64 = 0.2;
+/// Two grids can agree by chance, so no stated error is under this share of the tolerance, or of the second number.
+pub(super) const LEAST_ERROR: [f64; 2] = [0.1, 1e-3];

@@ -1,0 +1,164 @@
+//! Why a root is not a mode, or why part of a region was not searched.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A reason as one fixed word, for scripts. The sentence beside it is for people, and may change.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Code {
+    /// The root lies under the poles of the continued response, so on another sheet.
+    OtherSheet,
+    /// The root is gone at a higher resolution.
+    Vanishes,
+    /// The root keeps moving as the resolution rises.
+    Unsettled,
+    /// The root merges into another at a higher resolution.
+    Merges,
+    /// The basis does not converge at the pinned scale.
+    PoorScale,
+    /// The root is an artefact of the classical continuation.
+    Classical,
+    /// The model cannot be continued to these frequencies.
+    ModelNotAnalytic,
+    /// The pinned basis cannot be continued to these frequencies.
+    BasisNotAnalytic,
+    /// The pinned angle does not reach these frequencies.
+    PinnedAngle,
+    /// The frequencies lie deeper than any continuation reaches.
+    TooDeep,
+    /// The determinant is noise from the grid of orbits.
+    GridNoise,
+    /// Two responses count different numbers of roots.
+    CountsDiffer,
+    /// A root was counted but not located.
+    NotLocated,
+    /// A root is too close to the end of a range to tell on which side it lies.
+    RootAtEndpoint,
+    /// A root was counted, but did not stand as a mode.
+    Unverified,
+    /// The result was stored without a code, or with one that this version does not know.
+    #[default]
+    #[serde(other)]
+    Unknown,
+}
+
+/// A part of the error of a root.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Source {
+    Basis,
+    Tail,
+    Grid,
+    Rounding,
+    Data,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Basis => "the size of the basis; try another basis type or scale",
+            Self::Tail => "the number of harmonics",
+            Self::Grid => "the grid of orbits and the angle",
+            Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
+            Self::Data => "the resolution of the density table; give more rows or more digits",
+        })
+    }
+}
+
+/// Why a root of a discrete response is not a mode.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("it lies under a band of turned poles, so on another sheet or beyond reach")]
+    OtherSheet,
+    #[error("it is gone, or far away, at a higher resolution or another angle")]
+    Vanishes,
+    /// It moves by this share of its size.
+    #[error("it does not settle: it moves by {:.0} % with {}", 100.0 * .0.min(1.0), .1)]
+    Unsettled(f64, Source),
+    #[error("with a larger basis and a finer grid it merges into another root")]
+    Merges,
+    #[error("the basis does not converge to it at the pinned scale; leave `basis.scale` out")]
+    PoorScale,
+    /// No root of a converging method lies within this share of its size.
+    #[error(
+        "a false root of the classical continuation: it moves with the size of the basis, and the scaled continuation \
+         has no root within {:.0} %", 100.0 * .0
+    )]
+    Classical(f64),
+}
+
+/// Why the roots of a region could not be counted.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub(crate) enum Doubt {
+    #[error("the determinant there is noise from the grid of orbits")]
+    GridNoise,
+    #[error("two responses count {0} and {1} roots there")]
+    CountsDiffer(i64, i64),
+    #[error("only {0} of {1} roots could be located")]
+    NotLocated(usize, i64),
+    #[error("a root is too close to the end of the range to tell on which side it lies")]
+    RootAtEndpoint,
+    #[error("one of them could not be verified, as {0}")]
+    Unverified(Rejection),
+}
+
+/// Why frequencies are out of reach.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum Obstacle {
+    #[error(
+        "the model ({0}) has an edge or a kink in phase space, or is not analytic, so it cannot be turned into the \
+         complex plane; `evolve` shows its damping"
+    )]
+    ModelNotAnalytic(String),
+    #[error(
+        "the {0} basis cannot be turned into the complex plane; use clutton-brock, or see the damping with `evolve`"
+    )]
+    BasisNotAnalytic(&'static str),
+    #[error("the angle is pinned at 0; leave it out to reach damped frequencies")]
+    RealOrbitsPinned,
+    #[error("the turned poles lie above it at the pinned angle; leave the angle out")]
+    PinnedAngle,
+    #[error("the turned poles lie above it at every usable angle")]
+    TooDeep,
+    #[error("the roots could not be counted: {0}")]
+    Uncounted(Doubt),
+}
+
+/// How far from 1 the static response puts the eigenvalue that belongs to a displacement of the whole system.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+#[error(
+    "the model fails the translation check by {0:.1e}, so it is not self-consistent or cannot be resolved, and slow \
+     roots may be false; run `model` to see which check fails"
+)]
+pub(crate) struct FailedTranslation(pub f64);
+
+impl Rejection {
+    pub fn code(self) -> Code {
+        match self {
+            Self::OtherSheet => Code::OtherSheet,
+            Self::Vanishes => Code::Vanishes,
+            Self::Unsettled(..) => Code::Unsettled,
+            Self::Merges => Code::Merges,
+            Self::PoorScale => Code::PoorScale,
+            Self::Classical(_) => Code::Classical,
+        }
+    }
+}
+
+impl Obstacle {
+    pub fn code(&self) -> Code {
+        match self {
+            Self::ModelNotAnalytic(_) => Code::ModelNotAnalytic,
+            Self::BasisNotAnalytic(_) => Code::BasisNotAnalytic,
+            Self::RealOrbitsPinned | Self::PinnedAngle => Code::PinnedAngle,
+            Self::TooDeep => Code::TooDeep,
+            Self::Uncounted(Doubt::GridNoise) => Code::GridNoise,
+            Self::Uncounted(Doubt::CountsDiffer(..)) => Code::CountsDiffer,
+            Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,
+            Self::Uncounted(Doubt::RootAtEndpoint) => Code::RootAtEndpoint,
+            Self::Uncounted(Doubt::Unverified(_)) => Code::Unverified,
+        }
+    }
+}

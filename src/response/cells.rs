@@ -1,0 +1,83 @@
+//! Covers a part of the lower half-plane with rectangles, each with a deformation that reaches it.
+
+use super::Region;
+use super::method::{Method, Purpose};
+use super::setup::Deformation;
+
+/// A rectangle is split only if that could reach this share more of the region's area: if the user asked for the
+/// region, and if not. Set by trial, to keep the default search to a handful of rectangles.
+const WORTHWHILE: [f64; 2] = [0.003, 0.01];
+/// The top of a rectangle lies this share of its width above the axis, so that a weakly damped root is well inside.
+const HEADROOM: f64 = 0.2;
+/// A rectangle that is not reached whole is halved until its ends are within this ratio, as the floor scales with Re ω.
+const WIDEST: f64 = 2.01;
+
+/// A rectangle that one response reaches.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cell {
+    pub region: Region,
+    pub(super) deformation: Deformation,
+}
+
+/// A region in two parts.
+#[derive(Debug, Default)]
+pub(crate) struct Cells {
+    pub reached: Vec<Cell>,
+    pub out_of_reach: Vec<Region>,
+}
+
+struct Divider<'a> {
+    method: &'a (dyn Method + 'static),
+    asked: bool,
+    narrowest: f64,
+    /// The least area that is worth a split.
+    worthwhile: f64,
+    cells: Cells,
+}
+
+impl Cells {
+    /// Divides `region`, which has Re ω ≥ 0. Nothing left of `narrowest` is tried. Unless the user `asked` for this very
+    /// region, the deformations at which bases converge slowly are left alone.
+    pub(super) fn new(method: &(dyn Method + 'static), region: Region, asked: bool, narrowest: f64) -> Self {
+        let (mut edges, limit) = (vec![region.re[0]], region.re[1].min(method.highest()));
+        edges.extend(method.branch_points(limit).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]));
+        edges.push(region.re[1]);
+        let area = (region.re[1] - region.re[0]) * (region.im[1] - region.im[0]).min(region.re[1]);
+        let worthwhile = area * WORTHWHILE[usize::from(!asked)];
+        let mut divider = Divider { method, asked, narrowest, worthwhile, cells: Self::default() };
+        edges.windows(2).for_each(|strip| divider.cover(Region { re: [strip[0], strip[1]], ..region }));
+        divider.cells
+    }
+}
+
+impl Divider<'_> {
+    fn cover(&mut self, region: Region) {
+        let ([low, high], [bottom, top], asked) = (region.re, region.im, self.asked);
+        if (low <= 0.0 && high <= self.narrowest) || low >= self.method.highest() {
+            return self.cells.out_of_reach.push(region);
+        }
+        let lid = if top > 0.0 { top.max(HEADROOM * low.min(high - low)) } else { top };
+        let cell = |deformation, edge: f64| Cell { region: Region { im: [edge, lid], ..region }, deformation };
+        let whole = Region { im: [bottom, lid], ..region };
+        if let Some(deformation) = (low > 0.0).then(|| self.method.choose(Purpose::Count { asked }, whole)).flatten() {
+            return self.cells.reached.push(cell(deformation, bottom));
+        }
+        let choices = self.method.choices(Purpose::PartialCount { asked }, None);
+        let deepest = |re: [f64; 2]| {
+            let floors = choices.iter().filter(|_| re[0] > 0.0).map(|&d| (self.method.floor(d, re, lid), d));
+            let under = floors.filter(|(floor, _)| *floor < top.min(0.0)).map(|(floor, d)| (floor.max(bottom), d));
+            under.min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let edge_at = |re: f64| deepest([re; 2]).map_or(top, |best| best.0);
+        let best = deepest(region.re);
+        let (edge, wide) = (best.map_or(top, |best| best.0), high > WIDEST * low);
+        let middle = if wide { 0.5 * high } else { 0.5 * (low + high) };
+        // Where the floor slopes, narrower rectangles reach deeper.
+        let gain = || 0.5 * (high - low) * (edge - edge_at(low).min(edge_at(middle)).min(edge_at(high)));
+        if wide || gain() > self.worthwhile {
+            return [[low, middle], [middle, high]].into_iter().for_each(|re| self.cover(Region { re, ..region }));
+        }
+        self.cells.reached.extend(best.map(|(edge, deformation)| cell(deformation, edge)));
+        self.cells.out_of_reach.push(Region { im: [bottom, edge], ..region });
+    }
+}

@@ -1,0 +1,68 @@
+//! All that the mode finder sees of a response: Δ, M(ω) and its slope.
+
+use num_complex::Complex64;
+
+use crate::geometry::Symmetry;
+use crate::numerics::linear::{Factors, Matrix, Vector};
+
+/// Where a root may move.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Track {
+    /// Anywhere that the response holds.
+    Plane,
+    /// Along the positive imaginary axis, where the mirror symmetry makes M real.
+    Axis,
+    /// Along a gap in the real frequencies.
+    Gap([f64; 2]),
+}
+
+/// The sum vᵀM(ω)v, taken apart.
+pub(crate) struct Projection {
+    /// The derivative of the sum with respect to the [`Symmetry::variable`].
+    pub slope: Complex64,
+    /// The share of each |n1|, with no weight for the tail.
+    pub(super) harmonics: Vec<Complex64>,
+}
+
+/// The dispersion relation det[Δ − M(ω)] = 0 at one resolution, for Re ω ≥ 0 and in the solver's units.
+pub(crate) trait Dispersion: Send + Sync {
+    /// Δ.
+    fn gram(&self) -> &Matrix;
+
+    /// M(ω), which is complex symmetric.
+    fn matrix(&self, omega: Complex64) -> Matrix;
+
+    /// M(ω) without the spikes that single orbits give it close to the real axis. It is good enough to count roots.
+    fn smoothed(&self, omega: Complex64) -> Matrix;
+
+    /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
+    fn project(&self, v: &Vector, omega: Complex64) -> Projection;
+
+    /// What M itself leaves out of a projection, as far as that is known.
+    fn correction(&self, projection: &Projection) -> Complex64;
+
+    /// A bound on what a projection lacks after its correction.
+    fn truncation_error(&self, projection: &Projection) -> f64;
+
+    fn symmetry(&self) -> Symmetry;
+
+    /// Whether it holds under the real axis too, and not only above it and round the gaps.
+    fn is_continued(&self) -> bool;
+
+    /// Whether ω² is real at every root, and each eigenvalue of Δ⁻¹M is monotonic in it.
+    fn is_definite(&self) -> bool;
+
+    fn size(&self) -> usize {
+        self.gram().nrows()
+    }
+
+    /// ln det[Δ − `m`], for a matrix of this response or a leading block of one.
+    fn log_determinant(&self, m: &Matrix) -> Complex64 {
+        Factors::new(self.gram().view((0, 0), m.shape()) - m).log_determinant()
+    }
+
+    /// vᵀM′(ω)v.
+    fn derivative(&self, v: &Vector, omega: Complex64) -> Complex64 {
+        self.project(v, omega).slope * self.symmetry().derivative(omega)
+    }
+}

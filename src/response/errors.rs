@@ -1,0 +1,63 @@
+//! The error of a root, source by source, and the resolution that would lower it.
+
+use super::pins::MOST_HARMONICS;
+use super::setup::Setup;
+use super::tuning::{ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID};
+use crate::Problem;
+use crate::reason::Source;
+
+/// Bounds on the distance from the true root.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Errors {
+    pub basis: f64,
+    pub tail: f64,
+    /// The grid of orbits, the points along each, and their deformation.
+    pub grid: f64,
+    /// Rounding, which an ill-conditioned Gram matrix amplifies, and the end of the iteration.
+    pub rounding: f64,
+    /// The resolution of the table that the model was made from.
+    pub data: f64,
+}
+
+impl Errors {
+    pub fn total(&self) -> f64 {
+        self.basis + self.tail + self.grid + self.rounding + self.data
+    }
+
+    pub fn largest(&self) -> Source {
+        let sources = [
+            (self.basis, Source::Basis),
+            (self.tail, Source::Tail),
+            (self.grid, Source::Grid),
+            (self.rounding, Source::Rounding),
+            (self.data, Source::Data),
+        ];
+        sources.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Source::Grid, |source| source.1)
+    }
+}
+
+impl Setup {
+    /// The same with more of whatever keeps the sum of the `errors` above `target`.
+    pub fn grown(self, problem: &Problem, errors: Errors, target: f64) -> Self {
+        if errors.basis + errors.tail + errors.grid <= target {
+            return self;
+        }
+        let factor = |error: f64, power: f64| {
+            let excess = 3.0 * error / target;
+            if excess > 1.0 { (OVERSHOOT * excess).powf(1.0 / power).clamp(GROWTH[0], GROWTH[1]) } else { 1.0 }
+        };
+        let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
+        // Noise from the grid passes for an error in the basis or the tail, and off real orbits more of either adds to it.
+        let noise = errors.grid * if self.is_real() { 1.0 } else { GRID_NOISE };
+        let own = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
+        let [by_basis, by_tail, by_grid] = ERROR_POWERS;
+        let size = problem.size.unwrap_or(scaled(self.size, factor(own(errors.basis), by_basis), LARGEST_AUTOMATIC));
+        let harmonics = scaled(self.harmonics, factor(own(errors.tail), by_tail), MOST_HARMONICS / 2);
+        let harmonics = problem.harmonics.unwrap_or(harmonics);
+        // More functions and more harmonics both vary faster across phase space.
+        let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
+        let sensitive = !self.is_real() || problem.model.system().radius().is_some();
+        let grid = factor(errors.grid, by_grid).max(more.powf(MESH_POWERS[usize::from(sensitive)]));
+        Self { size, harmonics, ..self.finer(if grid == 1.0 { GROWTH[0] } else { grid }) }
+    }
+}

@@ -1,0 +1,171 @@
+//! Chooses and builds the responses of a mode search, so that the search need not know how M is continued.
+
+use num_complex::Complex64;
+
+use super::Region;
+use super::cells::{Cell, Cells};
+use super::dispersion::{Dispersion, Track};
+use super::method::{self, Method, Opened, Purpose};
+use super::poles::Poles;
+use super::setup::{Deformation, Setup};
+use super::tuning::{self, FIRST_TRY_BYTES, KEPT_BYTES, RESPONSE_BYTES, USUAL_SLOPE};
+use crate::reason::Obstacle;
+use crate::{Problem, Result};
+
+/// A check's deformation must hold even if it is changed this many times as far.
+const VARIATION_SAFETY: f64 = 3.0;
+/// A setup that is over the budget from the start may still grow by this factor.
+const OVERRUN: f64 = 1.1;
+
+/// A problem and its way of continuing. Cloning is cheap. All is in the solver's units and has Re ω ≥ 0.
+#[derive(Clone)]
+pub(crate) struct Planner {
+    pub problem: Problem,
+    method: Opened,
+}
+
+impl Planner {
+    pub fn new(problem: &Problem) -> Self {
+        Self { problem: problem.clone(), method: method::open(problem) }
+    }
+
+    /// The same with the basis left to the solver. It reaches no further than this one.
+    pub fn with_any_basis(&self) -> Self {
+        Self { problem: self.problem.with_any_basis(), method: self.method.clone() }
+    }
+
+    /// The same by a method that converges, and with all that it would not share left to the solver.
+    pub fn converging(&self) -> Self {
+        Self::new(&Problem { classical: false, size: None, angle: None, ..self.problem.clone() })
+    }
+
+    /// The way of continuing, or why there is none.
+    pub fn method(&self) -> std::result::Result<&(dyn Method + 'static), Obstacle> {
+        self.method.as_deref().map_err(Obstacle::clone)
+    }
+
+    /// Whether the continued roots converge with the size of the basis.
+    pub fn converges(&self) -> bool {
+        self.method.as_ref().ok().is_none_or(|method| method.converges())
+    }
+
+    /// The same for the roots of `setup`.
+    pub fn converges_with(&self, setup: Setup) -> bool {
+        setup.is_real() || self.converges()
+    }
+
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.method.as_ref().ok()?.caveat()
+    }
+
+    /// Why a frequency that no setup serves is out of reach.
+    pub fn shortcoming(&self) -> Obstacle {
+        self.method().map_or_else(|obstacle| obstacle, Method::shortcoming)
+    }
+
+    /// The end of the first band of orbital frequencies, or the central frequency if that is lower.
+    pub fn first_branch_point(&self) -> f64 {
+        let central = self.problem.model.system().central_frequency();
+        self.method.iter().flat_map(|method| method.branch_points(central)).next().unwrap_or(central)
+    }
+
+    /// See [`Cells::new`].
+    pub fn cells(&self, region: Region, asked: bool, narrowest: f64) -> std::result::Result<Cells, Obstacle> {
+        Ok(Cells::new(self.method()?, region, asked, narrowest))
+    }
+
+    /// The first setup to try for a relative `accuracy` near `omega`, or `None` if that is out of reach.
+    pub fn for_root(&self, omega: Complex64, track: Track, accuracy: f64) -> Option<Setup> {
+        let problem = &self.problem;
+        let setup = match track {
+            Track::Axis => Setup::new(problem, tuning::AXIS_EASE * accuracy, omega.norm()),
+            Track::Gap([low, high]) => {
+                Setup::new(problem, accuracy, (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }))
+            }
+            Track::Plane => {
+                let (setup, slope) = (Setup::new(problem, accuracy, omega.norm()), omega.im / omega.re.abs());
+                let method = self.method().ok().filter(|_| slope < USUAL_SLOPE);
+                match method.and_then(|method| Some((method, method.choose(Purpose::Root, Region::point(omega))?))) {
+                    Some((method, deformation)) => method.fitted(problem, setup, deformation, Purpose::Root),
+                    None if slope > 0.0 => setup.crowded(slope),
+                    None => return None,
+                }
+            }
+        };
+        Some(setup.within(problem, FIRST_TRY_BYTES))
+    }
+
+    /// The setup of a count at one `level` of resolution, on a line, for frequencies down to the size `frequency`.
+    pub fn for_line(&self, level: usize, frequency: f64) -> Setup {
+        let [first, factor] = tuning::COUNT_ACCURACY;
+        Setup::new(&self.problem, first * factor.powi(level as i32), frequency)
+    }
+
+    /// The same round a rectangle of the upper half-plane.
+    pub fn for_upper(&self, level: usize, region: Region) -> Setup {
+        let mut setup = self.for_line(level, region.im[0].max(region.re[0]));
+        setup.mesh.rows *= tuning::UPPER_COUNT_MESH[0];
+        setup.mesh.columns *= tuning::UPPER_COUNT_MESH[1];
+        Setup { terms: 1, ..setup }
+    }
+
+    /// The same round a cell. `slowest` is the least |ω| that any cell of the search will meet.
+    pub fn for_cell(&self, level: usize, cell: Cell, slowest: f64) -> Result<Setup> {
+        let (problem, purpose) = (&self.problem, Purpose::Count { asked: true });
+        let mut setup = self.method()?.fitted(problem, self.for_line(level, slowest), cell.deformation, purpose);
+        if problem.harmonics.is_none() {
+            // A cell that ends on a branch point has no more bands under it than one that ends just short of it.
+            let bands = (0.999 * cell.region.re[1] / problem.model.system().central_frequency()) as usize;
+            setup.harmonics += tuning::HARMONICS_PER_BAND * bands;
+        }
+        Ok(setup)
+    }
+
+    /// See [`Setup::reduced`].
+    pub fn reduced(&self, setup: Setup) -> Setup {
+        match &self.method {
+            Ok(method) if !setup.is_real() => method.reduced(&self.problem, setup),
+            _ => setup.reduced(&self.problem),
+        }
+    }
+
+    /// The two setups of a count: `setup` within the memory of a first try, and a second opinion.
+    pub fn pair(&self, setup: Setup) -> [Setup; 2] {
+        let setup = setup.within(&self.problem, FIRST_TRY_BYTES);
+        [setup, self.reduced(setup)]
+    }
+
+    /// The setup that shows the error of the grid at a root `omega` of `setup`: coarser, and deformed by another amount.
+    pub fn for_check(&self, setup: Setup, omega: Complex64) -> Setup {
+        let method = self.method().ok().filter(|_| !setup.is_real());
+        let variation = method.map_or(0.0, |method| method.variation(&self.problem, setup));
+        let changed = |by: f64| Deformation { amount: setup.deformation.amount + by, ..setup.deformation };
+        let safe = |&by: &f64| self.holds(Setup { deformation: changed(VARIATION_SAFETY * by), ..setup }, omega);
+        Setup {
+            deformation: changed([-variation, variation].into_iter().find(safe).unwrap_or(0.0)),
+            terms: setup.terms.max(tuning::TERMS) - 1,
+            ..setup.finer(tuning::CHECK_MESH)
+        }
+    }
+
+    /// Whether a root of `setup` at `omega` lies on the sheet that is reached straight down from above.
+    pub fn holds(&self, setup: Setup, omega: Complex64) -> bool {
+        let exactly = Deformation { margin: 0.0, ..setup.deformation };
+        setup.is_real() || self.method().is_ok_and(|method| method.holds(exactly, omega))
+    }
+
+    /// Whether the memory allows a step from `setup` to `next`.
+    pub fn affords(&self, setup: Setup, next: Setup) -> bool {
+        next.bytes(&self.problem) <= RESPONSE_BYTES.max(OVERRUN * setup.bytes(&self.problem))
+    }
+
+    /// Whether the response of `setup` is small enough to keep for later.
+    pub fn is_worth_keeping(&self, setup: Setup) -> bool {
+        setup.bytes(&self.problem) < KEPT_BYTES
+    }
+}
+
+/// Does the orbit work of one response.
+pub(crate) fn build(problem: &Problem, setup: Setup) -> Result<Box<dyn Dispersion>> {
+    Ok(Box::new(Poles::build(problem, setup)?))
+}

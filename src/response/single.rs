@@ -1,0 +1,284 @@
+//! One response for the user to evaluate.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::dispersion::Dispersion;
+use super::merged::Merged;
+use super::method::{self, Method, Purpose};
+use super::pins::check_tolerance;
+use super::poles::Poles;
+use super::settle::settle;
+use super::setup::{Deformation, Setup};
+use super::tuning::USUAL_SLOPE;
+use super::{Discretisation, Region};
+use crate::basis::Basis;
+use crate::geometry::folded;
+use crate::numerics::analytic;
+use crate::refinement::MEMORY;
+use crate::{Error, Monitor, Problem, Result};
+
+/// From this many frequencies on, merging the poles saves time. By the benchmark of a map.
+const MANY: usize = 200;
+/// The errors allowed in merging poles, and in sharing a polynomial among close frequencies.
+const MERGING: f64 = 1e-13;
+const SHARING: f64 = 1e-10;
+/// The least frequency that the grid is sized for, over the central one: near a gap, and elsewhere. Set by trial.
+const NEARNESS: [f64; 2] = [1e-3, 0.01];
+/// A response is still good at this share of the margin, and of the slope, that it was sized for. Set by trial.
+const LEAST_MARGIN: f64 = 0.4;
+const LEAST_SLOPE: f64 = 0.5;
+
+/// M(ω) at one angle and on one grid of orbits. The orbit work is done once, and each frequency is then cheap.
+///
+/// Only its grid is checked: [`crate::modes::find`] gets a full error from several responses. A frequency at which the
+/// sum would be noise, or on another sheet, is refused.
+///
+/// ```
+/// use kalnajs::{Complex64, Problem, model::Model, response::{Region, Response}};
+///
+/// let region = Region::new([0.12, 0.9], [-0.24, 0.1]);
+/// let response = Response::new(&Problem::new(Model::isochrone(), 0), Some(region), 1e-4)?;
+/// assert!(response.determinant(Complex64::new(0.5, -0.1))?.norm() > 0.1);
+/// assert!(response.determinant(Complex64::new(0.01, -0.5)).is_err());
+/// # Ok::<(), kalnajs::Error>(())
+/// ```
+pub struct Response {
+    problem: Problem,
+    /// For Re ω ≥ 0, or for the image of the left half-plane, or for both. There is at least one.
+    halves: Vec<Half>,
+}
+
+/// The response over Re ω ≥ 0, in the solver's units.
+struct Half {
+    /// Whether it serves the left and the right half-plane of the user's problem.
+    sides: [bool; 2],
+    poles: Poles,
+    /// The same poles, merged for the region.
+    merged: Option<Merged>,
+    domain: Domain,
+    /// ln det Δ.
+    gram_log: Complex64,
+    grid_change: f64,
+}
+
+/// Where a response holds.
+enum Domain {
+    /// Above the deformed poles.
+    Continued(Arc<dyn Method>, Deformation),
+    /// Where Im ω is at least `slope` times Re ω, and over and under the gaps.
+    Real { slope: f64, gaps: Vec<[f64; 2]> },
+}
+
+impl Response {
+    /// A response that holds over all of `region`, with a resolution that suits roots known to `tolerance`.
+    ///
+    /// The orbits are real if that will do, and turned if not. With no region they are real unless the angle is pinned.
+    pub fn new(problem: &Problem, region: Option<Region>, tolerance: f64) -> Result<Self> {
+        problem.validate()?;
+        check_tolerance("tolerance", tolerance)?;
+        if region.is_some_and(|r| ![r.re, r.im].iter().all(|[low, high]| low <= high && (high - low).is_finite())) {
+            return Err(Error::input("region", "each range must be finite and run from low to high"));
+        }
+        let region = region.map(|region| region.scaled(problem.model.units().frequency().recip()));
+        let mut halves = Vec::new();
+        if let Some(reflection) = problem.reflection() {
+            let (left, right) = (region.map(Region::mirrored), region);
+            for (problem, region, sides) in [(problem, right, [false, true]), (&reflection, left, [true, false])] {
+                if region.is_none_or(|region| region.right_half().is_some()) {
+                    halves.push(Half::new(problem, region.and_then(Region::right_half), tolerance, sides)?);
+                }
+            }
+        } else {
+            halves.push(Half::new(problem, region.map(Region::folded), tolerance, [true; 2])?);
+        }
+        Ok(Self { problem: problem.clone(), halves })
+    }
+
+    /// The largest change of the determinant D on a coarser grid of orbits, over max(|D|, 1), at a few frequencies
+    /// spread over the region. It overstates the error of the grid there, and leaves out the basis and the harmonics.
+    pub fn grid_change(&self) -> f64 {
+        self.halves.iter().map(|half| half.grid_change).fold(0.0, f64::max)
+    }
+
+    /// The numerical choices.
+    pub fn discretisation(&self) -> Discretisation {
+        self.halves[0].poles.setup.describe(&self.problem)
+    }
+
+    /// The basis at its real scale. On turned orbits M belongs to this basis with the scale turned by the angle.
+    pub fn basis(&self) -> Result<Basis> {
+        let choices = self.discretisation();
+        Basis::new(choices.basis, self.problem.l, choices.size, choices.scale)
+    }
+
+    /// Whether this response holds at `omega`.
+    pub fn reaches(&self, omega: Complex64) -> bool {
+        self.half_for(omega).is_some()
+    }
+
+    /// M(ω), which is complex symmetric. For Re ω < 0 it is M(−ω*)*.
+    pub fn matrix(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
+        let m = self.checked(omega)?.matrix(self.in_solver(omega));
+        Ok(if omega.re < 0.0 { m.conjugate() } else { m })
+    }
+
+    /// det[Δ − M(ω)] / det Δ.
+    pub fn determinant(&self, omega: Complex64) -> Result<Complex64> {
+        let half = self.checked(omega)?;
+        Ok(unfolded(half.determinant(&half.matrix(self.in_solver(omega))), omega))
+    }
+
+    /// [`Response::determinant`] at many frequencies, in parallel.
+    ///
+    /// For hundreds of them, far poles are merged and close frequencies share a polynomial. That changes the values by
+    /// about 1e-10 of their size nearby.
+    pub fn determinants(&self, omegas: &[Complex64]) -> Result<Vec<Complex64>> {
+        self.determinants_with(omegas, &self.problem.monitor)
+    }
+
+    /// As [`Response::determinants`], with a `monitor` that stops this call alone.
+    pub fn determinants_with(&self, omegas: &[Complex64], monitor: &Monitor) -> Result<Vec<Complex64>> {
+        let serves_all = |half: &&Half| omegas.iter().all(|&omega| half.serves(omega));
+        let Some(half) = self.halves.iter().find(serves_all).filter(|_| omegas.len() >= MANY) else {
+            return omegas.par_iter().map(|&omega| monitor.check().and_then(|()| self.determinant(omega))).collect();
+        };
+        // A check of the whole array is far cheaper than one of each frequency.
+        let points: Vec<Complex64> = omegas.iter().map(|&omega| self.in_solver(omega)).collect();
+        let (all, finite) = (Region::hull(points.iter().copied()), points.iter().all(|omega| omega.is_finite()));
+        if !matches!(&half.domain, Domain::Continued(method, deformation) if finite && method.covers(*deformation, all))
+        {
+            omegas.par_iter().try_for_each(|&omega| self.checked(omega).map(drop))?;
+        }
+        let merged = Merged::new(&half.poles, &points, MERGING, monitor)?;
+        let exact = |omega| monitor.check().map(|()| half.determinant(&merged.matrix(omega)));
+        let values = analytic::values(&points, SHARING, exact)?;
+        Ok(values.into_iter().zip(omegas).map(|(value, &omega)| unfolded(value, omega)).collect())
+    }
+
+    fn in_solver(&self, omega: Complex64) -> Complex64 {
+        folded(omega) / self.problem.model.units().frequency()
+    }
+
+    fn half_for(&self, omega: Complex64) -> Option<&Half> {
+        self.halves.iter().find(|half| half.serves(omega) && half.domain.holds(self.in_solver(omega)))
+    }
+
+    fn checked(&self, omega: Complex64) -> Result<&Half> {
+        self.problem.monitor.check()?;
+        let remedy = "build one for a region that holds it";
+        self.half_for(omega)
+            .ok_or_else(|| Error::OutOfReach(format!("this response does not hold at ω = {omega}; {remedy}")))
+    }
+}
+
+/// The value at `omega`, from that at its image in the right half-plane.
+fn unfolded(value: Complex64, omega: Complex64) -> Complex64 {
+    if omega.re < 0.0 { value.conj() } else { value }
+}
+
+impl std::fmt::Debug for Response {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Response").field(&self.discretisation()).finish()
+    }
+}
+
+impl Half {
+    fn new(problem: &Problem, region: Option<Region>, tolerance: f64, sides: [bool; 2]) -> Result<Self> {
+        let (central, domain) = (problem.model.system().central_frequency(), Domain::new(problem, region)?);
+        let slowest = match &domain {
+            Domain::Real { gaps, .. } if !gaps.is_empty() => NEARNESS[0] * central,
+            _ => region.map_or(0.0, |region| region.distance(Complex64::ZERO)).max(NEARNESS[1] * central),
+        };
+        let setup = Setup::new(problem, tolerance, slowest).uncorrected(problem);
+        let setup = match &domain {
+            Domain::Continued(method, deformation) => method.fitted(problem, setup, *deformation, Purpose::Region),
+            Domain::Real { slope, .. } => setup.crowded(*slope),
+        };
+        if matches!(domain, Domain::Real { slope, .. } if slope < USUAL_SLOPE) && setup.bytes(problem) > MEMORY {
+            return Err(Error::OutOfReach(
+                "the region comes too close to the real axis for real orbits; raise its lower edge".into(),
+            ));
+        }
+        let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * central)], |region| region.lattice(3, 0.1));
+        let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
+        let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
+        let merged = region.map(|region| Merged::new(&poles, &region.lattice(64, -0.005), MERGING, &problem.monitor));
+        Ok(Self { sides, merged: merged.transpose()?, poles, domain, gram_log, grid_change })
+    }
+
+    fn serves(&self, omega: Complex64) -> bool {
+        self.sides[usize::from(omega.re >= 0.0)]
+    }
+
+    fn matrix(&self, omega: Complex64) -> DMatrix<Complex64> {
+        let merged = self.merged.as_ref().filter(|merged| merged.holds(omega));
+        merged.map_or_else(|| self.poles.matrix(omega), |merged| merged.matrix(omega))
+    }
+
+    fn determinant(&self, m: &DMatrix<Complex64>) -> Complex64 {
+        (self.poles.log_determinant(m) - self.gram_log).exp()
+    }
+}
+
+impl Domain {
+    fn new(problem: &Problem, region: Option<Region>) -> Result<Self> {
+        let gaps = problem.gaps();
+        let in_a_gap = |region: &Region| gaps.iter().any(|gap| gap[0] <= region.re[0] && region.re[1] < gap[1]);
+        let slope = region.filter(|region| !in_a_gap(region)).map_or(USUAL_SLOPE, |region| {
+            if region.re[1] == 0.0 && region.im[0] >= 0.0 {
+                USUAL_SLOPE
+            } else {
+                (region.im[0] / region.re[1]).min(USUAL_SLOPE)
+            }
+        });
+        let pinned = problem.angle.is_some_and(|angle| angle > 0.0);
+        if !pinned && slope >= USUAL_SLOPE {
+            return Ok(Self::Real { slope, gaps });
+        }
+        let continued = method::open(problem).map_err(Error::from).and_then(|method| {
+            let choice = match region {
+                Some(region) => method.choose(Purpose::Region, region),
+                None => method.choices(Purpose::Region, None).first().copied(),
+            };
+            let remedy = "keep it between two branch points and clear of the negative imaginary axis";
+            let failure = || Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}"));
+            Ok(Self::Continued(method, choice.ok_or_else(failure)?))
+        });
+        continued.or_else(|failure| if slope > 0.0 && !pinned { Ok(Self::Real { slope, gaps }) } else { Err(failure) })
+    }
+
+    fn holds(&self, omega: Complex64) -> bool {
+        let reached = || match self {
+            Self::Continued(method, deformation) => {
+                method.holds(Deformation { margin: LEAST_MARGIN * deformation.margin, ..*deformation }, omega)
+            }
+            Self::Real { slope, gaps } => {
+                omega.im >= LEAST_SLOPE * slope * omega.re
+                    || gaps.iter().any(|gap| (gap[0]..gap[1]).contains(&omega.re))
+            }
+        };
+        omega.is_finite() && (omega == Complex64::ZERO || reached())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn merged_poles_give_the_plain_sum_within_and_around_the_region() {
+        let region = Region::new([0.3, 1.8], [-0.2, 0.2]);
+        let response = Response::new(&Problem::new(Model::plummer(), 0), Some(region), 1e-3).unwrap();
+        let merged = response.halves[0].merged.as_ref().unwrap();
+        assert!(region.lattice(5, 0.1).into_iter().all(|omega| merged.holds(omega)));
+        for omega in region.lattice(15, -0.1).into_iter().filter(|&omega| response.reaches(omega)) {
+            let exact = response.halves[0].poles.matrix(omega);
+            assert!((response.matrix(omega).unwrap() - &exact).norm() < 1e-9 * exact.norm(), "{omega}");
+        }
+    }
+}

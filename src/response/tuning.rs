@@ -1,0 +1,134 @@
+//! The numbers that set the resolution and the memory of a response.
+//!
+//! They decide the first try and the steps from it, and so the cost. The error of a result is measured afterwards, and
+//! rests on none of them. Unless a number says otherwise, it was set by trial on the bundled configs.
+
+use crate::refinement::MEMORY;
+
+/// A resolution that grows in proportion to the digits asked for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PerDigit {
+    pub slope: f64,
+    pub offset: f64,
+    pub least: f64,
+}
+
+impl PerDigit {
+    pub fn at(self, digits: f64) -> f64 {
+        (self.slope * digits + self.offset).max(self.least)
+    }
+}
+
+// `benches/calibrate` fits these four again, from the least resolution that gives each number of digits.
+/// The basis functions, beyond l.
+pub(crate) const SIZE: PerDigit = PerDigit { slope: 3.0, offset: 4.0, least: 1.0 };
+/// The harmonics beyond l of an infinite model, whose tail is summed.
+pub(crate) const HARMONICS: PerDigit = PerDigit { slope: 2.5, offset: 1.5, least: 1.0 };
+/// The same for a finite model, whose sum is cut.
+pub(crate) const FINITE_HARMONICS: PerDigit = PerDigit { slope: 3.3, offset: -1.0, least: 1.0 };
+/// The density of the mesh of orbits.
+pub(crate) const MESH: PerDigit = PerDigit { slope: 0.13, offset: 0.27, least: 0.65 };
+
+/// The range of accuracies that these serve.
+pub(super) const ACCURACIES: [f64; 2] = [1e-12, 1e-2];
+/// The density of points along an orbit.
+pub(super) const ANOMALIES: PerDigit = PerDigit { slope: 0.03, offset: 0.3, least: 0.42 };
+/// The same at least, where the last basis functions count as much as the first.
+pub(super) const THOROUGH_ANOMALIES: f64 = 0.8;
+/// The fewest harmonics beyond 2l, so that the tail has some to be fitted to.
+pub(super) const FEWEST_HARMONICS: usize = 8;
+/// The harmonics to add for each band under a frequency, as the series of the tail begins well after those.
+pub(super) const HARMONICS_PER_BAND: usize = 3;
+/// The terms of the tail in the matrix, and the digits from which it gets one more.
+pub(super) const TERMS: usize = 3;
+pub(super) const ANOTHER_TERM_DIGITS: f64 = 7.5;
+/// The terms that correct a root: one for each digit, from the first of these to the second, or the third for a table.
+pub(super) const ROOT_TERMS: [usize; 3] = [4, 9, 5];
+/// With no correction a matrix needs a fifth more harmonics for each root term from the first of these to the second.
+pub(super) const UNCORRECTED_TERMS: [usize; 2] = [3, 7];
+/// A pole is left out if it adds less than this share of the accuracy, itself no looser than the second number.
+pub(super) const NEGLIGIBLE: [f64; 2] = [5e-5, 1e-3];
+/// The share of that threshold where the last basis functions count, and the power of the mesh with which it falls.
+pub(super) const THOROUGH_NEGLIGIBLE: f64 = 0.02;
+pub(super) const NEGLIGIBLE_POWER: i32 = 8;
+
+/// A cusp needs this many times the functions.
+pub(super) const CUSP_SIZE: f64 = 1.5;
+/// The functions grow as this power of the misfit of a pinned scale.
+pub(super) const MISFIT_POWER: f64 = 0.8;
+/// A finite model's mesh grows in proportion to the size beyond this many functions, up to this factor.
+pub(super) const EDGE_SIZE: f64 = 15.0;
+pub(super) const MOST_EDGE_FACTOR: f64 = 4.0;
+/// A basis with more functions than this amplifies the errors of the grid and of the tail.
+pub(super) const LARGE_SIZE: usize = 33;
+/// The most basis functions that the solver chooses by itself.
+pub(super) const LARGEST_AUTOMATIC: usize = 160;
+
+/// A finite model gets a Bessel basis if its core is over this share of its radius.
+pub(super) const BESSEL_CORE: f64 = 0.1;
+/// In a cusp, this share of the half-mass radius stands for the geometric mean of it and the core radius.
+pub(super) const CUSP_MIDDLE: f64 = 0.4;
+/// The scale of a basis over that mean: as a rule, in an anisotropic model, and for Laguerre functions.
+pub(super) const SCALES: [f64; 3] = [1.1, 1.3, 0.4];
+/// A pinned scale within this factor of the solver's own does no harm.
+pub(super) const HARMLESS_MISFIT: f64 = 2.0;
+
+/// The least Im ω / |Re ω| that real orbits serve on the usual grid.
+pub(crate) const USUAL_SLOPE: f64 = 0.8;
+/// The slopes below which the rows and the columns of real orbits grow as 1/slope, and the most that they grow.
+pub(super) const CROWDING_SLOPES: [f64; 2] = [1.2, 0.36];
+pub(super) const MOST_CROWDING: f64 = 100.0;
+/// Below this slope each resonance is rough, and the tail gets few terms.
+pub(crate) const ROUGH_SLOPE: f64 = 0.3;
+/// The least arg ω at which real orbits act as a continuum, times the density of the rows of their grid.
+pub(crate) const ROW_SPACING: f64 = 0.4;
+/// On the imaginary axis no pole is near and no basis is turned, so an accuracy this much looser gives the same error.
+pub(super) const AXIS_EASE: f64 = 20.0;
+
+/// The accuracy of the first count, and the factor to each next one.
+pub(super) const COUNT_ACCURACY: [f64; 2] = [1e-3, 0.01];
+/// The factors on the rows and the columns of a count that runs close above the real axis.
+pub(super) const UPPER_COUNT_MESH: [f64; 2] = [3.5, 1.2];
+/// The mesh of the response that checks a root, and of one that is a second opinion on everything.
+pub(super) const CHECK_MESH: f64 = 0.86;
+pub(super) const REDUCED_MESH: f64 = 0.8;
+/// That second opinion drops one in this many of the functions, and of the harmonics beyond l.
+pub(super) const REDUCED_PARTS: [usize; 2] = [4, 5];
+
+/// The errors of the basis, the tail and the grid are taken to fall as these powers of their resolution.
+pub(super) const ERROR_POWERS: [f64; 3] = [7.0, 5.0, 14.0];
+/// A source that is over its third of the target aims at this many times below that.
+pub(super) const OVERSHOOT: f64 = 2.0;
+/// The least and the greatest factor by which a resolution grows in one round.
+pub(super) const GROWTH: [f64; 2] = [1.2, 1.7];
+/// The mesh follows the functions and harmonics to this power: as a rule, and off the real orbits or at an edge.
+pub(super) const MESH_POWERS: [f64; 2] = [0.4, 0.7];
+/// Off the real orbits an error in the grid can pass for one this many times larger in the basis or the tail.
+pub(crate) const GRID_NOISE: f64 = 8.0;
+/// A grid whose error is under this share of the target is not the cause of any other.
+pub(super) const QUIET_GRID: f64 = 0.1;
+
+/// The memory at which the refinement of a response stops. A result, its check and a count are held at once.
+pub(crate) const RESPONSE_BYTES: f64 = MEMORY / 3.0;
+/// A first try leaves room to be refined.
+pub(crate) const FIRST_TRY_BYTES: f64 = RESPONSE_BYTES / 2.0;
+/// A response up to this size is kept for the next count that asks for it.
+pub(super) const KEPT_BYTES: f64 = RESPONSE_BYTES / 20.0;
+/// The memory that a response may take at all, where the user has pinned its size.
+pub(super) const MOST_BYTES: f64 = 4e9;
+
+/// The points along an orbit.
+pub(super) mod sampling {
+    /// Orbits beyond this many scales, times the cube of the density, weigh too little to be worth more points.
+    pub const FAR: f64 = 500.0;
+    /// The values of sin²(η/2) at which the wavenumber of the basis is looked at.
+    pub const PLACES: [f64; 7] = [0.002, 0.01, 0.04, 0.12, 0.3, 0.55, 0.8];
+    /// A harmonic runs faster in the anomaly by this times √e, or, on round orbits, times a line in e.
+    pub const ECCENTRIC_WAVE: f64 = 1.8;
+    pub const ROUND_LINE: [f64; 2] = [1.6, 0.1];
+    /// The share of the basis's wavenumber that is followed, at unit density, up to this many functions.
+    pub const FOLLOWED: f64 = 1.25;
+    pub const SMALL_SIZE: f64 = 26.0;
+    /// The points beyond those that the waves need, at unit density: always, for each unit of e, and for each wave.
+    pub const SPARE: [f64; 3] = [9.0, 8.0, 0.15];
+}

@@ -1,0 +1,41 @@
+//! Takes coefficients to δΦ and δρ in the user's units.
+
+use std::f64::consts::PI;
+
+use crate::basis::Basis;
+use crate::response::setup::Setup;
+use crate::{Problem, Result};
+
+pub(super) struct Probes {
+    /// The basis at the user's scale.
+    pub basis: Basis,
+    /// The radius beyond which there are no stars.
+    edge: f64,
+    g: f64,
+}
+
+impl Probes {
+    pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
+        let (units, edge) = (problem.model.units(), problem.model.system().radius());
+        Ok(Self {
+            basis: Basis::new(setup.kind, problem.l, setup.size, setup.scale * units.length)?,
+            edge: edge.map_or(f64::INFINITY, |edge| edge * units.length),
+            g: units.g,
+        })
+    }
+
+    /// Outside a finite model δΦ falls exactly as r^−(l+1), and at l = 0 it vanishes, as no mass is added.
+    pub fn potential(&self, r: f64) -> Vec<f64> {
+        let factor = match self.basis.l() {
+            _ if r < self.edge => 1.0,
+            0 => 0.0,
+            l => (self.edge / r).powi(l as i32 + 1),
+        };
+        self.basis.potentials(r.min(self.edge)).into_iter().map(|phi| phi * factor).collect()
+    }
+
+    pub fn density(&self, r: f64) -> Vec<f64> {
+        let density = |rho: f64| if r < self.edge { rho / (4.0 * PI * self.g) } else { 0.0 };
+        self.basis.densities(r).into_iter().map(density).collect()
+    }
+}

@@ -1,0 +1,105 @@
+//! The values of a map, each checked against a coarser response.
+
+use num_complex::Complex64;
+
+use super::cover::{Cover, Grid};
+use super::result::Patch;
+use super::sheet::Sheet;
+use crate::refinement::{Goal, Latest, refine};
+use crate::response::method::Opened;
+use crate::{Problem, Result};
+
+/// A point at which two responses differ by more than this share of the determinant is noise, and is left out.
+const NOISE: f64 = 0.1;
+/// A patch is refined until it is well clear of that, or has been tried on this many grids. Set by trial.
+const CLEAN: Goal = Goal { tolerance: 0.3 * NOISE, rounds: 3 };
+
+/// The determinant at (|Re ω|, Im ω), row by row.
+pub(super) struct Plane {
+    pub values: Vec<Option<Complex64>>,
+    pub owners: Vec<Option<u8>>,
+    pub patches: Vec<Patch>,
+    /// How many points were left out as noise.
+    noisy: usize,
+}
+
+impl Plane {
+    pub fn new(problem: &Problem, grid: &Grid, covers: Vec<Cover>) -> Result<Self> {
+        let count = grid.re.len() * grid.im.len();
+        let mut plane = Self { values: vec![None; count], owners: vec![None; count], patches: Vec::new(), noisy: 0 };
+        for (index, Cover { sheet, points }) in (0..).zip(covers) {
+            let omegas: Vec<Complex64> = points.iter().map(|&point| grid.at(point)).collect();
+            let attempt = |sheet: &Sheet| {
+                let checked = checked_values(problem, sheet, &omegas)?;
+                let error =
+                    checked.iter().map(|point| point.1).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+                Ok(Latest { value: (checked, sheet.clone()), error })
+            };
+            let (checked, sheet) = refine(sheet, CLEAN, attempt, |sheet, _, _| Ok(sheet.finer(problem)))?.value;
+            let mut error = 0.0_f64;
+            for (point, (value, difference)) in points.into_iter().zip(checked) {
+                if difference <= NOISE {
+                    (plane.values[point], plane.owners[point]) = (Some(value), Some(index));
+                    error = error.max(difference);
+                } else {
+                    plane.noisy += 1;
+                }
+            }
+            plane.patches.push(Patch::new(problem, &sheet, &omegas, error));
+        }
+        Ok(plane)
+    }
+
+    /// Why points have no value.
+    pub fn losses(&self, problem: &Problem, opened: &Opened) -> Vec<String> {
+        let unreached = self.values.iter().filter(|value| value.is_none()).count() - self.noisy;
+        let cause = match opened {
+            Err(obstacle) => obstacle.to_string(),
+            Ok(_) if problem.angle.is_some() => {
+                "the turned poles lie above them at the pinned angle; leave the angle out".into()
+            }
+            Ok(method) if !method.converges() => {
+                "the angle that they need turns this many functions to noise; pin fewer".into()
+            }
+            Ok(_) => "the turned poles lie above them, or too near, at the angles of the map".into(),
+        };
+        let losses =
+            [(unreached, cause.as_str()), (self.noisy, "there the determinant changes with the grid of orbits")];
+        let describe =
+            |(count, cause)| format!("{count} of the {} points of the map have no value: {cause}", self.values.len());
+        losses.into_iter().filter(|loss| loss.0 > 0).map(describe).collect()
+    }
+
+    /// `seams` says whether the determinant jumps from one patch to the next.
+    pub fn notes(&self, seams: bool) -> impl Iterator<Item = String> {
+        let jumps = "no one angle reaches all of the map, and the determinant's value jumps where the angle changes";
+        let above = "close to the real axis the map is extrapolated from above, which blurs the edges of the bands";
+        let notes = [(seams, jumps), (self.patches.iter().any(|patch| patch.extrapolated), above)];
+        notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned())
+    }
+}
+
+impl Patch {
+    fn new(problem: &Problem, sheet: &Sheet, omegas: &[Complex64], error: f64) -> Self {
+        let extrapolated = omegas.iter().any(|&omega| sheet.is_lifted(omega));
+        Self { discretisation: sheet.setup.describe(problem), error, extrapolated }
+    }
+}
+
+/// The determinant at each of `omegas`, and its relative difference from that of a coarser response.
+fn checked_values(problem: &Problem, sheet: &Sheet, omegas: &[Complex64]) -> Result<Vec<(Complex64, f64)>> {
+    let values = sheet.determinants(problem, omegas)?;
+    let others = sheet.second(problem, true).determinants(problem, omegas)?;
+    // Near a root the difference is measured against the usual size of the determinant.
+    let usual = median(values.iter().step_by(1 + values.len() / 500).map(|value| value.norm_sqr()));
+    let compared = |(value, other): (Complex64, Complex64)| {
+        (value, ((value - other).norm_sqr() / value.norm_sqr().max(usual)).sqrt())
+    };
+    Ok(values.into_iter().zip(others).map(compared).collect())
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}

@@ -1,0 +1,31 @@
+//! Tests of whole searches along paths that the public interface does not reach.
+
+mod calibration;
+mod components;
+mod no_symmetry;
+
+use crate::model::{Model, ModelKind, ModelSpec};
+use crate::modes::{Mode, Modes, Search, find};
+use crate::{Complex64, Problem};
+
+fn model(kind: ModelKind, set: impl FnOnce(&mut ModelSpec)) -> Model {
+    let mut spec = ModelSpec::new(kind);
+    set(&mut spec);
+    spec.build().unwrap()
+}
+
+/// A search that falls short in nothing.
+fn done(problem: &Problem, search: &Search) -> Modes {
+    let found = find(problem, search).unwrap();
+    assert!(found.shortfalls.is_empty() && found.complete == search.guess.is_none(), "{found:#?}");
+    found
+}
+
+/// Each of `expected`, a frequency and its error, is one of `modes`, and there are no others.
+fn assert_same(modes: &[Mode], expected: &[(Complex64, f64)]) {
+    let found: Vec<_> = modes.iter().map(|mode| (mode.omega, mode.error)).collect();
+    assert!(!expected.is_empty() && found.len() == expected.len(), "{found:?} are not {expected:?}");
+    for (omega, error) in expected {
+        assert!(found.iter().any(|mode| (mode.0 - omega).norm() <= mode.1 + error), "{omega} is not in {found:?}");
+    }
+}
