@@ -10,6 +10,8 @@ mod map;
 mod models;
 mod program;
 mod radial;
+mod released;
+mod released_api;
 mod response;
 mod sweep;
 mod tables;
