@@ -1,7 +1,10 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: baseline, budgets, threads, scaling, kernel. The exit code is 1 if an answer is wrong or a target
-is missed.
+Parts, by default all: baseline, budgets, threads, scaling, kernel, release. The exit code is 1 if an answer is wrong or
+a target is missed.
+
+`release` compares with the program of the last release, which is built from git unless the variable
+KALNAJS_RELEASE_PROGRAM gives its path.
 """
 
 import json
@@ -21,11 +24,20 @@ RADIAL, ORBIT = 0.15535686 - 0.20352754j, 0.0478727j
 RADIAL_FROM_GUESS = "modes isochrone search.guess=0.15-0.2i"
 ORBIT_FROM_GUESS = "modes radial-orbit-plummer search.guess=0+0.05i"
 LARGE = f"{ORBIT_FROM_GUESS} basis.type=clutton-brock basis.scale=5 numerics.harmonics=10 basis.size=100"
+PINNED = f"{RADIAL_FROM_GUESS} basis.size=16 numerics.harmonics=16"
+EVOLUTIONS = [f"evolve {name} evolve.time=50" for name in ("evolve-isochrone", "landau-damping")]
+THREADED = ["modes isochrone search.tolerance=1e-9", "evolve landau-damping evolve.time=200"]
+# A job, and the key that makes one of its sizes larger.
+MORE_FUNCTIONS = f"{ORBIT_FROM_GUESS} basis.size=24", "basis.size=240"
+MORE_ORBITS = f"{PINNED} search.tolerance=1e-3", "search.tolerance=1e-12"
+MORE_POINTS = "map isochrone-map", "map.points=632,633"
+MORE_STEPS = "evolve landau-damping evolve.time=50 evolve.step=0.25", "evolve.step=0.025"
 
 
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     output: bytes
 
@@ -33,10 +45,10 @@ class Run:
         return json.loads(self.output)
 
 
-def run(job: str, threads: int | None = None) -> Run:
+def run(job: str, threads: int | None = None, program: Path = PROGRAM, configs: Path = Path("configs")) -> Run:
     """One whole process. A job is a command, the name of a bundled config, and any keys to set."""
     command, config, *keys = job.split()
-    arguments = [str(PROGRAM), command, f"configs/{config}.toml", "--json", "--quiet"]
+    arguments = [str(program), command, f"{configs}/{config}.toml", "--json", "--quiet"]
     arguments += [f"--set={key}" for key in keys] + ([f"--threads={threads}"] if threads else [])
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
@@ -47,7 +59,8 @@ def run(job: str, threads: int | None = None) -> Run:
         if process.returncode:
             raise SystemExit(f"`{job}` exited with {process.returncode}")
         output.seek(0)
-        return Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read())
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        return Run(seconds, usage.ru_utime + usage.ru_stime, megabytes, output.read())
 
 
 def typical(job: str, repeats: int = 5, threads: int | None = None) -> Run:
@@ -108,7 +121,7 @@ def budgets() -> list[bool]:
     searches += " radial-orbit-dejonghe radial-orbit-table dipole dipole-ten-harmonics quadrupole polytrope king"
     jobs = [(f"modes {name}", 2, 200) for name in ("isochrone", "plummer")]
     jobs += [(f"modes {name}", 5, 500) for name in searches.split()]
-    jobs += [(f"evolve {name} evolve.time=50", 5, 500) for name in ("evolve-isochrone", "landau-damping")]
+    jobs += [(job, 5, 500) for job in EVOLUTIONS]
     results = []
     for job, seconds, megabytes in [*jobs, (LARGE, 1, 500)]:
         ours = typical(job, 3)
@@ -120,7 +133,7 @@ def budgets() -> list[bool]:
 def threads() -> list[bool]:
     heading("Run", "One thread", "Two threads", "Ratio")
     results = []
-    for job in ("modes isochrone search.tolerance=1e-9", "evolve landau-damping evolve.time=200"):
+    for job in THREADED:
         times = [(run(job, 1).seconds, run(job, 2).seconds) for _ in range(7)]
         ratio = median(one / two for one, two in times)
         medians = [f"{median(side):.2f} s" for side in zip(*times, strict=True)]
@@ -138,16 +151,14 @@ def scaling() -> list[bool]:
     def points(result: Any) -> float:
         return float(len(result["re"]) * len(result["im"]))
 
-    pinned = f"{RADIAL_FROM_GUESS} basis.size=16 numerics.harmonics=16"
-    span = "evolve landau-damping evolve.time=50"
     pairs = [
-        ("Basis functions", f"{ORBIT_FROM_GUESS} basis.size=24", "basis.size=240", method("size"), 3),
-        ("Orbits", f"{pinned} search.tolerance=1e-3", "search.tolerance=1e-12", method("orbits"), 1),
-        ("Map points", "map isochrone-map", "map.points=632,633", points, 1),
-        ("Output steps", f"{span} evolve.step=0.25", "evolve.step=0.025", lambda result: float(len(result["t"])), 1),
+        ("Basis functions", MORE_FUNCTIONS, method("size"), 3),
+        ("Orbits", MORE_ORBITS, method("orbits"), 1),
+        ("Map points", MORE_POINTS, points, 1),
+        ("Output steps", MORE_STEPS, lambda result: float(len(result["t"])), 1),
     ]
     results = []
-    for name, job, change, size, power in pairs:
+    for name, (job, change), size, power in pairs:
         small, large = typical(job), typical(f"{job} {change}", 3)
         sizes = size(small.json()), size(large.json())
         ratio, limit = large.seconds / small.seconds, (sizes[1] / sizes[0]) ** power
@@ -175,8 +186,43 @@ def kernel() -> list[bool]:
     return [row(name, f"{rate:.1f}", f"{rate / peak:.0%}") for name, rate in json.loads(ours).items()]
 
 
+def in_turn(job: str, programs: list[Path], configs: Path) -> list[tuple[float, float]]:
+    """The least CPU time and the least wall time of each program. Short runs vary most, so they are repeated most."""
+    times: list[list[tuple[float, float]]] = [[] for _ in programs]
+    start = time.perf_counter()
+    for turn in range(40):
+        if turn >= 5 and time.perf_counter() - start > 4:
+            break
+        for side in sorted(range(len(programs)), reverse=turn % 2 == 1):
+            done = run(job, program=programs[side], configs=configs)
+            times[side].append((done.cpu_seconds, done.seconds))
+    return [(min(cpu for cpu, _ in side), min(wall for _, wall in side)) for side in times]
+
+
+def release() -> list[bool]:
+    """Every job of the other parts and every bundled config, against the last release and on its own configs."""
+    stored = max(Path("tests/released").glob("format-*"), key=lambda folder: int(folder.name.removeprefix("format-")))
+    released = os.environ.get("KALNAJS_RELEASE_PROGRAM")
+    if not released:
+        build = ["scripts/build-release", json.loads((stored / "release.json").read_bytes())["commit"]]
+        released = subprocess.run(build, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+    bundled = sorted((stored / "results" / "configs").glob("*.json"))
+    jobs = [f"{json.loads(result.read_bytes())['command']} {result.stem}" for result in bundled]
+    jobs += [RADIAL_FROM_GUESS, ORBIT_FROM_GUESS, LARGE, *EVOLUTIONS, *THREADED]
+    for job, change in (MORE_FUNCTIONS, MORE_ORBITS, MORE_POINTS, MORE_STEPS):
+        jobs += [job, f"{job} {change}"]
+
+    heading("Run", "CPU time", "Ratio", "Wall time", "Ratio")
+    results = []
+    for job in dict.fromkeys(jobs):
+        pairs = list(zip(*in_turn(job, [Path(released), PROGRAM], stored / "configs"), strict=True))
+        cells = [cell for old, new in pairs for cell in (f"{1e3 * old:.1f} to {1e3 * new:.1f} ms", f"{new / old:.2f}")]
+        results.append(row(f"`{job}`", *cells, holds=all(new <= 1.10 * old for old, new in pairs)))
+    return results
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, kernel)}
+    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, kernel, release)}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)
