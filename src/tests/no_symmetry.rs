@@ -101,7 +101,7 @@ fn a_response_a_residue_and_a_comparison_hold_on_the_left() {
     let [paired, apart] =
         [&problem, &signed].map(|problem| Residue::of(problem, &done(problem, &search).modes[0], &profile).unwrap());
     assert!((paired.value - apart.value).norm() <= paired.error + apart.error, "{paired:?} {apart:?}");
-    let comparison = Comparison::new([BasisKind::CluttonBrock], [12], [1.0]);
+    let comparison = Comparison::new(&[BasisKind::CluttonBrock], &[12], &[1.0]);
     let [paired, apart] =
         [&problem, &signed].map(|problem| converge(problem, &search, &comparison).unwrap().series[0].clone());
     assert!(
