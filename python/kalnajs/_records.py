@@ -24,7 +24,7 @@ _R = TypeVar("_R", bound="Record")
 _hints: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints)
 
 
-@dataclass_transform(eq_default=False)
+@dataclass_transform(eq_default=False, field_specifiers=(dataclasses.field,))
 class Record:
     """Makes each subclass a frozen dataclass with a short `repr`."""
 
@@ -32,7 +32,8 @@ class Record:
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={brief(value)}' for name, value in vars(self).items())})"
+        shown = (item for item in vars(self).items() if item[1] is not None or item[0] not in _defaulted(type(self)))
+        return f"{type(self).__name__}({', '.join(f'{name}={brief(value)}' for name, value in shown)})"
 
 
 def brief(value: object) -> str:
@@ -44,12 +45,22 @@ def brief(value: object) -> str:
     return f"{value:.8g}" if isinstance(value, float | complex) else repr(value)
 
 
+def _defaulted(cls: Any) -> set[str]:
+    """The fields that have a default."""
+    missing = (dataclasses.MISSING, dataclasses.MISSING)
+    return {field.name for field in dataclasses.fields(cls) if (field.default, field.default_factory) != missing}
+
+
 def decode(cls: type[_R], fields: dict[str, Any]) -> _R:
-    """The record with these JSON `fields`. Others are ignored, and one that may be None may be missing."""
+    """The record with these JSON `fields`. Others are ignored.
+
+    One that may be None may be missing, and so may one with a default, which results of earlier releases lack.
+    """
     values = {}
     for name, hint in _hints(cls).items():
-        optional = type(None) in typing.get_args(hint)
-        values[name] = _value(hint, fields.get(name) if optional else fields[name])
+        if name in fields or name not in _defaulted(cls):
+            optional = type(None) in typing.get_args(hint)
+            values[name] = _value(hint, fields.get(name) if optional else fields[name])
     return cls(**values)
 
 

@@ -158,3 +158,14 @@ def test_the_program_writes_the_same_files(root, region, tmp_path):
     assert printed == result.table
     assert (tmp_path / "a/modes.csv").read_text() == (tmp_path / "b/modes.csv").read_text()
     assert_array_equal(kalnajs.load(tmp_path / "a").omega, result.omega)
+
+
+def test_what_is_out_of_reach_and_what_is_rejected_have_codes():
+    with pytest.warns(kalnajs.NotDoneWarning, match="out of reach"):
+        edged = kalnajs.modes(kalnajs.King(w0=5), re=(20, 30), im=(-9, -8))
+    assert [region.code for region in edged.out_of_reach] == ["model-not-analytic"]
+    assert "cannot be turned" in edged.out_of_reach[0].reason
+    region = {"re": (0.12, 0.9), "im": (-0.24, 0.1)}
+    classical = kalnajs.modes(kalnajs.Isochrone(), continuation="classical", **region)
+    assert {root.code for root in classical.rejected} == {"classical"}
+    assert classical.searched[0].code is None

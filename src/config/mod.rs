@@ -70,6 +70,7 @@ impl Config {
     /// Reads an object of sections, such as the `settings` of a result, or a whole result.
     ///
     /// `null` stands for a key that is left out. Pass NaN and infinity as the strings `"nan"` and `"inf"`.
+    #[doc(hidden)]
     pub fn from_json(sections: &Value) -> Result<Self> {
         Self::assemble(source::from_json(sections, None)?, Path::new(""), &[])
     }
@@ -95,6 +96,7 @@ impl Config {
     }
 
     /// Gives the dotted `key` a new value, as [`Config::set`] does.
+    #[doc(hidden)]
     pub fn set_value(&mut self, key: &str, value: &Value) -> Result<()> {
         self.replace(key, value, None)
     }

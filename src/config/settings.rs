@@ -17,6 +17,7 @@ pub(crate) struct Settings {
 
 impl Config {
     /// The keys that were given or inherited, as the object of sections that [`Config::from_json`] reads.
+    #[doc(hidden)]
     pub fn to_json(&self) -> Value {
         self.settings().to_json()
     }

@@ -1,16 +1,20 @@
 //! Keeps each finished point of a sweep on disk, so that a rerun need not repeat it.
 
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use siphasher::sip::SipHasher13;
 
 use super::files::File;
 use crate::modes::{self, Modes, Search};
 use crate::{Config, Problem, Result};
+
+/// The first release whose answers are still trusted. Raise it only when stored answers may be wrong: every point is
+/// then found again.
+const TRUSTED_SINCE: &str = "0.1.0";
 
 /// The `points` folder within an output folder.
 pub(super) struct Journal<'a> {
@@ -27,27 +31,34 @@ struct Record {
     answer: Modes,
 }
 
-fn digest(value: impl Hash) -> String {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    format!("{:016x}", hasher.finish())
+/// The digests are part of the stored format, so the hash and the framing of its input are fixed here.
+fn digest(parts: [&[u8]; 2]) -> String {
+    format!("{:016x}", SipHasher13::new().hash(&parts.concat()))
+}
+
+fn file_digest(bytes: Vec<u8>) -> String {
+    digest([&(bytes.len() as u64).to_le_bytes(), &bytes])
+}
+
+fn text_digest(text: &str) -> String {
+    digest([text.as_bytes(), &[0xff]])
 }
 
 impl<'a> Journal<'a> {
     pub fn new(folder: &'a Path, config: &Config) -> Result<Self> {
-        let table_digest = config.get::<String>("model.file")?.and_then(|path| fs::read(path).ok()).map(digest);
+        let table_digest = config.get::<String>("model.file")?.and_then(|path| fs::read(path).ok()).map(file_digest);
         Ok(Self { folder, table_digest, reused: AtomicUsize::new(0) })
     }
 
     /// The modes of the point that `config` sets: from its record if that is whole and matches, or else found and kept.
     pub fn find(&self, config: &Config, problem: &Problem, search: &Search) -> Result<Modes> {
         let question = json!({
-            "version": env!("CARGO_PKG_VERSION"),
+            "version": TRUSTED_SINCE,
             "settings": config.settings().to_json(),
             "guess": search.guess.map(|guess| [guess.re, guess.im]),
             "table": self.table_digest,
         });
-        let name = format!("points/{}.json", digest(question.to_string()));
+        let name = format!("points/{}.json", text_digest(&question.to_string()));
         let kept =
             fs::read(self.folder.join(&name)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
         if let Some(record) = kept.filter(|record| record.question == question) {

@@ -140,7 +140,7 @@ fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
     let mut files = lists(&found.modes, &found.rejected)?;
     files.extend(Figure::new(format!("Modes: {}", heading(problem)), planes(found)).files("modes")?);
     for (index, mode) in found.modes.iter().enumerate() {
-        files.extend(shape::files(problem, mode, &format!("mode-{}", index + 1))?);
+        files.extend(shape::files(problem, mode, &heading(problem), &format!("mode-{}", index + 1))?);
     }
     Ok(files)
 }

@@ -10,7 +10,7 @@ use crate::study::Shape;
 use crate::{Problem, Result};
 
 /// The shape, its coefficients and its figure, in files that begin with `stem`. None if the mode has no shape.
-pub(super) fn files(problem: &Problem, mode: &Mode, stem: &str) -> Result<Vec<File>> {
+pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -> Result<Vec<File>> {
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
     let turned = shape.angle != 0.0;
     let header = ["r", "ray_angle", "potential_re", "potential_im", "density_re", "density_im"];
@@ -40,11 +40,8 @@ pub(super) fn files(problem: &Problem, mode: &Mode, stem: &str) -> Result<Vec<Fi
         true => format!("On the turned ray r e^{{iφ}} with φ = {}, not at real radii.", significant(shape.angle, 4)),
         false => "At real radii.".into(),
     };
-    let title = format!(
-        "{}: ω = {}\n{place} Scaled to δΦ = GM/b at its peak.",
-        super::modes::heading(problem),
-        frequency(mode.omega, mode.error)
-    );
+    let title =
+        format!("{heading}: ω = {}\n{place} Scaled to δΦ = GM/b at its peak.", frequency(mode.omega, mode.error));
     let panels = [panel("potential δΦ", &shape.potential), panel("density δρ", &shape.density)];
     files.extend(Figure::new(title, panels).files(&name)?);
     Ok(files)

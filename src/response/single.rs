@@ -141,6 +141,7 @@ impl Response {
     }
 
     /// As [`Response::determinants`], with a `monitor` that stops this call alone.
+    #[doc(hidden)]
     pub fn determinants_with(&self, omegas: &[Complex64], monitor: &Monitor) -> Result<Vec<Complex64>> {
         let serves_all = |half: &&Half| omegas.iter().all(|&omega| half.serves(omega));
         let Some(half) = self.halves.iter().find(serves_all).filter(|_| omegas.len() >= MANY) else {

@@ -45,6 +45,14 @@ fn needed(problem: &Problem, values: &[f64], vary: impl Fn(Setup, f64) -> Setup)
     DIGITS.map(|digits| values[errors.iter().take_while(|&&error| error <= 10f64.powf(-digits)).count().max(1) - 1])
 }
 
+/// A sharp `setup` as it would be if [`MESH`] gave `density`.
+fn with_density(mut setup: Setup, density: f64) -> Setup {
+    let factor = density / MESH.at(-SHARP.log10());
+    setup.mesh.rows *= factor;
+    setup.mesh.columns *= factor;
+    setup
+}
+
 /// The least-squares slope through the greatest need at each number of digits, raised until it meets them all.
 fn envelope(needs: &[[f64; 5]]) -> [f64; 2] {
     let most: Vec<f64> = (0..DIGITS.len()).map(|i| needs.iter().map(|need| need[i]).fold(0.0, f64::max)).collect();
@@ -72,9 +80,7 @@ fn refit() {
     let harmonics = |problem: &Problem| {
         needed(problem, &counts, |setup, cut| Setup { harmonics: cut as usize + problem.l, ..setup })
     };
-    let mesh = |problem: &Problem| {
-        needed(problem, &densities, |setup, density| setup.finer(density / MESH.at(-SHARP.log10())))
-    };
+    let mesh = |problem: &Problem| needed(problem, &densities, |setup, density| with_density(setup, density));
     let report = |name: &str, used: PerDigit, problems: &[Problem], need: &dyn Fn(&Problem) -> [f64; 5]| {
         let needs: Vec<_> = problems.iter().map(need).collect();
         let [slope, offset] = envelope(&needs);

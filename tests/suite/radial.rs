@@ -5,7 +5,7 @@
 use kalnajs::basis::BasisKind;
 use kalnajs::model::{Model, Units};
 use kalnajs::modes::{ModeKind, Modes, Search, find};
-use kalnajs::{Complex64, Error, Problem};
+use kalnajs::{Code, Complex64, Error, Problem};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -121,6 +121,10 @@ fn the_rest_of_a_region_partly_out_of_reach_is_searched() {
     for (re, im) in [([-0.9, 0.9], [-0.24, 0.1]), ([0.12, 0.9], [-2.0, 0.1])] {
         let result = case.finds(&Search::region(re, im).with_tolerance(1e-4));
         assert!(!result.complete && !result.shortfalls.is_empty());
+        assert!(result.unreached.iter().all(|part| part.code == Code::TooDeep && !part.reason.is_empty()));
+        let stored = serde_json::to_value(&result).unwrap();
+        assert_eq!(stored["out_of_reach"][0]["code"], "too-deep");
+        assert_eq!(serde_json::from_value::<kalnajs::modes::Modes>(stored).unwrap(), result);
         let parts = result.searched.iter().chain(&result.out_of_reach);
         let area: f64 = parts.map(|part| (part.re[1] - part.re[0]) * (part.im[1] - part.im[0])).sum();
         assert!((area - (re[1] - re[0]) * (im[1] - im[0])).abs() < 1e-12, "{result:#?}");

@@ -32,10 +32,12 @@ class Discretisation(Record):
 
 
 class Region(Record):
-    """A rectangle of complex frequencies."""
+    """A rectangle of complex frequencies. One that is out of reach has a `reason`, and the same as a one-word `code`."""
 
     re: tuple[float, float]
     im: tuple[float, float]
+    reason: str | None = None
+    code: str | None = None
 
 
 class Root(Record):
@@ -63,10 +65,11 @@ class Mode(Root):
 
 
 class Rejected(Record):
-    """A root of the discretised problem that is not a mode, and why."""
+    """A root of the discretised problem that is not a mode, with the `reason`, and the same as a one-word `code`."""
 
     omega: complex
     reason: str
+    code: str = "unknown"
 
 
 class Result(Record):

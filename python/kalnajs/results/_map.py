@@ -1,6 +1,7 @@
 """The result of `map`."""
 
 from collections.abc import Iterable
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from .._arrays import Complexes, Reals
 from .._records import Record
 from ._axes import axes, with_legend
-from ._base import Discretisation, Spectrum
+from ._base import Discretisation, Region, Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +49,7 @@ class MapResult(Spectrum):
     patches: list[Patch]
     susceptibility: Susceptibility
     nyquist: Nyquist
+    out_of_reach: list[Region] = field(default_factory=list)
 
     @property
     def determinant(self) -> Complexes:

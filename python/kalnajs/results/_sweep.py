@@ -1,6 +1,7 @@
 """The result of `sweep`."""
 
 from collections.abc import Iterable
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +28,7 @@ class SweepPoint(Record):
     notes: list[str]
     failure: str | None
     frequency_unit: float | None
+    out_of_reach: list[Region] = field(default_factory=list)
 
     def __repr__(self) -> str:
         found = self.failure or ", ".join(repr(mode) for mode in self.modes) or "no mode found"
