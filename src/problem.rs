@@ -85,6 +85,11 @@ impl Problem {
         self.geometry().holds_translation() && self.model.system().is_free()
     }
 
+    /// Whether a pinned size or cut defines the problem.
+    pub(crate) fn is_truncated(&self) -> bool {
+        self.size.is_some() || self.harmonics.is_some()
+    }
+
     /// The same problem with the basis left to the solver.
     pub(crate) fn with_any_basis(&self) -> Self {
         Self { basis: None, scale: None, size: None, ..self.clone() }

@@ -37,6 +37,8 @@ pub enum Code {
     NotLocated,
     /// A root is too close to the end of a range to tell on which side it lies.
     RootAtEndpoint,
+    /// No response comes close to the exact translation root.
+    TranslationCheck,
     /// A root was counted, but did not stand as a mode.
     Unverified,
     /// The result was stored without a code, or with one that this version does not know.
@@ -100,6 +102,8 @@ pub(crate) enum Doubt {
     NotLocated(usize, i64),
     #[error("a root is too close to the end of the range to tell on which side it lies")]
     RootAtEndpoint,
+    #[error("{}", FailedTranslation::Resolution(*.0))]
+    Translation(f64),
     #[error("one of them could not be verified, as {0}")]
     Unverified(Rejection),
 }
@@ -126,13 +130,19 @@ pub(crate) enum Obstacle {
     Uncounted(Doubt),
 }
 
-/// How far from 1 the static response puts the eigenvalue that belongs to a displacement of the whole system.
+/// Why the eigenvalue that belongs to a displacement of the whole system is not 1, and cannot be put there.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
-#[error(
-    "the model fails the translation check by {0:.1e}, so it is not self-consistent or cannot be resolved, and slow \
-     roots may be false; run `model` to see which check fails"
-)]
-pub(crate) struct FailedTranslation(pub f64);
+pub(crate) enum FailedTranslation {
+    /// ∫F d³v differs from ρ by this share.
+    #[error(
+        "the model fails the translation check, as its F gives its density only to {0:.1e}; it has no neutral mode, and \
+         its slow modes may be false"
+    )]
+    Model(f64),
+    /// The model is sound, but the eigenvalue is off by this much.
+    #[error("at this resolution the model fails the translation check by {0:.1e}")]
+    Resolution(f64),
+}
 
 impl Rejection {
     pub fn code(self) -> Code {
@@ -158,6 +168,7 @@ impl Obstacle {
             Self::Uncounted(Doubt::CountsDiffer(..)) => Code::CountsDiffer,
             Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,
             Self::Uncounted(Doubt::RootAtEndpoint) => Code::RootAtEndpoint,
+            Self::Uncounted(Doubt::Translation(_)) => Code::TranslationCheck,
             Self::Uncounted(Doubt::Unverified(_)) => Code::Unverified,
         }
     }

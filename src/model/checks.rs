@@ -3,16 +3,23 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Equilibrium;
+use super::system::System;
+use crate::distribution::Distribution;
+use crate::potential::Potential;
 use crate::{Error, Result};
 
+/// The points of the tanh-sinh rule for each unit of its variable: for a quick look, and in full.
+const QUICK: i32 = 8;
+const FULL: i32 = 24;
+
 /// The tanh-sinh rule on (0, 1), which tolerates any power law at its ends.
-fn tanh_sinh() -> Vec<(f64, f64)> {
-    const STEP: f64 = 1.0 / 24.0;
+fn tanh_sinh(density: i32) -> Vec<(f64, f64)> {
+    let (step, last) = (f64::from(density).recip(), 11 * density / 4);
     let node = |t: f64| {
         let u = FRAC_PI_2 * t.sinh();
-        (1.0 / (1.0 + (-2.0 * u).exp()), 0.5 * STEP * FRAC_PI_2 * t.cosh() / u.cosh().powi(2))
+        (1.0 / (1.0 + (-2.0 * u).exp()), 0.5 * step * FRAC_PI_2 * t.cosh() / u.cosh().powi(2))
     };
-    (-66..=66).map(|i| node(STEP * f64::from(i))).collect()
+    (-last..=last).map(|i| node(step * f64::from(i))).collect()
 }
 
 /// The greatest binding energy at r.
@@ -59,13 +66,23 @@ fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
 }
 
 /// ∫F d³v, ∫F v_r² d³v and ∫F v_t² d³v at r, where v_t is the whole tangential velocity.
-pub(crate) fn moments(model: &dyn Equilibrium, r: f64) -> [f64; 3] {
-    let (structure, depth, rule) = (model.structure(), binding_at(model, r), tanh_sinh());
+pub(crate) fn moments(system: &System, r: f64) -> [f64; 3] {
+    moments_by(&tanh_sinh(FULL), system, r)
+}
+
+fn moments_by(rule: &[(f64, f64)], system: &System, r: f64) -> [f64; 3] {
+    let parts = system.live().map(|stars| own_moments(rule, system.potential(), stars, r));
+    parts.fold([0.0; 3], |sums, own| [0, 1, 2].map(|i| sums[i] + own[i]))
+}
+
+fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distribution, r: f64) -> [f64; 3] {
+    let structure = stars.support();
+    let depth = structure.radius.map_or(0.0, |edge| potential.value(edge)) - potential.value(r);
     // Stretching v_t makes the edge Q = 0 a sphere.
     let stretch = structure.anisotropy_radius.map_or(1.0, |ra| (r / ra).hypot(1.0));
     let escape = (2.0 * depth.max(0.0)).sqrt();
     let mut sums = [0.0; 3];
-    for &(t, angle_weight) in &rule {
+    for &(t, angle_weight) in rule {
         let (sin, cos) = (FRAC_PI_2 * t).sin_cos();
         let mut speeds = vec![0.0, escape];
         if let Some(kink) = structure.kink {
@@ -73,10 +90,10 @@ pub(crate) fn moments(model: &dyn Equilibrium, r: f64) -> [f64; 3] {
                 .insert(1, escape / (cos * cos + (sin / stretch).powi(2) * (1.0 + (r / kink).powi(2))).sqrt().max(1.0));
         }
         for pair in speeds.windows(2) {
-            for &(t, weight) in &rule {
+            for &(t, weight) in rule {
                 let speed = pair[0] + (pair[1] - pair[0]) * t;
                 let (along, across) = (speed * cos, speed * sin / stretch);
-                let f = model.distribution(depth - 0.5 * (along * along + across * across), r * across);
+                let f = stars.value(depth - 0.5 * (along * along + across * across), r * across);
                 let mass = f * speed * speed * sin * angle_weight * weight * (pair[1] - pair[0]);
                 sums = [sums[0] + mass, sums[1] + mass * along * along, sums[2] + mass * across * across];
             }
@@ -85,9 +102,19 @@ pub(crate) fn moments(model: &dyn Equilibrium, r: f64) -> [f64; 3] {
     sums.map(|sum| 2.0 * PI * PI * sum / (stretch * stretch))
 }
 
-/// The greatest relative difference between ∫F d³v and ρ.
-pub(crate) fn density(model: &dyn Equilibrium) -> f64 {
-    worst(radii(model).into_iter().map(|r| moments(model, r)[0] / model.density(r) - 1.0))
+/// The greatest relative difference between ∫F d³v and the ρ of the live components.
+pub(crate) fn density(system: &System) -> f64 {
+    density_by(&tanh_sinh(FULL), system)
+}
+
+/// The same if it is above `tolerance`. Telling that it is not takes far less time.
+pub(crate) fn density_beyond(system: &System, tolerance: f64) -> Option<f64> {
+    let beyond = |&residual: &f64| residual > tolerance;
+    Some(density_by(&tanh_sinh(QUICK), system)).filter(beyond).map(|_| density(system)).filter(beyond)
+}
+
+fn density_by(rule: &[(f64, f64)], system: &System) -> f64 {
+    worst(radii(system).into_iter().map(|r| moments_by(rule, system, r)[0] / system.live_density(r) - 1.0))
 }
 
 /// The greatest relative difference between the gradient of F and its numerical derivatives.
@@ -177,9 +204,10 @@ mod tests {
         fn every_family_is_self_consistent(family in 0..6usize, x in -0.1..1.1f64) {
             let (spec, anisotropy) = member(family, x.clamp(0.0, 1.0));
             let model = spec.build().unwrap();
-            let model = model.equilibrium();
+            let model = model.system();
             let residuals = [density(model), gradient(model), poisson(model)];
             prop_assert!(residuals.iter().all(|&residual| residual < 1e-7), "{spec:?}: {residuals:?}");
+            prop_assert!(density_beyond(model, 1e-6).is_none(), "{spec:?}");
             let [_, radial, tangential] = moments(model, 0.7);
             prop_assert!((1.0 - 0.5 * tangential / radial - anisotropy).abs() < 1e-8, "{spec:?}");
             prop_assert!(plausible(model).is_ok());

@@ -22,8 +22,8 @@ pub(crate) struct System {
     pub name: String,
     /// Sentences for reports on how it was made.
     pub notes: Vec<String>,
-    /// How far the static response is from displacing the system, once that has been worked out.
-    pub translation_defect: OnceLock<f64>,
+    /// How far its stars are from giving its density, if that is too far, once it has been worked out.
+    pub inconsistency: OnceLock<Option<f64>>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
     coarser: Box<Rebuild>,
@@ -35,8 +35,8 @@ impl System {
             [only] => Arc::clone(&only.mass),
             several => Arc::new(Sum(several.iter().map(|component| Arc::clone(&component.mass)).collect())),
         };
-        let (notes, translation_defect) = Default::default();
-        Self { name, notes, translation_defect, potential, components, coarser: Box::new(|| None) }
+        let (notes, inconsistency) = Default::default();
+        Self { name, notes, inconsistency, potential, components, coarser: Box::new(|| None) }
     }
 
     /// One component that moves in its own potential.
@@ -66,6 +66,11 @@ impl System {
     /// The stars of each component that responds.
     pub fn live(&self) -> impl Iterator<Item = &dyn Distribution> {
         self.components.iter().filter_map(|component| component.stars.as_deref())
+    }
+
+    /// The density of those components.
+    pub fn live_density(&self, r: f64) -> f64 {
+        self.components.iter().filter(|part| part.stars.is_some()).map(|part| part.mass.density(r)).sum()
     }
 
     /// Whether nothing is rigid, so that the whole system can be displaced at no cost.

@@ -33,7 +33,7 @@ pub(super) struct Count {
 pub(super) struct Counter {
     /// For the problem in the basis of the counts.
     pub planner: Planner,
-    /// Set once any response has shown that the model fails the translation check.
+    /// Set once any response has failed the translation check.
     pub failure: Option<FailedTranslation>,
     kept: Vec<Arc<Deflated>>,
 }
@@ -55,7 +55,7 @@ impl Counter {
         }
         self.kept.retain(|response| self.planner.is_worth_keeping(response.setup));
         let response = Arc::new(Deflated::new(&self.planner.problem, setup)?);
-        self.failure = self.failure.or(response.failure());
+        self.failure = self.failure.or(response.failure);
         self.kept.push(Arc::clone(&response));
         Ok(response)
     }
@@ -68,6 +68,13 @@ impl Counter {
     fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
         let [main, second] = self.planner.pair(setup);
         Ok([self.response(main)?, self.response(second)?])
+    }
+
+    /// No count, if `response` is far from the translation root and a finer one could come closer.
+    fn unresolved(&self, response: &Deflated) -> Option<Count> {
+        let Some(FailedTranslation::Resolution(defect)) = response.failure else { return None };
+        let free = !self.planner.problem.is_truncated() && self.planner.converges_with(response.setup);
+        free.then(|| Count { doubt: Some(Doubt::Translation(defect)), ..Count::default() })
     }
 
     /// The roots in a cell. `slowest` is the least |ω| that any such count will meet.
@@ -101,6 +108,9 @@ impl Counter {
 
     /// Counts round the border of `region` on both responses, each without its `known` roots.
     fn round(&self, region: Region, responses: [&Deflated; 2], known: [&[Complex64]; 2]) -> Result<Count> {
+        if let Some(count) = self.unresolved(responses[0]) {
+            return Ok(count);
+        }
         let [main, second] = &[0, 1].map(|i| move |omega| responses[i].log_determinant(omega, known[i]));
         let monitor = &self.planner.problem.monitor;
         let contour = Contour::trace(main, region, monitor)?;
@@ -134,6 +144,9 @@ impl Counter {
         let [first, factor] = tuning::GAP_NEARNESS;
         let frequency = if track == Track::Axis { span[0] } else { first * factor.powi(level as i32) * span[1] };
         let [main, second] = self.pair(self.planner.for_line(level, frequency))?;
+        if let Some(count) = self.unresolved(&main) {
+            return Ok(count);
+        }
         let mut count = Count { inside: crossings(&main, track, span)?, ..Count::default() };
         for end in span {
             let (values, others) = (main.spectrum(point(track, end))?, second.spectrum(point(track, end))?);

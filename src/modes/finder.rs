@@ -132,7 +132,7 @@ impl Finder {
         };
         let (response, tolerance) =
             (Deflated::new(&planner.problem, setup)?, tuning::GUESS_TOLERANCE * start.omega.norm());
-        self.found.failed_translation = self.found.failed_translation.or(response.failure());
+        self.found.failed_translation = self.found.failed_translation.or(response.failure);
         let Some(root) = solve(response.plain.as_ref(), start.omega, start.track, start.vector.as_ref(), tolerance)
         else {
             return Ok(Located::Nowhere);

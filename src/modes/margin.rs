@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use crate::reason::FailedTranslation;
 use crate::refinement::{Goal, Latest, refine};
 use crate::response::deflated::Deflated;
 use crate::response::setup::Setup;
@@ -58,7 +59,7 @@ fn value(problem: &Problem, edge: Edge, setup: Setup) -> Result<f64> {
         Edge::Continuum => problem.gaps().first().ok_or_else(no_gap)?[1] * (1.0 - 1e-9),
     };
     let response = Deflated::new(problem, setup)?;
-    if let Some(failure) = response.failure() {
+    if let Some(failure @ FailedTranslation::Model(_)) = response.failure {
         return Err(Error::OutOfReach(failure.to_string()));
     }
     let mut pairs = response.spectrum(Complex64::from(omega))?;

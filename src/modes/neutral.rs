@@ -27,13 +27,13 @@ impl Finder {
             return Ok(());
         }
         let response = Deflated::new(problem, Translation::setup(problem))?;
-        self.found.failed_translation = self.found.failed_translation.or(response.failure());
+        self.found.failed_translation = self.found.failed_translation.or(response.failure);
         let Some(translation) = response.translation() else { return Ok(()) };
         if displaced {
             return self.list_displaced(&response, translation);
         }
         // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
-        if response.held().is_some() {
+        if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
             let (vector, errors, setup) = (translation.vector.clone(), Errors::default(), response.setup);
             let (omega, track) = (Complex64::ZERO, Track::Axis);
             self.found.keep(Polished { omega, track, errors, setup, vector, notes: Vec::new() });

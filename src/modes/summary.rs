@@ -10,7 +10,7 @@ use super::result::{Mode, ModeKind, Modes, Rejected, Search, Unreached};
 use super::tuning::{LEAST_ERROR, SAME_REJECTED};
 use crate::Problem;
 use crate::geometry::{Symmetry, mirror_image};
-use crate::reason::{Obstacle, Rejection};
+use crate::reason::{FailedTranslation, Obstacle, Rejection};
 use crate::response::dispersion::Track;
 use crate::response::planner::Planner;
 
@@ -47,9 +47,16 @@ pub(super) fn summarise(
             None => "no mode was found near the guess; search a region to count the roots there".into(),
         });
     }
-    shortfalls.extend(found.failed_translation.map(|failure| failure.to_string()));
 
     let mut notes = found.notes;
+    match found.failed_translation {
+        Some(failure @ FailedTranslation::Model(_)) => shortfalls.push(failure.to_string()),
+        Some(failure) if problem.is_truncated() => {
+            notes.push(format!("{failure}, so a slow mode may be the translation root, displaced by what is pinned"));
+        }
+        // The counts went on to a finer resolution, or have said that they could not.
+        _ => {}
+    }
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
         problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::dispersion::Dispersion;
 use super::planner::build;
 use super::setup::Setup;
-use super::translation::{Remedy, Translation};
+use super::translation::{self, Translation};
 use crate::numerics::linear::{Matrix, Vector, real_eigenpairs};
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
@@ -14,34 +14,28 @@ pub(crate) struct Deflated {
     pub setup: Setup,
     /// The response as it was computed.
     pub plain: Box<dyn Dispersion>,
-    translation: Option<(Translation, Remedy)>,
+    /// Why its translation root is not held at 0, if it should have one.
+    pub failure: Option<FailedTranslation>,
+    translation: Option<Translation>,
 }
 
 impl Deflated {
     pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
         let plain = build(problem, setup)?;
-        let judged =
-            |found: Translation| Remedy::for_defect(problem, found.defect.norm()).map(|remedy| (found, remedy));
-        let translation = Translation::find(problem, setup, plain.as_ref())?.map(judged).transpose()?;
-        Ok(Self { setup, plain, translation })
+        let translation = Translation::find(problem, setup, plain.as_ref())?;
+        let failure =
+            translation.as_ref().and_then(|own| translation::failure(problem.model.system(), own.defect.norm()));
+        Ok(Self { setup, plain, failure, translation })
     }
 
     /// The translation of a sound model, however far this response displaces it.
     pub fn translation(&self) -> Option<&Translation> {
-        self.translation.as_ref().filter(|_| self.failure().is_none()).map(|(translation, _)| translation)
+        self.translation.as_ref().filter(|_| !matches!(self.failure, Some(FailedTranslation::Model(_))))
     }
 
     /// The translation, if its root is held at 0.
     pub fn held(&self) -> Option<&Translation> {
-        self.translation.as_ref().filter(|(_, remedy)| *remedy == Remedy::Restore).map(|(translation, _)| translation)
-    }
-
-    /// Why the model has no translation root, although it should.
-    pub fn failure(&self) -> Option<FailedTranslation> {
-        match self.translation {
-            Some((_, Remedy::Report(failure))) => Some(failure),
-            _ => None,
-        }
+        self.translation.as_ref().filter(|_| self.failure.is_none())
     }
 
     fn restored(&self, mut m: Matrix) -> Matrix {

@@ -40,7 +40,7 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<Vec<Check>>
     let static_mark = if shape.structure().core_radius < 0.02 { 1e-3 } else { 1e-4 };
     let tests: [(&str, &str, f64, Test); 7] = [
         ("poisson", "Φ, M(r) and ρ obey Poisson's equation", 1e-7, &|_| Ok(Some(equilibrium::poisson(shape)))),
-        ("density", "∫F d³v = ρ", smooth, &|_| Ok(Some(equilibrium::density(shape)))),
+        ("density", "∫F d³v = ρ", smooth, &|_| Ok(Some(equilibrium::density(model.system())))),
         ("gradient", "∂F matches finite differences", smooth, &|_| Ok(Some(equilibrium::gradient(shape)))),
         ("dilation", "the static l = 0 response rescales the model", static_mark, &|effort| {
             response::dilation(model, effort, monitor).map(Some)

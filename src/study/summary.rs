@@ -114,7 +114,7 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
 }
 
 fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
-    let (units, equilibrium) = (model.units(), model.equilibrium());
+    let units = model.units();
     let first = 0.01 * units.length * model.system().centre().core().map_or(0.1, |core| core.min(1.0));
     let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * units.length };
     // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model.
@@ -122,7 +122,7 @@ fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
     let radii: Vec<f64> = (steps.map(|x| x / (1.0 + x / outer_radius)))
         .take_while(|&r| model.density(r) > 1e-30 * units.density())
         .collect();
-    let moments: Vec<_> = radii.par_iter().map(|r| moments(equilibrium, r / units.length)).collect();
+    let moments: Vec<_> = radii.par_iter().map(|r| moments(model.system(), r / units.length)).collect();
     let mut profiles = RadialProfiles::default();
     for (&r, [density, radial, tangential]) in radii.iter().zip(moments) {
         let circular = model.frequencies(r, r)?;

@@ -80,7 +80,7 @@ fn refit() {
     let harmonics = |problem: &Problem| {
         needed(problem, &counts, |setup, cut| Setup { harmonics: cut as usize + problem.l, ..setup })
     };
-    let mesh = |problem: &Problem| needed(problem, &densities, |setup, density| with_density(setup, density));
+    let mesh = |problem: &Problem| needed(problem, &densities, with_density);
     let report = |name: &str, used: PerDigit, problems: &[Problem], need: &dyn Fn(&Problem) -> [f64; 5]| {
         let needs: Vec<_> = problems.iter().map(need).collect();
         let [slope, offset] = envelope(&needs);

@@ -104,6 +104,7 @@ fn unlike_stars_in_one_potential_pass_the_exact_checks_and_have_the_translation(
     let modes = done(&Problem::new(mixed.clone(), 1), &dipole()).modes;
     assert!(modes.len() == 1 && modes[0].kind == ModeKind::Neutral, "{modes:?}");
     let monitor = Monitor::default();
+    assert!(crate::model::checks::density(mixed.system()) < 1e-7);
     assert!(crate::response::checks::dilation(&mixed, 0, &monitor).unwrap() < 1e-4);
     assert!(crate::response::checks::translation(&mixed, 0, &monitor).unwrap() < 1e-4);
 }
@@ -121,7 +122,8 @@ fn stars_that_do_not_add_up_to_the_mass_fail_the_check_and_get_no_neutral_mode()
     for (stars, grows) in [(1.01, true), (0.99, false), (0.5, false)] {
         let problem = Problem::new(system(&[(&Model::plummer(), 1.0, Some(stars))]), 1);
         let found = find(&problem, &dipole().with_tolerance(1e-4)).unwrap();
-        let failure = format!("fails the translation check by {:.1e}", (1.0_f64 - stars).abs());
+        let failure =
+            format!("fails the translation check, as its F gives its density only to {:.1e}", (1.0_f64 - stars).abs());
         assert!(found.shortfalls.iter().any(|shortfall| shortfall.contains(&failure)), "{found:#?}");
         let kinds: Vec<_> = found.modes.iter().map(|mode| mode.kind).collect();
         assert_eq!(kinds, if grows { vec![ModeKind::Growing] } else { vec![] });
@@ -130,4 +132,17 @@ fn stars_that_do_not_add_up_to_the_mass_fail_the_check_and_get_no_neutral_mode()
     let options = EvolveOptions { time: 5.0, tolerance: 1e-2, search: None, ..EvolveOptions::new(&problem).unwrap() };
     let evolution = evolve(&problem, &options).unwrap();
     assert!(!evolution.converged && evolution.shortfalls[0].contains("fails the translation check"));
+}
+
+/// The first response of each misses the eigenvalue by more than may be restored.
+#[test]
+fn a_sound_model_that_is_hard_to_resolve_keeps_its_neutral_mode_and_is_counted_finer_or_not_at_all() {
+    let king = |w0| Problem::new(model(ModelKind::King, |spec| spec.w0 = Some(w0)), 1);
+    let [resolved, unresolved] =
+        [14.0, 20.0].map(|w0| find(&king(w0), &Search::region([0.0, 0.0], [0.0, 1.0])).unwrap());
+    assert!(
+        [&resolved, &unresolved].iter().all(|found| found.modes.len() == 1 && found.modes[0].kind == ModeKind::Neutral)
+    );
+    assert!(resolved.complete && resolved.shortfalls.is_empty(), "{resolved:#?}");
+    assert!(!unresolved.complete && unresolved.unreached[0].code == crate::Code::TranslationCheck, "{unresolved:#?}");
 }

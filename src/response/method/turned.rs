@@ -25,7 +25,9 @@ const STEP: f64 = 0.05;
 const AMPLE: f64 = 0.25;
 /// Each margin in turn, with the largest angle that is worth taking to get it. A wide margin saves orbits, but the
 /// basis converges more slowly as the angle grows, and beyond π/3 the high harmonics amplify errors.
-const TIERS: [(f64, f64); 6] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.0), (0.1, 1.2), (0.05, 1.3), (0.02, 1.3)];
+const TIERS: [(f64, f64); 5] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.0), (0.1, 1.2), (0.05, 1.3)];
+/// The same for a root. Its vector is smooth, so a large angle does it less harm, and it is tried close to the poles too.
+const ROOT_TIERS: [(f64, f64); 6] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.3), (0.1, 1.3), (0.05, 1.3), (0.02, 1.3)];
 /// The angles of the counts. There are few, so that rectangles can share a response.
 const COUNT_ANGLES: [f64; 11] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.05, 1.1, 1.15, 1.2];
 /// Counts that the user did not ask for stop at this angle.
@@ -108,11 +110,11 @@ impl Turned {
 impl Method for Turned {
     fn choices(&self, purpose: Purpose, corner: Option<Complex64>) -> Vec<Deformation> {
         let multiples = |step: f64| (1..).map(move |k| f64::from(k) * step).take_while(|&angle| angle < LARGEST_ANGLE);
-        let [_, wide, _, usual, tight, _] = TIERS;
+        let [_, wide, _, usual, tight] = TIERS;
         let unasked = (usual.0, UNASKED_ANGLE);
         let (angles, tiers): (Vec<f64>, &[_]) = match purpose {
-            Purpose::Root => (multiples(STEP).collect(), &TIERS),
-            Purpose::Region => (multiples(STEP).collect(), &TIERS[..5]),
+            Purpose::Root => (multiples(STEP).collect(), &ROOT_TIERS),
+            Purpose::Region => (multiples(STEP).collect(), &TIERS),
             Purpose::Count { asked: true } => (COUNT_ANGLES.into(), &[wide, usual, tight]),
             Purpose::Count { asked: false } => (COUNT_ANGLES.into(), &[wide, unasked]),
             Purpose::PartialCount { asked } => (COUNT_ANGLES.into(), &[if asked { usual } else { unasked }]),

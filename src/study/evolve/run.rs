@@ -9,7 +9,7 @@ use super::probes::Probes;
 use super::signal::Signal;
 use super::volterra::{Volterra, unpack};
 use crate::reason::FailedTranslation;
-use crate::response::translation::{Remedy, real_translation};
+use crate::response::translation::{self, real_translation};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
 
@@ -37,10 +37,9 @@ impl Run {
             let translation = real_translation(problem, plan.setup, &unpack(&kernel.still, size), &gram)?;
             if let Some((eigenvalue, vector)) = translation {
                 let image = &gram * vector;
-                match Remedy::for_defect(problem, (1.0 - eigenvalue).abs())? {
-                    Remedy::Restore => instant.ger(1.0 - eigenvalue, &image, &image, 1.0),
-                    Remedy::Leave => {}
-                    Remedy::Report(failure) => failed_translation = Some(failure),
+                failed_translation = translation::failure(problem.model.system(), (1.0 - eigenvalue).abs());
+                if failed_translation.is_none() {
+                    instant.ger(1.0 - eigenvalue, &image, &image, 1.0);
                 }
             }
         }

@@ -10,7 +10,7 @@ use crate::response::method::{Method, Purpose};
 use crate::response::planner::Planner;
 use crate::response::poles::Poles;
 use crate::response::setup::{Deformation, Setup};
-use crate::response::translation::{Remedy, Translation};
+use crate::response::translation::{self, Translation};
 use crate::response::tuning::{RESPONSE_BYTES, ROW_SPACING, USUAL_SLOPE};
 use crate::{Problem, Result};
 
@@ -113,11 +113,10 @@ impl Sheet {
         used.extend(turns.iter().flat_map(|turn| lifted.iter().map(move |omega| omega * turn)));
         // A pinned cut displaces the translation root, and the map shows where to.
         let found = if problem.harmonics.is_none() { Translation::find(problem, self.setup, &poles)? } else { None };
-        let remedy = found.as_ref().map(|found| Remedy::for_defect(problem, found.defect.norm())).transpose()?;
         Ok(Built {
             sheet: self,
             merged: Merged::new(&poles, &used, self.tolerance, &problem.monitor)?,
-            translation: found.filter(|_| remedy == Some(Remedy::Restore)),
+            translation: found.filter(|own| translation::failure(problem.model.system(), own.defect.norm()).is_none()),
             gram_log: Factors::new(poles.gram.clone()).log_determinant(),
             gram: poles.gram,
             turns,
