@@ -166,6 +166,7 @@ def test_what_is_out_of_reach_and_what_is_rejected_have_codes():
     assert [region.code for region in edged.out_of_reach] == ["model-not-analytic"]
     assert "cannot be turned" in edged.out_of_reach[0].reason
     region = {"re": (0.12, 0.9), "im": (-0.24, 0.1)}
-    classical = kalnajs.modes(kalnajs.Isochrone(), continuation="classical", **region)
+    with pytest.warns(kalnajs.NotDoneWarning):
+        classical = kalnajs.modes(kalnajs.Isochrone(), continuation="classical", **region)
     assert {root.code for root in classical.rejected} == {"classical"}
     assert classical.searched[0].code is None

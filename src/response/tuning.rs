@@ -20,7 +20,8 @@ impl PerDigit {
 }
 
 // `benches/calibrate` fits the least of each of these four that gives each number of digits. The counts lie a few above
-// that, as the estimate of their error looks back from the last term.
+// that, as the estimate of their error looks back from the last term. The mesh lies under it, and the models that need
+// more take a second round.
 /// The basis functions, beyond l.
 pub(crate) const SIZE: PerDigit = PerDigit { slope: 3.0, offset: 4.0, least: 1.0 };
 /// The harmonics beyond l of an infinite model, whose tail is summed.

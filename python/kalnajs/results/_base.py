@@ -32,7 +32,7 @@ class Discretisation(Record):
 
 
 class Region(Record):
-    """A rectangle of complex frequencies. One that is out of reach has a `reason`, and the same as a one-word `code`."""
+    """A rectangle of complex frequencies. One that is out of reach has a `reason`, and a one-word `code`."""
 
     re: tuple[float, float]
     im: tuple[float, float]
