@@ -126,6 +126,11 @@ pub(crate) enum Obstacle {
     PinnedAngle,
     #[error("the turned poles lie above it at every usable angle")]
     TooDeep,
+    #[error(
+        "real orbits are continued only a little way under the axis, and least at the ends of the bands; `evolve` shows \
+         stronger damping"
+    )]
+    BeyondTheFilter,
     #[error("the roots could not be counted: {0}")]
     Uncounted(Doubt),
 }
@@ -163,7 +168,7 @@ impl Obstacle {
             Self::ModelNotAnalytic(_) => Code::ModelNotAnalytic,
             Self::BasisNotAnalytic(_) => Code::BasisNotAnalytic,
             Self::RealOrbitsPinned | Self::PinnedAngle => Code::PinnedAngle,
-            Self::TooDeep => Code::TooDeep,
+            Self::TooDeep | Self::BeyondTheFilter => Code::TooDeep,
             Self::Uncounted(Doubt::GridNoise) => Code::GridNoise,
             Self::Uncounted(Doubt::CountsDiffer(..)) => Code::CountsDiffer,
             Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,

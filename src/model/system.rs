@@ -14,6 +14,15 @@ pub(crate) struct Component {
     pub stars: Option<Arc<dyn Distribution>>,
 }
 
+/// What a grid of orbits must not miss.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Features {
+    /// The density of the mesh in energy that resolves ∂F/∂ε. It is at least 1.
+    pub density: f64,
+    /// Whether F anywhere falls as the stars become more bound.
+    pub has_bump: bool,
+}
+
 type Rebuild = dyn Fn() -> Option<System> + Send + Sync;
 
 /// Components in units where G = 1 and the mass and size are about 1. At least one is live.
@@ -24,6 +33,8 @@ pub(crate) struct System {
     pub notes: Vec<String>,
     /// How far its stars are from giving its density, if that is too far, once it has been worked out.
     pub inconsistency: OnceLock<Option<f64>>,
+    /// What a fine scan of its stars shows, once that has been made.
+    pub features: OnceLock<Features>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
     coarser: Box<Rebuild>,
@@ -35,8 +46,8 @@ impl System {
             [only] => Arc::clone(&only.mass),
             several => Arc::new(Sum(several.iter().map(|component| Arc::clone(&component.mass)).collect())),
         };
-        let (notes, inconsistency) = Default::default();
-        Self { name, notes, inconsistency, potential, components, coarser: Box::new(|| None) }
+        let (notes, inconsistency, features) = Default::default();
+        Self { name, notes, inconsistency, features, potential, components, coarser: Box::new(|| None) }
     }
 
     /// One component that moves in its own potential.

@@ -12,6 +12,8 @@ use crate::{Monitor, Result};
 const LARGEST_CHANGE: f64 = 0.8;
 /// A contour with more samples than this runs through noise.
 const MOST_SAMPLES: usize = 1500;
+/// The first samples are at most this share of |ω|, and of the longer side, apart. The response varies on that scale.
+const FIRST_STEP: f64 = 0.3;
 
 /// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
 pub(super) struct Contour {
@@ -34,21 +36,36 @@ fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
 impl Contour {
     /// Samples `log` round `region`, more densely wherever it changes fast.
     pub fn trace(log: &(impl Fn(Complex64) -> Complex64 + Sync), region: Region, monitor: &Monitor) -> Result<Self> {
+        Self::through(log, region, &[], monitor)
+    }
+
+    /// The same, with samples at the increasing real parts `stops` along the bottom too.
+    pub fn through(
+        log: &(impl Fn(Complex64) -> Complex64 + Sync),
+        region: Region,
+        stops: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let ([left, right], [bottom, top]) = (region.re, region.im);
         let corners =
             [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
-        let longest = 0.3 * (right - left).max(top - bottom);
+        let longest = FIRST_STEP * (right - left).max(top - bottom);
         let mut points = Vec::new();
         for (i, &from) in corners.iter().enumerate() {
-            // The response varies on the scale of |ω|.
             let (to, mut point) = (corners[(i + 1) % 4], from);
             while points.len() < MOST_SAMPLES {
                 points.push(point);
-                let (rest, step) = ((to - point).norm(), longest.min(0.3 * point.norm()));
+                let (rest, step) = ((to - point).norm(), longest.min(FIRST_STEP * point.norm()));
                 if rest <= 1.2 * step {
                     break;
                 }
                 point += (to - point) * (step / rest).min(0.5);
+            }
+            if i == 0 {
+                points
+                    .extend(stops.iter().filter(|&&re| left < re && re < right).map(|&re| Complex64::new(re, bottom)));
+                points.sort_by(|a, b| a.re.total_cmp(&b.re));
+                points.dedup();
             }
         }
         let evaluate = |points: Vec<Complex64>| -> Vec<_> { points.into_par_iter().map(|z| (z, log(z))).collect() };
@@ -87,10 +104,12 @@ impl Contour {
     }
 
     /// The same for another estimate of the function, from the same points. Also gives the points at which the ratio of
-    /// the two jumps, as it does in noise or beside a zero.
-    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync)) -> (i64, Vec<Complex64>) {
+    /// the two jumps, as it does in noise or beside a zero, or at which their phases are over `parting` apart.
+    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync), parting: f64) -> (i64, Vec<Complex64>) {
         let ratios: Vec<_> = self.samples.par_iter().map(|&(z, own)| log(z) - own).collect();
-        let smooth = |pair: &[Complex64]| change(pair[0], pair[1]).norm() < LARGEST_CHANGE;
+        let smooth = |pair: &[Complex64]| {
+            change(pair[0], pair[1]).norm() < LARGEST_CHANGE && change(Complex64::ZERO, pair[0]).im.abs() <= parting
+        };
         let jumps = ratios.windows(2).zip(&self.samples).filter(|(pair, _)| !smooth(pair)).map(|(_, sample)| sample.0);
         (self.count() + winding(ratios.iter().copied()), jumps.collect())
     }

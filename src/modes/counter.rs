@@ -8,7 +8,7 @@ use roots::{SimpleConvergency, find_root_brent};
 use super::Region;
 use super::candidate::Candidate;
 use super::contour::Contour;
-use super::tuning::{self, BORDER};
+use super::tuning::{self, BORDER, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Vector, leading};
@@ -65,7 +65,7 @@ impl Counter {
         self.response(self.planner.for_line(0, frequency))
     }
 
-    fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
+    pub fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
         let [main, second] = self.planner.pair(setup);
         Ok([self.response(main)?, self.response(second)?])
     }
@@ -77,6 +77,26 @@ impl Counter {
         free.then(|| Count { doubt: Some(Doubt::Translation(defect)), ..Count::default() })
     }
 
+    /// The frequencies in the range `re` that a line at the distance `height` from the real axis must pass through to
+    /// miss no feature: even steps that resolve F, and ever closer ones above the end of each gap.
+    pub fn stops(&self, [low, high]: [f64; 2], height: f64) -> Vec<f64> {
+        let problem = &self.planner.problem;
+        let share = tuning::AXIS_STEP / problem.model.system().features().density;
+        let next = |re: &f64| Some(re + (share * re.abs()).max(height).max(tuning::AXIS_STEP * SLOWEST_GROWTH));
+        let mut stops: Vec<f64> = std::iter::successors(Some(low), next).take_while(|&re| re < high).collect();
+        for edge in problem.gaps().into_iter().map(|gap| gap[1]) {
+            let offsets = std::iter::successors(Some(tuning::AXIS_STEP * edge), |offset| Some(0.5 * offset));
+            stops.extend(
+                offsets
+                    .take_while(|&offset| offset > height.max(tuning::NEAREST_EDGE * edge))
+                    .map(|offset| edge + offset),
+            );
+        }
+        stops.retain(|re| (low..high).contains(re));
+        stops.sort_by(f64::total_cmp);
+        stops
+    }
+
     /// The roots in a cell. `slowest` is the least |ω| that any such count will meet.
     pub fn in_cell(&mut self, cell: Cell, slowest: f64, level: usize) -> Result<Count> {
         let [main, second] = self.pair(self.planner.for_cell(level, cell, slowest)?)?;
@@ -85,7 +105,7 @@ impl Counter {
 
     /// The roots in a rectangle of the upper half-plane. With the mirror symmetry, only those off the imaginary axis.
     pub fn in_upper(&mut self, mut region: Region, level: usize) -> Result<Count> {
-        let [main, second] = self.pair(self.planner.for_upper(level, region))?;
+        let [main, second] = self.pair(self.planner.for_axis(level, region.im[0].max(region.re[0])))?;
         let [bottom, top] = region.im;
         let paired = main.plain.symmetry() == Symmetry::Mirror;
         // The roots on the axis are divided out, so that the border can run along it.
@@ -100,7 +120,10 @@ impl Counter {
             region.re[0] = -tuning::OVERLAP * top;
         }
         let mut count = self.round(region, [&main, &second], [&known[0], &known[1]])?;
-        count.outside.retain(|root| root.omega.im > 0.5 * bottom && root.omega.re > 0.0);
+        // One just under the axis is polished too, as it may yet turn out to grow.
+        count
+            .outside
+            .retain(|root| root.omega.re > 0.0 && root.omega.im > 0.5 * bottom - tuning::MARGINAL * root.omega.re);
         // The search of the other half-plane takes those that are clearly its own.
         count.inside.retain(|root| root.omega.re > -BORDER * root.omega.norm());
         Ok(count)
@@ -113,8 +136,13 @@ impl Counter {
         }
         let [main, second] = &[0, 1].map(|i| move |omega| responses[i].log_determinant(omega, known[i]));
         let monitor = &self.planner.problem.monitor;
-        let contour = Contour::trace(main, region, monitor)?;
-        let (count, (recount, jumps)) = (contour.count(), contour.count_of(second));
+        // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
+        let (stops, parting) = match responses[0].setup.is_real() {
+            true => (self.stops(region.re, region.im[0].abs()), tuning::PARTING),
+            false => (Vec::new(), f64::INFINITY),
+        };
+        let contour = Contour::through(main, region, &stops, monitor)?;
+        let (count, (recount, jumps)) = (contour.count(), contour.count_of(second, parting));
         let border = contour.zeros_by_the_border(main, BORDER);
         let explained =
             |jump: &Complex64| border.iter().any(|zero| (zero - jump).norm() < tuning::BESIDE_A_ROOT * zero.norm());
@@ -167,7 +195,7 @@ impl Counter {
 fn agree(responses: [&Deflated; 2], Region { re, im }: Region) -> bool {
     let close = |&(x, y): &(f64, f64)| {
         let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
-        let block = |response: &Deflated| leading(&response.smoothed(omega), responses[1].plain.size());
+        let block = |response: &Deflated| leading(&response.matrix(omega), responses[1].plain.size());
         let [own, other] = responses.map(|response| response.plain.log_determinant(&block(response)));
         ((own - other).exp() - 1.0).norm() < tuning::AGREEMENT
     };

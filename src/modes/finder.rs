@@ -119,7 +119,7 @@ impl Finder {
     }
 
     /// The root that a neighbouring count has already found where `candidate` is.
-    fn known(&self, candidate: &Candidate) -> Option<&Polished> {
+    pub fn known(&self, candidate: &Candidate) -> Option<&Polished> {
         let reach = tuning::SAME_CANDIDATE * candidate.omega.norm();
         self.found.roots.iter().find(|root| (root.omega - candidate.omega).norm() < reach)
     }

@@ -17,6 +17,8 @@ pub(super) struct Findings {
     /// Why a guess could not be followed.
     pub unreached_guess: Option<Obstacle>,
     pub failed_translation: Option<FailedTranslation>,
+    /// Whether the roots were counted wherever a mode could grow faster than the default search's least rate.
+    pub counted_all_growth: bool,
     pub notes: Vec<String>,
 }
 
@@ -36,6 +38,7 @@ impl Findings {
         self.rejected.extend(left.rejected.into_iter().map(|(omega, why)| (mirror_image(omega), why)));
         self.searched.extend(left.searched.into_iter().map(Region::mirrored));
         self.missed.extend(left.missed.into_iter().map(|(region, why)| (region.mirrored(), why)));
+        self.counted_all_growth &= left.counted_all_growth;
         self.unreached_guess = self.unreached_guess.take().or(left.unreached_guess);
         self.failed_translation = self.failed_translation.or(left.failed_translation);
         let fresh: Vec<String> = left.notes.into_iter().filter(|note| !self.notes.contains(note)).collect();

@@ -16,10 +16,11 @@ mod request;
 mod result;
 mod summary;
 pub(crate) mod tuning;
+mod weak;
 
 pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
-pub use result::{Mode, ModeKind, Modes, Rejected, Search, Unreached};
+pub use result::{Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
 
 use crate::response::planner::Planner;
 use crate::{Problem, Result};
@@ -52,6 +53,7 @@ pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
         let left = Finder::new(Planner::new(&reflection), search.tolerance).answer(&request.mirrored())?;
         found.add_mirrored(left);
     }
+    found.counted_all_growth &= request.has_left_half() || problem.reflection().is_none();
     Ok(summary::summarise(&planner, &Counter::new(&planner).planner, search, &request, found))
 }
 

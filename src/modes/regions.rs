@@ -17,7 +17,8 @@ impl Finder {
     pub fn search(&mut self, request: &Request) -> Result<()> {
         let (problem, [width, width_per_l, height]) = (self.problem(), tuning::UPPER_EXTENT);
         let fastest = problem.model.system().fastest_frequency();
-        let re = request.range().unwrap_or([0.0, (width + width_per_l * problem.l as f64) * fastest]);
+        let default_re = [0.0, (width + width_per_l * problem.l as f64) * fastest];
+        let re = request.range().unwrap_or(default_re);
         let [bottom, top] = request.im.unwrap_or([f64::NEG_INFINITY, height * fastest]);
         let gaps: Vec<[f64; 2]> = problem.gaps().into_iter().filter(|gap| gap[0] < re[1] && gap[1] > re[0]).collect();
         let slowest = if bottom > 0.0 {
@@ -33,7 +34,9 @@ impl Finder {
         let window = request.im.is_some() && !gaps.is_empty() && top >= 0.0 && shallow;
         let depth = if window { -bottom } else { 0.0 };
         if top.max(depth) >= slowest {
-            self.upper(Region { re, im: [slowest, top.max(depth)] })?;
+            let counted = self.upper(Region { re, im: [slowest, top.max(depth)] })?;
+            let whole = re[0] == 0.0 && re[1] >= default_re[1] && top >= height * fastest && slowest <= SLOWEST_GROWTH;
+            self.found.counted_all_growth = counted && whole;
         }
         if bottom <= 0.0 && top >= 0.0 {
             for &gap in &gaps {
@@ -70,7 +73,8 @@ impl Finder {
         Ok(())
     }
 
-    fn upper(&mut self, region: Region) -> Result<()> {
+    /// Says whether the roots could be counted.
+    fn upper(&mut self, region: Region) -> Result<bool> {
         let (mut doubt, mut off_axis) = (None, true);
         if self.problem().symmetry() == Symmetry::Mirror {
             if region.re[0] == 0.0 {
@@ -83,7 +87,7 @@ impl Finder {
             doubt = self.settle(true, |counter, level| counter.in_upper(region.with_area(), level))?.or(doubt);
         }
         self.record(region, doubt);
-        Ok(())
+        Ok(doubt.is_none())
     }
 
     /// Searches the stretch `re` of a gap. `im` is the height that this settles.
@@ -113,6 +117,20 @@ impl Finder {
         let bottom = request.im.map_or(-tuning::LOWER_DEPTH * central, |im| im[0]);
         let asked = request.re.is_some() && request.im.is_some();
         let narrowest = (tuning::NARROWEST[0] * re[1]).min(tuning::NARROWEST[1] * central);
+        if self.planner().is_shallow() {
+            let along =
+                request.range().map_or([re[0], tuning::WEAK_EXTENT * central], |re| [re[0].max(narrowest), re[1]]);
+            self.look_under_the_axis([along[0], along[1].min(self.planner().highest())])?;
+            if request.im.is_none() {
+                let (unit, depth) = (self.problem().model.units().frequency(), 100.0 * tuning::WEAK_DAMPING);
+                let [low, high] = along.map(|re| re * unit);
+                self.found.notes.push(format!(
+                    "damped modes were looked for, but not counted, for Re ω from {low:.2e} to {high:.2e} and down to \
+                     {depth:.0} % of that, or less beside the end of a band; give `search.im` to count them"
+                ));
+                return Ok(());
+            }
+        }
         let cells = match self.planner().cells(Region { re, im: [bottom, region.im[1]] }.with_area(), asked, narrowest)
         {
             Ok(cells) => cells,

@@ -59,6 +59,20 @@ pub enum ModeKind {
     Neutral,
 }
 
+/// Whether a model is stable at this harmonic.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A mode was verified to grow.
+    Unstable,
+    /// The whole upper half-plane above the least growth rate was counted, and is empty.
+    Stable,
+    /// Neither: the search covered only part of it, could not count, or found a mode that may or may not grow.
+    #[default]
+    Undecided,
+}
+
 /// A root of det[Δ − M(ω)] that survived changes of basis, grid and angle.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -128,6 +142,10 @@ impl Unreached {
 #[serde(from = "Stored", into = "Stored")]
 #[non_exhaustive]
 pub struct Modes {
+    /// Whether the model is stable.
+    pub verdict: Verdict,
+    /// The least growth rate that a verdict of stable speaks for. `None` in a result that was stored without one.
+    pub least_growth_rate: Option<f64>,
     /// The modes, fastest-growing first.
     pub modes: Vec<Mode>,
     /// The roots that are not modes.
@@ -152,6 +170,9 @@ pub struct Modes {
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Modes")]
 struct Stored {
+    #[serde(default)]
+    verdict: Verdict,
+    least_growth_rate: Option<f64>,
     modes: Vec<Mode>,
     rejected: Vec<Rejected>,
     searched: Vec<Region>,
@@ -164,22 +185,66 @@ struct Stored {
 
 impl From<Modes> for Stored {
     fn from(found: Modes) -> Self {
-        let Modes { modes, rejected, searched, out_of_reach, unreached, complete, shortfalls, notes, discretisation } =
-            found;
+        let Modes {
+            verdict,
+            least_growth_rate,
+            modes,
+            rejected,
+            searched,
+            out_of_reach,
+            unreached,
+            complete,
+            shortfalls,
+            notes,
+            discretisation,
+        } = found;
         let with_reason = |region: Region| {
             let known = unreached.iter().find(|part| part.region == region).cloned();
             known.unwrap_or(Unreached { region, reason: String::new(), code: Code::Unknown })
         };
         let out_of_reach = out_of_reach.into_iter().map(with_reason).collect();
-        Self { modes, rejected, searched, out_of_reach, complete, shortfalls, notes, discretisation }
+        Self {
+            verdict,
+            least_growth_rate,
+            modes,
+            rejected,
+            searched,
+            out_of_reach,
+            complete,
+            shortfalls,
+            notes,
+            discretisation,
+        }
     }
 }
 
 impl From<Stored> for Modes {
     fn from(stored: Stored) -> Self {
-        let Stored { modes, rejected, searched, out_of_reach: unreached, complete, shortfalls, notes, discretisation } =
-            stored;
+        let Stored {
+            verdict,
+            least_growth_rate,
+            modes,
+            rejected,
+            searched,
+            out_of_reach: unreached,
+            complete,
+            shortfalls,
+            notes,
+            discretisation,
+        } = stored;
         let out_of_reach = unreached.iter().map(|part| part.region).collect();
-        Self { modes, rejected, searched, out_of_reach, unreached, complete, shortfalls, notes, discretisation }
+        Self {
+            verdict,
+            least_growth_rate,
+            modes,
+            rejected,
+            searched,
+            out_of_reach,
+            unreached,
+            complete,
+            shortfalls,
+            notes,
+            discretisation,
+        }
     }
 }

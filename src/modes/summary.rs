@@ -6,8 +6,8 @@ use super::Region;
 use super::candidate::Polished;
 use super::findings::Findings;
 use super::request::Request;
-use super::result::{Mode, ModeKind, Modes, Rejected, Search, Unreached};
-use super::tuning::{LEAST_ERROR, SAME_REJECTED};
+use super::result::{Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
+use super::tuning::{LEAST_ERROR, SAME_REJECTED, SLOWEST_GROWTH};
 use crate::Problem;
 use crate::geometry::{Symmetry, mirror_image};
 use crate::reason::{FailedTranslation, Obstacle, Rejection};
@@ -23,6 +23,8 @@ pub(super) fn summarise(
     found: Findings,
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
+    // A root by the border of the region speaks for stability even if it is not listed.
+    let verdict = verdict(&found, &counting.problem);
     let mut modes: Vec<Mode> =
         found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
@@ -71,6 +73,8 @@ pub(super) fn summarise(
 
     let first = modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.discretisation.clone());
     Modes {
+        verdict,
+        least_growth_rate: Some(SLOWEST_GROWTH * unit),
         discretisation: first.unwrap_or_else(|| counting.for_line(0, 1.0).describe(&counting.problem)),
         modes,
         rejected: rejected(found.rejected, request, unit),
@@ -83,6 +87,23 @@ pub(super) fn summarise(
         complete,
         shortfalls,
         notes,
+    }
+}
+
+/// `counted` is the problem in the basis of the counts. A pinned size or cut makes the verdict that of the truncated
+/// problem, but a basis that cannot hold the model gives none.
+fn verdict(found: &Findings, counted: &Problem) -> Verdict {
+    let may_grow = |root: &Polished| root.omega.im + root.errors.total() > SLOWEST_GROWTH && root.track == Track::Plane;
+    let is_sound = counted.misfit() == 1.0 && !matches!(found.failed_translation, Some(FailedTranslation::Model(_)));
+    if found.roots.iter().any(|root| root.omega.im > root.errors.total()) {
+        Verdict::Unstable
+    } else if found.counted_all_growth
+        && is_sound
+        && !found.roots.iter().any(|root| may_grow(root) || root.omega.im > 0.0)
+    {
+        Verdict::Stable
+    } else {
+        Verdict::Undecided
     }
 }
 

@@ -30,6 +30,19 @@ pub(super) const LEVELS: usize = 4;
 pub(super) const SMALL_SIZES: [usize; 2] = [14, 40];
 /// A root within this share of its size from the border of a count may belong on either side.
 pub(super) const BORDER: f64 = 0.04;
+/// A root that a count puts under the axis by less than this share of Re ω could be one that grows.
+pub(super) const MARGINAL: f64 = 0.02;
+/// Along the real axis the phases of two determinants may differ by this much. Under π/2 they have the same count.
+pub(super) const PARTING: f64 = 0.7;
+/// The samples there are at most this share of Re ω apart, in a smooth model, and come this close to the end of a gap.
+pub(super) const AXIS_STEP: f64 = 0.12;
+pub(super) const NEAREST_EDGE: f64 = 1e-4;
+/// Where damped roots are not counted, they are looked for down to this share of Re ω, and up to this many central
+/// frequencies.
+pub(super) const WEAK_DAMPING: f64 = 0.05;
+pub(super) const WEAK_EXTENT: f64 = 2.0;
+/// Newton's method on the determinant gives their distance from the axis to about this factor.
+pub(super) const WEAK_SLACK: f64 = 2.5;
 /// Two determinants may part within this share of its size from such a root.
 pub(super) const BESIDE_A_ROOT: f64 = 0.1;
 /// Two determinants agree if they are this close at two of these three places in a rectangle.

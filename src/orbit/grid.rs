@@ -1,5 +1,6 @@
 //! The orbits and weights of the phase-space quadrature, fitted to the edges and kinks of F.
 
+use super::regular::{self, edge_map};
 use super::tuning::{self, CUSP_RADIUS, PRECESSION_REACH};
 use super::turning::Well;
 use crate::distribution::Support;
@@ -26,6 +27,14 @@ pub(crate) struct Mesh {
     pub columns: f64,
     /// The distance from 0, or from the end of a band, of the frequencies to be served, over the central frequency.
     pub nearness: f64,
+    /// Whether the orbits must form a lattice: rows of equal length, and a spacing that varies smoothly.
+    pub regular: bool,
+}
+
+impl Mesh {
+    fn densities(self) -> [f64; 2] {
+        [self.rows, self.columns]
+    }
 }
 
 /// The orbits in rows, each of which is worked out when it is asked for.
@@ -33,6 +42,8 @@ pub(crate) struct Grid<'a> {
     well: Well<'a>,
     chart: Chart,
     rows: Rule,
+    /// In a lattice, the first row beyond a kink.
+    kink: Option<usize>,
 }
 
 enum Chart {
@@ -52,6 +63,8 @@ struct Columns {
     knee: f64,
     /// The z from which it falls again, as the orbits weigh ever less.
     halo: f64,
+    /// Whether every row has as many as the longest.
+    regular: bool,
 }
 
 impl<'a> Grid<'a> {
@@ -59,16 +72,35 @@ impl<'a> Grid<'a> {
     pub fn new(potential: &'a dyn Potential, support: &Support, mesh: Mesh) -> Self {
         let centre = potential.centre();
         let core = centre.core().unwrap_or(CUSP_RADIUS);
+        let mut kink = None;
         let (chart, rows) = match (support.radius, support.angular_edge()) {
+            (Some(radius), _) if mesh.regular => {
+                let (rows, columns) = regular::shells(support, radius, core, mesh.densities(), mesh.nearness);
+                (Chart::Shells { radius, g: support.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
+            }
+            (None, Some(edge)) if mesh.regular => {
+                let [within, beyond] = regular::slopes(support, edge, centre, mesh.columns, mesh.nearness);
+                kink = Some(within.len());
+                (
+                    Chart::Slopes { columns: regular::bindings(centre, halo_radius(mesh), mesh.rows) },
+                    [within, beyond].concat(),
+                )
+            }
             (Some(radius), _) => shells(support, radius, core, mesh),
             (None, Some(edge)) => slopes(support, edge, centre, mesh),
             (None, None) => turning_points(core, mesh),
         };
-        Self { well: Well::new(potential, support.radius), chart, rows }
+        Self { well: Well::new(potential, support.radius), chart, rows, kink }
     }
 
     pub fn rows(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The rows before and after `row` in a lattice. The spacing falls to 0 at an edge, so a row there is its own neighbour.
+    pub fn neighbours(&self, row: usize) -> [usize; 2] {
+        let starts = |row: usize| row == 0 || row == self.rows() || Some(row) == self.kink;
+        [row - usize::from(!starts(row)), row + usize::from(!starts(row + 1))]
     }
 
     pub fn orbits(&self) -> usize {
@@ -122,6 +154,7 @@ impl<'a> Grid<'a> {
 impl Columns {
     fn count(self, z: f64) -> usize {
         use tuning::turning_points::{COLUMNS, COLUMNS_GAINED, COLUMNS_LOST, FEWEST_COLUMNS};
+        let z = if self.regular { self.knee } else { z };
         let count = COLUMNS + COLUMNS_GAINED * z.min(self.knee) - COLUMNS_LOST * (z - self.halo).max(0.0);
         (self.density * count.max(FEWEST_COLUMNS)).ceil() as usize
     }
@@ -143,7 +176,8 @@ fn turning_points(core: f64, mesh: Mesh) -> (Chart, Rule) {
     };
     let [least, per_density, most] = OVERSHOOT;
     let (knee, end) = ((KNEE_RADIUS / core).asinh(), thinning + (least + per_density * mesh.rows).min(most));
-    let columns = Columns { density: mesh.columns, knee, halo: knee.max(thinning - HALO_OFFSET) };
+    let columns =
+        Columns { density: mesh.columns, knee, halo: knee.max(thinning - HALO_OFFSET), regular: mesh.regular };
     (Chart::TurningPoints { core, columns }, (0..).map(point).take_while(|&(z, _)| z < end).collect())
 }
 
@@ -166,11 +200,6 @@ fn graded(length: f64, scale: f64, density: f64) -> Rule {
 fn crowded(length: f64, power: f64, count: f64) -> Rule {
     let point = |(t, w): (f64, f64)| (length * t.powf(power), length * power * t.powf(power - 1.0) * w);
     segment([0.0, 1.0], count).into_iter().map(point).collect()
-}
-
-/// A power p of at least `least` for which x^{k−1} dx is a polynomial in t = x^{1/p}.
-fn edge_map(k: f64, least: f64) -> f64 {
-    ((least * k - 1e-9).ceil() / k).min(tuning::STEEPEST_MAP)
 }
 
 fn slopes(support: &Support, edge: f64, centre: Centre, mesh: Mesh) -> (Chart, Rule) {

@@ -1,9 +1,12 @@
 //! Orbits: their frequencies and angles, real or turned, and the grid of them that covers phase space.
 
 pub(crate) mod bands;
+mod features;
 pub(crate) mod field;
 pub(crate) mod grid;
 pub(crate) mod path;
+mod regular;
+pub(crate) mod spacing;
 mod tuning;
 pub(crate) mod turned_bands;
 mod turning;

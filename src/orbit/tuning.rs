@@ -68,3 +68,16 @@ pub(super) mod shells {
     /// The least scale below which the columns are even.
     pub const LEAST_SCALE: f64 = 2e-3;
 }
+
+/// The lattices of those two charts.
+pub(super) mod regular {
+    /// The points in energy and in angular momentum: always, and for each e-fold.
+    pub const ENERGY: [f64; 2] = [10.0, 9.0];
+    pub const MOMENTUM: [f64; 2] = [7.0, 3.5];
+    /// The e-folds that the orbits past a kink count for.
+    pub const PAST_KINK: f64 = 4.0;
+    /// The least scale below which the points in angular momentum are even.
+    pub const LEAST_SCALE: f64 = 0.03;
+    /// The same in −ln(ε/ε_c), in a core and in a cusp.
+    pub const CIRCULAR_SCALES: [f64; 2] = [0.5, 0.15];
+}

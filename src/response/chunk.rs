@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use super::filter::Resonance;
 use crate::numerics::scalar::Scalar;
 
 /// The poles in a chunk. With its weighted copy a chunk of a usual basis stays in the fast caches.
@@ -21,6 +22,8 @@ pub(crate) struct Chunk {
     pub harmonic: [u16; CHUNK],
     /// W, indexed [part][α][pole]. Real orbits have one part.
     pub vectors: Vec<f64>,
+    /// One for each pole if they are filtered, or else none.
+    pub(super) resonances: Vec<Resonance>,
 }
 
 impl Chunk {
@@ -31,7 +34,7 @@ impl Chunk {
         vectors.resize(rows * CHUNK, 0.0);
         // An unused pole lies far from every frequency.
         let position = [[-1e100; CHUNK], [0.0; CHUNK]];
-        Self { count: 0, position, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors }
+        Self { count: 0, position, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors, resonances: Vec::new() }
     }
 
     /// Adds a pole. There must be room for it.

@@ -43,21 +43,21 @@ impl Deflated {
         m
     }
 
-    /// See [`Dispersion::smoothed`].
-    pub fn smoothed(&self, omega: Complex64) -> Matrix {
-        self.restored(self.plain.smoothed(omega))
+    /// M(ω).
+    pub fn matrix(&self, omega: Complex64) -> Matrix {
+        self.restored(self.plain.matrix(omega))
     }
 
     /// ln det[Δ − M], without the translation root and the roots in `known`.
     pub fn log_determinant(&self, omega: Complex64, known: &[Complex64]) -> Complex64 {
         let translation = if self.held().is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
         let known: Complex64 = known.iter().map(|root| (omega - root).ln()).sum();
-        self.plain.log_determinant(&self.smoothed(omega)) - translation - known
+        self.plain.log_determinant(&self.matrix(omega)) - translation - known
     }
 
     /// The eigenvalues of Δ⁻¹M and their vectors, largest first, where M is real.
     pub fn spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
-        let m = self.restored(self.plain.matrix(omega)).map(|z| z.re);
+        let m = self.matrix(omega).map(|z| z.re);
         let pairs = real_eigenpairs(&m, &self.plain.gram().map(|z| z.re)).ok_or_else(|| {
             Error::OutOfReach(
                 "the Gram matrix is too ill-conditioned to factorise; use a smaller or another basis".into(),

@@ -32,9 +32,6 @@ pub(crate) trait Dispersion: Send + Sync {
     /// M(ω), which is complex symmetric.
     fn matrix(&self, omega: Complex64) -> Matrix;
 
-    /// M(ω) without the spikes that single orbits give it close to the real axis. It is good enough to count roots.
-    fn smoothed(&self, omega: Complex64) -> Matrix;
-
     /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
     fn project(&self, v: &Vector, omega: Complex64) -> Projection;
 

@@ -48,7 +48,7 @@ impl Setup {
         };
         let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
         // Noise from the grid passes for an error in the basis or the tail, and off real orbits more of either adds to it.
-        let noise = errors.grid * if self.is_real() { 1.0 } else { GRID_NOISE };
+        let noise = errors.grid * if self.is_continued() { GRID_NOISE } else { 1.0 };
         let own = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
         let [by_basis, by_tail, by_grid] = ERROR_POWERS;
         let size = problem.size.unwrap_or(scaled(self.size, factor(own(errors.basis), by_basis), LARGEST_AUTOMATIC));
@@ -56,7 +56,7 @@ impl Setup {
         let harmonics = problem.harmonics.unwrap_or(harmonics);
         // More functions and more harmonics both vary faster across phase space.
         let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
-        let sensitive = !self.is_real() || problem.model.system().radius().is_some();
+        let sensitive = self.is_continued() || problem.model.system().radius().is_some();
         let grid = factor(errors.grid, by_grid).max(more.powf(MESH_POWERS[usize::from(sensitive)]));
         Self { size, harmonics, ..self.finer(if grid == 1.0 { GROWTH[0] } else { grid }) }
     }

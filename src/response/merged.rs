@@ -6,6 +6,7 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::Region;
 use super::chunk::{CHUNK, Chunk};
 use super::dispersion::Dispersion;
 use super::poles::Poles;
@@ -29,6 +30,8 @@ pub(crate) struct Merged {
     rest: Poles,
     /// The centre of each group that was merged or dropped, and how near to it z may come.
     clearances: Vec<(Complex64, f64)>,
+    /// All the frequencies lie here, and every pole that the filter acts on here was kept.
+    span: Region,
 }
 
 struct Cluster {
@@ -63,20 +66,23 @@ impl Merged {
         let places: Vec<Complex64> = omegas.iter().map(|&omega| poles.symmetry.variable(omega)).collect();
         let targets = Targets(places.chunks(RUN).map(|run| (bounds(run.iter().copied()), run)).collect());
         let mut entries: Vec<Entry> = poles.chunks.iter().zip(0..).flat_map(entries_of).collect();
+        let span = Region::hull(omegas.iter().copied());
+        let filtered: Vec<Entry> = entries.extract_if(.., |entry| is_filtered(poles, entry, span)).collect();
         let groups = divide(&mut entries, &targets, tolerance);
         let kept = groups.iter().filter(|group| group.terms.is_none()).flat_map(|group| group.entries);
-        let rest = subset(poles, &kept.copied().collect::<Vec<_>>());
+        let rest = subset(poles, &kept.copied().chain(filtered).collect::<Vec<_>>());
         let merged = groups.par_iter().filter(|group| group.terms.is_some_and(|terms| terms > 0));
         let clusters = merged.map(|group| monitor.check().map(|()| Cluster::new(poles, group, tolerance)));
         let clearance = |group: &Group| (group.centre, 0.95 * group.distance + 0.05 * group.radius);
         let clearances = groups.iter().filter(|group| group.terms.is_some()).map(clearance).collect();
-        Ok(Self { clusters: clusters.collect::<Result<_>>()?, rest, clearances })
+        Ok(Self { clusters: clusters.collect::<Result<_>>()?, rest, clearances, span })
     }
 
     /// Whether this also holds at `omega`, which comes hardly nearer to any cluster than the frequencies given did.
     pub fn holds(&self, omega: Complex64) -> bool {
         let z = self.rest.symmetry.variable(omega);
-        self.clearances.iter().all(|&(centre, clearance)| (z - centre).norm_sqr() >= clearance * clearance)
+        (self.rest.filter.is_none() || self.span.distance(omega) == 0.0)
+            && self.clearances.iter().all(|&(centre, clearance)| (z - centre).norm_sqr() >= clearance * clearance)
     }
 
     /// M(ω), at one of the frequencies that this was made for, or where it [`Merged::holds`].
@@ -150,6 +156,13 @@ impl Cluster {
     }
 }
 
+/// Whether the filter can act on a pole, or on its mirror image, anywhere in `span`.
+fn is_filtered(poles: &Poles, entry: &Entry, span: Region) -> bool {
+    let resonance = poles.chunks[entry.chunk as usize].resonances.get(entry.slot as usize);
+    let height = span.im[1].max(-span.im[0]);
+    resonance.is_some_and(|own| own.is_near(span.re, height) || own.opposite().is_near(span.re, height))
+}
+
 fn triangle(n: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)))
 }
@@ -198,6 +211,7 @@ fn subset(poles: &Poles, entries: &[Entry]) -> Poles {
         chunk.count = entries.len();
         for (k, entry) in entries.iter().enumerate() {
             let (source, slot) = (&poles.chunks[entry.chunk as usize], entry.slot as usize);
+            chunk.resonances.extend(source.resonances.get(slot));
             for part in 0..2 {
                 (chunk.position[part][k], chunk.strength[part][k]) =
                     (source.position[part][slot], source.strength[part][slot]);

@@ -6,6 +6,7 @@ pub(crate) mod chunk;
 pub(crate) mod deflated;
 pub(crate) mod dispersion;
 pub(crate) mod errors;
+mod filter;
 mod harmonics;
 pub(crate) mod merged;
 pub(crate) mod method;

@@ -1,10 +1,13 @@
 //! Chooses and builds the responses of a mode search, so that the search need not know how M is continued.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::Region;
 use super::cells::{Cell, Cells};
 use super::dispersion::{Dispersion, Track};
+use super::method::filtered::Filtered;
 use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
@@ -22,16 +25,18 @@ const OVERRUN: f64 = 1.1;
 pub(crate) struct Planner {
     pub problem: Problem,
     method: Opened,
+    /// Serves the real axis and what is close to it, wherever `method` does not.
+    filtered: Arc<dyn Method>,
 }
 
 impl Planner {
     pub fn new(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), method: method::open(problem) }
+        Self { problem: problem.clone(), method: method::open(problem), filtered: Arc::new(Filtered::new(problem)) }
     }
 
     /// The same with the basis left to the solver. It reaches no further than this one.
     pub fn with_any_basis(&self) -> Self {
-        Self { problem: self.problem.with_any_basis(), method: self.method.clone() }
+        Self { problem: self.problem.with_any_basis(), ..self.clone() }
     }
 
     /// The same by a method that converges, and with all that it would not share left to the solver.
@@ -66,7 +71,12 @@ impl Planner {
     /// The end of the first band of orbital frequencies, or the central frequency if that is lower.
     pub fn first_branch_point(&self) -> f64 {
         let central = self.problem.model.system().central_frequency();
-        self.method.iter().flat_map(|method| method.branch_points(central)).next().unwrap_or(central)
+        self.method
+            .iter()
+            .filter(|method| !method.is_shallow())
+            .flat_map(|method| method.branch_points(central))
+            .next()
+            .unwrap_or(central)
     }
 
     /// See [`Cells::new`].
@@ -83,12 +93,17 @@ impl Planner {
                 Setup::new(problem, accuracy, (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }))
             }
             Track::Plane => {
-                let (setup, slope) = (Setup::new(problem, accuracy, omega.norm()), omega.im / omega.re.abs());
-                let method = self.method().ok().filter(|_| slope < USUAL_SLOPE);
-                match method.and_then(|method| Some((method, method.choose(Purpose::Root, Region::point(omega))?))) {
-                    Some((method, deformation)) => method.fitted(problem, setup, deformation, Purpose::Root),
-                    None if slope > 0.0 => setup.crowded(slope),
-                    None => return None,
+                let setup = Setup::new(problem, accuracy, omega.norm());
+                if omega.im >= USUAL_SLOPE * omega.re.abs() {
+                    setup.crowded(omega.im / omega.re.abs())
+                } else {
+                    let pinned = problem.classical || problem.angle.is_some_and(|angle| angle > 0.0);
+                    let deep = self.method.iter().filter(|method| !method.is_shallow());
+                    let mut methods = deep.chain([&self.filtered].into_iter().filter(|_| !pinned || omega.im > 0.0));
+                    methods.find_map(|method| {
+                        let deformation = method.choose(Purpose::Root, Region::point(omega))?;
+                        Some(method.fitted(problem, setup, deformation, Purpose::Root))
+                    })?
                 }
             }
         };
@@ -101,12 +116,22 @@ impl Planner {
         Setup::new(&self.problem, first * factor.powi(level as i32), frequency)
     }
 
-    /// The same round a rectangle of the upper half-plane.
-    pub fn for_upper(&self, level: usize, region: Region) -> Setup {
-        let mut setup = self.for_line(level, region.im[0].max(region.re[0]));
-        setup.mesh.rows *= tuning::UPPER_COUNT_MESH[0];
-        setup.mesh.columns *= tuning::UPPER_COUNT_MESH[1];
-        Setup { terms: 1, ..setup }
+    /// The same along the real axis.
+    pub fn for_axis(&self, level: usize, frequency: f64) -> Setup {
+        Setup {
+            terms: tuning::AXIS_TERMS,
+            ..self.for_line(level, frequency).filtered(&self.problem, 0.0).finer(tuning::AXIS_MESH)
+        }
+    }
+
+    /// The highest Re ω at which the filter reaches under the axis.
+    pub fn highest(&self) -> f64 {
+        self.filtered.highest()
+    }
+
+    /// Whether damped roots are in reach only close under the axis.
+    pub fn is_shallow(&self) -> bool {
+        self.method().is_ok_and(Method::is_shallow)
     }
 
     /// The same round a cell. `slowest` is the least |ω| that any cell of the search will meet.
@@ -141,15 +166,20 @@ impl Planner {
         let variation = method.map_or(0.0, |method| method.variation(&self.problem, setup));
         let changed = |by: f64| Deformation { amount: setup.deformation.amount + by, ..setup.deformation };
         let safe = |&by: &f64| self.holds(Setup { deformation: changed(VARIATION_SAFETY * by), ..setup }, omega);
+        let mut coarser = setup.finer(tuning::CHECK_MESH);
+        coarser.mesh.columns *= if setup.filtering.is_some() { tuning::CHECK_COLUMNS } else { 1.0 };
         Setup {
             deformation: changed([-variation, variation].into_iter().find(safe).unwrap_or(0.0)),
             terms: setup.terms.max(tuning::TERMS) - 1,
-            ..setup.finer(tuning::CHECK_MESH)
+            ..coarser
         }
     }
 
     /// Whether a root of `setup` at `omega` lies on the sheet that is reached straight down from above.
     pub fn holds(&self, setup: Setup, omega: Complex64) -> bool {
+        if let Some(filtering) = setup.filtering {
+            return omega.im > 0.0 || self.filtered.holds(Deformation { amount: filtering.depth, margin: 0.0 }, omega);
+        }
         let exactly = Deformation { margin: 0.0, ..setup.deformation };
         setup.is_real() || self.method().is_ok_and(|method| method.holds(exactly, omega))
     }

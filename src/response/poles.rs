@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::chunk::{CHUNK, Chunk};
 use super::dispersion::{Dispersion, Projection};
+use super::filter::Filter;
 use super::setup::Setup;
 use super::tail::Tail;
-use super::tuning::ROW_SPACING;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
@@ -27,6 +27,7 @@ pub(crate) struct Poles {
     /// Whether the orbits are real, and the poles are pairs that all have the same sign.
     pub(super) definite: bool,
     pub(super) tail: Tail,
+    pub(super) filter: Option<Filter>,
 }
 
 /// 1/(z − z_k).
@@ -43,34 +44,26 @@ impl Dispersion for Poles {
 
     fn matrix(&self, omega: Complex64) -> Matrix {
         let z = self.symmetry.variable(omega);
-        self.sum(
+        self.sum_by(
             #[inline(always)]
-            |position| resolvent(z, position),
-        )
-    }
-
-    /// On real orbits, closer to the axis than successive rows of the grid are to each other, this extrapolates from
-    /// three frequencies higher up.
-    fn smoothed(&self, omega: Complex64) -> Matrix {
-        let step = ROW_SPACING / self.setup.mesh.rows * omega.re.abs() - omega.im;
-        if self.is_continued() || step <= 0.0 {
-            return self.matrix(omega);
-        }
-        let [a, b, c] = [1.0, 2.0, 3.0].map(|k| self.symmetry.variable(omega + Complex64::new(0.0, k * step)));
-        self.sum(
-            #[inline(always)]
-            |position| (resolvent(a, position) - resolvent(b, position)) * 3.0 + resolvent(c, position),
+            |chunk| {
+                let [mut re, mut im] = weigh(chunk, &|position| resolvent(z, position));
+                self.filtered(chunk, omega, |k, [value, _]| {
+                    (re[k], im[k]) = (chunk.strength[0][k] * value.re, chunk.strength[0][k] * value.im);
+                });
+                [re, im]
+            },
         )
     }
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
-        let (z, weights) = (self.symmetry.variable(omega), &self.tail.weights);
+        let weights = &self.tail.weights;
         let group = |chunks: &[Chunk]| {
             let mut sum = Projection { harmonics: vec![Complex64::ZERO; weights.len()], slope: Complex64::ZERO };
             for chunk in chunks {
                 vectorised(
                     #[inline(always)]
-                    || self.project_chunk(chunk, v, z, &mut sum),
+                    || self.project_chunk(chunk, v, omega, &mut sum),
                 );
             }
             sum
@@ -96,7 +89,7 @@ impl Dispersion for Poles {
     }
 
     fn is_continued(&self) -> bool {
-        !self.setup.is_real()
+        self.setup.is_continued()
     }
 
     fn is_definite(&self) -> bool {
@@ -124,13 +117,44 @@ impl Poles {
 
     /// Σ_k c_k kernel(z_k) W_k W_kᵀ.
     pub fn sum(&self, kernel: impl Fn(Complex64) -> Complex64 + Sync) -> Matrix {
+        self.sum_by(
+            #[inline(always)]
+            |chunk| weigh(chunk, &kernel),
+        )
+    }
+
+    /// Hands over each pole of `chunk` that the filter acts on, with what replaces 1/(z − z_k) and its slope in z.
+    #[inline(always)]
+    fn filtered(&self, chunk: &Chunk, omega: Complex64, mut replace: impl FnMut(usize, [Complex64; 2])) {
+        let Some(filter) = self.filter.filter(|_| omega != Complex64::ZERO) else { return };
+        let plain = |frequency: f64| {
+            let value = (omega - frequency).inv();
+            [value, -value * value]
+        };
+        let half = (2.0 * omega).inv();
+        for (k, resonance) in chunk.resonances.iter().enumerate() {
+            let own = filter.resolvent(resonance, omega);
+            if self.symmetry != Symmetry::Mirror {
+                own.into_iter().for_each(|own| replace(k, own));
+                continue;
+            }
+            let (nu, opposite) = (resonance.frequency, filter.resolvent(&resonance.opposite(), omega));
+            if (own.is_some() || opposite.is_some()) && nu != 0.0 {
+                let (a, b) = (own.unwrap_or_else(|| plain(nu)), opposite.unwrap_or_else(|| plain(-nu)));
+                replace(k, [(a[0] - b[0]) * (0.5 / nu), (a[1] - b[1]) * (0.5 / nu) * half]);
+            }
+        }
+    }
+
+    /// Σ_k g_k W_k W_kᵀ, with the real and imaginary parts of the g_k of each chunk from `weights`.
+    fn sum_by(&self, weights: impl Fn(&Chunk) -> [[f64; CHUNK]; 2] + Sync) -> Matrix {
         let n = self.size();
         let group = |chunks: &[Chunk]| {
             let (mut sums, mut scratch) = (vec![0.0; 3 * n * n], vec![0.0; 2 * n * CHUNK]);
             for chunk in chunks {
                 vectorised(
                     #[inline(always)]
-                    || self.add_chunk(chunk, &weigh(chunk, &kernel), &mut scratch, &mut sums),
+                    || self.add_chunk(chunk, &weights(chunk), &mut scratch, &mut sums),
                 );
             }
             sums
@@ -177,7 +201,7 @@ impl Poles {
     }
 
     #[inline(always)]
-    fn project_chunk(&self, chunk: &Chunk, v: &Vector, z: Complex64, sum: &mut Projection) {
+    fn project_chunk(&self, chunk: &Chunk, v: &Vector, omega: Complex64, sum: &mut Projection) {
         let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
         for (part, rows) in chunk.vectors.chunks_exact(self.size() * CHUNK).enumerate() {
             for (row, &v) in rows.as_chunks::<CHUNK>().0.iter().zip(v) {
@@ -188,12 +212,16 @@ impl Poles {
                 }
             }
         }
-        let mut slope = [[0.0; CHUNK]; 2];
+        let (z, overlaps, mut slope) = (self.symmetry.variable(omega), [re, im], [[0.0; CHUNK]; 2]);
         for k in 0..CHUNK {
             let (overlap, kernel) = (Complex64::new(re[k], im[k]), resolvent(z, at(&chunk.position, k)));
             let term = at(&chunk.strength, k) * overlap * overlap * kernel;
             (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, (term * kernel).re, (term * kernel).im);
         }
+        self.filtered(chunk, omega, |k, kernel| {
+            let [term, rise] = kernel.map(|kernel| kernel * at(&overlaps, k).powi(2) * chunk.strength[0][k]);
+            (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, -rise.re, -rise.im);
+        });
         for k in 0..chunk.count {
             sum.harmonics[usize::from(chunk.harmonic[k])] += Complex64::new(re[k], im[k]);
             sum.slope -= at(&slope, k);

@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::chunk::{CHUNK, Chunk};
+use super::filter::{Filter, Resonance};
 use super::harmonics::{Transform, sampling};
 use super::poles::Poles;
 use super::setup::Setup;
 use super::tail::Tail;
+use super::tuning::{FILTERED_MESH, SPARE_DEPTH};
 use crate::basis::Basis;
 use crate::distribution::Distribution;
 use crate::geometry::{Geometry, Series, Symmetry};
@@ -18,12 +20,16 @@ use crate::numerics::split::sum_of_squares;
 use crate::orbit::field::{Field, RealRay};
 use crate::orbit::grid::{Grid, Node};
 use crate::orbit::path::Tracer;
+use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
 
 /// A task makes about this many chunks, so that few are left part full.
 const CHUNKS_PER_BATCH: usize = 6;
 /// Poles of the other sign that weigh less than this share are rounding errors in ∂F.
 const STRAY_SHARE: f64 = 1e-9;
+
+/// The component that an orbit belongs to, and its place in that one's lattice.
+type Neighbourhood = (usize, Differences);
 
 /// The poles of some rows of the grid.
 #[derive(Default)]
@@ -43,6 +49,10 @@ pub(crate) struct Quadrature<'a, F> {
     core: f64,
     basis: Basis,
     tail: Tail,
+    filter: Option<Filter>,
+    /// If the sum is filtered, one for each live component, and the range of each of its resonances in turn.
+    lattices: Vec<Lattice>,
+    bands: Vec<[f64; 2]>,
     geometry: Arc<dyn Geometry>,
     series: Vec<Series>,
 }
@@ -55,7 +65,18 @@ impl<'a> Quadrature<'a, RealRay<'a>> {
 
 impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     pub fn new(problem: &'a Problem, setup: Setup, field: F, turns_basis: bool) -> Result<Self> {
-        let geometry = problem.geometry();
+        let (system, geometry) = (problem.model.system(), problem.geometry());
+        let lattice = |stars: &dyn Distribution| {
+            let grid = Grid::new(system.potential(), &stars.support(), setup.mesh);
+            Lattice::new(system.potential(), &grid, geometry.order() > 0)
+        };
+        let lattices: Vec<Lattice> = system.live().filter(|_| setup.filtering.is_some()).map(lattice).collect();
+        let mut bands = Vec::new();
+        for (lattice, Series { n2, sign, .. }) in
+            lattices.iter().flat_map(|own| geometry.series().into_iter().map(move |series| (own, series)))
+        {
+            bands.extend((0..=setup.harmonics).map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))));
+        }
         Ok(Self {
             problem,
             setup,
@@ -64,6 +85,11 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             core: problem.model.system().centre().radius(),
             basis: setup.basis(problem)?,
             tail: Tail::new(problem, setup),
+            filter: setup
+                .filtering
+                .map(|own| Filter::new(own.sharpness, SPARE_DEPTH * own.depth * setup.mesh.columns / FILTERED_MESH[1])),
+            lattices,
+            bands,
             series: geometry.series(),
             geometry,
         })
@@ -74,12 +100,14 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let batches = self.in_batches([0, 1], |batch| batch)?;
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
         let symmetry = self.geometry.symmetry();
+        let one_sign = against <= STRAY_SHARE * along && !self.problem.model.system().features().has_bump;
         Ok(Poles {
             setup: self.setup,
             gram: self.basis.gram().cast(),
             chunks: batches.into_iter().flat_map(|batch| batch.chunks).collect(),
             symmetry,
-            definite: symmetry == Symmetry::Mirror && self.setup.is_real() && against <= STRAY_SHARE * along,
+            definite: symmetry == Symmetry::Mirror && one_sign && !self.setup.is_continued(),
+            filter: self.filter,
             tail: self.tail,
         })
     }
@@ -88,13 +116,19 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     /// order. The rows of each grid are cut into `parts`, and only the one with the index `part` is done.
     pub fn in_batches<R: Send>(&self, [part, parts]: [usize; 2], digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
         let (system, mut results) = (self.problem.model.system(), Vec::new());
-        for stars in system.live() {
+        for (component, stars) in system.live().enumerate() {
             let grid = Grid::new(system.potential(), &stars.support(), self.setup.mesh);
             let poles_in_row = (grid.orbits() * self.series.len() * (self.setup.harmonics + 1)).div_ceil(grid.rows());
             let rows: Vec<usize> = (grid.rows() * part / parts..grid.rows() * (part + 1) / parts).collect();
             let done = AtomicUsize::new(grid.rows() * part / parts);
+            let nodes = |row: usize| {
+                let lattice = self.lattices.get(component);
+                (0..)
+                    .zip(grid.row(row))
+                    .map(move |(column, node)| (node, lattice.map(|lattice| (component, lattice.at(row, column)))))
+            };
             let task = |rows: &[usize]| {
-                let result = digest(self.batch(stars, rows.iter().flat_map(|&row| grid.row(row)))?);
+                let result = digest(self.batch(stars, rows.iter().flat_map(|&row| nodes(row)))?);
                 let done = done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len();
                 self.problem.monitor.report("orbits", done, grid.rows()).map(|()| result)
             };
@@ -104,7 +138,11 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         Ok(results)
     }
 
-    fn batch(&self, stars: &dyn Distribution, nodes: impl Iterator<Item = Node>) -> Result<Batch> {
+    fn batch(
+        &self,
+        stars: &dyn Distribution,
+        nodes: impl Iterator<Item = (Node, Option<Neighbourhood>)>,
+    ) -> Result<Batch> {
         let mut tracer = Tracer::new(self.field, self.core, self.geometry.order() > 0);
         let mut transform = Transform::new(&self.basis, (!self.turns_basis).then(|| self.field.turn(1.0)));
         let mut batch = Batch::default();
@@ -118,7 +156,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     fn add_orbit(
         &self,
         stars: &dyn Distribution,
-        node: Node,
+        (node, neighbourhood): (Node, Option<Neighbourhood>),
         tracer: &mut Tracer<F>,
         transform: &mut Transform<T>,
         batch: &mut Batch,
@@ -136,7 +174,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
         let (rows, paired) = (T::PARTS * self.setup.size, self.geometry.symmetry() == Symmetry::Mirror);
-        for &Series { n2, sign, first, weight } in &self.series {
+        for (index, &Series { n2, sign, first, weight }) in self.series.iter().enumerate() {
             let vectors = transform.coefficients(tracer, n2, [first, self.setup.harmonics]).chunks_exact(rows);
             for (n1, vector) in (first..).zip(vectors) {
                 let frequency = (orbit.ratio * f64::from(n2) + n1 as f64) * orbit.radial_frequency;
@@ -149,7 +187,12 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
                     batch.shares[usize::from(share.re > 0.0)] += share.re.abs();
                     // A pair is ½ [1/(ω − ν) − 1/(ω + ν)] = ν/(ω² − ν²).
                     let factor = if paired { frequency } else { T::from(sign) };
-                    batch.push(n1, frequency * factor, drive * factor * self.tail.weights[n1], vector);
+                    let resonance = self.filter.zip(neighbourhood).map(|(filter, (component, differences))| {
+                        let band = (component * self.series.len() + index) * (self.setup.harmonics + 1) + n1;
+                        let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
+                        filter.resonance(sign * frequency.re(), spacing, self.bands[band])
+                    });
+                    batch.push(n1, frequency * factor, drive * factor * self.tail.weights[n1], vector, resonance);
                 }
             }
         }
@@ -167,12 +210,20 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
 }
 
 impl Batch {
-    fn push<T: Scalar>(&mut self, harmonic: usize, position: T, strength: T, vector: &[f64]) {
+    fn push<T: Scalar>(
+        &mut self,
+        harmonic: usize,
+        position: T,
+        strength: T,
+        vector: &[f64],
+        resonance: Option<Resonance>,
+    ) {
         if self.chunks.last().is_none_or(|chunk| chunk.count == CHUNK) {
             self.chunks.push(Chunk::new(vector.len()));
         }
         if let Some(chunk) = self.chunks.last_mut() {
             chunk.push(harmonic, position, strength, vector);
+            chunk.resonances.extend(resonance);
         }
     }
 }

@@ -37,6 +37,15 @@ pub(crate) struct Deformation {
     pub margin: f64,
 }
 
+/// How a sum over real orbits is made to hold on the real axis, and under it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Filtering {
+    /// The filter errs by e to minus this.
+    pub sharpness: f64,
+    /// How far under the axis it holds, in steps of a lattice of unit density.
+    pub depth: f64,
+}
+
 /// Everything that defines one discrete response, in the solver's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Setup {
@@ -44,6 +53,8 @@ pub(crate) struct Setup {
     pub size: usize,
     pub scale: f64,
     pub deformation: Deformation,
+    /// `None` for a plain sum of poles.
+    pub filtering: Option<Filtering>,
     pub harmonics: usize,
     /// Whether the harmonics beyond the cut are summed.
     pub tail: bool,
@@ -83,11 +94,17 @@ impl Setup {
             size,
             scale,
             deformation: Deformation::default(),
+            filtering: None,
             harmonics: problem.harmonics.unwrap_or(harmonics.max(tuning::FEWEST_HARMONICS + l) + l),
             tail: problem.harmonics.is_none() && !finite && !support.tail_exponents.is_empty(),
             terms: tuning::TERMS + usize::from(digits >= tuning::ANOTHER_TERM_DIGITS),
             root_terms: (digits.round() as usize).clamp(fewest, most),
-            mesh: Mesh { rows: density, columns: density, nearness: frequency / system.central_frequency() },
+            mesh: Mesh {
+                rows: density,
+                columns: density,
+                nearness: frequency / system.central_frequency(),
+                regular: false,
+            },
             anomalies: tuning::ANOMALIES.at(digits),
             negligible: tuning::NEGLIGIBLE[0] * accuracy.min(tuning::NEGLIGIBLE[1]),
         }
@@ -102,6 +119,9 @@ impl Setup {
         self.mesh.rows *= factor;
         self.mesh.columns *= factor;
         self.anomalies *= factor;
+        if let Some(filtering) = &mut self.filtering {
+            filtering.sharpness = (filtering.sharpness * factor).min(tuning::SHARPEST);
+        }
         self.negligible /= factor.powi(tuning::NEGLIGIBLE_POWER);
         self
     }
@@ -136,6 +156,27 @@ impl Setup {
             (self.terms, self.root_terms) = (tuning::TERMS - 1, self.root_terms.min(tuning::ROOT_TERMS[0]));
         }
         self
+    }
+
+    /// The same on a lattice of real orbits that resolves the features of F, and filtered to hold down to `depth`.
+    pub fn filtered(mut self, problem: &Problem, depth: f64) -> Self {
+        let density = self.mesh.columns.min(tuning::MESH.at(-tuning::ACCURACIES[0].log10()));
+        let sharpness = (tuning::SHARPNESS * density).min(tuning::SHARPEST);
+        let [rows, columns] = tuning::FILTERED_MESH;
+        self.mesh.rows *= rows.max(tuning::FEATURE_MESH * problem.model.system().features().density);
+        self.mesh.columns *= columns;
+        self.mesh.regular = true;
+        if depth > 0.0 {
+            // Under the axis, any unevenness from one orbit to the next is amplified.
+            self = Self { negligible: self.negligible * (-tuning::AMPLIFICATION * depth * density).exp(), ..self }
+                .thorough();
+        }
+        Self { filtering: Some(Filtering { sharpness, depth }), ..self }
+    }
+
+    /// Whether M(ω) holds on the real axis and for some way under it.
+    pub fn is_continued(&self) -> bool {
+        !self.is_real() || self.filtering.is_some()
     }
 
     /// A second opinion on the same problem: a coarser grid, and less of each thing that the problem leaves automatic.
@@ -173,7 +214,9 @@ impl Setup {
     /// The most memory that the poles can take.
     pub fn bytes(&self, problem: &Problem) -> f64 {
         let poles = self.orbits(problem) as f64 * (problem.geometry().series().len() * (self.harmonics + 1)) as f64;
-        poles * (self.size + 3) as f64 * if self.is_real() { 8.0 } else { 16.0 }
+        poles
+            * (self.size + if self.filtering.is_some() { 10 } else { 3 }) as f64
+            * if self.is_real() { 8.0 } else { 16.0 }
     }
 
     /// The choices as a user sees them.

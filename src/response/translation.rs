@@ -44,7 +44,7 @@ impl Translation {
             return Ok(None);
         }
         let (still, gram) = (response.matrix(Complex64::ZERO), response.gram());
-        let found = if response.is_continued() {
+        let found = if !setup.is_real() {
             eigenpair_near_one(&still, gram, None)
         } else {
             real_translation(problem, setup, &still.map(|z| z.re), &gram.map(|z| z.re))?

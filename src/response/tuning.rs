@@ -82,17 +82,29 @@ pub(super) const CROWDING_SLOPES: [f64; 2] = [1.2, 0.36];
 pub(super) const MOST_CROWDING: f64 = 100.0;
 /// Below this slope each resonance is rough, and the tail gets few terms.
 pub(crate) const ROUGH_SLOPE: f64 = 0.3;
-/// The least arg ω at which real orbits act as a continuum, times the density of the rows of their grid.
-pub(crate) const ROW_SPACING: f64 = 0.4;
+/// The sharpness of a filter for each unit of the mesh's density, and at most. Beyond that rounding sets the error.
+pub(super) const SHARPNESS: f64 = 12.0;
+pub(super) const SHARPEST: f64 = 30.0;
+/// The factors on the rows and the columns of a filtered lattice, and on the rows for each unit that a feature asks for.
+pub(super) const FILTERED_MESH: [f64; 2] = [2.3, 2.1];
+/// A filter is made for this many times the depth that a single orbit asks for, as a curved resonance asks for more.
+pub(super) const SPARE_DEPTH: f64 = 1.7;
+pub(super) const FEATURE_MESH: f64 = 1.5;
+/// The ln of the factor by which noise grows for each unit of depth, at unit density.
+pub(super) const AMPLIFICATION: f64 = 5.0;
 /// On the imaginary axis no pole is near and no basis is turned, so an accuracy this much looser gives the same error.
 pub(super) const AXIS_EASE: f64 = 20.0;
 
 /// The accuracy of the first count, and the factor to each next one.
 pub(super) const COUNT_ACCURACY: [f64; 2] = [1e-3, 0.01];
-/// The factors on the rows and the columns of a count that runs close above the real axis.
-pub(super) const UPPER_COUNT_MESH: [f64; 2] = [3.5, 1.2];
+/// The terms of the tail in a count along the real axis, where large weights would amplify the error of each resonance.
+pub(super) const AXIS_TERMS: usize = 2;
+/// The factor on the mesh of that count.
+pub(super) const AXIS_MESH: f64 = 0.85;
 /// The mesh of the response that checks a root, and of one that is a second opinion on everything.
 pub(super) const CHECK_MESH: f64 = 0.86;
+/// The check of a filtered root has this share of that in its columns, as the shape of the lattice is a choice too.
+pub(super) const CHECK_COLUMNS: f64 = 0.85;
 pub(super) const REDUCED_MESH: f64 = 0.8;
 /// That second opinion drops one in this many of the functions, and of the harmonics beyond l.
 pub(super) const REDUCED_PARTS: [usize; 2] = [4, 5];

@@ -4,6 +4,7 @@
 //! straight above that point. All is in the solver's units and has Re ω ≥ 0.
 
 mod classical;
+pub(super) mod filtered;
 mod turned;
 
 use std::sync::Arc;
@@ -22,7 +23,7 @@ use crate::{Error, Problem, Result};
 pub(crate) type Opened = std::result::Result<Arc<dyn Method>, Obstacle>;
 
 /// The methods in order of preference. Each gives `None` unless the problem asks for it or leaves the choice open.
-const METHODS: &[fn(&Problem) -> Option<Opened>] = &[classical::open, turned::open];
+const METHODS: &[fn(&Problem) -> Option<Opened>] = &[classical::open, turned::open, filtered::open];
 
 /// What a deformation is chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,6 +51,13 @@ pub(crate) trait Method: Send + Sync {
     /// be highest first. Poles far above Im ω = `top` do no harm and may be left out.
     fn floors(&self, deformation: Deformation, re: [f64; 2], top: f64) -> Box<dyn Iterator<Item = f64> + '_>;
 
+    /// Whether `deformation` reaches all of `region`.
+    fn covers(&self, deformation: Deformation, Region { re, im }: Region) -> bool {
+        // Every band ends at 0, and the negative imaginary axis is a branch cut.
+        let clear = re.map(|x| x.max(1e-3 * im[0]));
+        (re[0] > 0.0 || im[0] > 0.0) && self.floors(deformation, clear, im[1]).all(|floor| floor < im[0])
+    }
+
     /// The positive frequencies up to `limit` from which a cut hangs down.
     fn branch_points(&self, limit: f64) -> Vec<f64>;
 
@@ -76,6 +84,12 @@ pub(crate) trait Method: Send + Sync {
     /// Whether the scale of the basis is deformed with the orbits. The determinant then depends on the amount.
     fn deforms_basis(&self) -> bool;
 
+    /// Whether it reaches only a little way under the axis, between many branch points. The default search then looks
+    /// along the axis for the roots that lie close under it, and does not count them.
+    fn is_shallow(&self) -> bool {
+        false
+    }
+
     /// See [`Setup::reduced`].
     fn reduced(&self, problem: &Problem, setup: Setup) -> Setup {
         setup.reduced(problem)
@@ -98,13 +112,6 @@ impl dyn Method {
     /// The lowest Im ω in reach for every Re ω in the range, where nothing above `top` is wanted.
     pub fn floor(&self, deformation: Deformation, re: [f64; 2], top: f64) -> f64 {
         self.floors(deformation, re, top).fold(f64::NEG_INFINITY, f64::max)
-    }
-
-    /// Whether `deformation` reaches all of `region`.
-    pub fn covers(&self, deformation: Deformation, Region { re, im }: Region) -> bool {
-        // Every band ends at 0, and the negative imaginary axis is a branch cut.
-        let clear = re.map(|x| x.max(1e-3 * im[0]));
-        (re[0] > 0.0 || im[0] > 0.0) && self.floors(deformation, clear, im[1]).all(|floor| floor < im[0])
     }
 
     /// Whether `deformation` reaches `omega`.

@@ -11,7 +11,7 @@ use crate::response::planner::Planner;
 use crate::response::poles::Poles;
 use crate::response::setup::{Deformation, Setup};
 use crate::response::translation::{self, Translation};
-use crate::response::tuning::{RESPONSE_BYTES, ROW_SPACING, USUAL_SLOPE};
+use crate::response::tuning::{RESPONSE_BYTES, USUAL_SLOPE};
 use crate::{Problem, Result};
 
 // These were set by trial on the bundled maps. They decide the cost, and each patch measures its own error.
@@ -24,6 +24,7 @@ const MERGING: f64 = 0.1;
 /// M is extrapolated within this many spacings of the rows from the axis, in steps of at most this angle.
 const BLURRED_ROWS: f64 = 1.5;
 const WIDEST_STEP: f64 = 0.4;
+const ROW_SPACING: f64 = 0.4;
 /// The factor on the mesh of a patch that shows noise.
 const FINER: f64 = 1.4;
 /// The least frequency that a grid is sized for: this share of the map's extent, within a range of central frequencies.

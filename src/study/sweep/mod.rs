@@ -12,7 +12,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
 use crate::error::positive;
-use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached};
+use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached, Verdict};
 use crate::{Error, Monitor, Problem, Result};
 pub use threshold::{Threshold, Transition};
 
@@ -48,6 +48,9 @@ impl SweepOptions {
 pub struct SweepPoint {
     /// The value of the parameter.
     pub value: f64,
+    /// Whether the model is stable there.
+    #[serde(default)]
+    pub verdict: Verdict,
     /// The modes, fastest-growing first.
     pub modes: Vec<Mode>,
     /// For each mode, the number of its branch. Modes are matched from point to point by their nearness.
@@ -204,10 +207,11 @@ fn moving(found: &Modes) -> Option<&Mode> {
 impl Sweep {
     fn add(&mut self, value: f64, outcome: Outcome) {
         let point = match outcome {
-            Ok((Modes { modes, rejected, searched, unreached, complete, shortfalls, notes, .. }, unit)) => {
+            Ok((Modes { verdict, modes, rejected, searched, unreached, complete, shortfalls, notes, .. }, unit)) => {
                 let frequency_unit = Some(unit);
                 SweepPoint {
                     value,
+                    verdict,
                     modes,
                     rejected,
                     searched,

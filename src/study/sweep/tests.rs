@@ -30,7 +30,19 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
     };
     let modes = omegas.into_iter().map(mode).collect();
     let (rejected, searched, out_of_reach, unreached, shortfalls, notes) = Default::default();
-    Modes { modes, rejected, searched, out_of_reach, unreached, complete: true, shortfalls, notes, discretisation }
+    Modes {
+        verdict: Default::default(),
+        least_growth_rate: None,
+        modes,
+        rejected,
+        searched,
+        out_of_reach,
+        unreached,
+        complete: true,
+        shortfalls,
+        notes,
+        discretisation,
+    }
 }
 
 fn points(
