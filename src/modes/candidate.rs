@@ -23,6 +23,8 @@ pub(super) struct Polished {
     pub errors: Errors,
     pub setup: Setup,
     pub vector: Vector,
+    /// Whether it is the translation root, put there by a pinned cut.
+    pub displaced: bool,
     pub notes: Vec<String>,
 }
 

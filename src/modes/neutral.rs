@@ -36,7 +36,7 @@ impl Finder {
         if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
             let (vector, errors, setup) = (translation.vector.clone(), Errors::default(), response.setup);
             let (omega, track) = (Complex64::ZERO, Track::Axis);
-            self.found.keep(Polished { omega, track, errors, setup, vector, notes: Vec::new() });
+            self.found.keep(Polished { omega, track, errors, setup, vector, displaced: false, notes: Vec::new() });
         }
         Ok(())
     }
@@ -68,6 +68,7 @@ impl Finder {
 
     /// Lists `root` as the displaced translation, in place of the same root as a count has found it.
     pub fn keep_displaced(&mut self, mut root: Polished) {
+        root.displaced = true;
         root.notes.push(DISPLACED.into());
         self.found.roots.retain(|known| !known.same(&root));
         self.found.keep(root);

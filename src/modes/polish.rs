@@ -221,6 +221,14 @@ impl Polisher {
             errors.data = 2.0 * (moved(&rougher)? - second).norm().min(root.omega.norm());
         }
         let vector = here.vector.unwrap_or_default();
-        Ok(Some(Polished { omega: root.omega, track: start.track, errors, setup, vector, notes: Vec::new() }))
+        Ok(Some(Polished {
+            omega: root.omega,
+            track: start.track,
+            errors,
+            setup,
+            vector,
+            displaced: false,
+            notes: Vec::new(),
+        }))
     }
 }

@@ -151,6 +151,9 @@ impl Finder {
             self.problem().monitor.report("counting", done, cells.reached.len())?;
             self.cell(cell, slowest, asked, region.im[1])?;
         }
+        if request.im.is_none() {
+            self.found.notes.push("damped modes outside the rectangles searched were not looked for; give `search.re` and `search.im` to try".into());
+        }
         if asked || (cells.reached.is_empty() && request.im.is_some()) {
             let obstacle = self.planner().shortcoming();
             self.found.missed.extend(cells.out_of_reach.into_iter().map(|part| (part, obstacle.clone())));

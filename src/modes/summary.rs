@@ -24,7 +24,7 @@ pub(super) fn summarise(
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
-    let verdict = verdict(&found, &counting.problem);
+    let verdict = verdict(&found, counting.holds_the_model());
     let mut modes: Vec<Mode> =
         found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
@@ -66,6 +66,11 @@ pub(super) fn summarise(
     notes.extend(
         problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")),
     );
+    if found.counted_all_growth && verdict == Verdict::Undecided && !counting.holds_the_model() {
+        notes.push(
+            "what is pinned is too little to hold the model, so an empty count does not show it to be stable".into(),
+        );
+    }
     let pins = |problem: &Problem| (problem.basis, problem.size, problem.scale);
     if modes.is_empty() && request.guess.is_none() && pins(problem) != pins(&counting.problem) {
         notes.push("roots are counted in the solver's own basis; the pinned one only polishes them".into());
@@ -90,17 +95,17 @@ pub(super) fn summarise(
     }
 }
 
-/// `counted` is the problem in the basis of the counts. A pinned size or cut makes the verdict that of the truncated
-/// problem, but a basis that cannot hold the model gives none.
-fn verdict(found: &Findings, counted: &Problem) -> Verdict {
-    let may_grow = |root: &Polished| root.omega.im + root.errors.total() > SLOWEST_GROWTH && root.track == Track::Plane;
-    let is_sound = counted.misfit() == 1.0 && !matches!(found.failed_translation, Some(FailedTranslation::Model(_)));
-    if found.roots.iter().any(|root| root.omega.im > root.errors.total()) {
+/// `sound` says whether the responses of the counts can hold the model.
+fn verdict(found: &Findings, sound: bool) -> Verdict {
+    let roots = || found.roots.iter().filter(|root| !root.displaced);
+    let may_grow = |root: &Polished| {
+        root.omega.im > 0.0 || (root.track == Track::Plane && root.omega.im + root.errors.total() > SLOWEST_GROWTH)
+    };
+    if matches!(found.failed_translation, Some(FailedTranslation::Model(_))) {
+        Verdict::Undecided
+    } else if roots().any(|root| root.omega.im > root.errors.total()) {
         Verdict::Unstable
-    } else if found.counted_all_growth
-        && is_sound
-        && !found.roots.iter().any(|root| may_grow(root) || root.omega.im > 0.0)
-    {
+    } else if found.counted_all_growth && sound && !roots().any(may_grow) {
         Verdict::Stable
     } else {
         Verdict::Undecided

@@ -48,7 +48,9 @@ impl Command {
     /// The main fields of the command's JSON when nothing was in reach, so that scripts still find them.
     pub(super) fn empty_fields(self) -> Value {
         match self {
-            Self::Modes => json!({ "modes": [], "rejected": [], "searched": [], "complete": false }),
+            Self::Modes => {
+                json!({ "verdict": "undecided", "modes": [], "rejected": [], "searched": [], "complete": false })
+            }
             Self::Model => json!({}),
             Self::Expand => json!({ "radii": [], "series": [] }),
             Self::Converge => json!({ "reference": null, "series": [] }),

@@ -16,6 +16,10 @@ use crate::{Config, Problem, Result};
 /// then found again.
 const TRUSTED_SINCE: &str = "0.1.0";
 
+/// Points that were stored before there were verdicts come from a count that blurred the real axis.
+const WITHOUT_VERDICT: &str = "this point was stored by a release that could miss a slowly growing or weakly damped mode; \
+    delete the folder `points` to search it again";
+
 /// The `points` folder within an output folder.
 pub(super) struct Journal<'a> {
     folder: &'a Path,
@@ -63,7 +67,9 @@ impl<'a> Journal<'a> {
             fs::read(self.folder.join(&name)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
         if let Some(record) = kept.filter(|record| record.question == question) {
             self.reused.fetch_add(1, Ordering::Relaxed);
-            return Ok(record.answer);
+            let mut answer = record.answer;
+            answer.notes.extend(answer.least_growth_rate.is_none().then(|| WITHOUT_VERDICT.to_owned()));
+            return Ok(answer);
         }
         let record = Record { question, answer: modes::find(problem, search)? };
         File::json(&name, &record)?.write(self.folder)?;

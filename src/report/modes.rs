@@ -4,7 +4,7 @@ use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
 use super::files::{File, cell};
 use super::table::{columns, error_bar, frequency, significant};
 use super::{Report, shape};
-use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Rejected, Search};
+use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Rejected, Search, Verdict};
 use crate::{Config, Monitor, Problem, Result};
 
 /// The most rejected roots in the table. The JSON has them all.
@@ -70,17 +70,33 @@ fn outline(regions: impl Iterator<Item = Region>) -> Region {
 pub(super) fn method(used: &Discretisation) -> String {
     let Discretisation { basis, size, harmonics, orbits, .. } = used;
     let scale = significant(used.scale, 4);
-    let turned =
-        if used.angle > 0.0 { format!(" turned by {} rad", significant(used.angle, 4)) } else { String::new() };
+    let real = if used.filtered { ", filtered" } else { "" };
+    let turned = if used.angle > 0.0 { format!(" turned by {} rad", significant(used.angle, 4)) } else { real.into() };
     let tail = if used.tail { "and their tail" } else { "with no tail" };
     format!("{size} {basis} functions of scale {scale}; {orbits} orbits{turned}; harmonics up to {harmonics} {tail}")
+}
+
+/// The verdict in plain words.
+fn verdict(problem: &Problem, search: &Search, found: &Modes) -> String {
+    let l = problem.l;
+    match found.verdict {
+        Verdict::Unstable => format!("Unstable at l = {l}: a mode grows"),
+        Verdict::Stable => {
+            let rate = significant(found.least_growth_rate.unwrap_or(f64::NAN), 2);
+            format!("Stable at l = {l}: no mode grows faster than Im ω = {rate}")
+        }
+        Verdict::Undecided if search.re.is_some() || search.im.is_some() || search.guess.is_some() => {
+            "Stability undecided: leave out the region or guess to look for every growing mode".into()
+        }
+        Verdict::Undecided => "Stability undecided: see below".into(),
+    }
 }
 
 fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
     let unit = problem.model.units().frequency();
     let unit =
         if unit == 1.0 { String::new() } else { format!("; frequency unit √(GM/b³) = {}", significant(unit, 6)) };
-    let mut text = format!("{}{unit}\n\n", heading(problem));
+    let mut text = format!("{}{unit}\n{}\n\n", heading(problem), verdict(problem, search, found));
     if found.modes.is_empty() {
         text += if found.shortfalls.is_empty() && search.guess.is_none() {
             "  No mode in the region searched.\n"

@@ -79,6 +79,14 @@ impl Planner {
             .unwrap_or(central)
     }
 
+    /// Whether a pinned size and cut are at least those of the coarsest response that a count would choose itself.
+    pub fn holds_the_model(&self) -> bool {
+        let free = Self { problem: Problem { size: None, harmonics: None, ..self.problem.clone() }, ..self.clone() };
+        let least = free.reduced(free.for_line(0, 1.0));
+        self.problem.size.is_none_or(|size| size >= least.size)
+            && self.problem.harmonics.is_none_or(|cut| cut >= least.harmonics)
+    }
+
     /// See [`Cells::new`].
     pub fn cells(&self, region: Region, asked: bool, narrowest: f64) -> std::result::Result<Cells, Obstacle> {
         Ok(Cells::new(self.method()?, region, asked, narrowest))

@@ -26,6 +26,9 @@ pub struct Discretisation {
     pub tail: bool,
     /// The number of orbits in the quadrature.
     pub orbits: usize,
+    /// Whether the orbits are real and their resonances were filtered, as frequencies close to the real axis need.
+    #[serde(default)]
+    pub filtered: bool,
 }
 
 /// How far the orbits are moved off the real ones. What the amount means is up to the [`super::method::Method`].
@@ -229,6 +232,7 @@ impl Setup {
             harmonics: self.harmonics,
             tail: self.tail,
             orbits: self.orbits(problem),
+            filtered: self.filtering.is_some(),
         }
     }
 }

@@ -13,12 +13,11 @@ use super::pins::check_tolerance;
 use super::poles::Poles;
 use super::settle::settle;
 use super::setup::{Deformation, Setup};
-use super::tuning::USUAL_SLOPE;
+use super::tuning::{ROUGH_SLOPE, USUAL_SLOPE};
 use super::{Discretisation, Region};
 use crate::basis::Basis;
 use crate::geometry::folded;
 use crate::numerics::analytic;
-use crate::refinement::MEMORY;
 use crate::{Error, Monitor, Problem, Result};
 
 /// From this many frequencies on, merging the poles saves time. By the benchmark of a map.
@@ -76,7 +75,7 @@ enum Domain {
 impl Response {
     /// A response that holds over all of `region`, with a resolution that suits roots known to `tolerance`.
     ///
-    /// The orbits are real if that will do, and turned if not. With no region they are real unless the angle is pinned.
+    /// The orbits are real if that will do, and else turned, or failing that filtered. With no region they are real unless the angle is pinned.
     pub fn new(problem: &Problem, region: Option<Region>, tolerance: f64) -> Result<Self> {
         problem.validate()?;
         check_tolerance("tolerance", tolerance)?;
@@ -199,11 +198,6 @@ impl Half {
             Domain::Continued(method, deformation) => method.fitted(problem, setup, *deformation, Purpose::Region),
             Domain::Real { slope, .. } => setup.crowded(*slope),
         };
-        if matches!(domain, Domain::Real { slope, .. } if slope < USUAL_SLOPE) && setup.bytes(problem) > MEMORY {
-            return Err(Error::OutOfReach(
-                "the region comes too close to the real axis for real orbits; raise its lower edge".into(),
-            ));
-        }
         let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * central)], |region| region.lattice(3, 0.1));
         let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
         let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
@@ -240,16 +234,25 @@ impl Domain {
         if !pinned && slope >= USUAL_SLOPE {
             return Ok(Self::Real { slope, gaps });
         }
-        let continued = method::open(problem).map_err(Error::from).and_then(|method| {
+        let method = method::open(problem)?;
+        let filtered = method::open(&Problem { angle: Some(0.0), classical: false, ..problem.clone() })?;
+        let choose = |method: Arc<dyn Method>| {
             let choice = match region {
                 Some(region) => method.choose(Purpose::Region, region),
                 None => method.choices(Purpose::Region, None).first().copied(),
             };
+            Some(Self::Continued(method, choice?))
+        };
+        // Well above the axis a plain sum costs less than a filtered one.
+        let plain = || (slope >= ROUGH_SLOPE && !pinned).then_some(Self::Real { slope, gaps });
+        let deep = Some(Arc::clone(&method)).filter(|method| !method.is_shallow()).and_then(choose);
+        deep.or_else(plain).or_else(|| Some(filtered).filter(|_| !pinned).and_then(choose)).ok_or_else(|| {
             let remedy = "keep it between two branch points and clear of the negative imaginary axis";
-            let failure = || Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}"));
-            Ok(Self::Continued(method, choice.ok_or_else(failure)?))
-        });
-        continued.or_else(|failure| if slope > 0.0 && !pinned { Ok(Self::Real { slope, gaps }) } else { Err(failure) })
+            match method.is_shallow() {
+                true => method.shortcoming().into(),
+                false => Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}")),
+            }
+        })
     }
 
     fn holds(&self, omega: Complex64) -> bool {

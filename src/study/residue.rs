@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Profile;
 use crate::basis::Basis;
-use crate::modes::{Mode, ModeKind};
+use crate::modes::{Mode, ModeKind, Region};
 use crate::numerics::json;
 use crate::numerics::linear::{Vector, eigenpair_near_one};
 use crate::response::dispersion::Dispersion;
@@ -94,6 +94,10 @@ fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setu
             Deformation { amount: used.angle, margin: MARGIN },
             Purpose::Region,
         );
+    } else if used.filtered {
+        let method = method::open(&Problem { angle: Some(0.0), classical: false, ..problem.clone() })?;
+        let by = method.choose(Purpose::Root, Region::point(omega)).ok_or_else(|| method.shortcoming())?;
+        setup = method.fitted(problem, setup, by, Purpose::Root);
     } else if omega.im > 0.0 {
         setup = setup.crowded((omega.im / omega.re).max(ROUGH_SLOPE));
     }

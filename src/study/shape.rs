@@ -95,7 +95,16 @@ mod tests {
             kind: ModeKind::Damped,
             converged: true,
             note: None,
-            discretisation: Discretisation { basis, size, scale, angle, harmonics: 1, tail: false, orbits: 1 },
+            discretisation: Discretisation {
+                basis,
+                size,
+                scale,
+                angle,
+                harmonics: 1,
+                tail: false,
+                orbits: 1,
+                filtered: false,
+            },
             coefficients: re.iter().zip(&im).map(|(re, im)| Complex64::new(*re, *im)).collect(),
         }
     }

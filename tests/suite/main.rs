@@ -10,6 +10,7 @@ mod map;
 mod models;
 mod program;
 mod radial;
+mod real_axis;
 mod released;
 mod released_api;
 mod response;

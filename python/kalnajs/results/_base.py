@@ -29,6 +29,7 @@ class Discretisation(Record):
     harmonics: int
     tail: bool
     orbits: int
+    filtered: bool = False
 
 
 class Region(Record):

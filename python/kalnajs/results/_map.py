@@ -50,6 +50,7 @@ class MapResult(Spectrum):
     susceptibility: Susceptibility
     nyquist: Nyquist
     out_of_reach: list[Region] = field(default_factory=list)
+    verdict: str = "undecided"
 
     @property
     def determinant(self) -> Complexes:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .. import _settings
@@ -36,9 +37,18 @@ class Shape(Record):
 
 
 class ModesResult(Spectrum):
-    """The `modes` of a region, the `rejected` roots, and the rectangles that were `searched` or `out_of_reach`."""
+    """The `modes` of a region, the `rejected` roots, and the rectangles that were `searched` or `out_of_reach`.
+
+    `verdict` is "unstable", "undecided", or "stable": no mode grows faster than `least_growth_rate`.
+    """
 
     out_of_reach: list[Region]
+    verdict: str = "undecided"
+    least_growth_rate: float | None = None
+
+    def _lines(self) -> Iterable[str]:
+        yield f"verdict: {self.verdict}"
+        yield from super()._lines()
 
     def shape(self, index: int = 0) -> Shape:
         """The shape of `modes[index]`."""

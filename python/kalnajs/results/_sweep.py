@@ -29,6 +29,7 @@ class SweepPoint(Record):
     failure: str | None
     frequency_unit: float | None
     out_of_reach: list[Region] = field(default_factory=list)
+    verdict: str = "undecided"
 
     def __repr__(self) -> str:
         found = self.failure or ", ".join(repr(mode) for mode in self.modes) or "no mode found"

@@ -23,7 +23,7 @@ pub(super) enum Loss {
     NoGrowth,
     #[error("the root has left the gap for the continuum")]
     LeftTheGap,
-    #[error("the root has crossed the turned bands, out of reach")]
+    #[error("the root has sunk out of reach")]
     OtherSheet,
     #[error("the nearest root has another shape")]
     OtherShape,
@@ -92,7 +92,7 @@ impl Target<'_> {
             let root = solve(poles, start, self.track, last.map(|last| &last.0.vector), 1e-3 * self.tolerance);
             let root = root.ok_or(match self.track {
                 Track::Gap(_) => Loss::LeftTheGap,
-                _ if poles.setup.is_real() => Loss::NoGrowth,
+                _ if !poles.setup.is_continued() => Loss::NoGrowth,
                 _ => Loss::NoRoot,
             })?;
             let distance = (root.omega - self.omega).norm();

@@ -56,8 +56,11 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
         other => other?,
     };
     let mut notes: Vec<_> = found.shortfalls.iter().map(|why| format!("in the search for modes, {why}")).collect();
-    if search.im.is_none() && search.guess.is_none() && method::open(&problem).is_err() {
-        notes.push("damped modes are out of reach for this model or basis, so none is in the modes' part".into());
+    if search.im.is_none() && search.guess.is_none() && !method::open(&problem).is_ok_and(|method| !method.is_shallow())
+    {
+        notes.push(
+            "only weakly damped modes are in reach for this model or basis, so no other is in the modes' part".into(),
+        );
     }
     let (mut modes, mut known) = (Vec::new(), true);
     for mode in &found.modes {

@@ -60,7 +60,9 @@ pub(super) fn respond(
     };
 
     let mut sheets = Vec::new();
-    let method = method::open(problem).ok().filter(|method| profile.can_turn() || !method.deforms_basis());
+    let method = method::open(problem)
+        .ok()
+        .filter(|method| !method.is_shallow() && (profile.can_turn() || !method.deforms_basis()));
     if let Some(method) = method.as_deref()
         && let Some(&by) = method.choices(Purpose::RealAxis, None).first()
     {
@@ -69,8 +71,7 @@ pub(super) fn respond(
         sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
     }
     if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
-        let gaps = problem.gaps();
-        sheets.push((Sheet::real(problem, gaps, &points, accuracy), (0..points.len()).collect()));
+        sheets.push((Sheet::real(problem, &problem.gaps(), &points, 0.0, accuracy), (0..points.len()).collect()));
     }
     // The last response has every point, and so gives the Nyquist curve.
     let mut determinant = Vec::new();
@@ -141,12 +142,4 @@ fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex6
         Ok(Point { chi, determinant: built.determinant(&factors) })
     };
     omegas.par_iter().map(point).collect()
-}
-
-impl Susceptibility {
-    /// A remark, if χ is less well known than on turned orbits.
-    pub(super) fn note(&self) -> Option<String> {
-        let note = "where χ and the Nyquist curve come from real orbits, they are extrapolated to the axis from above";
-        self.discretisations.iter().any(|used| used.angle == 0.0).then(|| note.to_owned())
-    }
 }

@@ -42,7 +42,7 @@ impl Grid {
     }
 }
 
-/// Deformed orbits serve all that they reach, unless real ones do as well. Real ones serve what is left above the axis.
+/// Deformed orbits serve all that they reach, unless real ones do as well. Real ones serve what they can of the rest.
 pub(super) fn plan(
     problem: &Problem,
     method: Option<&(dyn Method + 'static)>,
@@ -52,7 +52,8 @@ pub(super) fn plan(
     let mut left: Vec<usize> = (0..grid.re.len() * grid.im.len()).collect();
     let region = Region::hull(left.iter().map(|&point| grid.at(point)));
     let pinned = problem.angle.is_some_and(|angle| angle > 0.0);
-    let mut covers = Vec::new();
+    let (mut covers, shallow) = (Vec::new(), method.filter(|method| method.is_shallow()));
+    let method = method.filter(|method| !method.is_shallow());
     if let Some(method) = method.filter(|_| pinned || region.im[0] < USUAL_SLOPE * region.re[1]) {
         let choices = match method.converges().then(|| method.choose(Purpose::Region, region)).flatten() {
             Some(whole) => vec![(whole, vec![f64::NEG_INFINITY; grid.re.len()])],
@@ -69,11 +70,19 @@ pub(super) fn plan(
     }
     if !(left.is_empty() || (pinned && method.is_some())) {
         let gaps = problem.gaps();
-        left.retain(|&point| grid.at(point).im >= 0.0 || Sheet::is_in_a_gap(&gaps, grid.at(point)));
+        // The filter reaches a little way under the axis, where nothing else has gone.
+        let under = shallow.filter(|_| region.im[0] < 0.0).and_then(|method| {
+            let by = *method.choices(Purpose::PartialMap, None).first()?;
+            Some((by.amount, floors(method, by, &grid.re)))
+        });
+        let (depth, floors) = under.unwrap_or((0.0, vec![0.0]));
+        left.retain(|&point| {
+            grid.at(point).im >= floors[point % floors.len()] || Sheet::is_in_a_gap(&gaps, grid.at(point))
+        });
         let omegas: Vec<Complex64> = left.iter().map(|&point| grid.at(point)).collect();
-        covers.extend(
-            (!left.is_empty()).then(|| Cover { sheet: Sheet::real(problem, gaps, &omegas, tolerance), points: left }),
-        );
+        if !left.is_empty() {
+            covers.push(Cover { sheet: Sheet::real(problem, &gaps, &omegas, depth, tolerance), points: left });
+        }
     }
     covers
 }

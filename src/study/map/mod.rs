@@ -27,6 +27,8 @@ use plane::Plane;
 /// which counts as no wider than the second number.
 const CELL_SHARE: [f64; 2] = [0.1, 1e-3];
 
+const SEAMS: &str = "no one angle reaches all of the map, and the determinant's value jumps where the angle changes";
+
 /// Maps det[Δ − M(ω)] / det Δ over a region, and finds the modes there.
 ///
 /// What could not be reached is in [`Map::shortfalls`]; an error means bad input or an interruption.
@@ -51,7 +53,7 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     let unit = problem.model.units().frequency();
 
     let found = modes::find(problem, search)?;
-    let region = frame::region(problem, search, &found.modes, method.is_some());
+    let region = frame::region(problem, search, &found.modes, method.is_some_and(|method| !method.is_shallow()));
     let (re, im) = (frame::spaced(region.re, options.points[0]), frame::spaced(region.im, options.points[1]));
     let grid = Grid {
         re: re.iter().map(|x| x.abs() / unit).collect(),
@@ -70,13 +72,23 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     );
     let (plane, (susceptibility, nyquist)) = (plane?, line?);
 
-    let Modes { modes, rejected, searched, unreached, complete, mut shortfalls, mut notes, discretisation, .. } = found;
+    let Modes {
+        verdict,
+        modes,
+        rejected,
+        searched,
+        unreached,
+        complete,
+        mut shortfalls,
+        mut notes,
+        discretisation,
+        ..
+    } = found;
     // Where the solver chose the range of Im ω itself, nothing that the user asked for is missing.
     let remarks = if search.im.is_some() { &mut shortfalls } else { &mut notes };
     remarks.extend(plane.losses(problem, &opened));
     let seams = plane.patches.len() > 1 && method.is_none_or(|method| method.deforms_basis());
-    notes.extend(plane.notes(seams));
-    notes.extend(susceptibility.note());
+    notes.extend(seams.then(|| SEAMS.to_owned()));
     let rows = |part: fn(Complex64, f64) -> f64| -> Vec<Vec<Option<f64>>> {
         let cell = |(value, &x): (&Option<Complex64>, &f64)| value.map(|z| part(z, x)).filter(|v| v.is_finite());
         plane.values.par_chunks(re.len()).map(|row| row.iter().zip(&re).map(cell).collect()).collect()
@@ -87,10 +99,11 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         phase: rows(|value, re| if re < 0.0 { -value.arg() } else { value.arg() }),
         patch_index: plane.owners.chunks(re.len()).filter(|_| seams).map(<[_]>::to_vec).collect(),
         discretisation: plane.patches.first().map_or(discretisation, |patch| patch.discretisation.clone()),
-        branch_points: frame::branch_points(problem, method, region),
+        branch_points: frame::branch_points(problem, method.filter(|method| !method.is_shallow()), region),
         patches: plane.patches,
         re,
         im,
+        verdict,
         modes,
         rejected,
         searched,

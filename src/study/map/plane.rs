@@ -45,7 +45,7 @@ impl Plane {
                     plane.noisy += 1;
                 }
             }
-            plane.patches.push(Patch::new(problem, &sheet, &omegas, error));
+            plane.patches.push(Patch { discretisation: sheet.setup.describe(problem), error, extrapolated: false });
         }
         Ok(plane)
     }
@@ -55,6 +55,7 @@ impl Plane {
         let unreached = self.values.iter().filter(|value| value.is_none()).count() - self.noisy;
         let cause = match opened {
             Err(obstacle) => obstacle.to_string(),
+            Ok(method) if method.is_shallow() => method.shortcoming().to_string(),
             Ok(_) if problem.angle.is_some() => {
                 "the turned poles lie above them at the pinned angle; leave the angle out".into()
             }
@@ -68,21 +69,6 @@ impl Plane {
         let describe =
             |(count, cause)| format!("{count} of the {} points of the map have no value: {cause}", self.values.len());
         losses.into_iter().filter(|loss| loss.0 > 0).map(describe).collect()
-    }
-
-    /// `seams` says whether the determinant jumps from one patch to the next.
-    pub fn notes(&self, seams: bool) -> impl Iterator<Item = String> {
-        let jumps = "no one angle reaches all of the map, and the determinant's value jumps where the angle changes";
-        let above = "close to the real axis the map is extrapolated from above, which blurs the edges of the bands";
-        let notes = [(seams, jumps), (self.patches.iter().any(|patch| patch.extrapolated), above)];
-        notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned())
-    }
-}
-
-impl Patch {
-    fn new(problem: &Problem, sheet: &Sheet, omegas: &[Complex64], error: f64) -> Self {
-        let extrapolated = omegas.iter().any(|&omega| sheet.is_lifted(omega));
-        Self { discretisation: sheet.setup.describe(problem), error, extrapolated }
     }
 }
 

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::modes::{Discretisation, Mode, Region, Rejected, Search, Unreached};
+use crate::modes::{Discretisation, Mode, Region, Rejected, Search, Unreached, Verdict};
 use crate::numerics::json;
 use crate::study::Profile;
 
@@ -49,6 +49,9 @@ pub struct Map {
     pub log10_abs: Vec<Vec<Option<f64>>>,
     /// arg D, from −π to π, indexed likewise.
     pub phase: Vec<Vec<Option<f64>>>,
+    /// Whether the model is stable, as [`crate::modes::find`] gives it.
+    #[serde(default)]
+    pub verdict: Verdict,
     /// The modes, as [`crate::modes::find`] gives them.
     pub modes: Vec<Mode>,
     /// The roots that are not modes.
@@ -86,7 +89,7 @@ pub struct Patch {
     pub discretisation: Discretisation,
     /// The largest change of D on a coarser grid of orbits with fewer harmonics, over the greater of |D| and its median.
     pub error: f64,
-    /// Whether the points close to the real axis were extrapolated from above, as real orbits need.
+    /// Whether the points close to the real axis are only a rough extrapolation from above. Only a stored map has any.
     pub extrapolated: bool,
 }
 

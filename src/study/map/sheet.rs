@@ -11,20 +11,14 @@ use crate::response::planner::Planner;
 use crate::response::poles::Poles;
 use crate::response::setup::{Deformation, Setup};
 use crate::response::translation::{self, Translation};
-use crate::response::tuning::{RESPONSE_BYTES, USUAL_SLOPE};
+use crate::response::tuning::{RESPONSE_BYTES, ROUGH_SLOPE, USUAL_SLOPE};
 use crate::{Problem, Result};
 
 // These were set by trial on the bundled maps. They decide the cost, and each patch measures its own error.
-/// The least Im ω / Re ω for which a grid of real orbits is refined. Closer to the axis M is extrapolated from above.
-const SHALLOW: f64 = 0.12;
-/// The accuracy that a grid is sized for where it has to be refined, or where the basis does not converge.
+/// The accuracy that a grid is sized for where the basis does not converge.
 const ROUGH: f64 = 1e-4;
 /// The share of the accuracy that merging and interpolation may take.
 const MERGING: f64 = 0.1;
-/// M is extrapolated within this many spacings of the rows from the axis, in steps of at most this angle.
-const BLURRED_ROWS: f64 = 1.5;
-const WIDEST_STEP: f64 = 0.4;
-const ROW_SPACING: f64 = 0.4;
 /// The factor on the mesh of a patch that shows noise.
 const FINER: f64 = 1.4;
 /// The least frequency that a grid is sized for: this share of the map's extent, within a range of central frequencies.
@@ -41,9 +35,6 @@ pub(super) struct Sheet {
     pub setup: Setup,
     /// The relative error that merging and interpolation may add.
     tolerance: f64,
-    /// Outside the `gaps`, M is extrapolated from above wherever Im ω is under this times Re ω.
-    blurred: f64,
-    gaps: Vec<[f64; 2]>,
 }
 
 impl Sheet {
@@ -54,32 +45,32 @@ impl Sheet {
         // A basis that does not converge cancels many digits, and gets the room of the check too.
         let room = if method.converges() { PATCH_BYTES } else { 2.0 * PATCH_BYTES };
         let setup = method.fitted(problem, setup, by, Purpose::Region).within(problem, room);
-        Self { setup, tolerance: MERGING * accuracy.min(ROUGH), blurred: f64::NEG_INFINITY, gaps: Vec::new() }
+        Self { setup, tolerance: MERGING * accuracy.min(ROUGH) }
     }
 
-    /// Real orbits for `omegas`, each of which is in the upper half-plane or over or under one of the `gaps`.
-    pub fn real(problem: &Problem, gaps: Vec<[f64; 2]>, omegas: &[Complex64], accuracy: f64) -> Self {
-        let resonant = omegas.iter().filter(|&&omega| omega.re > 0.0 && !Self::is_in_a_gap(&gaps, omega));
+    /// Real orbits for `omegas`. They are filtered down to `depth`, unless all are well above the axis or in the `gaps`.
+    pub fn real(problem: &Problem, gaps: &[[f64; 2]], omegas: &[Complex64], depth: f64, accuracy: f64) -> Self {
+        let resonant = omegas.iter().filter(|&&omega| omega.re > 0.0 && !Self::is_in_a_gap(gaps, omega));
         let slope = resonant.map(|omega| omega.im / omega.re).fold(USUAL_SLOPE, f64::min);
-        let accuracy = if slope < 0.5 * USUAL_SLOPE { accuracy.max(ROUGH) } else { accuracy };
         let mut frequency = slowest(problem, Region::hull(omegas.iter().copied()));
         if !gaps.is_empty() {
             frequency = frequency.min(GAP_NEARNESS * problem.model.system().central_frequency());
         }
-        let setup = Setup::new(problem, accuracy, frequency).uncorrected(problem).crowded(slope.max(SHALLOW));
-        let setup = setup.within(problem, PATCH_BYTES);
-        Self {
-            setup,
-            tolerance: MERGING * accuracy.min(ROUGH),
-            blurred: BLURRED_ROWS * ROW_SPACING / setup.mesh.rows,
-            gaps,
-        }
+        let setup = Setup::new(problem, accuracy, frequency).uncorrected(problem);
+        let setup = if slope < ROUGH_SLOPE {
+            setup.filtered(problem, if slope < 0.0 { depth } else { 0.0 })
+        } else {
+            setup.crowded(slope)
+        };
+        // A filtered sum is analytic only to the error of its filter.
+        let floor = setup.filtering.map_or(0.0, |filtering| (-filtering.sharpness).exp());
+        Self { setup: setup.within(problem, PATCH_BYTES), tolerance: floor.max(MERGING * accuracy.min(ROUGH)) }
     }
 
-    /// The same with a finer grid, if the orbits are deformed and it fits in memory. Real orbits are as fine as will fit.
+    /// The same with a finer grid, if it is continued and fits in memory. A plain sum is as fine as will fit.
     pub fn finer(&self, problem: &Problem) -> Option<Self> {
         let setup = self.setup.finer(FINER);
-        (!setup.is_real() && setup.bytes(problem) < RESPONSE_BYTES).then(|| Self { setup, ..self.clone() })
+        (setup.is_continued() && setup.bytes(problem) < RESPONSE_BYTES).then_some(Self { setup, ..*self })
     }
 
     /// A coarser response to compare with. Only in the `same_basis` does it have the same determinant.
@@ -90,37 +81,23 @@ impl Sheet {
         } else {
             setup.terms -= 1;
         }
-        Self {
-            setup,
-            tolerance: if same_basis { self.tolerance.max(3.0 * ROUGH) } else { self.tolerance },
-            ..self.clone()
-        }
+        Self { setup, tolerance: if same_basis { self.tolerance.max(3.0 * ROUGH) } else { self.tolerance } }
     }
 
     pub fn is_in_a_gap(gaps: &[[f64; 2]], omega: Complex64) -> bool {
         gaps.iter().any(|gap| (gap[0]..gap[1]).contains(&omega.re))
     }
 
-    /// Whether M(ω) is extrapolated from above.
-    pub fn is_lifted(&self, omega: Complex64) -> bool {
-        omega.re > 0.0 && omega.im < self.blurred * omega.re && !Self::is_in_a_gap(&self.gaps, omega)
-    }
-
     /// Does the orbit work, for use at `omegas` alone.
-    pub fn build(&self, problem: &Problem, omegas: &[Complex64]) -> Result<Built<'_>> {
+    pub fn build(&self, problem: &Problem, omegas: &[Complex64]) -> Result<Built> {
         let poles = Poles::build(problem, self.setup)?;
-        let turns = [1.0, 2.0, 3.0].map(|k| Complex64::cis(k * (ROW_SPACING / self.setup.mesh.rows).min(WIDEST_STEP)));
-        let (lifted, mut used): (Vec<Complex64>, Vec<_>) = omegas.iter().partition(|&&omega| self.is_lifted(omega));
-        used.extend(turns.iter().flat_map(|turn| lifted.iter().map(move |omega| omega * turn)));
         // A pinned cut displaces the translation root, and the map shows where to.
         let found = if problem.harmonics.is_none() { Translation::find(problem, self.setup, &poles)? } else { None };
         Ok(Built {
-            sheet: self,
-            merged: Merged::new(&poles, &used, self.tolerance, &problem.monitor)?,
+            merged: Merged::new(&poles, omegas, self.tolerance, &problem.monitor)?,
             translation: found.filter(|own| translation::failure(problem.model.system(), own.defect.norm()).is_none()),
             gram_log: Factors::new(poles.gram.clone()).log_determinant(),
             gram: poles.gram,
-            turns,
         })
     }
 
@@ -128,14 +105,7 @@ impl Sheet {
     pub fn determinants(&self, problem: &Problem, omegas: &[Complex64]) -> Result<Vec<Complex64>> {
         let built = self.build(problem, omegas)?;
         let exact = |omega: Complex64| problem.monitor.check().map(|()| built.determinant(&built.factors(omega).0));
-        // The plain sum and the extrapolated one are two analytic functions.
-        let (lifted, plain): (Vec<Complex64>, Vec<_>) = omegas.iter().partition(|&&omega| self.is_lifted(omega));
-        let mut lifted = analytic::values(&lifted, self.tolerance, exact)?.into_iter();
-        let mut plain = analytic::values(&plain, self.tolerance, exact)?.into_iter();
-        Ok(omegas
-            .iter()
-            .filter_map(|&omega| if self.is_lifted(omega) { lifted.next() } else { plain.next() })
-            .collect())
+        analytic::values(omegas, self.tolerance, exact)
     }
 }
 
@@ -147,28 +117,17 @@ fn slowest(problem: &Problem, region: Region) -> f64 {
 }
 
 /// A response that is ready for its frequencies.
-pub(super) struct Built<'a> {
-    sheet: &'a Sheet,
+pub(super) struct Built {
     merged: Merged,
     translation: Option<Translation>,
     pub gram: Matrix,
     gram_log: Complex64,
-    /// e^{ih}, e^{2ih} and e^{3ih}.
-    turns: [Complex64; 3],
 }
 
-impl Built<'_> {
+impl Built {
     /// The factors of Δ − M(ω), and M(ω).
-    ///
-    /// Close to the real axis the sum over real orbits shows each one as a pole. There M(ω) is taken as
-    /// 3 M(ωe^{ih}) − 3 M(ωe^{2ih}) + M(ωe^{3ih}), which errs by O(h³) and is analytic in ω.
     pub fn factors(&self, omega: Complex64) -> (Factors, Matrix) {
-        let mut m = if self.sheet.is_lifted(omega) {
-            let [a, b, c] = self.turns.map(|turn| self.merged.matrix(omega * turn));
-            (a - b).scale(3.0) + c
-        } else {
-            self.merged.matrix(omega)
-        };
+        let mut m = self.merged.matrix(omega);
         if let Some(translation) = &self.translation {
             translation.restore(&mut m);
         }

@@ -14,6 +14,7 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
         harmonics: 1,
         tail: false,
         orbits: 1,
+        filtered: false,
     };
     let mode = |omega: Complex64| Mode {
         omega,
