@@ -46,7 +46,7 @@
 //!
 //! ```
 //! use kalnajs::model::{ModelKind, ModelSpec};
-//! use kalnajs::modes::{ModeKind, Search, find};
+//! use kalnajs::modes::{ModeKind, Search, Verdict, find};
 //! use kalnajs::{Code, Problem};
 //!
 //! let mut spec = ModelSpec::new(ModelKind::Plummer);
@@ -54,10 +54,10 @@
 //! let problem = Problem::new(spec.build()?, 2);
 //!
 //! let above = find(&problem, &Search::region([0.0, 0.5], [0.005, 0.5]).with_tolerance(1e-4))?;
-//! assert!(above.complete && above.modes[0].kind == ModeKind::Growing);
+//! assert!(above.verdict == Verdict::Unstable && above.modes[0].kind == ModeKind::Growing);
 //!
-//! let under = find(&problem, &Search::region([0.1, 0.5], [-0.5, -0.4]))?;
-//! assert!(!under.complete && under.unreached[0].code == Code::ModelNotAnalytic);
+//! let under = find(&problem, &Search::region([0.1, 0.3], [-0.5, -0.4]))?;
+//! assert!(!under.complete && under.unreached[0].code == Code::TooDeep);
 //! # Ok::<(), kalnajs::Error>(())
 //! ```
 //!

@@ -67,12 +67,12 @@ def test_a_partial_result_is_returned_marked_and_warned_of():
     assert result.omega[1, 0] == pytest.approx(0.0478727j, abs=1e-3)
 
 
-def test_damped_modes_of_a_finite_model_are_out_of_reach():
+def test_strongly_damped_modes_of_a_finite_model_are_out_of_reach():
     with pytest.warns(kalnajs.NotDoneWarning, match="evolve"):
-        result = kalnajs.modes(kalnajs.King(5), re=(3, 6), im=(-1, -0.1))
+        result = kalnajs.modes(kalnajs.King(5), re=(3, 6), im=(-7, -6))
     assert (result.done, result.complete, result.modes) == (False, False, [])
     with pytest.raises(kalnajs.OutOfReachError):
-        kalnajs.Response(kalnajs.King(5), re=(3, 6), im=(-1, -0.1))
+        kalnajs.Response(kalnajs.King(5), re=(3, 6), im=(-7, -6))
 
 
 def test_an_unwritable_folder_is_an_os_error(isochrone_modes, tmp_path):

@@ -120,10 +120,12 @@ impl Counter {
             region.re[0] = -tuning::OVERLAP * top;
         }
         let mut count = self.round(region, [&main, &second], [&known[0], &known[1]])?;
-        // One just under the axis is polished too, as it may yet turn out to grow.
-        count
-            .outside
-            .retain(|root| root.omega.re > 0.0 && root.omega.im > 0.5 * bottom - tuning::MARGINAL * root.omega.re);
+        // One just under the axis is polished too, as it may yet turn out to grow. In a gap it is real, and counted there.
+        let gaps = self.planner.problem.gaps();
+        count.outside.retain(|&Candidate { omega, .. }| {
+            let in_a_gap = gaps.iter().any(|gap| (gap[0]..gap[1]).contains(&omega.re));
+            omega.re > 0.0 && omega.im > 0.5 * bottom - if in_a_gap { 0.0 } else { tuning::MARGINAL * omega.re }
+        });
         // The search of the other half-plane takes those that are clearly its own.
         count.inside.retain(|root| root.omega.re > -BORDER * root.omega.norm());
         Ok(count)

@@ -136,11 +136,11 @@ impl Polisher {
         Ok(match best.outcome {
             _ if on_another_sheet => Err(Rejection::OtherSheet),
             // A root that only its table blurs is listed, with that error.
-            Ok(Polished { omega, errors, .. })
-                if errors.total() > self.tolerance.max(UNSETTLED * omega.norm())
-                    && errors.data < 0.5 * errors.total() =>
+            Ok(root)
+                if root.errors.total() > self.tolerance.max(unsettled(&root))
+                    && root.errors.data < 0.5 * root.errors.total() =>
             {
-                Err(Rejection::Unsettled(errors.total() / omega.norm(), errors.largest()))
+                Err(Rejection::Unsettled(root.errors.total() / root.omega.norm(), root.errors.largest()))
             }
             outcome => outcome,
         })
@@ -176,7 +176,7 @@ impl Polisher {
                 Round { index, setup: setup.grown(problem, errors, 1e-3), ..round }
             }
             Err(_) => return None,
-            Ok(root) if stalls > 0 && root.errors.total() > UNSETTLED * root.omega.norm() => return None,
+            Ok(root) if stalls > 0 && root.errors.total() > unsettled(root) => return None,
             Ok(Polished { omega, track, errors, vector, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =
@@ -231,4 +231,10 @@ impl Polisher {
             notes: Vec::new(),
         }))
     }
+}
+
+/// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
+fn unsettled(root: &Polished) -> f64 {
+    let filtered = root.setup.filtering.is_some() && root.omega.im < 0.0;
+    root.omega.norm() * if filtered { tuning::UNSETTLED_FILTERED } else { UNSETTLED }
 }

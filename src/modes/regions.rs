@@ -60,9 +60,11 @@ impl Finder {
         let above = |response: &Deflated, rate: f64, level: f64| -> Result<usize> {
             Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
         };
+        // A mode close to that rate may be missing from so coarse a response, although it has been found.
+        let listed = self.found.roots.iter().filter(|root| root.track == Track::Axis && root.omega.im > 0.0).count();
         // The translation has the eigenvalue 1 at ω = 0, and must not count.
         if let Some(response) = response
-            && above(&response, 0.0, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?
+            && above(&response, 0.0, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?.max(listed)
         {
             let remedy = "give `search.im` a lower end above 0 to look for it";
             let note = format!("the static response suggests a mode that grows more slowly than {rate:.1e}; {remedy}");

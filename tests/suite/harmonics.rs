@@ -100,14 +100,16 @@ fn real_modes_lie_in_the_gap_up_to_their_thresholds() {
     for (problem, count) in
         [(polytrope(1.24), 1), (polytrope(1.245), 0), (king(2.045), 1), (king(2.055), 0), (king(5.0), 0)]
     {
-        assert_eq!(done(&problem, &Search::default()).modes.len(), count, "{}", problem.model.name());
+        let modes = find(&problem, &Search::default()).unwrap().modes;
+        let real = modes.iter().filter(|mode| mode.kind == ModeKind::Oscillating).count();
+        assert!(real == count && modes.len() <= 1, "{}: {modes:?}", problem.model.name());
     }
 }
 
 #[test]
-fn damped_modes_of_a_model_with_an_edge_are_out_of_reach() {
+fn strongly_damped_modes_of_a_model_with_an_edge_are_out_of_reach() {
     for problem in [king(3.0), merritt(ModelKind::Plummer, 1.0, 0)] {
-        for search in [Search::region([0.5, 2.0], [-0.5, -0.1]), Search::near(Complex64::new(0.5, -0.3))] {
+        for search in [Search::region([3.0, 4.0], [-3.0, -2.5]), Search::near(Complex64::new(3.5, -3.0))] {
             let result = find(&problem, &search).unwrap();
             assert!(
                 result.modes.is_empty() && !result.complete && result.shortfalls[0].contains("evolve"),
@@ -213,10 +215,10 @@ fn a_mode_too_slow_for_the_default_search_is_pointed_out() {
 }
 
 #[test]
-fn a_stretch_of_the_real_axis_is_searched_or_said_not_to_be() {
+fn a_stretch_of_the_real_axis_is_searched() {
     let axis = |re| Search::region(re, [0.0, 0.0]);
     assert_eq!(done(&Problem::new(Model::plummer(), 0), &axis([0.3, 0.5])).searched.len(), 1);
     assert_eq!(done(&king(1.0), &axis([2.0, 2.65])).modes.len(), 1);
     let beyond = find(&king(1.0), &axis([2.0, 3.0])).unwrap();
-    assert!(beyond.modes.len() == 1 && !beyond.complete && beyond.out_of_reach.len() == 1, "{beyond:#?}");
+    assert!(beyond.modes.len() == 1 && beyond.complete, "{beyond:#?}");
 }

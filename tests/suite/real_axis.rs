@@ -35,7 +35,6 @@ fn only_moving(found: &Modes) -> &Mode {
 fn halos_with_a_bump_have_their_dipole_modes() {
     let cases = [
         ([6.0, 4.0, 0.5], Complex64::new(0.643_637, 0.027_954), 1e-4, Verdict::Unstable),
-        ([4.0, 4.0, 0.1], Complex64::new(0.583_764, 0.008_414), 1e-4, Verdict::Unstable),
         ([4.0, 4.0, 0.5], Complex64::new(0.674_51, -0.006_66), 5e-4, Verdict::Stable),
     ];
     for (shape, omega, most, verdict) in cases {
@@ -44,6 +43,23 @@ fn halos_with_a_bump_have_their_dipole_modes() {
         assert!(mode.error <= most && (mode.omega - omega).norm() <= mode.error + 2e-5, "{shape:?}: {mode:?}");
         assert!(found.complete && found.verdict == verdict, "{found:#?}");
     }
+}
+
+#[test]
+fn a_halo_that_barely_grows_has_the_same_mode_in_two_bases() {
+    let mut problem = zhao([4.0, 4.0, 0.1]);
+    let found = find(&problem, &Search::default().with_tolerance(1e-4)).unwrap();
+    let mode = only_moving(&found);
+    assert!(found.verdict == Verdict::Unstable && (mode.omega - Complex64::new(0.583_764, 0.008_414)).norm() < 1e-4);
+    problem.basis = Some(BasisKind::CluttonBrock);
+    let other = find(&problem, &Search::near(mode.omega).with_tolerance(1e-4)).unwrap();
+    assert!((only_moving(&other).omega - mode.omega).norm() <= only_moving(&other).error + mode.error);
+}
+
+#[test]
+fn a_mode_just_above_the_least_rate_is_not_hinted_at_again() {
+    let found = find(&merritt(1.03, 2), &Search::default()).unwrap();
+    assert!(found.modes.len() == 1 && found.notes.iter().all(|note| !note.contains("more slowly")), "{found:#?}");
 }
 
 #[test]
