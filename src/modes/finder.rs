@@ -6,7 +6,7 @@ use super::counter::{Count, Counter};
 use super::findings::Findings;
 use super::newton::solve;
 use super::polish::Polisher;
-use super::tuning::{self, LEVELS};
+use super::tuning;
 use crate::geometry::{Symmetry, folded};
 use crate::reason::{Doubt, Obstacle};
 use crate::refinement::{Goal, Latest, refine};
@@ -54,13 +54,13 @@ impl Finder {
 
     /// Counts at ever higher resolution until every root counted is a mode. Returns why that never came about, if so.
     ///
-    /// Unless the roots `converge`, there is one count, and false roots are to be expected of it.
+    /// Unless the roots `converge`, there is one count in place of so many `levels`, and false roots are to be expected of it.
     pub fn settle(
         &mut self,
-        converge: bool,
+        (converge, levels): (bool, usize),
         count: impl Fn(&mut Counter, usize) -> Result<Count>,
     ) -> Result<Option<Doubt>> {
-        let (rounds, before) = (if converge { LEVELS } else { 1 }, self.found.rejected.len());
+        let (rounds, before) = (if converge { levels } else { 1 }, self.found.rejected.len());
         let attempt = |&level: &usize| {
             let count = count(&mut self.counter, level)?;
             let on_a_line = count.outside.iter().any(|root| root.track != Track::Plane);

@@ -6,7 +6,7 @@ use super::Region;
 use super::candidate::Polished;
 use super::finder::Finder;
 use super::request::Request;
-use super::tuning::{self, SLOWEST_GROWTH};
+use super::tuning::{self, LEVELS, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
 use crate::response::cells::Cell;
@@ -80,13 +80,14 @@ impl Finder {
         let (mut doubt, mut off_axis) = (None, true);
         if self.problem().symmetry() == Symmetry::Mirror {
             if region.re[0] == 0.0 {
-                doubt = self.settle(true, |counter, level| counter.on_line(Track::Axis, region.im, level))?;
+                doubt = self.settle((true, LEVELS), |counter, level| counter.on_line(Track::Axis, region.im, level))?;
             }
             off_axis =
                 region.re[1] > 0.0 && !self.counter.coarsest(region.im[0].max(region.re[0]))?.plain.is_definite();
         }
         if off_axis {
-            doubt = self.settle(true, |counter, level| counter.in_upper(region.with_area(), level))?.or(doubt);
+            doubt =
+                self.settle((true, LEVELS), |counter, level| counter.in_upper(region.with_area(), level))?.or(doubt);
         }
         self.record(region, doubt);
         Ok(doubt.is_none())
@@ -95,7 +96,7 @@ impl Finder {
     /// Searches the stretch `re` of a gap. `im` is the height that this settles.
     fn gap(&mut self, gap: [f64; 2], re: [f64; 2], im: [f64; 2]) -> Result<()> {
         let span = [re[0].max(gap[0] * (1.0 + 1e-9)).max(tuning::GAP_START * re[1]), re[1].min(gap[1] * (1.0 - 1e-9))];
-        let doubt = self.settle(true, |counter, level| counter.on_line(Track::Gap(gap), span, level))?;
+        let doubt = self.settle((true, LEVELS), |counter, level| counter.on_line(Track::Gap(gap), span, level))?;
         self.record(Region { re, im }, doubt);
         let above = |root: &&Polished| {
             let within = (re[0] - root.errors.total()..=re[1]).contains(&root.omega.re);
@@ -165,9 +166,10 @@ impl Finder {
 
     /// Searches one cell. If it is the solver's own choice, it is made shallower until that works.
     fn cell(&mut self, mut cell: Cell, slowest: f64, asked: bool, top: f64) -> Result<()> {
+        let levels = if self.planner().is_shallow() { tuning::SHALLOW_LEVELS } else { LEVELS };
         for tries_left in (0..if asked { 1 } else { tuning::CELL_TRIES }).rev() {
-            let doubt =
-                self.settle(self.planner().converges(), |counter, level| counter.in_cell(cell, slowest, level))?;
+            let doubt = self
+                .settle((self.planner().converges(), levels), |counter, level| counter.in_cell(cell, slowest, level))?;
             let [bottom, lid] = cell.region.im;
             if doubt.is_none() || tries_left == 0 {
                 self.record(Region { im: [bottom, lid.min(top)], ..cell.region }, doubt);

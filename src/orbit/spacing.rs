@@ -64,8 +64,10 @@ impl Lattice {
         }))
     }
 
-    pub fn orbits(&self) -> impl Iterator<Item = Differences> {
-        (0..self.rows.len()).flat_map(move |row| (0..self.rows[row].len()).map(move |column| self.at(row, column)))
+    /// The orbits in every `stride`th row and column, and in the last.
+    pub fn orbits(&self, stride: usize) -> impl Iterator<Item = Differences> {
+        let some = move |count: usize| (0..count - 1).step_by(stride).chain([count - 1]);
+        some(self.rows.len()).flat_map(move |row| some(self.rows[row].len()).map(move |column| self.at(row, column)))
     }
 
     /// The range of n1 Ω1 + n2 Ω2, with one step to spare at each end.

@@ -7,6 +7,11 @@ use super::setup::Deformation;
 /// A rectangle is split only if that could reach this share more of the region's area: if the user asked for the
 /// region, and if not. Set by trial, to keep the default search to a handful of rectangles.
 const WORTHWHILE: [f64; 2] = [0.003, 0.01];
+/// The same for a method that reaches only a little way, and the most strips that it gets between branch points.
+const SHALLOW_WORTHWHILE: f64 = 0.03;
+const MOST_SHALLOW_STRIPS: usize = 12;
+/// A rectangle that is less deep than this share of its Re ω is not worth a count.
+const LEAST_DEPTH: f64 = 1e-4;
 /// The top of a rectangle lies this share of its width above the axis, so that a weakly damped root is well inside.
 const HEADROOM: f64 = 0.2;
 /// A rectangle that is not reached whole is halved until its ends are within this ratio, as the floor scales with Re ω.
@@ -41,9 +46,12 @@ impl Cells {
     pub(super) fn new(method: &(dyn Method + 'static), region: Region, asked: bool, narrowest: f64) -> Self {
         let (mut edges, limit) = (vec![region.re[0]], region.re[1].min(method.highest()));
         edges.extend(method.branch_points(limit).into_iter().filter(|&p| p > region.re[0] && p < region.re[1]));
+        if method.is_shallow() && edges.len() > MOST_SHALLOW_STRIPS {
+            edges.truncate(1);
+        }
         edges.push(region.re[1]);
         let area = (region.re[1] - region.re[0]) * (region.im[1] - region.im[0]).min(region.re[1]);
-        let worthwhile = area * WORTHWHILE[usize::from(!asked)];
+        let worthwhile = area * if method.is_shallow() { SHALLOW_WORTHWHILE } else { WORTHWHILE[usize::from(!asked)] };
         let mut divider = Divider { method, asked, narrowest, worthwhile, cells: Self::default() };
         edges.windows(2).for_each(|strip| divider.cover(Region { re: [strip[0], strip[1]], ..region }));
         divider.cells
@@ -65,7 +73,9 @@ impl Divider<'_> {
         let choices = self.method.choices(Purpose::PartialCount { asked }, None);
         let deepest = |re: [f64; 2]| {
             let floors = choices.iter().filter(|_| re[0] > 0.0).map(|&d| (self.method.floor(d, re, lid), d));
-            let under = floors.filter(|(floor, _)| *floor < top.min(0.0)).map(|(floor, d)| (floor.max(bottom), d));
+            let under = floors
+                .filter(|(floor, _)| *floor < top.min(-LEAST_DEPTH * re[0]))
+                .map(|(floor, d)| (floor.max(bottom), d));
             under.min_by(|a, b| a.0.total_cmp(&b.0))
         };
         let edge_at = |re: f64| deepest([re; 2]).map_or(top, |best| best.0);

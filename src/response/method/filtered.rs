@@ -22,19 +22,21 @@ use crate::{Problem, Result};
 /// The depths that are tried. Noise from one orbit to the next grows by about e^2.5 with each step.
 const DEPTHS: [f64; 9] = [0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5];
 /// Counts and maps go no deeper than this.
-const ROUGH_DEPTH: f64 = 2.0;
+const ROUGH_DEPTH: f64 = 1.5;
 /// The share of the depth that is left spare for a root, which may yet move.
 const SPARE: f64 = 0.2;
 /// The sharpness of the filter that outlines the reach, and the frequency that its lattice is sized for.
 const SHARPNESS: f64 = 15.0;
 const NEARNESS: f64 = 0.02;
+/// One in this many of its rows and columns is enough, as the filter acts over more steps than that.
+const STRIDE: usize = 4;
 /// The highest Re ω in reach under the axis, over the central frequency, and the harmonics beyond 2l that are followed.
 const HIGHEST: f64 = 6.0;
 const HARMONICS: usize = 14;
 /// The most points at which the bottom of a rectangle is tried, besides its branch points.
-const MOST_SAMPLES: f64 = 16.0;
+const MOST_SAMPLES: f64 = 8.0;
 /// The floor is looked for from this share of Re ω up to the second, in steps of the third.
-const FLOOR_SEARCH: [f64; 3] = [1.0, 1e-4, 0.8];
+const FLOOR_SEARCH: [f64; 3] = [1.0, 1e-4, 0.7];
 
 pub(crate) struct Filtered {
     problem: Problem,
@@ -77,7 +79,7 @@ impl Filtered {
         for stars in system.live() {
             let grid = Grid::new(system.potential(), &stars.support(), mesh);
             let lattice = Lattice::new(system.potential(), &grid, geometry.order() > 0);
-            let orbits: Vec<_> = lattice.orbits().collect();
+            let orbits: Vec<_> = lattice.orbits(STRIDE).collect();
             for (series, sign) in geometry
                 .series()
                 .into_iter()
