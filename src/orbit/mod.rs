@@ -2,6 +2,7 @@
 
 pub(crate) mod bands;
 pub(crate) mod field;
+mod frequencies;
 pub(crate) mod grid;
 pub(crate) mod path;
 mod tuning;
@@ -11,7 +12,6 @@ mod turning;
 use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
-use crate::numerics::periodic::{MOST_POINTS, Midpoints};
 use crate::{Error, Result};
 
 /// The frequencies and integrals of one orbit, in the model's units.
@@ -39,16 +39,7 @@ impl Model {
         let (units, potential) = (self.units(), self.system().potential());
         let core = potential.centre().radius();
         let turning = [pericentre / units.length, (apocentre / units.length).max(1e-12 * core)];
-        let mut tracer = path::Tracer::new(field::RealRay(potential), core, true);
-        let mut points = 32;
-        let mut orbit = tracer.orbit(turning, Midpoints::with(points));
-        while points < MOST_POINTS {
-            points *= 2;
-            let last = std::mem::replace(&mut orbit, tracer.orbit(turning, Midpoints::with(points)));
-            if (last.radial_frequency / orbit.radial_frequency - 1.0).abs() + (last.ratio - orbit.ratio).abs() < 1e-13 {
-                break;
-            }
-        }
+        let orbit = frequencies::orbit(potential, turning);
         if !(orbit.radial_frequency * orbit.ratio).is_finite() {
             let message = format!("the orbit with apocentre {apocentre} has no finite frequency in this model");
             return Err(Error::input("apocentre", message));

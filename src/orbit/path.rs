@@ -45,8 +45,9 @@ pub(crate) struct Tracer<F: Field> {
     pub phase: Angle<F::Value>,
     /// θ2 − ψ.
     pub lag: Angle<F::Value>,
-    /// v − √c at the turning points, and at each point.
-    ends: [f64; 2],
+    /// x and v at the turning points.
+    ends: [(f64, f64); 2],
+    /// v − √c at each point.
     height: Vec<f64>,
     stretch: Vec<f64>,
     squares: Vec<F::Value>,
@@ -69,7 +70,7 @@ impl<T: Scalar, F: Field<Value = T>> Tracer<F> {
             weight: Split::default(),
             phase: Angle::default(),
             lag: Angle::default(),
-            ends: [0.0; 2],
+            ends: [(0.0, 0.0); 2],
             height: Vec::new(),
             stretch: Vec::new(),
             squares: Vec::new(),
@@ -98,7 +99,7 @@ impl<T: Scalar, F: Field<Value = T>> Tracer<F> {
         let [vp, va] = turning.map(|x| (c * c + x * x).sqrt().sqrt());
         let above = |x: f64, v: f64| if x > 0.0 { x * x / ((v + v0) * (v * v + c)) } else { 0.0 };
         let [low, high] = [above(turning[0], vp), above(turning[1], va)];
-        self.ends = [low, high];
+        self.ends = [(turning[0], vp), (turning[1], va)];
         for buffer in [&mut self.radius, &mut self.height, &mut self.stretch] {
             buffer.resize(n, 0.0);
         }
@@ -135,13 +136,13 @@ impl<T: Scalar, F: Field<Value = T>> Tracer<F> {
         let momentum = (h0 * ahead).root() * back * (xp * xa);
         let mut ratio = T::default();
         if self.azimuth {
-            // On a nearly radial orbit L/r² is a spike. Its pole at v = √c is taken out, and adds ½ to Ω2/Ω1.
-            let spike = 0.5 * (self.ends[0] * self.ends[1]).sqrt();
-            let (radius, height) = (&self.radius[..n], &self.height[..n]);
+            // On a nearly radial orbit L/r² is a spike. That of a harmonic oscillator with the same turning points has
+            // the same shape in a core and in a cusp. It is taken out, and adds ½ to Ω2/Ω1.
+            let radius = &self.radius[..n];
             self.azimuth_rate.fill(
                 n,
                 #[inline(always)]
-                |j| momentum * time_rate.at(j) * (1.0 / (radius[j] * radius[j])) - spike / height[j],
+                |j| (momentum * time_rate.at(j) - xp * xa * stretch[j]) * (1.0 / (radius[j] * radius[j])),
             );
             ratio = self.azimuth_rate.view(n).sum() / n as f64 + 0.5;
         }
@@ -185,14 +186,17 @@ impl<T: Scalar, F: Field<Value = T>> Tracer<F> {
         let n = grid.len();
         let (theta, wobble, height) = (self.theta.view(n), self.wobble.view(n), &self.height[..n]);
         let (eta, sine, cosine) = (&grid.angle[..n], &grid.half_sine[..n], &grid.half_cosine[..n]);
-        let [low, high] = self.ends.map(f64::sqrt);
+        let ([(xp, vp), (xa, va)], v0) = (self.ends, self.core.sqrt());
         self.lag.fill(
             n,
             #[inline(always)]
             |j| {
-                // The spike's share of ψ has the tangent (high/low) tan(η/2).
-                let size = 1.0 / height[j].sqrt();
-                let (x, y) = (low * cosine[j] * size, high * sine[j] * size);
+                // The spike's share of ψ has the tangent (x_a/x_p) √[(x² − x_p²)/(x_a² − x²)].
+                let v = v0 + height[j];
+                let (inner, outer) = ((v + vp) * (v * v + vp * vp), (v + va) * (v * v + va * va));
+                let (x, y) = (xp * cosine[j], xa * sine[j] * (inner / outer).sqrt());
+                let size = 1.0 / (x * x + y * y).sqrt();
+                let (x, y) = (x * size, y * size);
                 let (cos, sin) = cos_sin(ratio * theta.at(j) - (ratio - 0.5) * eta[j] - wobble.at(j));
                 (cos * x + sin * y, sin * x - cos * y)
             },

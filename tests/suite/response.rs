@@ -1,14 +1,17 @@
 //! Orbits and the response matrix, against closed forms and second routes.
 
+use std::f64::consts::PI;
+
 use approx::assert_relative_eq;
 use kalnajs::basis::BasisKind;
-use kalnajs::model::Model;
+use kalnajs::model::{Model, ModelKind, Table};
 use kalnajs::modes::find;
 use kalnajs::response::{Region, Response};
 use kalnajs::{Complex64, Error, Problem};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::models::build;
 use crate::program::Workspace;
 use crate::radial::{isochrone, plummer};
 
@@ -16,8 +19,8 @@ proptest! {
     #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
     #[test]
     fn isochrone_orbits_have_henons_frequencies(
-        log in -8.0..7.0,
-        shape in prop_oneof![Just(0.0), Just(1.0), Just(1.0 - 1e-9), 0.0..1.0, (-12.0..0.0).prop_map(|x| 10f64.powf(x))],
+        log in -8.0..14.0,
+        shape in prop_oneof![Just(0.0), Just(1.0), Just(1.0 - 1e-9), 0.0..1.0, (-24.0..0.0).prop_map(|x| 10f64.powf(x))],
     ) {
         let apocentre = 10f64.powf(log);
         let orbit = Model::isochrone().frequencies(shape * apocentre, apocentre).unwrap();
@@ -26,6 +29,52 @@ proptest! {
         assert_relative_eq!(orbit.energy, energy, max_relative = 1e-12);
         assert_relative_eq!(orbit.radial, radial, max_relative = 1e-12);
         assert_relative_eq!(orbit.azimuthal, 0.5 * radial * (1.0 + momentum / momentum.hypot(2.0)), max_relative = 1e-11);
+    }
+}
+
+/// Ω2/Ω1 − ½ on a nearly radial orbit, in a cusp where Φ rises as r^`power`, to first order in r_p^`power`.
+///
+/// It is the impulse that bends a straight line, (r_p/r_a)^p Γ((1 − p)/2) / (2√π |Γ(−p/2)|), for p < 1.
+fn bending(shape: f64, power: f64) -> f64 {
+    shape.powf(power) * libm::tgamma(0.5 - 0.5 * power) / (2.0 * PI.sqrt() * libm::tgamma(-0.5 * power).abs())
+}
+
+/// Dehnen's sphere with ρ ∝ r^−`slope` at the centre, from a table.
+fn cuspy_table(slope: f64) -> Model {
+    let radii: Vec<f64> = (0..=300).map(|i| 10f64.powf(-6.0 + f64::from(i) / 30.0)).collect();
+    let densities = radii.iter().map(|r| (3.0 - slope) / (4.0 * PI * r.powf(slope) * (1.0 + r).powf(4.0 - slope)));
+    let table = Table::new(radii.clone(), densities.collect()).unwrap();
+    build(ModelKind::Table, |spec| spec.table = Some(table)).unwrap()
+}
+
+#[test]
+fn a_vanishing_pericentre_gives_the_radial_orbit_in_cores_and_cusps() {
+    let king = build(ModelKind::King, |spec| spec.w0 = Some(6.0)).unwrap();
+    for model in [build(ModelKind::Hernquist, |_| ()).unwrap(), Model::plummer(), king, cuspy_table(1.0)] {
+        let radial = model.frequencies(0.0, 0.9).unwrap().radial;
+        for pericentre in (10..=30).chain([100, 200, 320]).map(|decade| 0.1f64.powi(decade)) {
+            let orbit = model.frequencies(pericentre, 0.9).unwrap();
+            assert_relative_eq!(orbit.radial, radial, max_relative = 1e-10);
+            let excess = orbit.azimuthal / orbit.radial - 0.5;
+            assert!(excess.abs() < 100.0 * pericentre + 1e-11, "{pericentre:e}: {excess:e}");
+        }
+    }
+}
+
+#[test]
+fn orbits_deep_in_a_cusp_are_those_of_a_power_law() {
+    // Φ rises as r: a radial orbit takes √(2 r_a) to fall, and a circular one has Ω2/Ω1 = 1/√3.
+    for (model, tolerance) in [(build(ModelKind::Hernquist, |_| ()).unwrap(), 1e-10), (cuspy_table(1.0), 1e-4)] {
+        for r in [1e-12, 1e-16, 1e-20] {
+            let [radial, circular] = [0.0, r].map(|pericentre| model.frequencies(pericentre, r).unwrap());
+            assert_relative_eq!(radial.radial, PI / (2.0 * r).sqrt(), max_relative = tolerance);
+            assert_relative_eq!(circular.azimuthal / circular.radial, 3f64.sqrt().recip(), max_relative = tolerance);
+        }
+    }
+    let steep = cuspy_table(1.5);
+    for shape in [1e-10, 1e-14, 1e-18] {
+        let orbit = steep.frequencies(shape * 1e-14, 1e-14).unwrap();
+        assert_relative_eq!(orbit.azimuthal / orbit.radial - 0.5, bending(shape, 0.5), max_relative = 1e-3);
     }
 }
 
