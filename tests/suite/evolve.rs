@@ -247,6 +247,20 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
 }
 
 #[test]
+fn a_weakly_damped_mode_is_watched_for_several_damping_times() {
+    // The mode is a root of the dispersion relation, continued under the real axis.
+    let omega = Complex64::new(2.712_600_7, -0.015_174_5);
+    let run = without_modes("model.type=polytrope model.k=1.3 evolve.time=300 evolve.step=0.1");
+    // The amplitude of exp(−iωt) in a smooth window, which is the same in every window if ω is right.
+    let amplitude = |centre: f64| -> Complex64 {
+        let term = |(&t, &s): (&f64, &f64)| s * (Complex64::I * omega * t - ((t - centre) / 10.0).powi(2)).exp();
+        run.t.iter().zip(&run.overlap).map(term).sum()
+    };
+    let shift = (amplitude(260.0) / amplitude(140.0)).ln() / 120.0;
+    assert!(shift.norm() < 1e-4, "{shift}");
+}
+
+#[test]
 fn pinned_choices_are_kept() {
     let run = without_modes(&format!("{POLYTROPE} basis.type=bessel basis.size=7 numerics.harmonics=3"));
     let used = &run.discretisation;

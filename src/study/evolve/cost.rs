@@ -1,25 +1,30 @@
 //! What a run costs, and whether that is allowed.
 
 use super::plan::Plan;
-use super::proxies::{NODES, Panels};
+use super::proxies::{NODES, Panels, lifetime};
 use super::tuning::{MOST_WORK, ORBIT_WORK, STEP_WORK};
+use super::volterra::epoch;
 use crate::Problem;
 use crate::refinement::MEMORY;
 
 impl Plan {
-    /// Whether the run is within the limits on work and memory, and its time steps within this `share` of them.
-    pub fn fits(&self, problem: &Problem, share: f64) -> bool {
+    /// Whether the run is within the limits on work and memory, and its time steps within these `shares` of them.
+    pub fn fits(&self, problem: &Problem, shares: [f64; 2]) -> bool {
         // Beyond these, even counting would take long.
         if self.span / self.step > 1e6 || self.setup.mesh.rows.max(self.setup.mesh.columns) > 1e4 || self.memory > 1e5 {
             return false;
         }
         let (steps, size) = (self.steps() as f64, self.setup.size as f64);
-        let proxies = (Panels::new(self).count() * NODES) as f64;
+        let panels = Panels::new(self);
+        let proxies = (panels.count() * NODES) as f64;
+        // A wave is summed only until it has faded.
+        let lasting = |panel: usize| (lifetime(panels.frequency(panel * NODES), self.memory) / self.step).min(steps);
+        let waves = NODES as f64 * (0..panels.count()).map(lasting).sum::<f64>();
         let poles = self.setup.bytes(problem) / (8.0 * (size + 3.0));
         let merging =
             poles * size * (size * (NODES + 1) as f64 + ORBIT_WORK[0] + ORBIT_WORK[1] * self.setup.harmonics as f64);
-        let stepping = steps * (proxies + steps) * (size * size + STEP_WORK);
+        let stepping = (waves + steps * steps.min(2.0 * epoch(self.steps()) as f64)) * (size * size + STEP_WORK);
         let bytes = (4.0 * proxies + 12.0 * steps) * size * size;
-        merging + stepping <= MOST_WORK && stepping <= share * MOST_WORK && bytes <= share.sqrt() * MEMORY
+        merging + stepping <= MOST_WORK && stepping <= shares[0] * MOST_WORK && bytes <= shares[1] * MEMORY
     }
 }

@@ -3,7 +3,7 @@
 use super::options::Task;
 use super::pilot::Pilot;
 use super::plan::Plan;
-use super::tuning::{self, BULK_CUT, FIRST_SHARE, FirstTry, QUADRATURE_SHARE, SHORT_SPAN, TAIL_CUT};
+use super::tuning::{self, BULK_CUT, FIRST_SHARES, FirstTry, QUADRATURE_SHARE, SHORT_SPAN, TAIL_CUT};
 use crate::basis::BasisKind;
 use crate::response::setup::Setup;
 use crate::{Error, Result};
@@ -13,7 +13,7 @@ impl Plan {
     pub fn first(task: &Task) -> Result<Self> {
         let pilot = Pilot::new(task)?;
         let fitting = |span: f64, tolerance: f64| {
-            Some(Self::new(task, &pilot, span, tolerance)).filter(|plan| plan.fits(&task.problem, FIRST_SHARE))
+            Some(Self::new(task, &pilot, span, tolerance)).filter(|plan| plan.fits(&task.problem, FIRST_SHARES))
         };
         // If not even a short span can start at the tolerance, start coarser and let the result say how far it got.
         let fastest = task.problem.model.system().central_frequency().max(task.driving().unwrap_or(0.0));

@@ -5,6 +5,7 @@
 
 mod cost;
 mod first_try;
+mod history;
 mod kernel;
 mod options;
 mod pilot;

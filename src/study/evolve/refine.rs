@@ -5,6 +5,7 @@ use super::options::Task;
 use super::plan::{Aspect, Plan};
 use super::run::{Outputs, Run};
 use super::tuning::{self, ASPECT_SHARE, BASIS_SAFETY, BASIS_SHARE, COARSER, ERROR_POWERS, GROWTH, PEAK_SEEN};
+use super::tuning::{RINGING_GAIN, RINGING_MEMORY, RINGING_POWER};
 use crate::basis::Basis;
 use crate::refinement::{Estimate, Goal, refine};
 use crate::study::Profile;
@@ -86,6 +87,15 @@ impl Solution {
         }
     }
 
+    /// The factor on the memory that a response needs which still rings at the end, if fading is in `excess` of its share.
+    ///
+    /// A weakly damped mode feels the fading as a change of its damping rate. That error falls slowly, until the waves at
+    /// the mode's frequency outlast the span.
+    fn ringing_factor(&self, excess: f64) -> f64 {
+        let outlasting = RINGING_MEMORY * self.run.overlap().late_frequency() * self.plan.span / self.plan.memory;
+        excess.powf(1.0 / RINGING_POWER).min(outlasting)
+    }
+
     /// The factor by which to raise each resolution, to bring the error to the tolerance.
     fn increases(&self, task: &Task) -> Result<Vec<(Aspect, f64)>> {
         let [basis, kernel, data] = self.errors.map(worst);
@@ -108,6 +118,7 @@ impl Solution {
             changes.extend(before.map(|before| (KERNEL_ASPECTS[4], worst(before.distances(&self.check)))));
             let largest = changes.iter().fold(0.0, |most, change| change.1.max(most));
             let least = (ASPECT_SHARE * target).clamp(tuning::WAITING_SHARE * largest, largest);
+            let fading = changes.iter().find(|change| *change == &(Aspect::Memory, largest)).map(|change| change.1);
             let worth = changes.into_iter().filter(|change| change.1 >= least);
             increases.extend(
                 worth.map(|(aspect, change)| (aspect, factor(change / (ASPECT_SHARE * target), ERROR_POWERS[1]))),
@@ -119,6 +130,15 @@ impl Solution {
                     .find(|increase| increase.0 == Aspect::Memory)
                     .map(|increase| (Aspect::Rows, increase.1)),
             );
+            if let Some(excess) = fading.map(|change| change / (ASPECT_SHARE * target)) {
+                let ringing = self.ringing_factor(excess);
+                if ringing > RINGING_GAIN * GROWTH[1] {
+                    let more = ringing / factor(excess, ERROR_POWERS[1]);
+                    increases.retain(|increase| increase.0 != Aspect::Columns);
+                    let columns = ringing.powf(tuning::RINGING_COLUMNS);
+                    increases.extend([(Aspect::Memory, more), (Aspect::Rows, more), (Aspect::Columns, columns)]);
+                }
+            }
         }
         if basis > (BASIS_SHARE * target).max(0.5 * kernel) {
             let factor = factor(basis / (BASIS_SHARE * target), ERROR_POWERS[0]);
@@ -158,7 +178,9 @@ pub(super) fn solve(task: &Task) -> Result<Solution> {
         let usable = |next: &Plan| {
             let conditioned = |basis: Basis| basis.ill_conditioning(tolerance).is_none();
             let same_size = next.setup.size == plan.setup.size;
-            *next != plan && next.fits(problem, 1.0) && (same_size || next.setup.basis(problem).is_ok_and(conditioned))
+            *next != plan
+                && next.fits(problem, [1.0; 2])
+                && (same_size || next.setup.basis(problem).is_ok_and(conditioned))
         };
         Ok([1.0, 0.5].map(grown).into_iter().find(usable))
     };

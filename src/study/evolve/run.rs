@@ -74,8 +74,12 @@ impl Run {
 
     /// The largest |S| at the output times, over the largest at any time.
     pub fn share_seen(&self, outputs: &Outputs) -> f64 {
-        let image = DMatrix::from_row_slice(1, self.image.len(), &self.image);
-        largest(&outputs.overlap) / self.coefficients.combined(&image).peak()
+        largest(&outputs.overlap) / self.overlap().peak()
+    }
+
+    /// S at the internal steps.
+    pub fn overlap(&self) -> Signal {
+        self.coefficients.combined(&DMatrix::from_row_slice(1, self.image.len(), &self.image))
     }
 
     pub fn outputs(&self, task: &Task) -> Result<Outputs> {

@@ -70,6 +70,13 @@ impl Signal {
         Self { samples, step: self.step, parity: if frequency == 0.0 { -self.parity } else { self.parity } }
     }
 
+    /// The root-mean-square frequency over the later half of the samples.
+    pub fn late_frequency(&self) -> f64 {
+        let half = self.samples.ncols() / 2;
+        let [late, before] = [half, half - 1].map(|first| self.samples.columns(first, half) / self.peak());
+        (&late - before).norm() / (late.norm() * self.step).max(f64::MIN_POSITIVE)
+    }
+
     /// The largest size of any sample.
     pub fn peak(&self) -> f64 {
         self.samples.amax()

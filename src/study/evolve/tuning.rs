@@ -51,10 +51,14 @@ pub(super) const DRIVING_CUT: f64 = 3.0;
 /// The fewest steps in the span.
 pub(super) const FEWEST_STEPS: f64 = 16.0;
 
+/// An epoch has at least the first of these times the root of the number of steps, and at least the second. Set by timing
+/// runs of 1,000 to 30,000 steps.
+pub(super) const EPOCH: [f64; 2] = [2.5, 192.0];
+
 /// The arithmetic at which refinement stops, in operations for one run.
 pub(super) const MOST_WORK: f64 = 6e11;
-/// The time steps of a first try may take this share of the limits, so that there is room to refine it.
-pub(super) const FIRST_SHARE: f64 = 0.04;
+/// The time steps of a first try may take these shares of the work and the memory, so that there is room to refine it.
+pub(super) const FIRST_SHARES: [f64; 2] = [0.06, 0.3];
 /// The operations for each pole and function, beyond the products: fixed, and for each harmonic.
 pub(super) const ORBIT_WORK: [f64; 2] = [400.0, 8.0];
 /// The same for each term of a time step.
@@ -85,5 +89,14 @@ pub(super) const ERROR_POWERS: [f64; 2] = [3.0, 4.0];
 /// A source aims at this many times below its share, and grows by a factor in this range.
 pub(super) const OVERSHOOT: f64 = 1.5;
 pub(super) const GROWTH: [f64; 2] = [1.2, 1.8];
+/// Under a weakly damped mode the error of fading falls as this power of the memory, until that is this many times the
+/// mode's phase at the end of the span. Both were measured on the polytrope with k = 1.3 and the King model with W0 = 2.3,
+/// over spans of 88 and 300.
+pub(super) const RINGING_POWER: f64 = 1.3;
+pub(super) const RINGING_MEMORY: f64 = 2.3;
+/// On those two, the columns stay clear of echoes if they grow as this power of the memory.
+pub(super) const RINGING_COLUMNS: f64 = 0.4;
+/// The memory goes there at once if that is more than this many times the greatest [`GROWTH`]. Set by trial.
+pub(super) const RINGING_GAIN: f64 = 1.4;
 /// Output times that see under the first share of the peak set the error, and under the second no refinement helps.
 pub(super) const PEAK_SEEN: [f64; 2] = [0.02, 1e-3];

@@ -2,11 +2,14 @@
 //!
 //! With u the coefficients of the total potential and D the kernel's instant part, the corrected trapezoid rule is
 //! (Δ − D) u_m = Δ b δ_m0 / h + h Σ_{k<m} K_{m−k} u_k. It is explicit, as K(0) = 0, and of fourth order.
+//! The sum is taken directly within an epoch, and by [`History`] over the earlier ones.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
+use super::history::History;
 use super::kernel::{Kernel, triangle};
+use super::tuning::EPOCH;
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::{Error, Monitor, Result};
 
@@ -16,6 +19,12 @@ const BLOCK: usize = 24;
 const TILE: [usize; 2] = [6, 768];
 /// Growth by more than this factor ends the run, well before any product of results can overflow.
 const MOST_GROWTH: f64 = 1e150;
+
+/// The steps in each epoch of a run of so many `steps`. The work for each step is least if they go as the square root.
+pub(super) fn epoch(steps: usize) -> usize {
+    let blocks = (EPOCH[0] * (steps as f64).sqrt()).max(EPOCH[1]) as usize / BLOCK;
+    BLOCK * blocks.next_power_of_two().min(steps / BLOCK + 1)
+}
 
 /// The leading block of a symmetric matrix that is kept as its lower triangle.
 pub(super) fn unpack(lower: &[f64], size: usize) -> DMatrix<f64> {
@@ -49,41 +58,53 @@ impl Volterra<'_> {
 
         // Row α holds K_αβ from the last step back to the first, so that a convolution is a dot product.
         let (width, steps) = (size.next_multiple_of(LANES), samples.len() - 1);
-        let lags = steps + BLOCK;
+        let epoch = epoch(steps);
+        let lags = epoch + BLOCK;
         let mut reversed = vec![0.0; size * lags * width];
-        for (lag, sample) in samples.enumerate().skip(1) {
+        for (lag, sample) in samples.enumerate().take(epoch).skip(1) {
             for (alpha, column) in unpack(sample, size).as_slice().chunks_exact(size).enumerate() {
                 reversed[(alpha * lags + lags - lag) * width..][..size].copy_from_slice(column);
             }
         }
         let latest = |lag: usize| Rows { data: &reversed[(lags - lag) * width..], count: size, stride: lags * width };
 
-        // The history starts with a block of zeros, and what is not yet known is zero too.
-        let mut history = vec![0.0; (steps + 2 * BLOCK + 1) * width];
-        let at = |m: usize| (m + BLOCK) * width;
         let first = &advance * &self.gram * source / (self.step * self.step);
-        history[at(0)..][..size].copy_from_slice(first.as_slice());
         let limit = MOST_GROWTH * first.amax();
-        let mut known = steps + 1;
-        'blocks: for start in (1..=steps).step_by(BLOCK) {
-            monitor.report("time steps", start, steps)?;
-            let reach = start + BLOCK - 1;
-            let older = convolve(latest(reach), &history[at(start) - reach * width..], width, reach * width);
-            for m in start..(start + BLOCK).min(steps + 1) {
-                let mut sum = DVector::from_fn(size, |alpha, _| older[alpha * BLOCK + m - start]);
-                let recent = Rows { data: &history[at(start)..], count: 1, stride: 0 };
-                if m > start {
-                    add_dots(recent, latest(m - start), (m - start) * width, Part::Whole, sum.as_mut_slice());
+        let mut response = DMatrix::zeros(size, steps + 1);
+        let (mut history, mut earlier) = (History::new(self.kernel, size, epoch), vec![0.0; size * epoch]);
+        let at = |m: usize| (m + BLOCK) * width;
+        for origin in (0..=steps).step_by(epoch) {
+            // The epoch starts with a block of zeros, and what is not yet known is zero too.
+            let mut own = vec![0.0; at(epoch + BLOCK)];
+            let count = epoch.min(steps + 1 - origin);
+            for start in (0..count).step_by(BLOCK) {
+                monitor.report("time steps", origin + start, steps)?;
+                let reach = start + BLOCK - 1;
+                let older = convolve(latest(reach), &own[at(start) - reach * width..], width, reach * width);
+                for m in start..(start + BLOCK).min(count) {
+                    if origin + m == 0 {
+                        own[at(0)..][..size].copy_from_slice(first.as_slice());
+                        continue;
+                    }
+                    let known = |alpha: usize, _| earlier[alpha * epoch + m] + older[alpha * BLOCK + m - start];
+                    let mut sum = DVector::from_fn(size, known);
+                    let recent = Rows { data: &own[at(start)..], count: 1, stride: 0 };
+                    if m > start {
+                        add_dots(recent, latest(m - start), (m - start) * width, Part::Whole, sum.as_mut_slice());
+                    }
+                    let next = &advance * sum;
+                    if !next.iter().all(|a| a.abs() <= limit) {
+                        return Ok(response.columns(0, origin + m).into_owned());
+                    }
+                    own[at(m)..][..size].copy_from_slice(next.as_slice());
+                    response.set_column(origin + m, &next);
                 }
-                let next = &advance * sum;
-                if !next.iter().all(|a| a.abs() <= limit) {
-                    known = m;
-                    break 'blocks;
-                }
-                history[at(m)..][..size].copy_from_slice(next.as_slice());
+            }
+            if origin + epoch <= steps {
+                earlier = history.advance(&own[at(0)..], width);
             }
         }
-        Ok(DMatrix::from_fn(size, known, |alpha, m| if m == 0 { 0.0 } else { history[at(m) + alpha] }))
+        Ok(response)
     }
 }
 
@@ -122,6 +143,25 @@ mod tests {
             (0..=steps).map(|m| (a[m] - exact(m)).abs()).fold(0.0, f64::max)
         };
         assert!(error(200) < 2e-5 && (error(100) / error(200) - 16.0).abs() < 1.0, "{} {}", error(100), error(200));
+    }
+
+    #[test]
+    fn many_epochs_give_the_plain_sum_to_every_digit_of_a_growing_response() {
+        let (step, steps, entries) = (0.05, 1000, triangle(4));
+        let wave =
+            |i: usize| (1.0 + (i % entries) as f64 * 0.1) * (0.02 * (i / entries * (2 + i % entries)) as f64).sin();
+        let kernel =
+            Kernel { entries, samples: (0..(steps + 1) * entries).map(wave).collect(), still: vec![], instant: vec![] };
+        let source = DVector::from_vec(vec![1.0, -0.5, 0.2]);
+        let (gram, instant) = (DMatrix::identity(3, 3), Some(DMatrix::zeros(3, 3)));
+        let fast = Volterra { kernel: &kernel, step, gram, instant }.solve(&source, &Monitor::default()).unwrap();
+        let mut plain = vec![source / step];
+        for m in 1..=steps {
+            let terms = plain.iter().enumerate().map(|(k, u)| unpack(&kernel.samples[(m - k) * entries..], 3) * u);
+            plain.push(terms.fold(DVector::zeros(3), |sum, term| sum + term) * step);
+            assert!((&plain[m] - fast.column(m)).norm() < 1e-12 * plain[m].norm(), "{m}");
+        }
+        assert!(steps > 4 * epoch(steps) && plain[steps].norm() > 1e15);
     }
 
     #[test]
