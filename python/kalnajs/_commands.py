@@ -202,6 +202,7 @@ def sweep(
     values: ArrayLike,
     *,
     threshold: bool = False,
+    growth_rate: float | None = None,
     threshold_tolerance: float | None = None,
     l: int = 0,
     re: ArrayLike | None = None,
@@ -222,6 +223,8 @@ def sweep(
         parameter: A key that holds one number, such as "anisotropy_radius", "model.w0" or "basis.size".
         values: Its values. One that fails is marked, and the rest go on.
         threshold: Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
+        growth_rate: Find the threshold at which the fastest mode has this growth rate, such as the least that a
+            simulation can detect. It implies `threshold`.
         threshold_tolerance: The largest relative error on a threshold; by default 1e-3.
         out: A folder for the files. It also keeps each finished point, so that an interrupted sweep resumes.
 

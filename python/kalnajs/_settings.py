@@ -40,7 +40,7 @@ _OWN_KEYS = {
 # The unit of each key that has one, by its name within its section.
 _UNITS = {
     **dict.fromkeys(["scale", "scales", "radius", "radii", "anisotropy_radius", "b", "b1", "b2"], _units.LENGTH),
-    **dict.fromkeys(["re", "im", "guess", "frequency"], _units.FREQUENCY),
+    **dict.fromkeys(["re", "im", "guess", "frequency", "growth_rate"], _units.FREQUENCY),
     **dict.fromkeys(["time", "step"], _units.TIME),
     "G": _units.GRAVITY,
     "mass": _units.MASS,

@@ -119,6 +119,14 @@ def test_sweep(results):
     assert result.threshold.value == pytest.approx(1.2425, abs=2e-3)
 
 
+def test_sweep_to_a_growth_rate():
+    model = kalnajs.Plummer(anisotropy_radius=0.9)
+    rate = kalnajs.modes(model, l=2).modes[0].omega.imag
+    threshold = kalnajs.sweep(model, "anisotropy_radius", [0.8, 1.0], l=2, growth_rate=rate, tolerance=1e-4).threshold
+    assert abs(threshold.value - 0.9) <= threshold.error < 1e-3
+    assert (threshold.kind, threshold.growth_rate) == ("level", rate)
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_saves_loads_and_pickles(results, command, tmp_path):
     result = results[command]

@@ -75,7 +75,7 @@ fn help(command: Command) -> (&'static str, &'static [&'static str], &'static st
             &[
                 PROBLEM_KEYS,
                 SEARCH_KEYS,
-                "  [sweep]         parameter and values (both needed), threshold, tolerance\n",
+                "  [sweep]         parameter and values (both needed), threshold, growth_rate, tolerance\n",
             ],
             "configs/radial-orbit-threshold.toml --out out   (run it again to resume)",
         ),

@@ -101,6 +101,7 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("sweep.parameter", Parameter),
     ("sweep.values", List(&Number, 100_000)),
     ("sweep.threshold", Flag),
+    ("sweep.growth_rate", Positive),
     ("sweep.tolerance", Positive),
 ];
 

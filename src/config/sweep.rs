@@ -21,11 +21,15 @@ impl Config {
             scratch.assign(&parameter, &(*value).into(), self.place_of_values(), Path::new(""))?;
         }
         let mut options = SweepOptions::new(values);
-        options.threshold = self.get("sweep.threshold")?.unwrap_or(options.threshold);
+        options.growth_rate = self.get("sweep.growth_rate")?;
+        options.threshold = self.get("sweep.threshold")?.unwrap_or(options.threshold) || options.growth_rate.is_some();
         options.tolerance = self.get("sweep.tolerance")?.unwrap_or(options.tolerance);
         if options.threshold && matches!(schema::key(&parameter)?.1, Kind::Whole(..)) {
-            let message = format!("{parameter} is a whole number, so it has no threshold; set threshold = false");
-            return Err(Error::input("sweep.threshold", message));
+            let (key, remedy) = match options.growth_rate {
+                Some(_) => ("sweep.growth_rate", "leave this key out"),
+                None => ("sweep.threshold", "set threshold = false"),
+            };
+            return Err(Error::input(key, format!("{parameter} is a whole number, so it has no threshold; {remedy}")));
         }
         Ok((parameter, options))
     }

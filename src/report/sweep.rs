@@ -96,10 +96,12 @@ fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
     }
     let mut text = format!("{title}\n\n{}\n", columns(&[parameter, "ω", "error", "kind", "branch"], rows));
     for threshold in thresholds(sweep) {
+        let level = format!("the growth rate reaches {}", significant(threshold.growth_rate.unwrap_or(0.0), 10));
         let (event, mode) = match threshold.kind {
             Transition::Instability => ("the growth rate reaches 0", "grows"),
             Transition::Overstability => ("the growth rate reaches 0 at Re ω ≠ 0", "grows"),
             Transition::Continuum => ("the real mode meets the continuum", "exists"),
+            Transition::Level => (level.as_str(), "grows faster"),
         };
         let side = if threshold.mode_below { "below" } else { "above" };
         text +=

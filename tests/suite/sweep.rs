@@ -21,6 +21,41 @@ fn the_thresholds_are_the_known_ones() {
     }
 }
 
+/// A sweep of the anisotropy radius of a bundled radial-orbit instability, with more `settings`.
+fn radial_orbit(family: &str, settings: &str) -> String {
+    let settings = format!("sweep.parameter=model.anisotropy_radius search.tolerance=1e-4 {settings}");
+    format!("sweep configs/radial-orbit-{family}.toml --json --set {}", settings.replace(' ', " --set "))
+}
+
+#[test]
+fn the_main_mode_keeps_its_branch_over_a_long_step() {
+    let document = Workspace::new().run(&radial_orbit("hernquist", "sweep.values=0.5,0.8")).exits(0).json();
+    assert!(document["points"][0]["branches"][1] == 2 && document["points"][1]["branches"][0] == 1, "{document}");
+}
+
+#[test]
+fn a_mode_that_only_outgrows_the_basis_has_no_threshold() {
+    for (family, values) in [("isochrone", "1.7,2,3"), ("hernquist", "0.8,1.5,3")] {
+        let run = Workspace::new().run(&radial_orbit(family, &format!("sweep.threshold=true sweep.values={values}")));
+        assert!(run.exits(3).complains(&["still grows", "sweep.growth_rate"]).json()["threshold"].is_null());
+    }
+}
+
+#[test]
+fn a_growth_rate_is_met_where_a_search_for_modes_finds_it() {
+    let workspace = Workspace::new();
+    let model = "--set model.mass=4 --set model.anisotropy_radius=0.93";
+    let modes = workspace.run(&format!("modes configs/radial-orbit-plummer.toml --json {model}")).exits(0).json();
+    let rate = &modes["modes"][0]["omega"]["im"];
+    for values in ["sweep.values=1.2,0.8", "sweep.values=0.8,1 search.guess=0.08i"] {
+        let sweep = radial_orbit("plummer", &format!("model.mass=4 sweep.growth_rate={rate} {values}"));
+        let threshold = &workspace.run(&sweep).exits(0).json()["threshold"];
+        let [value, error] = ["value", "error"].map(|field| threshold[field].as_f64().unwrap());
+        assert!((value - 0.93).abs() <= error && error < 1e-3, "{threshold}");
+        assert!(threshold["kind"] == "level" && threshold["growth_rate"] == *rate && threshold["mode_below"] == true);
+    }
+}
+
 #[test]
 fn a_failed_point_loses_no_other_and_a_rerun_resumes() {
     let workspace = Workspace::new();
@@ -62,6 +97,7 @@ fn a_sweep_that_makes_no_sense_is_bad_input() {
         ("sweep.parameter=model.q", "does not apply to king"),
         ("sweep.parameter=perturbation.l", "whole number"),
         ("sweep.values=1,-1", "above 0"),
+        ("sweep.growth_rate=0", "above 0"),
     ] {
         workspace.run(&format!("sweep configs/king-threshold.toml --set {setting}")).exits(2).complains(&[phrase]);
     }

@@ -36,13 +36,14 @@ class SweepPoint(Record):
 
 
 class Threshold(Record):
-    """Where a mode ends. `kind` is "instability", "overstability" or "continuum"."""
+    """Where a mode ends. `kind` is "instability", "overstability", "continuum", or "level" at a `growth_rate`."""
 
     value: float
     error: float
     converged: bool
     kind: str
     mode_below: bool
+    growth_rate: float | None = None
 
 
 class SweepResult(Result):

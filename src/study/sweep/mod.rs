@@ -1,9 +1,11 @@
 //! Follows the modes along a parameter, and finds where they appear or vanish.
 
 mod branches;
+mod level;
 #[cfg(test)]
 mod tests;
 mod threshold;
+mod zero;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -14,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::positive;
 use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached};
 use crate::{Error, Monitor, Problem, Result};
+use threshold::{Solver, grows_further_out};
 pub use threshold::{Threshold, Transition};
 
 /// The values of a sweep, and what to find besides the modes.
@@ -24,6 +27,9 @@ pub struct SweepOptions {
     pub values: Vec<f64>,
     /// Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
     pub threshold: bool,
+    /// A growth rate above 0, in the model's units. The threshold is then where the fastest mode has this rate, and it
+    /// is sought whatever `threshold` says.
+    pub growth_rate: Option<f64>,
     /// The largest error on a threshold, relative to the larger of the two values around it.
     pub tolerance: f64,
     /// Progress reports and interruption.
@@ -33,12 +39,23 @@ pub struct SweepOptions {
 impl SweepOptions {
     /// These values, with no threshold.
     pub fn new(values: impl Into<Vec<f64>>) -> Self {
-        Self { values: values.into(), threshold: false, tolerance: 1e-3, monitor: Monitor::default() }
+        Self {
+            values: values.into(),
+            threshold: false,
+            growth_rate: None,
+            tolerance: 1e-3,
+            monitor: Monitor::default(),
+        }
     }
 
     /// The same sweep with its threshold.
     pub fn with_threshold(self) -> Self {
         Self { threshold: true, ..self }
+    }
+
+    /// The same sweep with the threshold at which the fastest mode has this growth rate.
+    pub fn with_growth_rate(self, growth_rate: f64) -> Self {
+        Self { growth_rate: Some(growth_rate), ..self.with_threshold() }
     }
 }
 
@@ -50,7 +67,7 @@ pub struct SweepPoint {
     pub value: f64,
     /// The modes, fastest-growing first.
     pub modes: Vec<Mode>,
-    /// For each mode, the number of its branch. Modes are matched from point to point by their nearness.
+    /// For each mode, the number of its branch. Modes are matched from point to point by their order and nearness.
     pub branches: Vec<usize>,
     /// The roots that are not modes.
     pub rejected: Vec<Rejected>,
@@ -119,11 +136,13 @@ pub(crate) fn sweep_with(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'
         return Err(Error::input("sweep.values", "give at least one value, and only finite ones"));
     }
     positive("sweep.tolerance", options.tolerance)?;
+    options.growth_rate.map(|rate| positive("sweep.growth_rate", rate)).transpose()?;
     let setup = |value| {
         options.monitor.check()?;
         setup(value).map(|(problem, search)| (Problem { monitor: options.monitor.silent(), ..problem }, search))
     };
-    let outcomes = solve_all(options, &setup, find)?;
+    let search = options.values.iter().find_map(|value| setup(*value).ok()).map(|posed| posed.1).unwrap_or_default();
+    let outcomes = solve_all(options, search.guess.is_some(), &setup, find)?;
     if let (Some(Err(first)), true) = (outcomes.first(), outcomes.iter().all(|o| matches!(o, Err(Error::Input { .. }))))
     {
         return Err(first.clone());
@@ -131,14 +150,17 @@ pub(crate) fn sweep_with(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'
     let mut result =
         Sweep { points: vec![], threshold: None, other_thresholds: vec![], shortfalls: vec![], notes: vec![] };
     options.values.iter().zip(outcomes).for_each(|(value, outcome)| result.add(*value, outcome));
-    branches::label(&mut result.points);
-    if options.threshold {
-        let margin = |value, edge, tolerance| modes::margin(&setup(value)?.0, edge, tolerance);
-        let near = |value, guess| {
-            let (problem, search) = setup(value)?;
-            modes::find(&problem, &Search::near(guess).with_tolerance(search.tolerance))
+    branches::label(&mut result.points, search.im.map_or(f64::INFINITY, |im| im[1]));
+    if options.threshold || options.growth_rate.is_some() {
+        let solver = Solver {
+            margin: &|value, edge, tolerance| modes::margin(&setup(value)?.0, edge, tolerance),
+            grows_further_out: &|value| grows_further_out(setup(value)?.0),
+            search: &|value, make| {
+                let (problem, search) = setup(value)?;
+                modes::find(&problem, &make(search, problem.model.units().frequency()))
+            },
         };
-        threshold::add_to(&mut result, options, &margin, &near)?;
+        threshold::add_to(&mut result, options, &solver)?;
     }
     Ok(result)
 }
@@ -151,7 +173,8 @@ fn is_fatal(error: &Error) -> bool {
     matches!(error, Error::Interrupted | Error::Output(_))
 }
 
-fn solve_all(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'_>) -> Result<Vec<Outcome>> {
+/// The outcome at each value: one after another if a guess is to be followed, and otherwise in parallel.
+fn solve_all(options: &SweepOptions, follows: bool, setup: &Pose<'_>, find: &Find<'_>) -> Result<Vec<Outcome>> {
     let (values, done) = (&options.values, AtomicUsize::new(0));
     options.monitor.report("sweep", 0, values.len())?;
     let solve = |value: f64, trail: &[(f64, Complex64)]| -> Result<Outcome> {
@@ -180,7 +203,7 @@ fn solve_all(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'_>) -> Resul
         }
     };
 
-    if values.iter().find_map(|value| setup(*value).ok()).is_some_and(|(_, search)| search.guess.is_some()) {
+    if follows {
         let (mut outcomes, mut trail) = (Vec::new(), Vec::new());
         for &value in values {
             let outcome = solve(value, &trail)?;

@@ -48,7 +48,9 @@ fn threshold_of(values: &[f64], floor: f64, omega: fn(f64) -> Complex64, margin:
     let visible = |value, floor| Ok(found(Some(omega(value)).filter(|omega| omega.im > floor)));
     let mut sweep = points(&options, Search::default(), |value, _| visible(value, floor)).unwrap();
     let margin = |value, _: Edge, _| Ok(Margin { value: margin(value)[0], error: margin(value)[1] });
-    threshold::add_to(&mut sweep, &options, &margin, &|value, _| visible(value, 1e-6)).unwrap();
+    let solver =
+        Solver { margin: &margin, grows_further_out: &|_| Ok(false), search: &|value, _| visible(value, 1e-6) };
+    threshold::add_to(&mut sweep, &options, &solver).unwrap();
     sweep
 }
 
@@ -62,6 +64,7 @@ fn a_threshold_is_found_beyond_a_point_where_the_search_missed_the_mode() {
     let threshold = sweep.threshold.unwrap();
     assert!((threshold.value - 2f64.sqrt()).abs() <= threshold.error && threshold.error < 1e-4, "{threshold:?}");
     assert_eq!((threshold.kind, threshold.mode_below, threshold.converged), (Transition::Instability, true, true));
+    assert!(sweep.notes[0].starts_with("at 1.41 the mode is still there"), "{:?}", sweep.notes);
 }
 
 #[test]
@@ -69,7 +72,7 @@ fn a_noisy_margin_gives_a_wide_error_and_a_shortfall() {
     let sweep = threshold_of(&[-2.0, -1.0], 0.0, falling, |x| [2.0 / (x * x) - 1.0 + 0.009, 0.01]);
     let threshold = sweep.threshold.unwrap();
     assert!((threshold.value + 2f64.sqrt()).abs() <= threshold.error && !threshold.converged && !threshold.mode_below);
-    assert_eq!(sweep.shortfalls.len(), 1);
+    assert_eq!(sweep.shortfalls, ["the threshold near -1.42 is not known to 2.0e-3"]);
 }
 
 #[test]
@@ -103,6 +106,61 @@ fn branches_keep_their_modes_through_a_crossing_and_a_failed_point() {
     let branches: Vec<_> = sweep.points.iter().map(|point| point.branches.as_slice()).collect();
     assert_eq!(branches, [&[1, 2][..], &[1, 2], &[1, 2], &[], &[2, 1], &[2, 1]]);
     assert_eq!(sweep.shortfalls, ["at 0.3: no"]);
+}
+
+/// The branches of modes that are given point by point.
+fn branches_of(search: Search, omegas: &[&[(f64, f64)]]) -> Vec<Vec<usize>> {
+    let options = SweepOptions::new((0..omegas.len()).map(|i| i as f64).collect::<Vec<_>>());
+    let find = |x, _: &Search| Ok(found(omegas[x as usize].iter().map(|&(re, im)| Complex64::new(re, im))));
+    points(&options, search, find).unwrap().points.into_iter().map(|point| point.branches).collect()
+}
+
+#[test]
+fn modes_on_one_line_keep_their_order_over_a_long_step() {
+    let of = |omegas| branches_of(Search::default(), omegas);
+    assert_eq!(of(&[&[(0.0, 0.049), (0.0, 0.0045)], &[(0.0, 0.0146)]]), [vec![1, 2], vec![1]]);
+    assert_eq!(of(&[&[(0.0, 0.0146)], &[(0.0, 0.049), (0.0, 0.0045)]]), [vec![1], vec![1, 2]]);
+    assert_eq!(of(&[&[(1.0, 0.0), (1.2, 0.0)], &[(1.15, 0.0), (1.35, 0.0)]]), [[1, 2], [1, 2]]);
+    // The two fastest meet and leave the axis.
+    assert_eq!(of(&[&[(0.0, 0.5), (0.0, 0.4), (0.0, 0.1)], &[(0.1, 0.44), (0.0, 0.09)]]), [vec![1, 2, 3], vec![2, 3]]);
+    // The fastest leaves through the top of the region.
+    let low = Search::region([0.0, 1.0], [0.001, 0.02]);
+    assert_eq!(branches_of(low, &[&[(0.0, 0.019), (0.0, 0.002)], &[(0.0, 0.003)]]), [vec![1, 2], vec![2]]);
+}
+
+#[test]
+fn a_branch_runs_from_growing_or_real_to_damped() {
+    let of = |omegas| branches_of(Search::default(), omegas);
+    assert_eq!(of(&[&[(0.0, 0.01), (0.0, -0.3)], &[(0.0, -0.02), (0.0, -0.31)]]), [[1, 2], [1, 2]]);
+    assert_eq!(of(&[&[(0.6, 0.03)], &[(0.55, -0.01), (0.9, -0.1)]]), [vec![1], vec![1, 2]]);
+    assert_eq!(of(&[&[(2.5, 0.0), (3.4, -0.2)], &[(2.7, -0.015), (3.6, -0.3)]]), [[1, 2], [1, 2]]);
+}
+
+#[test]
+fn a_level_is_found_on_whichever_branch_is_the_fastest_there() {
+    // The first is the faster at x = 0, but the second is the last to fall to 0.1, at x = ln 3.
+    let omegas = |x: f64| [Complex64::new(0.0, 1.0 - x), Complex64::new(1.0, 0.3 * (-x).exp())];
+    let above = |x, floor| found(omegas(x).into_iter().filter(|omega| omega.im > floor));
+    let search: &level::SearchAt = &|x, make| Ok(above(x, make(Search::default(), 1.0).im.map_or(0.05, |im| im[0])));
+    let solver = Solver { margin: &|_, _, _| unreachable!(), grows_further_out: &|_| unreachable!(), search };
+    let at = |rate: f64, floor: f64| {
+        let mut options = SweepOptions::new([0.0, 1.05, 4.0]);
+        let mut sweep = points(&options, Search::default(), |x, _| Ok(above(x, floor))).unwrap();
+        options.growth_rate = Some(rate);
+        threshold::add_to(&mut sweep, &options, &solver).unwrap();
+        sweep
+    };
+    for floor in [0.0, 0.2] {
+        let threshold = at(0.1, floor).threshold.unwrap();
+        assert!((threshold.value - 3f64.ln()).abs() <= threshold.error && threshold.converged, "{threshold:?}");
+        assert_eq!((threshold.kind, threshold.growth_rate, threshold.mode_below), (Transition::Level, Some(0.1), true));
+    }
+    assert!(at(2.0, 0.0).notes[0].contains("no mode was found that grows faster than 2"));
+    assert!(at(1e-3, 0.0).notes[0].contains("every point has a mode that grows faster than 0.001"));
+    for rate in [0.0, -1.0, f64::NAN] {
+        let refused = points(&SweepOptions::new([1.0]).with_growth_rate(rate), Search::default(), |_, _| Ok(found([])));
+        assert!(matches!(refused, Err(Error::Input { key, .. }) if key == "sweep.growth_rate"));
+    }
 }
 
 #[test]

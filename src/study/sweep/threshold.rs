@@ -1,13 +1,14 @@
-//! Where along a sweep a growth rate reaches 0, or a real mode meets the continuum.
+//! Where along a sweep a growth rate reaches 0 or a given level, or a real mode meets the continuum.
 
-use num_complex::Complex64;
-use roots::Convergency;
 use serde::{Deserialize, Serialize};
 
-use super::{Sweep, SweepOptions, SweepPoint, branches, is_fatal, moving};
-use crate::modes::{Edge, Margin, Mode, ModeKind, Modes};
+use super::level::{Level, SearchAt};
+use super::zero::{zero_of_growth, zero_of_margin};
+use super::{Sweep, SweepOptions, SweepPoint, is_fatal};
+use crate::modes::{self, Edge, Margin, Mode, ModeKind, Search};
 use crate::numerics::json;
-use crate::{Error, Result};
+use crate::response::setup::Setup;
+use crate::{Error, Problem, Result};
 
 /// What happens to a mode at a threshold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,9 +21,11 @@ pub enum Transition {
     Overstability,
     /// A real mode meets the lowest orbital frequency.
     Continuum,
+    /// The fastest growth rate passes through [`SweepOptions::growth_rate`].
+    Level,
 }
 
-/// The value of the parameter at which a growing or real mode ends.
+/// The value of the parameter at which a growing or real mode ends, or a growth rate reaches a given level.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Threshold {
@@ -37,66 +40,102 @@ pub struct Threshold {
     pub kind: Transition,
     /// Whether the mode exists below the value; if not, it exists above.
     pub mode_below: bool,
+    /// The growth rate there, if one was asked for. `mode_below` then says on which side the mode grows faster.
+    #[serde(default)]
+    pub growth_rate: Option<f64>,
 }
 
-/// [`crate::modes::margin`] at a value, to a tolerance.
-type MarginAt<'a> = dyn Fn(f64, Edge, f64) -> Result<Margin> + 'a;
-/// The search from a guess at a value.
-type Near<'a> = dyn Fn(f64, Complex64) -> Result<Modes> + 'a;
+/// What the search for a threshold may ask of the solver, each at a value of the parameter.
+pub(super) struct Solver<'a> {
+    /// [`crate::modes::margin`], to a tolerance.
+    pub margin: &'a dyn Fn(f64, Edge, f64) -> Result<Margin>,
+    /// Whether a basis that reaches much further out has a mode that grows on the imaginary axis.
+    pub grows_further_out: &'a dyn Fn(f64) -> Result<bool>,
+    pub search: &'a SearchAt<'a>,
+}
 
-/// The tolerance on a margin while only its sign and slope are wanted.
-const ROUGH: f64 = 1e-4;
-/// The share of the tolerance that is aimed at.
-const AIM: f64 = 0.1;
+/// The factors on the scale of ever wider bases. Each doubles an eigenvalue that goes as √r.
+const WIDENINGS: [f64; 3] = [4.0, 16.0, 64.0];
+/// The tolerance on their margins, and the least rise of one that is a reason to try the next. Set by trial.
+const WIDE_TOLERANCE: f64 = 0.05;
 
-/// Finds a threshold wherever a growing or real mode is present at one point and absent at the next.
-pub(super) fn add_to(sweep: &mut Sweep, options: &SweepOptions, margin: &MarginAt<'_>, near: &Near<'_>) -> Result<()> {
-    let points = sweep.searched_points();
-    let (mut found, mut shortfalls, mut notes) = (Vec::<Threshold>::new(), Vec::new(), Vec::new());
-    for (gap, pair) in points.windows(2).enumerate() {
-        let Some((mode, mode_below)) = ending(pair[0], pair[1]) else { continue };
-        options.monitor.report("threshold", gap, points.len() - 1)?;
-        // From the point that has the mode, away from it.
-        let mut path: Vec<f64> = points.iter().map(|point| point.value).collect();
-        let path = if mode_below { path.split_off(gap) } else { path[..gap + 2].iter().rev().copied().collect() };
-        let tolerance = options.tolerance * path[0].abs().max(path[1].abs());
-        let (kind, located) = match mode.kind {
-            ModeKind::Oscillating => {
-                (Transition::Continuum, zero_of_margin(&path, tolerance, &|x, to| margin(x, Edge::Continuum, to)))
-            }
-            _ if mode.omega.re.abs() <= mode.error => {
-                (Transition::Instability, zero_of_margin(&path, tolerance, &|x, to| margin(x, Edge::Static, to)))
-            }
-            _ => (Transition::Overstability, zero_of_growth(mode, &path, tolerance, near)),
-        };
-        let around = format!("the threshold between {} and {}", pair[0].value, pair[1].value);
-        match located {
-            Ok(Some((value, error)))
-                if found.iter().any(|t| t.kind == kind && (t.value - value).abs() <= t.error + error) => {}
-            Ok(Some((value, error))) => {
-                let converged = error <= tolerance;
-                if !converged {
-                    shortfalls.push(format!("{around} is known only to {error:.1e}, not to {tolerance:.1e}"));
-                }
-                found.push(Threshold { value, error, converged, kind, mode_below });
-            }
-            Ok(None) => notes.push(format!(
-                "the mode at {} leaves the search beyond that value, but has not ended by {}; extend `values`",
-                path[0],
-                path[path.len() - 1]
-            )),
+/// See [`Solver::grows_further_out`]. A finite model has no outskirts, and a pinned size is part of the problem.
+pub(super) fn grows_further_out(problem: Problem) -> Result<bool> {
+    if problem.size.is_some() || problem.model.system().radius().is_some() {
+        return Ok(false);
+    }
+    let scale = Setup::new(&problem, WIDE_TOLERANCE, 1.0).scale * problem.model.units().length;
+    let mut last = modes::margin(&problem, Edge::Static, WIDE_TOLERANCE)?.value;
+    for factor in WIDENINGS {
+        let wider = Problem { scale: Some(factor * scale), ..problem.clone() };
+        let margin = match modes::margin(&wider, Edge::Static, WIDE_TOLERANCE) {
             Err(error) if is_fatal(&error) => return Err(error),
-            Err(Error::OutOfReach(reason)) => shortfalls.push(format!("{around} was not found: {reason}")),
-            Err(error) => shortfalls.push(format!("{around} was not found: {error}")),
+            // The scale has left the range that the basis allows.
+            Err(_) => break,
+            Ok(margin) => margin,
+        };
+        if margin.value > margin.error {
+            return Ok(true);
+        }
+        if margin.value < std::mem::replace(&mut last, margin.value) + WIDE_TOLERANCE {
+            break;
         }
     }
-    if found.is_empty() && shortfalls.is_empty() && notes.is_empty() {
-        let all_have = |kind| !points.is_empty() && points.iter().all(|point| first_of(point, kind).is_some());
-        let seen = match (all_have(ModeKind::Growing), all_have(ModeKind::Oscillating)) {
-            (true, _) => "every point has a growing mode",
-            (_, true) => "every point has a real mode",
-            _ => "no growing or real mode was found",
+    Ok(false)
+}
+
+/// A mode that one point has and its neighbour lacks.
+struct Ending<'a> {
+    mode: &'a Mode,
+    mode_below: bool,
+    /// The unit of frequency at the point that has it.
+    unit: f64,
+    /// The values from that point on, away from the mode.
+    path: Vec<f64>,
+}
+
+/// Finds a threshold wherever a growing or real mode is present at one point and absent at the next.
+pub(super) fn add_to(sweep: &mut Sweep, options: &SweepOptions, solver: &Solver<'_>) -> Result<()> {
+    let (points, growth_rate) = (sweep.searched_points(), options.growth_rate);
+    let (mut found, mut shortfalls, mut notes) = (Vec::<Threshold>::new(), Vec::new(), Vec::new());
+    for gap in 0..points.len().saturating_sub(1) {
+        let Some(ending) = Ending::after(gap, &points, growth_rate) else { continue };
+        options.monitor.report("threshold", gap, points.len() - 1)?;
+        let (kind, path) = (ending.kind(growth_rate), &ending.path);
+        let (start, end) = (path[0], path[path.len() - 1]);
+        let (value, error) = match ending.locate(&points, options, solver) {
+            Ok(Some(located)) => located,
+            Ok(None) => {
+                let state = growth_rate.map_or("has not ended".into(), |rate| format!("has not slowed to {rate}"));
+                notes.push(format!(
+                    "the mode at {start} leaves the search beyond that value, but {state} by {end}; extend `values`"
+                ));
+                continue;
+            }
+            Err(error) if is_fatal(&error) => return Err(error),
+            Err(error) => {
+                let reason = if let Error::OutOfReach(reason) = error { reason } else { error.to_string() };
+                shortfalls.push(format!("no threshold was found for the mode at {start}: {reason}"));
+                continue;
+            }
         };
+        if found.iter().any(|t| t.kind == kind && (t.value - value).abs() <= t.error + error) {
+            continue;
+        }
+        // A search misses a mode that is close to its end, so the threshold may lie beyond the next point.
+        let passed = path[1..path.len() - 1].iter().take_while(|&&x| (value - x) * (end - start) > 0.0).count();
+        if passed > 0 && (value - path[1]).abs() > error {
+            notes.push(format!("at {} the mode is still there, but the search does not reach it", path[1]));
+        }
+        let tolerance = options.tolerance * path[passed].abs().max(path[passed + 1].abs());
+        let converged = error <= tolerance;
+        if !converged {
+            shortfalls.push(format!("the threshold near {} is not known to {tolerance:.1e}", rounded(value)));
+        }
+        found.push(Threshold { value, error, converged, kind, mode_below: ending.mode_below, growth_rate });
+    }
+    if found.is_empty() && shortfalls.is_empty() && notes.is_empty() {
+        let seen = why_none(&points, growth_rate);
         notes.push(format!("the values do not bracket a threshold, as {seen}; extend `values`"));
     }
     found.sort_by(|a, b| a.value.total_cmp(&b.value));
@@ -107,139 +146,90 @@ pub(super) fn add_to(sweep: &mut Sweep, options: &SweepOptions, margin: &MarginA
     Ok(())
 }
 
-fn first_of(point: &SweepPoint, kind: ModeKind) -> Option<&Mode> {
-    point.modes.iter().find(|mode| mode.kind == kind)
+/// A value to three digits, for a message.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-/// The growing or else real mode that only one of two points has, and whether that is the lower point.
-fn ending<'a>(lower: &'a SweepPoint, upper: &'a SweepPoint) -> Option<(&'a Mode, bool)> {
-    [ModeKind::Growing, ModeKind::Oscillating].into_iter().find_map(|kind| {
-        match (first_of(lower, kind), first_of(upper, kind)) {
-            (Some(mode), None) => Some((mode, true)),
-            (None, Some(mode)) => Some((mode, false)),
-            _ => None,
-        }
-    })
-}
-
-/// Stops Brent's method at a width, whatever the size of the function.
-struct Width(f64);
-
-impl Convergency<f64> for Width {
-    fn is_root_found(&mut self, y: f64) -> bool {
-        y == 0.0
-    }
-    fn is_converged(&mut self, a: f64, b: f64) -> bool {
-        (a - b).abs() <= self.0
-    }
-    fn is_iteration_limit_reached(&mut self, iteration: usize) -> bool {
-        iteration >= 60
+/// What the points have in common, if no mode ends between any two.
+fn why_none(points: &[&SweepPoint], growth_rate: Option<f64>) -> String {
+    let all_have = |kind| !points.is_empty() && points.iter().all(|point| first_of(point, kind, growth_rate).is_some());
+    match (growth_rate, all_have(ModeKind::Growing)) {
+        (Some(rate), true) => format!("every point has a mode that grows faster than {rate}"),
+        (Some(rate), false) => format!("no mode was found that grows faster than {rate}"),
+        (None, true) => "every point has a growing mode".into(),
+        (None, false) if all_have(ModeKind::Oscillating) => "every point has a real mode".into(),
+        (None, false) => "no growing or real mode was found".into(),
     }
 }
 
-/// The first zero of `margin(value, tolerance)` along `path`, with its error; `None` if the margin stays positive.
-///
-/// The error is the half-width of an interval at whose ends the margin has opposite signs, each beyond its own error.
-fn zero_of_margin(
-    path: &[f64],
-    tolerance: f64,
-    margin: &dyn Fn(f64, f64) -> Result<Margin>,
-) -> Result<Option<(f64, f64)>> {
-    let mut inside = (path[0], margin(path[0], ROUGH)?.value);
-    if inside.1 <= 0.0 {
-        // The mode is so close to its end that a rough margin has the wrong sign, or it ends in another way.
-        inside.1 = margin(path[0], 1e-3 * ROUGH)?.value;
-    }
-    if inside.1.is_nan() || inside.1 <= 0.0 {
-        let reason = "ends neither at ω = 0 nor at the lowest orbital frequency; add values to narrow it down";
-        return Err(Error::OutOfReach(format!("the mode at {} {reason}", path[0])));
-    }
-    // A search misses a mode that barely grows, so the zero may lie beyond the first point that has none.
-    for &value in &path[1..] {
-        let next = (value, margin(value, ROUGH)?.value);
-        if next.1 <= 0.0 {
-            return narrowed(inside, next, tolerance, margin).map(Some);
-        }
-        inside = next;
-    }
-    Ok(None)
+/// The fastest mode of a `kind`, among those above the `growth_rate` if there is one.
+fn first_of(point: &SweepPoint, kind: ModeKind, growth_rate: Option<f64>) -> Option<&Mode> {
+    point.modes.iter().find(|mode| mode.kind == kind && growth_rate.is_none_or(|rate| mode.omega.im > rate))
 }
 
-/// The zero between two values at which the margin has opposite signs, and its error.
-fn narrowed(
-    inside: (f64, f64),
-    outside: (f64, f64),
-    tolerance: f64,
-    margin: &dyn Fn(f64, f64) -> Result<Margin>,
-) -> Result<(f64, f64)> {
-    let span = outside.0 - inside.0;
-    let slope = (inside.1 - outside.1) / span.abs();
-    let aim = (AIM * tolerance).min(0.01 * span.abs());
-    let fine = |value| margin(value, (0.5 * aim * slope).clamp(1e-10, ROUGH));
-    // Brent's method asks again for values that it has seen. It stops at a 0, which stands for a failure too.
-    let (mut seen, mut failure) = (vec![(inside.0, inside.1, 0.0), (outside.0, outside.1, 0.0)], None);
-    let sample = |value: f64| {
-        let (_, margin, error) = seen.iter().copied().find(|seen| seen.0 == value).unwrap_or_else(|| {
-            let found = fine(value).map_err(|error| failure = Some(error));
-            seen.push(found.map_or((value, 0.0, 0.0), |margin| (value, margin.value, margin.error)));
-            seen[seen.len() - 1]
-        });
-        if margin.abs() <= 0.5 * error { 0.0 } else { margin }
-    };
-    let zero = roots::find_root_brent(inside.0, outside.0, sample, &mut Width(0.1 * aim));
-    failure.map_or(Ok(()), Err)?;
-    let zero = zero.map_err(|_| Error::OutOfReach("the search for it did not converge".into()))?;
-
-    let blur = seen.iter().find(|seen| seen.0 == zero).map_or(0.0, |(_, margin, error)| margin.abs() + error);
-    let mut error = (1.5 * blur / slope).max(0.1 * aim);
-    while error <= span.abs().max(tolerance) {
-        let [before, after] = [-error, error].map(|step| fine(zero + step * span.signum()));
-        let (before, after) = (before?, after?);
-        if before.value > before.error && after.value < -after.error {
-            return Ok((zero, error));
-        }
-        error *= 2.0;
-    }
-    Err(Error::OutOfReach(format!("near {zero:.4} the stability margin is smaller than its error")))
-}
-
-/// Follows a growing `mode` from `path[0]` along `path` to Im ω = 0, by secant steps that stop short of the axis.
-///
-/// The error is the length of the last extrapolation, plus the shift that the error of ω allows.
-fn zero_of_growth(mode: &Mode, path: &[f64], tolerance: f64, near: &Near<'_>) -> Result<Option<(f64, f64)>> {
-    let (end, stride) = (path[path.len() - 1], (path[1] - path[0]) / 4.0);
-    let (mut trail, mut best) = (vec![(path[0], mode.omega)], None);
-    let mut step = stride;
-    let mut misses = 0;
-    while misses < 5 && trail.len() < 40 + 4 * path.len() {
-        let (last, omega) = trail[trail.len() - 1];
-        let value = if (last + step - end) * stride > 0.0 { end } else { last + step };
-        let found = match near(value, branches::predict(&trail, value).unwrap_or(omega)) {
-            Err(error) if is_fatal(&error) => return Err(error),
-            found => found.ok(),
-        };
-        let same_branch = |next: &&Mode| next.error.is_finite() && (next.omega - omega).norm() < 0.5 * omega.norm();
-        let Some(next) = found.as_ref().and_then(moving).filter(same_branch) else {
-            (step, misses) = (step / 2.0, misses + 1);
-            continue;
-        };
-        let slope = (next.omega.im - omega.im) / (value - last);
-        let remaining = -next.omega.im / slope;
-        trail.push((value, next.omega));
-        if value == end && next.omega.im > next.error {
-            return Ok(None);
-        }
-        if slope * stride < 0.0 {
-            let blur = (next.error / slope).abs();
-            best = Some((value + remaining, remaining.abs() + blur));
-            if remaining.abs() <= (0.25 * tolerance).max(blur) {
-                break;
+impl<'a> Ending<'a> {
+    /// The growing or else real mode that only one of the points `gap` and `gap + 1` has.
+    fn after(gap: usize, points: &[&'a SweepPoint], growth_rate: Option<f64>) -> Option<Self> {
+        let (mode, mode_below) = [ModeKind::Growing, ModeKind::Oscillating].into_iter().find_map(|kind| {
+            match [gap, gap + 1].map(|i| first_of(points[i], kind, growth_rate)) {
+                [Some(mode), None] => Some((mode, true)),
+                [None, Some(mode)] => Some((mode, false)),
+                _ => None,
             }
-            step = (0.7 * remaining).clamp(-stride.abs(), stride.abs());
-        } else {
-            best = None;
+        })?;
+        let path: Vec<_> =
+            if mode_below { points[gap..].iter().collect() } else { points[..gap + 2].iter().rev().collect() };
+        let unit = path[0].frequency_unit.unwrap_or(1.0);
+        Some(Self { mode, mode_below, unit, path: path.iter().map(|point| point.value).collect() })
+    }
+
+    fn kind(&self, growth_rate: Option<f64>) -> Transition {
+        match self.mode.kind {
+            _ if growth_rate.is_some() => Transition::Level,
+            ModeKind::Oscillating => Transition::Continuum,
+            _ if self.mode.omega.re.abs() <= self.mode.error => Transition::Instability,
+            _ => Transition::Overstability,
         }
     }
-    let lost = format!("the growing mode was lost at {}", trail[trail.len() - 1].0);
-    best.map(Some).ok_or(Error::OutOfReach(lost))
+
+    /// The threshold and its error, or `None` if it lies beyond the last value.
+    fn locate(
+        &self,
+        points: &[&SweepPoint],
+        options: &SweepOptions,
+        solver: &Solver<'_>,
+    ) -> Result<Option<(f64, f64)>> {
+        let path = &self.path;
+        let tolerance = options.tolerance * path[0].abs().max(path[1].abs());
+        if let Some(rate) = options.growth_rate {
+            let level = Level { rate, points, search: solver.search };
+            return zero_of_margin(path, tolerance, &|x, to| level.margin(x, self.unit, to));
+        }
+        let zero_at = |edge| zero_of_margin(path, tolerance, &|x, to| (solver.margin)(x, edge, to));
+        match self.kind(None) {
+            Transition::Continuum => zero_at(Edge::Continuum),
+            Transition::Instability => zero_at(Edge::Static)?.map(|zero| self.confirmed(zero, solver)).transpose(),
+            _ => zero_of_growth(self.mode, path, tolerance, &|value, guess| {
+                (solver.search)(value, &|given, _| Search::near(guess).with_tolerance(given.tolerance))
+            }),
+        }
+    }
+
+    /// Refuses a zero of the static margin that is only where the mode outgrows the basis.
+    ///
+    /// Any basis bounds the largest eigenvalue from below, so a margin that is positive in one proves a mode. In an
+    /// Osipkov–Merritt halo with ρ ∝ r^−p, a perturbation of size r has an eigenvalue ∝ r^(9/2 − p)/r_a². For p < 9/2 that
+    /// has no bound, and the mode only moves out and slows down as r_a grows.
+    fn confirmed(&self, (value, error): (f64, f64), solver: &Solver<'_>) -> Result<(f64, f64)> {
+        let beyond = if self.mode_below { value + error } else { value - error };
+        if !(solver.grows_further_out)(beyond)? {
+            return Ok((value, error));
+        }
+        Err(Error::OutOfReach(format!(
+            "it moves outwards as it slows, and a wider basis shows that it still grows at {}, so it may \
+             never end; give `sweep.growth_rate` to find where it falls to a rate that matters",
+            rounded(beyond)
+        )))
+    }
 }
