@@ -3,6 +3,7 @@
 use kalnajs::model::Units;
 use kalnajs::study::{Evolution, EvolveOptions, Forcing, Profile, evolve};
 use kalnajs::{Complex64, Config, Error, Problem, Result};
+use nalgebra::{DMatrix, DVector};
 
 use crate::program::Workspace;
 
@@ -250,14 +251,22 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
 fn a_weakly_damped_mode_is_watched_for_several_damping_times() {
     // The mode is a root of the dispersion relation, continued under the real axis.
     let omega = Complex64::new(2.712_600_7, -0.015_174_5);
-    let run = without_modes("model.type=polytrope model.k=1.3 evolve.time=300 evolve.step=0.1");
-    // The amplitude of exp(−iωt) in a smooth window, which is the same in every window if ω is right.
-    let amplitude = |centre: f64| -> Complex64 {
-        let term = |(&t, &s): (&f64, &f64)| s * (Complex64::I * omega * t - ((t - centre) / 10.0).powi(2)).exp();
-        run.t.iter().zip(&run.overlap).map(term).sum()
+    let model = Workspace::new().run("model models/polytrope.toml --set model.k=1.3 --json").exits(0).json();
+    let edge = model["lowest_frequency"].as_f64().unwrap();
+    let run = without_modes("model.type=polytrope model.k=1.3 evolve.time=300");
+    // Late in the run S is the mode, a term for an error in its ω, and the cut that hangs from the edge of the band.
+    let term = |j: usize, t: f64| match j {
+        0 | 1 => (-Complex64::I * omega * t).exp() * (-Complex64::I * t / 100.0).powi(j as i32),
+        _ => (Complex64::new(-0.004 * 2.5f64.powi(j as i32 - 2), -edge) * t).exp(),
     };
-    let shift = (amplitude(260.0) / amplitude(140.0)).ln() / 120.0;
+    let first = run.t.partition_point(|&t| t < 40.0);
+    let late = DVector::from_column_slice(&run.overlap[first..]);
+    let terms =
+        DMatrix::from_fn(late.len(), 14, |i, j| (term(j / 2, run.t[first + i]) * Complex64::I.powi(j as i32 % 2)).re);
+    let fit = terms.clone().svd(true, true).solve(&late, 1e-14).unwrap();
+    let shift = Complex64::new(fit[2], fit[3]) / Complex64::new(fit[0], fit[1]) / 100.0;
     assert!(shift.norm() < 1e-4, "{shift}");
+    assert!((terms * fit - late).amax() < run.error * peak(&run.overlap));
 }
 
 #[test]
