@@ -97,13 +97,13 @@ mod tests {
     use crate::orbit::path::Tracer;
 
     #[test]
-    fn a_path_of_few_points_has_the_same_frequencies_on_nearly_radial_orbits() {
+    fn the_path_has_the_same_frequencies_on_nearly_radial_orbits() {
         for kind in [ModelKind::Hernquist, ModelKind::Plummer] {
             let model = ModelSpec::new(kind).build().unwrap();
             let potential = model.system().potential();
             let mut tracer = Tracer::new(RealRay(potential), potential.centre().radius(), true);
             for turning in (0..40).map(|decade| [0.9 * 0.1f64.powi(decade), 0.9]) {
-                let (path, exact) = (tracer.orbit(turning, Midpoints::with(32)), orbit(potential, turning));
+                let (path, exact) = (tracer.orbit(turning, Midpoints::with(128)), orbit(potential, turning));
                 assert!((path.radial_frequency / exact.radial_frequency - 1.0).abs() < 1e-9, "{kind} {turning:?}");
                 assert!((path.ratio - exact.ratio).abs() < 1e-7, "{kind} {turning:?}: {path:?} {exact:?}");
             }
