@@ -3,6 +3,7 @@
 use kalnajs::model::Units;
 use kalnajs::study::{Evolution, EvolveOptions, Forcing, Profile, evolve};
 use kalnajs::{Complex64, Config, Error, Problem, Result};
+use nalgebra::{DMatrix, DVector};
 
 use crate::program::Workspace;
 
@@ -244,6 +245,28 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
         ["density.png", "density.svg", "overlap.csv", "overlap.png", "overlap.svg", "response.csv", "result.json"];
     assert_eq!(workspace.list("out"), files);
     assert_eq!(workspace.read("out/response.csv").lines().count(), 1 + 3 * 201);
+}
+
+#[test]
+fn a_weakly_damped_mode_is_watched_for_several_damping_times() {
+    // The mode is a root of the dispersion relation, continued under the real axis.
+    let omega = Complex64::new(2.712_600_7, -0.015_174_5);
+    let model = Workspace::new().run("model models/polytrope.toml --set model.k=1.3 --json").exits(0).json();
+    let edge = model["lowest_frequency"].as_f64().unwrap();
+    let run = without_modes("model.type=polytrope model.k=1.3 evolve.time=300");
+    // Late in the run S is the mode, a term for an error in its ω, and the cut that hangs from the edge of the band.
+    let term = |j: usize, t: f64| match j {
+        0 | 1 => (-Complex64::I * omega * t).exp() * (-Complex64::I * t / 100.0).powi(j as i32),
+        _ => (Complex64::new(-0.004 * 2.5f64.powi(j as i32 - 2), -edge) * t).exp(),
+    };
+    let first = run.t.partition_point(|&t| t < 40.0);
+    let late = DVector::from_column_slice(&run.overlap[first..]);
+    let terms =
+        DMatrix::from_fn(late.len(), 14, |i, j| (term(j / 2, run.t[first + i]) * Complex64::I.powi(j as i32 % 2)).re);
+    let fit = terms.clone().svd(true, true).solve(&late, 1e-14).unwrap();
+    let shift = Complex64::new(fit[2], fit[3]) / Complex64::new(fit[0], fit[1]) / 100.0;
+    assert!(shift.norm() < 1e-4, "{shift}");
+    assert!((terms * fit - late).amax() < run.error * peak(&run.overlap));
 }
 
 #[test]
