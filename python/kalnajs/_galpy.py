@@ -23,7 +23,7 @@ _ANALYTIC = {
 def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii: ArrayLike | None = None) -> Model:
     """The self-gravitating sphere whose potential is a spherical, static galpy potential, or a sum or list of them.
 
-    An isochrone, Plummer or Hernquist potential gives our own model of that family, whose damped modes are in reach.
+    An isochrone, Plummer or Hernquist potential gives our own model of that family, with its strongly damped modes.
     Any other, and any with `radii`, is sampled as by `from_density`.
 
     If the potential has physical units switched on, the model is in parsecs, solar masses and megayears, and

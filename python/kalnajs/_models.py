@@ -230,7 +230,7 @@ class Table(Model):
     """A density from two arrays or a `file`, with F from Eddington's inversion, isotropic or Osipkov–Merritt.
 
     About 200 radii, even in log r, serve well. The mass is the table's own unless `mass` rescales it, and `notes` says
-    how the table was extended beyond its ends. Its damped modes are out of reach; `evolve` shows the decay.
+    how the table was extended beyond its ends. Of its damped modes only the weak ones are in reach.
     """
 
     def __init__(

@@ -100,7 +100,7 @@ class Response:
     """The response matrix M(ω) of a model, over the region `re` × `im`.
 
     The orbit work is done once, here, at a resolution that suits roots known to `tolerance`. The orbits are turned into
-    the complex plane if the region needs it. With no region they are real, and serve the frequencies well above the
+    the complex plane, or filtered, if the region needs it. With no region they serve the frequencies well above the
     real axis and those in its gaps. The other keywords are those of `modes`.
 
     The functions take a number, or an array of any shape, and raise `OutOfReachError` where the response does not hold.

@@ -41,7 +41,7 @@ pub trait Equilibrium: Debug + Send + Sync {
         numerical_radial_factor(|r| self.potential(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
     }
 
-    /// The model at complex radii, if it is analytic and has no edge in phase space. Damped modes need it.
+    /// The model at complex radii, if it is analytic and has no edge in phase space. Strongly damped modes need it.
     fn continuation(&self) -> Option<&dyn Continuation> {
         None
     }

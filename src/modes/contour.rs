@@ -11,7 +11,7 @@ use crate::{Monitor, Result};
 /// The most that ln f may change between neighbouring samples.
 const LARGEST_CHANGE: f64 = 0.8;
 /// A contour with more samples than this runs through noise.
-const MOST_SAMPLES: usize = 1500;
+pub(super) const MOST_SAMPLES: usize = 1500;
 /// The first samples are at most this share of |ω|, and of the longer side, apart. The response varies on that scale.
 const FIRST_STEP: f64 = 0.3;
 
@@ -36,14 +36,14 @@ fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
 impl Contour {
     /// Samples `log` round `region`, more densely wherever it changes fast.
     pub fn trace(log: &(impl Fn(Complex64) -> Complex64 + Sync), region: Region, monitor: &Monitor) -> Result<Self> {
-        Self::through(log, region, &[], monitor)
+        Self::through(log, region, (&[], MOST_SAMPLES), monitor)
     }
 
-    /// The same, with samples at the increasing real parts `stops` along the bottom too.
+    /// The same, with samples at the increasing real parts `stops` along the bottom too, and at `most` so many others.
     pub fn through(
         log: &(impl Fn(Complex64) -> Complex64 + Sync),
         region: Region,
-        stops: &[f64],
+        (stops, most): (&[f64], usize),
         monitor: &Monitor,
     ) -> Result<Self> {
         let ([left, right], [bottom, top]) = (region.re, region.im);
@@ -71,7 +71,7 @@ impl Contour {
         let evaluate = |points: Vec<Complex64>| -> Vec<_> { points.into_par_iter().map(|z| (z, log(z))).collect() };
         let mut contour = Self { region, samples: evaluate(points), resolved: false };
         contour.samples.push(contour.samples[0]);
-        while contour.samples.len() < MOST_SAMPLES && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
+        while contour.samples.len() < most + stops.len() && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
             monitor.check()?;
             let coarse = contour.coarse_segments();
             if coarse.is_empty() {

@@ -7,7 +7,7 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::Region;
 use super::candidate::Candidate;
-use super::contour::Contour;
+use super::contour::{Contour, MOST_SAMPLES};
 use super::tuning::{self, BORDER, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
@@ -143,7 +143,9 @@ impl Counter {
             true => (self.stops(region.re, region.im[0].abs()), tuning::PARTING),
             false => (Vec::new(), f64::INFINITY),
         };
-        let contour = Contour::through(main, region, &stops, monitor)?;
+        let under = responses[0].setup.filtering.is_some() && region.im[0] < 0.0;
+        let most = if under { tuning::SHALLOW_SAMPLES } else { MOST_SAMPLES };
+        let contour = Contour::through(main, region, (&stops, most), monitor)?;
         let (count, (recount, jumps)) = (contour.count(), contour.count_of(second, parting));
         let border = contour.zeros_by_the_border(main, BORDER);
         let explained =
@@ -161,6 +163,10 @@ impl Counter {
             false if count == recount => Some(Doubt::GridNoise),
             false => Some(Doubt::CountsDiffer(count, recount)),
         };
+        if under && doubt.is_some() {
+            // The zeros by the border are those of the noise.
+            return Ok(Count { doubt, ..Count::default() });
+        }
         let is_new = |zero: &Complex64| inside.iter().all(|known| (known - zero).norm() > 1e-5 * zero.norm());
         Ok(Count {
             outside: border.into_iter().filter(is_new).map(Candidate::anywhere).collect(),

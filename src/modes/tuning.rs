@@ -28,6 +28,8 @@ pub(super) const OVERLAP: f64 = 0.05;
 pub(super) const LEVELS: usize = 4;
 /// The same under the axis on filtered orbits, where noise grows with the resolution.
 pub(super) const SHALLOW_LEVELS: usize = 2;
+/// A contour there with more samples than this runs through that noise.
+pub(super) const SHALLOW_SAMPLES: usize = 100;
 /// A pinned size up to this, beyond l, has roots that are not those of a converged basis. At a poor scale, the second.
 pub(super) const SMALL_SIZES: [usize; 2] = [14, 40];
 /// A root within this share of its size from the border of a count may belong on either side.

@@ -23,7 +23,8 @@ fn number(x: f64) -> String {
 }
 
 fn table(summary: &Summary) -> String {
-    let damped = if summary.turnable { "in reach of `modes`" } else { "out of reach of `modes`; use `evolve`" };
+    let damped =
+        if summary.turnable { "in reach of `modes`" } else { "in reach of `modes` if weak; use `evolve` for others" };
     let facts = [
         ("mass", number(summary.units.mass)),
         ("half-mass radius", number(summary.half_mass_radius)),

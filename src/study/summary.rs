@@ -38,7 +38,7 @@ pub struct Summary {
     pub highest_frequency: f64,
     /// 2T_r/T_t, the ratio of radial to tangential kinetic energy, which is 1 in an isotropic model.
     pub global_anisotropy: f64,
-    /// Whether the model can be turned to complex radii, as damped modes need.
+    /// Whether the model can be turned to complex radii, as strongly damped modes need.
     pub turnable: bool,
     /// The profiles against radius.
     pub profiles: RadialProfiles,
