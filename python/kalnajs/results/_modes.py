@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .. import _settings
@@ -46,10 +45,6 @@ class ModesResult(Spectrum):
     verdict: str = "undecided"
     least_growth_rate: float | None = None
 
-    def _lines(self) -> Iterable[str]:
-        yield f"verdict: {self.verdict}"
-        yield from super()._lines()
-
     def shape(self, index: int = 0) -> Shape:
         """The shape of `modes[index]`."""
         mode = json.dumps(json.loads(self.json)["modes"][index])
@@ -73,6 +68,7 @@ class ModesResult(Spectrum):
         return with_legend(ax)
 
     def _lines(self) -> Iterable[str]:
+        yield f"verdict: {self.verdict}"
         yield from super()._lines()
         if self.complete and self.searched:
             yield "all roots in the searched region were counted and found"

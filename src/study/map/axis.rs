@@ -18,9 +18,8 @@ use crate::{Problem, Result};
 /// The finest and the loosest accuracy that the responses are sized for.
 const FINEST: f64 = 1e-5;
 const LOOSEST: f64 = 1e-3;
-/// On real orbits χ converges slowly with the basis, so they get a looser accuracy and this many times the functions.
-const FILTERED: f64 = 1e-4;
-const MORE_FUNCTIONS: f64 = 1.6;
+/// On real orbits χ converges slowly with the basis, so they get this many times the functions.
+const MORE_FUNCTIONS: f64 = 1.35;
 /// The error of χ is this many times its largest change on a coarser response, within this many points to each side.
 const SAFETY: f64 = 3.0;
 const NEIGHBOURS: usize = 2;
@@ -74,7 +73,7 @@ pub(super) fn respond(
         sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
     }
     if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
-        let mut sheet = Sheet::real(problem, &problem.gaps(), &points, 0.0, accuracy.max(FILTERED));
+        let mut sheet = Sheet::real(problem, &problem.gaps(), &points, 0.0, accuracy);
         if problem.size.is_none() {
             sheet.setup.size = (sheet.setup.size as f64 * MORE_FUNCTIONS) as usize;
         }
