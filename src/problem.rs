@@ -85,6 +85,11 @@ impl Problem {
         self.geometry().holds_translation() && self.model.system().is_free()
     }
 
+    /// Whether the user has asked for turned orbits, by an angle or by the classical continuation.
+    pub(crate) fn pins_turning(&self) -> bool {
+        self.classical || self.angle.is_some_and(|angle| angle > 0.0)
+    }
+
     /// Whether a pinned size or cut defines the problem.
     pub(crate) fn is_truncated(&self) -> bool {
         self.size.is_some() || self.harmonics.is_some()

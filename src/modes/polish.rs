@@ -135,10 +135,10 @@ impl Polisher {
         let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, &last.outcome, stalls)))?;
         Ok(match best.outcome {
             _ if on_another_sheet => Err(Rejection::OtherSheet),
-            // A root that only its table blurs is listed, with that error.
+            // A root that only its table blurs is listed, with that error, unless it could be a false one of the filter.
             Ok(root)
                 if root.errors.total() > self.tolerance.max(unsettled(&root))
-                    && root.errors.data < 0.5 * root.errors.total() =>
+                    && (is_under_a_filter(&root) || root.errors.data < 0.5 * root.errors.total()) =>
             {
                 Err(Rejection::Unsettled(root.errors.total() / root.omega.norm(), root.errors.largest()))
             }
@@ -233,8 +233,11 @@ impl Polisher {
     }
 }
 
+fn is_under_a_filter(root: &Polished) -> bool {
+    root.setup.filtering.is_some() && root.omega.im < 0.0
+}
+
 /// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
 fn unsettled(root: &Polished) -> f64 {
-    let filtered = root.setup.filtering.is_some() && root.omega.im < 0.0;
-    root.omega.norm() * if filtered { tuning::UNSETTLED_FILTERED } else { UNSETTLED }
+    root.omega.norm() * if is_under_a_filter(root) { tuning::UNSETTLED_FILTERED } else { UNSETTLED }
 }

@@ -71,6 +71,9 @@ pub(super) fn summarise(
             "what is pinned is too little to hold the model, so an empty count does not show it to be stable".into(),
         );
     }
+    if verdict == Verdict::Unstable && modes.iter().all(|mode| mode.kind != ModeKind::Growing) {
+        notes.push("the mode that grows lies just outside the region; widen that to list it".into());
+    }
     let pins = |problem: &Problem| (problem.basis, problem.size, problem.scale);
     if modes.is_empty() && request.guess.is_none() && pins(problem) != pins(&counting.problem) {
         notes.push("roots are counted in the solver's own basis; the pinned one only polishes them".into());

@@ -80,8 +80,9 @@ pub(super) const ROUNDS: usize = 10;
 pub(super) const FORGIVEN_MISSES: usize = 2;
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
 pub(super) const UNSETTLED: f64 = 0.05;
-/// The same for a damped root of filtered orbits.
-pub(super) const UNSETTLED_FILTERED: f64 = 0.002;
+/// The same for a damped root of filtered orbits. In random halos and King models, those that came and went with the
+/// tolerance all had errors over 1e-3 of their size.
+pub(super) const UNSETTLED_FILTERED: f64 = 4e-4;
 /// A root further than this share of its size from the rough one is another root.
 pub(super) const STRAYED: f64 = 0.3;
 /// The share of the tolerance that Newton's method may leave.

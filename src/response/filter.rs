@@ -7,9 +7,10 @@
 //! K = [1 − exp(iTξ − ξ²/c²)] / (ω − ν),     ξ = ln[1 + κ (ω − ν)/Δ] / κ
 //! ```
 //!
-//! Here ξ is the number of steps to the resonance, if each is longer than the last by the share κ. K has no pole, and far from ν it is the plain
-//! resolvent. The added term integrates to e^{−(Tc/2)²} against any smooth weight, and the echo is e^{−[(2π − T)c/2]²}.
-//! At D steps under the axis the echo grows by e^{2πD}, and the sum is the continuation of M(ω) from above.
+//! Here ξ is the number of steps to the resonance, if each is longer than the last by the share κ. K has no pole, and far
+//! from ν it is the plain resolvent. The added term integrates to e^{−(Tc/2)²} against any smooth weight, and the echo is
+//! e^{−[(2π − T)c/2]²}. At D steps under the axis the echo grows by e^{2πD}, and the sum is the continuation of M(ω)
+//! from above.
 
 use std::f64::consts::{PI, TAU};
 

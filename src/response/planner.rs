@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use super::Region;
 use super::cells::{Cell, Cells};
 use super::dispersion::{Dispersion, Track};
-use super::method::filtered::Filtered;
 use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
@@ -31,7 +30,7 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub fn new(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), method: method::open(problem), filtered: Arc::new(Filtered::new(problem)) }
+        Self { problem: problem.clone(), method: method::open(problem), filtered: method::filtered(problem) }
     }
 
     /// The same with the basis left to the solver. It reaches no further than this one.
@@ -105,7 +104,7 @@ impl Planner {
                 if omega.im >= USUAL_SLOPE * omega.re.abs() {
                     setup.crowded(omega.im / omega.re.abs())
                 } else {
-                    let pinned = problem.classical || problem.angle.is_some_and(|angle| angle > 0.0);
+                    let pinned = problem.pins_turning();
                     let deep = self.method.iter().filter(|method| !method.is_shallow());
                     let mut methods = deep.chain([&self.filtered].into_iter().filter(|_| !pinned || omega.im > 0.0));
                     methods.find_map(|method| {

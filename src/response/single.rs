@@ -235,7 +235,7 @@ impl Domain {
             return Ok(Self::Real { slope, gaps });
         }
         let method = method::open(problem)?;
-        let filtered = method::open(&Problem { angle: Some(0.0), classical: false, ..problem.clone() })?;
+        let filtered = method::filtered(problem);
         let choose = |method: Arc<dyn Method>| {
             let choice = match region {
                 Some(region) => method.choose(Purpose::Region, region),

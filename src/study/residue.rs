@@ -95,7 +95,7 @@ fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setu
             Purpose::Region,
         );
     } else if used.filtered {
-        let method = method::open(&Problem { angle: Some(0.0), classical: false, ..problem.clone() })?;
+        let method = method::filtered(problem);
         let by = method.choose(Purpose::Root, Region::point(omega)).ok_or_else(|| method.shortcoming())?;
         setup = method.fitted(problem, setup, by, Purpose::Root);
     } else if omega.im > 0.0 {

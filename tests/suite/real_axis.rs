@@ -63,6 +63,14 @@ fn a_mode_just_above_the_least_rate_is_not_hinted_at_again() {
 }
 
 #[test]
+fn a_damped_root_that_does_not_settle_is_not_listed() {
+    for tolerance in [1e-4, 3e-6] {
+        let found = find(&king(2.819, 0), &Search::default().with_tolerance(tolerance)).unwrap();
+        assert!(found.modes.iter().all(|mode| mode.error < 4e-4 * mode.omega.norm()), "{found:#?}");
+    }
+}
+
+#[test]
 fn a_tight_region_round_a_weak_mode_counts_it() {
     let found = find(&zhao([6.0, 4.0, 0.5]), &Search::region([0.6, 0.7], [0.01, 0.05]).with_tolerance(1e-4)).unwrap();
     assert!(found.complete && found.verdict == Verdict::Unstable && only_moving(&found).kind == ModeKind::Growing);

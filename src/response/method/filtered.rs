@@ -3,7 +3,7 @@
 //! The amount is the depth under the axis, in steps of a lattice of unit density. The steps shrink to nothing at the
 //! ends of a band, and so does the reach. The numbers here were set by trial on King models, polytropes and Zhao's halos.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use num_complex::Complex64;
 
@@ -38,7 +38,7 @@ const MOST_SAMPLES: f64 = 8.0;
 /// The floor is looked for from this share of Re ω up to the second, in steps of the third.
 const FLOOR_SEARCH: [f64; 3] = [1.0, 1e-4, 0.7];
 
-pub(crate) struct Filtered {
+pub(super) struct Filtered {
     problem: Problem,
     filter: Filter,
     outline: OnceLock<Outline>,
@@ -54,8 +54,7 @@ struct Outline {
 }
 
 pub(super) fn open(problem: &Problem) -> Option<Opened> {
-    let turning_is_pinned = problem.classical || problem.angle.is_some_and(|angle| angle > 0.0);
-    (!turning_is_pinned).then(|| Ok(Arc::new(Filtered::new(problem)) as _))
+    (!problem.pins_turning()).then(|| Ok(super::filtered(problem)))
 }
 
 impl Filtered {

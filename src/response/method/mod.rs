@@ -1,10 +1,10 @@
 //! The ways of continuing M(ω) from the upper half-plane, which real orbits serve, to the real axis and under it.
 //!
-//! Each deforms the orbits so that their poles move down. The sum is the continuation of M at a point if no pole lies
-//! straight above that point. All is in the solver's units and has Re ω ≥ 0.
+//! Each moves the poles of the orbits down, or filters them away. The sum is the continuation of M at a point if no
+//! pole lies straight above that point. All is in the solver's units and has Re ω ≥ 0.
 
 mod classical;
-pub(super) mod filtered;
+mod filtered;
 mod turned;
 
 use std::sync::Arc;
@@ -106,6 +106,11 @@ pub(crate) fn open(problem: &Problem) -> Opened {
     let mut offers = METHODS.iter().filter_map(|open| open(problem));
     let preferred = offers.next().unwrap_or(Err(Obstacle::RealOrbitsPinned));
     preferred.or_else(|obstacle| offers.find_map(Opened::ok).ok_or(obstacle))
+}
+
+/// The method that serves the real axis in every problem, whichever is preferred under it.
+pub(crate) fn filtered(problem: &Problem) -> Arc<dyn Method> {
+    Arc::new(filtered::Filtered::new(problem))
 }
 
 impl dyn Method {
