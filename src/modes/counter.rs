@@ -60,12 +60,18 @@ impl Counter {
         Ok(response)
     }
 
-    /// The coarsest response for frequencies down to the size `frequency` on a line.
-    pub fn coarsest(&mut self, frequency: f64) -> Result<Arc<Deflated>> {
-        self.response(self.planner.for_line(0, frequency))
+    /// Whether ω² is real at every root, by the coarsest response for frequencies down to the size `frequency`.
+    pub fn is_definite(&mut self, frequency: f64) -> Result<bool> {
+        Ok(self.response(self.planner.for_growth(0, frequency, true))?.plain.is_definite())
     }
 
-    pub fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
+    /// The setup of a count on the imaginary axis, down to the rate `growth`.
+    pub fn for_growth(&mut self, level: usize, growth: f64) -> Result<Setup> {
+        let definite = self.is_definite(growth)?;
+        Ok(self.planner.for_growth(level, growth, definite))
+    }
+
+    fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
         let [main, second] = self.planner.pair(setup);
         Ok([self.response(main)?, self.response(second)?])
     }
@@ -178,8 +184,11 @@ impl Counter {
     /// The roots on a stretch of the imaginary axis or of a gap, where M is real and the eigenvalues above 1 count them.
     pub fn on_line(&mut self, track: Track, span: [f64; 2], level: usize) -> Result<Count> {
         let [first, factor] = tuning::GAP_NEARNESS;
-        let frequency = if track == Track::Axis { span[0] } else { first * factor.powi(level as i32) * span[1] };
-        let [main, second] = self.pair(self.planner.for_line(level, frequency))?;
+        let setup = match track {
+            Track::Axis => self.for_growth(level, span[0])?,
+            _ => self.planner.for_line(level, first * factor.powi(level as i32) * span[1]),
+        };
+        let [main, second] = self.pair(setup)?;
         if let Some(count) = self.unresolved(&main) {
             return Ok(count);
         }

@@ -13,7 +13,7 @@ use crate::response::dispersion::{Dispersion, Track};
 use crate::response::errors::Errors;
 use crate::response::planner::{Planner, build};
 use crate::response::setup::Setup;
-use crate::response::tuning::GRID_NOISE;
+use crate::response::tuning::{GRID_NOISE, QUIET_GRID};
 use crate::{Problem, Result};
 
 /// A root that survived, or why it did not.
@@ -71,8 +71,35 @@ impl Polisher {
         } else if problem.size.is_none() && problem.misfit() > 1.0 {
             self.at_a_poor_scale(candidate, setup)
         } else {
-            self.refined(candidate, setup)
+            match self.refined(candidate, setup)? {
+                Ok(root) => self.clear_of_the_edge(root),
+                Err(why) if setup.filtering.is_some() && candidate.omega.im < 0.0 => self.roughly(candidate, why),
+                failure => Ok(failure),
+            }
         }
+    }
+
+    /// Under the filter a basis converges only up to some size, and a tight tolerance starts beyond it. So a root that
+    /// failed, for the reason `why`, is tried at a loose one.
+    fn roughly(&self, candidate: &Candidate, why: Rejection) -> Result<Outcome> {
+        let tolerance = tuning::ROUGH_FILTERED * candidate.omega.norm();
+        let setup = self.planner.for_root(candidate.omega, candidate.track, tolerance);
+        let Some(setup) = setup.filter(|_| tolerance > self.tolerance) else { return Ok(Err(why)) };
+        Ok(Self { planner: self.planner.clone(), tolerance }.refined(candidate, setup)?.map_err(|_| why))
+    }
+
+    /// Beside the end of a gap the eigenvalue is far from linear in ω, and a coarse grid can hold a root against that
+    /// end. So an error counts only once it is small beside the distance from there.
+    fn clear_of_the_edge(&self, root: Polished) -> Result<Outcome> {
+        let Track::Gap([low, high]) = root.track else { return Ok(Ok(root)) };
+        let [share, least] = tuning::EDGE_CLEARANCE;
+        let tolerance = (share * (high - root.omega.re).min(root.omega.re - low)).max(least * self.tolerance);
+        let start = Candidate { omega: root.omega, track: root.track, vector: Some(root.vector.clone()) };
+        let setup = self.planner.for_root(root.omega, root.track, tolerance);
+        let Some(setup) = setup.filter(|_| root.errors.total() - root.errors.data > tolerance) else {
+            return Ok(Ok(root));
+        };
+        Self { planner: self.planner.clone(), tolerance }.refined(&start, setup)
     }
 
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
@@ -159,8 +186,9 @@ impl Polisher {
         let errors = root.errors;
         // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
         let cleared = errors.grid < tuning::CLEARED * round.noise && GRID_NOISE * round.noise > errors.total();
-        // A tail that is far above the noise may swing for a while, but it does converge.
-        let swinging = errors.tail > tuning::DOMINANT * errors.total() && errors.tail > GRID_NOISE * errors.grid;
+        // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line.
+        let sure = errors.tail + if root.track == Track::Plane { 0.0 } else { errors.basis };
+        let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
         Ok(Attempt { outcome: Ok(root), promising: cleared || swinging })
     }
 
@@ -184,6 +212,9 @@ impl Polisher {
                 if grown == setup && index == 1 && errors.data > 0.0 {
                     // The difference between two fits to a table has noise of its own, so it gets one finer look.
                     grown = setup.grown(problem, Errors { tail: 5.0, grid: 2.0, ..Errors::default() }, 1.0);
+                }
+                if errors.grid < QUIET_GRID * self.tolerance {
+                    grown = grown.squeezed(problem, setup);
                 }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };
                 Round { index, setup: grown, start, noise: errors.grid }

@@ -56,7 +56,10 @@ impl Finder {
     /// Says that growth slower than `slowest` was left out, if the user `asked` for it, or if there is some `on_axis`.
     fn note_slower_growth(&mut self, slowest: f64, on_axis: bool, asked: bool) -> Result<()> {
         let rate = slowest * self.problem().model.units().frequency();
-        let response = on_axis.then(|| self.counter.coarsest(slowest)).transpose()?;
+        let setup = on_axis.then(|| self.counter.for_growth(0, slowest)).transpose()?;
+        let response = setup.map(|setup| self.counter.response(setup)).transpose()?;
+        // The filter does not act at ω = 0 itself.
+        let still = if setup.is_some_and(|setup| setup.is_continued()) { 1e-3 * slowest } else { 0.0 };
         let above = |response: &Deflated, rate: f64, level: f64| -> Result<usize> {
             Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
         };
@@ -64,7 +67,7 @@ impl Finder {
         let listed = self.found.roots.iter().filter(|root| root.track == Track::Axis && root.omega.im > 0.0).count();
         // The translation has the eigenvalue 1 at ω = 0, and must not count.
         if let Some(response) = response
-            && above(&response, 0.0, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?.max(listed)
+            && above(&response, still, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?.max(listed)
         {
             let remedy = "give `search.im` a lower end above 0 to look for it";
             let note = format!("the static response suggests a mode that grows more slowly than {rate:.1e}; {remedy}");
@@ -82,8 +85,7 @@ impl Finder {
             if region.re[0] == 0.0 {
                 doubt = self.settle((true, LEVELS), |counter, level| counter.on_line(Track::Axis, region.im, level))?;
             }
-            off_axis =
-                region.re[1] > 0.0 && !self.counter.coarsest(region.im[0].max(region.re[0]))?.plain.is_definite();
+            off_axis = region.re[1] > 0.0 && !self.counter.is_definite(region.im[0].max(region.re[0]))?;
         }
         if off_axis {
             doubt =

@@ -83,13 +83,18 @@ pub(super) const UNSETTLED: f64 = 0.05;
 /// The same for a damped root of filtered orbits. In random halos and King models, those that came and went with the
 /// tolerance all had errors over 1e-3 of their size.
 pub(super) const UNSETTLED_FILTERED: f64 = 4e-4;
+/// The error of a real root is taken below this share of its distance from the end of its gap, or the second share of the
+/// tolerance if that is more.
+pub(super) const EDGE_CLEARANCE: [f64; 2] = [0.05, 0.01];
+/// The tolerance, over its size, at which such a root is tried again. It leaves room under that bound.
+pub(super) const ROUGH_FILTERED: f64 = 0.25 * UNSETTLED_FILTERED;
 /// A root further than this share of its size from the rough one is another root.
 pub(super) const STRAYED: f64 = 0.3;
 /// The share of the tolerance that Newton's method may leave.
 pub(super) const NEWTON_SHARE: f64 = 0.02;
 /// A round has cleared the noise of the grid if it left under this share of it.
 pub(super) const CLEARED: f64 = 0.3;
-/// The tail alone sets the error if it is over this share of it.
+/// What is sure to converge sets the error if it is over this share of it.
 pub(super) const DOMINANT: f64 = 0.8;
 /// What can be refined is not taken below this share of what cannot.
 pub(super) const FLOOR_SHARE: f64 = 0.3;

@@ -10,6 +10,10 @@ use crate::numerics::linear::{Matrix, Vector, real_eigenpairs};
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
 
+/// Slower than this share of the circular frequency at the half-mass radius, nine tenths of the mass of even a wide
+/// halo follow a displacement, and its stiffness is a constant inertia times ω².
+const RIGID_FREQUENCY: f64 = 0.04;
+
 pub(crate) struct Deflated {
     pub setup: Setup,
     /// The response as it was computed.
@@ -17,6 +21,8 @@ pub(crate) struct Deflated {
     /// Why its translation root is not held at 0, if it should have one.
     pub failure: Option<FailedTranslation>,
     translation: Option<Translation>,
+    /// On filtered orbits, that frequency and that inertia. So small a stiffness would be lost in the filter's error.
+    inertia: Option<(f64, Complex64)>,
 }
 
 impl Deflated {
@@ -25,7 +31,14 @@ impl Deflated {
         let translation = Translation::find(problem, setup, plain.as_ref())?;
         let failure =
             translation.as_ref().and_then(|own| translation::failure(problem.model.system(), own.defect.norm()));
-        Ok(Self { setup, plain, failure, translation })
+        let mut response = Self { setup, plain, failure, translation, inertia: None };
+        response.inertia = response.held().filter(|_| setup.filtering.is_some()).map(|translation| {
+            let radius = problem.model.half_mass_radius() / problem.model.units().length;
+            let circular = (problem.model.system().potential().enclosed_mass(radius) / radius.powi(3)).sqrt();
+            let omega = Complex64::new(0.0, RIGID_FREQUENCY * circular);
+            (omega.im, translation.stiffness(&response.matrix(omega)) / (omega * omega))
+        });
+        Ok(response)
     }
 
     /// The translation of a sound model, however far this response displaces it.
@@ -38,20 +51,25 @@ impl Deflated {
         self.translation.as_ref().filter(|_| self.failure.is_none())
     }
 
-    fn restored(&self, mut m: Matrix) -> Matrix {
-        self.held().inspect(|translation| translation.restore(&mut m));
+    /// M(ω).
+    pub fn matrix(&self, omega: Complex64) -> Matrix {
+        let mut m = self.plain.matrix(omega);
+        let Some(translation) = self.held() else { return m };
+        translation.restore(&mut m);
+        if let Some((frequency, inertia)) = self.inertia.filter(|own| omega.norm() < own.0) {
+            // The change fades in, so that a contour meets no step.
+            let share = (2.0 * (1.0 - omega.norm() / frequency)).min(1.0);
+            let excess = translation.stiffness(&m) - inertia * omega * omega;
+            translation.soften(&mut m, share * excess);
+        }
         m
     }
 
-    /// M(ω).
-    pub fn matrix(&self, omega: Complex64) -> Matrix {
-        self.restored(self.plain.matrix(omega))
-    }
-
-    /// ln det[Δ − M], without the translation root and the roots in `known`.
+    /// ln det[Δ − M], without the translation root and the growing roots in `known`.
     pub fn log_determinant(&self, omega: Complex64, known: &[Complex64]) -> Complex64 {
         let translation = if self.held().is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
-        let known: Complex64 = known.iter().map(|root| (omega - root).ln()).sum();
+        // Each factor tends to 1 far from its root, so that one which only one response knows changes little.
+        let known: Complex64 = known.iter().map(|root| ((omega - root) / (omega - root.conj())).ln()).sum();
         self.plain.log_determinant(&self.matrix(omega)) - translation - known
     }
 

@@ -2,7 +2,9 @@
 
 use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
-use super::tuning::{ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID};
+use super::tuning::{
+    ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID, ROOT_BYTES,
+};
 use crate::Problem;
 use crate::reason::Source;
 
@@ -59,5 +61,15 @@ impl Setup {
         let sensitive = self.is_continued() || problem.model.system().radius().is_some();
         let grid = factor(errors.grid, by_grid).max(more.powf(MESH_POWERS[usize::from(sensitive)]));
         Self { size, harmonics, ..self.finer(if grid == 1.0 { GROWTH[0] } else { grid }) }
+    }
+
+    /// The same or, if that is over the budget, as many of its harmonics as fit on the mesh that it has `grown_from`.
+    pub fn squeezed(self, problem: &Problem, grown_from: Self) -> Self {
+        if self.bytes(problem) <= ROOT_BYTES {
+            return self;
+        }
+        let worthwhile = (GROWTH[0] * grown_from.harmonics as f64) as usize..=self.harmonics;
+        let mut tries = worthwhile.rev().map(|harmonics| Self { harmonics, mesh: grown_from.mesh, ..self });
+        tries.find(|setup| setup.bytes(problem) <= ROOT_BYTES).unwrap_or(self)
     }
 }

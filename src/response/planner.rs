@@ -10,7 +10,7 @@ use super::dispersion::{Dispersion, Track};
 use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
-use super::tuning::{self, FIRST_TRY_BYTES, KEPT_BYTES, RESPONSE_BYTES, USUAL_SLOPE};
+use super::tuning::{self, FIRST_TRY_BYTES, KEPT_BYTES, ROOT_BYTES, USUAL_SLOPE};
 use crate::reason::Obstacle;
 use crate::{Problem, Result};
 
@@ -18,6 +18,8 @@ use crate::{Problem, Result};
 const VARIATION_SAFETY: f64 = 3.0;
 /// A setup that is over the budget from the start may still grow by this factor.
 const OVERRUN: f64 = 1.1;
+/// Ω2/Ω1 lies between ½ and 1, and the simplest fraction there is 2/3.
+const FIRST_CROSSING: usize = 3;
 
 /// A problem and its way of continuing. Cloning is cheap. All is in the solver's units and has Re ω ≥ 0.
 #[derive(Clone)]
@@ -95,7 +97,7 @@ impl Planner {
     pub fn for_root(&self, omega: Complex64, track: Track, accuracy: f64) -> Option<Setup> {
         let problem = &self.problem;
         let setup = match track {
-            Track::Axis => Setup::new(problem, tuning::AXIS_EASE * accuracy, omega.norm()),
+            Track::Axis => Setup::new(problem, tuning::AXIS_EASE * accuracy, omega.norm()).spread(problem, omega.im),
             Track::Gap([low, high]) => {
                 Setup::new(problem, accuracy, (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }))
             }
@@ -121,6 +123,15 @@ impl Planner {
     pub fn for_line(&self, level: usize, frequency: f64) -> Setup {
         let [first, factor] = tuning::COUNT_ACCURACY;
         Setup::new(&self.problem, first * factor.powi(level as i32), frequency)
+    }
+
+    /// The same on the imaginary axis, down to the rate `growth`.
+    ///
+    /// From l = 3 on, some n·Ω pass through 0 inside phase space, and so close by that axis. Unless the response is
+    /// `definite` they may be driven there, and need the filter.
+    pub fn for_growth(&self, level: usize, growth: f64, definite: bool) -> Setup {
+        let crossing = !definite && self.problem.geometry().order() >= FIRST_CROSSING;
+        if crossing { self.for_axis(level, growth) } else { self.for_line(level, growth) }.spread(&self.problem, growth)
     }
 
     /// The same along the real axis.
@@ -193,7 +204,7 @@ impl Planner {
 
     /// Whether the memory allows a step from `setup` to `next`.
     pub fn affords(&self, setup: Setup, next: Setup) -> bool {
-        next.bytes(&self.problem) <= RESPONSE_BYTES.max(OVERRUN * setup.bytes(&self.problem))
+        next.bytes(&self.problem) <= ROOT_BYTES.max(OVERRUN * setup.bytes(&self.problem))
     }
 
     /// Whether the response of `setup` is small enough to keep for later.

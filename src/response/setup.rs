@@ -113,6 +113,17 @@ impl Setup {
         }
     }
 
+    /// The same for a mode that grows at the rate `growth`. In an infinite model, the slower it is the further it spreads.
+    pub fn spread(mut self, problem: &Problem, growth: f64) -> Self {
+        let [onset, power, most] = tuning::SPREAD;
+        let factor = (onset / growth).powf(power).clamp(1.0, most);
+        if factor > 1.0 && problem.model.system().radius().is_none() && problem.size.is_none() {
+            self.size = ((factor * self.size as f64) as usize).min(tuning::LARGEST_AUTOMATIC);
+            self.scale *= if problem.scale.is_none() { factor } else { 1.0 };
+        }
+        self
+    }
+
     pub fn is_real(&self) -> bool {
         self.deformation.amount == 0.0
     }

@@ -56,7 +56,17 @@ impl Translation {
 
     /// Adds to `m` the constant of rank one that puts the double root back at 0.
     pub fn restore(&self, m: &mut Matrix) {
-        m.ger(self.defect, &self.image, &self.image, Complex64::ONE);
+        self.soften(m, self.defect);
+    }
+
+    /// vᵀ(Δ − M)v, where M is `m`.
+    pub fn stiffness(&self, m: &Matrix) -> Complex64 {
+        1.0 - self.vector.dot(&(m * &self.vector))
+    }
+
+    /// Adds to `m` the matrix of rank one that lowers the stiffness by `amount`.
+    pub fn soften(&self, m: &mut Matrix, amount: Complex64) {
+        m.ger(amount, &self.image, &self.image, Complex64::ONE);
     }
 
     /// The size of the overlap of a normalised vector with the translation, 1 if they are the same.

@@ -58,6 +58,9 @@ pub(super) const NEGLIGIBLE_POWER: i32 = 8;
 pub(super) const CUSP_SIZE: f64 = 1.5;
 /// The functions grow as this power of the misfit of a pinned scale.
 pub(super) const MISFIT_POWER: f64 = 0.8;
+/// Under this growth rate the size and the scale of a basis rise as this power of the slowness, up to this factor. Set
+/// by trial on the sequence of ever slower modes of an Osipkov–Merritt isochrone.
+pub(super) const SPREAD: [f64; 3] = [1e-3, 0.4, 5.0];
 /// A finite model's mesh grows in proportion to the size beyond this many functions, up to this factor.
 pub(super) const EDGE_SIZE: f64 = 15.0;
 pub(super) const MOST_EDGE_FACTOR: f64 = 4.0;
@@ -120,10 +123,12 @@ pub(super) const MESH_POWERS: [f64; 2] = [0.4, 0.7];
 /// Off the real orbits an error in the grid can pass for one this many times larger in the basis or the tail.
 pub(crate) const GRID_NOISE: f64 = 8.0;
 /// A grid whose error is under this share of the target is not the cause of any other.
-pub(super) const QUIET_GRID: f64 = 0.1;
+pub(crate) const QUIET_GRID: f64 = 0.1;
 
 /// The memory at which the refinement of a response stops. A result, its check and a count are held at once.
 pub(crate) const RESPONSE_BYTES: f64 = MEMORY / 3.0;
+/// The same for a root, which holds one response at a time beside those of its count.
+pub(super) const ROOT_BYTES: f64 = 0.44 * MEMORY;
 /// A first try leaves room to be refined.
 pub(crate) const FIRST_TRY_BYTES: f64 = RESPONSE_BYTES / 2.0;
 /// A response up to this size is kept for the next count that asks for it.

@@ -1,6 +1,7 @@
 //! Tests of whole searches along paths that the public interface does not reach.
 
 mod calibration;
+mod campaign;
 mod components;
 mod no_symmetry;
 

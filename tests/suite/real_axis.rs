@@ -50,7 +50,10 @@ fn a_halo_that_barely_grows_has_the_same_mode_in_two_bases() {
     let mut problem = zhao([4.0, 4.0, 0.1]);
     let found = find(&problem, &Search::default().with_tolerance(1e-4)).unwrap();
     let mode = only_moving(&found);
-    assert!(found.verdict == Verdict::Unstable && (mode.omega - Complex64::new(0.583_764, 0.008_414)).norm() < 1e-4);
+    // From benches/zhao_dipole.py.
+    assert!(
+        found.verdict == Verdict::Unstable && (mode.omega - Complex64::new(0.583_799, 0.008_385)).norm() < mode.error
+    );
     problem.basis = Some(BasisKind::CluttonBrock);
     let other = find(&problem, &Search::near(mode.omega).with_tolerance(1e-4)).unwrap();
     assert!((only_moving(&other).omega - mode.omega).norm() <= only_moving(&other).error + mode.error);
@@ -172,4 +175,54 @@ fn only_a_whole_count_in_a_basis_that_holds_the_model_says_stable() {
     let mut cut = Problem::new(Model::plummer(), 1);
     cut.harmonics = Some(2);
     assert_eq!(verdict(&cut, &everywhere), Verdict::Undecided);
+}
+
+#[test]
+fn a_real_mode_against_the_end_of_its_gap_is_within_its_error() {
+    for k in [0.6, 0.6022] {
+        let problem = Problem::new(build(ModelKind::Polytrope, |spec| spec.k = Some(k)).unwrap(), 1);
+        let [loose, tight] = [1e-4, 1e-6].map(|tolerance| {
+            let found = find(&problem, &Search::region([3.65, 3.75], [0.0, 0.0]).with_tolerance(tolerance)).unwrap();
+            only_moving(&found).clone()
+        });
+        assert!((loose.omega - tight.omega).norm() < loose.error, "{loose:?} {tight:?}");
+    }
+}
+
+#[test]
+fn the_error_of_the_filter_makes_no_roots_beside_the_translation() {
+    for q in [-0.5, -6.0] {
+        let problem = Problem::new(build(ModelKind::Plummer, |spec| spec.q = Some(q)).unwrap(), 1);
+        let found = find(&problem, &Search::default().with_tolerance(1e-4)).unwrap();
+        assert!(found.complete && found.verdict == Verdict::Stable && found.modes.len() == 1, "{found:#?}");
+    }
+}
+
+#[test]
+fn a_search_for_very_slow_growth_reaches_into_the_halo() {
+    let model = build(ModelKind::Isochrone, |spec| spec.anisotropy_radius = Some(2.3)).unwrap();
+    let (mut problem, search) = (Problem::new(model, 2), Search::region([0.0, 0.0], [1e-5, 2e-3]));
+    let found = find(&problem, &search).unwrap();
+    (problem.size, problem.scale) = (Some(80), Some(10.0));
+    let wide = find(&problem, &Search::near(only_moving(&found).omega)).unwrap();
+    assert!(found.complete && (only_moving(&found).omega - only_moving(&wide).omega).norm() < 1e-6, "{wide:#?}");
+}
+
+fn radial_hernquist(radius: f64, l: usize) -> Problem {
+    Problem::new(build(ModelKind::Hernquist, |spec| spec.anisotropy_radius = Some(radius)).unwrap(), l)
+}
+
+/// At l = 3 the resonance 3Ω2 − 2Ω1 passes through 0.
+#[test]
+fn a_resonance_of_zero_frequency_makes_no_roots_on_the_imaginary_axis() {
+    let found = find(&radial_hernquist(0.25, 3), &Search::region([0.0, 0.0], [1e-3, 1.0])).unwrap();
+    assert!(found.complete && found.modes.is_empty() && found.rejected.is_empty(), "{found:#?}");
+}
+
+#[test]
+fn high_harmonics_of_a_radial_cusp_reach_the_default_tolerance() {
+    for (radius, l, guess) in [(0.28, 4, 0.04), (0.27, 6, 0.0015)] {
+        let found = find(&radial_hernquist(radius, l), &Search::near(Complex64::new(0.0, guess))).unwrap();
+        assert!(only_moving(&found).converged && found.shortfalls.is_empty(), "{found:#?}");
+    }
 }

@@ -34,6 +34,16 @@ fn the_main_mode_keeps_its_branch_over_a_long_step() {
 }
 
 #[test]
+fn an_overstable_mode_is_followed_until_it_is_damped() {
+    let settings =
+        "perturbation.l=3 sweep.values=0.25,0.29 search.guess=0.14+0.003i sweep.threshold=true sweep.tolerance=0.01";
+    let document = Workspace::new().run(&radial_orbit("hernquist", settings)).exits(0).json();
+    let [first, last] = [0, 1].map(|i| &document["points"][i]);
+    assert!(first["modes"][0]["kind"] == "growing" && last["modes"][0]["kind"] == "damped", "{document}");
+    assert!(first["branches"] == last["branches"] && document["threshold"]["kind"] == "overstability", "{document}");
+}
+
+#[test]
 fn a_mode_that_only_outgrows_the_basis_has_no_threshold() {
     for (family, values) in [("isochrone", "1.7,2,3"), ("hernquist", "0.8,1.5,3")] {
         let run = Workspace::new().run(&radial_orbit(family, &format!("sweep.threshold=true sweep.values={values}")));

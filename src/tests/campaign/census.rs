@@ -1,0 +1,126 @@
+//! The second route to the number of growing modes.
+//!
+//! It is a theorem where one applies. Elsewhere it is a plain sum over many more orbits than a search uses, with no
+//! filter and no lattice, in a larger and wider basis, and with a count of its own. A plain sum holds only above a wedge
+//! round the real axis, so a mode within that wedge is beyond this check.
+
+use num_complex::Complex64;
+
+use crate::numerics::linear::Factors;
+use crate::response::Region;
+use crate::response::merged::Merged;
+use crate::response::poles::Poles;
+use crate::response::setup::Setup;
+use crate::response::translation::Translation;
+use crate::{Problem, Result};
+
+/// The least Im ω/|Re ω| that is counted: where F has a bump, whose modes are weak, and elsewhere. From l = 2 on it
+/// grows in proportion to l, to bound the memory.
+const WEDGES: [f64; 2] = [0.01, 0.04];
+/// Each of these over the wedge is the density of the rows, and of the columns. The sum then errs by about 1e-2 there.
+const CROWDING: [f64; 2] = [0.15, 0.04];
+/// The factors on the size and on the scale of the basis that a search would count in.
+const LARGER: [f64; 2] = [1.6, 1.4];
+/// The error that merging the poles may add: as a rule, and where the translation makes the determinant small.
+const MERGING: [f64; 2] = [1e-3, 1e-6];
+
+/// A part of the upper half-plane, in the solver's units, and the number of roots in it.
+pub struct Census {
+    pub by_theorem: bool,
+    /// `None` if the determinant was too rough to follow.
+    pub roots: Option<usize>,
+    region: Region,
+    wedge: f64,
+}
+
+impl Census {
+    /// Counts the roots in `region`, less the wedge. A root off the imaginary axis and its mirror image are two.
+    pub fn new(problem: &Problem, region: Region) -> Result<Self> {
+        let (system, monotonic) = (problem.model.system(), is_monotonic(problem));
+        let support = system.support();
+        // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
+        if monotonic && support.kink.is_none() && (problem.l == 0 || support.anisotropy_radius.is_none()) {
+            return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
+        }
+        let wedge = WEDGES[usize::from(monotonic)] * (0.5 * problem.l as f64).max(1.0);
+        let mut census = Self { by_theorem: false, roots: None, region, wedge };
+        let mut setup = Setup::new(problem, 1e-3, region.im[0].max(region.re[0]));
+        (setup.size, setup.scale) = ((LARGER[0] * setup.size as f64) as usize, LARGER[1] * setup.scale);
+        setup.mesh.rows = CROWDING[0] / census.wedge;
+        setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
+        (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
+        let poles = Poles::build(problem, setup.thorough())?;
+        let translation = Translation::find(problem, setup, &poles)?;
+        let border = census.border();
+        let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();
+        let merged = Merged::new(&poles, &folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
+        let phase = |omega: Complex64| {
+            let right = Complex64::new(omega.re.abs(), omega.im);
+            let mut m = merged.matrix(right);
+            translation.iter().for_each(|translation| translation.restore(&mut m));
+            Complex64::cis(Factors::new(&poles.gram - m).log_determinant().im * omega.re.signum())
+        };
+        census.roots = turns(&border, &phase);
+        Ok(census)
+    }
+
+    /// Whether `omega` is in what was counted, if that were wider by the share `slack` of its size.
+    pub fn holds(&self, omega: Complex64, slack: f64) -> bool {
+        let Region { re, im } = self.region;
+        let (across, up) = (slack * omega.norm(), omega.im * (1.0 + slack));
+        (re[0] - across..=re[1] + across).contains(&omega.re)
+            && up >= self.floor(omega.re)
+            && omega.im - across <= im[1]
+    }
+
+    fn floor(&self, re: f64) -> f64 {
+        self.region.im[0].max(self.wedge * re.abs())
+    }
+
+    /// Points round what is counted, anticlockwise, and closer together than they are to the real axis.
+    fn border(&self) -> Vec<Complex64> {
+        let top = self.region.im[1];
+        let [left, right] = self.region.re.map(|re| re.clamp(-top / self.wedge, top / self.wedge));
+        let knee = self.region.im[0] / self.wedge;
+        let mut corners: Vec<Complex64> = [left, -knee, knee, right]
+            .map(|re| re.clamp(left, right))
+            .map(|re| Complex64::new(re, self.floor(re)))
+            .into();
+        corners.extend([Complex64::new(right, top), Complex64::new(left, top), corners[0]]);
+        let mut points = Vec::new();
+        for side in corners.windows(2) {
+            let next = |z: &Complex64| {
+                let (rest, step) = (side[1] - z, z.im.min(0.3 * z.norm()));
+                (rest.norm() > step).then(|| z + rest * (step / rest.norm()))
+            };
+            points.extend(std::iter::successors(Some(side[0]), next));
+        }
+        points.push(corners[0]);
+        points
+    }
+}
+
+/// How often `phase` turns along the closed `path`. Each step is halved until the phase changes little in it.
+fn turns(path: &[Complex64], phase: &impl Fn(Complex64) -> Complex64) -> Option<usize> {
+    type Sample = (Complex64, Complex64);
+    fn angle(from: Sample, to: Sample, phase: &impl Fn(Complex64) -> Complex64, halvings: u32) -> Option<f64> {
+        let change = (to.1 / from.1).arg();
+        if change.abs() < 1.0 {
+            return Some(change);
+        }
+        let middle = 0.5 * (from.0 + to.0);
+        let (middle, halvings) = ((middle, phase(middle)), halvings.checked_sub(1)?);
+        Some(angle(from, middle, phase, halvings)? + angle(middle, to, phase, halvings)?)
+    }
+    let samples: Vec<Sample> = path.iter().map(|&z| (z, phase(z))).collect();
+    let total: f64 = samples.windows(2).map(|pair| angle(pair[0], pair[1], phase, 12)).sum::<Option<f64>>()?;
+    usize::try_from((total / std::f64::consts::TAU).round() as i64).ok()
+}
+
+/// Whether F falls with E on radial orbits, from its values alone.
+fn is_monotonic(problem: &Problem) -> bool {
+    let (model, half) = (&problem.model, problem.model.half_mass_radius());
+    let values: Vec<f64> =
+        (-500..=500).map(|i| model.distribution(model.potential(half * 1.015f64.powi(i)), 0.0)).collect();
+    values.windows(2).all(|pair| pair[1] <= pair[0] * (1.0 + 1e-6))
+}

@@ -1,0 +1,91 @@
+//! Random searches, each at two tolerances and checked by a second route. `benches/campaign` runs a thousand.
+
+mod case;
+mod census;
+mod trial;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Mutex;
+
+use crate::modes::Verdict;
+use case::Case;
+use trial::Trial;
+
+/// The share of the error bars that must hold, and the factor by which none may fail.
+const HOLDING: f64 = 0.99;
+const WORST: f64 = 2.0;
+
+/// Runs the cases side by side, one to a core, and prints a line for each.
+fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
+    let (seeds, done) = (Mutex::new(seeds), Mutex::new(Vec::new()));
+    let next = || seeds.lock().unwrap().next();
+    let work = || {
+        while let Some(seed) = next() {
+            let case = Case::new(seed, folder);
+            let trial = Trial::new(&case);
+            let Trial { verdicts, ratios, route, seconds, faults, shortfalls } = &trial;
+            let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
+            println!("{seed} {}: {verdicts:?}, ratios {ratios:.2?}, {route}, {seconds:.1?} s | {remarks}", case.family);
+            done.lock().unwrap().push((case.family, trial));
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 0..rayon::current_num_threads() {
+            scope.spawn(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(work));
+        }
+    });
+    done.into_inner().unwrap()
+}
+
+/// Prints the table of docs/validation.md, and fails unless the campaign passes.
+fn conclude(trials: &[(&'static str, Trial)]) {
+    let mut families = BTreeMap::<&str, Vec<&Trial>>::new();
+    trials.iter().for_each(|(family, trial)| families.entry(family).or_default().push(trial));
+    let all: Vec<&Trial> = trials.iter().map(|(_, trial)| trial).collect();
+    let ratios = |trials: &[&Trial]| -> Vec<f64> { trials.iter().flat_map(|trial| trial.ratios.clone()).collect() };
+    println!(
+        "| Family | Models | Unstable | Stable | Fell short | By theorem | By plain sum | Faults | Error bars | Failed | Worst |"
+    );
+    for (family, trials) in families.iter().chain([(&"all", &all)]) {
+        let count = |test: &dyn Fn(&Trial) -> bool| trials.iter().filter(|trial| test(trial)).count();
+        let [unstable, stable] =
+            [Verdict::Unstable, Verdict::Stable].map(|own| count(&|trial| trial.verdicts.last() == Some(&own)));
+        let [theorem, plain] = ["theorem", "plain sum"].map(|route| count(&|trial| trial.route == route));
+        let (short, faults) = (count(&|trial| !trial.shortfalls.is_empty()), count(&|trial| !trial.faults.is_empty()));
+        let ratios = ratios(trials);
+        let (failed, worst) = (ratios.iter().filter(|&&x| x > 1.0).count(), ratios.iter().copied().fold(0.0, f64::max));
+        println!(
+            "| {family} | {} | {unstable} | {stable} | {short} | {theorem} | {plain} | {faults} | {} | {failed} | {worst:.2} |",
+            trials.len(),
+            ratios.len()
+        );
+    }
+    let faults: Vec<&String> = all.iter().flat_map(|trial| &trial.faults).collect();
+    assert!(faults.is_empty(), "{faults:#?}");
+    let ratios = ratios(&all);
+    let holding = ratios.iter().filter(|&&ratio| ratio <= 1.0).count();
+    assert!(holding as f64 >= HOLDING * ratios.len() as f64 && ratios.iter().all(|&ratio| ratio <= WORST));
+}
+
+#[test]
+fn a_slice_of_the_campaign_has_no_fault() {
+    let trials = run(0..12, tempfile::tempdir().unwrap().path());
+    assert!(trials.iter().all(|(_, trial)| !trial.route.is_empty()));
+    assert!(trials.iter().any(|(_, trial)| !trial.ratios.is_empty()));
+    conclude(&trials);
+}
+
+/// `SEEDS` holds numbers and ranges, such as `7 100..200`. The configs are left in `target/campaign`.
+#[test]
+#[ignore = "takes about an hour"]
+fn whole() {
+    let range = |word: &str| match word.split_once("..") {
+        Some((from, to)) => from.parse().unwrap()..to.parse().unwrap(),
+        None => word.parse().map(|seed| seed..seed + 1).unwrap(),
+    };
+    let seeds: Vec<u64> = std::env::var("SEEDS").unwrap().split_whitespace().flat_map(range).collect();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/campaign");
+    std::fs::create_dir_all(&folder).unwrap();
+    conclude(&run(seeds.into_iter(), &folder));
+}

@@ -1,0 +1,144 @@
+//! Runs one case at both its tolerances, and finds what is wrong with the answers.
+
+use std::time::Instant;
+
+use num_complex::Complex64;
+
+use super::case::Case;
+use super::census::Census;
+use crate::modes::{Mode, ModeKind, Modes, Region, Search, Verdict, find};
+use crate::{Config, Problem, Result};
+
+/// The census keeps this share of a root's size inside the border of a search, and a root that near may be on either side.
+const CLEARANCE: f64 = 0.1;
+
+/// How one case went.
+#[derive(Default)]
+pub struct Trial {
+    pub verdicts: Vec<Verdict>,
+    /// Of the runs, those that say that they fell short.
+    pub shortfalls: Vec<String>,
+    /// For each mode of the loose run, its distance from the tight run's over its stated error.
+    pub ratios: Vec<f64>,
+    /// Which second route gave a count.
+    pub route: &'static str,
+    /// A false verdict, a false mode, a missed mode or an error.
+    pub faults: Vec<String>,
+    /// Of the two runs, and of the checks.
+    pub seconds: Vec<f64>,
+}
+
+struct Run {
+    problem: Problem,
+    search: Search,
+    found: Modes,
+}
+
+impl Trial {
+    pub fn new(case: &Case) -> Self {
+        let mut trial = Self::default();
+        if let Err(error) = trial.judge(case) {
+            trial.faults.push(format!("error: {error}"));
+        }
+        trial
+    }
+
+    fn judge(&mut self, case: &Case) -> Result<()> {
+        let mut runs = Vec::new();
+        for file in &case.files {
+            let (config, start) = (Config::from_path(file)?, Instant::now());
+            let (problem, search) = (config.problem()?, config.search()?);
+            let found = find(&problem, &search)?;
+            self.seconds.push(start.elapsed().as_secs_f64());
+            self.verdicts.push(found.verdict);
+            self.shortfalls.extend(found.shortfalls.first().cloned());
+            runs.push(Run { problem, search, found });
+        }
+        let start = Instant::now();
+        self.compare(&runs[0], &runs[1])?;
+        self.recount(&runs)?;
+        self.seconds.push(start.elapsed().as_secs_f64());
+        Ok(())
+    }
+
+    /// Each mode of the loose run must be one of the tight run, and no count may miss a mode of the other run.
+    fn compare(&mut self, loose: &Run, tight: &Run) -> Result<()> {
+        for mode in loose.moving() {
+            let mut twin = tight.twin(mode).cloned();
+            if twin.is_none() {
+                let found = find(&tight.problem, &Search::near(mode.omega).with_tolerance(tight.search.tolerance))?;
+                twin = Run { problem: tight.problem.clone(), search: tight.search.clone(), found }.twin(mode).cloned();
+            }
+            match twin {
+                Some(twin) => self.ratios.push(distance(&twin, mode) / mode.error),
+                None => self.faults.push(format!("false mode: {:.5e} is gone at the tighter tolerance", mode.omega)),
+            }
+        }
+        for (run, other) in [(loose, tight), (tight, loose)] {
+            let counted = |mode: &&Mode| {
+                let Complex64 { re, im } = mode.omega;
+                let within = |x: f64, [low, high]: [f64; 2]| low + mode.error < x && x < high - mode.error;
+                let on_a_side = |part: &Region| re == 0.0 && part.re[0] == 0.0;
+                run.found.searched.iter().any(|part| (within(re, part.re) || on_a_side(part)) && within(im, part.im))
+            };
+            for mode in other.moving().filter(counted).filter(|mode| run.twin(mode).is_none()) {
+                let fault = if run.found.verdict == Verdict::Stable && mode.omega.im > 0.0 {
+                    "false stable"
+                } else {
+                    "missed mode"
+                };
+                self.faults.push(format!("{fault}: only one run has {:.5e}", mode.omega));
+            }
+        }
+        Ok(())
+    }
+
+    /// The growing modes that each run lists must be those of the second route.
+    fn recount(&mut self, runs: &[Run]) -> Result<()> {
+        let Run { problem, search, found } = &runs[1];
+        let unit = problem.model.units().frequency();
+        let reach = 10.0 * problem.model.system().fastest_frequency() * unit;
+        let [left, right] =
+            search.re.map_or([-reach, reach], |[low, high]| [if low == 0.0 { -high } else { low }, high]);
+        let [bottom, top] = search.im.unwrap_or([0.0, reach]);
+        let bottom = if bottom > 0.0 { bottom } else { found.least_growth_rate.unwrap_or_default() };
+        let [more, less] = [1.0 + CLEARANCE, 1.0 - CLEARANCE];
+        let re = [left * if left > 0.0 { more } else { less }, right * less];
+        let census = Census::new(problem, Region::new(re, [bottom * more, top * less]).scaled(unit.recip()))?;
+        let Some(roots) = census.roots else { return Ok(()) };
+        self.route = if census.by_theorem { "theorem" } else { "plain sum" };
+        for run in runs {
+            let unit = problem.model.units().frequency();
+            let growing = run.moving().filter(|mode| mode.kind == ModeKind::Growing).map(|mode| mode.omega / unit);
+            let listed: Vec<Complex64> =
+                growing.flat_map(|z| if z.re == 0.0 { vec![z] } else { vec![z, -z.conj()] }).collect();
+            let [sure, possible] =
+                [-CLEARANCE, CLEARANCE].map(|slack| listed.iter().filter(|&&z| census.holds(z, slack)).count());
+            let whole = run.found.unreached.iter().all(|part| part.region.im[0] < 0.0);
+            if roots < sure || (census.by_theorem && !listed.is_empty()) {
+                self.faults.push(format!("false mode: {listed:.5?} grow, and the second route counts {roots}"));
+            } else if roots > possible && whole {
+                let fault = if run.found.verdict == Verdict::Stable { "false stable" } else { "missed mode" };
+                self.faults.push(format!("{fault}: {listed:.5?} grow, and the second route counts {roots}"));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Run {
+    fn moving(&self) -> impl Iterator<Item = &Mode> {
+        self.found.modes.iter().filter(|mode| mode.kind != ModeKind::Neutral)
+    }
+
+    /// Its nearest mode to `mode`, unless that is clearly another.
+    fn twin(&self, mode: &Mode) -> Option<&Mode> {
+        let nearest = self.moving().min_by(|a, b| distance(a, mode).total_cmp(&distance(b, mode)))?;
+        (distance(nearest, mode) < 0.02 * mode.omega.norm() + 10.0 * (mode.error + nearest.error)).then_some(nearest)
+    }
+}
+
+/// Either of a mirror pair may be listed.
+fn distance(a: &Mode, b: &Mode) -> f64 {
+    (a.omega.re.abs() - b.omega.re.abs()).hypot(a.omega.im - b.omega.im)
+}
