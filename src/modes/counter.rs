@@ -62,13 +62,13 @@ impl Counter {
 
     /// Whether ω² is real at every root, by the coarsest response for frequencies down to the size `frequency`.
     pub fn is_definite(&mut self, frequency: f64) -> Result<bool> {
-        Ok(self.response(self.planner.for_growth(0, frequency, true))?.plain.is_definite())
+        Ok(self.response(self.planner.for_line(0, frequency))?.plain.is_definite())
     }
 
     /// The setup of a count on the imaginary axis, down to the rate `growth`.
     pub fn for_growth(&mut self, level: usize, growth: f64) -> Result<Setup> {
-        let definite = self.is_definite(growth)?;
-        Ok(self.planner.for_growth(level, growth, definite))
+        let plain = self.is_definite(growth)?;
+        Ok(if plain { self.planner.for_line(level, growth) } else { self.planner.for_growth(level, growth) })
     }
 
     fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {

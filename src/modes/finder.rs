@@ -82,7 +82,10 @@ impl Finder {
     fn verify_inside(&mut self, inside: &[Candidate], before: usize) -> Result<(Vec<Polished>, Option<Doubt>)> {
         let (mut roots, mut rejected) = (Vec::<Polished>::new(), Vec::new());
         for candidate in inside {
-            let mut outcome = match self.known(candidate).filter(|_| inside.len() == 1) {
+            let close = |other: &&Candidate| {
+                (other.omega - candidate.omega).norm() <= tuning::PARTNER_RADIUS * candidate.omega.norm()
+            };
+            let mut outcome = match self.known(candidate).filter(|_| inside.iter().filter(close).count() == 1) {
                 Some(root) => Ok(root.clone()),
                 None => self.polisher.polish(candidate)?,
             };

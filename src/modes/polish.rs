@@ -204,7 +204,9 @@ impl Polisher {
                 Round { index, setup: setup.grown(problem, errors, 1e-3), ..round }
             }
             Err(_) => return None,
-            Ok(root) if stalls > 0 && root.errors.total() > unsettled(root) => return None,
+            Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > unsettled(root) => {
+                return None;
+            }
             Ok(Polished { omega, track, errors, vector, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =
@@ -213,7 +215,7 @@ impl Polisher {
                     // The difference between two fits to a table has noise of its own, so it gets one finer look.
                     grown = setup.grown(problem, Errors { tail: 5.0, grid: 2.0, ..Errors::default() }, 1.0);
                 }
-                if errors.grid < QUIET_GRID * self.tolerance {
+                if errors.grid < QUIET_GRID * errors.total() {
                     grown = grown.squeezed(problem, setup);
                 }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };

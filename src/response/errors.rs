@@ -63,13 +63,19 @@ impl Setup {
         Self { size, harmonics, ..self.finer(if grid == 1.0 { GROWTH[0] } else { grid }) }
     }
 
-    /// The same or, if that is over the budget, as many of its harmonics as fit on the mesh that it has `grown_from`.
-    pub fn squeezed(self, problem: &Problem, grown_from: Self) -> Self {
+    /// The same or, if that is over the budget, as much of the step from `last` as fits on the mesh of that.
+    pub fn squeezed(self, problem: &Problem, last: Self) -> Self {
         if self.bytes(problem) <= ROOT_BYTES {
             return self;
         }
-        let worthwhile = (GROWTH[0] * grown_from.harmonics as f64) as usize..=self.harmonics;
-        let mut tries = worthwhile.rev().map(|harmonics| Self { harmonics, mesh: grown_from.mesh, ..self });
+        let partly = |tenths: usize| Self {
+            size: last.size + (self.size - last.size) * tenths / 10,
+            harmonics: last.harmonics + (self.harmonics - last.harmonics) * tenths / 10,
+            mesh: last.mesh,
+            ..self
+        };
+        let worthwhile = |setup: &Self| setup.bytes(problem) >= GROWTH[0] * last.bytes(problem);
+        let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
         tries.find(|setup| setup.bytes(problem) <= ROOT_BYTES).unwrap_or(self)
     }
 }

@@ -125,13 +125,13 @@ impl Planner {
         Setup::new(&self.problem, first * factor.powi(level as i32), frequency)
     }
 
-    /// The same on the imaginary axis, down to the rate `growth`.
+    /// The same on the imaginary axis, down to the rate `growth`, where the response is not definite.
     ///
-    /// From l = 3 on, some n·Ω pass through 0 inside phase space, and so close by that axis. Unless the response is
-    /// `definite` they may be driven there, and need the filter.
-    pub fn for_growth(&self, level: usize, growth: f64, definite: bool) -> Setup {
-        let crossing = !definite && self.problem.geometry().order() >= FIRST_CROSSING;
-        if crossing { self.for_axis(level, growth) } else { self.for_line(level, growth) }.spread(&self.problem, growth)
+    /// From l = 3 on, some n·Ω pass through 0 inside phase space. ∂F/∂L drives them there, so they need the filter.
+    pub fn for_growth(&self, level: usize, growth: f64) -> Setup {
+        let crossing = self.problem.geometry().order() >= FIRST_CROSSING;
+        let setup = if crossing { self.for_axis(level, growth) } else { self.for_line(level, growth) };
+        setup.spread(&self.problem, growth)
     }
 
     /// The same along the real axis.

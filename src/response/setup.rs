@@ -116,6 +116,8 @@ impl Setup {
     /// The same for a mode that grows at the rate `growth`. In an infinite model, the slower it is the further it spreads.
     pub fn spread(mut self, problem: &Problem, growth: f64) -> Self {
         let [onset, power, most] = tuning::SPREAD;
+        // The functions that suit a cusp reach out as the square of their number.
+        let power = if problem.model.system().centre().is_cusp() { 0.5 * power } else { power };
         let factor = (onset / growth).powf(power).clamp(1.0, most);
         if factor > 1.0 && problem.model.system().radius().is_none() && problem.size.is_none() {
             self.size = ((factor * self.size as f64) as usize).min(tuning::LARGEST_AUTOMATIC);

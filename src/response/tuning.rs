@@ -59,8 +59,8 @@ pub(super) const CUSP_SIZE: f64 = 1.5;
 /// The functions grow as this power of the misfit of a pinned scale.
 pub(super) const MISFIT_POWER: f64 = 0.8;
 /// Under this growth rate the size and the scale of a basis rise as this power of the slowness, up to this factor. Set
-/// by trial on the sequence of ever slower modes of an Osipkov–Merritt isochrone.
-pub(super) const SPREAD: [f64; 3] = [1e-3, 0.4, 5.0];
+/// by trial on the sequences of ever slower modes of Osipkov–Merritt isochrone and Hernquist spheres.
+pub(super) const SPREAD: [f64; 3] = [8e-3, 0.3, 5.0];
 /// A finite model's mesh grows in proportion to the size beyond this many functions, up to this factor.
 pub(super) const EDGE_SIZE: f64 = 15.0;
 pub(super) const MOST_EDGE_FACTOR: f64 = 4.0;

@@ -135,7 +135,7 @@ impl Draw<'_> {
             7 | 8 => top * self.decades(-2.5, -0.5),
             _ => {
                 // A count under the axis is slow, so its region is narrow.
-                left = self.between(0.6, 0.9) * right;
+                left = self.between(0.6, 0.8) * right;
                 -right * self.decades(-2.5, -1.0)
             }
         };

@@ -14,11 +14,13 @@ use crate::response::setup::Setup;
 use crate::response::translation::Translation;
 use crate::{Problem, Result};
 
-/// The least Im ω/|Re ω| that is counted: where F has a bump, whose modes are weak, and elsewhere. From l = 2 on it
+/// The least Im ω/|Re ω| that is counted: in an isotropic model, whose modes are weak, and in others. From l = 2 on it
 /// grows in proportion to l, to bound the memory.
 const WEDGES: [f64; 2] = [0.01, 0.04];
 /// Each of these over the wedge is the density of the rows, and of the columns. The sum then errs by about 1e-2 there.
 const CROWDING: [f64; 2] = [0.15, 0.04];
+/// The frequency of the orbits that drive a resonance through 0, over the central one.
+const CROSSING: f64 = 0.15;
 /// The factors on the size and on the scale of the basis that a search would count in.
 const LARGER: [f64; 2] = [1.6, 1.4];
 /// The error that merging the poles may add: as a rule, and where the translation makes the determinant small.
@@ -35,15 +37,23 @@ pub struct Census {
 
 impl Census {
     /// Counts the roots in `region`, less the wedge. A root off the imaginary axis and its mirror image are two.
-    pub fn new(problem: &Problem, region: Region) -> Result<Self> {
+    pub fn new(problem: &Problem, mut region: Region) -> Result<Self> {
         let (system, monotonic) = (problem.model.system(), is_monotonic(problem));
         let support = system.support();
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
         if monotonic && support.kink.is_none() && (problem.l == 0 || support.anisotropy_radius.is_none()) {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
-        let wedge = WEDGES[usize::from(monotonic)] * (0.5 * problem.l as f64).max(1.0);
+        let anisotropic = support.angular_edge().is_some();
+        let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * problem.l as f64).max(1.0);
+        if anisotropic && problem.l > 2 {
+            // Some n·Ω pass through 0, where they lie as far apart as the frequencies of the orbits do.
+            region.im[0] = region.im[0].max(wedge * CROSSING * system.central_frequency());
+        }
         let mut census = Self { by_theorem: false, roots: None, region, wedge };
+        if region.im[0] >= region.im[1] || region.re[0] >= region.re[1] {
+            return Ok(census);
+        }
         let mut setup = Setup::new(problem, 1e-3, region.im[0].max(region.re[0]));
         (setup.size, setup.scale) = ((LARGER[0] * setup.size as f64) as usize, LARGER[1] * setup.scale);
         setup.mesh.rows = CROWDING[0] / census.wedge;

@@ -18,7 +18,8 @@ pub struct Trial {
     pub verdicts: Vec<Verdict>,
     /// Of the runs, those that say that they fell short.
     pub shortfalls: Vec<String>,
-    /// For each mode of the loose run, its distance from the tight run's over its stated error.
+    /// For each mode of the loose run, its distance from the tight run's over the larger stated error. That is its own,
+    /// unless the tight run fell short.
     pub ratios: Vec<f64>,
     /// Which second route gave a count.
     pub route: &'static str,
@@ -70,7 +71,7 @@ impl Trial {
                 twin = Run { problem: tight.problem.clone(), search: tight.search.clone(), found }.twin(mode).cloned();
             }
             match twin {
-                Some(twin) => self.ratios.push(distance(&twin, mode) / mode.error),
+                Some(twin) => self.ratios.push(distance(&twin, mode) / mode.error.max(twin.error)),
                 None => self.faults.push(format!("false mode: {:.5e} is gone at the tighter tolerance", mode.omega)),
             }
         }
