@@ -1,6 +1,9 @@
 //! The speed of the product kernel on one core, at the shapes that the solver gives it. Prints GFLOP/s as JSON.
 
 // The kernel is private to the crate, so it is compiled in here.
+#[allow(dead_code, unused_imports)]
+#[path = "../src/numerics/memo.rs"]
+mod memo;
 #[allow(unused)]
 #[path = "../src/numerics/products.rs"]
 mod products;

@@ -42,7 +42,10 @@ class Halo:
         """4π ∫ρ r^(power − 1) dr, inside r and outside it."""
         a, b = (power - self.gamma) / self.alpha, (self.beta - power) / self.alpha
         whole = special.beta(a, b) / self.norm()
-        inside, outside = special.betainc(a, b, 1 / (1 + r**-self.alpha)), special.betainc(b, a, 1 / (1 + r**self.alpha))
+        inside, outside = (
+            special.betainc(a, b, 1 / (1 + r**-self.alpha)),
+            special.betainc(b, a, 1 / (1 + r**self.alpha)),
+        )
         return whole * np.where(r < 1, inside, 1 - outside), whole * np.where(r < 1, 1 - inside, outside)
 
     def norm(self) -> float:
@@ -71,7 +74,7 @@ class Halo:
         t, weights = gauss(200)
         s = r[:, None] * np.exp(16 * t * t)
         integrand = self.derivatives(s)[1] * self.mass(s) / s / np.sqrt(self.drop(r[:, None], s))
-        return integrand @ (32 * t * weights) / (np.sqrt(8) * np.pi**2)
+        return np.asarray(integrand @ (32 * t * weights) / (np.sqrt(8) * np.pi**2))
 
 
 def gauss(count: int) -> tuple[Array, Array]:
@@ -133,7 +136,7 @@ def dynamic_part(halo: Halo, omegas: list[complex]) -> Matrices:
         for i, omega in enumerate(omegas):
             kernel = (2 * t**3 * weight * drive / radial * omega**2 / (resonances**2 - omega**2)) @ spread
             total[i] += (vectors * kernel[:, None]) @ vectors.transpose(0, 2, 1)
-    return (2 * np.pi) ** 2 * total
+    return np.asarray((2 * np.pi) ** 2 * total, dtype=complex)
 
 
 def main() -> None:

@@ -34,6 +34,14 @@ impl Error {
     pub fn input(key: impl Into<String>, message: impl Into<String>) -> Self {
         Self::Input { key: key.into(), message: message.into(), place: None }
     }
+
+    /// The same, with `key` at fault if it is bad input.
+    pub(crate) fn blaming(self, key: &str) -> Self {
+        match self {
+            Self::Input { message, .. } => Self::input(key, message),
+            other => other,
+        }
+    }
 }
 
 /// Passes `value` on if it is finite and above zero.

@@ -95,6 +95,7 @@ mod config;
 mod distribution;
 mod error;
 mod geometry;
+mod memory;
 mod monitor;
 mod numerics;
 mod potential;
@@ -122,5 +123,9 @@ pub use num_complex::Complex64;
 pub use problem::Problem;
 pub use reason::Code;
 #[doc(hidden)]
+pub use report::folder::{check_folder, replace_result};
+#[doc(hidden)]
 pub use report::run_resumable;
+#[doc(hidden)]
+pub use report::temporary::{abandon_writing, track as track_temporary_files};
 pub use report::{Command, Report, run};

@@ -6,7 +6,9 @@ use num_complex::Complex64;
 
 use crate::basis::BasisKind;
 use crate::geometry::{Geometry, Reflection, Sphere, Symmetry, folded};
+use crate::memory::Memory;
 use crate::model::Model;
+use crate::model::doubts::Wanted;
 use crate::{Error, Monitor, Result};
 
 /// A model and a spherical harmonic. Each choice left at `None` is made automatically.
@@ -29,6 +31,8 @@ pub struct Problem {
     pub harmonics: Option<usize>,
     /// Turn the orbits but not the basis, as other codes do. Its false roots move with the basis size.
     pub classical: bool,
+    /// The limit on memory in GB, by default 8. In a sweep it holds for all the points together.
+    pub memory: Option<f64>,
     /// Progress reports and interruption.
     pub monitor: Monitor,
     /// In place of the sphere of degree `l`.
@@ -47,9 +51,14 @@ impl Problem {
             angle: None,
             harmonics: None,
             classical: false,
+            memory: None,
             monitor: Monitor::default(),
             geometry: None,
         }
+    }
+
+    pub(crate) fn memory(&self) -> Memory {
+        Memory::new(self.memory)
     }
 
     pub(crate) fn geometry(&self) -> Arc<dyn Geometry> {
@@ -100,8 +109,9 @@ impl Problem {
         Self { basis: None, scale: None, size: None, ..self.clone() }
     }
 
-    /// The same problem for the model made from less data, if it was made from data.
-    pub(crate) fn with_less_data(&self) -> Option<Self> {
-        Some(Self { model: self.model.coarser()?, ..self.clone() })
+    /// The same problem for other models that the data allow, each with the weight of the change that it gives.
+    pub(crate) fn variants(&self, wanted: Wanted) -> impl Iterator<Item = (Self, f64)> {
+        let posed = |(system, weight)| (Self { model: Model::new(system, self.model.units()), ..self.clone() }, weight);
+        self.model.system().doubts.systems(wanted).map(posed)
     }
 }

@@ -64,7 +64,7 @@ impl fmt::Display for Source {
             Self::Tail => "the number of harmonics",
             Self::Grid => "the grid of orbits and the angle",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
-            Self::Data => "the resolution of the density table; give more rows or more digits",
+            Self::Data => "the density table; give more rows, more digits or less noise",
         })
     }
 }
@@ -77,8 +77,10 @@ pub(crate) enum Rejection {
     #[error("it is gone, or far away, at a higher resolution or another angle")]
     Vanishes,
     /// It moves by this share of its size.
-    #[error("it does not settle: it moves by {:.0} % with {}", 100.0 * .0.min(1.0), .1)]
+    #[error("it does not settle: it moves by {:.2} % with {}", 100.0 * .0.min(1.0), .1)]
     Unsettled(f64, Source),
+    #[error("it is within its error of the end of its gap, so it may not be there at all")]
+    AtGapEnd,
     #[error("with a larger basis and a finer grid it merges into another root")]
     Merges,
     #[error("the basis does not converge to it at the pinned scale; leave `basis.scale` out")]
@@ -155,6 +157,7 @@ impl Rejection {
             Self::OtherSheet => Code::OtherSheet,
             Self::Vanishes => Code::Vanishes,
             Self::Unsettled(..) => Code::Unsettled,
+            Self::AtGapEnd => Code::Unsettled,
             Self::Merges => Code::Merges,
             Self::PoorScale => Code::PoorScale,
             Self::Classical(_) => Code::Classical,

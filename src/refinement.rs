@@ -1,9 +1,6 @@
-//! The one loop that raises a resolution until a result is good enough, and the one budget of memory that bounds it.
+//! The one loop that raises a resolution until a result is good enough.
 
 use crate::Result;
-
-/// The memory that a run may give to its own choices, in bytes. It bounds the time too, and suits a laptop.
-pub(crate) const MEMORY: f64 = 1.05e9;
 
 /// A round helps if it brings the error below this share of the least so far. Set by trial: the slowest convergence
 /// that is worth its cost, as 1/size with a quarter more functions, just meets it.

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 /// The largest file that is read, in bytes.
-const LARGEST: u64 = 64 << 20;
+pub(crate) const LARGEST: u64 = 64 << 20;
 
 /// Reads UTF-8, UTF-16 or Latin-1 text, drops a byte-order mark and ends every line with `\n`. Errors blame `key`.
 pub(crate) fn read(path: impl AsRef<Path>, key: &str) -> Result<String> {

@@ -34,6 +34,7 @@ def modes(
     angle: float | None = None,
     harmonics: int | None = None,
     continuation: str | None = None,
+    memory: float | None = None,
     out: FilePath | None = None,
 ) -> ModesResult:
     """Find the modes in a region, and how well each is known. Perturbations vary as exp(−iωt).
@@ -51,6 +52,7 @@ def modes(
         angle: Pins the angle of the complex scaling, in radians.
         harmonics: Cuts at |n1| ≤ `harmonics` with no tail, as published tables do. The errors then leave out the tail.
         continuation: "scaled", or "classical" to turn only the orbits, as other codes do.
+        memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
 
     Raises:
@@ -118,6 +120,7 @@ def converge(
     angle: float | None = None,
     harmonics: int | None = None,
     continuation: str | None = None,
+    memory: float | None = None,
     out: FilePath | None = None,
 ) -> ConvergeResult:
     """Measure how the frequency of a mode converges in each basis.
@@ -142,6 +145,7 @@ def map(
     angle: float | None = None,
     harmonics: int | None = None,
     continuation: str | None = None,
+    memory: float | None = None,
     out: FilePath | None = None,
 ) -> MapResult:
     """Map the determinant over a region, and give the susceptibility and the Nyquist curve along the real axis.
@@ -176,6 +180,7 @@ def evolve(
     scale: float | None = None,
     angle: float | None = None,
     harmonics: int | None = None,
+    memory: float | None = None,
     out: FilePath | None = None,
 ) -> EvolveResult:
     """Follow the linear response to an external potential in time, and predict the modes' part of it.
@@ -215,6 +220,7 @@ def sweep(
     angle: float | None = None,
     harmonics: int | None = None,
     continuation: str | None = None,
+    memory: float | None = None,
     out: FilePath | None = None,
 ) -> SweepResult:
     """Follow the modes along a parameter, in parallel.

@@ -1,5 +1,7 @@
 """Exceptions and warnings. Their messages are those of the program."""
 
+from typing import Any
+
 
 class KalnajsError(Exception):
     """The base of this package's exceptions."""
@@ -18,7 +20,9 @@ class OutOfReachError(KalnajsError, RuntimeError):
 
 
 class OutputError(KalnajsError, OSError):
-    """A result could not be written."""
+    """A result could not be written. If the work was done, `result` holds what it found."""
+
+    result: Any = None
 
 
 class KalnajsWarning(UserWarning):

@@ -1,13 +1,14 @@
 """A model from a spherical galpy potential."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _units
-from ._arrays import numbers
+from ._arrays import Reals, numbers
 from ._errors import refusal
 from ._models import Model
 from ._sampling import sampling_radii
@@ -18,15 +19,22 @@ _ANALYTIC = {
     "PlummerPotential": ("plummer", 1.0),
     "HernquistPotential": ("hernquist", 1.0),
 }
+# Wrappers whose amplitude changes with time, perhaps only at times that no probe would meet.
+_CHANGING = ("DehnenSmoothWrapperPotential", "GaussianAmplitudeWrapperPotential")
+# Times of both signs and of every size.
+_TIMES = np.outer(np.geomspace(1e-3, 1e6, 400), [1, -1, 0.7071]).ravel()
+# The square of the circular speed may be off by this share, or by what the second share of the mass adds to it.
+_AGREEMENT = (1e-3, 1e-5)
 
 
 def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii: ArrayLike | None = None) -> Model:
     """The self-gravitating sphere whose potential is a spherical, static galpy potential, or a sum or list of them.
 
     An isochrone, Plummer or Hernquist potential gives our own model of that family, with its strongly damped modes.
-    Any other, and any with `radii`, is sampled as by `from_density`.
+    Any other, and any with `radii`, is sampled as by `from_density`. One that galpy interpolates is read from its
+    grid, and continued beyond it as a table is. The model must then give galpy's own circular speed.
 
-    If the potential has physical units switched on, the model is in parsecs, solar masses and megayears, and
+    If the potential has both `ro` and `vo`, the model is in parsecs, solar masses and megayears, and
     `anisotropy_radius` and `radii` are quantities. If not, all is in galpy's natural units, with G = 1.
     """
     source = _Source(potential)
@@ -37,22 +45,36 @@ def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii:
     if radii is None and (family := source.family()):
         kind, depth = family
         total = source.enclosed_mass(1e20)
-        return Model(kind, mass=total * mass, scale=-depth * total / source.potential(0.0) * length, **keys)
+        model = Model(kind, mass=total * mass, scale=-depth * total / source.potential(0.0) * length, **keys)
+        return source.checked(model)
 
     if [type(part).__name__ for part in source.parts] == ["KingPotential"]:
         cause = "galpy interpolates this model too coarsely for Eddington's inversion"
         raise refusal("potential", f"{cause}; use kalnajs.King(W0, mass=M, radius=rt), which is the same model")
-    points = sampling_radii(source.density) if radii is None else numbers("radii", source.length("radii", radii))
-    points = points if radii is None else points / length
-    densities = [source.density(r) * mass / length**3 for r in points]
-    model = Model("table", radii=points * length, densities=densities, **keys)
-    # The density leaves out a point mass, which the force does not.
-    for r in model.length / length * np.array([0.1, 1.0, 10.0]):
-        ours, theirs = float(model.enclosed_mass(r * length)), source.enclosed_mass(r) * mass
-        if not math.isclose(ours, theirs, rel_tol=1e-3, abs_tol=1e-5 * model.mass):
-            cause = f"its density gives a mass of {ours:.6g} within r = {r * length:.3g}, but its force {theirs:.6g}"
-            raise refusal("potential", f"{cause}; leave out any point mass, or give `radii` that resolve it")
-    return model
+    source.check_centre()
+    grid = source.grid()
+    if radii is not None:
+        points = numbers("radii", source.length("radii", radii))
+        source.check_range(points / length)
+    else:
+        points = length * (sampling_radii(source.density) if grid is None else grid)
+    if grid is not None and radii is None:
+        # Only the force on its grid is exact. Its density is the derivative of a spline through that.
+        rows = {"enclosed_masses": [source.enclosed_mass(r) * mass for r in grid]}
+    else:
+        rows = {"densities": [source.density(r / length) * mass / length**3 for r in points]}
+    return source.checked(Model("table", radii=points, **rows, **keys))
+
+
+def _within(item: Any) -> Iterator[Any]:
+    """`item`, and all that it sums or wraps."""
+    yield item
+    for inner in item if _is_sum(item) else [item._pot] if hasattr(item, "_pot") else []:
+        yield from _within(inner)
+
+
+def _is_sum(item: object) -> bool:
+    return isinstance(item, list | tuple) or type(item).__name__ == "CompositePotential"
 
 
 class _Source:
@@ -62,14 +84,19 @@ class _Source:
         import galpy.potential
         from galpy.util.conversion import get_physical
 
+        def terms(item: Any) -> list[Any]:
+            # A CompositePotential stays whole, as it has an amplitude and units of its own.
+            return [term for inner in item for term in terms(inner)] if isinstance(item, list | tuple) else [item]
+
         def parts(item: Any) -> list[Any]:
             return [part for inner in item for part in parts(inner)] if _is_sum(item) else [item]
 
-        self.parts = parts(potential)
+        self.terms, self.parts = terms(potential), parts(potential)
         if not self.parts or not all(isinstance(part, galpy.potential.Potential) for part in self.parts):
             raise refusal("potential", f"{potential!r:.60} is not a three-dimensional galpy potential; give one")
-        scales = [get_physical(part, include_set=True) for part in self.parts]
-        physical = {(scale["ro"], scale["vo"]) for scale in scales if scale["roSet"] or scale["voSet"]}
+        self.all = list(_within(potential))
+        scales = [get_physical(term, include_set=True) for term in self.terms]
+        physical = {(scale["ro"], scale["vo"]) for scale in scales if scale["roSet"] and scale["voSet"]}
         if len(physical) > 1:
             raise refusal("potential", "its parts have different `ro` or `vo`; give them all the same")
         self.physical: tuple[float, float] | None = physical.pop() if physical else None
@@ -85,6 +112,8 @@ class _Source:
         """A length from the caller, in the model's unit."""
         if value is not None and self.physical and not _units.has_unit(value):
             raise refusal(key, "the potential has physical units, so give this as an astropy quantity")
+        if not self.physical and _units.has_unit(value):
+            raise refusal(key, "this has a unit, but the potential has none; give it both `ro` and `vo`")
         return _units.strip(key, value, _units.LENGTH, self.physical is not None)
 
     def family(self) -> tuple[str, float] | None:
@@ -92,8 +121,17 @@ class _Source:
         kind = type(self.parts[0])
         return _ANALYTIC.get(kind.__name__) if len(self.parts) == 1 and kind.__module__.startswith("galpy.") else None
 
+    def grid(self) -> Reals | None:
+        """The radii on which parts are interpolated, as far as all reach. A King model truly ends with its own."""
+        names = ((item, [kind.__name__ for kind in type(item).__mro__]) for item in self.all)
+        grids = [item._rgrid for item, own in names if "interpSphericalPotential" in own and own[0] != "KingPotential"]
+        if not grids:
+            return None
+        low, high = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
+        return np.array([r for r in grids[0] if r > 0 and low <= r <= high], dtype=float)
+
     def _sum(self, method: str, R: float, z: float = 0.0, phi: float = 0.0, t: float = 0.0) -> float:
-        return float(sum(getattr(part, method)(R, z, phi=phi, t=t, use_physical=False) for part in self.parts))
+        return float(sum(getattr(term, method)(R, z, phi=phi, t=t, use_physical=False) for term in self.terms))
 
     def potential(self, r: float) -> float:
         return self._sum("__call__", r)
@@ -102,19 +140,54 @@ class _Source:
         return self._sum("dens", r)
 
     def enclosed_mass(self, r: float) -> float:
+        """r times the square of the circular speed."""
         return -(r**2) * self._sum("Rforce", r)
 
     def check_symmetry(self) -> None:
         """Refuses a potential that differs between directions or between times."""
+        changing = refusal("potential", "it changes with time; give a static one")
+        if any(type(item).__name__ in _CHANGING or _varies(item) for item in self.all):
+            raise changing
         for r in np.geomspace(1e-4, 1e2, 7):
             here = self.potential(r)
             for latitude, phi in [(0.0, 1.0), (0.7, 2.5), (-1.3, 4.0)]:
                 there = self._sum("__call__", r * math.cos(latitude), r * math.sin(latitude), phi)
                 if not math.isclose(here, there, rel_tol=1e-8):
                     raise refusal("potential", f"it is not spherical at r = {r:g}; only spheres can be studied")
-            if not all(math.isclose(here, self._sum("__call__", r, t=t), rel_tol=1e-8) for t in (-100.0, 1.0, 100.0)):
-                raise refusal("potential", "it changes with time; give a static one")
+            if not all(math.isclose(here, self._sum("__call__", r, t=t), rel_tol=1e-8) for t in _TIMES[::40]):
+                raise changing
+
+    def check_centre(self) -> None:
+        """Refuses a point mass, however small. The density leaves it out, and the force does not."""
+        import galpy.potential
+
+        is_point = (isinstance(item, galpy.potential.PowerSphericalPotential) and item.alpha == 3 for item in self.all)
+        with np.errstate(all="ignore"):
+            inner, outer = self.enclosed_mass(1e-12), self.enclosed_mass(1e-10)
+        if any(is_point) or (self.grid() is None and inner > 0 and math.isclose(inner, outer, rel_tol=0.01)):
+            raise refusal("potential", "it holds a point mass, which has no stars to respond; leave that out")
+
+    def check_range(self, radii: Reals) -> None:
+        """Refuses `radii` at which galpy would make up a density."""
+        grid = self.grid()
+        if grid is not None and (np.any(radii < grid[0] * (1 - 1e-12)) or np.any(radii >= grid[-1])):
+            cause = f"galpy interpolates this potential only from {grid[0]:g} to under {grid[-1]:g} in natural units"
+            raise refusal("radii", f"{cause}; give radii in that range, or none")
+
+    def checked(self, model: Model) -> Model:
+        """`model`, if it has galpy's circular speed."""
+        (_, length, mass), grid = self.units(), self.grid()
+        radii = model.length / length * np.geomspace(0.01, 100, 13)
+        for r in radii if grid is None else grid[:: len(grid) // 12 + 1]:
+            ours, theirs = float(model.enclosed_mass(r * length)) / mass, self.enclosed_mass(r)
+            if not math.isclose(ours, theirs, rel_tol=_AGREEMENT[0], abs_tol=_AGREEMENT[1] * model.mass / mass):
+                speeds = f"{math.sqrt(ours / r):.6g}, but galpy's is {math.sqrt(abs(theirs) / r):.6g}"
+                cause = f"at r = {r:.3g} in natural units its density gives a circular speed of {speeds}"
+                raise refusal("potential", f"{cause}; leave out any point mass, or give `radii` that resolve it")
+        return model
 
 
-def _is_sum(item: object) -> bool:
-    return isinstance(item, list | tuple) or type(item).__name__ == "CompositePotential"
+def _varies(item: Any) -> bool:
+    """Whether `item` wraps a potential in a function of time that is not constant."""
+    wraps = type(item).__name__ == "TimeDependentAmplitudeWrapperPotential"
+    return wraps and any(item._A(t) != item._A(0.0) for t in _TIMES)

@@ -158,7 +158,8 @@ def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
     if "G" in keys:
         raise refusal("model.G", "it is set by the units of the other values; leave it out")
     size = "radius" if str(keys.get("type")).lower() in ("king", "polytrope") else "scale"
-    needed = ["radii", "densities"] if keys.keys() & {"file", "radii"} else ["mass", size]
+    values = "enclosed_masses" if "enclosed_masses" in keys else "densities"
+    needed = ["radii", values] if keys.keys() & {"file", "radii"} else ["mass", size]
     for key in [*needed, *filter(_settings.unit_of, keys)]:
         if not _units.has_unit(keys.get(key)):
             raise refusal(f"model.{key}", "other values have units, so give this as a quantity too")
@@ -230,7 +231,11 @@ class Table(Model):
     """A density from two arrays or a `file`, with F from Eddington's inversion, isotropic or Osipkov–Merritt.
 
     About 200 radii, even in log r, serve well. The mass is the table's own unless `mass` rescales it, and `notes` says
-    how the table was extended beyond its ends. Of its damped modes only the weak ones are in reach.
+    how the table was read and extended. Of its damped modes only the weak ones are in reach.
+
+    `density_errors` are standard errors, and `enclosed_masses` may stand in place of the densities. The columns of a
+    file are found from its header, or chosen by a name or a number from 1. The density is multiplied by
+    exp[−(r/`cutoff_radius`)^`cutoff_power`].
     """
 
     def __init__(
@@ -242,6 +247,14 @@ class Table(Model):
         mass: float | None = None,
         G: float | None = None,
         anisotropy_radius: float | None = None,
+        density_errors: ArrayLike | None = None,
+        enclosed_masses: ArrayLike | None = None,
+        radius_column: str | int | None = None,
+        density_column: str | int | None = None,
+        mass_column: str | int | None = None,
+        error_column: str | int | None = None,
+        cutoff_radius: float | None = None,
+        cutoff_power: float | None = None,
     ) -> None:
-        rows = {"file": file, "radii": radii, "densities": densities}
-        super().__init__("table", G=G, mass=mass, anisotropy_radius=anisotropy_radius, **rows)
+        keys = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
+        super().__init__("table", **keys)

@@ -122,6 +122,7 @@ class Response:
         angle: float | None = None,
         harmonics: int | None = None,
         continuation: str | None = None,
+        memory: float | None = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in ("self", "model")}
         self.__setstate__(_settings.resolved(_settings.from_keywords("response", keys_of(model), keywords)))

@@ -1,5 +1,6 @@
 """Runs a command on a config, and reads configs and results."""
 
+import atexit
 import json
 import operator
 import warnings
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _core, _settings, _units, results
-from ._errors import KalnajsWarning, NotDoneWarning, OutOfReachError, refusal
+from ._errors import KalnajsWarning, NotDoneWarning, OutOfReachError, OutputError, refusal
 from ._records import decode
 from ._settings import FilePath, Sections
 
@@ -23,6 +24,8 @@ _RESULTS: dict[str, type[results.Result]] = {
 }
 _FORMAT = 1
 _MOST_THREADS = 4096
+
+atexit.register(_core.abandon_writing)
 
 
 def run(
@@ -46,8 +49,12 @@ def run(
 
 def execute(command: str, config: _core.Config, out: FilePath | None, stacklevel: int) -> Any:
     """Runs `command`, and warns the caller `stacklevel` frames up of what the program writes to standard error."""
-    text, table = config.run(command, out)
+    text, table, unwritten = config.run(command, out)
     result = _result(json.loads(text), text, table)
+    if unwritten is not None:
+        error = OutputError(f"{unwritten}. The result is the `result` of this exception.")
+        error.result = result
+        raise error
     if result.warnings:
         warnings.warn("\n".join(result.warnings), KalnajsWarning, stacklevel=stacklevel)
     for shortfall in result.shortfalls:

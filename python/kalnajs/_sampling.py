@@ -16,6 +16,9 @@ Density = Callable[[Any], Any]
 _ROWS = 400
 # Sampling ends where the mass per ln r has fallen to this share of its peak.
 _NEGLIGIBLE = 1e-12
+# An interpolator with fewer points than a table needs is a smooth curve, and its knots say little.
+_FEWEST_KNOTS = 12
+_WITHIN_RANGE = "if it interpolates, give `radii` within its range, or its own rows to kalnajs.Table"
 
 
 def from_density(
@@ -28,15 +31,36 @@ def from_density(
 ) -> Table:
     """The `Table` of a function ρ(r), which is called with one radius at a time and is 0 beyond any edge.
 
-    The default `radii` span a factor of 1000 either side of where most of the mass lies, and stop at an edge. If
-    `radii` is an astropy quantity, the function takes and returns quantities. The other keys are those of `Table`.
+    The default `radii` span a factor of 1000 either side of where most of the mass lies, and stop at an edge. Those of
+    a SciPy interpolator are its own points. If `radii` is an astropy quantity, the function takes and returns
+    quantities. The other keys are those of `Table`.
     """
     if not callable(density):
         raise refusal("density", "this is not a function; for arrays, use kalnajs.Table(radii, densities)")
-    points: Any = sampling_radii(density) if radii is None else radii
+    points: Any = _own_points(density) if radii is None else radii
+    if points is None:
+        points = sampling_radii(density)
     if np.ndim(points) != 1:
         raise refusal("model.radii", "give an array of radii at which to sample the density")
-    return Table(points, [density(r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
+    return Table(points, [_call(density, r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
+
+
+def _own_points(density: Any) -> Reals | None:
+    """Radii within the range of a SciPy interpolator, beyond which it fails or makes things up."""
+    if not type(density).__module__.startswith("scipy.interpolate"):
+        return None
+    knots = density.get_knots() if hasattr(density, "get_knots") else getattr(density, "x", getattr(density, "t", None))
+    points: Reals = np.unique([] if knots is None else knots)
+    if len(points) < _FEWEST_KNOTS:
+        raise refusal("model.radii", "give the radii at which to sample this interpolator, within its range")
+    return points
+
+
+def _call(density: Density, r: Any) -> Any:
+    try:
+        return density(r)
+    except ValueError as error:
+        raise refusal("density", f"it fails at r = {r:g} ({error}); {_WITHIN_RANGE}") from error
 
 
 def sampling_radii(density: Density) -> Reals:
@@ -50,7 +74,7 @@ def sampling_radii(density: Density) -> Reals:
         raise refusal("density", "it is nowhere above zero; check the function, or give `radii`")
     for end, remedy in [(-1, "at large radii; truncate it smoothly"), (0, "at the centre; soften its cusp")]:
         if shells[end] > 0.1 * shells[peak]:
-            raise refusal("density", f"its mass is infinite {remedy}")
+            raise refusal("density", f"its mass is infinite {remedy}; or, {_WITHIN_RANGE}")
 
     inner, outer = 1e-3 * probes[peak], 1e3 * probes[peak]
     faint = [i for i in range(peak, len(probes)) if probes[i] < outer and shells[i] < _NEGLIGIBLE * shells[peak]]
@@ -60,7 +84,7 @@ def sampling_radii(density: Density) -> Reals:
     beyond = _probe(density, 1.02 * edge)
     if not beyond >= 0:
         cause = "negative" if beyond < 0 else "not a number"
-        raise refusal("density", f"it is {cause} beyond r = {edge:.6g}; return 0 beyond an edge")
+        raise refusal("density", f"it is {cause} beyond r = {edge:.6g}; return 0 beyond an edge, or, {_WITHIN_RANGE}")
     if beyond > 0:
         return np.geomspace(inner, edge, _ROWS)
     # A finite model needs rows close to its edge, and one beyond to show that it ends.
@@ -72,7 +96,7 @@ def _probe(density: Density, r: float) -> float:
     """ρ(r), or NaN where the formula breaks down, as it may far from the radii that it was meant for."""
     try:
         with np.errstate(all="ignore"):
-            value = density(np.float64(r))
+            value = _call(density, np.float64(r))
     except ArithmeticError:
         return np.nan
     if _units.has_unit(value):

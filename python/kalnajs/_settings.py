@@ -26,6 +26,7 @@ _SHARED_KEYS = {
     "angle": "numerics.angle",
     "harmonics": "numerics.harmonics",
     "continuation": "numerics.continuation",
+    "memory": "numerics.memory",
     "re": "search.re",
     "im": "search.im",
     "guess": "search.guess",
@@ -43,8 +44,9 @@ _UNITS = {
     **dict.fromkeys(["re", "im", "guess", "frequency", "growth_rate"], _units.FREQUENCY),
     **dict.fromkeys(["time", "step"], _units.TIME),
     "G": _units.GRAVITY,
-    "mass": _units.MASS,
-    "densities": _units.DENSITY,
+    **dict.fromkeys(["mass", "enclosed_masses"], _units.MASS),
+    **dict.fromkeys(["densities", "density_errors"], _units.DENSITY),
+    "cutoff_radius": _units.LENGTH,
     "potentials": _units.POTENTIAL,
     "angle": _units.ANGLE,
 }
@@ -55,7 +57,8 @@ class Profile:
     """The potential that `expand` expands and `evolve` applies, as in `[profile]`.
 
     `type` is "plummer-difference" (`b1`, `b2`); "isochrone-dilation", "rational" or "multipole" (`b`); or "table"
-    (`file`, or `radii` and `potentials`). Lengths that are left out suit the model. `amplitude` is a factor.
+    (`radii` and `potentials`, or a `file`, whose columns `radius_column` and `potential_column` can choose). Lengths
+    that are left out suit the model. `amplitude` is a factor.
     """
 
     type: str | None = None
@@ -67,6 +70,8 @@ class Profile:
     file: FilePath | None = None
     radii: ArrayLike | None = None
     potentials: ArrayLike | None = None
+    radius_column: str | int | None = None
+    potential_column: str | int | None = None
 
     def _given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}

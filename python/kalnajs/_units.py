@@ -5,6 +5,8 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ._errors import refusal
 
 LENGTH = "pc"
@@ -44,6 +46,10 @@ def has_unit(value: object) -> bool:
 
 def strip(key: str, value: Any, unit: str, physical: bool) -> Any:
     """`value` with its quantities turned into numbers in `unit`. Only a `physical` model has such units."""
+    mask = getattr(value, "mask", False)
+    # That of a pandas column is a method.
+    if not callable(mask) and np.any(mask):
+        raise refusal(key, "some values are masked; leave them out")
     if not has_unit(value):
         return value
     if isinstance(value, list | tuple):
@@ -53,8 +59,10 @@ def strip(key: str, value: Any, unit: str, physical: bool) -> Any:
     from astropy import units
 
     try:
-        equivalencies = units.dimensionless_angles() if unit == FREQUENCY else []
-        return units.Quantity(value).to_value(unit, equivalencies)
+        quantity = units.Quantity(value)
+        if unit != FREQUENCY:
+            return quantity.to_value(unit)
+        return quantity.to_value(unit, units.dimensionless_angles()) * _radians_per_count(quantity.unit)
     except units.UnitsError:
         raise refusal(key, f"the unit {value.unit} does not fit; give {unit or 'no unit'} or its like") from None
 
@@ -65,4 +73,13 @@ def frequency_quantity(omega: Any, unit: Any, model: Mapping[str, Any]) -> Any:
         raise refusal("model", "it has no physical units; give its mass and size as astropy quantities")
     from astropy import units
 
-    return units.Quantity(omega, FREQUENCY).to(unit, units.dimensionless_angles())
+    return units.Quantity(omega, FREQUENCY).to(unit, units.dimensionless_angles()) / _radians_per_count(unit)
+
+
+def _radians_per_count(unit: Any) -> float:
+    """2π for hertz, which count cycles although astropy takes them for 1/s, and otherwise 1."""
+    from astropy import units
+
+    bases = units.Unit(unit).bases
+    has_angle = any(base.physical_type == "angle" for base in bases)
+    return math.tau if any(base.name.endswith("Hz") for base in bases) and not has_angle else 1.0

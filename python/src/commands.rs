@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use kalnajs::study::Shape;
-use kalnajs::{Command, Error, run_resumable};
+use kalnajs::{Command, Error, Report, check_folder, run_resumable};
 use pyo3::prelude::*;
 use serde_json::Value;
 
@@ -38,14 +38,20 @@ impl Config {
         self.0.to_json().to_string()
     }
 
-    /// The JSON document and the table of a command.
-    fn run(&self, py: Python<'_>, command: &str, out: Option<PathBuf>) -> PyResult<(String, String)> {
+    /// The JSON document and the table of a command, and why they could not be written, if so.
+    fn run(&self, py: Python<'_>, command: &str, out: Option<PathBuf>) -> PyResult<(String, String, Option<String>)> {
+        kalnajs::track_temporary_files();
         let (command, config): (Command, _) = (command.parse().map_err(exception)?, self.0.clone());
         work::run(py, move |monitor| {
-            let report = run_resumable(command, &config, monitor, out.as_deref())?;
+            out.iter().try_for_each(|folder| check_folder(command, &config, folder))?;
+            let report = run_resumable(command, &config, monitor, out.as_deref());
             monitor.check()?;
-            out.map(|folder| report.save(folder)).transpose()?;
-            Ok((report.json()?.to_string(), report.table()))
+            if let (Err(error @ Error::OutOfReach(_)), Some(folder)) = (&report, &out) {
+                Report::out_of_reach(command, &config, error.to_string()).save(folder)?;
+            }
+            let report = report?;
+            let unwritten = out.and_then(|folder| report.save(folder).err()).map(|error| error.to_string());
+            Ok((report.json()?.to_string(), report.table(), unwritten))
         })
     }
 
@@ -54,6 +60,17 @@ impl Config {
         let (mode, config) = (serde_json::from_str(mode).map_err(failure)?, self.0.clone());
         serde_json::to_string(&work::run(py, move |_| Shape::of(&config.problem()?, &mode))?).map_err(failure)
     }
+}
+
+#[pyfunction]
+pub fn replace_result(py: Python<'_>, folder: PathBuf, text: String) -> PyResult<()> {
+    py.detach(|| kalnajs::replace_result(&folder, text)).map_err(exception)
+}
+
+/// For the end of the interpreter, when work that Ctrl-C has left running may still be writing.
+#[pyfunction]
+pub fn abandon_writing() {
+    kalnajs::abandon_writing();
 }
 
 #[pyfunction]

@@ -11,7 +11,7 @@ mod work;
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::commands::{Config, main};
+    use crate::commands::{Config, abandon_writing, main, replace_result};
     #[pymodule_export]
     use crate::parts::{Basis, Model, Response};
     #[pymodule_export]

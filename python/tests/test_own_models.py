@@ -7,8 +7,11 @@ import astropy.constants
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import MaskedColumn
+from astropy.utils.masked import Masked
 from galpy import potential as gp
 from numpy.testing import assert_allclose
+from scipy import interpolate
 
 import kalnajs
 
@@ -146,3 +149,79 @@ def test_ambiguous_units_are_refused(call, message):
 def test_a_model_without_units_has_no_physical_frequencies(isochrone_modes):
     with pytest.raises(kalnajs.InputError, match="no physical units"):
         isochrone_modes.omega_in("1/Myr")
+
+
+def assert_same_circular_speed(model, potential, rtol):
+    theirs = [gp.vcirc(potential, r, use_physical=False) for r in RADII]
+    assert_allclose(np.sqrt(model.enclosed_mass(RADII) / RADII), theirs, rtol=rtol)
+
+
+def test_a_galpy_sum_keeps_its_own_amplitude_and_units():
+    total = gp.PlummerPotential(b=1) + gp.PlummerPotential(amp=2, b=2)
+    total.normalize(1.0)
+    assert_same_circular_speed(kalnajs.from_galpy(total), total, 1e-6)
+    physical = gp.CompositePotential(gp.PlummerPotential(b=0.5), ro=2.0, vo=10.0)
+    assert kalnajs.from_galpy(physical).length == pytest.approx(1000)
+    assert kalnajs.from_galpy(gp.PlummerPotential(b=0.5, ro=2.0)) == kalnajs.from_galpy(gp.PlummerPotential(b=0.5))
+
+
+def test_an_interpolated_galpy_potential_is_read_from_its_grid():
+    potential = gp.interpSphericalPotential(gp.PlummerPotential(b=1), rgrid=np.geomspace(0.01, 20, 101))
+    model = kalnajs.from_galpy(potential)
+    assert_same_circular_speed(model, potential, 1e-5)
+    assert model.mass == pytest.approx(1, rel=1e-5)
+    with pytest.raises(kalnajs.InputError, match="interpolates this potential only"):
+        kalnajs.from_galpy(potential, radii=np.geomspace(0.01, 100, 50))
+
+
+@pytest.mark.parametrize(
+    ("potential", "message"),
+    [
+        (gp.GaussianAmplitudeWrapperPotential(pot=gp.PlummerPotential(), to=0, sigma=1e9), "changes with time"),
+        (gp.DehnenSmoothWrapperPotential(pot=gp.PlummerPotential(), tform=-900, tsteady=2), "changes with time"),
+        (gp.TimeDependentAmplitudeWrapperPotential(pot=gp.PlummerPotential(), A=lambda t: 1.0 + (5 < t < 9)), "time"),
+        (gp.PlummerPotential() + gp.KeplerPotential(amp=1e-9), "point mass"),
+    ],
+)
+def test_what_a_few_probes_would_miss_is_refused(potential, message):
+    with pytest.raises(kalnajs.InputError, match=message):
+        kalnajs.from_galpy(potential)
+
+
+def test_masked_values_are_refused_with_or_without_a_unit():
+    r = np.geomspace(0.01, 100, 50)
+    density, mask, unit = plummer_density(r), r > 50, u.Msun / u.pc**3
+    for column in [MaskedColumn(density, mask=mask, unit=unit), Masked(density * unit, mask=mask)]:
+        with pytest.raises(kalnajs.InputError, match="masked"):
+            kalnajs.Table(r * u.pc, column)
+    with pytest.raises(kalnajs.InputError, match="masked"):
+        kalnajs.Table(r, np.ma.array(density, mask=mask))
+    assert kalnajs.Table(r * u.pc, MaskedColumn(density, unit=unit)).mass == pytest.approx(1, rel=1e-5)
+
+
+def test_hertz_count_cycles():
+    cluster = kalnajs.Plummer(mass=1e5 * u.Msun, scale=3 * u.pc)
+    result = kalnajs.modes(cluster, guess=(1.5 - 1.1j) / u.Myr, tolerance=1e-3)
+    assert_allclose(2 * math.pi * result.omega_in("nHz").value, 1e9 * result.omega_in("rad / s").value)
+    assert_allclose(kalnajs.modes(cluster, guess=result.omega_in("Hz")[0], tolerance=1e-3).omega, result.omega, 1e-3)
+
+
+def test_an_interpolator_is_sampled_within_its_range():
+    r = np.geomspace(0.01, 100, 200)
+    for make in [interpolate.interp1d, interpolate.CubicSpline, interpolate.InterpolatedUnivariateSpline]:
+        assert kalnajs.from_density(make(r, plummer_density(r))).mass == pytest.approx(1, rel=1e-6)
+    line = interpolate.interp1d(r, plummer_density(r))
+    for density in [lambda x: line(x), lambda x: np.interp(x, r, plummer_density(r))]:
+        with pytest.raises(kalnajs.InputError, match="give `radii` within its range"):
+            kalnajs.from_density(density)
+
+
+def test_a_table_takes_columns_masses_and_a_cutoff(root):
+    r = np.geomspace(0.01, 100, 100)
+    assert kalnajs.Table(r, enclosed_masses=r**3 / (1 + r**2) ** 1.5).density(1) == pytest.approx(plummer_density(1))
+    halo = kalnajs.Table(file=root / "tests/inputs/columns/components.txt", density_column="rho_dm")
+    assert halo.mass == pytest.approx(0.9)
+    assert "rho_dm" in halo.notes[0]
+    assert kalnajs.Table(r, plummer_density(r), cutoff_radius=1).density(1) == pytest.approx(
+        plummer_density(1) / math.e
+    )

@@ -19,19 +19,21 @@ Exit codes:
   3  the tolerance or part of the region was out of reach; what was found is still given";
 
 const MODEL_KEYS: &str = "  [model]         type (isochrone, plummer, hernquist, king, polytrope, table) or extends;
-                  G, mass, scale or radius, anisotropy_radius, q, w0, k, file
+                  G, mass, scale or radius, anisotropy_radius, q, w0, k;
+                  for a table: file, radius_column, density_column or mass_column, error_column,
+                  cutoff_radius, cutoff_power
 ";
 
 const PROBLEM_KEYS: &str = "  [perturbation]  l
   [basis]         type, size, scale (automatic unless given)
-  [numerics]      angle, harmonics, continuation (automatic unless given)
+  [numerics]      angle, harmonics, continuation (automatic unless given); memory (GB)
 ";
 
 const SEARCH_KEYS: &str = "  [search]        re = [low, high], im = [low, high] or guess = { re, im }; tolerance\n";
 
 const PROFILE_KEYS: &str =
     "  [profile]       type (plummer-difference, isochrone-dilation, rational, multipole, table);
-                  b, b1, b2, amplitude, file
+                  b, b1, b2, amplitude, file, radius_column, potential_column
 ";
 
 /// What a command does, the keys that it reads beside those of the model, and the arguments of an example.

@@ -3,6 +3,7 @@
 mod arguments;
 mod init;
 mod progress;
+mod signals;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
@@ -10,8 +11,7 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-use crate::report::files::check_writable;
-use crate::{Command, Config, Error, Report, Result, run_resumable};
+use crate::{Command, Config, Error, Report, Result, check_folder, run_resumable};
 use progress::Progress;
 
 const DONE: u8 = 0;
@@ -55,7 +55,10 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
     }
     let (json, quiet) = (matches.get_flag("json"), matches.get_flag("quiet"));
     let out = matches.get_one::<PathBuf>("out").map(PathBuf::as_path);
-    out.map(check_writable).transpose()?;
+    if let Some(out) = out {
+        signals::clean_up_on_interruption();
+        check_folder(command, &config, out)?;
+    }
 
     let work = || {
         let progress = Progress::new(!quiet && io::stderr().is_terminal());

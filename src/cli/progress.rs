@@ -1,17 +1,18 @@
 //! A progress bar that appears only once the work has proved long.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Monitor;
+use crate::numerics::memo::Memo;
 
 const PATIENCE: Duration = Duration::from_millis(400);
 
 /// Owns the bar, and wipes it from the terminal when dropped.
 pub(super) struct Progress {
-    bar: Option<Arc<OnceLock<ProgressBar>>>,
+    bar: Option<Arc<Memo<ProgressBar>>>,
 }
 
 impl Progress {

@@ -5,6 +5,7 @@
 
 mod comparison;
 mod evolve;
+mod file;
 mod map;
 mod problem;
 mod profile;
@@ -13,6 +14,7 @@ mod settings;
 mod source;
 pub(crate) mod spelling;
 mod sweep;
+mod table;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -24,7 +26,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::{Error, Result};
-pub(crate) use settings::Settings;
+pub(crate) use settings::{Settings, without_defaults};
 use source::{Assignment, placed};
 use spelling::fold;
 
@@ -46,6 +48,8 @@ pub struct Config {
     /// Where each section begins, for errors about keys that are missing from it.
     headers: BTreeMap<&'static str, String>,
     file: Option<String>,
+    /// The config files that were read.
+    sources: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone)]
@@ -64,6 +68,7 @@ impl Config {
 
     /// Reads TOML text. Paths in it are relative to the working directory.
     pub fn from_toml(text: &str) -> Result<Self> {
+        file::check_length(text, "config")?;
         Self::assemble(source::from_toml(text, None)?, Path::new(""), &[])
     }
 
@@ -86,7 +91,8 @@ impl Config {
             return Err(placed(error, Some("--set")));
         };
         let (mut key, text) = (key.trim(), text.trim());
-        let mut value = if text.is_empty() { Value::Null } else { source::from_argument(text) };
+        let is_text = matches!(schema::key(key), Ok((_, schema::Kind::Path | schema::Kind::Column)));
+        let mut value = if text.is_empty() { Value::Null } else { source::from_argument(text, is_text) };
         if let Some(part) = key.strip_prefix("search.guess.") {
             let mut guess = self.entries.get("search.guess").map_or(Value::Null, |entry| entry.value.clone());
             guess[part] = value;
@@ -106,6 +112,16 @@ impl Config {
         let (key, _) = schema::key(key)?;
         let read = |entry: &Entry| T::deserialize(&entry.value).map_err(|error| Error::input(key, error.to_string()));
         self.entries.get(key).map(read).transpose()
+    }
+
+    /// The files that a run reads, each with the key that names it.
+    pub(crate) fn inputs(&self) -> Vec<(&'static str, PathBuf)> {
+        let values = |key: &'static str| self.entries.get(key).into_iter().map(move |entry| (key, &entry.value));
+        let listed = values("expand.profiles")
+            .flat_map(|(key, list)| list.as_array().into_iter().flatten().map(move |own| (key, &own["file"])));
+        let tables = values("model.file").chain(values("profile.file")).chain(listed);
+        let tables = tables.filter_map(|(key, value)| Some((key, value.as_str()?.into())));
+        tables.chain(self.sources.iter().map(|path| ("config", path.clone()))).collect()
     }
 
     /// Adds to bad input the place where its key was written, or else where its section or the file begins.
@@ -151,13 +167,10 @@ impl Config {
     /// Reads `path`, which `key` named. `chain` holds the files that extend it.
     fn read(path: &Path, key: &str, chain: &[PathBuf]) -> Result<Self> {
         let name = short_name(path);
-        let text = crate::text::read(path, key)?;
-        let assignments = match serde_json::from_str::<Value>(&text) {
-            Ok(document) if document.is_object() => source::from_json(&document, Some(&name))?,
-            _ => source::from_toml(&text, Some(&name))?,
-        };
+        let assignments = file::assignments(path, &name, key)?;
         let chain = [chain, &[path.canonicalize().unwrap_or_else(|_| path.to_owned())]].concat();
-        let config = Self::assemble(assignments, path.parent().unwrap_or(Path::new("")), &chain)?;
+        let mut config = Self::assemble(assignments, path.parent().unwrap_or(Path::new("")), &chain)?;
+        config.sources.extend(chain.last().cloned());
         Ok(Self { file: Some(name), ..config })
     }
 
@@ -203,6 +216,7 @@ impl Config {
                 return Err(refuse(format!("the chain is beyond the limit of {MAX_CHAIN} files; shorten it")));
             }
             let base = Self::read(&path, EXTENDS, chain).map_err(|error| placed(error, place.as_deref()))?;
+            self.sources.extend(base.sources);
             for (key, entry) in base.entries.into_iter().filter(|(key, _)| schema::split(key).0 == "model") {
                 self.entries.entry(key).or_insert(Entry { inherited: true, ..entry });
             }

@@ -3,7 +3,8 @@
 use num_complex::Complex64;
 
 use super::Config;
-use crate::model::{Model, ModelKind, ModelSpec, Table};
+use crate::model::table::Purpose;
+use crate::model::{Model, ModelKind, ModelSpec};
 use crate::modes::Search;
 use crate::numerics::json::Stored;
 use crate::{Error, Problem, Result};
@@ -12,8 +13,9 @@ impl Config {
     /// The equilibrium of `[model]`.
     pub fn model(&self) -> Result<Model> {
         self.model_spec().and_then(|spec| spec.build()).map_err(|error| match error {
-            Error::Input { key, message, .. } if key == "model.file" && self.has_keys("model.densities") => {
-                self.locate(Error::input("model.densities", message))
+            Error::Input { ref key, .. } if key == "model.file" => {
+                let rows = ["model.densities", "model.enclosed_masses"].into_iter().find(|key| self.has_keys(key));
+                self.locate(error.blaming(rows.unwrap_or("model.file")))
             }
             other => self.locate(other),
         })
@@ -32,6 +34,7 @@ impl Config {
             scale: self.get("basis.scale")?,
             angle: self.get("numerics.angle")?,
             harmonics: self.get("numerics.harmonics")?,
+            memory: self.get("numerics.memory")?,
             classical: self.get::<String>("numerics.continuation")?.is_some_and(|name| name == "classical"),
             ..Problem::new(model, self.get("perturbation.l")?.unwrap_or(0))
         })
@@ -63,28 +66,9 @@ impl Config {
             q: self.get("model.q")?,
             w0: self.get("model.w0")?,
             k: self.get("model.k")?,
-            table: self.table("model", "densities")?,
-        })
-    }
-
-    /// The table of a section: its `file`, or its `radii` with the values under the key `column`.
-    pub(crate) fn table(&self, section: &str, column: &str) -> Result<Option<Table>> {
-        let [file, radii, values] = ["file", "radii", column].map(|name| format!("{section}.{name}"));
-        let (key, table) = match (self.get::<String>(&file)?, self.get(&radii)?, self.get(&values)?) {
-            (None, None, None) => return Ok(None),
-            (Some(path), None, None) => (file, Table::read(path)),
-            (None, Some(r), Some(column)) => (radii, Table::new(r, column)),
-            (Some(_), ..) => {
-                return Err(Error::input(file, format!("give a file or `radii` and `{column}`, not both")));
-            }
-            (None, Some(_), None) => {
-                return Err(Error::input(radii, format!("these need `{column}`; give one for each")));
-            }
-            (None, None, Some(_)) => return Err(Error::input(values, "these need `radii`; give one for each")),
-        };
-        table.map(Some).map_err(|error| match error {
-            Error::Input { message, .. } => Error::input(key, message),
-            other => other,
+            table: self.table(Purpose::Density)?,
+            cutoff_radius: self.get("model.cutoff_radius")?,
+            cutoff_power: self.get("model.cutoff_power")?,
         })
     }
 }

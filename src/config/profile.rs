@@ -4,15 +4,18 @@ use serde_json::{Map, Value};
 
 use super::{Config, Settings};
 use crate::model::Model;
+use crate::model::table::Purpose;
 use crate::study::Profile;
 use crate::{Error, Result};
 
 /// Each key that only some types take, with those types.
-const OWNERS: [(&str, &[&str]); 6] = [
+const OWNERS: [(&str, &[&str]); 8] = [
     ("profile.b1", &["plummer-difference"]),
     ("profile.b2", &["plummer-difference"]),
     ("profile.b", &["isochrone-dilation", "rational", "multipole"]),
     ("profile.file", &["table"]),
+    ("profile.radius_column", &["table"]),
+    ("profile.potential_column", &["table"]),
     ("profile.radii", &["table"]),
     ("profile.potentials", &["table"]),
 ];
@@ -85,10 +88,7 @@ impl Config {
     fn tabulated_profile(&self) -> Result<Profile> {
         let missing = || Error::input("profile.file", "a table needs its rows; give a file of radii and potentials");
         let key = if self.has_keys("profile.file") { "profile.file" } else { "profile.radii" };
-        Profile::table(&self.table("profile", "potentials")?.ok_or_else(missing)?).map_err(|error| match error {
-            Error::Input { message, .. } => Error::input(key, message),
-            other => other,
-        })
+        Profile::table(&self.table(Purpose::Potential)?.ok_or_else(missing)?).map_err(|error| error.blaming(key))
     }
 }
 

@@ -3,7 +3,10 @@
 use super::spelling::{advice, fold, nearest};
 use crate::basis::{Basis, BasisKind};
 use crate::model::ModelKind;
-use crate::{Error, Result};
+use crate::model::table::MOST_ROWS;
+use crate::response::pins::MOST_HARMONICS;
+use crate::study::MOST_PROFILES;
+use crate::{Error, Result, memory};
 
 /// What a key holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,6 +25,8 @@ pub(super) enum Kind {
     Name(&'static [&'static str]),
     /// A path, relative to the file that names it.
     Path,
+    /// The name of a column, or its number from 1.
+    Column,
     /// The name of a key that holds one number.
     Parameter,
     /// `[low, high]`.
@@ -42,7 +47,7 @@ const MODELS: Kind = Name(ModelKind::NAMES);
 const BASES: Kind = Name(BasisKind::NAMES);
 const PROFILES: Kind = Name(&["plummer-difference", "isochrone-dilation", "rational", "multipole", "table"]);
 const SIZE: Kind = Whole(1, Basis::MAX_SIZE as u64);
-const COLUMN: Kind = List(&Number, 1_000_000);
+const ROWS: Kind = List(&Number, MOST_ROWS);
 
 /// The key that lists which other keys only record an automatic choice. Reading a config drops them.
 pub(super) const AUTOMATIC: &str = "numerics.automatic";
@@ -59,9 +64,17 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("model.q", Number),
     ("model.w0", Positive),
     ("model.k", Number),
+    ("model.cutoff_radius", Positive),
+    ("model.cutoff_power", Positive),
     ("model.file", Path),
-    ("model.radii", COLUMN),
-    ("model.densities", COLUMN),
+    ("model.radius_column", Column),
+    ("model.density_column", Column),
+    ("model.mass_column", Column),
+    ("model.error_column", Column),
+    ("model.radii", ROWS),
+    ("model.densities", ROWS),
+    ("model.density_errors", ROWS),
+    ("model.enclosed_masses", ROWS),
     ("perturbation.l", Whole(0, Basis::MAX_L as u64)),
     ("basis.type", BASES),
     ("basis.size", SIZE),
@@ -71,20 +84,23 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("search.guess", Complex),
     ("search.tolerance", Positive),
     ("numerics.angle", NonNegative),
-    ("numerics.harmonics", Whole(0, 1000)),
+    ("numerics.harmonics", Whole(0, MOST_HARMONICS as u64)),
     ("numerics.continuation", Name(&["scaled", "classical"])),
+    (memory::KEY, Positive),
     ("profile.type", PROFILES),
     ("profile.b", Positive),
     ("profile.b1", Positive),
     ("profile.b2", Positive),
     ("profile.amplitude", Number),
     ("profile.file", Path),
-    ("profile.radii", COLUMN),
-    ("profile.potentials", COLUMN),
+    ("profile.radius_column", Column),
+    ("profile.potential_column", Column),
+    ("profile.radii", ROWS),
+    ("profile.potentials", ROWS),
     ("expand.bases", List(&BASES, 100)),
     ("expand.sizes", List(&SIZE, 1000)),
     ("expand.scales", List(&Positive, 100)),
-    ("expand.profiles", List(&Section("profile"), 64)),
+    ("expand.profiles", List(&Section("profile"), MOST_PROFILES)),
     ("expand.tolerance", Positive),
     ("expand.radii", List(&NonNegative, 100_000)),
     ("converge.bases", List(&BASES, 100)),

@@ -106,3 +106,27 @@ impl Settings {
         sections
     }
 }
+
+/// An object of `sections` as dotted keys in a fixed order, less those that only repeat what a search takes by default.
+pub(crate) fn without_defaults(sections: &Value) -> Value {
+    let is_table = sections["model"]["type"] == "table";
+    let is_default = |key: &str, value: &Value| match key {
+        "model.mass" => !is_table && *value == 1.0,
+        "model.G" | "model.scale" | "model.radius" => *value == 1.0,
+        "perturbation.l" => *value == 0,
+        "numerics.continuation" => value == "scaled",
+        "search.tolerance" => *value == Search::default().tolerance,
+        _ => false,
+    };
+    let keys = |(section, keys): (&String, &Value)| -> Vec<(String, Value)> {
+        keys.as_object()
+            .into_iter()
+            .flatten()
+            .map(|(name, value)| (format!("{section}.{name}"), value.clone()))
+            .collect()
+    };
+    let mut all: Vec<_> = sections.as_object().into_iter().flatten().flat_map(keys).collect();
+    all.retain(|(key, value)| !is_default(key, value));
+    all.sort_by(|a, b| a.0.cmp(&b.0));
+    all.into_iter().collect()
+}

@@ -69,9 +69,13 @@ pub(super) fn from_json(document: &Value, name: Option<&str>) -> Result<Vec<Assi
 }
 
 /// The value of `--set key=text`. As a shell eats quotes, names need none, and lists need no brackets.
-pub(super) fn from_argument(text: &str) -> Value {
-    if let Ok(value) = DeValue::parse(text) {
-        return plain(value.get_ref());
+///
+/// If the key `is_text`, as a path is, the value stays whole.
+pub(super) fn from_argument(text: &str, is_text: bool) -> Value {
+    match DeValue::parse(text).map(|value| plain(value.get_ref())) {
+        Ok(value) if value.is_string() || !is_text => return value,
+        _ if is_text => return text.into(),
+        _ => {}
     }
     let list = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     match list.or_else(|| (text.contains(',') && !text.contains('{')).then_some(text)) {

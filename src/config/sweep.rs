@@ -38,7 +38,7 @@ impl Config {
     pub(crate) fn at(&self, parameter: &str, value: f64) -> Result<Self> {
         let entries = self.entries.iter().filter(|(key, _)| schema::split(key).0 != "sweep");
         let entries = entries.map(|(key, entry)| (*key, entry.clone())).collect();
-        let mut point = Self { entries, headers: self.headers.clone(), file: self.file.clone() };
+        let mut point = Self { entries, headers: self.headers.clone(), file: self.file.clone(), sources: Vec::new() };
         point.assign(parameter, &value.into(), self.place_of_values(), Path::new(""))?;
         Ok(point)
     }

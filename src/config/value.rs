@@ -33,6 +33,13 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
             json!(found.ok_or_else(|| format!("unknown name {}; {}", shown(value), advice(name, names)))?)
         }
         Kind::Path => json!(path(value, folder)?),
+        Kind::Column => {
+            match value.as_str().map(str::trim) {
+                Some(name) if !name.is_empty() && name.parse::<u64>().is_err() => json!(name),
+                _ => json!(number(value, "the name of a column, or its number from 1", |x| x >= 1.0
+                    && x.fract() == 0.0)? as u64),
+            }
+        }
         Kind::Parameter => json!(parameter(value)?),
         Kind::Range => json!(range(value)?),
         Kind::Complex => {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::doubts::{COARSER_WEIGHT, Doubts, Variant, Wanted};
 use super::equilibrium::{Continuation, Equilibrium, Structure};
 use super::system::System;
 use crate::distribution::{AnalyticDistribution, Distribution, Support};
@@ -19,8 +20,12 @@ struct Custom(Arc<dyn Equilibrium>);
 /// The system of one component that `equilibrium` describes.
 pub(super) fn system_of(equilibrium: Arc<dyn Equilibrium>) -> System {
     let custom = Arc::new(Custom(Arc::clone(&equilibrium)));
-    System::isolated(equilibrium.name(), custom.clone(), custom)
-        .with_data(equilibrium.notes(), move || equilibrium.coarser().map(system_of))
+    let variant = |coarser: Arc<dyn Equilibrium>| Variant {
+        scatter: None,
+        make: Box::new(move || Some((system_of(Arc::clone(&coarser)), COARSER_WEIGHT))),
+    };
+    let doubts = Doubts { variants: equilibrium.coarser().map(variant).into_iter().collect(), bump: false };
+    System::isolated(equilibrium.name(), custom.clone(), custom).with_data(equilibrium.notes(), doubts)
 }
 
 impl Potential for Custom {
@@ -139,7 +144,7 @@ impl Equilibrium for System {
     }
 
     fn coarser(&self) -> Option<Arc<dyn Equilibrium>> {
-        Some(Arc::new(System::coarser(self)?))
+        Some(Arc::new(self.doubts.systems(Wanted::All(0.0)).next()?.0))
     }
 
     fn notes(&self) -> Vec<String> {

@@ -2,11 +2,12 @@
 
 mod adapters;
 pub(crate) mod checks;
+pub(crate) mod doubts;
 mod equilibrium;
 mod families;
 mod spec;
 pub(crate) mod system;
-mod table;
+pub(crate) mod table;
 mod tabulated;
 mod units;
 
@@ -17,7 +18,7 @@ pub use equilibrium::{Continuation, Equilibrium, Structure};
 pub use families::ModelKind;
 pub use spec::ModelSpec;
 pub(crate) use system::System;
-pub use table::Table;
+pub use table::{Column, Columns, Table};
 pub use units::Units;
 
 /// An equilibrium together with the user's units. Cloning is cheap.
@@ -114,10 +115,5 @@ impl Model {
     /// The potential and the components, in the solver's units.
     pub(crate) fn system(&self) -> &System {
         &self.system
-    }
-
-    /// The same model from less data, if it was made from data.
-    pub(crate) fn coarser(&self) -> Option<Self> {
-        Some(Self::new(self.system.coarser()?, self.units))
     }
 }

@@ -51,13 +51,20 @@ pub struct ModelSpec {
     /// The density against radius.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<Table>,
+    /// A table's density is multiplied by exp[−(r/`cutoff_radius`)^`cutoff_power`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cutoff_radius: Option<f64>,
+    /// The power of that cutoff, by default 2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cutoff_power: Option<f64>,
 }
 
 impl ModelSpec {
     /// A model of this family with nothing else set.
     pub fn new(kind: ModelKind) -> Self {
-        let (g, mass, scale, radius, anisotropy_radius, q, w0, k, table) = Default::default();
-        Self { kind, g, mass, scale, radius, anisotropy_radius, q, w0, k, table }
+        let (g, mass, scale, radius, anisotropy_radius, q, w0, k, table, cutoff_radius, cutoff_power) =
+            Default::default();
+        Self { kind, g, mass, scale, radius, anisotropy_radius, q, w0, k, table, cutoff_radius, cutoff_power }
     }
 
     /// Checks the values and builds the model. An error names the key at fault.
@@ -68,8 +75,9 @@ impl ModelSpec {
             None => self.scale.unwrap_or(1.0),
         };
         let units = Units::new(self.g.unwrap_or(1.0), self.mass.unwrap_or(1.0), length)?;
-        let Self { mass, anisotropy_radius, q, w0, k, .. } = *self;
-        let given = Parameters { mass, anisotropy_radius, q, w0, k, table: self.table.as_ref() };
+        let Self { mass, anisotropy_radius, q, w0, k, cutoff_radius, cutoff_power, .. } = *self;
+        let given =
+            Parameters { mass, anisotropy_radius, q, w0, k, cutoff_radius, cutoff_power, table: self.table.as_ref() };
         let (system, units) = (self.kind.family().build)(given, units)?;
         Ok(Model::new(system, units))
     }
@@ -83,6 +91,8 @@ impl ModelSpec {
             ("w0", self.w0.is_some()),
             ("k", self.k.is_some()),
             ("file", self.table.is_some()),
+            ("cutoff_radius", self.cutoff_radius.is_some()),
+            ("cutoff_power", self.cutoff_power.is_some()),
         ];
         let keys = self.kind.family().keys;
         if let Some((key, _)) = given.into_iter().find(|(key, given)| *given && !keys.contains(key)) {

@@ -1,9 +1,11 @@
 //! A stellar system as the solver sees it: one total potential, and the components that make it.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use super::doubts::Doubts;
 use crate::distribution::{Distribution, Support};
+use crate::numerics::memo::Memo;
 use crate::potential::{Centre, Potential, Sum};
 
 /// A part of the mass. Its stars are in equilibrium in the potential of the whole system.
@@ -23,8 +25,6 @@ pub(crate) struct Features {
     pub has_bump: bool,
 }
 
-type Rebuild = dyn Fn() -> Option<System> + Send + Sync;
-
 /// Components in units where G = 1 and the mass and size are about 1. At least one is live.
 pub(crate) struct System {
     /// A few words that name it in reports.
@@ -32,12 +32,12 @@ pub(crate) struct System {
     /// Sentences for reports on how it was made.
     pub notes: Vec<String>,
     /// How far its stars are from giving its density, if that is too far, once it has been worked out.
-    pub inconsistency: OnceLock<Option<f64>>,
+    pub inconsistency: Memo<Option<f64>>,
     /// What a fine scan of its stars shows, once that has been made.
-    pub features: OnceLock<Features>,
+    pub features: Memo<Features>,
+    pub doubts: Doubts<Self>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
-    coarser: Box<Rebuild>,
 }
 
 impl System {
@@ -47,7 +47,8 @@ impl System {
             several => Arc::new(Sum(several.iter().map(|component| Arc::clone(&component.mass)).collect())),
         };
         let (notes, inconsistency, features) = Default::default();
-        Self { name, notes, inconsistency, features, potential, components, coarser: Box::new(|| None) }
+        let doubts = Doubts { variants: Vec::new(), bump: false };
+        Self { name, notes, inconsistency, features, doubts, potential, components }
     }
 
     /// One component that moves in its own potential.
@@ -55,14 +56,13 @@ impl System {
         Self::new(name, vec![Component { mass, stars: Some(stars) }])
     }
 
-    /// The same system with `notes` on its data, and a way to make it again from less of them.
-    pub fn with_data(self, notes: Vec<String>, coarser: impl Fn() -> Option<Self> + Send + Sync + 'static) -> Self {
-        Self { notes, coarser: Box::new(coarser), ..self }
+    /// The same system with `notes` on its data, and what those leave open.
+    pub fn with_data(self, notes: Vec<String>, doubts: Doubts<Self>) -> Self {
+        Self { notes, doubts, ..self }
     }
 
-    /// The same system from less data, if it was made from data.
-    pub fn coarser(&self) -> Option<Self> {
-        (self.coarser)()
+    pub fn is_from_data(&self) -> bool {
+        !self.doubts.variants.is_empty()
     }
 
     /// The total potential.

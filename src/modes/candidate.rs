@@ -21,6 +21,8 @@ pub(super) struct Polished {
     pub omega: Complex64,
     pub track: Track,
     pub errors: Errors,
+    /// The part of the error of the data that comes from their scatter.
+    pub scatter: f64,
     pub setup: Setup,
     pub vector: Vector,
     /// Whether it is the translation root, put there by a pinned cut.

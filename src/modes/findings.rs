@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::Region;
 use super::candidate::Polished;
+use super::result::ModeKind;
 use crate::geometry::mirror_image;
 use crate::reason::{FailedTranslation, Obstacle, Rejection};
 
@@ -19,6 +20,8 @@ pub(super) struct Findings {
     pub failed_translation: Option<FailedTranslation>,
     /// Whether the roots were counted wherever a mode could grow faster than the default search's least rate.
     pub counted_all_growth: bool,
+    /// The kind of mode that a model which fits the data as well could have, where this one has none.
+    pub hidden_by_noise: Option<ModeKind>,
     pub notes: Vec<String>,
 }
 

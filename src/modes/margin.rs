@@ -2,11 +2,12 @@
 
 use num_complex::Complex64;
 
+use crate::model::doubts::Wanted;
 use crate::reason::FailedTranslation;
 use crate::refinement::{Goal, Latest, refine};
 use crate::response::deflated::Deflated;
 use crate::response::setup::Setup;
-use crate::response::tuning::RESPONSE_BYTES;
+use crate::response::tuning::RESPONSE_SHARE;
 use crate::{Error, Problem, Result};
 
 /// The accuracy of the first response at most, the factor to each next, and the finest. Set by trial.
@@ -37,7 +38,7 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     let nearness = NEARNESS[usize::from(edge == Edge::Continuum)] * problem.model.system().central_frequency();
     let [first, factor, finest] = ACCURACIES;
     let attempt = |&accuracy: &f64| {
-        let setup = Setup::new(problem, accuracy, nearness).within(problem, RESPONSE_BYTES);
+        let setup = Setup::new(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE));
         let reduced = setup.reduced(problem);
         let (fine, coarse) = (value(problem, edge, setup)?, value(problem, edge, reduced)?);
         Ok(Latest { value: (fine, coarse, reduced), error: 2.0 * (fine - coarse).abs() })
@@ -45,28 +46,35 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     let finer = |accuracy: f64, _: &_, _| Ok(Some(accuracy * factor).filter(|&next| next >= finest));
     let Latest { value: (fine, coarse, reduced), error } =
         refine(tolerance.min(first), Goal { tolerance, rounds: usize::MAX }, attempt, finer)?;
-    let rougher = problem.with_less_data().map(|problem| value(&problem, edge, reduced)).transpose()?;
-    let data = rougher.map_or(0.0, |rougher| 2.0 * (rougher - coarse).abs());
+    let mut data = 0f64;
+    for (variant, weight) in problem.variants(Wanted::All(super::tuning::NEGLIGIBLE_DATA * tolerance)) {
+        data = data.hypot(weight * (value(&variant, edge, reduced)? - coarse));
+    }
     Ok(Margin { value: fine, error: error.max(super::tuning::LEAST_ERROR[0] * tolerance) + data })
 }
 
 /// The margin of one response.
-fn value(problem: &Problem, edge: Edge, setup: Setup) -> Result<f64> {
+pub(super) fn value(problem: &Problem, edge: Edge, setup: Setup) -> Result<f64> {
     let no_gap =
         || Error::OutOfReach("the orbital frequencies of this model have no gap, so it has no real mode".into());
     let omega = match edge {
         Edge::Static => 0.0,
         Edge::Continuum => problem.gaps().first().ok_or_else(no_gap)?[1] * (1.0 - 1e-9),
     };
+    Ok(top_eigenvalue(problem, setup, omega.into())? - 1.0)
+}
+
+/// The largest eigenvalue of Δ⁻¹M at an `omega` where M is real, but for that of the translation.
+pub(super) fn top_eigenvalue(problem: &Problem, setup: Setup, omega: Complex64) -> Result<f64> {
     let response = Deflated::new(problem, setup)?;
     if let Some(failure @ FailedTranslation::Model(_)) = response.failure {
         return Err(Error::OutOfReach(failure.to_string()));
     }
-    let mut pairs = response.spectrum(Complex64::from(omega))?;
+    let mut pairs = response.spectrum(omega)?;
     if let Some(translation) = response.translation() {
         let overlap = |i: &usize| translation.overlap(&pairs[*i].1);
         let own = (0..pairs.len()).max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
         pairs.remove(own.unwrap_or(0));
     }
-    Ok(pairs.first().map_or(0.0, |pair| pair.0) - 1.0)
+    Ok(pairs.first().map_or(0.0, |pair| pair.0))
 }

@@ -10,6 +10,7 @@ mod guess;
 mod margin;
 mod neutral;
 pub(crate) mod newton;
+mod noise;
 mod polish;
 mod regions;
 mod request;
@@ -54,7 +55,9 @@ pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
         found.add_mirrored(left);
     }
     found.counted_all_growth &= request.has_left_half() || problem.reflection().is_none();
-    Ok(summary::summarise(&planner, &Counter::new(&planner).planner, search, &request, found))
+    let counting = Counter::new(&planner).planner;
+    found.hidden_by_noise = noise::hidden_mode(&counting, &found)?;
+    Ok(summary::summarise(&planner, &counting, search, &request, found))
 }
 
 impl Finder {
@@ -64,7 +67,20 @@ impl Finder {
             Some(guess) => self.follow(crate::geometry::folded(guess))?,
             None => self.search(request)?,
         }
+        self.reflect_impossible_growth()?;
         let failure = self.counter.failure;
         Ok(Findings { failed_translation: self.found.failed_translation.or(failure), ..self.found })
+    }
+
+    /// In a definite response no root off the imaginary axis grows. One that its error has put above the real axis is
+    /// nearer to the truth at its reflection.
+    fn reflect_impossible_growth(&mut self) -> Result<()> {
+        for root in &mut self.found.roots {
+            let barely = root.omega.im > 0.0 && root.omega.im <= root.errors.total();
+            if barely && root.omega.re > root.errors.total() && self.counter.is_definite(root.omega.re)? {
+                root.omega = root.omega.conj();
+            }
+        }
+        Ok(())
     }
 }

@@ -36,7 +36,16 @@ impl Finder {
         if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
             let (vector, errors, setup) = (translation.vector.clone(), Errors::default(), response.setup);
             let (omega, track) = (Complex64::ZERO, Track::Axis);
-            self.found.keep(Polished { omega, track, errors, setup, vector, displaced: false, notes: Vec::new() });
+            self.found.keep(Polished {
+                omega,
+                track,
+                errors,
+                scatter: 0.0,
+                setup,
+                vector,
+                displaced: false,
+                notes: Vec::new(),
+            });
         }
         Ok(())
     }

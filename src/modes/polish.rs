@@ -7,6 +7,7 @@ use super::contour::secant;
 use super::estimate;
 use super::newton::{Root, solve};
 use super::tuning::{self, CONFIRMED, ROUNDS, UNSETTLED};
+use crate::model::doubts::Wanted;
 use crate::reason::Rejection;
 use crate::refinement::{Estimate, Goal, refine};
 use crate::response::dispersion::{Dispersion, Track};
@@ -32,6 +33,8 @@ struct Round {
     start: Candidate,
     /// The error of the grid at the last root.
     noise: f64,
+    /// The error from the scatter of a table, once it is known. A finer setup would not change it.
+    scatter: Option<f64>,
 }
 
 /// What a round found.
@@ -71,20 +74,28 @@ impl Polisher {
         } else if problem.size.is_none() && problem.misfit() > 1.0 {
             self.at_a_poor_scale(candidate, setup)
         } else {
+            let rough = tuning::ROUGH_FILTERED * candidate.omega.norm();
             match self.refined(candidate, setup)? {
+                // A loose tolerance must not let a false root of the filter pass.
+                Ok(root) if is_under_a_filter(&root) && root.errors.total() - root.errors.data > unsettled(&root) => {
+                    let why = Rejection::Unsettled(root.errors.total() / root.omega.norm(), root.errors.largest());
+                    self.again(candidate, why)
+                }
                 Ok(root) => self.clear_of_the_edge(root),
-                Err(why) if setup.filtering.is_some() && candidate.omega.im < 0.0 => self.roughly(candidate, why),
+                Err(why) if setup.filtering.is_some() && candidate.omega.im < 0.0 && rough > self.tolerance => {
+                    self.again(candidate, why)
+                }
                 failure => Ok(failure),
             }
         }
     }
 
     /// Under the filter a basis converges only up to some size, and a tight tolerance starts beyond it. So a root that
-    /// failed, for the reason `why`, is tried at a loose one.
-    fn roughly(&self, candidate: &Candidate, why: Rejection) -> Result<Outcome> {
+    /// failed, for the reason `why`, is tried at the one that suits the filter.
+    fn again(&self, candidate: &Candidate, why: Rejection) -> Result<Outcome> {
         let tolerance = tuning::ROUGH_FILTERED * candidate.omega.norm();
         let setup = self.planner.for_root(candidate.omega, candidate.track, tolerance);
-        let Some(setup) = setup.filter(|_| tolerance > self.tolerance) else { return Ok(Err(why)) };
+        let Some(setup) = setup else { return Ok(Err(why)) };
         Ok(Self { planner: self.planner.clone(), tolerance }.refined(candidate, setup)?.map_err(|_| why))
     }
 
@@ -93,13 +104,16 @@ impl Polisher {
     fn clear_of_the_edge(&self, root: Polished) -> Result<Outcome> {
         let Track::Gap([low, high]) = root.track else { return Ok(Ok(root)) };
         let [share, least] = tuning::EDGE_CLEARANCE;
-        let tolerance = (share * (high - root.omega.re).min(root.omega.re - low)).max(least * self.tolerance);
+        let distance = |root: &Polished| (high - root.omega.re).min(root.omega.re - low);
+        let error = |root: &Polished| root.errors.total() - root.errors.data;
+        let tolerance = (share * distance(&root)).max(least * self.tolerance);
         let start = Candidate { omega: root.omega, track: root.track, vector: Some(root.vector.clone()) };
         let setup = self.planner.for_root(root.omega, root.track, tolerance);
-        let Some(setup) = setup.filter(|_| root.errors.total() - root.errors.data > tolerance) else {
-            return Ok(Ok(root));
+        let outcome = match setup.filter(|_| error(&root) > tolerance) {
+            Some(setup) => Self { planner: self.planner.clone(), tolerance }.refined(&start, setup)?,
+            None => Ok(root),
         };
-        Self { planner: self.planner.clone(), tolerance }.refined(&start, setup)
+        Ok(outcome.and_then(|root| if error(&root) < distance(&root) { Ok(root) } else { Err(Rejection::AtGapEnd) }))
     }
 
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
@@ -157,7 +171,7 @@ impl Polisher {
             on_another_sheet |= matches!(attempt.outcome, Err(Rejection::OtherSheet));
             Ok(attempt)
         };
-        let first = Round { index: 0, setup, start: candidate.clone(), noise: 0.0 };
+        let first = Round { index: 0, setup, start: candidate.clone(), noise: 0.0, scatter: None };
         let goal = Goal { tolerance: self.tolerance, rounds: ROUNDS };
         let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, &last.outcome, stalls)))?;
         Ok(match best.outcome {
@@ -177,8 +191,7 @@ impl Polisher {
         self.planner.problem.monitor.report("refining", round.index, ROUNDS)?;
         let reach =
             if candidate.track == Track::Plane { tuning::STRAYED * candidate.omega.norm() } else { f64::INFINITY };
-        let found =
-            self.with_errors(&round.start, round.setup)?.filter(|root| (root.omega - candidate.omega).norm() < reach);
+        let found = self.with_errors(round)?.filter(|root| (root.omega - candidate.omega).norm() < reach);
         let Some(root) = found else { return Ok(Attempt { outcome: Err(Rejection::Vanishes), promising: true }) };
         if !self.planner.holds(round.setup, root.omega) {
             return Ok(Attempt { outcome: Err(Rejection::OtherSheet), promising: false });
@@ -207,11 +220,11 @@ impl Polisher {
             Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > unsettled(root) => {
                 return None;
             }
-            Ok(Polished { omega, track, errors, vector, .. }) => {
+            Ok(Polished { omega, track, errors, vector, scatter, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =
                     setup.grown(problem, *errors, (self.tolerance - fixed).max(tuning::FLOOR_SHARE * fixed));
-                if grown == setup && index == 1 && errors.data > 0.0 {
+                if grown == setup && index == 1 && errors.data > 2.0 * scatter {
                     // The difference between two fits to a table has noise of its own, so it gets one finer look.
                     grown = setup.grown(problem, Errors { tail: 5.0, grid: 2.0, ..Errors::default() }, 1.0);
                 }
@@ -219,7 +232,7 @@ impl Polisher {
                     grown = grown.squeezed(problem, setup);
                 }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };
-                Round { index, setup: grown, start, noise: errors.grid }
+                Round { index, setup: grown, start, noise: errors.grid, scatter: Some(*scatter) }
             }
         };
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
@@ -232,8 +245,8 @@ impl Polisher {
     }
 
     /// The root of one setup, with all its errors.
-    fn with_errors(&self, start: &Candidate, setup: Setup) -> Result<Option<Polished>> {
-        let (problem, setup) = (&self.planner.problem, setup.steadied());
+    fn with_errors(&self, round: &Round) -> Result<Option<Polished>> {
+        let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
         let Some((response, root)) = self.root(problem, setup, start)? else { return Ok(None) };
         let fixed_size = problem.size.is_some() || !self.planner.converges_with(setup);
         let mut errors = Errors {
@@ -250,14 +263,20 @@ impl Polisher {
         };
         let second = moved(problem)?;
         errors.grid = (second - root.omega).norm();
-        if let Some(rougher) = problem.with_less_data().filter(|_| second.is_finite()) {
-            errors.data = 2.0 * (moved(&rougher)? - second).norm().min(root.omega.norm());
-        }
+        let spread = |wanted: Wanted| {
+            problem.variants(wanted).take_while(|_| second.is_finite()).try_fold(0.0, |sum: f64, (variant, weight)| {
+                moved(&variant).map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
+            })
+        };
+        let known = round.scatter.filter(|&scatter| scatter > 0.0 && scatter < root.omega.norm());
+        let scatter = known.map_or_else(|| spread(Wanted::Scatter(tuning::NEGLIGIBLE_DATA * self.tolerance)), Ok)?;
+        errors.data = scatter.hypot(spread(Wanted::Choices)?);
         let vector = here.vector.unwrap_or_default();
         Ok(Some(Polished {
             omega: root.omega,
             track: start.track,
             errors,
+            scatter,
             setup,
             vector,
             displaced: false,

@@ -25,6 +25,9 @@ pub(super) fn summarise(
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
     let verdict = verdict(&found, counting.holds_the_model());
+    let blurred = |root: &Polished| root.omega.im > 0.0 && root.omega.im <= root.errors.data;
+    let is_blurred = verdict == Verdict::Undecided && found.roots.iter().any(blurred);
+    let hidden = found.hidden_by_noise.or(is_blurred.then_some(ModeKind::Growing));
     let mut modes: Vec<Mode> =
         found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
@@ -49,6 +52,11 @@ pub(super) fn summarise(
             None => "no mode was found near the guess; search a region to count the roots there".into(),
         });
     }
+
+    shortfalls.extend(hidden.map(|kind| {
+        let kind = if kind == ModeKind::Growing { "growing" } else { "real" };
+        format!("the noise of the table is too large to tell a {kind} mode from none; give more particles or digits")
+    }));
 
     let mut notes = found.notes;
     match found.failed_translation {
@@ -108,7 +116,11 @@ fn verdict(found: &Findings, sound: bool) -> Verdict {
         Verdict::Undecided
     } else if roots().any(|root| root.omega.im > root.errors.total()) {
         Verdict::Unstable
-    } else if found.counted_all_growth && sound && !roots().any(may_grow) {
+    } else if found.counted_all_growth
+        && sound
+        && found.hidden_by_noise != Some(ModeKind::Growing)
+        && !roots().any(may_grow)
+    {
         Verdict::Stable
     } else {
         Verdict::Undecided

@@ -106,3 +106,8 @@ pub(super) const CONFIRMING_ACCURACY: f64 = 1e-4;
 pub(super) const PARTNER_RADIUS: f64 = 0.2;
 /// Two grids can agree by chance, so no stated error is under this share of the tolerance, or of the second number.
 pub(super) const LEAST_ERROR: [f64; 2] = [0.1, 1e-3];
+/// The scatter of a table is not followed up if it cannot move a root by this share of the tolerance.
+pub(super) const NEGLIGIBLE_DATA: f64 = 0.1;
+/// Noise that moves an eigenvalue of Δ⁻¹M by less than this leaves a verdict as it is. It would move the growth rate of
+/// a radial-orbit mode by under a fifth of the least that is looked for.
+pub(super) const NOISE_MARGIN: f64 = 1e-3;

@@ -4,6 +4,7 @@ pub(crate) mod analytic;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod linear;
+pub(crate) mod memo;
 pub(crate) mod periodic;
 pub(crate) mod piecewise;
 pub(crate) mod products;

@@ -1,11 +1,10 @@
 //! Even periodic functions sampled at the midpoints η_j = π (j + ½)/n of (0, π).
 
-use std::f64::consts::PI;
-use std::sync::OnceLock;
-
+use super::memo::Memo;
 use super::products::{LANES, Part, Rows, add_dots};
 use super::scalar::Scalar;
 use super::split::Split;
+use std::f64::consts::PI;
 
 /// The most points that a grid can have.
 pub(crate) const MOST_POINTS: usize = 1024;
@@ -17,20 +16,20 @@ pub(crate) struct Midpoints {
     pub half_sine: Vec<f64>,
     /// cos(η/2).
     pub half_cosine: Vec<f64>,
-    integration: OnceLock<Vec<f64>>,
+    integration: Memo<Vec<f64>>,
 }
 
 impl Midpoints {
     /// The shared grid with at least `wanted` points, or with [`MOST_POINTS`]. Large grids come in few sizes, as each
     /// keeps a square matrix.
     pub fn with(wanted: usize) -> &'static Self {
-        static GRIDS: [OnceLock<Midpoints>; MOST_POINTS / LANES + 1] = [const { OnceLock::new() }; _];
+        static GRIDS: [Memo<Midpoints>; MOST_POINTS / LANES + 1] = [const { Memo::new() }; _];
         let wanted = wanted.clamp(LANES, MOST_POINTS);
         let n = wanted.next_multiple_of(LANES.max(wanted.next_power_of_two() / 16));
         GRIDS[n / LANES].get_or_init(|| {
             let angle: Vec<f64> = (0..n).map(|j| PI * (j as f64 + 0.5) / n as f64).collect();
             let (half_sine, half_cosine) = angle.iter().map(|a| (0.5 * a).sin_cos()).unzip();
-            Self { angle, half_sine, half_cosine, integration: OnceLock::new() }
+            Self { angle, half_sine, half_cosine, integration: Memo::new() }
         })
     }
 

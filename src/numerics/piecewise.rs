@@ -2,15 +2,18 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::sync::LazyLock;
 
+use super::memo::Memo;
 /// The number of coefficients of each polynomial.
 pub(crate) const TERMS: usize = 16;
 
 /// T_k at each Chebyshev node, indexed `[k][node]`. The nodes increase.
-static CHEBYSHEV: LazyLock<[[f64; TERMS]; TERMS]> = LazyLock::new(|| {
-    from_fn(|k| from_fn(|j| ((k * (2 * (TERMS - j) - 1) % (4 * TERMS)) as f64 * PI / (2 * TERMS) as f64).cos()))
-});
+fn chebyshev() -> &'static [[f64; TERMS]; TERMS] {
+    static VALUES: Memo<[[f64; TERMS]; TERMS]> = Memo::new();
+    VALUES.get_or_init(|| {
+        from_fn(|k| from_fn(|j| ((k * (2 * (TERMS - j) - 1) % (4 * TERMS)) as f64 * PI / (2 * TERMS) as f64).cos()))
+    })
+}
 
 /// A polynomial in t = (x − origin) × rate, meant for `start` ≤ x ≤ `end`.
 #[derive(Debug, Clone)]
@@ -25,7 +28,7 @@ pub(crate) struct Piece {
 impl Piece {
     /// The Chebyshev nodes of an interval.
     pub(crate) fn nodes([start, end]: [f64; 2]) -> [f64; TERMS] {
-        CHEBYSHEV[1].map(|t| 0.5 * (start + end) + 0.5 * (end - start) * t)
+        chebyshev()[1].map(|t| 0.5 * (start + end) + 0.5 * (end - start) * t)
     }
 
     /// The Chebyshev series, up to `degree`, of the function with these values at the [`Piece::nodes`].
@@ -35,7 +38,7 @@ impl Piece {
         let mut coefficients = [0.0; TERMS];
         let (mut previous, mut current) = ([0.0; TERMS], [0.0; TERMS]);
         (coefficients[0], previous[0], current[1]) = (mean, 1.0, 1.0);
-        for row in &CHEBYSHEV[1..=degree] {
+        for row in &chebyshev()[1..=degree] {
             let amplitude = row.iter().zip(values).map(|(t, v)| t * (v - mean)).sum::<f64>() * 2.0 / TERMS as f64;
             coefficients.iter_mut().zip(current).for_each(|(c, t)| *c += amplitude * t);
             (previous, current) = (current, from_fn(|n| if n > 0 { 2.0 * current[n - 1] } else { 0.0 } - previous[n]));

@@ -1,15 +1,15 @@
 //! The instruction set, chosen once at run time.
 
-use std::sync::LazyLock;
-
 use pulp::Arch;
+
+use super::memo::Memo;
 
 /// The widest instruction set of this processor, or the portable one if `KALNAJS_SIMD=portable`.
 pub(crate) fn arch() -> Arch {
-    static ARCH: LazyLock<Arch> = LazyLock::new(|| {
+    static ARCH: Memo<Arch> = Memo::new();
+    *ARCH.get_or_init(|| {
         if std::env::var_os("KALNAJS_SIMD").is_some_and(|v| v == "portable") { Arch::Scalar } else { Arch::new() }
-    });
-    *ARCH
+    })
 }
 
 /// Runs `work` compiled for the chosen instruction set, so that its plain loops are vectorised.

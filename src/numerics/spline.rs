@@ -7,6 +7,7 @@ pub(crate) const DEGREE: usize = 7;
 type Band = [f64; DEGREE + 1];
 
 /// The splines of one degree on given knots.
+#[derive(Clone)]
 pub(crate) struct Splines {
     degree: usize,
     /// Each end is repeated `degree` more times.

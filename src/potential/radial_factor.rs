@@ -3,11 +3,10 @@
 //! h is twice the second divided difference of f = sΦ at (s_p, s, s_a). That is also an average of
 //! f″ = κ²/4 = πρ + M/(4r³) over the orbit, which serves where the differences cancel.
 
+use crate::numerics::memo::Memo;
+use crate::numerics::quadrature::{Rule, gauss};
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::sync::LazyLock;
-
-use crate::numerics::quadrature::{Rule, gauss};
 
 /// Points closer than this, relative to their size, are not differenced.
 const CLOSE: f64 = 3e-3;
@@ -15,7 +14,7 @@ const CLOSE: f64 = 3e-3;
 const ROUNDING: f64 = 4.0 * f64::EPSILON / CLOSE;
 /// The terms in the series for f″.
 const TERMS: usize = 9;
-static RULE: LazyLock<Rule> = LazyLock::new(|| gauss(TERMS + 1));
+static RULE: Memo<Rule> = Memo::new();
 
 pub(crate) fn numerical(
     potential: impl Fn(f64) -> f64,
@@ -67,7 +66,7 @@ struct Series {
 impl Series {
     fn new(mass: impl Fn(f64) -> f64, density: impl Fn(f64) -> f64, [sp, sa]: [f64; 2]) -> Self {
         let (mut sums, mut central) = ([0.0; TERMS], 0.0);
-        for &(t, weight) in RULE.iter() {
+        for &(t, weight) in RULE.get_or_init(|| gauss(TERMS + 1)) {
             // A star at rest in the centre takes the limit.
             let r = if sa > 0.0 { (sp + (sa - sp) * t).sqrt() } else { 1e-12 };
             let mean_density = mass(r) / (r * r * r);

@@ -45,6 +45,31 @@ impl Command {
         }
     }
 
+    /// Whether the command may write a file of this name beside its `result.json`.
+    pub(super) fn writes(self, name: &str) -> bool {
+        // `#` stands for a number.
+        let [tables, figures] = match self {
+            Self::Modes => [
+                "modes rejected mode-#-shape mode-#-shape-on-turned-ray mode-#-coefficients",
+                "modes mode-#-shape mode-#-shape-on-turned-ray",
+            ],
+            Self::Model => ["profiles", "model"],
+            Self::Expand => ["series errors coefficients", "errors errors-# plateau largest-error"],
+            Self::Converge => ["series needed", "convergence frequencies"],
+            Self::Map => ["map susceptibility nyquist modes rejected", "map susceptibility nyquist"],
+            Self::Evolve => ["overlap response", "overlap density"],
+            Self::Sweep => ["sweep", "sweep"],
+        };
+        let (stem, stems) = match name.rsplit_once('.') {
+            Some((stem, "csv")) => (stem, tables),
+            Some((stem, "png" | "svg")) => (stem, figures),
+            _ => return false,
+        };
+        let words: Vec<&str> =
+            stem.split('-').map(|word| if word.parse::<u32>().is_ok() { "#" } else { word }).collect();
+        stems.split(' ').any(|own| own == words.join("-"))
+    }
+
     /// The main fields of the command's JSON when nothing was in reach, so that scripts still find them.
     pub(super) fn empty_fields(self) -> Value {
         match self {

@@ -1,12 +1,11 @@
 //! The files of a result, and how they reach the disk whole or not at all.
 
-use std::io::{self, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fs, process};
 
 use serde::Serialize;
 
+use super::temporary::Temporary;
 use crate::{Error, Result};
 
 /// A file that is ready to be written.
@@ -22,7 +21,7 @@ pub(crate) fn cell(x: f64) -> String {
     if x.is_finite() { format!("{x:?}") } else { String::new() }
 }
 
-fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
+pub(super) fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::Output(format!("cannot write {}: {cause}; choose another folder or free some space", path.display()))
 }
 
@@ -54,30 +53,9 @@ impl File {
     pub(crate) fn write(&self, folder: &Path) -> Result<PathBuf> {
         let path = folder.join(&self.name);
         let parent = path.parent().unwrap_or(folder);
-        let temporary = temporary_name(parent);
-        let attempt = || -> io::Result<()> {
-            fs::create_dir_all(parent)?;
-            let mut file = fs::File::create(&temporary)?;
-            file.write_all(&self.bytes)?;
-            file.sync_data()?;
-            fs::rename(&temporary, &path)
-        };
-        attempt().map_err(|error| {
-            fs::remove_file(&temporary).ok();
-            unwritable(&path, error)
-        })?;
+        let attempt =
+            || fs::create_dir_all(parent).and_then(|()| Temporary::new(parent, &self.bytes, None)?.rename(&path));
+        attempt().map_err(|error| unwritable(&path, error))?;
         Ok(path)
     }
-}
-
-fn temporary_name(folder: &Path) -> PathBuf {
-    static COUNT: AtomicUsize = AtomicUsize::new(0);
-    folder.join(format!(".kalnajs-{}-{}.tmp", process::id(), COUNT.fetch_add(1, Ordering::Relaxed)))
-}
-
-/// Fails now, before the work, if `folder` cannot be made or written to. It leaves nothing behind.
-pub(crate) fn check_writable(folder: &Path) -> Result<()> {
-    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new(""));
-    let probe = temporary_name(existing);
-    fs::File::create(&probe).and_then(|_| fs::remove_file(&probe)).map_err(|error| unwritable(folder, error))
 }

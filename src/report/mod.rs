@@ -8,6 +8,7 @@ mod evolve;
 mod expand;
 pub(crate) mod figure;
 pub(crate) mod files;
+pub(crate) mod folder;
 mod journal;
 mod map;
 mod model;
@@ -15,6 +16,7 @@ mod modes;
 mod shape;
 mod sweep;
 mod table;
+pub(crate) mod temporary;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -40,12 +42,11 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Model => model::run(config, monitor),
         Command::Expand => expand::run(config, monitor),
         Command::Converge => converge::run(config, monitor),
-
         Command::Map => map::run(config, monitor),
         Command::Evolve => evolve::run(config, monitor),
         Command::Sweep => sweep::run(config, monitor, folder),
     };
-    report.map(|report| Report { command, ..report }).map_err(|error| config.locate(error))
+    report.map(|report| Report { command, inputs: config.inputs(), ..report }).map_err(|error| config.locate(error))
 }
 
 type Lazy<T> = Arc<dyn Fn() -> Result<T> + Send + Sync>;
@@ -58,6 +59,7 @@ pub struct Report {
     settings: Settings,
     warnings: Vec<String>,
     shortfalls: Vec<String>,
+    inputs: Vec<folder::Input>,
     fields: Lazy<Value>,
     files: Lazy<Vec<File>>,
 }
@@ -78,6 +80,7 @@ impl Report {
             settings,
             warnings: Vec::new(),
             shortfalls: Vec::new(),
+            inputs: Vec::new(),
             fields: Arc::new(move || serde_json::to_value(&*shared).map_err(|error| Error::Output(error.to_string()))),
             files: Arc::new(move || files(&result)),
         }
@@ -96,9 +99,10 @@ impl Report {
     }
 
     /// The report of a run that found nothing, as all of it was out of reach.
-    pub(crate) fn out_of_reach(command: Command, config: &Config, reason: String) -> Self {
+    #[doc(hidden)]
+    pub fn out_of_reach(command: Command, config: &Config, reason: String) -> Self {
         let report = Self::new(command.empty_fields(), config.settings(), String::new(), |_| Ok(Vec::new()));
-        Self { command, ..report.with_shortfalls([reason]) }
+        Self { command, inputs: config.inputs(), ..report.with_shortfalls([reason]) }
     }
 
     /// The short table that the program prints.
@@ -137,13 +141,14 @@ impl Report {
     }
 
     /// Writes `result.json`, the CSV tables and the figures into `folder`, each atomically, and returns their paths.
+    ///
+    /// The files of an earlier result there are removed, unless they have been edited. An input is never overwritten.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        // The numbers go first, so that they survive whatever happens to a figure.
-        let mut paths = vec![File::json("result.json", &self.json()?)?.write(folder.as_ref())?];
-        for file in (self.files)()? {
-            paths.push(file.write(folder.as_ref())?);
-        }
-        Ok(paths)
+        let mut files = vec![File::json(folder::RESULT, &self.json()?)?];
+        // The numbers survive whatever happens to a figure.
+        let made = (self.files)().map(|made| files.extend(made));
+        let paths = folder::replace(folder.as_ref(), &files, &self.inputs)?;
+        made.map(|()| paths)
     }
 }
 

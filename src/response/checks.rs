@@ -12,7 +12,7 @@ use super::method::{self, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
 use super::translation::Translation;
-use super::tuning::RESPONSE_BYTES;
+use super::tuning::RESPONSE_SHARE;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Model;
 use crate::numerics::linear::{Factors, Vector};
@@ -28,7 +28,7 @@ fn prepared(model: &Model, l: usize, size: usize, effort: u32, monitor: &Monitor
     let problem = Problem { basis, size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
     let mut setup = Setup::new(&problem, 1e-8, 0.01 * model.system().central_frequency()).thorough();
     setup.harmonics = setup.harmonics.max(32) << effort;
-    let setup = setup.within(&problem, RESPONSE_BYTES);
+    let setup = setup.within(&problem, problem.memory().share(RESPONSE_SHARE));
     (problem, setup)
 }
 

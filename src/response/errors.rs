@@ -3,7 +3,7 @@
 use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
 use super::tuning::{
-    ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID, ROOT_BYTES,
+    ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID, ROOT_SHARE,
 };
 use crate::Problem;
 use crate::reason::Source;
@@ -65,7 +65,7 @@ impl Setup {
 
     /// The same or, if that is over the budget, as much of the step from `last` as fits on the mesh of that.
     pub fn squeezed(self, problem: &Problem, last: Self) -> Self {
-        if self.bytes(problem) <= ROOT_BYTES {
+        if self.bytes(problem) <= problem.memory().share(ROOT_SHARE) {
             return self;
         }
         let partly = |tenths: usize| Self {
@@ -76,6 +76,6 @@ impl Setup {
         };
         let worthwhile = |setup: &Self| setup.bytes(problem) >= GROWTH[0] * last.bytes(problem);
         let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
-        tries.find(|setup| setup.bytes(problem) <= ROOT_BYTES).unwrap_or(self)
+        tries.find(|setup| setup.bytes(problem) <= problem.memory().share(ROOT_SHARE)).unwrap_or(self)
     }
 }

@@ -8,6 +8,8 @@ use crate::{Error, Problem, Result};
 
 /// The most harmonics that can be pinned.
 pub(crate) const MOST_HARMONICS: usize = 400;
+/// The least and the greatest tolerance on a frequency.
+pub(crate) const TOLERANCES: [f64; 2] = [1e-13, 0.1];
 /// The largest angle. The potential is singular at π/2, and no basis converges near it.
 pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
@@ -40,7 +42,7 @@ fn two_digits(scale: f64) -> f64 {
 
 /// Refuses a tolerance that double precision cannot meet, or one too loose to tell a mode from a false root.
 pub(crate) fn check_tolerance(key: &str, tolerance: f64) -> Result<()> {
-    let [least, most] = [1e-13, 0.1];
+    let [least, most] = TOLERANCES;
     if (least..=most).contains(&tolerance) {
         return Ok(());
     }
@@ -50,6 +52,7 @@ pub(crate) fn check_tolerance(key: &str, tolerance: f64) -> Result<()> {
 impl Problem {
     /// Refuses pinned values that make no sense, before any work is done.
     pub(crate) fn validate(&self) -> Result<()> {
+        self.memory().validate()?;
         if let Some(scale) = self.scale {
             let ratio = crate::error::positive("basis.scale", scale)? / self.model.units().length;
             if !(1e-6..=1e6).contains(&ratio) {

@@ -10,7 +10,7 @@ use super::dispersion::{Dispersion, Track};
 use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
-use super::tuning::{self, FIRST_TRY_BYTES, KEPT_BYTES, ROOT_BYTES, USUAL_SLOPE};
+use super::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, ROOT_SHARE, USUAL_SLOPE};
 use crate::reason::Obstacle;
 use crate::{Problem, Result};
 
@@ -116,7 +116,7 @@ impl Planner {
                 }
             }
         };
-        Some(setup.within(problem, FIRST_TRY_BYTES))
+        Some(setup.within(problem, problem.memory().share(FIRST_TRY_SHARE)))
     }
 
     /// The setup of a count at one `level` of resolution, on a line, for frequencies down to the size `frequency`.
@@ -174,7 +174,7 @@ impl Planner {
 
     /// The two setups of a count: `setup` within the memory of a first try, and a second opinion.
     pub fn pair(&self, setup: Setup) -> [Setup; 2] {
-        let setup = setup.within(&self.problem, FIRST_TRY_BYTES);
+        let setup = setup.within(&self.problem, self.problem.memory().share(FIRST_TRY_SHARE));
         [setup, self.reduced(setup)]
     }
 
@@ -204,12 +204,12 @@ impl Planner {
 
     /// Whether the memory allows a step from `setup` to `next`.
     pub fn affords(&self, setup: Setup, next: Setup) -> bool {
-        next.bytes(&self.problem) <= ROOT_BYTES.max(OVERRUN * setup.bytes(&self.problem))
+        next.bytes(&self.problem) <= self.problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(&self.problem))
     }
 
     /// Whether the response of `setup` is small enough to keep for later.
     pub fn is_worth_keeping(&self, setup: Setup) -> bool {
-        setup.bytes(&self.problem) < KEPT_BYTES
+        setup.bytes(&self.problem) < self.problem.memory().share(KEPT_SHARE)
     }
 }
 

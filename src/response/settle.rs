@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::dispersion::Dispersion;
 use super::poles::Poles;
 use super::setup::Setup;
-use super::tuning::RESPONSE_BYTES;
+use super::tuning::RESPONSE_SHARE;
 use crate::refinement::{Goal, Latest, refine};
 use crate::{Problem, Result};
 
@@ -32,8 +32,9 @@ pub(super) fn settle(problem: &Problem, setup: Setup, probes: &[Complex64], tole
         before = now;
         Ok(Latest { value: (), error })
     };
-    let finer =
-        |setup: Setup, _: &_, _| Ok(Some(setup.finer(RATIO)).filter(|next| next.bytes(problem) <= RESPONSE_BYTES));
+    let finer = |setup: Setup, _: &_, _| {
+        Ok(Some(setup.finer(RATIO)).filter(|next| next.bytes(problem) <= problem.memory().share(RESPONSE_SHARE)))
+    };
     let change = refine(setup, Goal { tolerance: ALLOWANCE * tolerance, rounds: MOST_GRIDS }, attempt, finer)?.error;
     Ok((poles, change))
 }

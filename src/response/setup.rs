@@ -91,7 +91,7 @@ impl Setup {
         let density = tuning::MESH.at(digits) * edge;
         let harmonics = if finite { tuning::FINITE_HARMONICS } else { tuning::HARMONICS }.at(digits).round() as usize;
         let [fewest, most, most_for_data] = tuning::ROOT_TERMS;
-        let most = if system.coarser().is_some() { most_for_data } else { most };
+        let most = if system.is_from_data() { most_for_data } else { most };
         Self {
             kind,
             size,

@@ -34,7 +34,7 @@ impl Tail {
         let powers = if setup.tail { powers(&system.support().tail_exponents) } else { Vec::new() };
         let caution = match setup.tail {
             false => (FAST_RATIO, 0),
-            true if system.centre().is_cusp() || system.coarser().is_some() => LATE,
+            true if system.centre().is_cusp() || system.is_from_data() => LATE,
             true => USUAL,
         };
         let Setup { terms, root_terms, harmonics, .. } = setup;

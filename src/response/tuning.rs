@@ -3,8 +3,6 @@
 //! They decide the first try and the steps from it, and so the cost. The error of a result is measured afterwards, and
 //! rests on none of them. Unless a number says otherwise, it was set by trial on the bundled configs.
 
-use crate::refinement::MEMORY;
-
 /// A resolution that grows in proportion to the digits asked for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct PerDigit {
@@ -125,16 +123,17 @@ pub(crate) const GRID_NOISE: f64 = 8.0;
 /// A grid whose error is under this share of the target is not the cause of any other.
 pub(crate) const QUIET_GRID: f64 = 0.1;
 
-/// The memory at which the refinement of a response stops. A result, its check and a count are held at once.
-pub(crate) const RESPONSE_BYTES: f64 = MEMORY / 3.0;
+/// The share of the budget of memory at which the refinement of a response stops. A result, its check and a count are
+/// held at once.
+pub(crate) const RESPONSE_SHARE: f64 = 1.0 / 3.0;
 /// The same for a root, which holds one response at a time beside those of its count.
-pub(super) const ROOT_BYTES: f64 = 0.44 * MEMORY;
+pub(super) const ROOT_SHARE: f64 = 0.44;
 /// A first try leaves room to be refined.
-pub(crate) const FIRST_TRY_BYTES: f64 = RESPONSE_BYTES / 2.0;
-/// A response up to this size is kept for the next count that asks for it.
-pub(super) const KEPT_BYTES: f64 = RESPONSE_BYTES / 20.0;
-/// The memory that a response may take at all, where the user has pinned its size.
-pub(super) const MOST_BYTES: f64 = 4e9;
+pub(crate) const FIRST_TRY_SHARE: f64 = RESPONSE_SHARE / 2.0;
+/// A response up to this share is kept for the next count that asks for it.
+pub(super) const KEPT_SHARE: f64 = RESPONSE_SHARE / 20.0;
+/// A response needs this many times its own size, as a coarser one or its merged poles are held beside it.
+pub(crate) const HELD_BESIDE: f64 = 2.0;
 
 /// The points along an orbit.
 pub(super) mod sampling {

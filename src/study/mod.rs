@@ -15,6 +15,7 @@ mod sweep;
 pub use comparison::Comparison;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
 pub use evolve::{DensityField, Evolution, EvolveOptions, ExcitedMode, Forcing, evolve};
+pub(crate) use expand::MOST_PROFILES;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use identities::Check;
 pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};

@@ -1,13 +1,17 @@
 //! The integration tests, as one binary so that they link once.
 
 mod cli;
+mod columns;
 mod converge;
+mod edges;
 mod evolve;
 mod expand;
+mod folders;
 mod harmonics;
 mod identities;
 mod map;
 mod models;
+mod noise;
 mod program;
 mod radial;
 mod real_axis;

@@ -32,6 +32,23 @@ fn only_moving(found: &Modes) -> &Mode {
 }
 
 #[test]
+fn a_root_that_its_error_puts_above_the_axis_does_not_grow_in_a_model_that_cannot() {
+    let model = build(ModelKind::Polytrope, |spec| spec.k = Some(0.4168)).unwrap();
+    let found =
+        find(&Problem::new(model, 1), &Search::region([5.063, 8.037], [-0.03785, 2.982]).with_tolerance(4.6e-4));
+    let modes = found.unwrap().modes;
+    assert!(!modes.is_empty() && modes.iter().all(|mode| mode.omega.im <= 0.0), "{modes:?}");
+}
+
+#[test]
+fn a_loose_tolerance_lists_no_root_that_is_held_against_the_end_of_a_gap() {
+    let problem = Problem::new(build(ModelKind::Polytrope, |spec| spec.k = Some(0.5096)).unwrap(), 1);
+    let [loose, tight] = [1e-3, 1e-6].map(|own| find(&problem, &Search::default().with_tolerance(own)).unwrap());
+    let (rough, exact) = (only_moving(&loose), only_moving(&tight));
+    assert!(loose.complete && (rough.omega - exact.omega).norm() < rough.error);
+}
+
+#[test]
 fn halos_with_a_bump_have_their_dipole_modes() {
     let cases = [
         ([6.0, 4.0, 0.5], Complex64::new(0.643_637, 0.027_954), 1e-4, Verdict::Unstable),

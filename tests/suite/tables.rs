@@ -17,11 +17,11 @@ fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Table> {
     Table::read(path)
 }
 
-fn logarithmic(first: f64, last: f64, rows: u32) -> Vec<f64> {
+pub fn logarithmic(first: f64, last: f64, rows: u32) -> Vec<f64> {
     (0..rows).map(|i| first * (last / first).powf(f64::from(i) / f64::from(rows - 1))).collect()
 }
 
-fn linear(last: f64, rows: u32) -> Vec<f64> {
+pub fn linear(last: f64, rows: u32) -> Vec<f64> {
     (0..rows).map(|i| last * f64::from(i) / f64::from(rows - 1)).collect()
 }
 

@@ -1,5 +1,6 @@
 """What all results share."""
 
+import json
 import os
 import uuid
 from collections.abc import Iterable
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _units
+from .. import _core, _units
 from .._arrays import Complexes
 from .._errors import OutputError
 from .._records import Record
@@ -73,6 +74,14 @@ class Rejected(Record):
     code: str = "unknown"
 
 
+def _holds(path: Path, text: str) -> bool:
+    """Whether the file at `path` is the JSON document `text`, however it is laid out."""
+    try:
+        return bool(json.loads(path.read_bytes()) == json.loads(text))
+    except (OSError, ValueError):
+        return False
+
+
 class Result(Record):
     """What a command found.
 
@@ -96,17 +105,25 @@ class Result(Record):
     table: str
 
     def save(self, path: FilePath) -> Path:
-        """Write the JSON, whole or not at all, to a `.json` file or else to `result.json` in a folder."""
+        """Write the JSON, whole or not at all, to a `.json` file or else to `result.json` in a folder.
+
+        The tables and figures of another result in that folder are removed.
+        """
         path = Path(path) if Path(path).suffix == ".json" else Path(path, "result.json")
+        if path.name == "result.json":
+            if not _holds(path, self.json):
+                _core.replace_result(path.parent, self.json + "\n")
+            return path
         temporary = path.with_name(f".kalnajs-{uuid.uuid4().hex}.tmp")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             temporary.write_text(self.json + "\n", encoding="utf-8")
             temporary.replace(path)
         except OSError as error:
+            raise OutputError(f"cannot write {path}: {error}; choose another folder or free some space") from None
+        finally:
             if os.path.exists(temporary):
                 temporary.unlink()
-            raise OutputError(f"cannot write {path}: {error}; choose another folder or free some space") from None
         return path
 
     def _lines(self) -> Iterable[str]:
@@ -144,7 +161,10 @@ class Spectrum(Result):
         return np.array([mode.omega for mode in self.modes], dtype=complex)
 
     def omega_in(self, unit: Any = "1/Myr") -> Any:
-        """The frequencies of the modes as an astropy quantity. The model must have physical units."""
+        """The frequencies of the modes as an astropy quantity. The model must have physical units.
+
+        They are angular frequencies, ω, unless the unit counts cycles as hertz do: that gives ω/2π.
+        """
         return _units.frequency_quantity(self.omega, unit, self.settings["model"])
 
     def _lines(self) -> Iterable[str]:

@@ -25,6 +25,8 @@ pub(super) struct Parameters<'a> {
     pub q: Option<f64>,
     pub w0: Option<f64>,
     pub k: Option<f64>,
+    pub cutoff_radius: Option<f64>,
+    pub cutoff_power: Option<f64>,
     pub table: Option<&'a Table>,
 }
 

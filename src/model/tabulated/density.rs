@@ -1,8 +1,11 @@
 //! A table's density at every radius: the fit, and its extensions beyond the first and last rows.
 
-use super::fit::{Fit, Variable, log_taper};
+use super::curve::{Curve, Variable, log_taper};
 use super::refuse;
 use crate::Result;
+
+/// A halo steeper than r to minus this, such as an exponential one, leaves no tail of harmonics to speak of.
+pub(super) const STEEPEST_TAIL: f64 = 12.0;
 
 /// A power law that joins the fit smoothly: the curvature of ln ρ against ln r dies away as (r/r₀)^−rate.
 #[derive(Debug, Clone, Copy)]
@@ -16,8 +19,8 @@ struct Extension {
 
 impl Extension {
     /// `direction` is 1 outwards and −1 inwards. The rate is the fit's own, within limits, times `haste`.
-    fn new(fit: &Fit, radius: f64, direction: f64, haste: f64) -> Self {
-        let [join @ .., third] = fit.smooth_part(radius);
+    fn new(curve: &Curve, radius: f64, direction: f64, haste: f64) -> Self {
+        let [join @ .., third] = curve.smooth_part(radius);
         let rate = if join[2] == 0.0 { 1.0 } else { (-direction * third / join[2]).clamp(0.8, 4.0) };
         Self { radius, join, rate: direction * rate * haste }
     }
@@ -45,35 +48,35 @@ impl Extension {
     }
 }
 
+/// The factor exp[−(r/radius)^power] on a density.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cutoff {
+    pub radius: f64,
+    pub power: f64,
+}
+
 /// ρ(r) in the table's own units.
 #[derive(Debug)]
 pub(super) struct Density {
-    pub fit: Fit,
+    pub curve: Curve,
     inner: Option<Extension>,
     outer: Option<Extension>,
-    /// The radii between which the density follows the rows.
-    pub span: [f64; 2],
+    cutoff: Option<Cutoff>,
 }
 
 impl Density {
-    /// With `haste` above 1, the extensions turn into their power laws sooner than the fit suggests.
-    pub(super) fn new(fit: Fit, radii: &[f64], haste: f64) -> Self {
-        let mut span = [radii[usize::from(radii[0] == 0.0)], radii[radii.len() - 1]];
-        // An extension starts a little way in from the end, if the fit is too noisy there.
-        let join = |end: f64, factor: f64| {
-            let inwards = (0..=24).map(|i| end * factor.powi(i));
-            let steps = ((span[1] / span[0]).ln() / (4.0 * factor.ln().abs())) as usize;
-            let candidates: Vec<f64> = inwards.take(steps + 1).collect();
-            *candidates.iter().find(|&&r| fit.is_steady(r)).unwrap_or(&candidates[candidates.len() / 2])
-        };
-        let cusp = matches!(fit.variable, Variable::Cusp);
-        span = [
-            if cusp { join(span[0], 1.05) } else { span[0] },
-            if fit.edge.is_none() { join(span[1], 0.95) } else { span[1] },
-        ];
-        let inner = cusp.then(|| Extension::new(&fit, span[0], -1.0, haste));
-        let outer = fit.edge.is_none().then(|| Extension::new(&fit, span[1], 1.0, haste));
-        Self { fit, inner: inner.map(Extension::flattened), outer, span }
+    /// With `haste` above 1, the extensions turn into their power laws sooner than the curve suggests.
+    pub(super) fn new(curve: Curve, haste: f64, cutoff: Option<Cutoff>) -> Self {
+        let inner =
+            matches!(curve.variable, Variable::Cusp).then(|| Extension::new(&curve, curve.span[0], -1.0, haste));
+        let outer = curve.edge.is_none().then(|| Extension::new(&curve, curve.span[1], 1.0, haste));
+        Self { curve, inner: inner.map(Extension::flattened), outer, cutoff }
+    }
+
+    /// The radius of a core in which ρ is smooth in r².
+    pub(super) fn smooth_core(&self) -> Option<f64> {
+        let Variable::Core(core) = self.curve.variable else { return None };
+        self.cutoff.map_or(Some(core), |cutoff| (cutoff.power % 2.0 == 0.0).then_some(core.min(cutoff.radius)))
     }
 
     /// γ in ρ ∝ r^−γ at the centre.
@@ -81,13 +84,13 @@ impl Density {
         self.inner.map(|inner| inner.power()).filter(|&power| power > 1e-9).unwrap_or(0.0)
     }
 
-    /// α in ρ ∝ r^−α far out, or infinity for a finite model.
+    /// α in ρ ∝ r^−α far out, or infinity for a model that is finite or cut off.
     pub(super) fn outer_power(&self) -> f64 {
-        self.outer.map_or(f64::INFINITY, |outer| outer.power())
+        self.outer.filter(|_| self.cutoff.is_none()).map_or(f64::INFINITY, |outer| outer.power())
     }
 
     pub(super) fn outer_radius(&self) -> Option<f64> {
-        self.fit.edge.map(|edge| edge.radius)
+        self.curve.edge.map(|edge| edge.radius)
     }
 
     /// ln ρ and its first two derivatives in ln r, within the outer radius.
@@ -96,11 +99,15 @@ impl Density {
             (Some(inner), _) if r < inner.radius => inner.at(r.max(1e-100 * inner.radius)),
             (_, Some(outer)) if r > outer.radius => outer.at(r),
             _ => {
-                let [smooth @ .., _] = self.fit.smooth_part(r);
+                let [smooth @ .., _] = self.curve.smooth_part(r);
                 smooth
             }
         };
-        let Some(edge) = self.fit.edge else { return [y, y1, y2] };
+        let [y, y1, y2] = self.cutoff.map_or([y, y1, y2], |Cutoff { radius, power }| {
+            let fall = (r / radius).powf(power);
+            [y - fall, y1 - power * fall, y2 - power * power * fall]
+        });
+        let Some(edge) = self.curve.edge else { return [y, y1, y2] };
         let (n, z) = (edge.power, r / (edge.radius - r) * r / (edge.radius + r));
         [y + n * log_taper(r, edge.radius), y1 - 2.0 * n * z, y2 - 4.0 * n * z * (1.0 + z)]
     }
@@ -112,19 +119,20 @@ impl Density {
     /// Radii from deep in the centre to the far outside, between which ρ is as smooth as a polynomial.
     pub(super) fn edges(&self) -> Result<Vec<f64>> {
         const MOST: usize = 3000;
-        let mut stops: Vec<f64> = self.fit.spline.pieces().iter().map(|p| self.fit.variable.radius(p.start)).collect();
-        stops.retain(|&r| 1.01 * r < self.span[1] && (r > 1.01 * self.span[0] || self.inner.is_none()));
+        let mut stops: Vec<f64> =
+            self.curve.spline.pieces().iter().map(|p| self.curve.variable.radius(p.start)).collect();
+        stops.retain(|&r| 1.01 * r < self.curve.span[1] && (r > 1.01 * self.curve.span[0] || self.inner.is_none()));
         stops.splice(..0, self.inner.map(|inner| inner.radius));
-        stops.push(self.outer_radius().map_or(self.span[1], |radius| radius * (1.0 - 1e-10)));
-        stops.extend(self.outer.map(|_| 1e10 * self.span[1]));
-        let mut r = 1e-8 * self.span[0];
+        stops.push(self.outer_radius().map_or(self.curve.span[1], |radius| radius * (1.0 - 1e-10)));
+        stops.extend(self.outer.map(|_| 1e10 * self.curve.span[1]));
+        let mut r = 1e-8 * self.curve.span[0];
         let (mut edges, mut peak) = (vec![r], f64::NEG_INFINITY);
         for stop in stops {
             while r < stop {
                 let [log, slope, _] = self.logarithm(r);
                 let shell = log + 3.0 * r.ln();
                 peak = peak.max(shell);
-                if r > self.span[1] && shell < peak - 120.0 {
+                if r > self.cutoff.map_or(self.curve.span[1], |cutoff| cutoff.radius) && shell < peak - 120.0 {
                     return Ok(edges);
                 }
                 if edges.len() > MOST || !log.is_finite() {
@@ -139,22 +147,28 @@ impl Density {
         Ok(edges)
     }
 
-    /// How the table was fitted and extended.
-    pub(super) fn notes(&self) -> [String; 3] {
-        let [first, last] = self.span;
-        let centre = match (self.fit.variable, self.inner_power()) {
+    /// How the table was extended beyond its `rows`, or from a little within them.
+    pub(super) fn notes(&self, rows: [f64; 2]) -> [String; 2] {
+        let [first, last] = [rows[0].max(self.curve.span[0]), rows[1].min(self.curve.span[1])];
+        let centre = match (self.curve.variable, self.inner_power()) {
             (Variable::Core(_), _) => "a smooth core".into(),
             (_, 0.0) => "a finite central peak".into(),
             (_, power) => format!("a cusp that tends to ρ ∝ r^−{power:.3}"),
         };
-        let outside = match self.fit.edge {
+        let outside = match self.curve.edge {
             Some(edge) => format!("falls as (R − r)^{:.3} to zero at R = {:.6e}", edge.power, edge.radius),
-            None => format!("tends to ρ ∝ r^−{:.3}", self.outer_power()),
+            None => match self.outer.map_or(f64::INFINITY, |outer| outer.power()) {
+                power if power > STEEPEST_TAIL => {
+                    "falls faster than a halo's power law, with no sign of an edge".into()
+                }
+                power => format!("tends to ρ ∝ r^{:.3}", -power).replace('-', "−"),
+            },
         };
+        let cutoff =
+            self.cutoff.map(|own| format!(", and all of it is multiplied by exp[−(r/{})^{}]", own.radius, own.power));
         [
-            format!("A smooth spline fits the densities with a relative scatter of {:.0e}.", self.fit.scatter),
             format!("Within r = {first:.3e} the density is continued as {centre}."),
-            format!("Beyond r = {last:.3e} it {outside}."),
+            format!("Beyond r = {last:.3e} it {outside}{}.", cutoff.unwrap_or_default()),
         ]
     }
 }

@@ -5,7 +5,6 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::density::Density;
-use super::fit::Variable;
 use super::gravity::Gravity;
 use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
 use crate::numerics::quadrature::gauss;
@@ -50,8 +49,9 @@ fn shells(density: &Density, gravity: &Gravity) -> Vec<([f64; 2], [f64; 2])> {
     for piece in gravity.binding.pieces().iter().rev() {
         let bottom = piece.value(piece.end);
         let resolved = gravity.depth - bottom > 1e-7 * gravity.depth;
-        if let Variable::Core(core) = density.fit.variable
-            && (piece.end < 0.2 * core && density.fit.variable.at(piece.start)[0] < density.fit.spline.pieces()[0].end)
+        if let Some(core) = density.smooth_core()
+            && (piece.end < 0.2 * core
+                && density.curve.variable.at(piece.start)[0] < density.curve.spline.pieces()[0].end)
         {
             // F is smooth up to the centre of a core.
             shells.push(([gravity.binding.domain()[0], piece.end], [bottom, gravity.depth]));

@@ -1,164 +1,120 @@
 //! A model made from a table of its density.
 
+mod curve;
 mod density;
+mod differences;
 mod eddington;
+mod edge;
+mod estimate;
 mod fit;
 mod gravity;
+mod noisy;
 mod samples;
+mod scatter;
+mod solution;
+mod trend;
+mod trial;
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::Table;
 use crate::distribution::merritt::{self, Inverted};
 use crate::distribution::{AnalyticDistribution, Support};
-use crate::numerics::piecewise::Piece;
 use crate::potential::{Centre, Potential};
 use crate::{Error, Result};
-use density::Density;
-use eddington::Distribution;
-use fit::Fit;
-use gravity::Gravity;
+pub(super) use density::Cutoff;
+use density::STEEPEST_TAIL;
+use estimate::{Estimate, Rival};
 use samples::Samples;
+pub(super) use solution::Demands;
+use solution::Solution;
 
-/// The fall in ln ρ that marks the core radius. It is Plummer's at r = b.
-const CORE_DROP: f64 = 2.5 * std::f64::consts::LN_2;
-
-/// A halo steeper than r to minus this, such as an exponential one, leaves no tail of harmonics to speak of.
-const STEEPEST_TAIL: f64 = 12.0;
 /// The values of Q that are scanned for a negative F. It is several for each of the most knots that a fit has.
 const SCAN: usize = 1024;
-/// The least and the greatest doubt on the smallest anisotropy radius, and its ratio to the change from every other
-/// row. Set by trial; beyond it F would be negative by more than the table's own error.
-const LIMIT_SLACK: ([f64; 2], f64) = ([1e-3, 1e-2], 3.0);
-/// The coarser model's extensions become power laws this many times sooner, so that their doubt shows. Set by trial.
-const SOONER: f64 = 1.5;
-/// The radii count as rounded unless exact ones leave less than this share of the scatter. Set by trial.
-const MUCH_BETTER: f64 = 0.3;
+/// The least and the greatest doubt on the smallest anisotropy radius, and its ratio to that radius's error bar. Set by
+/// trial; beyond it F would be negative by more than the table's own error.
+const LIMIT_SLACK: ([f64; 2], f64) = ([1e-3, 0.1], 1.5);
+/// Zeros that follow no plunge are ignored if the halo that is put in their place holds under this share of the mass.
+const SLIGHT_CUT: f64 = 0.01;
+/// An enclosed mass and its model may differ at the first row by this share of the total, or by the second of its own.
+const CENTRAL_MASS: [f64; 2] = [1e-3, 0.5];
 
 fn refuse<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::input("model.file", message))
 }
 
-/// All that follows from a set of rows, in the table's own units with G = 1.
-#[derive(Debug)]
-struct Solution {
-    density: Density,
-    gravity: Gravity,
-    distributions: [Distribution; 2],
-    core_radius: f64,
-}
-
-impl Solution {
-    fn new(density: Density, anisotropic: bool) -> Result<Self> {
-        check_ends(&density, anisotropic)?;
-        let edges = density.edges()?;
-        let gravity = Gravity::new(&density, &edges);
-        if !(gravity.depth.is_finite() && gravity.depth > 0.0 && gravity.total.is_finite()) {
-            return refuse("the mass overflows; give a smooth profile in moderate units");
-        }
-        let threshold = density.logarithm(edges[0])[0] - CORE_DROP;
-        let inside = edges.iter().take_while(|&&r| density.logarithm(r)[0] > threshold).last();
-        let core_radius = inside.filter(|_| density.inner_power() == 0.0).map_or(0.0, |&r| r);
-        Ok(Self { distributions: eddington::invert(&density, &gravity), density, gravity, core_radius })
-    }
-
-    /// The first fit that gives an equilibrium, or what is wrong with the best.
-    fn best(fits: Vec<Fit>, samples: &Samples, anisotropic: bool) -> Result<Self> {
-        let mut solutions =
-            fits.into_iter().map(|fit| Self::new(Density::new(fit, &samples.radii, 1.0), anisotropic)?.if_positive());
-        match solutions.next() {
-            Some(first) => first.or_else(|error| solutions.find_map(Result::ok).ok_or(error)),
-            None => refuse("no smooth curve fits the densities; give rows that are spread over the radii"),
-        }
-    }
-
-    fn if_positive(self) -> Result<Self> {
-        let isotropic = &self.distributions[0].pieces;
-        let mut nodes = isotropic.pieces().iter().flat_map(|piece| Piece::nodes([piece.start, piece.end]));
-        let Some(q) = nodes.find(|&q| !(0.0..f64::INFINITY).contains(&isotropic.value(q))) else { return Ok(self) };
-        let binding = self.gravity.binding.pieces();
-        let r = binding[binding.partition_point(|piece| piece.value(piece.end) > q).min(binding.len() - 1)].end;
-        refuse(format!(
-            "the isotropic distribution function is negative for stars that reach r ≈ {r:.2e}, so this is no \
-             equilibrium; give rows that resolve a density which falls outwards with no shoulder, cut or noise"
-        ))
-    }
-}
-
-/// The fits, and the rows as they were weighted: the radii count as rounded unless exact ones fit much better.
-fn fitted(samples: Samples) -> (Vec<Fit>, Samples) {
-    let scatter = |fits: &[Fit]| fits.first().map_or(f64::INFINITY, |fit| fit.scatter);
-    let exact = Fit::candidates(&samples);
-    (samples.with_rounded_radii().map(|rounded| (Fit::candidates(&rounded), rounded)))
-        .filter(|(fits, _)| MUCH_BETTER * scatter(fits) < scatter(&exact))
-        .unwrap_or((exact, samples))
-}
-
-fn check_ends(density: &Density, anisotropic: bool) -> Result<()> {
-    let (inner, outer) = (density.inner_power(), density.outer_power());
-    match density.fit.edge {
-        _ if inner > 1.9 => refuse(format!(
-            "the density rises as r^−{inner:.2} at the centre, where the potential is then infinite or nearly so; \
-             give a cusp shallower than r^−1.9"
-        )),
-        _ if outer < 3.2 => refuse(format!(
-            "the density has the logarithmic slope {:.2} at the last row, so the mass is infinite or nearly so; \
-             extend the table until it falls faster than r^−3.2, or taper it smoothly to zero",
-            -outer
-        )),
-        _ if anisotropic && outer < 3.55 => refuse(format!(
-            "the density falls only as r^−{outer:.2}, so an Osipkov–Merritt distribution function does not vanish \
-             at Q = 0; give a density steeper than r^−3.55, or remove `anisotropy_radius`"
-        )),
-        Some(edge) if !(1.52..50.0).contains(&edge.power) => refuse(format!(
-            "the density ends as (R − r)^{:.2} at R = {:.3e}, but an equilibrium needs a power from 1.52 to 50; \
-             taper it smoothly, or remove the rows of zero density to continue it as a power law",
-            edge.power, edge.radius
-        )),
-        _ => Ok(()),
-    }
-}
-
 /// A table's model, in units of its mass and its half-mass radius.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct Tabulated {
     solution: Arc<Solution>,
-    /// From every other row, and with other extensions.
-    coarse: Option<Arc<Solution>>,
-    /// Whether the user sets the mass, so that it is the same for the coarser model.
+    rivals: Arc<[Rival]>,
+    demands: Demands,
+    /// Whether the user sets the mass, so that it is the same for every rival.
     rescaled: bool,
+    pub doubtful_bump: bool,
     pub notes: Vec<String>,
     pub mass: f64,
     pub length: f64,
 }
 
+impl fmt::Debug for Tabulated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tabulated").field("mass", &self.mass).field("length", &self.length).finish_non_exhaustive()
+    }
+}
+
 impl Tabulated {
-    pub(super) fn new(table: &Table, anisotropic: bool, rescaled: bool) -> Result<Self> {
-        let mut notes = Vec::new();
-        let (fits, samples) = fitted(Samples::new(table, &mut notes)?);
-        let (solution, halved) = (Solution::best(fits, &samples, anisotropic)?, samples.halved());
-        let coarse = solution.density.fit.refit(&halved).map(|fit| Density::new(fit, &halved.radii, SOONER));
-        let Some(Ok(coarse)) = coarse.map(|density| Solution::new(density, anisotropic)) else {
-            return refuse(
-                "every other row gives no model, so the error cannot be judged; give more rows, further out",
-            );
-        };
-        let (mass, length) = (solution.gravity.total, solution.gravity.half_mass_radius());
-        notes.extend(solution.density.notes());
-        let [inner, outer] = solution.density.span.map(|r| solution.gravity.enclosed_mass(r) / mass);
+    pub(super) fn new(table: &Table, demands: Demands, rescaled: bool) -> Result<Self> {
+        let mut notes = table.notes().to_vec();
+        let samples = Samples::new(table, &mut notes)?;
+        let zeros = samples.zeros;
+        let Estimate { solution, rivals, span, ended, doubtful_bump, mut notes } =
+            Estimate::new(samples, table.errors_were_found(), demands, notes)?;
+        let (gravity, density) = (&solution.gravity, &solution.density);
+        let (mass, length) = (gravity.total, gravity.half_mass_radius());
+        if let Some(zeros) = zeros.filter(|_| ended && density.outer_radius().is_none()) {
+            let (r, beyond) = (zeros.radius, 1.0 - gravity.enclosed_mass(zeros.radius) / mass);
+            if zeros.rows > 1 && beyond > SLIGHT_CUT {
+                return refuse(format!(
+                    "the density is cut to zero at r = {r} with no plunge before it, which no equilibrium can be; \
+                     taper it smoothly, or give a `cutoff_radius` well inside that, or remove the rows of zero density"
+                ));
+            }
+            notes.push(format!("The rows of zero density from r = {r} on are left out, as no plunge leads to them."));
+        }
+        if table.is_enclosed_mass() && demands.cutoff.is_none() {
+            check_central_mass(table, &solution)?;
+        }
+        notes.extend(density.notes(span));
+        let [inner, outer] = span.map(|r| gravity.enclosed_mass(r) / mass);
         notes.push(format!(
             "The table's own mass is {mass:.6e}, of which a share of {:.1e} lies in these extensions. \
-             Error bars include the change on using every other row and other extensions.",
+             Error bars include the scatter of the rows and the doubt in the extensions.",
             inner + (1.0 - outer)
         ));
-        Ok(Self { solution: Arc::new(solution), coarse: Some(Arc::new(coarse)), rescaled, notes, mass, length })
+        Ok(Self {
+            solution: Arc::new(solution),
+            rivals: rivals.into(),
+            demands,
+            rescaled,
+            doubtful_bump,
+            notes,
+            mass,
+            length,
+        })
     }
 
-    /// The same model from every other row.
-    pub(super) fn coarser(&self) -> Option<Self> {
-        let solution = self.coarse.clone()?;
+    /// For each rival that follows the scatter, about how far its density is from this one's.
+    pub(super) fn scatters(&self) -> impl Iterator<Item = Option<f64>> {
+        self.rivals.iter().map(|rival| rival.scatter)
+    }
+
+    /// Another model that the rows allow, and how many times its distance from this one counts.
+    pub(super) fn rival(&self, index: usize) -> Option<(Self, f64)> {
+        let (solution, weight) = self.rivals[index].solution()?;
         let mass = if self.rescaled { solution.gravity.total } else { self.mass };
-        Some(Self { solution, coarse: None, notes: Vec::new(), mass, ..*self })
+        Some((Self { solution, rivals: Arc::new([]), notes: Vec::new(), mass, ..*self }, weight))
     }
 
     /// F₀ or F₁ in the solver's units.
@@ -168,6 +124,18 @@ impl Tabulated {
         let [value, slope] = self.solution.distributions[part].at(q * potential);
         [value * unit, slope * unit * potential]
     }
+}
+
+/// Only the steps of an enclosed mass are fitted, so a point mass at its centre would be lost.
+fn check_central_mass(table: &Table, solution: &Solution) -> Result<()> {
+    let first = usize::from(table.radii()[0] == 0.0);
+    let (r, given) = (table.radii()[first], table.values()[first]);
+    let own = solution.gravity.enclosed_mass(r);
+    if (given - own).abs() > (CENTRAL_MASS[0] * solution.gravity.total).max(CENTRAL_MASS[1] * own) {
+        let masses = format!("the mass within r = {r} is {given:.3e}, but the later rows lead inwards to {own:.3e}");
+        return refuse(format!("{masses}; take out any point mass, or start the table further in"));
+    }
+    Ok(())
 }
 
 impl Potential for Tabulated {
@@ -191,7 +159,7 @@ impl Potential for Tabulated {
 impl Inverted for Tabulated {
     fn support(&self) -> Support {
         let density = &self.solution.density;
-        let power = density.fit.edge.map_or(density.outer_power().min(STEEPEST_TAIL), |edge| edge.power);
+        let power = density.curve.edge.map_or(density.outer_power().min(STEEPEST_TAIL), |edge| edge.power);
         Support::isotropic(density.outer_radius().map(|radius| radius / self.length), power - 1.5)
     }
 
@@ -208,10 +176,14 @@ impl Inverted for Tabulated {
     }
 
     fn limit(&self) -> merritt::Limit {
-        let mut limit = merritt::limit(self, SCAN);
-        let coarse = self.coarser().map_or(0.0, |coarse| merritt::limit(&coarse, SCAN).anisotropy_radius);
+        let limit = merritt::limit(self, SCAN);
+        // The slack matters only to a radius under the limit.
+        let needed = self.demands.anisotropy_radius.is_some_and(|r| r < limit.anisotropy_radius * self.length);
+        let rivals = (0..self.rivals.len()).filter(|_| needed).filter_map(|index| self.rival(index));
+        let change = |(rival, weight): (Self, f64)| {
+            weight * (merritt::limit(&rival, SCAN).anisotropy_radius / limit.anisotropy_radius - 1.0)
+        };
         let ([least, most], factor) = LIMIT_SLACK;
-        limit.slack = (factor * (coarse / limit.anisotropy_radius - 1.0).abs()).clamp(least, most);
-        limit
+        merritt::Limit { slack: (factor * rivals.map(change).fold(0.0, f64::hypot)).clamp(least, most), ..limit }
     }
 }

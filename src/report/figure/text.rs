@@ -1,12 +1,14 @@
 //! Text set in a subset of DejaVu Sans (see `font-licence.txt`) and drawn as outlines, so it looks the same anywhere.
 
-use std::sync::LazyLock;
-
 use tiny_skia::{Path, PathBuilder, Transform};
 use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
-static FACE: LazyLock<Face<'static>> =
-    LazyLock::new(|| Face::parse(include_bytes!("font.ttf"), 0).expect("the bundled font is valid"));
+use crate::numerics::memo::Memo;
+
+fn face() -> &'static Face<'static> {
+    static FONT: Memo<Face<'static>> = Memo::new();
+    FONT.get_or_init(|| Face::parse(include_bytes!("font.ttf"), 0).expect("the bundled font is valid"))
+}
 
 /// One line of text. Its origin is halfway up a capital letter, at its left end unless it is aligned otherwise.
 #[derive(Debug, Clone)]
@@ -29,11 +31,11 @@ impl Text {
             } else if character == '}' && raised.is_some() {
                 raised = None;
             } else {
-                let glyph = FACE.glyph_index(character).unwrap_or(GlyphId(0));
-                let scale = size * raised.map_or(1.0, |_| 0.72) / f64::from(FACE.units_per_em());
+                let glyph = face().glyph_index(character).unwrap_or(GlyphId(0));
+                let scale = size * raised.map_or(1.0, |_| 0.72) / f64::from(face().units_per_em());
                 let y = size * (0.36 - raised.unwrap_or(0.0));
                 glyphs.push((glyph.0, Transform::from_row(scale as f32, 0.0, 0.0, -scale as f32, x as f32, y as f32)));
-                x += scale * f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0));
+                x += scale * f64::from(face().glyph_hor_advance(glyph).unwrap_or(0));
             }
         }
         Self { source: source.into(), glyphs, width: x }
@@ -77,7 +79,7 @@ pub(super) fn wrapped(source: &str, size: f64, width: f64) -> Vec<String> {
 /// The outline of a glyph in the font's units. A space has none.
 pub(super) fn outline(glyph: u16) -> Option<Path> {
     let mut tracer = Tracer(PathBuilder::new());
-    FACE.outline_glyph(GlyphId(glyph), &mut tracer)?;
+    face().outline_glyph(GlyphId(glyph), &mut tracer)?;
     tracer.0.finish()
 }
 

@@ -3,11 +3,10 @@
 //! The amount is the depth under the axis, in steps of a lattice of unit density. The steps shrink to nothing at the
 //! ends of a band, and so does the reach. The numbers here were set by trial on King models, polytropes and Zhao's halos.
 
-use std::sync::OnceLock;
-
 use num_complex::Complex64;
 
 use super::{Method, Opened, Purpose};
+use crate::numerics::memo::Memo;
 use crate::orbit::grid::{Grid, Mesh};
 use crate::orbit::spacing::Lattice;
 use crate::reason::Obstacle;
@@ -41,7 +40,7 @@ const FLOOR_SEARCH: [f64; 3] = [1.0, 1e-4, 0.7];
 pub(super) struct Filtered {
     problem: Problem,
     filter: Filter,
-    outline: OnceLock<Outline>,
+    outline: Memo<Outline>,
 }
 
 /// The resonances of a lattice of unit density.
@@ -59,7 +58,7 @@ pub(super) fn open(problem: &Problem) -> Option<Opened> {
 
 impl Filtered {
     pub fn new(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), filter: Filter::new(SHARPNESS, ROUGH_DEPTH), outline: OnceLock::new() }
+        Self { problem: problem.clone(), filter: Filter::new(SHARPNESS, ROUGH_DEPTH), outline: Memo::new() }
     }
 
     /// It is worked out before the cell is entered, as work that waits in the thread pool must hold no lock.

@@ -15,7 +15,7 @@ use super::Region;
 use super::poles::Poles;
 use super::quadrature::Quadrature;
 use super::setup::{Deformation, Setup};
-use super::tuning::MOST_BYTES;
+use super::tuning::HELD_BESIDE;
 use crate::reason::Obstacle;
 use crate::{Error, Problem, Result};
 
@@ -134,11 +134,8 @@ impl dyn Method {
 impl Poles {
     /// Does all the orbit work, on real orbits or by the problem's method.
     pub fn build(problem: &Problem, setup: Setup) -> Result<Self> {
-        let bytes = setup.bytes(problem);
-        if bytes > MOST_BYTES {
-            let need = format!("{} functions and {} harmonics need {:.0} GB", setup.size, setup.harmonics, bytes / 1e9);
-            return Err(Error::OutOfReach(format!("{need}, and the limit is {} GB; pin fewer", MOST_BYTES / 1e9)));
-        }
+        let what = || format!("{} functions and {} harmonics", setup.size, setup.harmonics);
+        problem.memory().admit(HELD_BESIDE * setup.bytes(problem), what, "pin fewer or loosen the tolerance")?;
         if setup.is_real() { Quadrature::real(problem, setup)?.poles() } else { open(problem)?.poles(problem, setup) }
     }
 }

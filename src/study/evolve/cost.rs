@@ -5,7 +5,6 @@ use super::proxies::{NODES, Panels, lifetime};
 use super::tuning::{MOST_WORK, ORBIT_WORK, STEP_WORK};
 use super::volterra::epoch;
 use crate::Problem;
-use crate::refinement::MEMORY;
 
 impl Plan {
     /// Whether the run is within the limits on work and memory, and its time steps within these `shares` of them.
@@ -25,6 +24,8 @@ impl Plan {
             poles * size * (size * (NODES + 1) as f64 + ORBIT_WORK[0] + ORBIT_WORK[1] * self.setup.harmonics as f64);
         let stepping = (waves + steps * steps.min(2.0 * epoch(self.steps()) as f64)) * (size * size + STEP_WORK);
         let bytes = (4.0 * proxies + 12.0 * steps) * size * size;
-        merging + stepping <= MOST_WORK && stepping <= shares[0] * MOST_WORK && bytes <= shares[1] * MEMORY
+        merging + stepping <= MOST_WORK
+            && stepping <= shares[0] * MOST_WORK
+            && bytes <= problem.memory().share(shares[1])
     }
 }

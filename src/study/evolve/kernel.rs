@@ -9,7 +9,6 @@ use super::plan::Plan;
 use super::proxies::{NODES, Panels, SUMS, fade, lifetime};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
-use crate::refinement::MEMORY;
 use crate::response::chunk::{CHUNK, Chunk};
 use crate::response::quadrature::Quadrature;
 use crate::{Problem, Result};
@@ -17,7 +16,7 @@ use crate::{Problem, Result};
 /// The poles that go through one matrix product.
 const BLOCK: usize = 248;
 /// The memory for poles that wait to be merged.
-const STAGE_BYTES: f64 = MEMORY / 16.0;
+const STAGE_SHARE: f64 = 1.0 / 16.0;
 
 /// The place of the entry (α, 0) in a lower triangle, and so the length of one with α rows.
 pub(super) fn triangle(alpha: usize) -> usize {
@@ -110,7 +109,7 @@ fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [
 fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>>> {
     let size = plan.setup.size;
     let mut sums = vec![vec![0.0; SUMS * triangle(size)]; panels.count() + 1];
-    let stages = (plan.setup.bytes(problem) / STAGE_BYTES).ceil() as usize;
+    let stages = (plan.setup.bytes(problem) / problem.memory().share(STAGE_SHARE)).ceil() as usize;
     let quadrature = Quadrature::real(problem, plan.setup)?;
     for stage in 0..stages {
         let batches = quadrature.in_batches([stage, stages], |batch| batch.chunks)?;

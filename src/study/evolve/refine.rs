@@ -7,6 +7,7 @@ use super::run::{Outputs, Run};
 use super::tuning::{self, ASPECT_SHARE, BASIS_SAFETY, BASIS_SHARE, COARSER, ERROR_POWERS, GROWTH, PEAK_SEEN};
 use super::tuning::{RINGING_GAIN, RINGING_MEMORY, RINGING_POWER};
 use crate::basis::Basis;
+use crate::model::doubts::{COARSER_WEIGHT, Wanted};
 use crate::refinement::{Estimate, Goal, refine};
 use crate::study::Profile;
 use crate::{Problem, Result};
@@ -59,11 +60,11 @@ impl Solution {
         let check = KERNEL_ASPECTS.iter().fold(plan, |plan, &aspect| plan.scaled(problem, aspect, COARSER));
         let second = outputs_of(task, problem, profile, &check)?;
         errors[1] = outputs.distances(&second).map(|distance| distance + plan.accuracy);
-        let (model, fewer_rows) = (problem.model.coarser(), profile.coarser());
-        if model.is_some() || fewer_rows.is_some() {
-            let problem = Problem { model: model.unwrap_or_else(|| problem.model.clone()), ..problem.clone() };
-            let third = outputs_of(task, &problem, fewer_rows.as_ref().unwrap_or(profile), &check)?;
-            errors[2] = second.distances(&third).map(|distance| 2.0 * distance);
+        let models = problem.variants(Wanted::All(task.options.tolerance)).map(|(model, weight)| (model, None, weight));
+        let fewer_rows = profile.coarser().map(|profile| (problem.clone(), Some(profile), COARSER_WEIGHT));
+        for (problem, own, weight) in models.chain(fewer_rows) {
+            let distances = second.distances(&outputs_of(task, &problem, own.as_ref().unwrap_or(profile), &check)?);
+            errors[2] = [0, 1, 2].map(|i| errors[2][i].hypot(weight * distances[i]));
         }
         Ok(Self { plan, run, outputs, check: second, errors })
     }

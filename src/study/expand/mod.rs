@@ -14,7 +14,7 @@ use crate::error::positive;
 use crate::{Error, Result};
 use projection::{Projection, describe};
 
-const MOST_PROFILES: usize = 64;
+pub(crate) const MOST_PROFILES: usize = 64;
 /// The most values of the error function in one study.
 const MOST_VALUES: usize = 10_000_000;
 

@@ -7,6 +7,7 @@ use super::cover::{floors, is_above};
 use super::sheet::Sheet;
 use super::{Nyquist, Susceptibility, frame};
 use crate::basis::{Basis, BasisKind};
+use crate::model::doubts::Wanted;
 use crate::modes::Region;
 use crate::numerics::linear::Vector;
 use crate::response::method::{self, Purpose};
@@ -84,15 +85,21 @@ pub(super) fn respond(
     for (sheet, reached) in &sheets {
         let points: Vec<Complex64> = reached.iter().map(|&i| points[i]).collect();
         let main = along(problem, sheet, profile, &points)?;
-        let rougher = problem.with_less_data().unwrap_or_else(|| problem.clone());
-        let second = along(&rougher, &sheet.second(problem, false), profile, &points)?;
+        let check = sheet.second(problem, false);
+        let second = along(problem, &check, profile, &points)?;
         let differences: Vec<f64> = main.iter().zip(&second).map(|(a, b)| (a.chi - b.chi).norm()).collect();
+        let mut data = vec![0f64; points.len()];
+        for (variant, weight) in problem.variants(Wanted::All(accuracy)) {
+            let changes =
+                along(&variant, &check, profile, &points)?.into_iter().zip(&second).map(|(a, b)| a.chi - b.chi);
+            data.iter_mut().zip(changes).for_each(|(sum, change)| *sum = sum.hypot(weight * change.norm()));
+        }
         for (k, &i) in reached.iter().enumerate() {
             // Two responses can agree at one point by chance, so its neighbours count too.
             let nearby =
                 differences[k.saturating_sub(NEIGHBOURS)..differences.len().min(k + NEIGHBOURS + 1)].iter().copied();
-            let error = SAFETY * nearby.fold(0.0, f64::max);
-            if susceptibility.chi[i].is_none() && differences[k].is_finite() {
+            let error = SAFETY * nearby.fold(0.0, f64::max) + data[k];
+            if susceptibility.chi[i].is_none() && (differences[k] + data[k]).is_finite() {
                 (susceptibility.chi[i], susceptibility.error[i]) = (Some(main[k].chi), error);
             }
         }

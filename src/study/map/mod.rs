@@ -27,6 +27,9 @@ use plane::Plane;
 /// which counts as no wider than the second number.
 const CELL_SHARE: [f64; 2] = [0.1, 1e-3];
 
+/// The memory that a point takes until its files are written, by the benchmark of a large map.
+const POINT_BYTES: f64 = 400.0;
+
 const SEAMS: &str = "no one angle reaches all of the map, and the determinant's value jumps where the angle changes";
 
 /// Maps det[Δ − M(ω)] / det Δ over a region, and finds the modes there.
@@ -44,6 +47,12 @@ const SEAMS: &str = "no one angle reaches all of the map, and the determinant's 
 pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     check_points(options.points)?;
     problem.validate()?;
+    let [columns, rows] = options.points;
+    problem.memory().admit(
+        POINT_BYTES * (columns * rows) as f64,
+        || format!("{columns} × {rows} points"),
+        "give fewer",
+    )?;
     problem.require_mirror("map")?;
     options.search.validate(&problem.model)?;
     let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;

@@ -11,7 +11,7 @@ use crate::response::planner::Planner;
 use crate::response::poles::Poles;
 use crate::response::setup::{Deformation, Setup};
 use crate::response::translation::{self, Translation};
-use crate::response::tuning::{RESPONSE_BYTES, ROUGH_SLOPE, USUAL_SLOPE};
+use crate::response::tuning::{RESPONSE_SHARE, ROUGH_SLOPE, USUAL_SLOPE};
 use crate::{Problem, Result};
 
 // These were set by trial on the bundled maps. They decide the cost, and each patch measures its own error.
@@ -27,7 +27,7 @@ const SLOWEST_RANGE: [f64; 2] = [1e-4, 0.01];
 /// The same at most, where there is a gap.
 const GAP_NEARNESS: f64 = 2e-3;
 /// The memory of a first try. A patch, its check and the real axis are worked on at once.
-const PATCH_BYTES: f64 = 0.3 * RESPONSE_BYTES;
+const PATCH_SHARE: f64 = 0.3 * RESPONSE_SHARE;
 
 /// The choices behind one response.
 #[derive(Clone)]
@@ -43,7 +43,11 @@ impl Sheet {
         let accuracy = if method.converges() { accuracy } else { accuracy.max(ROUGH) };
         let setup = Setup::new(problem, accuracy, slowest(problem, region)).uncorrected(problem);
         // A basis that does not converge cancels many digits, and gets the room of the check too.
-        let room = if method.converges() { PATCH_BYTES } else { 2.0 * PATCH_BYTES };
+        let room = if method.converges() {
+            problem.memory().share(PATCH_SHARE)
+        } else {
+            2.0 * problem.memory().share(PATCH_SHARE)
+        };
         let setup = method.fitted(problem, setup, by, Purpose::Region).within(problem, room);
         Self { setup, tolerance: MERGING * accuracy.min(ROUGH) }
     }
@@ -64,13 +68,17 @@ impl Sheet {
         };
         // A filtered sum is analytic only to the error of its filter.
         let floor = setup.filtering.map_or(0.0, |filtering| (-filtering.sharpness).exp());
-        Self { setup: setup.within(problem, PATCH_BYTES), tolerance: floor.max(MERGING * accuracy.min(ROUGH)) }
+        Self {
+            setup: setup.within(problem, problem.memory().share(PATCH_SHARE)),
+            tolerance: floor.max(MERGING * accuracy.min(ROUGH)),
+        }
     }
 
     /// The same with a finer grid, if it is continued and fits in memory. A plain sum is as fine as will fit.
     pub fn finer(&self, problem: &Problem) -> Option<Self> {
         let setup = self.setup.finer(FINER);
-        (setup.is_continued() && setup.bytes(problem) < RESPONSE_BYTES).then_some(Self { setup, ..*self })
+        (setup.is_continued() && setup.bytes(problem) < problem.memory().share(RESPONSE_SHARE))
+            .then_some(Self { setup, ..*self })
     }
 
     /// A coarser response to compare with. Only in the `same_basis` does it have the same determinant.

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 
 use crate::basis::Basis;
 use crate::error::positive;
+use crate::model::table::Purpose;
 use crate::model::{Model, Table};
 use crate::numerics::scalar::Scalar;
 use crate::{Error, Result};
@@ -71,7 +72,9 @@ impl Profile {
     /// It is interpolated through the six nearest rows, continued to the centre by a parabola, and continued outwards
     /// by the power law of its last rows.
     pub fn table(table: &Table) -> Result<Self> {
-        Tabulated::new(table.radii(), table.values()).map(Shape::Table).map(Self::new)
+        let table = table.serving(Purpose::Potential, "profile.file")?;
+        let rows = Tabulated::new(table.radii(), table.values()).map_err(|why| table.with_columns_named(why))?;
+        Ok(Self::new(Shape::Table(rows.with_notes(table.notes()))))
     }
 
     /// The profile used when none is given, with lengths in step with the model's: the Plummer difference with
@@ -122,7 +125,7 @@ impl Profile {
 
     /// What a user should know about how the profile was made.
     pub fn notes(&self) -> Vec<String> {
-        if let Shape::Table(table) = &self.shape { vec![table.describe()] } else { Vec::new() }
+        if let Shape::Table(table) = &self.shape { table.notes() } else { Vec::new() }
     }
 
     /// The coefficients c in ψ ≈ Σ c_α Φ^α, for a `basis` whose scale is in the profile's unit of length.

@@ -22,6 +22,8 @@ pub(super) struct Tabulated {
     power: f64,
     /// The points (x, ψ/x^p), with x = r_last/r, through which ψ is continued outwards.
     outer: Vec<(f64, f64)>,
+    /// On how its file was read.
+    notes: Vec<String>,
 }
 
 /// The polynomial through `points`, at x.
@@ -75,7 +77,12 @@ impl Tabulated {
             inner: spread(rows()),
             power,
             outer: end[..used].iter().map(|&(r, value)| (last / r, value * (r / last).powf(power))).collect(),
+            notes: Vec::new(),
         })
+    }
+
+    pub fn with_notes(self, notes: &[String]) -> Self {
+        Self { notes: notes.to_vec(), ..self }
     }
 
     pub fn rows(&self) -> usize {
@@ -128,7 +135,7 @@ impl Tabulated {
         Self::new(&halve(&self.radii), &halve(&self.values)).ok()
     }
 
-    pub fn describe(&self) -> String {
+    pub fn notes(&self) -> Vec<String> {
         let inner = match self.radii[0] {
             0.0 => String::new(),
             first => format!("by a parabola within r = {first}, and "),
@@ -138,6 +145,8 @@ impl Tabulated {
             0.0 => "falls at once to zero".to_owned(),
             _ => format!("tends to {amplitude:.6e} / r^{}", (power * 1e3).round() / 1e3),
         };
-        format!("the profile's table is continued {inner}beyond r = {} by a tail that {outer}", self.last())
+        let continued =
+            format!("the profile's table is continued {inner}beyond r = {} by a tail that {outer}", self.last());
+        [&[continued], &self.notes[..]].concat()
     }
 }

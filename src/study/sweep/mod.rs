@@ -10,11 +10,13 @@ mod zero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex64;
-use rayon::iter::{ParallelBridge, ParallelIterator};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::error::positive;
 use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached, Verdict};
+use crate::response::setup::Setup;
+use crate::response::tuning::HELD_BESIDE;
 use crate::{Error, Monitor, Problem, Result};
 use threshold::{Solver, grows_further_out};
 pub use threshold::{Threshold, Transition};
@@ -215,11 +217,30 @@ fn solve_all(options: &SweepOptions, follows: bool, setup: &Pose<'_>, find: &Fin
         }
         return Ok(outcomes);
     }
-    // The bridge hands out one point at a time, so few are half done if the sweep is interrupted.
-    let solved = values.iter().enumerate().par_bridge().map(|(index, value)| Ok((index, solve(*value, &[])?)));
-    let mut solved = solved.collect::<Result<Vec<_>>>()?;
+    // Each worker takes one point at a time, so few are half done if the sweep is interrupted.
+    let next = AtomicUsize::new(0);
+    let work = |_| {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&i| i < values.len());
+        let solved = indices.map(|index| Ok((index, solve(values[index], &[])?))).collect::<Result<Vec<_>>>();
+        solved.inspect_err(|_| next.store(values.len(), Ordering::Relaxed))
+    };
+    let workers = (0..points_at_once(values, setup)).into_par_iter().with_max_len(1);
+    let mut solved: Vec<_> = workers.map(work).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     solved.sort_by_key(|(index, _)| *index);
     Ok(solved.into_iter().map(|(_, outcome)| outcome).collect())
+}
+
+/// How many searches fit side by side in the limit on memory, by the two ends of the sweep.
+fn points_at_once(values: &[f64], setup: &Pose<'_>) -> usize {
+    let ends = [f64::min, f64::max].map(|end| values.iter().copied().reduce(end).and_then(|value| setup(value).ok()));
+    let fitting = |(problem, search): &(Problem, Search)| {
+        let (memory, central) = (problem.memory(), problem.model.system().central_frequency());
+        // Only what is pinned can take a search beyond its budget.
+        let is_pinned = problem.is_truncated() && problem.validate().is_ok() && search.validate(&problem.model).is_ok();
+        let pinned = is_pinned.then(|| HELD_BESIDE * Setup::new(problem, search.tolerance, central).bytes(problem));
+        (memory.room() / memory.share(1.0).max(pinned.unwrap_or(0.0))) as usize
+    };
+    ends.iter().flatten().map(fitting).min().unwrap_or(1).clamp(1, rayon::current_num_threads())
 }
 
 /// The mode that a search from a guess found, unless it is the translation.

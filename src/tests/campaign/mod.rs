@@ -24,9 +24,12 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
         while let Some(seed) = next() {
             let case = Case::new(seed, folder);
             let trial = Trial::new(&case);
-            let Trial { verdicts, ratios, route, seconds, faults, shortfalls } = &trial;
+            let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested } = &trial;
             let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
-            println!("{seed} {}: {verdicts:?}, ratios {ratios:.2?}, {route}, {seconds:.1?} s | {remarks}", case.family);
+            println!(
+                "{seed} {}: {verdicts:?}, ratios {ratios:.2?} and {untested} untested, {route}, {seconds:.1?} s | {remarks}",
+                case.family
+            );
             done.lock().unwrap().push((case.family, trial));
         }
     };
@@ -45,7 +48,7 @@ fn conclude(trials: &[(&'static str, Trial)]) {
     let all: Vec<&Trial> = trials.iter().map(|(_, trial)| trial).collect();
     let ratios = |trials: &[&Trial]| -> Vec<f64> { trials.iter().flat_map(|trial| trial.ratios.clone()).collect() };
     println!(
-        "| Family | Models | Unstable | Stable | Fell short | By theorem | By plain sum | Faults | Error bars | Failed | Worst |"
+        "| Family | Models | Unstable | Stable | Fell short | By theorem | By plain sum | Faults | Error bars | Failed | Worst | Untested |"
     );
     for (family, trials) in families.iter().chain([(&"all", &all)]) {
         let count = |test: &dyn Fn(&Trial) -> bool| trials.iter().filter(|trial| test(trial)).count();
@@ -56,9 +59,10 @@ fn conclude(trials: &[(&'static str, Trial)]) {
         let ratios = ratios(trials);
         let (failed, worst) = (ratios.iter().filter(|&&x| x > 1.0).count(), ratios.iter().copied().fold(0.0, f64::max));
         println!(
-            "| {family} | {} | {unstable} | {stable} | {short} | {theorem} | {plain} | {faults} | {} | {failed} | {worst:.2} |",
+            "| {family} | {} | {unstable} | {stable} | {short} | {theorem} | {plain} | {faults} | {} | {failed} | {worst:.2} | {} |",
             trials.len(),
-            ratios.len()
+            ratios.len(),
+            trials.iter().map(|trial| trial.untested).sum::<usize>()
         );
     }
     let faults: Vec<&String> = all.iter().flat_map(|trial| &trial.faults).collect();

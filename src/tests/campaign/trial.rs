@@ -6,11 +6,14 @@ use num_complex::Complex64;
 
 use super::case::Case;
 use super::census::Census;
-use crate::modes::{Mode, ModeKind, Modes, Region, Search, Verdict, find};
-use crate::{Config, Problem, Result};
+use crate::modes::{Mode, ModeKind, Modes, Region, Rejected, Search, Verdict, find};
+use crate::{Code, Config, Problem, Result};
 
 /// The census keeps this share of a root's size inside the border of a search, and a root that near may be on either side.
 const CLEARANCE: f64 = 0.1;
+
+/// A rough root is this close to its mode, as a share of its size. It is the accuracy of a coarse response.
+const SAME_ROOT: f64 = 1e-3;
 
 /// How one case went.
 #[derive(Default)]
@@ -21,6 +24,8 @@ pub struct Trial {
     /// For each mode of the loose run, its distance from the tight run's over the larger stated error. That is its own,
     /// unless the tight run fell short.
     pub ratios: Vec<f64>,
+    /// The modes of the loose run for which the tight one has a root that it cannot settle, so that their bars go untested.
+    pub untested: usize,
     /// Which second route gave a count.
     pub route: &'static str,
     /// A false verdict, a false mode, a missed mode or an error.
@@ -65,10 +70,17 @@ impl Trial {
     /// Each mode of the loose run must be one of the tight run, and no count may miss a mode of the other run.
     fn compare(&mut self, loose: &Run, tight: &Run) -> Result<()> {
         for mode in loose.moving() {
-            let mut twin = tight.twin(mode).cloned();
+            // In a sequence of slow modes, the nearest may be the twin of another.
+            let mut twin = tight.twin(mode).filter(|twin| loose.twin(twin) == Some(mode)).cloned();
             if twin.is_none() {
                 let found = find(&tight.problem, &Search::near(mode.omega).with_tolerance(tight.search.tolerance))?;
+                let is_near = |root: &Rejected| (root.omega - mode.omega).norm() < SAME_ROOT * mode.omega.norm();
+                if found.rejected.iter().any(|root| root.code == Code::Unsettled && is_near(root)) {
+                    self.untested += 1;
+                    continue;
+                }
                 twin = Run { problem: tight.problem.clone(), search: tight.search.clone(), found }.twin(mode).cloned();
+                twin = twin.filter(|twin| loose.twin(twin) == Some(mode));
             }
             match twin {
                 Some(twin) => self.ratios.push(distance(&twin, mode) / mode.error.max(twin.error)),
