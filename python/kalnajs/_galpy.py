@@ -146,7 +146,7 @@ class _Source:
     def check_symmetry(self) -> None:
         """Refuses a potential that differs between directions or between times."""
         changing = refusal("potential", "it changes with time; give a static one")
-        if any(type(item).__name__ in _CHANGING or _varies(item) for item in self.all):
+        if any(type(item).__name__.endswith(_CHANGING) or _varies(item) for item in self.all):
             raise changing
         for r in np.geomspace(1e-4, 1e2, 7):
             here = self.potential(r)
@@ -189,5 +189,5 @@ class _Source:
 
 def _varies(item: Any) -> bool:
     """Whether `item` wraps a potential in a function of time that is not constant."""
-    wraps = type(item).__name__ == "TimeDependentAmplitudeWrapperPotential"
+    wraps = type(item).__name__.endswith("TimeDependentAmplitudeWrapperPotential")
     return wraps and any(item._A(t) != item._A(0.0) for t in _TIMES)

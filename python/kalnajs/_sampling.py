@@ -87,9 +87,9 @@ def sampling_radii(density: Density) -> Reals:
         raise refusal("density", f"it is {cause} beyond r = {edge:.6g}; return 0 beyond an edge, or, {_WITHIN_RANGE}")
     if beyond > 0:
         return np.geomspace(inner, edge, _ROWS)
-    # A finite model needs rows close to its edge, and one beyond to show that it ends.
+    # A finite model needs rows close to its edge, and some beyond to show that it ends. One alone could be a stray.
     x = np.geomspace(inner / edge, 300, _ROWS)
-    return np.append(edge * x / (1 + x), 1.02 * edge)
+    return np.append(edge * x / (1 + x), [1.02 * edge, 1.04 * edge])
 
 
 def _probe(density: Density, r: float) -> float:

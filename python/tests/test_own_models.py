@@ -152,7 +152,7 @@ def test_a_model_without_units_has_no_physical_frequencies(isochrone_modes):
 
 
 def assert_same_circular_speed(model, potential, rtol):
-    theirs = [gp.vcirc(potential, r, use_physical=False) for r in RADII]
+    theirs = [potential.vcirc(r, use_physical=False) for r in RADII]
     assert_allclose(np.sqrt(model.enclosed_mass(RADII) / RADII), theirs, rtol=rtol)
 
 
