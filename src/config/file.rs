@@ -14,8 +14,8 @@ use crate::{Error, Result, text};
 
 /// A config has at most five lists of a table's length, and room for the short ones.
 const MOST_VALUES: usize = 5 * MOST_ROWS + MOST_ROWS / 2;
-/// The most marks that the parser makes a token of, for each value: a comma, a point and the space before it.
-const MARKS_PER_VALUE: usize = 3;
+/// The most marks that the parser makes a token of, for each value: a comma, a point, a new line and an indent.
+const MARKS_PER_VALUE: usize = 4;
 
 /// Of a result, which may be far larger than a config, only this is kept.
 #[derive(Deserialize)]
@@ -26,7 +26,9 @@ struct Saved {
 /// Refuses `text` if parsing it would take gigabytes. Errors blame `key`.
 pub(super) fn check_length(text: &str, key: &str) -> Result<()> {
     let values = text.bytes().filter(|byte| b",=[{".contains(byte)).count();
-    let marks = values + text.bytes().filter(|byte| b".\n".contains(byte)).count();
+    let is_mark =
+        |pair: &&[u8]| b".\n]}#\"'".contains(&pair[0]) || (b" \t".contains(&pair[0]) && !b" \t".contains(&pair[1]));
+    let marks = values + text.as_bytes().windows(2).filter(is_mark).count();
     if values <= MOST_VALUES && marks <= MARKS_PER_VALUE * MOST_VALUES {
         return Ok(());
     }

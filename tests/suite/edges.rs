@@ -24,6 +24,11 @@ fn tabulated(radii: &[f64], write: impl Fn(f64) -> String, density: impl Fn(f64)
     build(ModelKind::Table, |spec| spec.table = Some(table))
 }
 
+fn first_mode(model: Model) -> Option<Mode> {
+    let found = modes::find(&Problem::new(model, 0), &Search::region([2.0, 2.7], [0.0, 0.0]).with_tolerance(1e-5));
+    found.unwrap().modes.into_iter().find(|mode| mode.kind == ModeKind::Oscillating)
+}
+
 #[test]
 fn the_stored_king_models_keep_their_real_mode() {
     for name in ["edges/king", "edges/king-log", "edges/king-to-0.95"] {
@@ -69,10 +74,6 @@ fn a_cutoff_gives_a_halo_a_finite_mass() {
 
 #[test]
 fn an_edge_survives_any_rounding_and_any_number_of_rows() {
-    let first_mode = |model: Model| {
-        let found = modes::find(&Problem::new(model, 0), &Search::region([2.0, 2.7], [0.0, 0.0]).with_tolerance(1e-5));
-        found.unwrap().modes.into_iter().find(|mode| mode.kind == ModeKind::Oscillating)
-    };
     let writers: [fn(f64) -> String; 4] =
         [|x| format!("{x:.4}"), |x| format!("{x:.7}"), |x| format!("{x:.3e}"), |x| format!("{:.9e}", x.max(1e-99))];
     let grids = [
@@ -96,6 +97,25 @@ fn an_edge_survives_any_rounding_and_any_number_of_rows() {
                 "{case}: {mode:?}"
             );
         }
+    }
+}
+
+#[test]
+fn a_few_rows_in_each_decade_still_show_an_edge() {
+    for radii in [logarithmic(1e-3, 0.94, 22), logarithmic(1e-3, 1.4, 17), logarithmic(1e-3, 1.4, 25)] {
+        let [concentrated, shallow] = [5.0, 0.5].map(|w0| build(ModelKind::King, |spec| spec.w0 = Some(w0)).unwrap());
+        let model = |king: &Model| tabulated(&radii, |x| format!("{x:.9e}"), |r| king.density(r)).unwrap();
+        assert!(model(&concentrated).equilibrium().structure().radius.is_some(), "{} rows", radii.len());
+        let [own, exact] = [model(&shallow), shallow].map(|model| first_mode(model).unwrap());
+        assert!((own.omega - exact.omega).norm() < own.error, "{} rows: {own:?}", radii.len());
+    }
+}
+
+#[test]
+fn an_edge_too_sharp_for_an_equilibrium_is_refused_and_not_smoothed_over() {
+    for (power, last) in [(0.8, 1.1), (1.3, 1.1), (1.3, 0.98)] {
+        let model = tabulated(&linear(last, 100), |x| format!("{x:.7e}"), |r| (1.0 - r * r).max(0.0).powf(power));
+        assert_refused(model, &[&format!("ends as (R − r)^{power}"), "taper it"]);
     }
 }
 

@@ -161,10 +161,9 @@ fn stated_errors_are_propagated() {
         let model = tabulated(Table::with_errors(radii.clone(), densities, errors).unwrap(), Some(0.9)).unwrap();
         search(model, 2, Some(truth.mode.omega)).modes[0].error
     };
-    // Exact rows with errors of 1 % get the bar of rows that scatter by as much.
-    let [_, actual, stated] = summary(&truth.errors(Noise::Gaussian(0.01), 7));
-    let ratio = error(0.01) / (actual * stated);
-    assert!((0.7..1.4).contains(&ratio) && error(0.001) < 0.2 * error(0.01), "{ratio}");
+    // Exact rows with errors of 1 % get a bar that suits rows that scatter by as much.
+    let ratio = error(0.01) / summary(&truth.errors(Noise::Gaussian(0.01), 20))[1];
+    assert!((2.0..6.0).contains(&ratio) && error(0.001) < 0.2 * error(0.01), "{ratio}");
 }
 
 /// Prints the table of docs/validation.md.

@@ -110,7 +110,7 @@ fn not_a_number(line: usize, cell: &str) -> Fault {
 
 /// Whether a line is only drawn, as `-----` or `|===|===|`.
 fn is_rule(line: &str) -> bool {
-    line.chars().all(|c| "-=_*+|:~ \t".contains(c)) && line.matches(['-', '=', '_', '*', '~']).count() >= 3
+    line.chars().all(|c| "-=_*+|:~` \t".contains(c)) && line.matches(['-', '=', '_', '*', '~', '`']).count() >= 3
 }
 
 /// The cells of one line, with decimal commas made points, and the number of empty ones that were left off its end.

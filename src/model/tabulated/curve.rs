@@ -46,6 +46,9 @@ impl Variable {
     }
 }
 
+/// The least power of an edge. Under 3/2, F would not vanish there.
+pub(super) const LEAST_POWER: f64 = 1.52;
+
 /// The factor (1 − r²/R²)^n in the density of a finite model.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Edge {

@@ -1,5 +1,6 @@
 //! Whether the last rows of a precise table show an edge, and roughly where.
 
+use super::curve::{Edge, LEAST_POWER};
 use super::samples::Samples;
 use super::trial::{POWERS, Trial};
 use crate::numerics::spline::Splines;
@@ -36,6 +37,20 @@ fn end_slope(samples: &Samples) -> f64 {
     (last.log - before.log) / (last.radius / before.radius).ln()
 }
 
+pub(super) fn is_steep(samples: &Samples) -> bool {
+    end_slope(samples) < STEEP[0]
+}
+
+pub(super) fn plunges(samples: &Samples) -> bool {
+    end_slope(samples) < STEEP[1]
+}
+
+/// Outer radii from the furthest to a millionth of that distance beyond the last row.
+pub(super) fn radii_to_try(samples: &Samples) -> impl Iterator<Item = f64> {
+    let (last, furthest) = (samples.last().radius, furthest(samples));
+    (0..56).map(move |i| last + (furthest - last) * (-0.25 * f64::from(i)).exp())
+}
+
 /// The outer radius, if the density ends as it does at an edge.
 pub(super) fn outer_radius(samples: &Samples) -> Option<f64> {
     let (rows, last, slope, ended) =
@@ -57,21 +72,23 @@ pub(super) fn outer_radius(samples: &Samples) -> Option<f64> {
     let best = |trials: &mut dyn Iterator<Item = Trial>| trials.min_by(|a, b| score(a).total_cmp(&score(b)));
 
     let scanned = |terms: usize| {
-        let radii = (0..60).map(|i| last + (furthest - last) * (-0.25 * f64::from(i)).exp());
-        let trials = radii.map(|radius| trial(terms, Some(radius))).filter(Trial::has_edge);
+        let trials = radii_to_try(samples).map(|radius| trial(terms, Some(radius))).filter(Trial::has_edge);
         Some(trials.min_by(|a, b| a.misfit.total_cmp(&b.misfit))?.with_best_edge(&outer, &sites, furthest))
     };
     let terms = MOST_TERMS.min(count.saturating_sub(4));
-    let found = best(&mut (2..=terms).filter_map(scanned).filter(Trial::has_edge))?;
-    let halo = best(&mut (2..=terms + 2).map(|terms| trial(terms, None)))?;
+    let found = best(&mut (2..=terms).filter_map(scanned).filter(Trial::has_edge));
+    if ended && slope < STEEP[0] {
+        // The rows may be too sparse for this look, and the fit to all of them will decide.
+        return Some(found.and_then(|own| own.edge).map_or(0.5 * (last + furthest), |edge| edge.radius));
+    }
+    let (found, halo) = (found?, best(&mut (2..=terms + 2).map(|terms| trial(terms, None)))?);
     let radius = found.edge?.radius;
     // The more a table looks finite, the less proof is asked for. A unit of the score is a factor e in the misfit.
-    let handicap = if ended {
-        1.0
-    } else if slope < STEEP[1] {
-        0.0
-    } else {
-        -1.0
-    };
-    (score(&found) < score(&halo) + handicap && (ended || radius < furthest)).then_some(radius)
+    let handicap = f64::from(ended) - f64::from(!ended && slope >= STEEP[1]);
+    (score(&found) < score(&halo) + handicap && (ended || radius < furthest.min(FURTHEST * last))).then_some(radius)
+}
+
+/// Whether an `edge` that was fitted to all the `samples` could be that of an equilibrium, and is near enough to be seen.
+pub(super) fn is_plausible(edge: Edge, samples: &Samples) -> bool {
+    edge.power > LEAST_POWER && (ends_in_true_zeros(samples) || edge.radius < FURTHEST * samples.last().radius)
 }

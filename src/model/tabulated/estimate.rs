@@ -30,6 +30,9 @@ const NOISY: f64 = 5e-5;
 const ROUNDING_ALONE: f64 = 1.3;
 /// Residuals this many times the rounding are a scatter with a law of its own.
 const UNEXPLAINED: f64 = 3.0;
+/// What a law misses of sparse rows is no noise, and counts as correlated by this much. That doubles the error, which was
+/// up to 1.6 times too small for King models of 17 to 35 rows.
+const MISFIT_CORRELATION: f64 = 0.6;
 /// Errors this many times the scatter are not those of independent rows.
 const TOO_SMOOTH: f64 = 30.0;
 /// An error bar is this many standard deviations of the fit.
@@ -105,11 +108,16 @@ impl Estimate {
         }
         let is_rounding = is_plain && fits.first().is_some_and(|fit| fit.excess() < ROUNDING_ALONE);
         let spline = || Self::of_splines(fits.clone(), differenced, demands);
-        let mut estimate = match (noise <= NOISY || is_rounding).then(spline) {
+        let guesses = fits.first().is_some_and(Fit::guesses_the_edge);
+        let mut estimate = match ((noise <= NOISY || is_rounding) && !guesses).then(spline) {
             Some(estimate) if noise <= NOISY => estimate,
             Some(Ok(estimate)) if !estimate.solution.has_bump() && estimate.solution.allows(demands) => Ok(estimate),
             _ => match Noisy::new(&samples, counts) {
                 None => spline(),
+                Some(mut noisy) if guesses => {
+                    noisy.correlation = noisy.correlation.max(MISFIT_CORRELATION);
+                    Self::of_trends(noisy, &samples, demands).or_else(|_| spline())
+                }
                 Some(noisy) if noisy.correlation == 0.0 => Self::of_trends(noisy, &samples, demands),
                 // No smooth law follows these rows, so they have a feature of their own or their noise is correlated.
                 Some(noisy) => match spline() {
@@ -139,9 +147,12 @@ impl Estimate {
         let (Curve { edge, span, .. }, samples) = (solution.density.curve.clone(), &fit.samples);
         let reach = edge.map_or(f64::INFINITY, |edge| edge.radius - SOONER * (edge.radius - samples.last().radius));
         let fewer = samples.select(|i| samples.rows[i].radius <= reach || i < FEWEST).halved();
-        let Some(Ok(coarse)) = fit.refit(&fewer).map(|fit| Solution::new(fit.curve(), SOONER, demands)) else {
+        // Half of a sparse table may be too few rows.
+        let thinned = samples.select(|i| i % 4 != 1 || i + 1 == samples.rows.len());
+        let refit = |rows: &Samples| Solution::new(fit.refit(rows)?.curve(), SOONER, demands).ok();
+        let Some(coarse) = refit(&fewer).or_else(|| refit(&thinned)) else {
             return refuse(
-                "every other row gives no model, so the error cannot be judged; give more rows, further out",
+                "fewer of the rows give no model, so the error cannot be judged; give more rows, further out",
             );
         };
         let mut notes =
@@ -194,7 +205,7 @@ impl Estimate {
             .unwrap_or(sound);
         let (trend, near) = (trends[chosen].clone(), trends[chosen].score + ODDS[0]);
         let doubtful_bump = first(near, &|_, own| own.has_bump()).is_some();
-        let kind = |trend: &Trend| (trend.family.middle, trend.family.finite);
+        let kind = |trend: &Trend| (trend.family.middle, trend.family.end);
         let other = first(near, &|i, _| kind(&trends[i]) != kind(&trend));
         let mut take = |i: usize| solutions[i].take().unwrap_or_else(|| refuse("no smooth law fits the rows"));
         let solution = take(chosen)?;

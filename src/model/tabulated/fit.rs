@@ -3,7 +3,7 @@
 //! F′ takes two and a half derivatives of ρ, so a curve through every rounded value would give noise.
 
 use super::curve::{CORE_DROP, Curve, Edge, Variable};
-use super::edge::{ends_in_true_zeros, furthest, outer_radius};
+use super::edge::{ends_in_true_zeros, furthest, is_plausible, is_steep, outer_radius, plunges, radii_to_try};
 use super::samples::{Sample, Samples};
 use super::trial::{Change, Trial};
 use crate::numerics::quadrature::gauss;
@@ -12,6 +12,13 @@ use crate::numerics::spline::Splines;
 const MOST_SPLINES: usize = 200;
 /// The knots and the outer radius are chosen in turn, this many times.
 const EDGE_ROUNDS: usize = 3;
+/// A halo is preferred to an edge if its score is under the edge's plus this: as a rule, and if the edge is
+/// plausible and shows in the last rows alone.
+const HALO_MARGINS: [f64; 2] = [0.5, -1.0];
+/// In a table of no more rows than this the last few say little of the edge, so its radius is scanned with all of them.
+const SPARSE: usize = 40;
+/// With fewer rows than this beyond half of the last radius, a spline misplaces the edge of a King model by several per cent.
+const FEWEST_AT_EDGE: usize = 5;
 /// The most rounds in which averages over shells are turned into values at their middles. Each gains a digit or so.
 const UNBINNING_ROUNDS: usize = 12;
 /// The fits to random errors that judge where the curvature is sound.
@@ -52,9 +59,7 @@ fn best_trial(samples: &Samples, variable: Variable, radius: Option<f64>) -> Opt
         let trial = Trial::new(samples, &sites, splines, radius);
         let finished = trial.misfit <= 1.0;
         let sound = trial.coefficients.iter().all(|c| c.is_finite());
-        // With nearly as many splines as rows, any power fits an edge.
-        let rank = |trial: &Trial| (!trial.has_edge(), trial.score(rows));
-        if sound && best.as_ref().is_none_or(|best| rank(&trial) < rank(best)) {
+        if sound && best.as_ref().is_none_or(|best| trial.beats(best, rows)) {
             best = Some(trial);
         }
         if finished {
@@ -67,8 +72,21 @@ fn best_trial(samples: &Samples, variable: Variable, radius: Option<f64>) -> Opt
 impl Fit {
     /// A fit in each variable that suits the rows, the simplest first.
     pub(super) fn candidates(samples: &Samples) -> Vec<Self> {
-        let radius = outer_radius(samples);
-        let samples = &if radius.is_some() { samples.clone() } else { samples.of_a_halo() };
+        let seen = outer_radius(samples);
+        let radius = seen.or_else(|| plunges(samples).then(|| 0.5 * (samples.last().radius + furthest(samples))));
+        let finite = radius.map(|radius| Self::ending(samples, Some(radius))).unwrap_or_default();
+        if let Some(best) = finite.first() {
+            let is_sound = seen.is_some() && best.trial.edge.is_some_and(|edge| is_plausible(edge, samples));
+            let bar = best.score + HALO_MARGINS[usize::from(is_sound)];
+            if Self::ending(samples, None).first().is_none_or(|halo| halo.score > bar) {
+                return finite;
+            }
+        }
+        Self::ending(&samples.of_a_halo(), None)
+    }
+
+    /// The candidates with an edge near this `radius`, or with none.
+    fn ending(samples: &Samples, radius: Option<f64>) -> Vec<Self> {
         let (rows, first) = (&samples.rows, samples.rows[0]);
         let core = rows.iter().find(|row| row.log < first.log - CORE_DROP).unwrap_or(&samples.last()).radius;
         let doubled = rows[rows.partition_point(|row| row.radius < 2.0 * first.radius).clamp(1, rows.len() - 1)];
@@ -117,7 +135,9 @@ impl Fit {
     }
 
     fn at_points(samples: Samples, variable: Variable, radius: Option<f64>) -> Option<Self> {
-        let mut trial = best_trial(&samples, variable, radius)?;
+        let others = radii_to_try(&samples).filter(|_| radius.is_some() && samples.rows.len() <= SPARSE).map(Some);
+        let trials = others.chain([radius]).filter_map(|radius| best_trial(&samples, variable, radius));
+        let mut trial = trials.reduce(|best, next| if next.beats(&best, samples.rows.len()) { next } else { best })?;
         for round in (1..=EDGE_ROUNDS).filter(|_| radius.is_some()) {
             trial = trial.with_best_edge(&samples, &sites(&samples, variable), furthest(&samples));
             if round < EDGE_ROUNDS {
@@ -134,6 +154,14 @@ impl Fit {
         let handicap = 1.0 + trial.splines.size() as f64 * (rows as f64).ln() / rows as f64;
         let score = trial.score(rows) + if matches!(variable, Variable::Core(_)) { 0.0 } else { handicap };
         Some(Self { variable, scatter: trial.misfit.sqrt() * samples.typical(|row| row.error), score, trial, samples })
+    }
+
+    /// Whether the table is finite, but so sparse near its end that splines can stand in for any edge.
+    pub(super) fn guesses_the_edge(&self) -> bool {
+        let (samples, rows) = (&self.samples, &self.samples.rows);
+        let is_finite = self.trial.edge.is_some() || (ends_in_true_zeros(samples) && is_steep(samples));
+        let outer = rows.iter().filter(|row| row.radius > 0.5 * samples.last().radius).count();
+        is_finite && outer < FEWEST_AT_EDGE && 3 * self.trial.splines.size() > rows.len()
     }
 
     /// The scatter of the rows over their errors, or 1 if it is less.

@@ -3,7 +3,7 @@
 use super::edge::{ends_in_true_zeros, furthest};
 use super::samples::{Sample, Samples};
 use super::scatter::{Residual, Scatter};
-use super::trend::{Count, Family, Frame, Middle, Trend};
+use super::trend::{Count, End, Family, Frame, Middle, Trend};
 use crate::numerics::quadrature::gauss;
 
 /// The priors on the series that are tried, each with what it adds to a score. The second is the least that lets the
@@ -17,7 +17,8 @@ const ROUGHNESS: [([f64; 2], f64); 7] = [
     ([2.0, 0.5], 0.0),
     ([4.0, 0.65], 0.0),
 ];
-/// What is added to the score of a centre that is no smooth core, and of a halo in a table that ends in true zeros.
+/// What is added to the score of a centre that is no smooth core, and of an edge unless the table ends in true zeros, or
+/// of any other end if it does.
 const HANDICAPS: [f64; 2] = [2.0, 8.0];
 /// The least relative error of a row. A smaller one would be lost in the rounding of the likelihood.
 const LEAST_ERROR: f64 = 1e-6;
@@ -25,7 +26,7 @@ const LEAST_ERROR: f64 = 1e-6;
 const ROUNDS: usize = 2;
 /// A bin is not empty by chance beside one with this many particles. With under the second, it says little of the scatter.
 const FULL: [f64; 2] = [12.0, 3.0];
-/// An edge is tried if the last third of the fall in ln ρ is steeper than this.
+/// An edge and an exponential end are tried if the last third of the fall in ln ρ is steeper than this.
 const STEEP: f64 = -5.5;
 /// Residuals are not noise if each is like the next by this many standard deviations.
 const CORRELATED: f64 = 3.2;
@@ -82,15 +83,15 @@ impl Noisy {
         };
         let last = samples.last();
         let before = rows.iter().rfind(|row| row.log > last.log + (knee.log - last.log) / 3.0).unwrap_or(&knee);
-        let finite = samples.zeros.is_some() || last.log - before.log < STEEP * (last.radius / before.radius).ln();
+        let steep = samples.zeros.is_some() || last.log - before.log < STEEP * (last.radius / before.radius).ln();
         noisy.weigh(samples, &rows, known.unwrap_or_else(|| Scatter::of_neighbours(&rows)));
         for _ in (0..ROUNDS).filter(|_| known.is_none()) {
-            noisy.fit_all(finite);
+            noisy.fit_all(steep);
             let (residuals, freedom) = (noisy.residuals()?, noisy.trends[0].freedom);
             let scatter = Scatter::new(&residuals, freedom);
             noisy.weigh(samples, &rows, scatter);
         }
-        noisy.fit_all(finite);
+        noisy.fit_all(steep);
         noisy.judge()?;
         Some(noisy)
     }
@@ -101,22 +102,21 @@ impl Noisy {
             quantum: *quantum,
             nodes: nodes(row, binned),
         };
-        self.data.iter().chain(self.zero.iter().filter(|_| family.finite)).map(count).collect()
+        self.data.iter().chain(self.zero.iter().filter(|_| family.end == End::Edge)).map(count).collect()
     }
 
-    fn fit_all(&mut self, finite: bool) {
-        let mut trends = Vec::new();
-        for (middle, finite) in [Middle::Core, Middle::Peak, Middle::Cusp]
-            .into_iter()
-            .flat_map(|m| [(m, false), (m, true)])
-            .filter(|own| finite || !own.1)
-        {
-            let counts = self.counts(Family { middle, finite, roughness: [0.0; 2] }, self.binned);
-            let handicap =
-                HANDICAPS[0] * f64::from(middle != Middle::Core) + HANDICAPS[1] * f64::from(self.ended && !finite);
+    /// Unless the table is `steep`, it ends as a power law.
+    fn fit_all(&mut self, steep: bool) {
+        let (mut trends, ends) = (Vec::new(), [End::PowerLaw, End::Exponential, End::Edge]);
+        let kinds =
+            [Middle::Core, Middle::Peak, Middle::Cusp].into_iter().flat_map(|middle| ends.map(|end| (middle, end)));
+        for (middle, end) in kinds.filter(|kind| steep || kind.1 == End::PowerLaw) {
+            let counts = self.counts(Family { middle, end, roughness: [0.0; 2] }, self.binned);
+            let handicap = HANDICAPS[0] * f64::from(middle != Middle::Core)
+                + HANDICAPS[1] * f64::from(self.ended != (end == End::Edge));
             let mut smoother = None;
             for (roughness, cost) in ROUGHNESS {
-                let family = Family { middle, finite, roughness };
+                let family = Family { middle, end, roughness };
                 let start = smoother.as_ref().or(self.trends.iter().find(|trend| trend.family == family));
                 let Some(mut trend) = family.fit(self.frame, &counts, start) else { continue };
                 trend.score += handicap + cost;

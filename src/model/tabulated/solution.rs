@@ -1,6 +1,6 @@
 //! All that follows from one curve through a table, and whether it is an equilibrium.
 
-use super::curve::{CORE_DROP, Curve};
+use super::curve::{CORE_DROP, Curve, LEAST_POWER};
 use super::density::{Cutoff, Density};
 use super::eddington::{self, Distribution};
 use super::gravity::Gravity;
@@ -89,8 +89,8 @@ fn check_ends(density: &Density, anisotropic: bool) -> Result<()> {
             "the density falls only as r^−{outer:.2}, so an Osipkov–Merritt distribution function does not vanish \
              at Q = 0; give `cutoff_radius` or a density steeper than r^−3.55, or remove `anisotropy_radius`"
         )),
-        Some(edge) if !(1.52..50.0).contains(&edge.power) => refuse(format!(
-            "the density ends as (R − r)^{:.2} at R = {:.3e}, but an equilibrium needs a power from 1.52 to 50; \
+        Some(edge) if !(LEAST_POWER..50.0).contains(&edge.power) => refuse(format!(
+            "the density ends as (R − r)^{:.2} at R = {:.3e}, but an equilibrium needs a power from {LEAST_POWER} to 50; \
              taper it smoothly, or remove the rows of zero density to continue it as a power law",
             edge.power, edge.radius
         )),

@@ -1,15 +1,16 @@
 //! A smooth law for a noisy table: Zhao's double power law, times a short series that is held near zero.
 //!
 //! ```text
-//! ln ρ = a − γ t − δ x + Σ w_k T_k(2e^−x − 1) + n ln(1 − r²/R²),     t = ln(r/c),     x = ln(1 + e^αt)/α
+//! ln ρ = a − γ t − δ x + Σ w_k T_k(2e^−x − 1) + end,     t = ln(r/c),     x = ln(1 + e^αt)/α
 //! ```
 //!
-//! It tends to a power law at each end, with a slope that all the rows help to set. Each parameter has a Gaussian prior.
+//! The end is nothing, an exponential fall −A e^px, or the factor n ln(1 − r²/R²) of an edge. So the law has a plain form
+//! beyond the rows, which all of them help to set. Each parameter has a Gaussian prior.
 //! The rows enter as Poisson counts, which is exact for binned particles and unbiased for any other noise.
 
 use nalgebra::{SMatrix, SVector};
 
-use super::curve::{Curve, Edge, Variable, log_taper};
+use super::curve::{Curve, Edge, LEAST_POWER, Variable, log_taper};
 use crate::numerics::piecewise::{Piece, Piecewise};
 
 const LEVEL: usize = 0;
@@ -17,14 +18,15 @@ const CUSP: usize = 1;
 const FALL: usize = 2;
 const KNEE: usize = 3;
 const SHARPNESS: usize = 4;
+/// ln R and ln(n − [`LEAST_POWER`]); or the logarithms of the exponential fall at the last row, and of p.
 const EDGE: usize = 5;
 const POWER: usize = 6;
 const SERIES: usize = 7;
 const COUNT: usize = SERIES + 10;
-/// The least power of an edge. Under 3/2, F would not vanish there.
-const LEAST_POWER: f64 = 1.55;
 /// The curve reaches this factor beyond the rows, in pieces of this width and degree.
 const SAMPLING: (f64, f64, usize) = (30.0, 0.4, 11);
+/// An exponential end reaches only until ln ρ has fallen by this much more.
+const FADING: f64 = 10.0;
 const MOST_STEPS: usize = 80;
 
 type Vector = SVector<f64, COUNT>;
@@ -39,11 +41,18 @@ pub(super) enum Middle {
     Cusp,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum End {
+    PowerLaw,
+    Exponential,
+    Edge,
+}
+
 /// The choices that define one law.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Family {
     pub middle: Middle,
-    pub finite: bool,
+    pub end: End,
     /// The prior deviation of the first term of the series, and the ratio of that of each next term to the last.
     pub roughness: [f64; 2],
 }
@@ -80,8 +89,8 @@ pub(super) struct Trend {
     span: [f64; 2],
 }
 
-/// ln ρ without the edge's factor, and its gradient in the parameters.
-fn smooth_part(p: &Vector, r: f64) -> (f64, Vector) {
+/// ln ρ without the edge's factor, and its gradient in the parameters. An `exponential` end has this reference radius.
+fn smooth_part(p: &Vector, r: f64, exponential: Option<f64>) -> (f64, Vector) {
     let (t, sharpness) = (r.ln() - p[KNEE], p[SHARPNESS].exp());
     let small = (-sharpness * t.abs()).exp();
     let (x, slope) = (t.max(0.0) + small.ln_1p() / sharpness, if t > 0.0 { 1.0 } else { small } / (1.0 + small));
@@ -93,8 +102,15 @@ fn smooth_part(p: &Vector, r: f64) -> (f64, Vector) {
         (gradient[k], value, by_x) = (now[0], value + p[k] * now[0], by_x - 2.0 * v * p[k] * now[1]);
         (before, now) = (now, [2.0 * z * now[0] - before[0], 2.0 * (now[0] + z * now[1]) - before[1]]);
     }
+    let mut by_knee = p[CUSP];
+    if let Some(last) = exponential {
+        let (power, reach) = (p[POWER].exp(), x + p[KNEE] - last.ln());
+        let fall = (p[EDGE] + power * reach).exp();
+        (value, by_x, by_knee) = (value - fall, by_x - power * fall, by_knee - power * fall);
+        (gradient[EDGE], gradient[POWER]) = (-fall, -fall * power * reach);
+    }
     (gradient[LEVEL], gradient[CUSP], gradient[FALL]) = (1.0, -t, -x);
-    (gradient[KNEE], gradient[SHARPNESS]) = (p[CUSP] - by_x * slope, by_x * (t * slope - x));
+    (gradient[KNEE], gradient[SHARPNESS]) = (by_knee - by_x * slope, by_x * (t * slope - x));
     (value, gradient)
 }
 
@@ -114,7 +130,11 @@ impl Family {
         set(FALL, [4.0 - cusp[0], 4.0]);
         set(KNEE, [frame.knee.0.ln(), 2.0]);
         set(SHARPNESS, sharpness);
-        if self.finite {
+        if self.end == End::Exponential {
+            set(FALL, [2.0 - cusp[0], 2.0]);
+            set(EDGE, [2.0, 1.0]);
+            set(POWER, [0.0, 0.8]);
+        } else if self.end == End::Edge {
             let room = (frame.furthest / frame.span[1]).ln();
             set(EDGE, [frame.span[1].ln() + (0.6 * room).min(0.15), 0.5 * room]);
             set(POWER, [0.0, 1.0]);
@@ -124,14 +144,18 @@ impl Family {
     }
 
     fn edge(self, p: &Vector) -> Option<Edge> {
-        self.finite.then(|| Edge { radius: p[EDGE].exp(), power: LEAST_POWER + p[POWER].exp() })
+        (self.end == End::Edge).then(|| Edge { radius: p[EDGE].exp(), power: LEAST_POWER + p[POWER].exp() })
+    }
+
+    fn exponential(self, span: [f64; 2]) -> Option<f64> {
+        (self.end == End::Exponential).then_some(span[1])
     }
 
     /// The mean density over the `nodes`, and the gradient of its logarithm.
-    fn mean(self, p: &Vector, nodes: &[(f64, f64)]) -> (f64, Vector) {
+    fn mean(self, p: &Vector, span: [f64; 2], nodes: &[(f64, f64)]) -> (f64, Vector) {
         let (mut total, mut sum, edge) = (0.0, Vector::zeros(), self.edge(p));
         for &(r, weight) in nodes.iter().filter(|node| edge.is_none_or(|edge| node.0 < edge.radius)) {
-            let (mut log, mut gradient) = smooth_part(p, r);
+            let (mut log, mut gradient) = smooth_part(p, r, self.exponential(span));
             if let Some(Edge { radius, power }) = edge {
                 let taper = log_taper(r, radius);
                 log += power * taper;
@@ -146,10 +170,10 @@ impl Family {
     }
 
     /// Poisson's deviance, half its gradient, and Fisher's information.
-    fn deviance(self, p: &Vector, counts: &[Count]) -> (f64, Vector, Matrix) {
+    fn deviance(self, p: &Vector, span: [f64; 2], counts: &[Count]) -> (f64, Vector, Matrix) {
         let (mut deviance, mut slope, mut information) = (0.0, Vector::zeros(), Matrix::zeros());
         for Count { number, quantum, nodes } in counts {
-            let (density, gradient) = self.mean(p, nodes);
+            let (density, gradient) = self.mean(p, span, nodes);
             let expected = density / quantum;
             let excess = expected / number - 1.0;
             deviance += 2.0 * if *number > 0.0 { number * (excess - excess.ln_1p()) } else { expected };
@@ -167,7 +191,7 @@ impl Family {
         let parameters = |own: &Vector| mean + deviation.component_mul(own);
         // In units of the priors.
         let state = |own: Vector| {
-            let (deviance, slope, information) = self.deviance(&parameters(&own), counts);
+            let (deviance, slope, information) = self.deviance(&parameters(&own), frame.span, counts);
             let curvature = information.component_mul(&(deviation * deviation.transpose())) + Matrix::identity();
             (own, deviance + own.norm_squared(), deviation.component_mul(&slope) + own, curvature)
         };
@@ -201,7 +225,7 @@ impl Family {
 impl Trend {
     /// The mean density over the `nodes`.
     pub fn mean(&self, nodes: &[(f64, f64)]) -> f64 {
-        self.family.mean(&self.parameters, nodes).0
+        self.family.mean(&self.parameters, self.span, nodes).0
     }
 
     /// The independent ways in which the law may be off.
@@ -218,13 +242,15 @@ impl Trend {
             Middle::Core => (Variable::Core(p[KNEE].exp()), self.span[0]),
             _ => (Variable::Cusp, self.span[0] / beyond),
         };
-        let last = self.family.edge(p).map_or(beyond * self.span[1], |edge| edge.radius);
+        let exponential = self.family.exponential(self.span);
+        let faded = (1.0 + FADING / p[EDGE].exp()).powf((-p[POWER]).exp()).min(beyond);
+        let last = self.family.edge(p).map_or(self.span[1] * exponential.map_or(beyond, |_| faded), |edge| edge.radius);
         let start = if self.family.middle == Middle::Core { 0.0 } else { first.ln() };
         // A sharp knee needs short pieces.
         let (range, width) = (variable.at(last)[0] - start, width / (0.5 * p[SHARPNESS].exp()).clamp(1.0, 5.0));
         let count = (range / width).ceil().clamp(1.0, 1000.0);
         let log = |x: f64| {
-            let (value, gradient) = smooth_part(p, variable.radius(x));
+            let (value, gradient) = smooth_part(p, variable.radius(x), exponential);
             value + gradient.dot(&step)
         };
         let piece = |i: u32| {

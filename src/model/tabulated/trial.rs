@@ -4,12 +4,14 @@ use nalgebra::{Matrix2, Vector2};
 
 use std::ops::Range;
 
-use super::curve::{Edge, log_taper};
+use super::curve::{Edge, LEAST_POWER, log_taper};
 use super::samples::Samples;
 use crate::numerics::spline::Splines;
 
 /// The powers n in (R − r)^n that count as an edge. A Gaussian or an exponential tail asks for far larger ones.
-pub(super) const POWERS: Range<f64> = 1.0..14.0;
+pub(super) const POWERS: Range<f64> = 0.5..14.0;
+/// What is added to the score of an edge that no equilibrium has. Precise rows overcome it, and are then refused.
+const ODD_POWER: f64 = 3.0;
 /// The most steps towards the best outer radius, and the longest of them in ln(R − r) at the last row.
 const EDGE_STEPS: (usize, f64) = (12, 0.5);
 
@@ -78,7 +80,7 @@ impl Trial {
             let moved = (last + (radius - last) * step.exp()).min(furthest);
             let next = Self::new(samples, sites, self.splines.clone(), Some(moved));
             let gain = (self.misfit - next.misfit) * sites.len() as f64 / self.misfit.max(1.0);
-            if gain > 0.0 && (next.has_edge() || !self.has_edge()) {
+            if gain > 0.0 && !self.beats(&next, sites.len()) {
                 self = next;
             } else {
                 longest = 0.3 * step.abs();
@@ -93,6 +95,13 @@ impl Trial {
 
     pub fn has_edge(&self) -> bool {
         self.edge.is_some_and(|edge| POWERS.contains(&edge.power))
+    }
+
+    /// Whether it is the better fit to this many `rows`. With nearly as many splines, any power would fit an edge.
+    pub fn beats(&self, other: &Self, rows: usize) -> bool {
+        let is_odd = |own: &Self| own.edge.is_some_and(|edge| !(LEAST_POWER..POWERS.end).contains(&edge.power));
+        let cost = |own: &Self| own.score(rows) + ODD_POWER * f64::from(is_odd(own));
+        cost(self) < cost(other)
     }
 
     /// Lower is better: a generalised cross-validation score with the Bayesian penalty for each parameter.

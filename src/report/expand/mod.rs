@@ -30,7 +30,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         settings = settings.with_profile(config, &problem.model, problem.l)?;
     }
     let (table, shortfalls) = (table(&expansion), expansion.shortfalls.clone());
-    Ok(Report::new(expansion, settings, table, files).with_shortfalls(shortfalls))
+    Ok(Report::new(expansion, settings, table, files).with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
 }
 
 /// The truncations of one profile in one family at one scale, by increasing size, and their law.
