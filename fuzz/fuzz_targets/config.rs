@@ -7,7 +7,10 @@ use kalnajs::Config;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     // A config may name any file, and this would read it.
-    if ["file", "extends", "\\u", "\\x"].iter().any(|word| text.to_lowercase().replace(['-', '_', ' '], "").contains(word)) {
+    if ["file", "extends", "\\u", "\\x"]
+        .iter()
+        .any(|word| text.to_lowercase().replace(['-', '_', ' '], "").contains(word))
+    {
         return;
     }
     let path = std::env::temp_dir().join(format!("kalnajs-fuzz-{}.toml", std::process::id()));

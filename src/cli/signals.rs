@@ -10,8 +10,7 @@ pub(super) fn clean_up_on_interruption() {
     if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
         std::thread::spawn(move || {
             for signal in signals.forever() {
-                temporary::abandon_writing();
-                signal_hook::low_level::emulate_default_handler(signal).ok();
+                temporary::abandon_writing_then(|| signal_hook::low_level::emulate_default_handler(signal).ok());
             }
         });
     }

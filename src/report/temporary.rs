@@ -29,15 +29,22 @@ pub fn track() {
     OWNER.compare_exchange(0, std::process::id(), Relaxed, Relaxed).ok();
 }
 
-/// Removes the files that are being written, and makes any that would follow fail. The process must then end.
+/// Removes the files that are being written, if any are, and then makes all that would follow fail.
 pub fn abandon_writing() {
-    if let Some(open) = open() {
-        open.iter().for_each(|path| drop(fs::remove_file(path)));
-        OWNER.store(ENDING, Relaxed);
-    }
+    abandon_writing_then(|| ());
 }
 
-/// Does `work` in one piece: an interruption waits for it.
+/// The same, and no file is made until `end` returns.
+pub(crate) fn abandon_writing_then<T>(end: impl FnOnce() -> T) -> T {
+    let open = open();
+    for path in open.iter().flat_map(|open| open.iter()) {
+        fs::remove_file(path).ok();
+        OWNER.store(ENDING, Relaxed);
+    }
+    end()
+}
+
+/// Does `work` while no temporary file can be made or abandoned.
 pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     let _open = open();
     work()

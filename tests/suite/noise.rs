@@ -129,6 +129,16 @@ fn error_bars_cover_the_noise_and_are_not_idle() {
 }
 
 #[test]
+fn binned_particles_keep_the_edge_of_a_finite_model() {
+    let king = build(ModelKind::King, |spec| spec.w0 = Some(0.5)).unwrap();
+    for seed in 0..6 {
+        let model = tabulated(draw(&king, Noise::Particles(1e5), seed), None).unwrap();
+        let radius = model.equilibrium().structure().radius.map(|radius| radius * model.units().length);
+        assert!(radius.is_some_and(|radius| (radius - 1.0).abs() < 0.1), "{:?}", model.notes());
+    }
+}
+
+#[test]
 fn noise_invents_no_bump() {
     for (kind, seed) in [ModelKind::Plummer, ModelKind::Hernquist, ModelKind::Isochrone].into_iter().zip(0..) {
         let truth = build(kind, |_| ()).unwrap();

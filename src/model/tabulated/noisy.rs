@@ -28,6 +28,8 @@ const ROUNDS: usize = 2;
 const FULL: [f64; 2] = [12.0, 3.0];
 /// An edge and an exponential end are tried if the last third of the fall in ln ρ is steeper than this.
 const STEEP: f64 = -5.5;
+/// The points in a bin, and in one that an edge may cross: that is, beyond this share of the last radius.
+const NODES: (usize, usize, f64) = (3, 16, 0.8);
 /// Residuals are not noise if each is like the next by this many standard deviations.
 const CORRELATED: f64 = 3.2;
 
@@ -46,11 +48,11 @@ pub(super) struct Noisy {
     frame: Frame,
     /// The rows, each with the density that one particle stands for.
     data: Vec<(Sample, f64)>,
-    /// The first of the true zeros in a table of counts, which only a finite model need match.
-    zero: Option<(Sample, f64)>,
+    /// The last full bin and the first empty one of counts that end, which a power law need not match: it is cut.
+    rim: Vec<(Sample, f64)>,
 }
 
-fn nodes(row: &Sample, binned: bool) -> Vec<(f64, f64)> {
+fn nodes(row: &Sample, binned: bool, order: usize) -> Vec<(f64, f64)> {
     if !binned {
         return vec![(row.radius, 1.0)];
     }
@@ -59,7 +61,7 @@ fn nodes(row: &Sample, binned: bool) -> Vec<(f64, f64)> {
         let r = inner + (outer - inner) * x;
         (r, 3.0 * weight * (outer - inner) * r * r / row.volume())
     };
-    gauss(3).iter().map(node).collect()
+    gauss(order).iter().map(node).collect()
 }
 
 impl Noisy {
@@ -79,7 +81,7 @@ impl Noisy {
             ended: false,
             frame: Frame { knee: (knee.radius, knee.log.exp()), span: samples.span(), furthest: furthest(samples) },
             data: Vec::new(),
-            zero: None,
+            rim: Vec::new(),
         };
         let last = samples.last();
         let before = rows.iter().rfind(|row| row.log > last.log + (knee.log - last.log) / 3.0).unwrap_or(&knee);
@@ -97,12 +99,12 @@ impl Noisy {
     }
 
     fn counts(&self, family: Family, binned: bool) -> Vec<Count> {
-        let count = |(row, quantum): &(Sample, f64)| Count {
-            number: row.log.exp() / quantum,
-            quantum: *quantum,
-            nodes: nodes(row, binned),
+        let has_edge = family.end == End::Edge;
+        let count = |(row, quantum): &(Sample, f64)| {
+            let order = if has_edge && row.radius > NODES.2 * self.frame.span[1] { NODES.1 } else { NODES.0 };
+            Count { number: row.log.exp() / quantum, quantum: *quantum, nodes: nodes(row, binned, order) }
         };
-        self.data.iter().chain(self.zero.iter().filter(|_| family.end == End::Edge)).map(count).collect()
+        self.data.iter().chain(self.rim.iter().filter(|_| family.end != End::PowerLaw)).map(count).collect()
     }
 
     /// Unless the table is `steep`, it ends as a power law.
@@ -131,7 +133,7 @@ impl Noisy {
     fn residuals(&self) -> Option<Vec<Residual>> {
         let best = self.trends.first()?;
         let residual = |&(row, quantum): &(Sample, f64)| {
-            let density = best.mean(&nodes(&row, self.binned));
+            let density = best.mean(&nodes(&row, self.binned, NODES.0));
             (density > FULL[1] * quantum).then_some((row, density, row.log.exp() / density - 1.0))
         };
         Some(self.data.iter().filter_map(residual).collect::<Vec<_>>())
@@ -142,7 +144,7 @@ impl Noisy {
     fn weigh(&mut self, samples: &Samples, rows: &[Sample], scatter: Scatter) {
         let quantum = |row: &Sample| {
             // Near an edge the fit may be far below a row that is sound.
-            let fitted = self.trends.first().map(|best| best.mean(&nodes(row, self.binned)));
+            let fitted = self.trends.first().map(|best| best.mean(&nodes(row, self.binned, NODES.0)));
             let density = fitted.map_or(row.log.exp(), |density| density.max(0.3 * row.log.exp()));
             density * (row.error.max(LEAST_ERROR).powi(2) + scatter.variance(row, density))
         };
@@ -160,15 +162,14 @@ impl Noisy {
         };
         let empty: Vec<(Sample, f64)> =
             samples.empty.iter().filter(by_chance).filter_map(|row| Some((*row, scatter.one_particle(row)?))).collect();
-        if ended && scatter.is_of_counts() && !samples.averaged {
-            // A cut may lie within the last bin.
-            data.pop();
-        }
+        // A cut may lie within the last bin.
+        let mut rim: Vec<_> =
+            data.pop_if(|_| ended && scatter.is_of_counts() && !samples.averaged).into_iter().collect();
         data.extend(empty);
         data.sort_by(|a, b| a.0.radius.total_cmp(&b.0.radius));
-        let zero =
-            samples.empty.iter().find(|row| row.radius > last.0.radius).filter(|_| ended && scatter.is_of_counts());
-        (self.data, self.zero, self.ended) = (data, zero.map(|row| (*row, last.1)), ended);
+        let zero = samples.empty.iter().find(|row| row.radius > last.0.radius).filter(|_| ended);
+        rim.extend(zero.and_then(|row| Some((*row, scatter.one_particle(row)?))));
+        (self.data, self.rim, self.ended) = (data, rim, ended);
         if scatter.is_of_counts() {
             // Empty bins are data, and no bound.
             self.frame.furthest = furthest(&Samples { zeros: None, ..samples.clone() });
