@@ -3,6 +3,7 @@
 pub(crate) mod analytic;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
+pub(crate) mod lagrange;
 pub(crate) mod linear;
 pub(crate) mod memo;
 pub(crate) mod periodic;

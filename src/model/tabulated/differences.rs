@@ -1,6 +1,7 @@
 //! Tables that were made by differences of an enclosed mass. They are smooth, and yet wrong at second order.
 
 use super::samples::{FEWEST, Sample, Samples};
+use crate::numerics::lagrange::lagrange;
 
 /// An end row is predicted from this many others.
 const STENCIL: usize = 5;
@@ -11,9 +12,8 @@ const STRAYING: f64 = 30.0;
 fn strays(rows: &[Sample]) -> bool {
     let off_in = |x: fn(f64) -> f64| {
         let miss = |window: &[Sample]| {
-            let (at, others) = (x(window[0].radius), || window[1..].iter().map(|row| (x(row.radius), row.log)));
-            let share = |own: f64| others().filter(|p| p.0 != own).map(|p| (at - p.0) / (own - p.0)).product::<f64>();
-            (window[0].log - others().map(|(own, log)| log * share(own)).sum::<f64>()).abs()
+            let others: Vec<_> = window[1..].iter().map(|row| (x(row.radius), row.log)).collect();
+            (window[0].log - lagrange(&others, x(window[0].radius))).abs()
         };
         let misses: Vec<f64> = rows.windows(STENCIL + 1).take(STENCIL).map(miss).collect();
         misses[1..].iter().all(|&next| misses[0] > STRAYING * next.max(rows[0].error.hypot(rows[0].shift) * STRAYING))

@@ -1,6 +1,7 @@
 //! How the scatter of a table varies with radius, judged from the residuals of a fit.
 
 use super::samples::Sample;
+use crate::numerics::lagrange::{lagrange, weights};
 
 /// Counts that are told from a uniform scatter have one that is this many times their own, at the fullest bin.
 const MIXTURES: [f64; 5] = [1.0, 4.0, 16.0, 64.0, 256.0];
@@ -77,13 +78,9 @@ impl Scatter {
     pub fn of_neighbours(rows: &[Sample]) -> Self {
         let residual = |five: &[Sample]| {
             let (row, others) = (five[2], [0, 1, 3, 4].map(|i| (five[i].radius.ln(), five[i].log)));
-            let share = |own: f64| {
-                others.iter().filter(|p| p.0 != own).map(|p| (row.radius.ln() - p.0) / (own - p.0)).product::<f64>()
-            };
-            let (cubic, variance) = others
-                .iter()
-                .fold((0.0, 1.0), |(sum, variance), &(x, y)| (sum + share(x) * y, variance + share(x).powi(2)));
-            (row, row.log.exp(), (row.log - cubic) / f64::sqrt(variance))
+            let x = row.radius.ln();
+            let variance = weights(&others, x).fold(1.0, |sum: f64, weight| sum + weight.powi(2));
+            (row, row.log.exp(), (row.log - lagrange(&others, x)) / variance.sqrt())
         };
         Self::new(&rows.windows(5).map(residual).collect::<Vec<_>>(), 0.0)
     }

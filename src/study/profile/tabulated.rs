@@ -1,5 +1,6 @@
 //! A potential given as rows of numbers: its interpolation, and its continuation beyond both ends.
 
+use crate::numerics::lagrange::lagrange;
 use crate::{Error, Result};
 
 /// How many rows each value is interpolated from, and so the fewest that a table may have.
@@ -24,12 +25,6 @@ pub(super) struct Tabulated {
     outer: Vec<(f64, f64)>,
     /// On how its file was read.
     notes: Vec<String>,
-}
-
-/// The polynomial through `points`, at x.
-fn lagrange(points: &[(f64, f64)], x: f64) -> f64 {
-    let others = |own: f64| points.iter().filter(move |p| p.0 != own).map(move |p| (x - p.0) / (own - p.0));
-    points.iter().map(|&(own, y)| y * others(own).product::<f64>()).sum()
 }
 
 /// The first of `rows` and up to two more, whose radii are at least [`SPREAD`] apart.
