@@ -92,6 +92,7 @@
 //! ```
 
 mod config;
+mod density;
 mod distribution;
 mod error;
 mod geometry;

@@ -11,6 +11,10 @@ use crate::model::Model;
 use crate::model::doubts::Wanted;
 use crate::{Error, Monitor, Result};
 
+/// A basis misses the displacement of a cusp r^−γ by a share that falls as its size to the power 4γ − 6. Beyond this γ
+/// that is over 1 % for twenty functions, and so well clear of the other errors of a count.
+const STEEP_CUSP: f64 = 1.3;
+
 /// A model and a spherical harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -92,6 +96,11 @@ impl Problem {
     /// Whether a displacement of the whole system is a perturbation that costs nothing, and so a double root at ω = 0.
     pub(crate) fn has_translation(&self) -> bool {
         self.geometry().holds_translation() && self.model.system().is_free()
+    }
+
+    /// Whether that displacement moves a cusp so steep that no basis holds it. See `response::carrier`.
+    pub(crate) fn moves_steep_cusp(&self) -> bool {
+        self.has_translation() && self.model.system().centre().power() > STEEP_CUSP
     }
 
     /// Whether the user has asked for turned orbits, by an angle or by the classical continuation.

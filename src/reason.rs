@@ -41,6 +41,8 @@ pub enum Code {
     TranslationCheck,
     /// A root was counted, but did not stand as a mode.
     Unverified,
+    /// A cusp of radial orbits grows ever faster towards its centre, so there is no list of modes.
+    UnstableCusp,
     /// The result was stored without a code, or with one that this version does not know.
     #[default]
     #[serde(other)]
@@ -77,8 +79,8 @@ pub(crate) enum Rejection {
     #[error("it is gone, or far away, at a higher resolution or another angle")]
     Vanishes,
     /// It moves by this share of its size.
-    #[error("it does not settle: it moves by {:.2} % with {}", 100.0 * .0.min(1.0), .1)]
-    Unsettled(f64, Source),
+    #[error("it does not settle: it moves by {:.2} % with {cause}", 100.0 * .share.min(1.0))]
+    Unsettled { share: f64, cause: Source, may_grow: bool },
     #[error("it is within its error of the end of its gap, so it may not be there at all")]
     AtGapEnd,
     #[error("with a larger basis and a finer grid it merges into another root")]
@@ -133,6 +135,13 @@ pub(crate) enum Obstacle {
          stronger damping"
     )]
     BeyondTheFilter,
+    /// Growth has been shown up to this rate, if any.
+    #[error(
+        "a cusp whose central anisotropy is above 0 is unstable at every small radius, and the faster the further in, so \
+         its modes cannot be counted; {}; a point mass or a pinned `basis.size` sets an inner limit",
+        .0.map_or("the solver resolves no radius that is so small".into(), |rate| format!("growth is faster than {rate:.1e}"))
+    )]
+    Runaway(Option<f64>),
     #[error("the roots could not be counted: {0}")]
     Uncounted(Doubt),
 }
@@ -156,7 +165,7 @@ impl Rejection {
         match self {
             Self::OtherSheet => Code::OtherSheet,
             Self::Vanishes => Code::Vanishes,
-            Self::Unsettled(..) => Code::Unsettled,
+            Self::Unsettled { .. } => Code::Unsettled,
             Self::AtGapEnd => Code::Unsettled,
             Self::Merges => Code::Merges,
             Self::PoorScale => Code::PoorScale,
@@ -172,6 +181,7 @@ impl Obstacle {
             Self::BasisNotAnalytic(_) => Code::BasisNotAnalytic,
             Self::RealOrbitsPinned | Self::PinnedAngle => Code::PinnedAngle,
             Self::TooDeep | Self::BeyondTheFilter => Code::TooDeep,
+            Self::Runaway(_) => Code::UnstableCusp,
             Self::Uncounted(Doubt::GridNoise) => Code::GridNoise,
             Self::Uncounted(Doubt::CountsDiffer(..)) => Code::CountsDiffer,
             Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,

@@ -48,6 +48,14 @@ impl Model {
         (units.g, units.mass, units.length, units.frequency())
     }
 
+    fn total_mass(&self) -> f64 {
+        self.0.total_mass()
+    }
+
+    fn inconsistency(&self, py: Python<'_>) -> f64 {
+        py.detach(|| self.0.inconsistency())
+    }
+
     fn potential(&self, py: Python<'_>, radii: &[u8]) -> PyResult<Vec<u8>> {
         tabulate(py, &self.0, radii, |model, [r]| Ok([model.potential(r)]))
     }

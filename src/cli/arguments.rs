@@ -18,10 +18,13 @@ Exit codes:
   2  bad input
   3  the tolerance or part of the region was out of reach; what was found is still given";
 
-const MODEL_KEYS: &str = "  [model]         type (isochrone, plummer, hernquist, king, polytrope, table) or extends;
-                  G, mass, scale or radius, anisotropy_radius, q, w0, k;
-                  for a table: file, radius_column, density_column or mass_column, error_column,
-                  cutoff_radius, cutoff_power
+const MODEL_KEYS: &str =
+    "  [model]         type (isochrone, plummer, hernquist, zhao, dehnen, jaffe, nfw, einasto, king, woolley, wilson,
+                  lowered-isothermal, polytrope, table, composite) or extends;
+                  G, mass, scale or radius, alpha, beta, gamma, w0, g, k, cutoff_radius, cutoff_power;
+                  anisotropy_radius, central_anisotropy, q, active_fraction;
+                  for a table: file, radius_column, density_column or mass_column, error_column
+  [[model.components]]  the same keys, and name, rigid; also type = point-mass
 ";
 
 const PROBLEM_KEYS: &str = "  [perturbation]  l

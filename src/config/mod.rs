@@ -4,6 +4,7 @@
 //! the studies take.
 
 mod comparison;
+mod components;
 mod evolve;
 mod file;
 mod map;
@@ -50,6 +51,7 @@ pub struct Config {
     file: Option<String>,
     /// The config files that were read.
     sources: Vec<PathBuf>,
+    components: Vec<Config>,
 }
 
 #[derive(Debug, Clone)]
@@ -91,7 +93,8 @@ impl Config {
             return Err(placed(error, Some("--set")));
         };
         let (mut key, text) = (key.trim(), text.trim());
-        let is_text = matches!(schema::key(key), Ok((_, schema::Kind::Path | schema::Kind::Column)));
+        let is_text =
+            matches!(schema::key(key), Ok((_, schema::Kind::Path | schema::Kind::Column | schema::Kind::Label)));
         let mut value = if text.is_empty() { Value::Null } else { source::from_argument(text, is_text) };
         if let Some(part) = key.strip_prefix("search.guess.") {
             let mut guess = self.entries.get("search.guess").map_or(Value::Null, |entry| entry.value.clone());
@@ -121,22 +124,33 @@ impl Config {
             .flat_map(|(key, list)| list.as_array().into_iter().flatten().map(move |own| (key, &own["file"])));
         let tables = values("model.file").chain(values("profile.file")).chain(listed);
         let tables = tables.filter_map(|(key, value)| Some((key, value.as_str()?.into())));
-        tables.chain(self.sources.iter().map(|path| ("config", path.clone()))).collect()
+        let sources = self.sources.iter().map(|path| ("config", path.clone()));
+        tables.chain(sources).chain(self.components.iter().flat_map(Self::inputs)).collect()
     }
 
     /// Adds to bad input the place where its key was written, or else where its section or the file begins.
     pub(crate) fn locate(&self, error: Error) -> Error {
         let Error::Input { key, .. } = &error else { return error };
-        let section = schema::split(key).0;
-        let place = match self.entries.get(key.as_str()) {
+        let place = self.place(key).cloned();
+        placed(error, place.as_deref())
+    }
+
+    fn place(&self, key: &str) -> Option<&String> {
+        if let Ok(Some((index, own))) = self.reach(&format!("{key}.")) {
+            return self.components[index].place(own.trim_end_matches('.'));
+        }
+        match self.entries.get(key) {
             Some(entry) => entry.place.as_ref(),
-            None => self.headers.get(section).or(self.file.as_ref()),
-        };
-        placed(error, place.map(String::as_str))
+            None => self.headers.get(schema::split(key).0).or(self.file.as_ref()),
+        }
     }
 
     fn replace(&mut self, key: &str, value: &Value, place: Option<String>) -> Result<()> {
+        if let Some((index, own)) = self.reach(key).map_err(|error| placed(error, place.as_deref()))? {
+            return self.components[index].replace(&own, value, place).map_err(|error| error.renaming(&own, key));
+        }
         let key = self.assign(key, value, place, Path::new(""))?;
+        self.settle_gravity(true)?;
         let rivals: &[&str] = match key {
             "search.guess" => &["search.re", "search.im"],
             "search.re" | "search.im" => &["search.guess"],
@@ -146,6 +160,26 @@ impl Config {
             self.entries.retain(|other, entry| !(rivals.contains(other) || key == EXTENDS && entry.inherited));
         }
         self.inherit(&[])
+    }
+
+    /// As [`Config::assign`], for a key that may be a component's, and may be given only once.
+    fn assign_once(&mut self, key: &str, value: &Value, place: Option<String>, folder: &Path) -> Result<()> {
+        let refuse = |error| placed(error, place.as_deref());
+        match self.reach(key).map_err(refuse)? {
+            Some((index, own)) if own == "model." => {
+                self.components[index].headers.extend(place.map(|at| ("model", at)))
+            }
+            Some((index, own)) => {
+                self.components[index]
+                    .assign_once(&own, value, place, folder)
+                    .map_err(|error| error.renaming(&own, key))?;
+            }
+            None if self.entries.get(schema::key(key).map_err(refuse)?.0).is_some_and(|entry| !entry.inherited) => {
+                return Err(refuse(Error::input(key, "this key is given twice; keep only one of the two")));
+            }
+            None => self.assign(key, value, place, folder).map(drop)?,
+        }
+        Ok(())
     }
 
     /// Checks and stores one value, and returns the key in its standard spelling.
@@ -158,8 +192,12 @@ impl Config {
             self.entries.insert(key, Entry { value: Value::Null, place, inherited: false });
             return Ok(key);
         }
-        let value =
-            value::check(kind, value, folder).map_err(|why| placed(Error::input(key, why), place.as_deref()))?;
+        let value = match key {
+            // The entry only records the place.
+            schema::COMPONENTS => self.assign_components(value, place.as_ref(), folder).map(|()| true.into()),
+            _ => value::check(kind, value, folder).map_err(|why| Error::input(key, why)),
+        };
+        let value = value.map_err(|error| placed(error, place.as_deref()))?;
         self.entries.insert(key, Entry { value, place, inherited: false });
         Ok(key)
     }
@@ -193,10 +231,7 @@ impl Config {
                 }
                 config.headers.extend(place.map(|place| (section, place)));
             } else if !skipped.contains(&fold(&key)) {
-                if config.entries.contains_key(schema::key(&key).map_err(refuse)?.0) {
-                    return Err(refuse(Error::input(key, "this key is given twice; keep only one of the two")));
-                }
-                config.assign(&key, &value, place, folder)?;
+                config.assign_once(&key, &value, place, folder)?;
             }
         }
         config.inherit(chain)?;
@@ -217,11 +252,28 @@ impl Config {
             }
             let base = Self::read(&path, EXTENDS, chain).map_err(|error| placed(error, place.as_deref()))?;
             self.sources.extend(base.sources);
+            if !self.entries.contains_key(schema::COMPONENTS) {
+                self.components = base.components;
+            }
             for (key, entry) in base.entries.into_iter().filter(|(key, _)| schema::split(key).0 == "model") {
                 self.entries.entry(key).or_insert(Entry { inherited: true, ..entry });
             }
         }
+        self.settle_gravity(false)?;
         self.entries.retain(|_, entry| !entry.value.is_null());
+        if !self.entries.contains_key(schema::COMPONENTS) {
+            self.components.clear();
+        }
+        for component in &mut self.components {
+            component.inherit(chain)?;
+            if !component.components.is_empty() {
+                let message = "a component extends a composite model; list its components in its place";
+                return Err(placed(
+                    Error::input(schema::COMPONENTS, message),
+                    component.place("model").map(String::as_str),
+                ));
+            }
+        }
         Ok(())
     }
 }

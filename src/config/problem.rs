@@ -54,8 +54,14 @@ impl Config {
     fn model_spec(&self) -> Result<ModelSpec> {
         let kind = self.get("model.type")?.ok_or_else(|| {
             let remedy = format!("under [model] write type = \"…\", one of {}", ModelKind::NAMES.join(", "));
-            Error::input("model.type", format!("no model is given; {remedy}"))
+            match self.has_keys("model.name") {
+                true => Error::input("model.name", format!("this is only a label; did you mean `type`? Also {remedy}")),
+                false => Error::input("model.type", format!("no model is given; {remedy}")),
+            }
         })?;
+        let component = |(index, own): (usize, &Self)| {
+            own.model_spec().map_err(|error| error.renaming("model", &format!("model.components.{index}")))
+        };
         Ok(ModelSpec {
             kind,
             g: self.get("model.G")?,
@@ -69,6 +75,16 @@ impl Config {
             table: self.table(Purpose::Density)?,
             cutoff_radius: self.get("model.cutoff_radius")?,
             cutoff_power: self.get("model.cutoff_power")?,
+            alpha: self.get("model.alpha")?,
+            beta: self.get("model.beta")?,
+            gamma: self.get("model.gamma")?,
+            truncation: self.get("model.g")?,
+            central_anisotropy: self.get("model.central_anisotropy")?,
+            active_fraction: self.get("model.active_fraction")?,
+            components: self.components.iter().enumerate().map(component).collect::<Result<_>>()?,
+            distribution: self.get("model.distribution")?,
+            name: self.get("model.name")?,
+            rigid: self.get("model.rigid")?,
         })
     }
 }

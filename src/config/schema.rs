@@ -23,6 +23,8 @@ pub(super) enum Kind {
     Flag,
     /// One of these names.
     Name(&'static [&'static str]),
+    /// A name of the user's choice.
+    Label,
     /// A path, relative to the file that names it.
     Path,
     /// The name of a column, or its number from 1.
@@ -33,6 +35,8 @@ pub(super) enum Kind {
     Range,
     /// `{ re = …, im = … }`.
     Complex,
+    /// A table that its reader checks.
+    Object,
     /// A table of the keys of this section.
     Section(&'static str),
     /// Two values; a single one stands for both.
@@ -52,6 +56,10 @@ const ROWS: Kind = List(&Number, MOST_ROWS);
 /// The key that lists which other keys only record an automatic choice. Reading a config drops them.
 pub(super) const AUTOMATIC: &str = "numerics.automatic";
 
+/// The key whose values are configs of their own, and the most of those.
+pub(super) const COMPONENTS: &str = "model.components";
+pub(super) const MOST_COMPONENTS: usize = 100;
+
 /// The keys, in the order in which settings are written out.
 pub(super) const KEYS: &[(&str, Kind)] = &[
     ("model.type", MODELS),
@@ -64,6 +72,12 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("model.q", Number),
     ("model.w0", Positive),
     ("model.k", Number),
+    ("model.g", Number),
+    ("model.alpha", Positive),
+    ("model.beta", Number),
+    ("model.gamma", Number),
+    ("model.central_anisotropy", Number),
+    ("model.active_fraction", NonNegative),
     ("model.cutoff_radius", Positive),
     ("model.cutoff_power", Positive),
     ("model.file", Path),
@@ -75,6 +89,10 @@ pub(super) const KEYS: &[(&str, Kind)] = &[
     ("model.densities", ROWS),
     ("model.density_errors", ROWS),
     ("model.enclosed_masses", ROWS),
+    ("model.distribution", Object),
+    ("model.name", Label),
+    ("model.rigid", Flag),
+    (COMPONENTS, List(&Section("model"), MOST_COMPONENTS)),
     ("perturbation.l", Whole(0, Basis::MAX_L as u64)),
     ("basis.type", BASES),
     ("basis.size", SIZE),
@@ -126,6 +144,12 @@ pub(super) fn split(key: &str) -> (&str, &str) {
     key.split_once('.').unwrap_or((key, ""))
 }
 
+/// The component and the name in a key such as `model.components.halo.mass` or `components[1].mass`.
+pub(super) fn within_component(key: &str) -> Option<(&str, &str)> {
+    let rest = key.strip_prefix("model.").unwrap_or(key).strip_prefix("components")?;
+    rest.strip_prefix('.').and_then(|rest| rest.split_once('.')).or_else(|| rest.strip_prefix('[')?.split_once("]."))
+}
+
 fn sections() -> Vec<&'static str> {
     let mut sections: Vec<_> = KEYS.iter().map(|(key, _)| split(key).0).collect();
     sections.dedup();
@@ -154,6 +178,10 @@ pub(super) fn key(dotted: &str) -> Result<(&'static str, Kind)> {
     if let Some(found) = KEYS.iter().find(|(key, _)| *key == dotted) {
         return Ok(*found);
     }
+    if let Some((_, name)) = within_component(dotted) {
+        return key(&format!("model.{}", name.rsplit('.').next().unwrap_or(name)))
+            .map_err(|error| error.blaming(dotted));
+    }
     let (section_name, name) = split(dotted);
     let section = section(section_name)?;
     let in_section = || KEYS.iter().filter(|(key, _)| split(key).0 == section);
@@ -176,6 +204,7 @@ fn usual_name(section: &str, name: &str) -> Option<&'static str> {
         ("model", "a" | "b") => "scale",
         ("model", "m") => "mass",
         ("model" | "basis" | "profile", "name" | "kind") => "type",
+        ("model", "beta0") => "central_anisotropy",
         ("perturbation", "ell" | "degree") => "l",
         ("basis", "n" | "nmax") => "size",
         _ => return None,

@@ -24,7 +24,11 @@ impl Config {
 
     /// The keys that were given.
     pub(crate) fn settings(&self) -> Settings {
-        let values = self.entries.iter().map(|(key, entry)| (key.to_string(), entry.value.clone())).collect();
+        let mut values: Map<_, _> =
+            self.entries.iter().map(|(key, entry)| (key.to_string(), entry.value.clone())).collect();
+        if let Some(list) = values.get_mut(schema::COMPONENTS) {
+            *list = self.components.iter().map(|own| own.to_json()["model"].take()).collect();
+        }
         Settings { values, automatic: Vec::new() }
     }
 }
@@ -61,6 +65,7 @@ impl Settings {
         let settings = self.or("model.type", kind).or("model.G", units.g);
         match kind.size_key() {
             Some(key) => settings.or("model.mass", units.mass).or(&format!("model.{key}"), units.length),
+            None if kind == ModelKind::Composite => settings,
             None => settings.chosen("model.mass", units.mass),
         }
     }

@@ -6,7 +6,8 @@ use toml::de::{DeTable, DeValue};
 use super::schema;
 use crate::{Error, Result};
 
-/// A key as it was spelt, with its unchecked value. A section's own header has no dot in its key.
+/// A key as it was spelt, with its unchecked value. A section's own header has no dot in its key, and a
+/// component's ends in one.
 pub(super) struct Assignment {
     pub key: String,
     pub value: Value,
@@ -45,7 +46,26 @@ pub(super) fn from_toml(text: &str, name: Option<&str>) -> Result<Vec<Assignment
         };
         found.push((section.span().start, section.get_ref().to_string(), Value::Null));
         for (key, value) in keys {
-            found.push((key.span().start, format!("{}.{}", section.get_ref(), key.get_ref()), plain(value.get_ref())));
+            let dotted = format!("{}.{}", section.get_ref(), key.get_ref());
+            let tables = value.get_ref().as_array().filter(|_| dotted == schema::COMPONENTS).and_then(|items| {
+                items
+                    .iter()
+                    .map(|item| Some((item.span().start, item.get_ref().as_table()?)))
+                    .collect::<Option<Vec<_>>>()
+            });
+            let Some(tables) = tables else {
+                found.push((key.span().start, dotted, plain(value.get_ref())));
+                continue;
+            };
+            // Empty components come first, so that each of their keys can then keep its own line.
+            found.push((key.span().start, dotted.clone(), vec![serde_json::json!({}); tables.len()].into()));
+            for (index, (start, table)) in tables.into_iter().enumerate() {
+                found.push((start.max(key.span().start), format!("{dotted}.{index}."), Value::Null));
+                let own = |name: &str| format!("{dotted}.{index}.{name}");
+                found.extend(
+                    table.iter().map(|(name, value)| (name.span().start, own(name.get_ref()), plain(value.get_ref()))),
+                );
+            }
         }
     }
     found.sort_by_key(|(offset, ..)| *offset);

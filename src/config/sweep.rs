@@ -16,9 +16,10 @@ impl Config {
             .ok_or_else(|| missing("sweep.parameter", "parameter = \"model.anisotropy_radius\""))?;
         let values: Vec<f64> =
             self.get("sweep.values")?.ok_or_else(|| missing("sweep.values", "values = [0.8, 0.9, 1.0]"))?;
-        let mut scratch = Self::default();
+        let own = self.reach(&parameter).map_err(|error| error.blaming("sweep.parameter"))?;
+        let (own, mut scratch) = (own.map_or(parameter.clone(), |own| own.1), Self::default());
         for value in &values {
-            scratch.assign(&parameter, &(*value).into(), self.place_of_values(), Path::new(""))?;
+            scratch.assign(&own, &(*value).into(), self.place_of_values(), Path::new(""))?;
         }
         let mut options = SweepOptions::new(values);
         options.growth_rate = self.get("sweep.growth_rate")?;
@@ -38,8 +39,14 @@ impl Config {
     pub(crate) fn at(&self, parameter: &str, value: f64) -> Result<Self> {
         let entries = self.entries.iter().filter(|(key, _)| schema::split(key).0 != "sweep");
         let entries = entries.map(|(key, entry)| (*key, entry.clone())).collect();
-        let mut point = Self { entries, headers: self.headers.clone(), file: self.file.clone(), sources: Vec::new() };
-        point.assign(parameter, &value.into(), self.place_of_values(), Path::new(""))?;
+        let (headers, file, components) = (self.headers.clone(), self.file.clone(), self.components.clone());
+        let mut point = Self { entries, headers, file, sources: Vec::new(), components };
+        let (owner, key) = match point.reach(parameter)? {
+            Some((index, own)) => (&mut point.components[index], own),
+            None => (&mut point, parameter.to_owned()),
+        };
+        owner.assign(&key, &value.into(), self.place_of_values(), Path::new(""))?;
+        owner.settle_gravity(true)?;
         Ok(point)
     }
 

@@ -32,6 +32,7 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
             let found = names.iter().find(|known| fold(known) == fold(name));
             json!(found.ok_or_else(|| format!("unknown name {}; {}", shown(value), advice(name, names)))?)
         }
+        Kind::Label => json!(value.as_str().ok_or_else(|| refusal(value, "a name in quotes"))?.trim()),
         Kind::Path => json!(path(value, folder)?),
         Kind::Column => {
             match value.as_str().map(str::trim) {
@@ -46,6 +47,7 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
             let z = complex(value)?;
             json!({ "re": z.re, "im": z.im })
         }
+        Kind::Object => Some(value).filter(|value| value.is_object()).ok_or_else(|| refusal(value, "a table"))?.clone(),
         Kind::Section(section) => {
             let keys =
                 value.as_object().ok_or_else(|| refusal(value, &format!("a table of the keys of [{section}]")))?;
@@ -151,14 +153,24 @@ fn path(value: &Value, folder: &Path) -> Checked<String> {
     path.into_os_string().into_string().map_err(|_| "the path is not valid Unicode; rename its folder".into())
 }
 
-fn parameter(value: &Value) -> Checked<&'static str> {
+fn parameter(value: &Value) -> Checked<String> {
     let name = value.as_str().ok_or_else(|| refusal(value, "a key in quotes, such as \"model.anisotropy_radius\""))?;
     let numeric: Vec<_> = (schema::KEYS.iter())
         .filter(|(_, kind)| matches!(kind, Kind::Number | Kind::Positive | Kind::NonNegative | Kind::Whole(..)))
         .map(|(key, _)| *key)
         .filter(|key| !matches!(schema::split(key).0, "profile" | "evolve"))
         .collect();
-    let spelt = |key: &&str| fold(key) == fold(name) || fold(key) == fold(&format!("model.{name}"));
-    (numeric.iter().copied().find(spelt))
+    let component = schema::within_component(name);
+    let own = component.map_or(name, |(_, own)| own);
+    let spelt = [own.to_owned(), format!("model.{own}")].map(|own| {
+        // `g` and `G` differ by their case alone.
+        let exact = numeric.iter().find(|key| **key == own);
+        exact.or_else(|| numeric.iter().find(|key| fold(key) == fold(&own))).copied()
+    });
+    let whole = |key: &str| match component {
+        Some((which, _)) => format!("{}.{which}.{}", schema::COMPONENTS, schema::split(key).1),
+        None => key.to_owned(),
+    };
+    (spelt[0].or(spelt[1]).map(whole))
         .ok_or_else(|| format!("{} is not a number that the modes depend on; {}", shown(value), advice(name, &numeric)))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{AnalyticDistribution, Distribution, Support};
-use crate::potential::Potential;
+use crate::potential::{Potential, radius_where};
 
 /// A density whose distribution functions in its own potential are known: F(Q) = F₀(Q) + F₁(Q)/r_a².
 pub(crate) trait Inverted: Potential + Sized + 'static {
@@ -22,6 +22,8 @@ pub(crate) trait Inverted: Potential + Sized + 'static {
 
 /// The values of Q that bracket the one peak of −F₁/F₀ in a formula. Finer scans follow, so it need only be ample.
 const SMOOTH_SCAN: usize = 32;
+/// A potential that is infinite at the centre is scanned down to this many times its value at the unit radius.
+const DEEPEST: f64 = 100.0;
 
 /// The stars of an [`Inverted`] density, with an anisotropy radius, or with none if they are isotropic.
 #[derive(Debug)]
@@ -34,15 +36,16 @@ pub(crate) struct Merritt<S> {
 pub(crate) struct Limit {
     /// The least r_a at which F is nowhere negative.
     pub anisotropy_radius: f64,
-    /// The Q at which F then touches zero.
-    pub q: f64,
+    /// The apocentre of the radial orbit on which F then touches zero.
+    pub radius: f64,
     /// The relative uncertainty of that radius.
     pub slack: f64,
 }
 
 /// Finds the largest −F₁/F₀, which is the least r_a², by a scan in Q and then finer scans around the peak.
 pub(crate) fn limit(sphere: &impl Inverted, points: usize) -> Limit {
-    let depth = sphere.support().radius.map_or(0.0, |edge| sphere.value(edge)) - sphere.value(0.0);
+    let rim = sphere.support().radius.map_or(0.0, |edge| sphere.value(edge));
+    let depth = rim - sphere.value(0.0).max(DEEPEST * sphere.value(1.0));
     let (mut low, mut high, mut points) = (0.0, depth, points);
     let (mut peak, mut largest) = (depth, 0.0);
     for _ in 0..10 {
@@ -55,7 +58,8 @@ pub(crate) fn limit(sphere: &impl Inverted, points: usize) -> Limit {
         }
         (low, high, points) = ((peak - step).max(0.0), (peak + step).min(depth), 8);
     }
-    Limit { anisotropy_radius: largest.sqrt(), q: peak, slack: 1e-12 }
+    let radius = if peak < depth { radius_where(|r| rim - sphere.value(r) > peak) } else { 0.0 };
+    Limit { anisotropy_radius: largest.sqrt(), radius, slack: 1e-12 }
 }
 
 impl<S: Inverted> Merritt<S> {

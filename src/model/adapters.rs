@@ -1,5 +1,6 @@
 //! Between the public [`Equilibrium`], which is one self-consistent whole, and the solver's [`System`].
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -8,10 +9,10 @@ use super::doubts::{COARSER_WEIGHT, Doubts, Variant, Wanted};
 use super::equilibrium::{Continuation, Equilibrium, Structure};
 use super::system::System;
 use crate::distribution::{AnalyticDistribution, Distribution, Support};
-use crate::potential::{AnalyticPotential, Centre, Potential};
+use crate::potential::{AnalyticPotential, Centre, Potential, UNDEFINED};
 
-/// What a function gives at complex arguments if it has no formula there. Callers ask for the formula first.
-const UNDEFINED: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+/// The radius at which the power of a user's cusp is measured.
+const CUSP: f64 = 1e-4;
 
 /// A user's equilibrium, as a potential and as the stars in it.
 #[derive(Debug)]
@@ -42,7 +43,13 @@ impl Potential for Custom {
     }
 
     fn centre(&self) -> Centre {
-        Centre::with_radius(self.0.structure().core_radius)
+        match self.0.structure().core_radius {
+            0.0 => {
+                let power = 3.0 - 4.0 * PI * CUSP.powi(3) * self.0.density(CUSP) / self.0.enclosed_mass(CUSP);
+                Centre::Cusp(power.max(f64::EPSILON))
+            }
+            radius => Centre::Core(radius),
+        }
     }
 
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
@@ -57,6 +64,11 @@ impl Potential for Custom {
 impl AnalyticPotential for Custom {
     fn complex_value(&self, r: Complex64) -> Complex64 {
         self.0.continuation().map_or(UNDEFINED, |turned| turned.turned_potential(r))
+    }
+
+    /// Only the inversion of a density needs these, and a user's equilibrium has its F.
+    fn complex_matter(&self, _: Complex64) -> [Complex64; 2] {
+        [UNDEFINED; 2]
     }
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
@@ -78,7 +90,7 @@ impl Distribution for Custom {
 
     fn support(&self) -> Support {
         let Structure { radius, anisotropy_radius, kink, edge_power, tail_exponents, .. } = self.0.structure();
-        Support { radius, anisotropy_radius, kink, edge_power, tail_exponents }
+        Support { radius, fading: None, anisotropy_radius, central_anisotropy: 0.0, kink, edge_power, tail_exponents }
     }
 
     fn analytic(&self) -> Option<&dyn AnalyticDistribution> {
@@ -109,7 +121,7 @@ impl Equilibrium for System {
     }
 
     fn structure(&self) -> Structure {
-        let Support { radius, anisotropy_radius, kink, edge_power, tail_exponents } = self.support();
+        let Support { radius, anisotropy_radius, kink, edge_power, tail_exponents, .. } = self.support();
         let core_radius = self.centre().radius();
         Structure { radius, core_radius, anisotropy_radius, kink, edge_power, tail_exponents }
     }

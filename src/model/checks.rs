@@ -3,14 +3,18 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Equilibrium;
-use super::system::System;
-use crate::distribution::Distribution;
+use super::system::{Component, System};
+use crate::distribution::{Distribution, Support};
 use crate::potential::Potential;
 use crate::{Error, Result};
 
 /// The points of the tanh-sinh rule for each unit of its variable: for a quick look, and in full.
 const QUICK: i32 = 8;
 const FULL: i32 = 24;
+/// A difference in the density is settled once a finer rule changes it by under the first share, or it is under the second.
+const SETTLED: [f64; 2] = [0.01, 1e-8];
+/// The relative steps of a difference. A wrong gradient misses at both, and a kink within the longer only at that.
+const STEPS: [f64; 2] = [3e-4, 1e-5];
 
 /// The tanh-sinh rule on (0, 1), which tolerates any power law at its ends.
 fn tanh_sinh(density: i32) -> Vec<(f64, f64)> {
@@ -22,32 +26,36 @@ fn tanh_sinh(density: i32) -> Vec<(f64, f64)> {
     (-last..=last).map(|i| node(step * f64::from(i))).collect()
 }
 
-/// The greatest binding energy at r.
-fn binding_at(model: &dyn Equilibrium, r: f64) -> f64 {
-    model.structure().radius.map_or(0.0, |edge| model.potential(edge)) - model.potential(r)
+/// The greatest binding energy that `stars` have at r.
+fn binding_at(potential: &dyn Potential, stars: &Support, r: f64) -> f64 {
+    stars.radius.map_or(0.0, |edge| potential.value(edge)) - potential.value(r)
 }
 
-/// Radii that sample the whole of a model.
-fn radii(model: &dyn Equilibrium) -> Vec<f64> {
-    let structure = model.structure();
-    let inner = 0.05 * if structure.core_radius > 0.0 { structure.core_radius.min(1.0) } else { 0.4 };
-    let outer = structure.radius.map_or(20.0, |edge| 0.9 * edge);
+/// Radii that sample the whole of a component.
+fn radii(part: &Component) -> Vec<f64> {
+    let (mass, edge) = (part.mass.as_ref(), part.stars.as_ref().and_then(|stars| stars.support().radius));
+    let (total, half) = (mass.total(), mass.half_mass_radius());
+    let inner = mass.centre().core().map_or(0.005 * half, |core| 0.05 * core.min(half));
+    let outer = edge.map_or(15.0 * half, |edge| 0.9 * edge);
     let radii = (0..8).map(|i| inner * (outer / inner).powf(f64::from(i) / 7.0));
-    radii.filter(|&r| model.density(r) * r.powi(3) > 1e-12 || model.enclosed_mass(r) < 0.5).collect()
+    radii.filter(|&r| mass.density(r) * r.powi(3) > 1e-12 * total || r < half).collect()
+}
+
+/// Each live component with its stars.
+fn live(system: &System) -> impl Iterator<Item = (&Component, &dyn Distribution)> {
+    system.live_components().zip(system.live())
 }
 
 /// Points (ε, L) well inside the edges and off the kink of F.
-fn phase_points(model: &dyn Equilibrium) -> Vec<[f64; 2]> {
-    let structure = model.structure();
+fn phase_points(potential: &dyn Potential, part: &Component, support: &Support) -> Vec<[f64; 2]> {
     let mut points = Vec::new();
-    for r in radii(model) {
-        let (depth, stretch) =
-            (binding_at(model, r), structure.anisotropy_radius.map_or(1.0, |ra| (r / ra).hypot(1.0)));
+    for r in radii(part) {
+        let (depth, stretch) = (binding_at(potential, support, r), (1.0 + support.stretch() * r * r).sqrt());
         for (speed, sine) in [(0.2, 0.5), (0.5, 0.3), (0.6, 0.95), (0.9, 0.7)] {
             let speed = speed * (2.0 * depth).sqrt();
             let across = speed * sine / stretch;
             let binding = depth - 0.5 * (speed * speed * (1.0 - sine * sine) + across * across);
-            if structure.kink.is_none_or(|kink| (r * across / (2.0 * binding).sqrt() / kink - 1.0).abs() > 0.05) {
+            if support.kink.is_none_or(|kink| (r * across / (2.0 * binding).sqrt() / kink - 1.0).abs() > 0.05) {
                 points.push([binding, r * across]);
             }
         }
@@ -67,17 +75,14 @@ fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
 
 /// ∫F d³v, ∫F v_r² d³v and ∫F v_t² d³v at r, where v_t is the whole tangential velocity.
 pub(crate) fn moments(system: &System, r: f64) -> [f64; 3] {
-    moments_by(&tanh_sinh(FULL), system, r)
-}
-
-fn moments_by(rule: &[(f64, f64)], system: &System, r: f64) -> [f64; 3] {
-    let parts = system.live().map(|stars| own_moments(rule, system.potential(), stars, r));
+    let rule = tanh_sinh(FULL);
+    let parts = system.live().map(|stars| own_moments(&rule, system.potential(), stars, r));
     parts.fold([0.0; 3], |sums, own| [0, 1, 2].map(|i| sums[i] + own[i]))
 }
 
 fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distribution, r: f64) -> [f64; 3] {
     let structure = stars.support();
-    let depth = structure.radius.map_or(0.0, |edge| potential.value(edge)) - potential.value(r);
+    let depth = binding_at(potential, &structure, r);
     // Stretching v_t makes the edge Q = 0 a sphere.
     let stretch = structure.anisotropy_radius.map_or(1.0, |ra| (r / ra).hypot(1.0));
     let escape = (2.0 * depth.max(0.0)).sqrt();
@@ -102,48 +107,69 @@ fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distr
     sums.map(|sum| 2.0 * PI * PI * sum / (stretch * stretch))
 }
 
-/// The greatest relative difference between ∫F d³v and the ρ of the live components.
+/// The greatest relative difference between ∫F d³v and the ρ of any live component.
 pub(crate) fn density(system: &System) -> f64 {
-    density_by(&tanh_sinh(FULL), system)
+    density_by(&[FULL, 2 * FULL, 4 * FULL, 8 * FULL].map(tanh_sinh), system)
 }
 
 /// The same if it is above `tolerance`. Telling that it is not takes far less time.
 pub(crate) fn density_beyond(system: &System, tolerance: f64) -> Option<f64> {
     let beyond = |&residual: &f64| residual > tolerance;
-    Some(density_by(&tanh_sinh(QUICK), system)).filter(beyond).map(|_| density(system)).filter(beyond)
+    Some(density_by(&[tanh_sinh(QUICK)], system)).filter(beyond).map(|_| density(system)).filter(beyond)
 }
 
-fn density_by(rule: &[(f64, f64)], system: &System) -> f64 {
-    worst(radii(system).into_iter().map(|r| moments_by(rule, system, r)[0] / system.live_density(r) - 1.0))
+/// Each of `rules` is tried in turn while the last may itself have caused the difference.
+fn density_by(rules: &[Vec<(f64, f64)>], system: &System) -> f64 {
+    worst(live(system).flat_map(|(part, stars)| {
+        radii(part).into_iter().map(move |r| {
+            let mut miss = f64::INFINITY;
+            for rule in rules {
+                let own =
+                    own_moments(rule, system.potential(), stars, r)[0] / (part.active * part.mass.density(r)) - 1.0;
+                if (std::mem::replace(&mut miss, own) - own).abs() < SETTLED[0] * own.abs() || own.abs() < SETTLED[1] {
+                    break;
+                }
+            }
+            miss
+        })
+    }))
 }
 
-/// The greatest relative difference between the gradient of F and its numerical derivatives.
-pub(crate) fn gradient(model: &dyn Equilibrium) -> f64 {
-    let (structure, depth) = (model.structure(), binding_at(model, 0.0));
-    worst(phase_points(model).into_iter().flat_map(|[binding, l]| {
-        let q = binding - structure.anisotropy_radius.map_or(0.0, |ra| 0.5 * (l / ra).powi(2));
-        let (room, [by_binding, by_l]) = (q.min(depth - binding), model.distribution_gradient(binding, l));
-        let scale = model.distribution(binding, l) + (by_binding * room).abs() + (by_l * l).abs() + f64::MIN_POSITIVE;
-        [
-            (derivative(|e| model.distribution(e, l), binding, 3e-4 * room) - by_binding) * room / scale,
-            (derivative(|l| model.distribution(binding, l), l, 3e-4 * l) - by_l) * l / scale,
-        ]
+/// The greatest relative difference between the gradient of any F and its numerical derivatives.
+pub(crate) fn gradient(system: &System) -> f64 {
+    worst(live(system).flat_map(|(part, stars)| {
+        let (support, potential) = (stars.support(), system.potential());
+        let depth = binding_at(potential, &support, 0.0);
+        phase_points(potential, part, &support).into_iter().map(move |[binding, l]| {
+            let q = binding - 0.5 * support.stretch() * l * l;
+            let (room, [by_binding, by_l]) = (q.min(depth - binding), stars.gradient(binding, l));
+            let scale = stars.value(binding, l) + (by_binding * room).abs() + (by_l * l).abs() + f64::MIN_POSITIVE;
+            let miss = |step: f64| {
+                worst([
+                    (derivative(|e| stars.value(e, l), binding, step * room) - by_binding) * room / scale,
+                    (derivative(|l| stars.value(binding, l), l, step * l) - by_l) * l / scale,
+                ])
+            };
+            STEPS.map(miss).into_iter().fold(f64::INFINITY, f64::min)
+        })
     }))
 }
 
 /// The greatest relative error in dΦ/dr = M/r² and dM/dr = 4πr²ρ.
-pub(crate) fn poisson(model: &dyn Equilibrium) -> f64 {
-    worst(radii(model).into_iter().flat_map(|r| {
-        let (mass, step) = (model.enclosed_mass(r), 1e-3 * r);
+pub(crate) fn poisson(system: &System) -> f64 {
+    let whole = system.potential();
+    worst(system.live_components().flat_map(radii).flat_map(|r| {
+        let (mass, step) = (whole.enclosed_mass(r), 1e-3 * r);
         [
-            derivative(|r| model.potential(r), r, step) * r * r / mass - 1.0,
-            (derivative(|r| model.enclosed_mass(r), r, step) - 4.0 * PI * r * r * model.density(r)) * r / mass,
+            derivative(|r| whole.value(r), r, step) * r * r / mass - 1.0,
+            (derivative(|r| whole.enclosed_mass(r), r, step) - 4.0 * PI * r * r * whole.density(r)) * r / mass,
         ]
     }))
 }
 
 /// Refuses a user's equilibrium that is plainly not one. It takes a few hundred evaluations.
-pub(super) fn plausible(model: &dyn Equilibrium) -> Result<()> {
+pub(super) fn plausible(system: &System) -> Result<()> {
+    let model: &dyn Equilibrium = system;
     let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::input("model", message)) };
     let (structure, positive) = (model.structure(), |x: f64| x > 0.0 && x.is_finite());
     let sizes = [structure.radius, structure.anisotropy_radius, structure.kink, Some(structure.edge_power)];
@@ -161,13 +187,14 @@ pub(super) fn plausible(model: &dyn Equilibrium) -> Result<()> {
         positive(-model.potential(0.0)) && (model.potential(far) * far / model.enclosed_mass(far) + 1.0).abs() < 0.1,
         "the potential must be finite at the centre and tend to −M/r outside; use G = 1 and Φ = 0 at infinity",
     )?;
-    require(poisson(model) < 1e-3, "the potential, mass and density disagree; use M = r² dΦ/dr and dM/dr = 4πr²ρ")?;
-    for [binding, l] in phase_points(model) {
+    require(poisson(system) < 1e-3, "the potential, mass and density disagree; use M = r² dΦ/dr and dM/dr = 4πr²ρ")?;
+    for [binding, l] in live(system).flat_map(|(part, stars)| phase_points(system.potential(), part, &stars.support()))
+    {
         let f = model.distribution(binding, l);
         let message = format!("the distribution function is {f:e} at ε = {binding:.3e}, L = {l:.3e}; it must be ≥ 0");
         require(f == 0.0 || positive(f), &message)?;
     }
-    require(gradient(model) < 1e-2, "the gradient is not that of the distribution function; give [∂F/∂ε, ∂F/∂L]")
+    require(gradient(system) < 1e-2, "the gradient is not that of the distribution function; give [∂F/∂ε, ∂F/∂L]")
 }
 
 #[cfg(test)]

@@ -1,10 +1,15 @@
 //! Spherical equilibria: potentials, distribution functions and units.
 
 mod adapters;
+mod assembly;
+mod body;
 pub(crate) mod checks;
 pub(crate) mod doubts;
 mod equilibrium;
 mod families;
+mod inverted;
+mod lowered;
+mod own;
 mod spec;
 pub(crate) mod system;
 pub(crate) mod table;
@@ -14,6 +19,7 @@ mod units;
 use std::sync::Arc;
 
 use crate::Result;
+pub use crate::distribution::sampled::{Panel, Samples};
 pub use equilibrium::{Continuation, Equilibrium, Structure};
 pub use families::ModelKind;
 pub use spec::ModelSpec;
@@ -48,8 +54,9 @@ impl Model {
     /// Its structure, Poisson's equation, and the sign and gradient of F are checked at a few points. The `model`
     /// study makes the fuller checks, among them that F gives the density.
     pub fn custom(equilibrium: impl Equilibrium + 'static, units: Units) -> Result<Self> {
-        checks::plausible(&equilibrium)?;
-        Ok(Self::new(adapters::system_of(Arc::new(equilibrium)), units))
+        let system = adapters::system_of(Arc::new(equilibrium));
+        checks::plausible(&system)?;
+        Ok(Self::new(system, units))
     }
 
     /// The same shape with another G, mass and size. An anisotropy radius scales with the size.
@@ -83,14 +90,19 @@ impl Model {
         self.units.mass * self.equilibrium().enclosed_mass(r / self.units.length)
     }
 
-    /// The radius that holds half of the mass.
+    /// The mass of all components, live or rigid. In a model of one, it is that of its [`Units`].
+    pub fn total_mass(&self) -> f64 {
+        self.units.mass * if self.system.components().len() > 1 { self.system.potential().total() } else { 1.0 }
+    }
+
+    /// The radius that holds half of the mass that responds.
     pub fn half_mass_radius(&self) -> f64 {
-        let half = 0.5 * self.equilibrium().enclosed_mass(1e30);
-        let bisect = |r: f64, i: i32| {
-            let step = 16.0 * 0.5f64.powi(i);
-            r * if self.equilibrium().enclosed_mass(r) < half { step } else { -step }.exp()
-        };
-        self.units.length * (0..56).fold(1.0, bisect)
+        self.units.length * self.system.half_mass_radius()
+    }
+
+    /// The greatest relative difference between ∫F d³v and the density of any live component, at radii across it.
+    pub fn inconsistency(&self) -> f64 {
+        checks::density(&self.system)
     }
 
     /// The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass.

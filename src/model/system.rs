@@ -6,14 +6,18 @@ use std::sync::Arc;
 use super::doubts::Doubts;
 use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
-use crate::potential::{Centre, Potential, Sum};
+use crate::potential::{Centre, Potential, Scaled, Sum};
 
 /// A part of the mass. Its stars are in equilibrium in the potential of the whole system.
 #[derive(Debug, Clone)]
 pub(crate) struct Component {
+    /// What results call it.
+    pub name: String,
     pub mass: Arc<dyn Potential>,
     /// `None` if the component is rigid.
     pub stars: Option<Arc<dyn Distribution>>,
+    /// The share of the mass that those stars make up.
+    pub active: f64,
 }
 
 /// What a grid of orbits must not miss.
@@ -35,6 +39,9 @@ pub(crate) struct System {
     pub inconsistency: Memo<Option<f64>>,
     /// What a fine scan of its stars shows, once that has been made.
     pub features: Memo<Features>,
+    /// Its scales and its sector, likewise.
+    pub scales: Memo<[f64; 4]>,
+    pub sector: Memo<[f64; 2]>,
     pub doubts: Doubts<Self>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
@@ -42,18 +49,15 @@ pub(crate) struct System {
 
 impl System {
     pub fn new(name: String, components: Vec<Component>) -> Self {
-        let potential = match &components[..] {
-            [only] => Arc::clone(&only.mass),
-            several => Arc::new(Sum(several.iter().map(|component| Arc::clone(&component.mass)).collect())),
-        };
-        let (notes, inconsistency, features) = Default::default();
+        let potential = Sum::of(components.iter().map(|component| Arc::clone(&component.mass)).collect());
+        let (notes, inconsistency, features, scales, sector) = Default::default();
         let doubts = Doubts { variants: Vec::new(), bump: false };
-        Self { name, notes, inconsistency, features, doubts, potential, components }
+        Self { name, notes, inconsistency, features, scales, sector, doubts, potential, components }
     }
 
     /// One component that moves in its own potential.
     pub fn isolated(name: String, mass: Arc<dyn Potential>, stars: Arc<dyn Distribution>) -> Self {
-        Self::new(name, vec![Component { mass, stars: Some(stars) }])
+        Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0 }])
     }
 
     /// The same system with `notes` on its data, and what those leave open.
@@ -79,14 +83,30 @@ impl System {
         self.components.iter().filter_map(|component| component.stars.as_deref())
     }
 
-    /// The density of those components.
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    /// The components that respond.
+    pub fn live_components(&self) -> impl Iterator<Item = &Component> {
+        self.components.iter().filter(|part| part.stars.is_some())
+    }
+
+    /// The density of their stars.
     pub fn live_density(&self, r: f64) -> f64 {
-        self.components.iter().filter(|part| part.stars.is_some()).map(|part| part.mass.density(r)).sum()
+        self.live_components().map(|part| part.active * part.mass.density(r)).sum()
+    }
+
+    /// The radius that holds half of those.
+    pub fn half_mass_radius(&self) -> f64 {
+        let share =
+            |part: &Component| Arc::new(Scaled { shape: Arc::clone(&part.mass), mass: part.active, length: 1.0 }) as _;
+        Sum::of(self.live_components().map(share).collect()).half_mass_radius()
     }
 
     /// Whether nothing is rigid, so that the whole system can be displaced at no cost.
     pub fn is_free(&self) -> bool {
-        self.live().count() == self.components.len()
+        self.components.iter().all(|part| part.stars.is_some() && part.active == 1.0)
     }
 
     /// Whether the potential and all the stars can be evaluated on turned orbits.
@@ -99,12 +119,20 @@ impl System {
         self.live().try_fold(0.0, |most: f64, stars| Some(most.max(stars.support().radius?)))
     }
 
+    /// Whether any live stars have a cutoff.
+    pub fn fades(&self) -> bool {
+        self.live().any(|stars| stars.support().fading.is_some())
+    }
+
     /// An outline of all live stars together: their outer radius, the first edge and kink, and every tail.
     pub fn support(&self) -> Support {
         let all: Vec<Support> = self.live().map(|stars| stars.support()).collect();
+        let farther = |most: f64, own: f64| if own.abs() > most.abs() { own } else { most };
         Support {
             radius: self.radius(),
+            fading: None,
             anisotropy_radius: all.iter().find_map(|support| support.anisotropy_radius),
+            central_anisotropy: all.iter().map(|support| support.central_anisotropy).fold(0.0, farther),
             kink: all.iter().find_map(|support| support.kink),
             edge_power: all.iter().map(|support| support.edge_power).fold(f64::INFINITY, f64::min),
             tail_exponents: all.into_iter().flat_map(|support| support.tail_exponents).collect(),

@@ -12,9 +12,9 @@ pub struct Units {
     /// The gravitational constant.
     #[serde(rename = "G")]
     pub g: f64,
-    /// The total mass.
+    /// The total mass, or that of the first live component of a composite model.
     pub mass: f64,
-    /// The scale b, the outer radius of a King model or polytrope, or the half-mass radius of a table.
+    /// The scale b, the outer radius of a cluster or polytrope, or the half-mass radius of a table; likewise.
     pub length: f64,
 }
 

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use crate::numerics::linear::Vector;
-use crate::response::dispersion::Track;
+use crate::response::dispersion::{Part, Track};
 use crate::response::errors::Errors;
 use crate::response::setup::Setup;
 
@@ -25,6 +25,8 @@ pub(super) struct Polished {
     pub scatter: f64,
     pub setup: Setup,
     pub vector: Vector,
+    /// What each live component adds to that, if there are several.
+    pub parts: Vec<Part>,
     /// Whether it is the translation root, put there by a pinned cut.
     pub displaced: bool,
     pub notes: Vec<String>,

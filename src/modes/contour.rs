@@ -14,6 +14,8 @@ const LARGEST_CHANGE: f64 = 0.8;
 pub(super) const MOST_SAMPLES: usize = 1500;
 /// The first samples are at most this share of |ω|, and of the longer side, apart. The response varies on that scale.
 const FIRST_STEP: f64 = 0.3;
+/// A point where ln |f| has fallen by this much is a zero, however far the secant came from.
+const CONVERGED: f64 = 10.0;
 
 /// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
 pub(super) struct Contour {
@@ -170,17 +172,20 @@ impl Contour {
 pub(super) fn secant(log: &impl Fn(Complex64) -> Complex64, start: Complex64, radius: f64) -> Option<Complex64> {
     let scale = radius.min(start.norm());
     let (mut before, mut point) = ((start, log(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
+    let first = before.1.re;
     for _ in 0..30 {
         let value = log(point);
         let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
         if !step.is_finite() {
             return (value.re == f64::NEG_INFINITY).then_some(point);
         }
+        // A step is also small after a point where f is huge, as it is under the reach of a filter.
+        let is_local = (before.0 - point).norm() < 1e-2 * scale;
         (before, point) = ((point, value), point + step * (0.4 * scale / step.norm()).min(1.0));
         if (point - start).norm() > radius {
             return None;
         }
-        if step.norm() < 1e-7 * scale {
+        if step.norm() < 1e-7 * scale && (is_local || value.re < first - CONVERGED) {
             return Some(point);
         }
     }

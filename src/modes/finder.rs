@@ -1,5 +1,7 @@
 //! Turns counts and rough roots into verified ones.
 
+use num_complex::Complex64;
+
 use super::Region;
 use super::candidate::{Candidate, Polished};
 use super::counter::{Count, Counter};
@@ -8,7 +10,7 @@ use super::newton::solve;
 use super::polish::Polisher;
 use super::tuning;
 use crate::geometry::{Symmetry, folded};
-use crate::reason::{Doubt, Obstacle};
+use crate::reason::{Doubt, Obstacle, Rejection};
 use crate::refinement::{Goal, Latest, refine};
 use crate::response::deflated::Deflated;
 use crate::response::dispersion::Track;
@@ -30,6 +32,13 @@ pub(super) enum Located {
     /// To the same, where a pinned cut in harmonics puts it.
     Displaced(Polished),
     Mode(Polished),
+}
+
+/// Whether a root beside the real axis, which did not settle, has growth within its error.
+fn may_grow(&(omega, why): &(Complex64, Rejection)) -> bool {
+    omega.re > omega.im.abs()
+        && omega.im < tuning::SLOWEST_GROWTH
+        && matches!(why, Rejection::Unsettled { may_grow: true, .. })
 }
 
 impl Finder {
@@ -68,10 +77,12 @@ impl Finder {
             if doubt.is_none() || level + 1 == rounds || on_a_line {
                 let (mut roots, unverified) = self.verify_inside(&count.inside, before)?;
                 let unverified = unverified.filter(|_| converge);
-                let all_polished = self.polish_outside(&count.outside, &mut roots)?;
+                let failures = self.polish_outside(&count.outside, &mut roots)?;
+                let unverified = unverified
+                    .or(failures.iter().find(|own| converge && may_grow(own)).map(|own| Doubt::Unverified(own.1)));
                 roots.into_iter().for_each(|root| self.found.keep(root));
                 // Once a root at the end of a line is polished, its side is known.
-                doubt = unverified.or(doubt.filter(|_| !(on_a_line && all_polished)));
+                doubt = unverified.or(doubt.filter(|_| !(on_a_line && failures.is_empty())));
             }
             Ok(Latest { value: doubt, error: f64::from(doubt.is_some()) })
         };
@@ -110,15 +121,16 @@ impl Finder {
         Ok((roots, doubt))
     }
 
-    /// Adds the modes among the roots by the border to `roots`, and says whether all were modes.
-    fn polish_outside(&self, outside: &[Candidate], roots: &mut Vec<Polished>) -> Result<bool> {
-        let mut all = true;
+    /// Adds the modes among the roots by the border to `roots`, and gives back the others with their reasons.
+    fn polish_outside(&self, outside: &[Candidate], roots: &mut Vec<Polished>) -> Result<Vec<(Complex64, Rejection)>> {
+        let mut failures = Vec::new();
         for candidate in outside.iter().filter(|root| root.track != Track::Plane || self.known(root).is_none()) {
-            let outcome = self.polisher.polish(candidate)?;
-            all &= outcome.is_ok();
-            roots.extend(outcome.ok());
+            match self.polisher.polish(candidate)? {
+                Ok(root) => roots.push(root),
+                Err(why) => failures.push((candidate.omega, why)),
+            }
         }
-        Ok(all)
+        Ok(failures)
     }
 
     /// The root that a neighbouring count has already found where `candidate` is.

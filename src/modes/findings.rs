@@ -20,6 +20,8 @@ pub(super) struct Findings {
     pub failed_translation: Option<FailedTranslation>,
     /// Whether the roots were counted wherever a mode could grow faster than the default search's least rate.
     pub counted_all_growth: bool,
+    /// Whether a count has shown growth in a cusp that has no fastest mode.
+    pub grows_without_bound: bool,
     /// The kind of mode that a model which fits the data as well could have, where this one has none.
     pub hidden_by_noise: Option<ModeKind>,
     pub notes: Vec<String>,

@@ -38,7 +38,8 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     let nearness = NEARNESS[usize::from(edge == Edge::Continuum)] * problem.model.system().central_frequency();
     let [first, factor, finest] = ACCURACIES;
     let attempt = |&accuracy: &f64| {
-        let setup = Setup::new(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE));
+        let setup =
+            Setup::for_roots(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE));
         let reduced = setup.reduced(problem);
         let (fine, coarse) = (value(problem, edge, setup)?, value(problem, edge, reduced)?);
         Ok(Latest { value: (fine, coarse, reduced), error: 2.0 * (fine - coarse).abs() })

@@ -15,13 +15,14 @@ mod polish;
 mod regions;
 mod request;
 mod result;
+mod runaway;
 mod summary;
 pub(crate) mod tuning;
 mod weak;
 
 pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
-pub use result::{Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
+pub use result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
 
 use crate::response::planner::Planner;
 use crate::{Problem, Result};

@@ -7,10 +7,11 @@ use super::finder::{Finder, Located};
 use super::request::Request;
 use crate::Result;
 use crate::geometry::Symmetry;
+use crate::numerics::linear::Vector;
 use crate::response::deflated::Deflated;
 use crate::response::dispersion::Track;
 use crate::response::errors::Errors;
-use crate::response::translation::Translation;
+use crate::response::translation::{self, Translation};
 
 const DISPLACED: &str = "this is the translation root, which belongs at 0; the pinned cut in harmonics displaces it";
 /// The first guess at how far, over the central frequency, and the steps that improve it. Any small value would do.
@@ -22,32 +23,32 @@ const CLEAR_OF_THE_POLES: f64 = 0.1;
 impl Finder {
     /// Lists the translation root, if there is one: at 0, or where a pinned cut puts it.
     pub fn list_translation(&mut self, request: &Request) -> Result<()> {
-        let (problem, displaced) = (self.problem(), self.problem().harmonics.is_some());
+        let (problem, displaced) =
+            (self.problem(), self.problem().harmonics.is_some() && !self.problem().moves_steep_cusp());
         if !problem.has_translation() || (!displaced && request.place(Complex64::ZERO, 0.0).is_none()) {
             return Ok(());
         }
         let response = Deflated::new(problem, Translation::setup(problem))?;
         self.found.failed_translation = self.found.failed_translation.or(response.failure);
+        if response.setup.carried && response.failure.is_none() {
+            self.keep_neutral(&response, translation::shape(self.problem(), response.setup)?.cast());
+        }
         let Some(translation) = response.translation() else { return Ok(()) };
         if displaced {
             return self.list_displaced(&response, translation);
         }
         // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
         if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
-            let (vector, errors, setup) = (translation.vector.clone(), Errors::default(), response.setup);
-            let (omega, track) = (Complex64::ZERO, Track::Axis);
-            self.found.keep(Polished {
-                omega,
-                track,
-                errors,
-                scatter: 0.0,
-                setup,
-                vector,
-                displaced: false,
-                notes: Vec::new(),
-            });
+            self.keep_neutral(&response, translation.vector.clone());
         }
         Ok(())
+    }
+
+    fn keep_neutral(&mut self, response: &Deflated, vector: Vector) {
+        let (omega, track, errors, setup) = (Complex64::ZERO, Track::Axis, Errors::default(), response.setup);
+        let parts = if setup.has_parts(self.problem()) { response.plain.parts(&vector, omega) } else { Vec::new() };
+        let (scatter, displaced, notes) = (0.0, false, Vec::new());
+        self.found.keep(Polished { omega, track, errors, scatter, setup, vector, parts, displaced, notes });
     }
 
     fn list_displaced(&mut self, response: &Deflated, translation: &Translation) -> Result<()> {

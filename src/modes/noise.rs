@@ -23,7 +23,7 @@ pub(super) fn hidden_mode(planner: &Planner, found: &Findings) -> Result<Option<
     if found.counted_all_growth && found.roots.iter().all(|root| root.omega.im <= 0.0) {
         let (setup, omega) = (planner.for_growth(0, SLOWEST_GROWTH), Complex64::new(0.0, SLOWEST_GROWTH));
         let margin = |problem: &Problem| Ok(top_eigenvalue(problem, setup, omega)? - 1.0);
-        if system.doubts.bump || (system.support().angular_edge().is_some() && could_pass(problem, margin)?) {
+        if system.doubts.bump || (system.support().is_anisotropic() && could_pass(problem, margin)?) {
             return Ok(Some(ModeKind::Growing));
         }
     }

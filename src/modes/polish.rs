@@ -6,6 +6,7 @@ use super::candidate::{Candidate, Polished};
 use super::contour::secant;
 use super::estimate;
 use super::newton::{Root, solve};
+use super::runaway;
 use super::tuning::{self, CONFIRMED, ROUNDS, UNSETTLED};
 use crate::model::doubts::Wanted;
 use crate::reason::Rejection;
@@ -78,7 +79,7 @@ impl Polisher {
             match self.refined(candidate, setup)? {
                 // A loose tolerance must not let a false root of the filter pass.
                 Ok(root) if is_under_a_filter(&root) && root.errors.total() - root.errors.data > unsettled(&root) => {
-                    let why = Rejection::Unsettled(root.errors.total() / root.omega.norm(), root.errors.largest());
+                    let why = unsettled_as(&root);
                     self.again(candidate, why)
                 }
                 Ok(root) => self.clear_of_the_edge(root),
@@ -119,7 +120,9 @@ impl Polisher {
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
     pub fn partner(&self, known: &Polished, candidate: &Candidate) -> Result<Outcome> {
         let response = build(&self.planner.problem, known.setup)?;
-        let log = |omega: Complex64| response.log_determinant(&response.matrix(omega)) - (omega - known.omega).ln();
+        let log = |omega: Complex64| {
+            response.log_determinant(&response.matrix(omega)) + response.log_pivot(omega) - (omega - known.omega).ln()
+        };
         let start = candidate.omega + Complex64::new(0.0, 1e-3 * known.omega.norm());
         let other = secant(&log, start, tuning::PARTNER_RADIUS * known.omega.norm());
         drop(response);
@@ -148,7 +151,7 @@ impl Polisher {
         let near = |omega: Complex64| (omega - candidate.omega).norm() < CONFIRMED * omega.norm();
         // Most roots are false, and a rough look tells.
         let rough = sound.planner.for_root(candidate.omega, Track::Plane, tuning::CONFIRMING_ACCURACY);
-        let rough = rough.map(|setup| sound.root(&sound.planner.problem, setup, candidate));
+        let rough = rough.map(|setup| sound.root(&sound.planner.problem, setup, (candidate, true)));
         let promising = rough.transpose()?.flatten().is_some_and(|(_, root)| near(root.omega));
         let other = if promising { sound.polish(candidate)?.ok().filter(|root| near(root.omega)) } else { None };
         let Some(other) = other else { return Ok(Err(Rejection::Classical(CONFIRMED))) };
@@ -181,7 +184,7 @@ impl Polisher {
                 if root.errors.total() > self.tolerance.max(unsettled(&root))
                     && (is_under_a_filter(&root) || root.errors.data < 0.5 * root.errors.total()) =>
             {
-                Err(Rejection::Unsettled(root.errors.total() / root.omega.norm(), root.errors.largest()))
+                Err(unsettled_as(&root))
             }
             outcome => outcome,
         })
@@ -220,6 +223,7 @@ impl Polisher {
             Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > unsettled(root) => {
                 return None;
             }
+            Ok(root) if runaway::power(problem).is_some() && root.errors.basis > unsettled(root) => return None,
             Ok(Polished { omega, track, errors, vector, scatter, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =
@@ -229,7 +233,7 @@ impl Polisher {
                     grown = setup.grown(problem, Errors { tail: 5.0, grid: 2.0, ..Errors::default() }, 1.0);
                 }
                 if errors.grid < QUIET_GRID * errors.total() {
-                    grown = grown.squeezed(problem, setup);
+                    grown = grown.squeezed(problem, setup, errors.grid < QUIET_GRID * QUIET_GRID * errors.total());
                 }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };
                 Round { index, setup: grown, start, noise: errors.grid, scatter: Some(*scatter) }
@@ -238,8 +242,18 @@ impl Polisher {
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
     }
 
-    fn root(&self, problem: &Problem, setup: Setup, start: &Candidate) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
+    fn root(
+        &self,
+        problem: &Problem,
+        setup: Setup,
+        (start, is_rough): (&Candidate, bool),
+    ) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
         let (response, tolerance) = (build(problem, setup)?, tuning::NEWTON_SHARE * self.tolerance);
+        // What the basis misses of a translation has an eigenvalue near 1 everywhere, which a rough root would pass for.
+        let log = |omega: Complex64| response.log_determinant(&response.matrix(omega)) + response.log_pivot(omega);
+        let closer = (is_rough && setup.carried && !setup.stiffened)
+            .then(|| secant(&log, start.omega, tuning::STRAYED * start.omega.norm()));
+        let start = &closer.flatten().map_or_else(|| start.clone(), |omega| Candidate::on(start.track, omega));
         let root = solve(response.as_ref(), start.omega, start.track, start.vector.as_ref(), tolerance);
         Ok(root.map(|root| (response, root)))
     }
@@ -247,7 +261,7 @@ impl Polisher {
     /// The root of one setup, with all its errors.
     fn with_errors(&self, round: &Round) -> Result<Option<Polished>> {
         let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
-        let Some((response, root)) = self.root(problem, setup, start)? else { return Ok(None) };
+        let Some((response, root)) = self.root(problem, setup, (start, round.index == 0))? else { return Ok(None) };
         let fixed_size = problem.size.is_some() || !self.planner.converges_with(setup);
         let mut errors = Errors {
             basis: if fixed_size { 0.0 } else { estimate::basis(response.as_ref(), &root) },
@@ -255,11 +269,12 @@ impl Polisher {
             rounding: estimate::rounding(response.as_ref(), &root),
             ..Errors::default()
         };
+        let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
         drop(response);
         let check = self.planner.for_check(setup, root.omega);
         let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
         let moved = |problem: &Problem| -> Result<Complex64> {
-            Ok(self.root(problem, check, &here)?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
+            Ok(self.root(problem, check, (&here, false))?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
         };
         let second = moved(problem)?;
         errors.grid = (second - root.omega).norm();
@@ -279,6 +294,7 @@ impl Polisher {
             scatter,
             setup,
             vector,
+            parts,
             displaced: false,
             notes: Vec::new(),
         }))
@@ -292,4 +308,9 @@ fn is_under_a_filter(root: &Polished) -> bool {
 /// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
 fn unsettled(root: &Polished) -> f64 {
     root.omega.norm() * if is_under_a_filter(root) { tuning::UNSETTLED_FILTERED } else { UNSETTLED }
+}
+
+fn unsettled_as(root: &Polished) -> Rejection {
+    let (share, cause) = (root.errors.total() / root.omega.norm(), root.errors.largest());
+    Rejection::Unsettled { share, cause, may_grow: root.omega.im + root.errors.total() > tuning::SLOWEST_GROWTH }
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::geometry::Symmetry;
 use crate::response::cells::Cell;
 use crate::response::deflated::Deflated;
-use crate::response::dispersion::Track;
+use crate::response::dispersion::{Part, Track};
 
 impl Finder {
     pub fn search(&mut self, request: &Request) -> Result<()> {
@@ -28,6 +28,10 @@ impl Finder {
         } else {
             SLOWEST_GROWTH
         };
+        let whole = Region { re, im: [if request.im.is_some() { bottom } else { slowest }, top] };
+        if self.runs_away(Region { re, im: [slowest, top] }, whole)? {
+            return Ok(());
+        }
         // A window round a gap asks for its real modes, and the roots under it are the images of those above it.
         // A region that lies mostly under the axis asks for damped modes.
         let shallow = -bottom <= top.max(tuning::WINDOW_DEPTH * re[1]);
@@ -107,6 +111,11 @@ impl Finder {
         let twin = |root: &Polished| Polished {
             omega: root.omega.conj(),
             vector: root.vector.conjugate(),
+            parts: root
+                .parts
+                .iter()
+                .map(|own| Part { share: own.share.conj(), vector: own.vector.conjugate() })
+                .collect(),
             notes: vec!["this is the time reverse of the growing mode".into()],
             ..root.clone()
         };

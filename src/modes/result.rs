@@ -94,6 +94,26 @@ pub struct Mode {
     /// The null vector v of Δ − M(ω) in the basis of `discretisation`, with vᵀΔv = 1.
     #[serde(with = "json")]
     pub coefficients: Vec<Complex64>,
+    /// What each component of a composite model adds to it, in their order. Empty for any other model.
+    #[serde(default)]
+    pub components: Vec<Contribution>,
+}
+
+/// What one component adds to a [`Mode`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Contribution {
+    /// The name of the component.
+    pub name: String,
+    /// The real part of vᵀM_c v, where M_c is its own response: its share of the mode's potential energy.
+    ///
+    /// The shares add up to 1. That of a rigid component is 0, and that of one which opposes the mode is negative.
+    pub share: f64,
+    /// The imaginary part. These add up to 0, and show which component drives an overstable mode or damps one.
+    pub share_im: f64,
+    /// The potential of its own stars, in the mode's basis. These add up to the mode's. Empty if it is rigid.
+    #[serde(with = "json")]
+    pub coefficients: Vec<Complex64>,
 }
 
 /// A root of the discretised problem that is not a mode.

@@ -6,12 +6,13 @@ use super::Region;
 use super::candidate::Polished;
 use super::findings::Findings;
 use super::request::Request;
-use super::result::{Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
+use super::result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
 use super::tuning::{LEAST_ERROR, SAME_REJECTED, SLOWEST_GROWTH};
 use crate::Problem;
 use crate::geometry::{Symmetry, mirror_image};
+use crate::model::system::Component;
 use crate::reason::{FailedTranslation, Obstacle, Rejection};
-use crate::response::dispersion::Track;
+use crate::response::dispersion::{Part, Track};
 use crate::response::planner::Planner;
 
 /// `counting` is the planner of the counts, whose basis may not be that of `planner`.
@@ -79,7 +80,10 @@ pub(super) fn summarise(
             "what is pinned is too little to hold the model, so an empty count does not show it to be stable".into(),
         );
     }
-    if verdict == Verdict::Unstable && modes.iter().all(|mode| mode.kind != ModeKind::Growing) {
+    if verdict == Verdict::Unstable
+        && !found.grows_without_bound
+        && modes.iter().all(|mode| mode.kind != ModeKind::Growing)
+    {
         notes.push("the mode that grows lies just outside the region; widen that to list it".into());
     }
     let pins = |problem: &Problem| (problem.basis, problem.size, problem.scale);
@@ -114,7 +118,7 @@ fn verdict(found: &Findings, sound: bool) -> Verdict {
     };
     if matches!(found.failed_translation, Some(FailedTranslation::Model(_))) {
         Verdict::Undecided
-    } else if roots().any(|root| root.omega.im > root.errors.total()) {
+    } else if found.grows_without_bound || roots().any(|root| root.omega.im > root.errors.total()) {
         Verdict::Unstable
     } else if found.counted_all_growth
         && sound
@@ -189,6 +193,7 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
     let converged = error <= search.tolerance;
     root.notes.extend((!converged).then(|| format!("the error is set by {}", root.errors.largest())));
     let unit = problem.model.units().frequency();
+    let whole = root.parts.iter().map(|own| own.vector.clone()).reduce(|sum, own| sum + own).unwrap_or(root.vector);
     Some(Mode {
         omega: omega * unit,
         error: error * unit,
@@ -201,6 +206,18 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
         converged,
         note: (!root.notes.is_empty()).then(|| root.notes.join("; ")),
         discretisation: root.setup.describe(problem),
-        coefficients: root.vector.iter().copied().collect(),
+        coefficients: whole.iter().copied().collect(),
+        components: contributions(problem, root.parts),
     })
+}
+
+/// The `parts` of the live components, with the rigid ones in their places.
+fn contributions(problem: &Problem, parts: Vec<Part>) -> Vec<Contribution> {
+    let (all, mut parts) = (problem.model.system().components().iter(), parts.into_iter());
+    let contribution = |own: &Component| {
+        let part = own.stars.as_ref().and_then(|_| parts.next());
+        let (share, coefficients) = part.map(|part| (part.share, part.vector.as_slice().to_vec())).unwrap_or_default();
+        Contribution { name: own.name.clone(), share: share.re, share_im: share.im, coefficients }
+    };
+    all.filter(|_| problem.model.system().components().len() > 1).map(contribution).collect()
 }

@@ -75,6 +75,8 @@ pub(super) const FAR_FROM_GUESS: f64 = 0.5;
 pub(super) const TRANSLATION_OVERLAP: f64 = 0.8;
 pub(super) const TRANSLATION_RISE: f64 = 5.0;
 
+/// The growth rate of a first count in a cusp that has no fastest mode is taken to be good to this factor.
+pub(super) const RUNAWAY_MARGIN: f64 = 1.2;
 /// The most setups that a root is tried on, and the first so many of them that may miss it.
 pub(super) const ROUNDS: usize = 10;
 pub(super) const FORGIVEN_MISSES: usize = 2;

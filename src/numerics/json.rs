@@ -64,3 +64,12 @@ pub(crate) fn serialize<T: Stored, S: Serializer>(value: &T, serializer: S) -> R
 pub(crate) fn deserialize<'de, T: Stored, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
     T::Form::deserialize(deserializer).map(T::from_form)
 }
+
+/// The same for a number whose infinity is negative.
+pub(crate) mod negative {
+    pub(crate) use super::serialize;
+
+    pub(crate) fn deserialize<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+        super::deserialize(deserializer).map(|x: f64| if x.is_finite() { x } else { f64::NEG_INFINITY })
+    }
+}

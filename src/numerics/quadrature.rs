@@ -1,8 +1,8 @@
-//! Gauss–Legendre rules on intervals and on panels.
+//! Gauss rules on intervals and on panels.
 
 use std::num::NonZeroUsize;
 
-use gauss_quad::GaussLegendre;
+use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
 
 /// Nodes and weights, by increasing node.
 pub(crate) type Rule = Vec<(f64, f64)>;
@@ -14,6 +14,14 @@ pub(crate) fn gauss(order: usize) -> Rule {
         GaussLegendre::new(order).as_node_weight_pairs().iter().map(|&(x, w)| (0.5 + 0.5 * x, 0.5 * w)).collect();
     rule.sort_by(|a, b| a.0.total_cmp(&b.0));
     rule
+}
+
+/// The rule with twice `half` nodes on (0, 1) for the weight t^`power`, where that is 0 or more.
+pub(crate) fn weighted(half: usize, power: f64) -> Rule {
+    let order = NonZeroUsize::new(2 * half).unwrap_or(NonZeroUsize::MIN);
+    let [flat, own] = [0.0, power].map(|power| FiniteAboveNegOneF64::new(power).unwrap_or_default());
+    let unit = |&(x, w): &(f64, f64)| (0.5 + 0.5 * x, w * 0.5f64.powf(1.0 + power));
+    GaussJacobi::new(order, flat, own).as_node_weight_pairs().iter().map(unit).collect()
 }
 
 /// `order` nodes between each pair of neighbouring `edges`.

@@ -36,6 +36,20 @@ pub(crate) trait Scalar:
     fn root(self) -> Self;
     /// The reciprocal, with the same limits as [`Scalar::root`].
     fn inverse(self) -> Self;
+    /// The principal logarithm. This and the next call the library, and are not for loops that should vectorise.
+    fn logarithm(self) -> Self;
+    fn exponential(self) -> Self;
+
+    /// The principal power.
+    fn power(self, exponent: f64) -> Self {
+        (self.logarithm() * exponent).exponential()
+    }
+
+    /// The modulus, with the same limits as [`Scalar::root`].
+    #[inline(always)]
+    fn size(self) -> f64 {
+        if Self::PARTS == 1 { self.re().abs() } else { self.complex().norm_sqr().sqrt() }
+    }
 
     #[inline(always)]
     fn complex(self) -> Complex64 {
@@ -71,6 +85,12 @@ impl Scalar for f64 {
     fn inverse(self) -> Self {
         1.0 / self
     }
+    fn logarithm(self) -> Self {
+        self.ln()
+    }
+    fn exponential(self) -> Self {
+        self.exp()
+    }
 }
 
 impl Scalar for Complex64 {
@@ -97,5 +117,11 @@ impl Scalar for Complex64 {
     #[inline(always)]
     fn inverse(self) -> Self {
         self.conj() * (1.0 / self.norm_sqr())
+    }
+    fn logarithm(self) -> Self {
+        self.ln()
+    }
+    fn exponential(self) -> Self {
+        self.exp()
     }
 }

@@ -14,6 +14,8 @@ use crate::potential::Potential;
 /// In a cusp, the radii of the circular orbits that stand for a typical frequency and for the fastest that matters.
 /// By convention: the first sets the scale of default regions and grids, and the second their extent.
 const CUSP_RADII: [f64; 2] = [0.25, 0.01];
+/// The unit length of a single cusp is at most this many times its own radius. It is 2.5 in a table.
+const SMALLER: f64 = 3.0;
 /// Gaps are looked for below this harmonic of the slowest orbit. Higher bands overlap unless Ω1 hardly varies.
 const GAP_HARMONICS: usize = 24;
 /// The orbits on each side of the border of phase space, and the points along each.
@@ -23,12 +25,26 @@ const BORDER_POINTS: usize = 48;
 impl System {
     /// Ω1 at the centre or, in a cusp, at a quarter of the unit length.
     pub fn central_frequency(&self) -> f64 {
-        radial_frequency_near_centre(self.potential(), CUSP_RADII[0])
+        radial_frequency_near_centre(self.potential(), CUSP_RADII[0] * self.cusp_unit())
     }
 
     /// Ω1 at the centre or, in a cusp, at a hundredth of the unit length.
     pub fn fastest_frequency(&self) -> f64 {
-        radial_frequency_near_centre(self.potential(), CUSP_RADII[1])
+        radial_frequency_near_centre(self.potential(), CUSP_RADII[1] * self.cusp_unit())
+    }
+
+    /// The unit length, or the size of a live component that is much smaller than the one which sets that.
+    fn cusp_unit(&self) -> f64 {
+        (SMALLER * self.scales().inner).min(1.0)
+    }
+
+    /// Ω1 at the centre, which is infinite if the density is.
+    pub fn highest_frequency(&self) -> f64 {
+        if self.centre().power() > 0.0 {
+            f64::INFINITY
+        } else {
+            (16.0 * PI / 3.0 * self.potential().density(0.0)).sqrt()
+        }
     }
 
     /// The stretches of the real axis from 0 up that no star resonates with. Only a finite system has any.
@@ -64,7 +80,7 @@ fn radial_frequency_near_centre(potential: &dyn Potential, radius: f64) -> f64 {
 /// The orbits at the edge of finite stars, and their circular and radial ones. The frequencies are extreme on these.
 fn border(potential: &dyn Potential, support: &Support) -> Vec<Orbit<f64>> {
     let Some(radius) = support.radius else { return Vec::new() };
-    let (well, g) = (Well::new(potential, Some(radius)), support.anisotropy_radius.map_or(0.0, |r| r.powi(-2)));
+    let (well, g) = (Well::new(potential, Some(radius)), support.stretch());
     let (corner, most) = well.circular_with_q(0.0, g, radius);
     let steps = (0..=BORDER_STEPS).map(|i| (f64::from(i) * PI / f64::from(2 * BORDER_STEPS)).sin().powi(2));
     let border = steps.flat_map(|t| {

@@ -1,14 +1,14 @@
 //! The narrowest feature of a distribution function, which a grid of orbits could step over.
 
-use super::tuning::{CUSP_RADIUS, turning_points::STEP};
+use super::fading::Fading;
+use super::tuning::turning_points::STEP;
 use crate::distribution::Distribution;
 use crate::model::System;
 use crate::model::system::Features;
-use crate::potential::Potential;
 
 /// ∂F/∂ε is scanned at this many points for each step of a mesh of unit density, so no finer mesh is asked for.
 const FINEST: usize = 16;
-/// The scan ends at this radius, or at this share of an edge, whose power law the grids map out.
+/// The scan ends at this many times the size of the model, or at this share of an edge, whose power law the grids map out.
 const FARTHEST: [f64; 2] = [300.0, 0.85];
 /// A step resolves the scan if what varies from one step to the next is under this share of the peak. It is the accuracy
 /// of the first count.
@@ -19,7 +19,7 @@ const HIGH_PASS: [f64; 7] = [1.0 / 64.0, -6.0 / 64.0, 15.0 / 64.0, -20.0 / 64.0,
 impl System {
     pub fn features(&self) -> Features {
         *self.features.get_or_init(|| {
-            let scans: Vec<Vec<f64>> = self.live().map(|stars| scan(self.potential(), stars)).collect();
+            let scans: Vec<Vec<f64>> = self.live().map(|stars| scan(self, stars)).collect();
             let resolves = |&stride: &usize| scans.iter().all(|scan| is_smooth(scan, stride));
             let stride = (1..=FINEST).rev().find(resolves).unwrap_or(1);
             let falls = |scan: &Vec<f64>| scan.iter().any(|&slope| slope < -1e-9 * peak(scan));
@@ -28,12 +28,18 @@ impl System {
     }
 }
 
-/// ∂F/∂ε on radial orbits, weighted as in the response, at even steps in asinh of the apocentre.
-fn scan(potential: &dyn Potential, stars: &dyn Distribution) -> Vec<f64> {
-    let (core, edge) = (potential.centre().core().unwrap_or(CUSP_RADIUS), stars.support().radius);
-    let (step, last) = (STEP / FINEST as f64, edge.map_or(FARTHEST[0], |edge| FARTHEST[1] * edge));
+/// ∂F/∂ε on radial orbits, weighted as in the response, at even steps in the coordinate of the rows of a grid.
+fn scan(system: &System, stars: &dyn Distribution) -> Vec<f64> {
+    let (potential, core, edge) = (system.potential(), system.scales().even, stars.support().radius);
+    let (step, last) =
+        (STEP / FINEST as f64, edge.map_or(FARTHEST[0] * system.scales().outer.max(1.0), |edge| FARTHEST[1] * edge));
     let rim = edge.map_or(0.0, |edge| potential.value(edge));
-    let radii = (1..).map(|i| core * (step * f64::from(i)).sinh()).take_while(|&r| r < last);
+    let fading = Fading::new(&stars.support(), core);
+    let radius = |at: f64| match fading {
+        Some(map) => (at < map.span()).then(|| map.radius(at).0),
+        None => Some(core * at.sinh()).filter(|&r| r < last),
+    };
+    let radii = (1..).map_while(|i| radius(step * f64::from(i)));
     let weighted = |r: f64| {
         // About Gρ/Ω² of the stars in one e-fold of radius.
         let square_speed = potential.enclosed_mass(r) / r;

@@ -1,11 +1,13 @@
 //! The orbits and weights of the phase-space quadrature, fitted to the edges and kinks of F.
 
-use super::regular::{self, edge_map};
-use super::tuning::{self, CUSP_RADIUS, PRECESSION_REACH};
+use super::fading::Fading;
+use super::regular::{self, from_edge, radial_map, rim_map};
+use super::tuning::{self, ANISOTROPIC_CORE, HALO_RADII, PRECESSION_REACH, RADIAL_GROWTH, RIM, STEP_POWER};
 use super::turning::Well;
 use crate::distribution::Support;
+use crate::model::System;
 use crate::numerics::quadrature::{Rule, gauss, panels};
-use crate::potential::{Centre, Potential};
+use crate::potential::Centre;
 
 /// One orbit of the quadrature.
 #[derive(Debug, Clone, Copy)]
@@ -16,6 +18,8 @@ pub(crate) struct Node {
     pub weight: f64,
     /// ε and L, where they label the orbit. Near an edge the turning points do not give them well enough.
     pub integrals: Option<[f64; 2]>,
+    /// For an orbit on the edge, 1/r_a². It carries the step of F there, and its ∂F/∂Q is to be taken as F/Q.
+    pub rim: Option<f64>,
 }
 
 /// How finely to cover phase space.
@@ -29,6 +33,8 @@ pub(crate) struct Mesh {
     pub nearness: f64,
     /// Whether the orbits must form a lattice: rows of equal length, and a spacing that varies smoothly.
     pub regular: bool,
+    /// Whether they are to be turned, and must be labelled by their turning points.
+    pub turned: bool,
 }
 
 impl Mesh {
@@ -44,6 +50,8 @@ pub(crate) struct Grid<'a> {
     rows: Rule,
     /// In a lattice, the first row beyond a kink.
     kink: Option<usize>,
+    /// The row on the edge, if there is one, which is the last; and 1/r_a².
+    rim: Option<(usize, f64)>,
 }
 
 enum Chart {
@@ -51,8 +59,26 @@ enum Chart {
     TurningPoints { core: f64, columns: Columns },
     /// An edge or a kink at a fixed x = L/√(2ε). A row is one x, and its columns are ε over the circular value.
     Slopes { columns: Rule },
-    /// A finite model. A row is one Q = Ψ(R − depth), and its columns are L over the circular value.
-    Shells { radius: f64, g: f64, columns: Rule },
+    /// A model that ends or fades. A row is one Q = Ψ(R − depth), or Ψ(r) if there is no R. Its columns are L over the
+    /// circular value.
+    Shells { radius: Option<f64>, g: f64, columns: Rule },
+}
+
+/// The radii that a grid must cover.
+#[derive(Clone, Copy)]
+struct Range {
+    centre: Centre,
+    /// The radius of a core, or what stands for it in a cusp.
+    core: f64,
+    /// Beyond this no orbit resonates with a harmonic that counts.
+    halo: f64,
+}
+
+impl Range {
+    /// The L/√(2ε) under which F and the orbits vary evenly, if F has an `edge` at this one.
+    fn radial(self, edge: f64) -> f64 {
+        if self.centre.is_cusp() { tuning::slopes::CUSP_SCALES[0] * self.core } else { self.core.min(edge) }
+    }
 }
 
 /// The number of columns in a row of [`Chart::TurningPoints`].
@@ -68,29 +94,42 @@ struct Columns {
 }
 
 impl<'a> Grid<'a> {
-    /// The orbits in `potential` of stars with this `support`.
-    pub fn new(potential: &'a dyn Potential, support: &Support, mesh: Mesh) -> Self {
-        let centre = potential.centre();
-        let core = centre.core().unwrap_or(CUSP_RADIUS);
+    /// The orbits in `system` of stars with this `support`.
+    pub fn new(system: &'a System, support: &Support, mesh: Mesh) -> Self {
+        let (potential, even) = (system.potential(), system.scales().even);
+        let is_pointed = support.central_anisotropy != 0.0 && !system.centre().is_cusp();
+        let (centre, core) =
+            if is_pointed { (Centre::Cusp(0.0), ANISOTROPIC_CORE * even) } else { (system.centre(), even) };
+        let range = Range { centre, core, halo: halo_radius(mesh).max(HALO_RADII * system.scales().widest) };
         let mut kink = None;
-        let (chart, rows) = match (support.radius, support.angular_edge()) {
-            (Some(radius), _) if mesh.regular => {
-                let (rows, columns) = regular::shells(support, radius, core, mesh.densities(), mesh.nearness);
-                (Chart::Shells { radius, g: support.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
+        let fading = Fading::new(support, core).filter(|_| !mesh.turned);
+        let (chart, mut rows) = match (support.radius, support.angular_edge(), fading) {
+            (_, _, Some(map)) => {
+                let (rows, columns) = regular::fading(support, map, mesh.densities(), mesh.nearness);
+                (Chart::Shells { radius: None, g: support.stretch(), columns }, rows)
             }
-            (None, Some(edge)) if mesh.regular => {
-                let [within, beyond] = regular::slopes(support, edge, centre, mesh.columns, mesh.nearness);
+            (Some(radius), ..) if mesh.regular => {
+                let (rows, columns) = regular::shells(support, radius, core, mesh.densities(), mesh.nearness);
+                (Chart::Shells { radius: Some(radius), g: support.stretch(), columns }, rows)
+            }
+            (None, Some(edge), _) if mesh.regular => {
+                let [within, beyond] = regular::slopes(support, edge, range.radial(edge), mesh.columns, mesh.nearness);
                 kink = Some(within.len());
                 (
-                    Chart::Slopes { columns: regular::bindings(centre, halo_radius(mesh), mesh.rows) },
+                    Chart::Slopes { columns: regular::bindings(range.centre, range.halo, mesh.rows) },
                     [within, beyond].concat(),
                 )
             }
-            (Some(radius), _) => shells(support, radius, core, mesh),
-            (None, Some(edge)) => slopes(support, edge, centre, mesh),
-            (None, None) => turning_points(core, mesh),
+            (Some(radius), ..) => shells(support, radius, core, mesh),
+            (None, Some(edge), _) => slopes(support, edge, range, mesh),
+            (None, None, _) if support.is_anisotropic() => open_slopes(support, range, mesh),
+            (None, None, _) => turning_points(range, mesh),
         };
-        Self { well: Well::new(potential, support.radius), chart, rows, kink }
+        let rim = rim_row(support, &rows).map(|row| {
+            rows.push(row);
+            (rows.len() - 1, support.stretch())
+        });
+        Self { well: Well::new(potential, support.radius), chart, rows, kink, rim }
     }
 
     pub fn rows(&self) -> usize {
@@ -99,7 +138,8 @@ impl<'a> Grid<'a> {
 
     /// The rows before and after `row` in a lattice. The spacing falls to 0 at an edge, so a row there is its own neighbour.
     pub fn neighbours(&self, row: usize) -> [usize; 2] {
-        let starts = |row: usize| row == 0 || row == self.rows() || Some(row) == self.kink;
+        let starts =
+            |row: usize| row == 0 || row == self.rows() || [self.kink, self.rim.map(|rim| rim.0)].contains(&Some(row));
         [row - usize::from(!starts(row)), row + usize::from(!starts(row + 1))]
     }
 
@@ -116,6 +156,7 @@ impl<'a> Grid<'a> {
             turning: self.well.turning_points(binding, momentum, inside),
             weight: weight * row_weight,
             integrals: Some([binding, momentum]),
+            rim: self.rim.filter(|rim| rim.0 == index).map(|rim| rim.1),
         };
         match &self.chart {
             &Chart::TurningPoints { core, columns } => {
@@ -125,7 +166,7 @@ impl<'a> Grid<'a> {
                     let inner = rise(at * y);
                     let turning = [inner, total - inner].map(|rise| core * (rise * (2.0 + rise)).sqrt());
                     let weight = width * w * (1.0 + inner) * (1.0 + total - inner) * turning[0] / core;
-                    Node { turning, weight, integrals: None }
+                    Node { turning, weight, integrals: None, rim: None }
                 };
                 gauss(columns.count(at)).into_iter().map(node).collect()
             }
@@ -137,10 +178,11 @@ impl<'a> Grid<'a> {
                 columns.iter().map(node).collect()
             }
             Chart::Shells { radius, g, columns } => {
-                let reach = radius - at;
+                let reach = radius.map_or(at, |radius| radius - at);
                 let pull = self.well.potential.enclosed_mass(reach) / (reach * reach);
-                // Just inside the edge the field is Keplerian, and the difference of potentials would cancel.
-                let q = if at < 1e-5 * radius { pull * at * reach / radius } else { self.well.depth(reach) };
+                // Just inside the edge the difference of potentials would cancel.
+                let near = |radius: f64| self.well.potential.enclosed_mass(radius - 0.5 * at) * at / (reach * radius);
+                let q = radius.filter(|radius| at < 1e-5 * radius).map_or_else(|| self.well.depth(reach), near);
                 let (inside, most) = self.well.circular_with_q(q, *g, reach);
                 let node = |&(y, w): &(f64, f64)| {
                     labelled(q + 0.5 * g * (most * y).powi(2), most * y, inside, pull * most * most * y * w)
@@ -160,15 +202,23 @@ impl Columns {
     }
 }
 
+/// The row on an edge where F ∝ Q^k has a step, or nearly. Its weight makes up what `rows` miss of the integral of k Q^(k−1).
+fn rim_row(support: &Support, rows: &Rule) -> Option<(f64, f64)> {
+    let (k, length) = (support.edge_power, support.radius.or(support.anisotropy_radius)?);
+    let mirrored = |x: f64| if support.radius.is_some() { x } else { length - x };
+    let covered: f64 = rows.iter().map(|&(x, weight)| weight * k * mirrored(x).powf(k - 1.0)).sum();
+    (k < STEP_POWER).then(|| (mirrored(RIM * length), (length.powf(k) - covered) * (RIM * length).powf(1.0 - k)))
+}
+
 /// The radius beyond which no orbit resonates with a harmonic that counts, by Kepler's law.
 fn halo_radius(mesh: Mesh) -> f64 {
     (tuning::LAST_RESONANCE / mesh.nearness.min(tuning::HIGHEST_NEARNESS)).powf(2.0 / 3.0)
 }
 
 /// The rows follow the midpoint rule in t, where z = t + e^{t − t₁}: the integrand vanishes to high order at both ends.
-fn turning_points(core: f64, mesh: Mesh) -> (Chart, Rule) {
+fn turning_points(Range { core, halo, .. }: Range, mesh: Mesh) -> (Chart, Rule) {
     use tuning::turning_points::{HALO_OFFSET, KNEE_RADIUS, OVERSHOOT, STEP, THINNING_OFFSET, THINNING_RATE};
-    let (step, thinning) = (STEP / mesh.rows, (halo_radius(mesh) / core).asinh() + THINNING_OFFSET);
+    let (step, thinning) = (STEP / mesh.rows, (halo / core).asinh() + THINNING_OFFSET);
     let point = |i: u32| {
         let t = step * (f64::from(i) + 0.5);
         let (grow, shrink) = ((THINNING_RATE * (t - thinning)).exp(), (-THINNING_RATE * (t + thinning)).exp());
@@ -189,11 +239,17 @@ fn segment([from, to]: [f64; 2], count: f64) -> Rule {
     panels(&edges, (count / pieces).ceil().max(fewest) as usize)
 }
 
-/// Points on (0, `length`) that are even in asinh(x/`scale`).
-fn graded(length: f64, scale: f64, density: f64) -> Rule {
+/// Points on (0, `length`) that are even in asinh(x/`scale`), but start as t^`power`.
+fn graded(length: f64, scale: f64, density: f64, power: f64) -> Rule {
     let span = (length / scale).asinh();
-    let point = |(t, w): (f64, f64)| (scale * t.sinh(), scale * t.cosh() * w);
-    segment([0.0, span], density * (tuning::GRADED_EXTRA + span)).into_iter().map(point).collect()
+    let point = |(t, w): (f64, f64)| {
+        let (share, slope) = from_edge(t, power);
+        (scale * (span * share).sinh(), scale * (span * share).cosh() * span * slope * w)
+    };
+    segment([0.0, 1.0], density * power.powf(RADIAL_GROWTH) * (tuning::GRADED_EXTRA + span))
+        .into_iter()
+        .map(point)
+        .collect()
 }
 
 /// Points on (0, `length`) as x ∝ t^`power`, which maps out a power law at 0.
@@ -202,41 +258,59 @@ fn crowded(length: f64, power: f64, count: f64) -> Rule {
     segment([0.0, 1.0], count).into_iter().map(point).collect()
 }
 
-fn slopes(support: &Support, edge: f64, centre: Centre, mesh: Mesh) -> (Chart, Rule) {
-    use tuning::slopes::{CIRCULAR_REACH, COLUMNS, CUSP_SCALES, EDGE_POWER, KINK_POWER, ROWS};
+fn slopes(support: &Support, edge: f64, range: Range, mesh: Mesh) -> (Chart, Rule) {
+    use tuning::slopes::{EDGE_POWER, KINK_POWER, ROWS};
     let is_kink = support.anisotropy_radius.is_none();
-    let power = if is_kink { KINK_POWER } else { edge_map(support.edge_power, EDGE_POWER) };
-    let [radial_scale, circular_scale] =
-        centre.core().map_or(CUSP_SCALES, |core| [core.min(edge), (CIRCULAR_REACH * mesh.nearness).min(1.0)]);
+    let power = if is_kink { KINK_POWER } else { rim_map(support, EDGE_POWER) };
     let [radial, at_edge, past_kink, far] = ROWS.map(|count| count * mesh.columns);
-    let mut rows = graded(0.5 * edge, (PRECESSION_REACH * mesh.nearness).min(1.0) * radial_scale, radial);
+    let mut rows = graded(
+        0.5 * edge,
+        (PRECESSION_REACH * mesh.nearness).min(1.0) * range.radial(edge),
+        radial,
+        radial_map(support),
+    );
     rows.extend(crowded(0.5 * edge, power, at_edge * power).iter().map(|&(x, w)| (edge - x, w)));
     if is_kink {
         rows.extend(crowded(edge, power, past_kink).iter().map(|&(x, w)| (edge + x, w)));
         rows.extend(crowded(1.0, 2.0, far).into_iter().map(|(t, w)| (2.0 * edge / t, 2.0 * edge * w / (t * t))));
     }
-    // In −ln(ε/ε_c) out to the last resonance, then in √ε to the escape energy.
-    let (span, [circular, resonant, halo]) = (halo_radius(mesh).ln(), COLUMNS.map(|count| count * mesh.rows));
-    let mut columns = graded(1.0, circular_scale, circular);
+    (Chart::Slopes { columns: bindings(range, mesh) }, rows)
+}
+
+/// The same chart for a constant anisotropy, which has no edge.
+fn open_slopes(support: &Support, range: Range, mesh: Mesh) -> (Chart, Rule) {
+    let least = if mesh.regular { tuning::regular::LEAST_SCALE } else { 0.0 };
+    let scale = (PRECESSION_REACH * mesh.nearness).clamp(least, 1.0) * range.radial(f64::INFINITY);
+    let columns =
+        if mesh.regular { regular::bindings(range.centre, range.halo, mesh.rows) } else { bindings(range, mesh) };
+    (Chart::Slopes { columns }, regular::open_slopes(support, [scale, range.halo], mesh.columns))
+}
+
+/// The values of ε over the circular one: in −ln(ε/ε_c) out to the last resonance, then in √ε to the escape energy.
+fn bindings(Range { centre, halo, .. }: Range, mesh: Mesh) -> Rule {
+    use tuning::slopes::{CIRCULAR_REACH, COLUMNS, CUSP_SCALES};
+    let circular_scale = centre.core().map_or(CUSP_SCALES[1], |_| (CIRCULAR_REACH * mesh.nearness).min(1.0));
+    let (span, [circular, resonant, escaping]) = (halo.ln(), COLUMNS.map(|count| count * mesh.rows));
+    let mut columns = graded(1.0, circular_scale, circular, 1.0);
     columns.extend(segment([1.0, span], resonant * (span - 1.0)));
     columns.iter_mut().for_each(|(z, w)| (*z, *w) = ((-*z).exp(), *w * (-*z).exp()));
-    columns.extend(crowded((-span).exp(), 2.0, halo));
-    (Chart::Slopes { columns }, rows)
+    columns.extend(crowded((-span).exp(), 2.0, escaping));
+    columns
 }
 
 fn shells(support: &Support, radius: f64, core: f64, mesh: Mesh) -> (Chart, Rule) {
     use tuning::shells::{COLUMNS, EDGE_POWER, EDGE_SHARE, LEAST_SCALE, NEARNESS, ROWS};
     // A band ends at a corner of the edge, so both coordinates crowd there when a frequency comes close to it.
     let decades = (NEARNESS[1] / mesh.nearness.clamp(NEARNESS[0], NEARNESS[1])).log10();
-    let power = edge_map(support.edge_power, EDGE_POWER + decades.min(1.0));
+    let power = rim_map(support, EDGE_POWER + decades.min(1.0));
     let [per_power, per_decade, interior] = ROWS;
     let mut rows = crowded(EDGE_SHARE * radius, power, (per_power * power + per_decade * decades) * mesh.rows);
-    let inner = graded((1.0 - EDGE_SHARE) * radius, core, interior * mesh.rows);
+    let inner = graded((1.0 - EDGE_SHARE) * radius, core, interior * mesh.rows, 1.0);
     rows.extend(inner.iter().map(|&(x, w)| (radius - x, w)));
     let scale = (PRECESSION_REACH * mesh.nearness).clamp(LEAST_SCALE, 1.0).min((core / radius).sqrt());
     let [radial, circular, per_decade] = COLUMNS;
-    let mut columns = graded(1.0 - EDGE_SHARE, scale, radial * mesh.columns);
+    let mut columns = graded(1.0 - EDGE_SHARE, scale, radial * mesh.columns, radial_map(support));
     let outer = crowded(EDGE_SHARE, 1.0 + decades.min(1.0).round(), (circular + per_decade * decades) * mesh.columns);
     columns.extend(outer.iter().map(|&(y, w)| (1.0 - y, w)));
-    (Chart::Shells { radius, g: support.anisotropy_radius.map_or(0.0, |r| r.powi(-2)), columns }, rows)
+    (Chart::Shells { radius: Some(radius), g: support.stretch(), columns }, rows)
 }

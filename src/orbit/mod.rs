@@ -1,12 +1,15 @@
 //! Orbits: their frequencies and angles, real or turned, and the grid of them that covers phase space.
 
 pub(crate) mod bands;
+mod fading;
 mod features;
 pub(crate) mod field;
 mod frequencies;
 pub(crate) mod grid;
 pub(crate) mod path;
 mod regular;
+pub(crate) mod scales;
+pub(crate) mod sector;
 pub(crate) mod spacing;
 mod tuning;
 pub(crate) mod turned_bands;

@@ -9,7 +9,8 @@ use crate::numerics::periodic::Midpoints;
 use crate::potential::Potential;
 
 /// The points along each orbit. A spacing must be smooth, and need not be accurate.
-const POINTS: usize = 48;
+/// The second number is for a cusp steeper than 1/r, in which an orbit turns sharply at its pericentre.
+const POINTS: [usize; 2] = [48, 128];
 /// The share of the squared second differences in the squared spacing. It keeps the spacing above 0 where a frequency
 /// is stationary, and its growth within ±0.55.
 const CURVATURE_SHARE: f64 = 0.5;
@@ -38,9 +39,10 @@ pub(crate) struct Spacing {
 impl Lattice {
     /// `grid` must be regular. `azimuth` says whether Ω2 is wanted.
     pub fn new(potential: &dyn Potential, grid: &Grid, azimuth: bool) -> Self {
+        let points = Midpoints::with(POINTS[usize::from(azimuth && potential.centre().power() > 1.1)]);
         let row = |index: usize| {
             let mut tracer = Tracer::new(RealRay(potential), potential.centre().radius(), azimuth);
-            let orbits = grid.row(index).into_iter().map(|node| tracer.orbit(node.turning, Midpoints::with(POINTS)));
+            let orbits = grid.row(index).into_iter().map(|node| tracer.orbit(node.turning, points));
             orbits.map(|orbit| [orbit.radial_frequency, orbit.radial_frequency * orbit.ratio]).collect()
         };
         let neighbours = (0..grid.rows()).map(|row| grid.neighbours(row)).collect();

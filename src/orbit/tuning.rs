@@ -3,12 +3,16 @@
 //! All were set by trial on the bundled models, so that at that density a root well clear of the poles is good to about
 //! 1e-6. They decide the cost alone: every result is checked on a second grid, and refined if the two differ.
 
-/// Stands in for the core radius of a cusp: the grid is logarithmic outside it.
+/// Stands in for the core radius of a cusp, at most: the grid is logarithmic outside it.
 pub(super) const CUSP_RADIUS: f64 = 0.01;
+/// With a central anisotropy F has no limit at the centre of a core, and the grid is even within only this share of that.
+pub(super) const ANISOTROPIC_CORE: f64 = 0.03;
 /// Orbits matter out to where this harmonic has the frequency to be served.
 pub(super) const LAST_RESONANCE: f64 = 25.0;
 /// The halo is followed at least as far as for this frequency, over the central one.
 pub(super) const HIGHEST_NEARNESS: f64 = 0.5;
+/// It is also followed to this many half-mass radii.
+pub(super) const HALO_RADII: f64 = 5.0;
 /// The most points in one Gauss panel, and the fewest.
 pub(super) const PANEL_POINTS: [f64; 2] = [48.0, 3.0];
 /// A graded rule has as many points as if its span in asinh were longer by this.
@@ -17,6 +21,51 @@ pub(super) const GRADED_EXTRA: f64 = 0.6;
 pub(super) const STEEPEST_MAP: f64 = 40.0;
 /// The slow precession of nearly radial orbits resonates within this many times the nearness of L = 0.
 pub(super) const PRECESSION_REACH: f64 = 5.0;
+
+/// Under this power of F at an edge, the map of the edge leaves a part of ∂F to a row of orbits on the edge itself. That
+/// lies this share of the coordinate within it.
+pub(super) const STEP_POWER: f64 = 0.45;
+pub(super) const RIM: f64 = 1e-8;
+/// The least power in the map of L = 0, where β₀ is under 0 and where it is over, and the power of that with which the
+/// points grow.
+pub(super) const RADIAL_POWERS: [f64; 2] = [1.0, 2.0];
+pub(super) const RADIAL_GROWTH: f64 = 0.5;
+
+/// The radii of a model that set the basis and the harmonics.
+pub(super) mod scales {
+    /// The radius of a cusp is at most these shares of its half-mass radius and of where it turns. In a Hernquist sphere
+    /// both are about its scale.
+    pub const CUSP_MIDDLE: [f64; 2] = [0.4, 0.5];
+    /// A cutoff begins where ln ρ bends this sharply in ln r, and counts if the second share of the mass lies beyond that.
+    /// The sharpest bend of a Plummer sphere is 2.5.
+    pub const CUTOFF: [f64; 2] = [3.0, 1e-3];
+    /// A steeper or a smaller cusp has its grid even within the second share of the radius that holds the first of its mass.
+    pub const CUSP_MASS: [f64; 2] = [1e-3, 0.31];
+    /// The outskirts are looked for out to this many times a radius, in these steps. An extrapolation is taken to leave
+    /// this power of their distance from a power law.
+    pub const OUTSKIRTS: (f64, i32) = (1e6, 4);
+    pub const STEP: f64 = 1.1;
+    /// The values of L, over the greatest, that stand for the orbits which pass through the centre.
+    pub const PASSING: [f64; 4] = [0.1, 0.2, 0.4, 0.8];
+    /// A bound on the range of frequency out to there in the spheres in closed form, as a factor and a power of the accuracy.
+    pub const USUAL_RANGE: [f64; 2] = [3.1, 0.27];
+    /// Stars whose density is this far from its last slope need this many harmonics for each unit of that range. Set on
+    /// the static dipole response of a King model with W0 = 16.
+    pub const UNSETTLED: [f64; 2] = [0.75, 1.3];
+    /// A reach under this is left to the refinement.
+    pub const LEAST_REACH: f64 = 1.5;
+}
+
+/// The scan for how far a model can be turned.
+pub(super) mod sector {
+    /// It starts this far from a singularity, and ends at this angle, under which filtered orbits reach as far.
+    pub(crate) const CLEARANCE: f64 = 0.07;
+    pub const LEAST: f64 = 0.55;
+    /// Its steps in the angle and in ln r.
+    pub const STEPS: [f64; 2] = [0.05, 0.04];
+    /// It reaches this many times beyond the scales of the model.
+    pub const REACH: f64 = 1e4;
+}
 
 /// The chart in turning points.
 pub(super) mod turning_points {
@@ -43,8 +92,8 @@ pub(super) mod slopes {
     /// The least power in the map of an edge, and that of a kink.
     pub const EDGE_POWER: f64 = 2.0;
     pub const KINK_POWER: f64 = 3.0;
-    /// The scales below which the rows and the columns of a cusp are even.
-    pub const CUSP_SCALES: [f64; 2] = [0.02, 0.05];
+    /// The scales below which the rows of a cusp are even, over the radius that stands for its core, and the columns.
+    pub const CUSP_SCALES: [f64; 2] = [2.0, 0.05];
     /// In a core the columns are even within this many times the nearness of the circular orbits.
     pub const CIRCULAR_REACH: f64 = 10.0;
     /// The rows: for each e-fold near x = 0, for each power of the map at the edge, just past a kink, and far past it.
@@ -69,7 +118,19 @@ pub(super) mod shells {
     pub const LEAST_SCALE: f64 = 2e-3;
 }
 
-/// The lattices of those two charts.
+/// The same chart for a halo with a cutoff.
+pub(super) mod fading {
+    /// The rows: always, and for each unit of their coordinate.
+    pub const ROWS: [f64; 2] = [6.0, 4.5];
+    /// The width of the cutoff over the range in which the stars fade, and the units of that coordinate which it gets.
+    pub const WIDTH: f64 = 0.3;
+    pub const CROWDING: f64 = 1.5;
+    /// The scale below which the columns are even: over that of a finite model, and for isotropic stars.
+    pub const RADIAL_SCALE: f64 = 0.3;
+    pub const ISOTROPIC_SCALE: f64 = 0.1;
+}
+
+/// The lattices of those charts.
 pub(super) mod regular {
     /// The points in energy and in angular momentum: always, and for each e-fold.
     pub const ENERGY: [f64; 2] = [10.0, 9.0];

@@ -5,6 +5,7 @@
 
 use crate::numerics::memo::Memo;
 use crate::numerics::quadrature::{Rule, gauss};
+use crate::numerics::scalar::Scalar;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
@@ -12,81 +13,83 @@ use std::f64::consts::PI;
 const CLOSE: f64 = 3e-3;
 /// The relative error of a first divided difference.
 const ROUNDING: f64 = 4.0 * f64::EPSILON / CLOSE;
+/// This share of the apocentre stands for the centre.
+const CENTRE: f64 = 1e-60;
 /// The terms in the series for f″.
 const TERMS: usize = 9;
 static RULE: Memo<Rule> = Memo::new();
 
-pub(crate) fn numerical(
-    potential: impl Fn(f64) -> f64,
-    mass: impl Fn(f64) -> f64,
-    density: impl Fn(f64) -> f64,
-    [sp, sa]: [f64; 2],
-    s: &[f64],
-    h: &mut [f64],
+/// All the squared radii lie on one ray. A constant may be added to `potential`.
+pub(crate) fn numerical<T: Scalar>(
+    potential: impl Fn(T) -> T,
+    mass: impl Fn(T) -> T,
+    density: impl Fn(T) -> T,
+    [sp, sa]: [T; 2],
+    s: &[T],
+    h: &mut [T],
 ) {
-    let slope = |s: f64| {
-        let r = s.sqrt();
-        potential(r) + if r > 0.0 { 0.5 * mass(r) / r } else { 0.0 }
-    };
-    let [inner, outer] = [sp, sa].map(|s| potential(s.sqrt()));
-    let contrast = ((slope(sa) - slope(sp)) / inner).abs();
-    if contrast < 0.03 {
+    // In a steep cusp Φ is infinite at the centre, where sΦ is still 0.
+    let at = |s: T| potential(if s.size() > 0.0 { s.root() } else { sa.root() * CENTRE });
+    let slope = |s: T| at(s) + if s.size() > 0.0 { mass(s.root()) / s.root() * 0.5 } else { T::default() };
+    let [inner, outer] = [sp, sa].map(at);
+    let contrast = (slope(sa) - slope(sp)).size() / inner.size();
+    if contrast < 0.03 || sa.size() == 0.0 {
         let series = Series::new(&mass, density, [sp, sa]);
-        if series.error * contrast <= ROUNDING {
+        if series.error * contrast <= ROUNDING || sa.size() == 0.0 {
             h.iter_mut().zip(s).for_each(|(h, &s)| *h = series.radial_factor(s));
             return;
         }
     }
-    let difference = |a: f64, at_a: f64, b: f64, at_b: f64| {
-        if (b - a).abs() > CLOSE * b {
+    let difference = |a: T, at_a: T, b: T, at_b: T| {
+        if (b - a).size() > CLOSE * b.size() {
             (b * at_b - a * at_a) / (b - a)
         } else {
-            let (middle, offset) = (0.5 * (a + b), (b - a) / 12f64.sqrt());
-            0.5 * (slope(middle - offset) + slope(middle + offset))
+            let (middle, offset) = ((a + b) * 0.5, (b - a) / 12f64.sqrt());
+            (slope(middle - offset) + slope(middle + offset)) * 0.5
         }
     };
     for (h, &s) in h.iter_mut().zip(s) {
-        let here = potential(s.sqrt());
-        *h = 2.0 * (difference(s, here, sa, outer) - difference(sp, inner, s, here)) / (sa - sp);
+        let here = at(s);
+        *h = (difference(s, here, sa, outer) - difference(sp, inner, s, here)) / (sa - sp) * 2.0;
     }
 }
 
 /// h in the Gegenbauer polynomials C_n^{3/2}(x), with x from −1 at pericentre to 1 at apocentre.
 ///
 /// As [(x² − 1) C_n]″ = (n + 1)(n + 2) C_n, a term a C_n of f″ is a term 2a C_n/[(n + 1)(n + 2)] of h.
-struct Series {
+struct Series<T> {
     turning: [f64; 2],
-    coefficients: [f64; TERMS],
+    coefficients: [T; TERMS],
     /// h(0), the mean of M/r³ over s.
-    central: f64,
+    central: T,
     /// The relative size of the last terms.
     error: f64,
 }
 
-impl Series {
-    fn new(mass: impl Fn(f64) -> f64, density: impl Fn(f64) -> f64, [sp, sa]: [f64; 2]) -> Self {
-        let (mut sums, mut central) = ([0.0; TERMS], 0.0);
+impl<T: Scalar> Series<T> {
+    fn new(mass: impl Fn(T) -> T, density: impl Fn(T) -> T, [sp, sa]: [T; 2]) -> Self {
+        let (mut sums, mut central) = ([T::default(); TERMS], T::default());
         for &(t, weight) in RULE.get_or_init(|| gauss(TERMS + 1)) {
             // A star at rest in the centre takes the limit.
-            let r = if sa > 0.0 { (sp + (sa - sp) * t).sqrt() } else { 1e-12 };
+            let r = if sa.size() > 0.0 { (sp + (sa - sp) * t).root() } else { T::from(1e-12) };
             let mean_density = mass(r) / (r * r * r);
-            central += weight * mean_density;
-            let curvature = 4.0 * t * (1.0 - t) * weight * (PI * density(r) + 0.25 * mean_density);
+            central += mean_density * weight;
+            let curvature = (density(r) * PI + mean_density * 0.25) * (4.0 * t * (1.0 - t) * weight);
             sums.iter_mut().zip(gegenbauer(2.0 * t - 1.0)).for_each(|(sum, c)| *sum += curvature * c);
         }
-        let coefficients = from_fn(|n| sums[n] * (4 * n + 6) as f64 / ((n + 1) * (n + 2)).pow(2) as f64);
-        let last = (coefficients[TERMS - 1].abs() + coefficients[TERMS - 2].abs()) * TERMS as f64;
-        Self { turning: [sp, sa], coefficients, central, error: last / coefficients[0] }
+        let coefficients: [T; TERMS] = from_fn(|n| sums[n] * (4 * n + 6) as f64 / ((n + 1) * (n + 2)).pow(2) as f64);
+        let last = (coefficients[TERMS - 1].size() + coefficients[TERMS - 2].size()) * TERMS as f64;
+        Self { turning: [sp.size(), sa.size()], coefficients, central, error: last / coefficients[0].size() }
     }
 
-    fn radial_factor(&self, s: f64) -> f64 {
-        let [sp, sa] = self.turning;
+    fn radial_factor(&self, s: T) -> T {
+        let ([sp, sa], s) = (self.turning, s.size());
         if s == 0.0 {
             return self.central;
         }
         // On a nearly circular orbit, rounding can put s outside the turning points.
         let x = if sa > sp { (2.0 * (s - sp) / (sa - sp) - 1.0).clamp(-1.0, 1.0) } else { 0.0 };
-        self.coefficients.iter().zip(gegenbauer(x)).map(|(a, c)| a * c).sum()
+        self.coefficients.iter().zip(gegenbauer(x)).fold(T::default(), |sum, (&a, c)| sum + a * c)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::numerics::scalar::Scalar;
 
 /// A sum of potentials. The radial factor is linear in Φ, so each part keeps its closed form.
 #[derive(Debug)]
-pub(crate) struct Sum(pub Vec<Arc<dyn Potential>>);
+pub(crate) struct Sum(Vec<Arc<dyn Potential>>);
 
 /// Fills `total` with the sum of what `fill` gives for each of `parts`.
 fn add_up<P, T: Scalar>(parts: impl Iterator<Item = P>, total: &mut [T], fill: impl Fn(P, &mut [T])) {
@@ -22,6 +22,11 @@ fn add_up<P, T: Scalar>(parts: impl Iterator<Item = P>, total: &mut [T], fill: i
 }
 
 impl Sum {
+    /// The sum of `parts`, or the only one.
+    pub fn of(parts: Vec<Arc<dyn Potential>>) -> Arc<dyn Potential> {
+        if let [only] = &parts[..] { Arc::clone(only) } else { Arc::new(Self(parts)) }
+    }
+
     fn analytic_parts(&self) -> impl Iterator<Item = &dyn AnalyticPotential> {
         self.0.iter().filter_map(|part| part.analytic())
     }
@@ -40,9 +45,13 @@ impl Potential for Sum {
         self.0.iter().map(|part| part.density(r)).sum()
     }
 
+    fn total(&self) -> f64 {
+        self.0.iter().map(|part| part.total()).sum()
+    }
+
     /// The sharpest centre of any part.
     fn centre(&self) -> Centre {
-        Centre::with_radius(self.0.iter().map(|part| part.centre().radius()).fold(f64::INFINITY, f64::min))
+        self.0.iter().map(|part| part.centre()).fold(Centre::Core(f64::INFINITY), Centre::sharper)
     }
 
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
@@ -57,6 +66,15 @@ impl Potential for Sum {
 impl AnalyticPotential for Sum {
     fn complex_value(&self, r: Complex64) -> Complex64 {
         self.analytic_parts().map(|part| part.complex_value(r)).sum()
+    }
+
+    fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
+        let parts = self.analytic_parts().map(|part| part.complex_matter(r));
+        parts.fold([Complex64::ZERO; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]])
+    }
+
+    fn sector(&self) -> f64 {
+        self.analytic_parts().map(AnalyticPotential::sector).fold(f64::INFINITY, f64::min)
     }
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {

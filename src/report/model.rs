@@ -4,7 +4,7 @@ use super::Report;
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
 use super::table::{columns, significant};
-use crate::study::{self, Check, RadialProfiles, Summary};
+use crate::study::{self, Check, ComponentSummary, SkippedCheck, Summary};
 use crate::{Config, Monitor, Result};
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
@@ -19,14 +19,24 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
 }
 
 fn number(x: f64) -> String {
-    if x.is_finite() { significant(x, 6) } else { "∞".into() }
+    if x.is_finite() {
+        significant(x, 6)
+    } else if x < 0.0 {
+        "−∞".into()
+    } else {
+        "∞".into()
+    }
+}
+
+fn total_mass(summary: &Summary) -> f64 {
+    summary.total_mass.unwrap_or(summary.units.mass)
 }
 
 fn table(summary: &Summary) -> String {
     let damped =
         if summary.turnable { "in reach of `modes`" } else { "in reach of `modes` if weak; use `evolve` for others" };
     let facts = [
-        ("mass", number(summary.units.mass)),
+        ("mass", number(total_mass(summary))),
         ("half-mass radius", number(summary.half_mass_radius)),
         ("outer radius", number(summary.outer_radius)),
         ("central density", number(summary.central_density)),
@@ -45,16 +55,23 @@ fn table(summary: &Summary) -> String {
         let verdict = if check.passed { "pass" } else { "FAIL" };
         vec![check.name.clone(), residual, tolerance, verdict.into(), check.statement.clone()]
     };
-    let checks = columns(&["check", "residual", "pass mark", "", ""], summary.checks.iter().map(check));
+    let skipped = |own: &SkippedCheck| [&own.name, "–", "–", "n/a", &own.reason].map(String::from).to_vec();
+    let rows = summary.checks.iter().map(check).chain(summary.skipped_checks.iter().map(skipped));
+    let checks = columns(&["check", "residual", "pass mark", "", ""], rows);
+    let row = |own: &ComponentSummary| vec![own.name.clone(), number(own.mass), significant(own.active_fraction, 4)];
+    let components = match summary.components.is_empty() {
+        true => String::new(),
+        false => columns(&["component", "mass", "active fraction"], summary.components.iter().map(row)) + "\n",
+    };
     let notes: String = summary.notes.iter().map(|note| format!("\nNote: {note}")).collect();
-    format!("{}\n\n{facts}\n{}\n{checks}{notes}", summary.name, mass_shells(summary))
+    format!("{}\n\n{facts}\n{components}{}\n{checks}{notes}", summary.name, mass_shells(summary))
 }
 
 /// The profiles at the radii that hold nearest to a few shares of the mass.
 fn mass_shells(summary: &Summary) -> String {
     let p = &summary.profiles;
     let rows = [0.01, 0.1, 0.5, 0.9, 0.99].into_iter().filter_map(|share| {
-        let miss = |&i: &usize| (p.enclosed_mass[i] / summary.units.mass - share).abs();
+        let miss = |&i: &usize| (p.enclosed_mass[i] / total_mass(summary) - share).abs();
         let i = (0..p.radii.len()).min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
         let shown =
             [&p.radii, &p.enclosed_mass, &p.density, &p.potential, &p.circular_frequency, &p.epicyclic_frequency];
@@ -78,21 +95,26 @@ fn files(summary: &Summary) -> Result<Vec<File>> {
         ("tangential_dispersion", &p.tangential_dispersion),
         ("anisotropy", &p.anisotropy),
     ];
-    let rows = (0..p.radii.len()).map(|i| named.map(|(_, column)| cell(column[i])));
-    let mut files = vec![File::csv("profiles.csv", &named.map(|(name, _)| name), rows)?];
-    files.extend(Figure::new(&summary.name, panels(p, 100.0 * summary.half_mass_radius)).files("model")?);
+    let own: Vec<_> = summary.components.iter().map(|own| (format!("{}_density", own.name), &own.density)).collect();
+    let named: Vec<_> = named.into_iter().chain(own.iter().map(|(name, column)| (name.as_str(), *column))).collect();
+    let rows = (0..p.radii.len()).map(|i| named.iter().map(|(_, column)| cell(column[i])).collect::<Vec<_>>());
+    let mut files = vec![File::csv("profiles.csv", &named.iter().map(|own| own.0).collect::<Vec<_>>(), rows)?];
+    files.extend(Figure::new(&summary.name, panels(summary)).files("model")?);
     Ok(files)
 }
 
-/// The profiles out to the radius `furthest`.
-fn panels(p: &RadialProfiles, furthest: f64) -> [Panel; 6] {
+/// The profiles out to a hundred half-mass radii.
+fn panels(summary: &Summary) -> [Panel; 6] {
+    let (p, furthest) = (&summary.profiles, 100.0 * summary.half_mass_radius);
     let line = |label: &str, values: &[f64]| {
         Series::line(label, p.radii.iter().copied().zip(values.iter().copied()).filter(|&(r, _)| r <= furthest))
     };
     let panel = |y: Axis| Panel::new(Axis::log("radius r"), y);
+    let extended = summary.components.iter().filter(|own| own.density.iter().any(|&density| density > 0.0));
+    let parts: Vec<Series> = extended.map(|own| line(&own.name, &own.density).dashed()).collect();
     let lowest = p.anisotropy.iter().fold(0.0, |lowest: f64, &beta| lowest.min(beta));
     [
-        panel(Axis::log("density ρ")).series(line("", &p.density)),
+        panel(Axis::log("density ρ")).series(line(if parts.is_empty() { "" } else { "all" }, &p.density)).all(parts),
         panel(Axis::linear("enclosed mass M(r)")).series(line("", &p.enclosed_mass)),
         panel(Axis::linear("potential Φ")).series(line("", &p.potential)),
         panel(Axis::log("frequency")).all([

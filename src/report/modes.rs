@@ -109,6 +109,10 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {
+        let shares: Vec<String> = mode.components.iter().map(|own| format!("{} {:.3}", own.name, own.share)).collect();
+        text.extend(
+            (!shares.is_empty()).then(|| format!("Mode {}: the shares are {}\n", index + 1, shares.join(", "))),
+        );
         text.extend(mode.note.iter().map(|note| format!("Mode {}: {note}\n", index + 1)));
     }
     text += &rejected_lines(&found.rejected);

@@ -1,17 +1,19 @@
-//! Identities that the response of every self-consistent model obeys. Each function gives a relative residual.
+//! Identities that the response of every equilibrium obeys. Each function gives a relative residual.
 //!
-//! Each step of `effort` doubles the harmonics, of which a concentrated model needs many.
+//! Each is tried against a few smooth functions, so that a cusp or a tiny core asks no more of the basis than any other
+//! model does. Each step of `effort` refines the grid, and doubles the harmonics or adds to the basis.
 
 use std::f64::consts::PI;
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
+use super::carrier;
 use super::dispersion::Dispersion;
 use super::method::{self, Purpose};
 use super::poles::Poles;
+use super::quadrature::Quadrature;
 use super::setup::{Deformation, Setup};
-use super::translation::Translation;
 use super::tuning::RESPONSE_SHARE;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Model;
@@ -20,70 +22,82 @@ use crate::{Error, Monitor, Problem, Result};
 
 /// The second route: turned far enough to share no orbit with the first, and so little that the basis is as good.
 const SLIGHT_TURN: Deformation = Deformation { amount: 0.25, margin: 0.25 };
+/// The accuracy that a first try is sized for, and the factor on its mesh for each step of effort.
+const ACCURACY: f64 = 1e-6;
+const FINER: f64 = 1.3;
+/// The smooth functions, and the functions of the two routes.
+const SIZES: [usize; 2] = [3, 40];
+/// The smooth functions have a scale of at least this many half-mass radii, so that few stars lie far beyond
+/// them, and start with this many times the usual harmonics.
+const SCALE: f64 = 2.0;
+const REACH: f64 = 2.0;
 
 /// A problem in a basis that holds a potential with mass and no edge, and its setup on real orbits.
-fn prepared(model: &Model, l: usize, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
-    let cusp = model.system().centre().is_cusp();
-    let basis = Some(if cusp { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock });
-    let problem = Problem { basis, size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
-    let mut setup = Setup::new(&problem, 1e-8, 0.01 * model.system().central_frequency()).thorough();
-    setup.harmonics = setup.harmonics.max(32) << effort;
-    let setup = setup.within(&problem, problem.memory().share(RESPONSE_SHARE));
-    (problem, setup)
+fn prepared(model: &Model, l: usize, kind: BasisKind, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
+    let problem =
+        Problem { basis: Some(kind), size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
+    let setup = Setup::new(&problem, ACCURACY, 0.01 * model.system().central_frequency()).uncorrected(&problem);
+    let setup = Setup { reach: 1.0, ..setup.finer(FINER.powi(effort as i32 + 1)) };
+    (problem.clone(), setup.within(&problem, problem.memory().share(RESPONSE_SHARE)))
 }
 
-/// The coefficients of a function of radius that may have a kink at the model's edge.
-fn expanded(problem: &Problem, basis: &Basis, f: impl Fn(f64) -> f64) -> Result<Vector> {
-    let edge: Vec<f64> = problem.model.system().radius().into_iter().collect();
-    Ok(DVector::from_vec(basis.solve(&basis.overlaps(f, &edge))?).cast())
+/// The poles of the smooth functions at the harmonic `l`, with the `companion` in front if that is wanted.
+fn smooth(model: &Model, l: usize, companion: bool, effort: u32, monitor: &Monitor) -> Result<(Poles, Basis)> {
+    let (problem, setup) = prepared(model, l, BasisKind::CluttonBrock, SIZES[0], effort, monitor);
+    let scales = model.system().scales();
+    let (scale, reach) = ((SCALE * scales.widest).max(scales.outer), REACH * f64::from(1 << effort));
+    let setup = Setup { negligible: 0.0, carried: companion, scale, reach, ..setup };
+    Ok((Quadrature::real(&problem, setup)?.poles()?, setup.basis(&problem)?))
 }
 
-/// Dilation, l = 0: the total potential −(2Φ₀ + rΦ₀′) raises the density whose potential is −(Φ₀ + rΦ₀′).
-pub(crate) fn dilation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
-    let (problem, setup) = prepared(model, 0, 64, effort, monitor);
-    let (poles, basis, model) = (Poles::build(&problem, setup)?, setup.basis(&problem)?, model.equilibrium());
-    let applied = expanded(&problem, &basis, |r| -2.0 * model.potential(r) - model.enclosed_mass(r) / r)?;
-    let raised = expanded(&problem, &basis, |r| -model.potential(r) - model.enclosed_mass(r) / r)?;
-    // The last rows would need the functions beyond the last.
-    let residual = poles.matrix(Complex64::ZERO) * applied - &raised;
-    Ok(residual.rows(0, 6).norm() / raised.norm())
+/// 4π ∫ ρ₀ `integrand` dr over the live stars. That takes r, r dΦ^α/dr and Φ^α.
+fn over_the_stars(
+    model: &Model,
+    basis: &Basis,
+    integrand: impl Fn(f64, DVector<f64>, DVector<f64>) -> DMatrix<f64>,
+) -> DMatrix<Complex64> {
+    let system = model.system();
+    let edges: Vec<f64> = system.live().filter_map(|stars| stars.support().radius).collect();
+    let term = |(r, weight): (f64, f64)| {
+        let (slope, value) = (DVector::from_vec(basis.derivatives(r)) * r, DVector::from_vec(basis.potentials(r)));
+        integrand(r, slope, value) * (4.0 * PI * system.live_density(r) * weight)
+    };
+    basis.rule(&edges).into_iter().map(term).sum::<DMatrix<f64>>().cast()
 }
 
-/// Translation, l = 1: an eigenvalue of Δ⁻¹M(0) is 1.
-pub(crate) fn translation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
-    let (problem, setup) = prepared(model, 1, 64, effort, monitor);
-    Ok(Translation::find(&problem, setup, &Poles::build(&problem, setup)?)?
-        .map_or(f64::NAN, |found| found.defect.norm()))
+/// The static response to a dilation, at `l` = 0, or to a translation, at `l` = 1, is the density dilated or displaced.
+///
+/// Those have the total potentials −(2Φ₀ + rΦ₀′) and Φ₀′, and the densities −(3ρ₀ + rρ₀′) and ρ₀′. By the equations of
+/// motion, they act on an orbit as −ν²r²/2 and ν²r.
+pub(crate) fn rigid_change(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
+    let (poles, basis) = smooth(model, l, true, effort, monitor)?;
+    let exact = over_the_stars(model, &basis, |r, slope, value| {
+        let column = if l == 0 { slope * (2.0 * r * r) } else { (slope + value * 2.0) * r };
+        DMatrix::from_column_slice(SIZES[0], 1, column.as_slice())
+    });
+    Ok((carrier::overlaps(&poles.sum(|_| Complex64::ONE)) - &exact).norm() / exact.norm())
 }
 
 /// The sum rule at the harmonic `l`: ω²M → −4π ∫ ρ₀ [Φ^α′Φ^β′ + l(l + 1) Φ^αΦ^β/r²] r² dr as ω → ∞.
 pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
-    // A smooth basis even in a cusp, where the harmonics of any other would converge too slowly.
-    let (problem, setup) = prepared(model, l, 3, effort, monitor);
-    let setup = Setup { kind: BasisKind::CluttonBrock, harmonics: 48 << effort, negligible: 0.0, ..setup };
-    let (basis, model) = (setup.basis(&problem)?, model.equilibrium());
-    let mut exact = nalgebra::DMatrix::zeros(3, 3);
-    for (r, weight) in basis.rule(&model.structure().radius.into_iter().collect::<Vec<_>>()) {
-        let (slope, value) = (DVector::from_vec(basis.derivatives(r)) * r, DVector::from_vec(basis.potentials(r)));
-        let energy = &slope * slope.transpose() + &value * value.transpose() * (l * (l + 1)) as f64;
-        exact -= energy * (4.0 * PI * model.density(r) * weight);
-    }
-    let sum = Poles::build(&problem, setup)?.sum(|_| Complex64::ONE);
-    Ok((sum - exact.clone().cast()).norm() / exact.norm())
+    let (poles, basis) = smooth(model, l, false, effort, monitor)?;
+    let energy = |_, slope: DVector<f64>, value: DVector<f64>| {
+        &slope * slope.transpose() + &value * value.transpose() * (l * (l + 1)) as f64
+    };
+    let exact = over_the_stars(model, &basis, energy);
+    Ok((poles.sum(|_| Complex64::ONE) + &exact).norm() / exact.norm())
 }
 
 /// Two routes at the harmonic `l`: above the real axis, turned and real orbits give the same susceptibility.
-///
-/// `None` if the model cannot be turned.
-pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<Option<f64>> {
-    if !model.system().is_analytic() {
-        return Ok(None);
-    }
-    let (problem, setup) = prepared(model, l, 40, effort, monitor);
-    let omega = Complex64::new(0.4, 0.3) * model.system().central_frequency();
+pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
+    let (system, size) = (model.system(), SIZES[1] + SIZES[1] * effort as usize / 2);
+    let kind = if super::pins::is_pointed(system) { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock };
+    let (problem, setup) = prepared(model, l, kind, size, effort, monitor);
+    let omega = Complex64::new(0.4, 0.3) * system.central_frequency();
     let susceptibility = |setup: Setup| -> Result<Complex64> {
         let (basis, turn) = (setup.basis(&problem)?, Complex64::cis(setup.deformation.amount));
-        let multipole = |r: Complex64| r.powi(l as i32) * (r * r + 2.0).powf(-0.5 - l as f64);
+        let multipole =
+            |r: Complex64| r.powi(l as i32) * (r * r + 2.0 * setup.scale * setup.scale).powf(-0.5 - l as f64);
         let b = Vector::from_vec(basis.overlaps(|x| multipole(turn * x) * turn.sqrt(), &[]));
         let poles = Poles::build(&problem, setup)?;
         let m = poles.matrix(omega);
@@ -94,5 +108,5 @@ pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor
     };
     let turned = method::open(&problem)?.fitted(&problem, setup, SLIGHT_TURN, Purpose::Region);
     let (real, turned) = (susceptibility(setup.crowded(omega.im / omega.re))?, susceptibility(turned)?);
-    Ok(Some((turned / real - 1.0).norm()))
+    Ok((turned / real - 1.0).norm())
 }

@@ -18,8 +18,8 @@ pub(crate) struct Chunk {
     pub position: [[f64; CHUNK]; 2],
     /// c, with the weight of the tail.
     pub strength: [[f64; CHUNK]; 2],
-    /// |n1|.
-    pub harmonic: [u16; CHUNK],
+    /// The slot of its component and its |n1| in the tail. All the poles of a chunk are of one component.
+    pub slot: [u16; CHUNK],
     /// W, indexed [part][α][pole]. Real orbits have one part.
     pub vectors: Vec<f64>,
     /// One for each pole if they are filtered, or else none.
@@ -34,15 +34,15 @@ impl Chunk {
         vectors.resize(rows * CHUNK, 0.0);
         // An unused pole lies far from every frequency.
         let position = [[-1e100; CHUNK], [0.0; CHUNK]];
-        Self { count: 0, position, strength: [[0.0; CHUNK]; 2], harmonic: [0; CHUNK], vectors, resonances: Vec::new() }
+        Self { count: 0, position, strength: [[0.0; CHUNK]; 2], slot: [0; CHUNK], vectors, resonances: Vec::new() }
     }
 
     /// Adds a pole. There must be room for it.
-    pub(super) fn push<T: Scalar>(&mut self, harmonic: usize, position: T, strength: T, vector: &[f64]) {
+    pub(super) fn push<T: Scalar>(&mut self, slot: usize, position: T, strength: T, vector: &[f64]) {
         let k = self.count;
         (self.position[0][k], self.position[1][k]) = (position.re(), position.im());
         (self.strength[0][k], self.strength[1][k]) = (strength.re(), strength.im());
-        self.harmonic[k] = harmonic as u16;
+        self.slot[k] = slot as u16;
         self.vectors.as_chunks_mut::<CHUNK>().0.iter_mut().zip(vector).for_each(|(row, &w)| row[k] = w);
         self.count += 1;
     }

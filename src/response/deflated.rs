@@ -29,11 +29,13 @@ impl Deflated {
     pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
         let plain = build(problem, setup)?;
         let translation = Translation::find(problem, setup, plain.as_ref())?;
-        let failure =
-            translation.as_ref().and_then(|own| translation::failure(problem.model.system(), own.defect.norm()));
+        let failure = match &translation {
+            Some(own) => translation::failure(problem.model.system(), own.defect.norm()),
+            None => setup.carried.then(|| translation::inconsistency(problem.model.system())).flatten(),
+        };
         let mut response = Self { setup, plain, failure, translation, inertia: None };
         response.inertia = response.held().filter(|_| setup.filtering.is_some()).map(|translation| {
-            let radius = problem.model.half_mass_radius() / problem.model.units().length;
+            let radius = problem.model.system().half_mass_radius();
             let circular = (problem.model.system().potential().enclosed_mass(radius) / radius.powi(3)).sqrt();
             let omega = Complex64::new(0.0, RIGID_FREQUENCY * circular);
             (omega.im, translation.stiffness(&response.matrix(omega)) / (omega * omega))
@@ -70,7 +72,7 @@ impl Deflated {
         let translation = if self.held().is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
         // Each factor tends to 1 far from its root, so that one which only one response knows changes little.
         let known: Complex64 = known.iter().map(|root| ((omega - root) / (omega - root.conj())).ln()).sum();
-        self.plain.log_determinant(&self.matrix(omega)) - translation - known
+        self.plain.log_determinant(&self.matrix(omega)) + self.plain.log_pivot(omega) - translation - known
     }
 
     /// The eigenvalues of Δ⁻¹M and their vectors, largest first, where M is real.

@@ -20,8 +20,17 @@ pub(crate) enum Track {
 pub(crate) struct Projection {
     /// The derivative of the sum with respect to the [`Symmetry::variable`].
     pub slope: Complex64,
-    /// The share of each |n1|, with no weight for the tail.
+    /// The share of each |n1| of each component, with no weight for the tail.
     pub(super) harmonics: Vec<Complex64>,
+}
+
+/// What one live component adds to a mode with the null vector v.
+#[derive(Clone)]
+pub(crate) struct Part {
+    /// vᵀM_c v, where M_c is its own response.
+    pub share: Complex64,
+    /// The coefficients of the potential of its own stars, Δ⁻¹M_c v.
+    pub vector: Vector,
 }
 
 /// The dispersion relation det[Δ − M(ω)] = 0 at one resolution, for Re ω ≥ 0 and in the solver's units.
@@ -31,6 +40,12 @@ pub(crate) trait Dispersion: Send + Sync {
 
     /// M(ω), which is complex symmetric.
     fn matrix(&self, omega: Complex64) -> Matrix;
+
+    /// The part of M(ω)v that each live component gives, with any displacement of a cusp that goes with `v`.
+    fn images(&self, v: &Vector, omega: Complex64) -> Vec<Vector>;
+
+    /// The logarithm of what eliminating a companion has divided the determinant by, but for its double root at 0.
+    fn log_pivot(&self, omega: Complex64) -> Complex64;
 
     /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
     fn project(&self, v: &Vector, omega: Complex64) -> Projection;
@@ -56,6 +71,15 @@ pub(crate) trait Dispersion: Send + Sync {
     /// ln det[Δ − `m`], for a matrix of this response or a leading block of one.
     fn log_determinant(&self, m: &Matrix) -> Complex64 {
         Factors::new(self.gram().view((0, 0), m.shape()) - m).log_determinant()
+    }
+
+    /// What each live component adds to the mode at `omega` with the null vector `v`.
+    fn parts(&self, v: &Vector, omega: Complex64) -> Vec<Part> {
+        let gram = Factors::new(self.gram().clone());
+        let own: Vec<Vector> = self.images(v, omega).iter().filter_map(|image| gram.solve(image)).collect();
+        let whole: Vector = own.iter().sum();
+        let (image, norm) = (self.gram() * &whole, whole.dot(&(self.gram() * &whole)));
+        own.iter().map(|own| Part { share: image.dot(own) / norm, vector: own / norm.sqrt() }).collect()
     }
 
     /// vᵀM′(ω)v.

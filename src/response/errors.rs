@@ -3,7 +3,8 @@
 use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
 use super::tuning::{
-    ERROR_POWERS, GRID_NOISE, GROWTH, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID, ROOT_SHARE,
+    CHECK_MESH, ERROR_POWERS, GRID_NOISE, GROWTH, HIGHEST_CUT, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID,
+    ROOT_SHARE,
 };
 use crate::Problem;
 use crate::reason::Source;
@@ -49,32 +50,48 @@ impl Setup {
             if excess > 1.0 { (OVERSHOOT * excess).powf(1.0 / power).clamp(GROWTH[0], GROWTH[1]) } else { 1.0 }
         };
         let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
+        let system = problem.model.system();
         // Noise from the grid passes for an error in the basis or the tail, and off real orbits more of either adds to it.
-        let noise = errors.grid * if self.is_continued() { GRID_NOISE } else { 1.0 };
+        let noise = errors.grid * if self.is_continued() || system.fades() { GRID_NOISE } else { 1.0 };
         let own = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
+        // A plain cut has no large weights that would amplify it.
+        let tail = if self.reach > 1.0 && !self.tail { errors.tail } else { own(errors.tail) };
         let [by_basis, by_tail, by_grid] = ERROR_POWERS;
         let size = problem.size.unwrap_or(scaled(self.size, factor(own(errors.basis), by_basis), LARGEST_AUTOMATIC));
-        let harmonics = scaled(self.harmonics, factor(own(errors.tail), by_tail), MOST_HARMONICS / 2);
+        // A wide model with a plain cut has a tail that falls slowly, and is cheap to follow further.
+        let (dense, further) = match factor(tail, by_tail) {
+            factor if self.reach > 1.0 && !self.tail && self.cut() < HIGHEST_CUT => (1.0, factor * factor),
+            factor => (factor, 1.0),
+        };
+        let harmonics = scaled(self.harmonics, dense, MOST_HARMONICS / 2);
         let harmonics = problem.harmonics.unwrap_or(harmonics);
         // More functions and more harmonics both vary faster across phase space.
         let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
-        let sensitive = self.is_continued() || problem.model.system().radius().is_some();
+        let sensitive = self.is_continued() || system.radius().is_some() || system.fades();
         let grid = factor(errors.grid, by_grid).max(more.powf(MESH_POWERS[usize::from(sensitive)]));
-        Self { size, harmonics, ..self.finer(if grid == 1.0 { GROWTH[0] } else { grid }) }
+        Self {
+            size,
+            harmonics,
+            reach: self.reach * further,
+            ..self.finer(if grid * further == 1.0 { GROWTH[0] } else { grid })
+        }
     }
 
     /// The same or, if that is over the budget, as much of the step from `last` as fits on the mesh of that.
-    pub fn squeezed(self, problem: &Problem, last: Self) -> Self {
+    ///
+    /// If that mesh has accuracy to `spare`, it is thinned to the one that checked it.
+    pub fn squeezed(self, problem: &Problem, last: Self, spare: bool) -> Self {
         if self.bytes(problem) <= problem.memory().share(ROOT_SHARE) {
             return self;
         }
         let partly = |tenths: usize| Self {
             size: last.size + (self.size - last.size) * tenths / 10,
             harmonics: last.harmonics + (self.harmonics - last.harmonics) * tenths / 10,
-            mesh: last.mesh,
+            mesh: last.finer(if spare { CHECK_MESH } else { 1.0 }).mesh,
             ..self
         };
-        let worthwhile = |setup: &Self| setup.bytes(problem) >= GROWTH[0] * last.bytes(problem);
+        let worthwhile =
+            |setup: &Self| Self { mesh: last.mesh, ..*setup }.bytes(problem) >= GROWTH[0] * last.bytes(problem);
         let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
         tries.find(|setup| setup.bytes(problem) <= problem.memory().share(ROOT_SHARE)).unwrap_or(self)
     }

@@ -8,11 +8,10 @@ use rayon::prelude::*;
 
 use super::Region;
 use super::chunk::{CHUNK, Chunk};
-use super::dispersion::Dispersion;
 use super::poles::Poles;
 use super::tail::Tail;
 use crate::numerics::analytic::{bounds, halves};
-use crate::numerics::linear::Matrix;
+use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::simd::vectorised;
 use crate::{Monitor, Result};
 
@@ -87,7 +86,17 @@ impl Merged {
 
     /// M(ω), at one of the frequencies that this was made for, or where it [`Merged::holds`].
     pub fn matrix(&self, omega: Complex64) -> Matrix {
-        let n = self.rest.size();
+        self.rest.reduced(self.whole(omega), omega)
+    }
+
+    /// bᵀΔ(Δ − M)⁻¹Mb there, where Δ is `gram`, if there is a displacement that M alone does not show.
+    pub fn carried_susceptibility(&self, gram: &Matrix, b: &Vector, omega: Complex64) -> Option<Complex64> {
+        self.rest.carrier.as_ref()?.susceptibility(&self.whole(omega), omega * omega, gram, b)
+    }
+
+    /// M(ω) with any companion.
+    fn whole(&self, omega: Complex64) -> Matrix {
+        let n = self.rest.setup.rows();
         let count = n * (n + 1) / 2;
         let (mut re, mut im) = (vec![0.0; count], vec![0.0; count]);
         vectorised(
@@ -98,7 +107,7 @@ impl Merged {
                 }
             },
         );
-        let mut matrix = self.rest.matrix(omega);
+        let mut matrix = self.rest.matrix_of(&self.rest.chunks, omega);
         for ((i, j), (re, im)) in triangle(n).zip(re.into_iter().zip(im)) {
             matrix[(i, j)] += Complex64::new(re, im);
             matrix[(j, i)] = matrix[(i, j)];
@@ -124,8 +133,8 @@ impl Cluster {
                 break;
             }
             let moment = members.sum(|_| Complex64::ONE);
-            moments.extend(triangle(poles.size()).map(|at| moment[at].re));
-            moments.extend(triangle(poles.size()).map(|at| moment[at].im));
+            moments.extend(triangle(poles.setup.rows()).map(|at| moment[at].re));
+            moments.extend(triangle(poles.setup.rows()).map(|at| moment[at].im));
             count -= last.len();
             members.chunks.truncate(count.div_ceil(CHUNK));
             if let Some(chunk) = members.chunks.last_mut() {
@@ -225,6 +234,7 @@ fn subset(poles: &Poles, entries: &[Entry]) -> Poles {
         chunks: entries.chunks(CHUNK).map(gather).collect(),
         gram: Matrix::zeros(0, 0),
         tail: Tail::default(),
+        carrier: poles.carrier.clone(),
         ..*poles
     }
 }

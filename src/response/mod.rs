@@ -1,5 +1,6 @@
 //! The response matrix M(ω) of a model in a basis.
 
+mod carrier;
 pub(crate) mod cells;
 pub(crate) mod checks;
 pub(crate) mod chunk;
@@ -8,6 +9,7 @@ pub(crate) mod dispersion;
 pub(crate) mod errors;
 mod filter;
 mod harmonics;
+mod ladder;
 pub(crate) mod merged;
 pub(crate) mod method;
 pub(crate) mod pins;

@@ -2,8 +2,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::tuning::{BESSEL_CORE, CUSP_MIDDLE, HARMLESS_MISFIT, SCALES};
+use super::tuning::{BESSEL_CORE, HARMLESS_MISFIT, SCALES, WIDE_CONTRAST};
 use crate::basis::{Basis, BasisKind, Extent};
+use crate::model::System;
 use crate::{Error, Problem, Result};
 
 /// The most harmonics that can be pinned.
@@ -13,22 +14,27 @@ pub(crate) const TOLERANCES: [f64; 2] = [1e-13, 0.1];
 /// The largest angle. The potential is singular at π/2, and no basis converges near it.
 pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
+/// Whether a system has a cusp, or a core so small that only the basis of a cusp reaches it.
+pub(super) fn is_pointed(system: &System) -> bool {
+    system.centre().is_cusp() || system.scales().contrast() > WIDE_CONTRAST
+}
+
 /// The family and the scale, where the problem does not pin them.
 pub(super) fn default_basis(problem: &Problem) -> (BasisKind, f64) {
-    let (core, support) = (problem.model.system().centre().core(), problem.model.system().support());
+    let system = problem.model.system();
+    let (core, support) = (system.centre().core().filter(|_| !is_pointed(system)), system.support());
     let kind = problem.basis.unwrap_or(match (core, support.radius) {
         (None, _) => BasisKind::HernquistOstriker,
         (Some(core), Some(radius)) if core > BESSEL_CORE * radius => BasisKind::Bessel,
         (_, None) if problem.l == 0 => BasisKind::ModifiedCluttonBrock,
         _ => BasisKind::CluttonBrock,
     });
-    let half = problem.model.half_mass_radius() / problem.model.units().length;
-    let middle = core.map_or(CUSP_MIDDLE * half, |core| (core.min(half) * half).sqrt());
+    let middle = system.scales().middle();
     let [usual, anisotropic, exponential] = SCALES.map(|factor| two_digits(factor * middle));
     let scale = match kind.extent() {
         Extent::Bounded => support.radius.unwrap_or(1.0),
         Extent::Exponential => exponential,
-        Extent::PowerLaw if support.angular_edge().is_some() => anisotropic,
+        Extent::PowerLaw if support.is_anisotropic() => anisotropic,
         Extent::PowerLaw => usual,
     };
     (kind, problem.scale.map_or(scale, |scale| scale / problem.model.units().length))

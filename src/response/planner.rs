@@ -97,12 +97,16 @@ impl Planner {
     pub fn for_root(&self, omega: Complex64, track: Track, accuracy: f64) -> Option<Setup> {
         let problem = &self.problem;
         let setup = match track {
-            Track::Axis => Setup::new(problem, tuning::AXIS_EASE * accuracy, omega.norm()).spread(problem, omega.im),
-            Track::Gap([low, high]) => {
-                Setup::new(problem, accuracy, (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }))
+            Track::Axis => {
+                Setup::for_roots(problem, tuning::AXIS_EASE * accuracy, omega.norm()).spread(problem, omega.im)
             }
+            Track::Gap([low, high]) => Setup::for_roots(
+                problem,
+                accuracy,
+                (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }),
+            ),
             Track::Plane => {
-                let setup = Setup::new(problem, accuracy, omega.norm());
+                let setup = Setup::for_roots(problem, accuracy, omega.norm());
                 if omega.im >= USUAL_SLOPE * omega.re.abs() {
                     setup.crowded(omega.im / omega.re.abs())
                 } else {
@@ -122,7 +126,7 @@ impl Planner {
     /// The setup of a count at one `level` of resolution, on a line, for frequencies down to the size `frequency`.
     pub fn for_line(&self, level: usize, frequency: f64) -> Setup {
         let [first, factor] = tuning::COUNT_ACCURACY;
-        Setup::new(&self.problem, first * factor.powi(level as i32), frequency)
+        Setup::for_roots(&self.problem, first * factor.powi(level as i32), frequency)
     }
 
     /// The same on the imaginary axis, down to the rate `growth`, where the response is not definite.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::chunk::{CHUNK, Chunk};
 use super::filter::{Filter, Resonance};
-use super::harmonics::{Transform, sampling};
+use super::harmonics::{Transform, own_cut, sampling};
 use super::poles::Poles;
 use super::setup::Setup;
 use super::tail::Tail;
@@ -28,8 +28,8 @@ const CHUNKS_PER_BATCH: usize = 6;
 /// Poles of the other sign that weigh less than this share are rounding errors in ∂F.
 const STRAY_SHARE: f64 = 1e-9;
 
-/// The component that an orbit belongs to, and its place in that one's lattice.
-type Neighbourhood = (usize, Differences);
+/// A live component: its place among those, and its stars.
+type Live<'a> = (usize, &'a dyn Distribution);
 
 /// The poles of some rows of the grid.
 #[derive(Default)]
@@ -46,7 +46,6 @@ pub(crate) struct Quadrature<'a, F> {
     field: F,
     /// Whether the scale of the basis turns with the ray.
     turns_basis: bool,
-    core: f64,
     basis: Basis,
     tail: Tail,
     filter: Option<Filter>,
@@ -67,7 +66,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     pub fn new(problem: &'a Problem, setup: Setup, field: F, turns_basis: bool) -> Result<Self> {
         let (system, geometry) = (problem.model.system(), problem.geometry());
         let lattice = |stars: &dyn Distribution| {
-            let grid = Grid::new(system.potential(), &stars.support(), setup.mesh);
+            let grid = Grid::new(system, &stars.support(), setup.mesh);
             Lattice::new(system.potential(), &grid, geometry.order() > 0)
         };
         let lattices: Vec<Lattice> = system.live().filter(|_| setup.filtering.is_some()).map(lattice).collect();
@@ -75,14 +74,13 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         for (lattice, Series { n2, sign, .. }) in
             lattices.iter().flat_map(|own| geometry.series().into_iter().map(move |series| (own, series)))
         {
-            bands.extend((0..=setup.harmonics).map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))));
+            bands.extend(setup.rungs().into_iter().map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))));
         }
         Ok(Self {
             problem,
             setup,
             field,
             turns_basis,
-            core: problem.model.system().centre().radius(),
             basis: setup.basis(problem)?,
             tail: Tail::new(problem, setup),
             filter: setup
@@ -101,7 +99,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
         let symmetry = self.geometry.symmetry();
         let one_sign = against <= STRAY_SHARE * along && !self.problem.model.system().features().has_bump;
-        Ok(Poles {
+        let poles = Poles {
             setup: self.setup,
             gram: self.basis.gram().cast(),
             chunks: batches.into_iter().flat_map(|batch| batch.chunks).collect(),
@@ -109,7 +107,9 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             definite: symmetry == Symmetry::Mirror && one_sign && !self.setup.is_continued(),
             filter: self.filter,
             tail: self.tail,
-        })
+            carrier: None,
+        };
+        Ok(poles.with_carrier())
     }
 
     /// Hands each batch of poles to `digest` as soon as it is made, in parallel, and returns the results in a fixed
@@ -117,18 +117,18 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     pub fn in_batches<R: Send>(&self, [part, parts]: [usize; 2], digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
         let (system, mut results) = (self.problem.model.system(), Vec::new());
         for (component, stars) in system.live().enumerate() {
-            let grid = Grid::new(system.potential(), &stars.support(), self.setup.mesh);
-            let poles_in_row = (grid.orbits() * self.series.len() * (self.setup.harmonics + 1)).div_ceil(grid.rows());
+            let grid = Grid::new(system, &stars.support(), self.setup.mesh);
+            let poles_in_row = (grid.orbits() * self.series.len() * self.tail.ladder.rungs.len()).div_ceil(grid.rows());
             let rows: Vec<usize> = (grid.rows() * part / parts..grid.rows() * (part + 1) / parts).collect();
             let done = AtomicUsize::new(grid.rows() * part / parts);
             let nodes = |row: usize| {
                 let lattice = self.lattices.get(component);
                 (0..)
                     .zip(grid.row(row))
-                    .map(move |(column, node)| (node, lattice.map(|lattice| (component, lattice.at(row, column)))))
+                    .map(move |(column, node)| (node, lattice.map(|lattice| lattice.at(row, column))))
             };
             let task = |rows: &[usize]| {
-                let result = digest(self.batch(stars, rows.iter().flat_map(|&row| nodes(row)))?);
+                let result = digest(self.batch((component, stars), rows.iter().flat_map(|&row| nodes(row)))?);
                 let done = done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len();
                 self.problem.monitor.report("orbits", done, grid.rows()).map(|()| result)
             };
@@ -138,30 +138,31 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         Ok(results)
     }
 
-    fn batch(
-        &self,
-        stars: &dyn Distribution,
-        nodes: impl Iterator<Item = (Node, Option<Neighbourhood>)>,
-    ) -> Result<Batch> {
-        let mut tracer = Tracer::new(self.field, self.core, self.geometry.order() > 0);
-        let mut transform = Transform::new(&self.basis, (!self.turns_basis).then(|| self.field.turn(1.0)));
+    fn batch(&self, live: Live<'_>, nodes: impl Iterator<Item = (Node, Option<Differences>)>) -> Result<Batch> {
+        let mut tracer =
+            Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
+        let mut transform =
+            Transform::new(&self.basis, (!self.turns_basis).then(|| self.field.turn(1.0)), self.setup.carried);
         let mut batch = Batch::default();
         for node in nodes {
             self.problem.monitor.check()?;
-            self.add_orbit(stars, node, &mut tracer, &mut transform, &mut batch)?;
+            self.add_orbit(live, node, &mut tracer, &mut transform, &mut batch)?;
         }
         Ok(batch)
     }
 
     fn add_orbit(
         &self,
-        stars: &dyn Distribution,
-        (node, neighbourhood): (Node, Option<Neighbourhood>),
+        (component, stars): Live<'_>,
+        (node, differences): (Node, Option<Differences>),
         tracer: &mut Tracer<F>,
         transform: &mut Transform<T>,
         batch: &mut Batch,
     ) -> Result<()> {
-        let grid = sampling(&self.setup, &self.basis, self.core, node.turning);
+        let (system, all) = (self.problem.model.system(), &self.tail.ladder.rungs);
+        let cut = own_cut(&self.setup, system, node.turning);
+        let rungs = &all[..all.partition_point(|&n1| n1 <= cut)];
+        let grid = sampling(&self.setup, rungs[rungs.len() - 1], &self.basis, system.centre(), node.turning);
         let orbit = tracer.orbit(node.turning, grid);
         tracer.angles(&orbit, grid);
         transform.load(tracer);
@@ -169,34 +170,55 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),
             None => (orbit.jacobian * node.weight, [orbit.binding, orbit.angular_momentum]),
         };
-        let [by_binding, by_momentum] = F::gradient(stars, integrals);
+        let [by_binding, by_momentum] = match node.rim.zip(node.integrals) {
+            Some((g, [binding, momentum])) => {
+                let slope = stars.value(binding, momentum) / (binding - 0.5 * g * momentum * momentum);
+                [slope, -g * momentum * slope].map(T::from)
+            }
+            None => F::gradient(stars, integrals),
+        };
         let volume = area * T::from_complex(self.geometry.measure(integrals[1].complex())) / orbit.radial_frequency;
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
-        let (rows, paired) = (T::PARTS * self.setup.size, self.geometry.symmetry() == Symmetry::Mirror);
+        let (rows, paired) = (self.setup.rows(), self.geometry.symmetry() == Symmetry::Mirror);
         for (index, &Series { n2, sign, first, weight }) in self.series.iter().enumerate() {
-            let vectors = transform.coefficients(tracer, n2, [first, self.setup.harmonics]).chunks_exact(rows);
-            for (n1, vector) in (first..).zip(vectors) {
+            let vectors = transform.coefficients(tracer, n2, rungs, first).chunks_exact(T::PARTS * rows);
+            for (rung, vector) in (first..).zip(vectors) {
+                let (n1, slot) = (rungs[rung], component * all.len() + rung);
                 let frequency = (orbit.ratio * f64::from(n2) + n1 as f64) * orbit.radial_frequency;
                 let drive = common * (by_momentum * f64::from(n2) - by_binding * frequency) * weight;
-                let share = -(drive / frequency).complex() * sum_of_squares(vector);
-                if !share.is_finite() && frequency.complex() != 0.0.into() {
+                let share = -(drive / frequency).complex() * self.square(vector, frequency);
+                if frequency.complex() == 0.0.into() {
+                    // Far out, an orbit is Kepler's to rounding error, and does not precess.
+                    continue;
+                } else if !share.is_finite() {
                     return Err(self.not_finite(node));
                 }
-                if share.l1_norm() * self.tail.weights[n1].abs().max(1.0) >= self.setup.negligible {
+                if share.l1_norm() * self.tail.weights[slot].abs().max(1.0) >= self.setup.negligible {
                     batch.shares[usize::from(share.re > 0.0)] += share.re.abs();
                     // A pair is ½ [1/(ω − ν) − 1/(ω + ν)] = ν/(ω² − ν²).
                     let factor = if paired { frequency } else { T::from(sign) };
-                    let resonance = self.filter.zip(neighbourhood).map(|(filter, (component, differences))| {
-                        let band = (component * self.series.len() + index) * (self.setup.harmonics + 1) + n1;
+                    let resonance = self.filter.zip(differences).map(|(filter, differences)| {
+                        let band = (component * self.series.len() + index) * all.len() + rung;
                         let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
                         filter.resonance(sign * frequency.re(), spacing, self.bands[band])
                     });
-                    batch.push(n1, frequency * factor, drive * factor * self.tail.weights[n1], vector, resonance);
+                    batch.push(slot, frequency * factor, drive * factor * self.tail.weights[slot], vector, resonance);
                 }
             }
         }
         Ok(())
+    }
+
+    /// |W|², in which a companion counts as the potential that it stands for.
+    fn square(&self, vector: &[f64], frequency: T) -> f64 {
+        let parts = vector.chunks_exact(self.setup.rows());
+        match self.setup.carried {
+            true => {
+                parts.map(|part| (part[0] * (frequency * frequency).size()).powi(2) + sum_of_squares(&part[1..])).sum()
+            }
+            false => sum_of_squares(vector),
+        }
     }
 
     fn not_finite(&self, node: Node) -> Error {
@@ -210,19 +232,12 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
 }
 
 impl Batch {
-    fn push<T: Scalar>(
-        &mut self,
-        harmonic: usize,
-        position: T,
-        strength: T,
-        vector: &[f64],
-        resonance: Option<Resonance>,
-    ) {
+    fn push<T: Scalar>(&mut self, slot: usize, position: T, strength: T, vector: &[f64], resonance: Option<Resonance>) {
         if self.chunks.last().is_none_or(|chunk| chunk.count == CHUNK) {
             self.chunks.push(Chunk::new(vector.len()));
         }
         if let Some(chunk) = self.chunks.last_mut() {
-            chunk.push(harmonic, position, strength, vector);
+            chunk.push(slot, position, strength, vector);
             chunk.resonances.extend(resonance);
         }
     }

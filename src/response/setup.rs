@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::pins::default_basis;
+use super::ladder;
+use super::pins::{default_basis, is_pointed};
 use super::tuning::{self, LARGE_SIZE};
 use crate::basis::{Basis, BasisKind};
 use crate::orbit::grid::{Grid, Mesh};
@@ -56,9 +57,19 @@ pub(crate) struct Setup {
     pub size: usize,
     pub scale: f64,
     pub deformation: Deformation,
+    /// Whether r stands in front of the basis, as the companion that carries a translation. See [`super::carrier`].
+    ///
+    /// At l = 0 it is r², for a dilation, which is of use in a check alone.
+    pub carried: bool,
+    /// Whether the basis holds that translation so nearly that it must be kept from repeating it.
+    pub stiffened: bool,
     /// `None` for a plain sum of poles.
     pub filtering: Option<Filtering>,
+    /// Each harmonic up to this is computed.
     pub harmonics: usize,
+    /// The cut lies this many times further, and so many harmonics are computed for each e-fold up to there.
+    pub reach: f64,
+    pub per_fold: f64,
     /// Whether the harmonics beyond the cut are summed.
     pub tail: bool,
     /// How many terms of the tail's series the matrix sums. Each one makes the weights some five times larger, and
@@ -83,12 +94,18 @@ impl Setup {
         let finite = support.radius.is_some();
         let digits = -accuracy.clamp(tuning::ACCURACIES[0], tuning::ACCURACIES[1]).log10();
         let (kind, scale) = default_basis(problem);
-        let cusp = if system.centre().is_cusp() { tuning::CUSP_SIZE } else { 1.0 };
+        let wide = (system.scales().contrast() / tuning::WIDE_ONSET[usize::from(system.centre().is_cusp())])
+            .powf(tuning::WIDE_POWER)
+            .max(1.0);
+        let cusp = if is_pointed(system) { tuning::CUSP_SIZE * wide } else { 1.0 };
         let size = cusp * tuning::SIZE.at(digits) * problem.misfit().powf(tuning::MISFIT_POWER);
         let size = problem.size.unwrap_or((size as usize + l).min(tuning::LARGEST_AUTOMATIC));
         // A mode is not smooth at the edge of a finite model, so its last functions count and the grid must follow them.
-        let edge = if finite { (size as f64 / tuning::EDGE_SIZE).clamp(1.0, tuning::MOST_EDGE_FACTOR) } else { 1.0 };
+        let edge =
+            if finite { (size as f64 / cusp / tuning::EDGE_SIZE).clamp(1.0, tuning::MOST_EDGE_FACTOR) } else { 1.0 };
         let density = tuning::MESH.at(digits) * edge;
+        // At a cutoff ∂F has large lobes of both signs, and the last functions get false eigenvalues from too few rows.
+        let fading = if system.fades() { (size as f64 / tuning::FADING_SIZE).max(1.0) } else { 1.0 };
         let harmonics = if finite { tuning::FINITE_HARMONICS } else { tuning::HARMONICS }.at(digits).round() as usize;
         let [fewest, most, most_for_data] = tuning::ROOT_TERMS;
         let most = if system.is_from_data() { most_for_data } else { most };
@@ -97,33 +114,88 @@ impl Setup {
             size,
             scale,
             deformation: Deformation::default(),
+            carried: problem.moves_steep_cusp(),
+            stiffened: false,
             filtering: None,
             harmonics: problem.harmonics.unwrap_or(harmonics.max(tuning::FEWEST_HARMONICS + l) + l),
-            tail: problem.harmonics.is_none() && !finite && !support.tail_exponents.is_empty(),
+            reach: Self::reach(problem, accuracy, harmonics.max(tuning::FEWEST_HARMONICS)),
+            per_fold: tuning::PER_FOLD.at(digits),
+            tail: problem.harmonics.is_none() && system.live().any(|stars| !stars.support().tail().is_empty()),
             terms: tuning::TERMS + usize::from(digits >= tuning::ANOTHER_TERM_DIGITS),
             root_terms: (digits.round() as usize).clamp(fewest, most),
             mesh: Mesh {
-                rows: density,
+                rows: density * fading,
                 columns: density,
                 nearness: frequency / system.central_frequency(),
                 regular: false,
+                turned: false,
             },
             anomalies: tuning::ANOMALIES.at(digits),
             negligible: tuning::NEGLIGIBLE[0] * accuracy.min(tuning::NEGLIGIBLE[1]),
         }
     }
 
+    /// The same for a use in which only the roots of the determinant matter, and not M itself.
+    pub fn for_roots(problem: &Problem, accuracy: f64, frequency: f64) -> Self {
+        let (system, setup) = (problem.model.system(), Self::new(problem, accuracy, frequency));
+        if setup.carried || !problem.has_translation() || problem.is_truncated() {
+            return setup;
+        }
+        let is_missed = system.centre().power() > tuning::MISSED_CUSP[0] && accuracy < tuning::MISSED_CUSP[1];
+        Self {
+            carried: is_missed || system.scales().contrast() > tuning::CARRIED_CONTRAST,
+            stiffened: !is_missed,
+            ..setup
+        }
+    }
+
+    /// The [`Setup::reach`] beyond so many `harmonics`, for a relative `accuracy`.
+    pub fn reach(problem: &Problem, accuracy: f64, harmonics: usize) -> f64 {
+        let accuracy = accuracy.clamp(tuning::ACCURACIES[0], tuning::ACCURACIES[1]);
+        if problem.harmonics.is_some() {
+            1.0
+        } else {
+            problem.model.system().harmonic_reach(accuracy, harmonics as f64)
+        }
+    }
+
+    /// The last harmonic that is computed.
+    pub fn cut(&self) -> usize {
+        ((self.harmonics as f64 * self.reach).round() as usize).min(tuning::HIGHEST_CUT.max(self.harmonics))
+    }
+
+    /// The same with this [`Setup::cut`].
+    pub fn cut_at(self, cut: usize) -> Self {
+        let harmonics = ((cut as f64 / self.reach).round() as usize).max(self.harmonics.min(cut));
+        Self { harmonics, reach: cut.max(1) as f64 / harmonics.max(1) as f64, ..self }
+    }
+
+    /// The harmonics that are computed.
+    pub fn rungs(&self) -> Vec<usize> {
+        ladder::rungs(self.harmonics, self.cut(), self.per_fold)
+    }
+
     /// The same for a mode that grows at the rate `growth`. In an infinite model, the slower it is the further it spreads.
     pub fn spread(mut self, problem: &Problem, growth: f64) -> Self {
         let [onset, power, most] = tuning::SPREAD;
         // The functions that suit a cusp reach out as the square of their number.
-        let power = if problem.model.system().centre().is_cusp() { 0.5 * power } else { power };
+        let power = if is_pointed(problem.model.system()) { 0.5 * power } else { power };
         let factor = (onset / growth).powf(power).clamp(1.0, most);
         if factor > 1.0 && problem.model.system().radius().is_none() && problem.size.is_none() {
             self.size = ((factor * self.size as f64) as usize).min(tuning::LARGEST_AUTOMATIC);
             self.scale *= if problem.scale.is_none() { factor } else { 1.0 };
         }
         self
+    }
+
+    /// Whether a mode is reported as the sum of what its components add to it, as it must be to take in a companion.
+    pub fn has_parts(&self, problem: &Problem) -> bool {
+        self.carried || problem.model.system().components().len() > 1
+    }
+
+    /// The basis functions, and the companion if there is one.
+    pub fn rows(&self) -> usize {
+        self.size + usize::from(self.carried)
     }
 
     pub fn is_real(&self) -> bool {
@@ -135,6 +207,7 @@ impl Setup {
         self.mesh.rows *= factor;
         self.mesh.columns *= factor;
         self.anomalies *= factor;
+        self.per_fold *= factor;
         if let Some(filtering) = &mut self.filtering {
             filtering.sharpness = (filtering.sharpness * factor).min(tuning::SHARPEST);
         }
@@ -224,12 +297,12 @@ impl Setup {
     /// The orbits of all live components.
     pub fn orbits(&self, problem: &Problem) -> usize {
         let system = problem.model.system();
-        system.live().map(|stars| Grid::new(system.potential(), &stars.support(), self.mesh).orbits()).sum()
+        system.live().map(|stars| Grid::new(system, &stars.support(), self.mesh).orbits()).sum()
     }
 
     /// The most memory that the poles can take.
     pub fn bytes(&self, problem: &Problem) -> f64 {
-        let poles = self.orbits(problem) as f64 * (problem.geometry().series().len() * (self.harmonics + 1)) as f64;
+        let poles = self.orbits(problem) as f64 * (problem.geometry().series().len() * self.rungs().len()) as f64;
         poles
             * (self.size + if self.filtering.is_some() { 10 } else { 3 }) as f64
             * if self.is_real() { 8.0 } else { 16.0 }
@@ -242,7 +315,7 @@ impl Setup {
             size: self.size,
             scale: problem.scale.unwrap_or(self.scale * problem.model.units().length),
             angle: self.deformation.amount,
-            harmonics: self.harmonics,
+            harmonics: self.cut(),
             tail: self.tail,
             orbits: self.orbits(problem),
             filtered: self.filtering.is_some(),

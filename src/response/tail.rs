@@ -5,8 +5,10 @@
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
+use super::ladder::Ladder;
 use super::setup::Setup;
 use crate::Problem;
+use crate::distribution::Distribution;
 use crate::numerics::sequence::{FAST_RATIO, remainder};
 
 /// The least ratio of successive changes to assume, and the terms to drop for a second estimate. The tail converges as
@@ -16,11 +18,17 @@ const USUAL: (f64, usize) = (0.35, 1);
 /// may hold anything.
 const LATE: (f64, usize) = (0.55, 2);
 
-/// How one response sums its harmonics.
+/// How one response sums its harmonics. Each live component has a slot for each harmonic that is computed.
 #[derive(Default)]
 pub(super) struct Tail {
-    /// The weight of each |n1| in the matrix.
+    /// The weight of each slot in the matrix.
     pub weights: Vec<f64>,
+    pub ladder: Ladder,
+    series: Vec<Series>,
+}
+
+/// The tail of one component.
+struct Series {
     powers: Vec<f64>,
     l: usize,
     terms: usize,
@@ -30,37 +38,49 @@ pub(super) struct Tail {
 
 impl Tail {
     pub fn new(problem: &Problem, setup: Setup) -> Self {
-        let system = problem.model.system();
-        let powers = if setup.tail { powers(&system.support().tail_exponents) } else { Vec::new() };
-        let caution = match setup.tail {
-            false => (FAST_RATIO, 0),
-            true if system.centre().is_cusp() || system.is_from_data() => LATE,
-            true => USUAL,
+        let (system, ladder) = (problem.model.system(), Ladder::new(setup.rungs()));
+        let series = |stars: &dyn Distribution| {
+            let powers = if setup.tail { powers(stars.support().tail()) } else { Vec::new() };
+            let caution = match powers.is_empty() {
+                true => (FAST_RATIO, 0),
+                false if system.centre().is_cusp() || system.is_from_data() => LATE,
+                false => USUAL,
+            };
+            Series { powers, l: problem.l, terms: setup.terms, root_terms: setup.root_terms, caution }
         };
-        let Setup { terms, root_terms, harmonics, .. } = setup;
-        Self {
-            weights: weights(&powers, terms, harmonics, problem.l),
-            powers,
-            l: problem.l,
-            terms,
-            root_terms,
-            caution,
-        }
+        let series: Vec<Series> = system.live().map(series).collect();
+        let own = |own: &Series| ladder.gathered(&weights(&own.powers, own.terms, setup.cut(), own.l));
+        Self { weights: series.iter().flat_map(own).collect(), ladder, series }
     }
 
+    /// Each component's series, with the share of each of its harmonics, from the `shares` of the slots.
+    fn each(&self, shares: &[Complex64]) -> impl Iterator<Item = (&Series, Vec<Complex64>)> {
+        self.series.iter().zip(shares.chunks(self.ladder.rungs.len().max(1)).map(|own| self.ladder.filled(own)))
+    }
+
+    /// What the terms that correct a root add to those of the matrix.
+    pub fn correction(&self, shares: &[Complex64]) -> Complex64 {
+        self.each(shares).map(|(series, shares)| series.correction(&shares)).sum()
+    }
+
+    /// The error of the corrected sum, by lower cuts and by fewer terms.
+    pub fn error(&self, shares: &[Complex64]) -> f64 {
+        self.each(shares).map(|(series, shares)| series.error(&shares)).sum()
+    }
+}
+
+impl Series {
     /// The sum of the `shares` of the harmonics up to `cut`, with `terms` terms of the tail, if there is one.
     fn sum(&self, shares: &[Complex64], cut: usize, terms: usize) -> Complex64 {
         weights(&self.powers, terms, cut, self.l).iter().zip(shares).map(|(weight, share)| share * weight).sum()
     }
 
-    /// What the terms that correct a root add to those of the matrix.
-    pub fn correction(&self, shares: &[Complex64]) -> Complex64 {
+    fn correction(&self, shares: &[Complex64]) -> Complex64 {
         let cut = shares.len() - 1;
         self.sum(shares, cut, self.root_terms) - self.sum(shares, cut, self.terms)
     }
 
-    /// The error of the corrected sum, by lower cuts and by fewer terms.
-    pub fn error(&self, shares: &[Complex64]) -> f64 {
+    fn error(&self, shares: &[Complex64]) -> f64 {
         let (cut, terms, (least_ratio, fewer)) = (shares.len() - 1, self.root_terms, self.caution);
         let whole = self.sum(shares, cut, terms);
         let by_terms = (terms.saturating_sub(fewer)..terms).map(|other| (whole - self.sum(shares, cut, other)).norm());

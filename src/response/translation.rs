@@ -14,7 +14,7 @@ use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one, real_eigenpair
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
 
-/// A defect up to this is put down to the resolution. It is three times the loosest pass mark of the `model` study.
+/// A defect up to this is put down to the resolution. Twenty functions leave that of a 1/r cusp.
 const SMALL_DEFECT: f64 = 3e-3;
 /// No defect beyond this is removed, even in a sound model: the root that it displaces is no longer near 0. By choice.
 const LARGE_DEFECT: f64 = 0.05;
@@ -35,12 +35,12 @@ pub(crate) struct Translation {
 impl Translation {
     /// A setup that shows the translation well.
     pub fn setup(problem: &Problem) -> Setup {
-        Setup::new(problem, ACCURACY, NEARNESS * problem.model.system().central_frequency())
+        Setup::for_roots(problem, ACCURACY, NEARNESS * problem.model.system().central_frequency())
     }
 
-    /// `None` unless the problem has one.
+    /// `None` unless the problem has one that its basis holds.
     pub fn find(problem: &Problem, setup: Setup, response: &dyn Dispersion) -> Result<Option<Self>> {
-        if !problem.has_translation() {
+        if !problem.has_translation() || setup.carried {
             return Ok(None);
         }
         let (still, gram) = (response.matrix(Complex64::ZERO), response.gram());
@@ -80,9 +80,19 @@ pub(crate) fn failure(system: &System, defect: f64) -> Option<FailedTranslation>
     if defect <= SMALL_DEFECT {
         return None;
     }
-    let inconsistency = *system.inconsistency.get_or_init(|| density_beyond(system, SMALL_DEFECT));
     let unresolved = (defect > LARGE_DEFECT || defect.is_nan()).then_some(FailedTranslation::Resolution(defect));
-    inconsistency.map(FailedTranslation::Model).or(unresolved)
+    inconsistency(system).or(unresolved)
+}
+
+/// Why a system has no translation root at all, if its stars do not give its density.
+pub(crate) fn inconsistency(system: &System) -> Option<FailedTranslation> {
+    system.inconsistency.get_or_init(|| density_beyond(system, SMALL_DEFECT)).map(FailedTranslation::Model)
+}
+
+/// The coefficients of dΦ₀/dr.
+pub(crate) fn shape(problem: &Problem, setup: Setup) -> Result<DVector<f64>> {
+    let potential = problem.model.system().potential();
+    Ok(DVector::from_vec(setup.basis(problem)?.project(|r| potential.enclosed_mass(r) / (r * r))?))
 }
 
 /// The eigenvalue and eigenvector of the translation on real orbits, where `still` is M(0).
@@ -94,8 +104,7 @@ pub(crate) fn real_translation(
     still: &DMatrix<f64>,
     gram: &DMatrix<f64>,
 ) -> Result<Option<(f64, DVector<f64>)>> {
-    let potential = problem.model.system().potential();
-    let shape = gram * DVector::from_vec(setup.basis(problem)?.project(|r| potential.enclosed_mass(r) / (r * r))?);
+    let shape = gram * shape(problem, setup)?;
     let likeness = |pair: &(f64, DVector<f64>)| pair.1.dot(&shape).abs();
     Ok(real_eigenpairs(still, gram).into_iter().flatten().max_by(|a, b| likeness(a).total_cmp(&likeness(b))))
 }

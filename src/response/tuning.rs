@@ -35,6 +35,9 @@ pub(super) const ACCURACIES: [f64; 2] = [1e-12, 1e-2];
 pub(super) const ANOMALIES: PerDigit = PerDigit { slope: 0.03, offset: 0.3, least: 0.42 };
 /// The same at least, where the last basis functions count as much as the first.
 pub(super) const THOROUGH_ANOMALIES: f64 = 0.8;
+/// The harmonics for each e-fold, where not all are computed, and the last that may be. An orbit has no points for more.
+pub(super) const PER_FOLD: PerDigit = PerDigit { slope: 0.9, offset: 1.5, least: 4.0 };
+pub(super) const HIGHEST_CUT: usize = 680;
 /// The fewest harmonics beyond 2l, so that the tail has some to be fitted to.
 pub(super) const FEWEST_HARMONICS: usize = 8;
 /// The harmonics to add for each band under a frequency, as the series of the tail begins well after those.
@@ -54,6 +57,19 @@ pub(super) const NEGLIGIBLE_POWER: i32 = 8;
 
 /// A cusp needs this many times the functions.
 pub(super) const CUSP_SIZE: f64 = 1.5;
+/// Beyond this ratio of its outer scale to its inner one, a model takes the basis of a cusp.
+pub(super) const WIDE_CONTRAST: f64 = 50.0;
+/// The functions of that basis grow from this ratio on, round a core and in a cusp, as the power that keeps them
+/// reaching as far in.
+pub(super) const WIDE_ONSET: [f64; 2] = [30.0, 10.0];
+pub(super) const WIDE_POWER: f64 = 0.25;
+/// Beyond this ratio a dipole mode can be so slow beside the centre that the displacement must be held exactly.
+pub(super) const CARRIED_CONTRAST: f64 = 4.0;
+/// A basis misses the displacement of a cusp that is steeper than the first by far more than a response errs, at an
+/// accuracy under the second.
+pub(super) const MISSED_CUSP: [f64; 2] = [0.9, 3e-4];
+/// The rows of a halo with a cutoff grow in proportion to the size beyond this many functions.
+pub(super) const FADING_SIZE: f64 = 20.0;
 /// The functions grow as this power of the misfit of a pinned scale.
 pub(super) const MISFIT_POWER: f64 = 0.8;
 /// Under this growth rate the size and the scale of a basis rise as this power of the slowness, up to this factor. Set
@@ -69,9 +85,7 @@ pub(super) const LARGEST_AUTOMATIC: usize = 160;
 
 /// A finite model gets a Bessel basis if its core is over this share of its radius.
 pub(super) const BESSEL_CORE: f64 = 0.1;
-/// In a cusp, this share of the half-mass radius stands for the geometric mean of it and the core radius.
-pub(super) const CUSP_MIDDLE: f64 = 0.4;
-/// The scale of a basis over that mean: as a rule, in an anisotropic model, and for Laguerre functions.
+/// The scale of a basis over the geometric mean of the model's own: as a rule, in an anisotropic model, and for Laguerre functions.
 pub(super) const SCALES: [f64; 3] = [1.1, 1.3, 0.4];
 /// A pinned scale within this factor of the solver's own does no harm.
 pub(super) const HARMLESS_MISFIT: f64 = 2.0;
@@ -149,4 +163,8 @@ pub(super) mod sampling {
     pub const SMALL_SIZE: f64 = 26.0;
     /// The points beyond those that the waves need, at unit density: always, for each unit of e, and for each wave.
     pub const SPARE: [f64; 3] = [9.0, 8.0, 0.15];
+    /// The turn at pericentre is followed to e to minus this, at unit density, of a weight that is this power of r_p/r_a.
+    pub const TURN: [f64; 2] = [30.0, 0.5];
+    /// An orbit has the harmonics up to those of the circular one at its pericentre, times this share of the harmonics in an e-fold.
+    pub const OWN_CUT: f64 = 0.25;
 }

@@ -83,10 +83,12 @@ fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setu
         kind: used.basis,
         size: used.size,
         scale: used.scale / model.units().length,
-        harmonics: if used.tail { used.harmonics.max(FEWEST_HARMONICS + problem.l) } else { used.harmonics },
         tail: used.tail,
+        // The coefficients of a mode take in its displacement.
+        carried: false,
         ..Setup::new(problem, ACCURACY, nearest_end)
-    };
+    }
+    .cut_at(if used.tail { used.harmonics.max(FEWEST_HARMONICS + problem.l) } else { used.harmonics });
     if used.angle > 0.0 {
         setup = method::open(problem)?.fitted(
             problem,

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::basis::Basis;
-use crate::modes::{Mode, ModeKind};
+use crate::modes::{Contribution, Mode, ModeKind};
 use crate::numerics::json;
 use crate::{Problem, Result};
 
@@ -31,6 +31,23 @@ pub struct Shape {
     /// The a_α of δΦ = Σ a_α Φ^α(r), with the basis of the mode's `discretisation` at its real scale.
     #[serde(with = "json")]
     pub coefficients: Vec<Complex64>,
+    /// What each live component of a composite model adds to it.
+    #[serde(default)]
+    pub components: Vec<ComponentShape>,
+}
+
+/// The part of a [`Shape`] that the stars of one component make, at the same radii and on the same scale.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ComponentShape {
+    /// The name of the component.
+    pub name: String,
+    /// The δΦ of its own stars.
+    #[serde(with = "json")]
+    pub potential: Vec<Complex64>,
+    /// Their δρ.
+    #[serde(with = "json")]
+    pub density: Vec<Complex64>,
 }
 
 impl Shape {
@@ -52,9 +69,13 @@ impl Shape {
         let radii: Vec<f64> = (0..POINTS).map(|i| units.length * radius(i)).collect();
         // A mode at Re ω < 0 carries the coefficients of its mirror image, whose shape is the conjugate of its own.
         let mirrored = mode.omega.re < 0.0;
-        let coefficients: Vec<_> = mode.coefficients.iter().map(|a| if mirrored { a.conj() } else { *a }).collect();
-        let sum = |elements: Vec<f64>| coefficients.iter().zip(elements).map(|(a, x)| a * x).sum::<Complex64>();
-        let potential: Vec<Complex64> = radii.iter().map(|r| sum(basis.potentials(*r))).collect();
+        let facing = |a: &Complex64| if mirrored { a.conj() } else { *a };
+        let summed = |coefficients: &[Complex64], elements: fn(&Basis, f64) -> Vec<f64>, factor: Complex64| -> Vec<_> {
+            let at =
+                |&r: &f64| coefficients.iter().zip(elements(&basis, r)).map(|(a, x)| facing(a) * x).sum::<Complex64>();
+            radii.iter().map(|r| at(r) * factor).collect()
+        };
+        let potential = summed(&mode.coefficients, Basis::potentials, Complex64::ONE);
         let peak = potential.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
         let factor = units.potential() / peak;
         let angle = if problem.classical {
@@ -66,11 +87,17 @@ impl Shape {
         };
         // Along the ray, ∇² is e^{−2iφ} times the Laplacian in the distance r.
         let to_density = factor * Complex64::cis(-2.0 * angle) / (4.0 * PI * units.g);
+        let component = |own: &Contribution| ComponentShape {
+            name: own.name.clone(),
+            potential: summed(&own.coefficients, Basis::potentials, factor),
+            density: summed(&own.coefficients, Basis::densities, to_density),
+        };
         Ok(Some(Self {
             angle,
             potential: potential.iter().map(|value| value * factor).collect(),
-            density: radii.iter().map(|r| sum(basis.densities(*r)) * to_density).collect(),
-            coefficients: coefficients.iter().map(|a| a * factor).collect(),
+            density: summed(&mode.coefficients, Basis::densities, to_density),
+            coefficients: mode.coefficients.iter().map(|a| facing(a) * factor).collect(),
+            components: mode.components.iter().filter(|own| !own.coefficients.is_empty()).map(component).collect(),
             radii,
         }))
     }
@@ -106,6 +133,7 @@ mod tests {
                 filtered: false,
             },
             coefficients: re.iter().zip(&im).map(|(re, im)| Complex64::new(*re, *im)).collect(),
+            components: Vec::new(),
         }
     }
 

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::identities::{Check, identities};
+use super::identities::{Check, SkippedCheck, identities};
 use crate::geometry::Sphere;
 use crate::model::checks::moments;
+use crate::model::system::Component;
 use crate::model::{Model, Units};
 use crate::numerics::json;
 use crate::{Monitor, Result};
@@ -19,14 +20,20 @@ const STEP: f64 = 0.2;
 pub struct Summary {
     /// A few words that name the model.
     pub name: String,
-    /// G, the total mass and the unit of length.
+    /// G, and the units of mass and of length.
     pub units: Units,
-    /// The radius that holds half of the mass.
+    /// The mass of all components. `None` in a result that was stored without it, where it is the unit.
+    pub total_mass: Option<f64>,
+    /// The components of a composite model. Empty for any other.
+    #[serde(default)]
+    pub components: Vec<ComponentSummary>,
+    /// The radius that holds half of the mass that responds.
     pub half_mass_radius: f64,
     /// The outer radius, which may be infinite.
     #[serde(with = "json")]
     pub outer_radius: f64,
-    /// Φ(0), with Φ = 0 at infinity.
+    /// Φ(0), with Φ = 0 at infinity. It is infinite under a point mass, or in a cusp as steep as Jaffe's.
+    #[serde(with = "json::negative")]
     pub central_potential: f64,
     /// ρ(0), which is infinite in a cusp.
     #[serde(with = "json")]
@@ -44,11 +51,28 @@ pub struct Summary {
     pub profiles: RadialProfiles,
     /// The exact checks.
     pub checks: Vec<Check>,
+    /// Those that do not apply.
+    #[serde(default)]
+    pub skipped_checks: Vec<SkippedCheck>,
     /// How the model was made, if from data.
     pub notes: Vec<String>,
 }
 
-/// The structure of an equilibrium at each of `radii`.
+/// One component of a composite model.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ComponentSummary {
+    /// Its name.
+    pub name: String,
+    /// Its mass.
+    pub mass: f64,
+    /// The share of that which responds, which is 0 if it is rigid.
+    pub active_fraction: f64,
+    /// Its ρ at the radii of the profiles.
+    pub density: Vec<f64>,
+}
+
+/// The structure of an equilibrium at each of `radii`. The dispersions are those of all live stars together.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RadialProfiles {
@@ -88,17 +112,29 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     let outer_radius = system.radius().map_or(f64::INFINITY, |radius| radius * units.length);
     let profiles = profiles(model, outer_radius)?;
     let kinetic = |dispersions: &[f64]| -> f64 {
-        let rows = profiles.radii.iter().zip(&profiles.density).zip(dispersions);
-        rows.map(|((r, density), sigma)| density * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma).sum()
+        let energy = |(r, sigma): (&f64, &f64)| {
+            system.live_density(r / units.length) * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma
+        };
+        let terms: Vec<f64> = profiles.radii.iter().zip(dispersions).map(energy).collect();
+        // Beyond each end they go on as a geometric series.
+        let beyond = |last: f64, before: f64| if last < before { last * last / (before - last) } else { 0.0 };
+        let ends = terms.first_chunk().zip(terms.last_chunk()).map(|([a, b], [y, z])| beyond(*a, *b) + beyond(*z, *y));
+        terms.iter().sum::<f64>() + ends.unwrap_or(0.0)
     };
-    let (central_density, highest_frequency) = if system.centre().is_cusp() {
-        (f64::INFINITY, f64::INFINITY)
-    } else {
-        (model.density(0.0), system.central_frequency() * units.frequency())
+    let component = |own: &Component| ComponentSummary {
+        name: own.name.clone(),
+        mass: own.mass.total() * units.mass,
+        active_fraction: own.active,
+        density: profiles.radii.iter().map(|r| own.mass.density(r / units.length) * units.density()).collect(),
     };
+    let (checks, skipped_checks) = identities(model, monitor)?;
+    let highest_frequency = system.highest_frequency() * units.frequency();
+    let central_density = if highest_frequency.is_finite() { model.density(0.0) } else { f64::INFINITY };
     Ok(Summary {
         name: model.name(),
         units,
+        total_mass: Some(model.total_mass()),
+        components: system.components().iter().filter(|_| system.components().len() > 1).map(component).collect(),
         half_mass_radius: model.half_mass_radius(),
         outer_radius,
         central_potential: model.potential(0.0),
@@ -106,21 +142,23 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         lowest_frequency: system.gaps(&Sphere { l: 0 }).first().map_or(0.0, |gap| gap[1] * units.frequency()),
         highest_frequency,
         global_anisotropy: kinetic(&profiles.radial_dispersion) / kinetic(&profiles.tangential_dispersion),
-        turnable: system.is_analytic(),
+        turnable: system.sector().is_some(),
         profiles,
-        checks: identities(model, monitor)?,
+        checks,
+        skipped_checks,
         notes: model.notes(),
     })
 }
 
 fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
-    let units = model.units();
-    let first = 0.01 * units.length * model.system().centre().core().map_or(0.1, |core| core.min(1.0));
-    let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * units.length };
+    let (units, system) = (model.units(), model.system());
+    let (inner, outer) = (system.scales().inner.min(1.0), system.scales().outer.max(1.0));
+    let first = 0.01 * units.length * system.centre().core().map_or(0.1 * inner, |core| core.min(1.0));
+    let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * outer * units.length };
     // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model.
     let steps = (0..=((last / first).ln() / STEP) as u32).map(|i| first * (STEP * f64::from(i)).exp());
     let radii: Vec<f64> = (steps.map(|x| x / (1.0 + x / outer_radius)))
-        .take_while(|&r| model.density(r) > 1e-30 * units.density())
+        .take_while(|&r| system.live_density(r / units.length) > 1e-30)
         .collect();
     let moments: Vec<_> = radii.par_iter().map(|r| moments(model.system(), r / units.length)).collect();
     let mut profiles = RadialProfiles::default();

@@ -3,82 +3,27 @@
 use std::sync::Arc;
 
 use super::{assert_same, done, model};
-use crate::distribution::{AnalyticDistribution, Distribution, Support};
+use crate::distribution::rescaled::Rescaled;
 use crate::model::system::Component;
 use crate::model::{Model, ModelKind, System};
+use crate::modes::newton::solve;
 use crate::modes::{ModeKind, Search, find};
-use crate::potential::{AnalyticPotential, Centre, Potential};
+use crate::numerics::linear::{Factors, Vector};
+use crate::potential::Scaled;
+use crate::response::dispersion::{Dispersion, Track};
+use crate::response::merged::Merged;
+use crate::response::poles::Poles;
+use crate::response::setup::Setup;
 use crate::study::{EvolveOptions, evolve, summary};
 use crate::{Complex64, Monitor, Problem};
 
-/// A share of the mass, or of the stars, of a model with one component.
-#[derive(Debug)]
-struct Share(Model, f64);
-
-impl Share {
-    fn mass(&self) -> &dyn Potential {
-        self.0.system().potential()
-    }
-
-    fn stars(&self) -> &dyn Distribution {
-        self.0.system().live().next().unwrap()
-    }
-}
-
-impl Potential for Share {
-    fn value(&self, r: f64) -> f64 {
-        self.1 * self.mass().value(r)
-    }
-    fn enclosed_mass(&self, r: f64) -> f64 {
-        self.1 * self.mass().enclosed_mass(r)
-    }
-    fn density(&self, r: f64) -> f64 {
-        self.1 * self.mass().density(r)
-    }
-    fn centre(&self) -> Centre {
-        self.mass().centre()
-    }
-    fn analytic(&self) -> Option<&dyn AnalyticPotential> {
-        self.mass().analytic().and(Some(self))
-    }
-}
-
-impl AnalyticPotential for Share {
-    fn complex_value(&self, r: Complex64) -> Complex64 {
-        self.1 * self.mass().analytic().unwrap().complex_value(r)
-    }
-    fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
-        self.mass().analytic().unwrap().complex_radial_factor(turning, s, h);
-        h.iter_mut().for_each(|h| *h *= self.1);
-    }
-}
-
-impl Distribution for Share {
-    fn value(&self, binding: f64, angular_momentum: f64) -> f64 {
-        self.1 * self.stars().value(binding, angular_momentum)
-    }
-    fn gradient(&self, binding: f64, angular_momentum: f64) -> [f64; 2] {
-        self.stars().gradient(binding, angular_momentum).map(|slope| self.1 * slope)
-    }
-    fn support(&self) -> Support {
-        self.stars().support()
-    }
-    fn analytic(&self) -> Option<&dyn AnalyticDistribution> {
-        self.stars().analytic().and(Some(self))
-    }
-}
-
-impl AnalyticDistribution for Share {
-    fn complex_gradient(&self, binding: Complex64, angular_momentum: Complex64) -> [Complex64; 2] {
-        self.stars().analytic().unwrap().complex_gradient(binding, angular_momentum).map(|slope| self.1 * slope)
-    }
-}
-
 /// Each part is a model, its share of the mass, and its share of the stars unless it is rigid.
 fn system(parts: &[(&Model, f64, Option<f64>)]) -> Model {
-    let component = |&(model, mass, stars): &(&Model, f64, Option<f64>)| Component {
-        mass: Arc::new(Share(model.clone(), mass)),
-        stars: stars.map(|share| Arc::new(Share(model.clone(), share)) as _),
+    let component = |&(model, mass, stars): &(&Model, f64, Option<f64>)| {
+        let own = model.system().components()[0].clone();
+        let share = |(mass, stars)| Arc::new(Rescaled { stars, mass, length: 1.0, energy: 1.0 }) as _;
+        let (mass, stars) = (Arc::new(Scaled { shape: own.mass, mass, length: 1.0 }), stars.zip(own.stars).map(share));
+        Component { mass, stars, ..own }
     };
     Model::new(System::new("parts".into(), parts.iter().map(component).collect()), parts[0].0.units())
 }
@@ -105,8 +50,8 @@ fn unlike_stars_in_one_potential_pass_the_exact_checks_and_have_the_translation(
     assert!(modes.len() == 1 && modes[0].kind == ModeKind::Neutral, "{modes:?}");
     let monitor = Monitor::default();
     assert!(crate::model::checks::density(mixed.system()) < 1e-7);
-    assert!(crate::response::checks::dilation(&mixed, 0, &monitor).unwrap() < 1e-4);
-    assert!(crate::response::checks::translation(&mixed, 0, &monitor).unwrap() < 1e-4);
+    assert!(crate::response::checks::rigid_change(&mixed, 0, 1, &monitor).unwrap() < 1e-4);
+    assert!(crate::response::checks::rigid_change(&mixed, 1, 1, &monitor).unwrap() < 1e-4);
 }
 
 #[test]
@@ -134,15 +79,32 @@ fn stars_that_do_not_add_up_to_the_mass_fail_the_check_and_get_no_neutral_mode()
     assert!(!evolution.converged && evolution.shortfalls[0].contains("fails the translation check"));
 }
 
-/// The first response of each misses the eigenvalue by more than may be restored.
 #[test]
-fn a_sound_model_that_is_hard_to_resolve_keeps_its_neutral_mode_and_is_counted_finer_or_not_at_all() {
-    let king = |w0| Problem::new(model(ModelKind::King, |spec| spec.w0 = Some(w0)), 1);
-    let [resolved, unresolved] =
-        [14.0, 20.0].map(|w0| find(&king(w0), &Search::region([0.0, 0.0], [0.0, 1.0])).unwrap());
-    assert!(
-        [&resolved, &unresolved].iter().all(|found| found.modes.len() == 1 && found.modes[0].kind == ModeKind::Neutral)
-    );
-    assert!(resolved.complete && resolved.shortfalls.is_empty(), "{resolved:#?}");
-    assert!(!unresolved.complete && unresolved.unreached[0].code == crate::Code::TranslationCheck, "{unresolved:#?}");
+fn a_pinned_basis_that_is_far_from_the_translation_says_so() {
+    let problem = Problem { scale: Some(1e-4), size: Some(40), ..Problem::new(Model::plummer(), 1) };
+    let found = find(&problem, &Search::region([0.0, 0.0], [0.0, 1.0])).unwrap();
+    assert!(found.notes.iter().any(|note| note.contains("fails the translation check")), "{found:#?}");
+    assert!(found.modes.iter().all(|mode| mode.kind != ModeKind::Neutral), "{found:#?}");
+}
+
+/// Zhao's dipole mode is well within a plain basis, which makes that a second route.
+#[test]
+fn a_carried_translation_leaves_the_roots_and_the_susceptibility_as_they_are() {
+    let zhao = model(ModelKind::Zhao, |spec| (spec.alpha, spec.beta, spec.gamma) = (Some(6.0), Some(4.0), Some(0.5)));
+    let (problem, start) = (Problem::new(zhao, 1), Complex64::new(0.64, 0.03));
+    let plain = Setup::new(&problem, 1e-4, start.norm()).filtered(&problem, 0.0);
+    let [plain, carried] =
+        [false, true].map(|on| Poles::build(&problem, Setup { carried: on, stiffened: on, ..plain }).unwrap());
+    let roots = [&plain, &carried].map(|poles| solve(poles, start, Track::Plane, None, 1e-9).unwrap());
+    assert!((roots[0].omega - roots[1].omega).norm() < 3e-5, "{} {}", roots[0].omega, roots[1].omega);
+    let [own, whole] = [(&plain, &roots[0]), (&carried, &roots[1])]
+        .map(|(poles, root)| poles.parts(&root.vector, root.omega).remove(0).vector);
+    assert!((own.dot(&whole).norm() - 1.0).abs() < 1e-3);
+
+    let (omega, mut b) = (Complex64::new(0.5, 0.4), Vector::zeros(plain.size()));
+    b[1] = Complex64::ONE;
+    let exact = b.dot(&Factors::new(&plain.gram - plain.matrix(omega)).solve(&(plain.matrix(omega) * &b)).unwrap());
+    let merged = Merged::new(&carried, &[omega], 1e-9, &Monitor::default()).unwrap();
+    let found = merged.carried_susceptibility(&carried.gram, &b, omega).unwrap();
+    assert!((found / exact - 1.0).norm() < 2e-3, "{found} {exact}");
 }

@@ -2,6 +2,7 @@
 
 mod cli;
 mod columns;
+mod composite;
 mod converge;
 mod edges;
 mod evolve;
@@ -18,5 +19,6 @@ mod real_axis;
 mod released;
 mod released_api;
 mod response;
+mod spheres;
 mod sweep;
 mod tables;

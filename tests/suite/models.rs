@@ -87,7 +87,10 @@ fn dejonghes_family_joins_the_isotropic_and_osipkov_merritt_models() {
 fn a_negative_distribution_function_is_refused_with_the_least_anisotropy_radius() {
     let with = |kind, radius| build(kind, |s| (s.scale, s.anisotropy_radius) = (Some(2.0), Some(radius)));
     assert!(with(Plummer, 1.5).unwrap().notes().is_empty());
-    assert_refused(with(Plummer, 1.4999), &["model.anisotropy_radius", "negative near Q", "works is 1.5"]);
+    assert_refused(
+        with(Plummer, 1.4999),
+        &["model.anisotropy_radius", "negative for stars of the Plummer sphere at the centre", "works is 1.5"],
+    );
     for kind in [Isochrone, Hernquist] {
         let message = with(kind, 0.1).unwrap_err().to_string();
         let least: f64 = message.rsplit(' ').next().unwrap().parse().unwrap();

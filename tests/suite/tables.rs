@@ -219,7 +219,7 @@ fn unphysical_densities_are_refused_with_the_cause() {
     let with = |density: fn(f64) -> f64| tabulated(&logarithmic(1e-3, 100.0, 200), 10, None, density);
     assert_refused(with(|r| (1.0 + r).powi(-4) - 1e-6), &["model.file", "is negative"]);
     assert_refused(with(|r| 1.0 / (r * (1.0 + r).powi(2))), &["mass is infinite"]);
-    assert_refused(with(|r| (r * (1.0 + r)).powi(-2)), &["potential is then infinite"]);
+    assert_refused(with(|r| r.powf(-2.8) * (1.0 + r).powf(-1.2)), &["r^−2.80 at the centre"]);
     assert_refused(with(|r| (1.0 + r.powi(4)).powf(-1.25)), &["distribution function is negative", "r ≈"]);
     assert_refused(with(|r| if r < 10.0 { (1.0 + r).powi(-4) } else { 0.0 }), &["taper"]);
     assert_refused(with(|_| 0.0), &["0 rows"]);

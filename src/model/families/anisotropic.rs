@@ -1,44 +1,78 @@
-//! Makes an isotropic or Osipkov–Merritt system of a density, and checks its anisotropy radius.
+//! The bodies whose isotropic and Osipkov–Merritt stars are known in their own potential.
 
 use std::sync::Arc;
 
+use super::{Parameters, halos};
+use crate::density::Density;
+use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::merritt::{Inverted, Merritt};
-use crate::error::positive;
+use crate::model::body::{Body, Stars};
+use crate::model::inverted::{rounded_up, title};
 use crate::model::system::System;
 use crate::model::units::Units;
 use crate::{Error, Result};
 
-/// `sphere` with an anisotropy radius in the solver's units, or with none.
-pub(super) fn system(name: &str, sphere: impl Inverted, anisotropy_radius: Option<f64>) -> System {
-    let kind = if anisotropy_radius.is_some() { "Osipkov–Merritt" } else { "isotropic" };
-    let sphere = Arc::new(sphere);
-    System::isolated(format!("{kind} {name}"), sphere.clone(), Arc::new(Merritt { sphere, anisotropy_radius }))
+/// The stars of `sphere` with an anisotropy radius in its own units, or with none.
+pub(super) fn stars(name: &str, sphere: Arc<impl Inverted>, anisotropy_radius: Option<f64>) -> Stars {
+    let name = title(name, Anisotropy { radius: anisotropy_radius, central: 0.0 });
+    Stars { name, distribution: Arc::new(Merritt { sphere, anisotropy_radius }), notes: Vec::new() }
 }
 
-/// As [`system`], but takes the radius in the user's units, and refuses one that makes F negative.
-pub(super) fn checked(name: &str, sphere: impl Inverted, given: Option<f64>, units: Units) -> Result<System> {
-    const KEY: &str = "model.anisotropy_radius";
-    let Some(given) = given else { return Ok(system(name, sphere, None)) };
-    let (radius, limit) = (positive(KEY, given)? / units.length, sphere.limit());
+/// The isotropic `sphere` on its own.
+pub(super) fn isotropic(name: &str, sphere: impl Inverted) -> System {
+    let sphere = Arc::new(sphere);
+    let Stars { name, distribution, .. } = stars(name, Arc::clone(&sphere), None);
+    System::isolated(name, sphere, distribution)
+}
+
+/// The body of a `sphere` in closed form, which has this `density`. With a cutoff, only that is of use.
+pub(super) fn closed(
+    name: &'static str,
+    sphere: impl Inverted,
+    density: impl Density + 'static,
+    given: Parameters<'_>,
+    units: Units,
+) -> Result<Body> {
+    match given.cutoff(units.length, units.length)? {
+        Some(_) => halos::body(name.into(), Arc::new(density), given, units),
+        None => Ok(body(name, Arc::new(sphere), Arc::new(density), given.anisotropy, units)),
+    }
+}
+
+/// The body of `sphere`. The `anisotropy` is in the user's units.
+pub(super) fn body(
+    name: &'static str,
+    sphere: Arc<impl Inverted>,
+    density: Arc<dyn Density>,
+    anisotropy: Anisotropy,
+    units: Units,
+) -> Body {
+    let mut body = Body::new(name, units, sphere.clone(), Some(density));
+    let own = move || checked(name, Arc::clone(&sphere), anisotropy.radius, units);
+    body.own = (anisotropy.central == 0.0).then(|| Arc::new(own) as _);
+    body
+}
+
+/// As [`stars`], but takes the radius in the user's units, and refuses one that makes F negative.
+fn checked(name: &str, sphere: Arc<impl Inverted>, given: Option<f64>, units: Units) -> Result<Stars> {
+    let Some(given) = given else { return Ok(stars(name, sphere, None)) };
+    let (radius, limit) = (given / units.length, sphere.limit());
     let least = rounded_up(limit.anisotropy_radius * units.length);
     if radius < limit.anisotropy_radius * (1.0 - limit.slack) {
-        let q = limit.q * units.potential();
-        let place = format!("near Q = Φ(edge) − E − L²/(2r_a²) = {q:.3e}");
+        let place = match limit.radius * units.length {
+            0.0 => format!("for stars of the {name} at the centre"),
+            r => format!("for stars of the {name} that reach r ≈ {r:.2e}"),
+        };
         let remedy = format!("the smallest anisotropy radius that works is {least}");
-        return Err(Error::input(KEY, format!("{given} makes the distribution function negative {place}; {remedy}")));
+        let message = format!("{given} makes the distribution function negative {place}; {remedy}");
+        return Err(Error::input("model.anisotropy_radius", message));
     }
-    let mut system = system(name, sphere, Some(radius));
+    let mut stars = stars(name, sphere, Some(radius));
     if radius < limit.anisotropy_radius * (1.0 - 1e-12) {
-        system.notes.push(format!(
+        stars.notes.push(format!(
             "The anisotropy radius is below the least that works, {least}, but within that value's uncertainty. \
              The distribution function dips just below zero, and is used as it is."
         ));
     }
-    Ok(system)
-}
-
-/// The next number with five digits.
-fn rounded_up(x: f64) -> f64 {
-    let unit = 10f64.powf(x.log10().floor() - 4.0);
-    format!("{:.4e}", (x / unit * (1.0 - 1e-12)).ceil() * unit).parse().unwrap_or(x)
+    Ok(stars)
 }

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::arcsine::ArcsineForm;
 use super::{Family, anisotropic};
+use crate::density::formulas::Zhao;
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
 use crate::numerics::scalar::Scalar;
@@ -16,11 +17,12 @@ const NORM: f64 = 1.0 / (SQRT_2 * PI * PI * PI);
 static ISOTROPIC: ArcsineForm = ArcsineForm::new(NORM / 8.0, [-3.0, -2.0, 24.0, -16.0, 0.0], [3.0, 0.0, 0.0], 2, 2);
 
 const NAME: &str = "Hernquist sphere";
+const DENSITY: Zhao = Zhao { alpha: 1.0, beta: 4.0, gamma: 1.0, density: 0.5 / PI };
 
 pub(super) const FAMILY: Family = Family {
     plural: "Hernquist spheres",
-    keys: &["scale", "anisotropy_radius"],
-    build: |given, units| Ok((anisotropic::checked(NAME, Hernquist, given.anisotropy_radius, units)?, units)),
+    keys: &["scale", "cutoff_radius", "cutoff_power"],
+    build: |given, units| anisotropic::closed(NAME, Hernquist, DENSITY, given, units),
 };
 
 #[derive(Debug)]
@@ -45,7 +47,7 @@ fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
 
 impl Potential for Hernquist {
     fn centre(&self) -> Centre {
-        Centre::Cusp
+        Centre::Cusp(1.0)
     }
 
     fn value(&self, r: f64) -> f64 {
@@ -72,6 +74,10 @@ impl Potential for Hernquist {
 impl AnalyticPotential for Hernquist {
     fn complex_value(&self, r: Complex64) -> Complex64 {
         -(r + 1.0).inverse()
+    }
+
+    fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
+        [(r / (r + 1.0)).powi(2), 0.5 / PI / (r * (r + 1.0).powi(3))]
     }
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {

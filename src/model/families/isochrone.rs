@@ -1,11 +1,13 @@
 //! Hénon's isochrone sphere, Φ = −1/(1 + u) with u = √(1 + r²).
 
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 
 use num_complex::Complex64;
 
 use super::arcsine::ArcsineForm;
 use super::{Family, anisotropic};
+use crate::density::formulas::Formula;
+use crate::density::{End, Outline};
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
 use crate::model::system::System;
@@ -22,12 +24,12 @@ const NAME: &str = "isochrone";
 
 pub(super) const FAMILY: Family = Family {
     plural: "isochrone spheres",
-    keys: &["scale", "anisotropy_radius"],
-    build: |given, units| Ok((anisotropic::checked(NAME, Isochrone, given.anisotropy_radius, units)?, units)),
+    keys: &["scale", "cutoff_radius", "cutoff_power"],
+    build: |given, units| anisotropic::closed(NAME, Isochrone, Isochrone, given, units),
 };
 
 pub(crate) fn isotropic() -> System {
-    anisotropic::system(NAME, Isochrone, None)
+    anisotropic::isotropic(NAME, Isochrone)
 }
 
 #[derive(Debug)]
@@ -46,6 +48,29 @@ fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {
             }
         },
     );
+}
+
+impl Formula for Isochrone {
+    /// ρ = (u + ½) / [2π (u + 1)² u³].
+    fn at<T: Scalar>(&self, r: T) -> [T; 3] {
+        let u = (r * r + 1.0).root();
+        // The derivatives of u in ln r.
+        let (first, second) = (r * r / u, r * r / u * ((u * u).inverse() + 1.0));
+        let factor = |[log, slope, bend]: [T; 3], (offset, power): (f64, f64)| {
+            let own = first / (u + offset);
+            [
+                log + (u + offset).logarithm() * power,
+                slope + own * power,
+                bend + (second / (u + offset) - own * own) * power,
+            ]
+        };
+        [(0.5, 1.0), (1.0, -2.0), (0.0, -3.0)].into_iter().fold([-(2.0 * PI).ln(), 0.0, 0.0].map(T::from), factor)
+    }
+
+    fn shape(&self) -> Outline {
+        let (end, approach, breaks) = (End::Halo(4.0), Some(1.0), Vec::new());
+        Outline { span: [1.0; 2], inner_power: 0.0, smooth: true, end, approach, sector: FRAC_PI_2, breaks }
+    }
 }
 
 impl Potential for Isochrone {
@@ -79,6 +104,11 @@ impl Potential for Isochrone {
 impl AnalyticPotential for Isochrone {
     fn complex_value(&self, r: Complex64) -> Complex64 {
         -((r * r + 1.0).root() + 1.0).inverse()
+    }
+
+    fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
+        let u = (r * r + 1.0).root();
+        [r / u * (r / (1.0 + u)).powi(2), self.at(r)[0].exp()]
     }
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {

@@ -2,9 +2,11 @@
 
 mod anisotropic;
 mod arcsine;
+mod clusters;
+mod halos;
 mod hernquist;
 pub(super) mod isochrone;
-mod lowered;
+mod parameters;
 pub(super) mod plummer;
 mod table;
 
@@ -12,32 +14,19 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::system::System;
-use super::table::Table;
+use super::body::Body;
 use super::units::Units;
-use crate::Result;
-
-/// The values that a user gave to shape a model, in the user's units.
-#[derive(Clone, Copy)]
-pub(super) struct Parameters<'a> {
-    pub mass: Option<f64>,
-    pub anisotropy_radius: Option<f64>,
-    pub q: Option<f64>,
-    pub w0: Option<f64>,
-    pub k: Option<f64>,
-    pub cutoff_radius: Option<f64>,
-    pub cutoff_power: Option<f64>,
-    pub table: Option<&'a Table>,
-}
+use crate::{Error, Result};
+pub(super) use parameters::Parameters;
 
 /// All that the rest of the program knows of a family.
 pub(super) struct Family {
     /// What several members are called, for titles.
     pub plural: &'static str,
-    /// The config keys that it takes besides `type`, `G` and `mass`.
+    /// The config keys that it takes besides `type`, `G`, `mass` and those of its stars.
     pub keys: &'static [&'static str],
-    /// Checks the values and builds one member. It gives back the units, unless its data set their own.
-    pub build: fn(Parameters<'_>, Units) -> Result<(System, Units)>,
+    /// Checks the values and builds one member. That has the units which are given, unless its data set their own.
+    pub build: fn(Parameters<'_>, Units) -> Result<Body>,
 }
 
 macro_rules! families {
@@ -67,12 +56,41 @@ families! {
     /// Hernquist's sphere, Φ = −GM/(b + r).
     Hernquist = "hernquist" => hernquist::FAMILY,
     /// King's model, F ∝ exp[(E_t − E)/σ²] − 1.
-    King = "king" => lowered::KING,
+    King = "king" => clusters::KING,
     /// The polytrope F ∝ (E_t − E)^k.
-    Polytrope = "polytrope" => lowered::POLYTROPE,
+    Polytrope = "polytrope" => clusters::POLYTROPE,
     /// A table of the density, with F from Eddington's inversion.
     Table = "table" => table::FAMILY,
+    /// Zhao's halos, ρ ∝ x^−γ (1 + x^α)^((γ − β)/α) with x = r/b.
+    Zhao = "zhao" => halos::ZHAO,
+    /// Dehnen's spheres, which are Zhao's with α = 1 and β = 4.
+    Dehnen = "dehnen" => halos::DEHNEN,
+    /// Jaffe's sphere, which is Dehnen's with γ = 2.
+    Jaffe = "jaffe" => halos::JAFFE,
+    /// The halo of Navarro, Frenk and White, ρ ∝ 1/[x (1 + x)²]. It needs a cutoff.
+    Nfw = "nfw" => halos::NFW,
+    /// Einasto's halos, ρ ∝ exp(−2x^α/α).
+    Einasto = "einasto" => halos::EINASTO,
+    /// The lowered isothermal models of Gieles and Zocchi, F ∝ e^y P(g, y) with y = (E_t − E)/σ².
+    LoweredIsothermal = "lowered-isothermal" => clusters::LOWERED_ISOTHERMAL,
+    /// Woolley's model, which is the lowered isothermal one with g = 0.
+    Woolley = "woolley" => clusters::WOOLLEY,
+    /// Wilson's model, which is the lowered isothermal one with g = 2.
+    Wilson = "wilson" => clusters::WILSON,
+    /// A rigid point at the centre of a composite model.
+    PointMass = "point-mass" => halos::POINT_MASS,
+    /// Several components in their common potential.
+    Composite = "composite" => COMPOSITE,
 }
+
+/// It is no body itself, so it cannot be a component.
+const COMPOSITE: Family = Family {
+    plural: "composite models",
+    keys: &["components"],
+    build: |_, _| {
+        Err(Error::input("model.type", "a component cannot be composite; list its own components in its place"))
+    },
+};
 
 impl ModelKind {
     /// The name in a config.

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::{Family, anisotropic};
+use crate::density::formulas::Zhao;
 use crate::distribution::dejonghe::Dejonghe;
 use crate::distribution::merritt::Inverted;
 use crate::distribution::{AnalyticDistribution, Support};
+use crate::model::body::{Body, Stars};
 use crate::model::system::System;
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
@@ -19,40 +21,43 @@ use crate::{Error, Result};
 const NORM: f64 = 24.0 * SQRT_2 / (7.0 * PI * PI * PI);
 
 const NAME: &str = "Plummer sphere";
+const DENSITY: Zhao = Zhao { alpha: 2.0, beta: 5.0, gamma: 0.0, density: 0.75 / PI };
 
 pub(super) const FAMILY: Family = Family {
     plural: "Plummer spheres",
-    keys: &["scale", "anisotropy_radius", "q"],
+    keys: &["scale", "q", "cutoff_radius", "cutoff_power"],
     build: |given, units| {
-        let system = match (given.q, given.anisotropy_radius) {
-            (Some(_), Some(_)) => {
-                Err(Error::input("model.q", "`q` and `anisotropy_radius` are two kinds of anisotropy; keep one"))
-            }
-            (Some(q), None) => with_dejonghe(q),
-            (None, radius) => anisotropic::checked(NAME, Plummer, radius, units),
-        };
-        Ok((system?, units))
+        let body = anisotropic::closed(NAME, Plummer, DENSITY, given, units)?;
+        let Some(q) = given.number("q") else { return Ok(body) };
+        let rivals = ["anisotropy_radius", "central_anisotropy", "cutoff_radius"];
+        if let Some(rival) = rivals.into_iter().find(|key| given.number(key).is_some()) {
+            let cause = if rival == rivals[2] { "do not go together" } else { "are two kinds of anisotropy" };
+            return Err(Error::input("model.q", format!("`q` and `{rival}` {cause}; keep one")));
+        }
+        let message = "Dejonghe's F is an equilibrium only in its own potential; use `anisotropy_radius` or \
+                       `central_anisotropy`";
+        let inverted = if q == 0.0 { Ok(None) } else { Err(Error::input("model.q", message)) };
+        Ok(Body { own: Some(Arc::new(move || with_dejonghe(q))), inverted, ..body })
     },
 };
 
-fn with_dejonghe(q: f64) -> Result<System> {
+fn with_dejonghe(q: f64) -> Result<Stars> {
     let refuse = |cause: &str| Err(Error::input("model.q", format!("{q} {cause}; give a q from −100 to 2")));
     match q {
-        0.0 => Ok(isotropic()),
+        0.0 => Ok(anisotropic::stars(NAME, Arc::new(Plummer), None)),
         // The end of the family has an edge in phase space, and is this Osipkov–Merritt model.
-        2.0 => Ok(anisotropic::system(NAME, Plummer, Some(1.0))),
-        -100.0..2.0 => Ok(System::isolated(
-            format!("{NAME} with Dejonghe's q = {q}"),
-            Arc::new(Plummer),
-            Arc::new(Dejonghe::new(q)),
-        )),
+        2.0 => Ok(anisotropic::stars(NAME, Arc::new(Plummer), Some(1.0))),
+        -100.0..2.0 => {
+            let name = format!("{NAME} with Dejonghe's q = {q}");
+            Ok(Stars { name, distribution: Arc::new(Dejonghe::new(q)), notes: Vec::new() })
+        }
         2.0.. => refuse("is above 2, which makes the distribution function negative"),
         _ => refuse("is not allowed"),
     }
 }
 
 pub(crate) fn isotropic() -> System {
-    anisotropic::system(NAME, Plummer, None)
+    anisotropic::isotropic(NAME, Plummer)
 }
 
 #[derive(Debug)]
@@ -103,6 +108,11 @@ impl Potential for Plummer {
 impl AnalyticPotential for Plummer {
     fn complex_value(&self, r: Complex64) -> Complex64 {
         -(r * r + 1.0).root().inverse()
+    }
+
+    fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
+        let inverse = (r * r + 1.0).root().inverse();
+        [(r * inverse).powi(3), 0.75 / PI * inverse.powi(5)]
     }
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {

@@ -2,9 +2,6 @@
 
 use crate::numerics::piecewise::Piecewise;
 
-/// The fall in ln ρ that marks the core radius. It is Plummer's at r = b.
-pub(super) const CORE_DROP: f64 = 2.5 * std::f64::consts::LN_2;
-
 /// The variable x(r) in which ln ρ is a spline.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Variable {
@@ -48,6 +45,8 @@ impl Variable {
 
 /// The least power of an edge. Under 3/2, F would not vanish there.
 pub(super) const LEAST_POWER: f64 = 1.52;
+/// The greatest, beyond which an edge cannot be told from an exponential.
+pub(super) const MOST_POWER: f64 = 50.0;
 
 /// The factor (1 − r²/R²)^n in the density of a finite model.
 #[derive(Debug, Clone, Copy)]

@@ -1,11 +1,8 @@
 //! A table's density at every radius: the fit, and its extensions beyond the first and last rows.
 
 use super::curve::{Curve, Variable, log_taper};
-use super::refuse;
-use crate::Result;
-
-/// A halo steeper than r to minus this, such as an exponential one, leaves no tail of harmonics to speak of.
-pub(super) const STEEPEST_TAIL: f64 = 12.0;
+use crate::density::formulas::Cutoff;
+use crate::density::{self, End, Outline, STEEPEST_TAIL};
 
 /// A power law that joins the fit smoothly: the curvature of ln ρ against ln r dies away as (r/r₀)^−rate.
 #[derive(Debug, Clone, Copy)]
@@ -48,13 +45,6 @@ impl Extension {
     }
 }
 
-/// The factor exp[−(r/radius)^power] on a density.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Cutoff {
-    pub radius: f64,
-    pub power: f64,
-}
-
 /// ρ(r) in the table's own units.
 #[derive(Debug)]
 pub(super) struct Density {
@@ -73,12 +63,6 @@ impl Density {
         Self { curve, inner: inner.map(Extension::flattened), outer, cutoff }
     }
 
-    /// The radius of a core in which ρ is smooth in r².
-    pub(super) fn smooth_core(&self) -> Option<f64> {
-        let Variable::Core(core) = self.curve.variable else { return None };
-        self.cutoff.map_or(Some(core), |cutoff| (cutoff.power % 2.0 == 0.0).then_some(core.min(cutoff.radius)))
-    }
-
     /// γ in ρ ∝ r^−γ at the centre.
     pub(super) fn inner_power(&self) -> f64 {
         self.inner.map(|inner| inner.power()).filter(|&power| power > 1e-9).unwrap_or(0.0)
@@ -91,60 +75,6 @@ impl Density {
 
     pub(super) fn outer_radius(&self) -> Option<f64> {
         self.curve.edge.map(|edge| edge.radius)
-    }
-
-    /// ln ρ and its first two derivatives in ln r, within the outer radius.
-    pub(super) fn logarithm(&self, r: f64) -> [f64; 3] {
-        let [y, y1, y2] = match (self.inner, self.outer) {
-            (Some(inner), _) if r < inner.radius => inner.at(r.max(1e-100 * inner.radius)),
-            (_, Some(outer)) if r > outer.radius => outer.at(r),
-            _ => {
-                let [smooth @ .., _] = self.curve.smooth_part(r);
-                smooth
-            }
-        };
-        let [y, y1, y2] = self.cutoff.map_or([y, y1, y2], |Cutoff { radius, power }| {
-            let fall = (r / radius).powf(power);
-            [y - fall, y1 - power * fall, y2 - power * power * fall]
-        });
-        let Some(edge) = self.curve.edge else { return [y, y1, y2] };
-        let (n, z) = (edge.power, r / (edge.radius - r) * r / (edge.radius + r));
-        [y + n * log_taper(r, edge.radius), y1 - 2.0 * n * z, y2 - 4.0 * n * z * (1.0 + z)]
-    }
-
-    pub(super) fn value(&self, r: f64) -> f64 {
-        if r >= self.outer_radius().unwrap_or(f64::INFINITY) { 0.0 } else { self.logarithm(r)[0].exp() }
-    }
-
-    /// Radii from deep in the centre to the far outside, between which ρ is as smooth as a polynomial.
-    pub(super) fn edges(&self) -> Result<Vec<f64>> {
-        const MOST: usize = 3000;
-        let mut stops: Vec<f64> =
-            self.curve.spline.pieces().iter().map(|p| self.curve.variable.radius(p.start)).collect();
-        stops.retain(|&r| 1.01 * r < self.curve.span[1] && (r > 1.01 * self.curve.span[0] || self.inner.is_none()));
-        stops.splice(..0, self.inner.map(|inner| inner.radius));
-        stops.push(self.outer_radius().map_or(self.curve.span[1], |radius| radius * (1.0 - 1e-10)));
-        stops.extend(self.outer.map(|_| 1e10 * self.curve.span[1]));
-        let mut r = 1e-8 * self.curve.span[0];
-        let (mut edges, mut peak) = (vec![r], f64::NEG_INFINITY);
-        for stop in stops {
-            while r < stop {
-                let [log, slope, _] = self.logarithm(r);
-                let shell = log + 3.0 * r.ln();
-                peak = peak.max(shell);
-                if r > self.cutoff.map_or(self.curve.span[1], |cutoff| cutoff.radius) && shell < peak - 120.0 {
-                    return Ok(edges);
-                }
-                if edges.len() > MOST || !log.is_finite() {
-                    return refuse(format!("the density jumps near r = {r:.3e}; give a smooth profile"));
-                }
-                let room = self.outer_radius().map_or(1.0, |radius| (radius - r) / (3.0 * r));
-                let (distance, longest) = ((stop / r).ln(), (2.0 / slope.abs()).min(0.4).min(room));
-                r = if distance <= longest { stop } else { r * (distance / (distance / longest).ceil()).exp() };
-                edges.push(r);
-            }
-        }
-        Ok(edges)
     }
 
     /// How the table was extended beyond its `rows`, or from a little within them.
@@ -170,5 +100,39 @@ impl Density {
             format!("Within r = {first:.3e} the density is continued as {centre}."),
             format!("Beyond r = {last:.3e} it {outside}{}.", cutoff.unwrap_or_default()),
         ]
+    }
+}
+
+impl density::Density for Density {
+    fn logarithm(&self, r: f64) -> [f64; 3] {
+        let [y, y1, y2] = match (self.inner, self.outer) {
+            (Some(inner), _) if r < inner.radius => inner.at(r.max(1e-100 * inner.radius)),
+            (_, Some(outer)) if r > outer.radius => outer.at(r),
+            _ => {
+                let [smooth @ .., _] = self.curve.smooth_part(r);
+                smooth
+            }
+        };
+        let [y, y1, y2] = self.cutoff.map_or([y, y1, y2], |cutoff| cutoff.applied(r, [y, y1, y2]));
+        let Some(edge) = self.curve.edge else { return [y, y1, y2] };
+        let (n, z) = (edge.power, r / (edge.radius - r) * r / (edge.radius + r));
+        [y + n * log_taper(r, edge.radius), y1 - 2.0 * n * z, y2 - 4.0 * n * z * (1.0 + z)]
+    }
+
+    fn outline(&self) -> Outline {
+        let Curve { variable, spline, span, edge } = &self.curve;
+        let knots = spline.pieces().iter().map(|piece| variable.radius(piece.start));
+        let knots = knots.filter(|&r| 1.01 * r < span[1] && (r > 1.01 * span[0] || self.inner.is_none()));
+        let outer = self.outer.map_or(f64::INFINITY, |outer| outer.power());
+        let own = Outline {
+            span: *span,
+            inner_power: self.inner_power(),
+            smooth: matches!(variable, Variable::Core(_)),
+            end: edge.map_or(End::Halo(outer), |edge| End::Edge { radius: edge.radius, power: edge.power }),
+            approach: None,
+            sector: 0.0,
+            breaks: knots.chain([self.inner, self.outer].into_iter().flatten().map(|own| own.radius)).collect(),
+        };
+        self.cutoff.into_iter().fold(own, |own, cutoff| cutoff.outlined(own))
     }
 }

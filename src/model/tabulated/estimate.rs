@@ -107,7 +107,13 @@ impl Estimate {
             }
         }
         let is_rounding = is_plain && fits.first().is_some_and(|fit| fit.excess() < ROUNDING_ALONE);
-        let spline = || Self::of_splines(fits.clone(), differenced, demands);
+        // Splines can stand in for a false edge beyond the last row, until fewer rows give it another power.
+        let halo = || {
+            fits.first()
+                .and_then(Fit::without_unseen_edge)
+                .and_then(|fits| Self::of_splines(fits, differenced, demands).ok())
+        };
+        let spline = || Self::of_splines(fits.clone(), differenced, demands).or_else(|error| halo().ok_or(error));
         let guesses = fits.first().is_some_and(Fit::guesses_the_edge);
         let mut estimate = match ((noise <= NOISY || is_rounding) && !guesses).then(spline) {
             Some(estimate) if noise <= NOISY => estimate,

@@ -2,10 +2,11 @@
 //!
 //! F′ takes two and a half derivatives of ρ, so a curve through every rounded value would give noise.
 
-use super::curve::{CORE_DROP, Curve, Edge, Variable};
+use super::curve::{Curve, Edge, LEAST_POWER, Variable};
 use super::edge::{ends_in_true_zeros, furthest, is_plausible, is_steep, outer_radius, plunges, radii_to_try};
 use super::samples::{Sample, Samples};
 use super::trial::{Change, Trial};
+use crate::density::CORE_DROP;
 use crate::numerics::quadrature::gauss;
 use crate::numerics::spline::Splines;
 
@@ -75,7 +76,11 @@ impl Fit {
         let seen = outer_radius(samples);
         let radius = seen.or_else(|| plunges(samples).then(|| 0.5 * (samples.last().radius + furthest(samples))));
         let finite = radius.map(|radius| Self::ending(samples, Some(radius))).unwrap_or_default();
-        if let Some(best) = finite.first() {
+        // A plunge that only the most distant edge follows is a halo's cutoff.
+        let is_edge = |best: &&Self| {
+            samples.zeros.is_some() || best.trial.edge.is_none_or(|edge| edge.radius < furthest(samples))
+        };
+        if let Some(best) = finite.first().filter(is_edge) {
             let is_sound = seen.is_some() && best.trial.edge.is_some_and(|edge| is_plausible(edge, samples));
             let bar = best.score + HALO_MARGINS[usize::from(is_sound)];
             if Self::ending(samples, None).first().is_none_or(|halo| halo.score > bar) {
@@ -103,6 +108,12 @@ impl Fit {
         let tolerated = fits.first().map_or(0.0, |best| 3.0 * best.scatter).max(1e-6);
         fits.retain(|fit| fit.scatter <= tolerated);
         fits
+    }
+
+    /// The candidates with no edge, if this has a sound one that no zeros show.
+    pub(super) fn without_unseen_edge(&self) -> Option<Vec<Self>> {
+        (self.trial.edge.is_some_and(|edge| edge.power > LEAST_POWER) && self.samples.zeros.is_none())
+            .then(|| Self::ending(&self.samples.of_a_halo(), None))
     }
 
     /// A fit of the same kind to other rows.

@@ -3,11 +3,9 @@
 mod curve;
 mod density;
 mod differences;
-mod eddington;
 mod edge;
 mod estimate;
 mod fit;
-mod gravity;
 mod noisy;
 mod samples;
 mod scatter;
@@ -19,12 +17,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Table;
+use crate::density::{Density, STEEPEST_TAIL};
 use crate::distribution::merritt::{self, Inverted};
 use crate::distribution::{AnalyticDistribution, Support};
-use crate::potential::{Centre, Potential};
+use crate::potential::{Centre, Potential, Scaled, radius_where};
 use crate::{Error, Result};
-pub(super) use density::Cutoff;
-use density::STEEPEST_TAIL;
 use estimate::{Estimate, Rival};
 use samples::Samples;
 pub(super) use solution::Demands;
@@ -72,7 +69,8 @@ impl Tabulated {
         let Estimate { solution, rivals, span, ended, doubtful_bump, mut notes } =
             Estimate::new(samples, table.errors_were_found(), demands, notes)?;
         let (gravity, density) = (&solution.gravity, &solution.density);
-        let (mass, length) = (gravity.total, gravity.half_mass_radius());
+        let mass = gravity.total();
+        let length = span[1] * radius_where(|x| gravity.enclosed_mass(x * span[1]) < 0.5 * mass);
         if let Some(zeros) = zeros.filter(|_| ended && density.outer_radius().is_none()) {
             let (r, beyond) = (zeros.radius, 1.0 - gravity.enclosed_mass(zeros.radius) / mass);
             if zeros.rows > 1 && beyond > SLIGHT_CUT {
@@ -113,8 +111,21 @@ impl Tabulated {
     /// Another model that the rows allow, and how many times its distance from this one counts.
     pub(super) fn rival(&self, index: usize) -> Option<(Self, f64)> {
         let (solution, weight) = self.rivals[index].solution()?;
-        let mass = if self.rescaled { solution.gravity.total } else { self.mass };
+        let mass = if self.rescaled { solution.gravity.total() } else { self.mass };
         Some((Self { solution, rivals: Arc::new([]), notes: Vec::new(), mass, ..*self }, weight))
+    }
+
+    /// The density in the solver's units.
+    pub(super) fn shape(&self) -> Arc<dyn Density> {
+        Arc::new(self.scaled::<dyn Density>(self.solution.density.clone()))
+    }
+
+    fn gravity(&self) -> Scaled<dyn Potential> {
+        self.scaled::<dyn Potential>(self.solution.gravity.clone())
+    }
+
+    fn scaled<S: ?Sized>(&self, shape: Arc<S>) -> Scaled<S> {
+        Scaled { shape, mass: self.mass.recip(), length: self.length.recip() }
     }
 
     /// F₀ or F₁ in the solver's units.
@@ -131,7 +142,7 @@ fn check_central_mass(table: &Table, solution: &Solution) -> Result<()> {
     let first = usize::from(table.radii()[0] == 0.0);
     let (r, given) = (table.radii()[first], table.values()[first]);
     let own = solution.gravity.enclosed_mass(r);
-    if (given - own).abs() > (CENTRAL_MASS[0] * solution.gravity.total).max(CENTRAL_MASS[1] * own) {
+    if (given - own).abs() > (CENTRAL_MASS[0] * solution.gravity.total()).max(CENTRAL_MASS[1] * own) {
         let masses = format!("the mass within r = {r} is {given:.3e}, but the later rows lead inwards to {own:.3e}");
         return refuse(format!("{masses}; take out any point mass, or start the table further in"));
     }
@@ -140,11 +151,11 @@ fn check_central_mass(table: &Table, solution: &Solution) -> Result<()> {
 
 impl Potential for Tabulated {
     fn centre(&self) -> Centre {
-        Centre::with_radius(self.solution.core_radius / self.length)
+        self.gravity().centre()
     }
 
     fn value(&self, r: f64) -> f64 {
-        self.solution.gravity.potential(r * self.length) * self.length / self.mass
+        self.solution.gravity.value(r * self.length) * self.length / self.mass
     }
 
     fn enclosed_mass(&self, r: f64) -> f64 {
@@ -152,7 +163,11 @@ impl Potential for Tabulated {
     }
 
     fn density(&self, r: f64) -> f64 {
-        self.solution.density.value(r * self.length) * self.length.powi(3) / self.mass
+        self.solution.gravity.density(r * self.length) * self.length.powi(3) / self.mass
+    }
+
+    fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+        self.gravity().radial_factor(turning, s, h);
     }
 }
 
@@ -160,7 +175,8 @@ impl Inverted for Tabulated {
     fn support(&self) -> Support {
         let density = &self.solution.density;
         let power = density.curve.edge.map_or(density.outer_power().min(STEEPEST_TAIL), |edge| edge.power);
-        Support::isotropic(density.outer_radius().map(|radius| radius / self.length), power - 1.5)
+        let fading = self.solution.fading.map(|radii| radii.map(|r| r / self.length));
+        Support { fading, ..Support::isotropic(density.outer_radius().map(|radius| radius / self.length), power - 1.5) }
     }
 
     fn isotropic(&self, q: f64) -> [f64; 2] {

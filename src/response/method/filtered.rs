@@ -72,10 +72,16 @@ impl Filtered {
     fn traced(&self) -> Outline {
         let (system, geometry, mut outline) =
             (self.problem.model.system(), self.problem.geometry(), Outline::default());
-        let mesh = Mesh { rows: FILTERED_MESH[0], columns: FILTERED_MESH[1], nearness: NEARNESS, regular: true };
+        let mesh = Mesh {
+            rows: FILTERED_MESH[0],
+            columns: FILTERED_MESH[1],
+            nearness: NEARNESS,
+            regular: true,
+            turned: false,
+        };
         let harmonics = self.problem.harmonics.unwrap_or(HARMONICS + 2 * geometry.order());
         for stars in system.live() {
-            let grid = Grid::new(system.potential(), &stars.support(), mesh);
+            let grid = Grid::new(system, &stars.support(), mesh);
             let lattice = Lattice::new(system.potential(), &grid, geometry.order() > 0);
             let orbits: Vec<_> = lattice.orbits(STRIDE).collect();
             for (series, sign) in geometry

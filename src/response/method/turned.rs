@@ -3,13 +3,13 @@
 //! The numbers here decide the cost alone, and were set by trial on the isochrone, Plummer and Hernquist spheres.
 
 use std::collections::HashMap;
-use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
 
 use super::{Method, Opened, Purpose};
 use crate::orbit::field::TurnedRay;
+use crate::orbit::sector::{CLEARANCE, Sector};
 use crate::orbit::turned_bands::TurnedBands;
 use crate::reason::Obstacle;
 use crate::response::pins::{LARGEST_ANGLE, default_basis};
@@ -58,6 +58,7 @@ const LARGE_POWER: f64 = 0.6;
 pub(super) struct Turned {
     problem: Problem,
     central: f64,
+    sector: Sector,
     bands: Mutex<HashMap<i64, Arc<TurnedBands>>>,
 }
 
@@ -68,14 +69,13 @@ pub(super) fn open(problem: &Problem) -> Option<Opened> {
 impl Turned {
     pub fn new(problem: &Problem) -> std::result::Result<Self, Obstacle> {
         let (system, kind) = (problem.model.system(), default_basis(problem).0);
-        if !system.is_analytic() {
-            Err(Obstacle::ModelNotAnalytic(system.name.clone()))
-        } else if !kind.can_turn() {
+        let sector = system.sector().ok_or_else(|| Obstacle::ModelNotAnalytic(system.name.clone()))?;
+        if !kind.can_turn() {
             Err(Obstacle::BasisNotAnalytic(kind.name()))
         } else if problem.angle == Some(0.0) {
             Err(Obstacle::RealOrbitsPinned)
         } else {
-            Ok(Self { problem: problem.clone(), central: system.central_frequency(), bands: Mutex::default() })
+            Ok(Self { problem: problem.clone(), central: system.central_frequency(), sector, bands: Mutex::default() })
         }
     }
 
@@ -123,11 +123,13 @@ impl Method for Turned {
             Purpose::RealAxis => return vec![REAL_AXIS],
         };
         if let Some(amount) = self.problem.angle {
-            return tiers.iter().map(|&(margin, _)| Deformation { amount, margin }).collect();
+            let within = tiers.iter().filter(|_| amount < self.sector.singular);
+            return within.map(|&(margin, _)| Deformation { amount, margin }).collect();
         }
         // No band turns by more than twice the angle.
         let least = corner.map_or(0.0, |corner| -corner.arg() / 2.0).max(LEAST_ANGLE);
         let tier = |&(margin, highest): &(f64, f64)| {
+            let highest = highest.min(self.sector.usable - VARIATION[0]);
             let usable = angles.iter().filter(move |&&angle| angle - margin >= least && angle <= highest + 1e-9);
             usable.map(move |&amount| Deformation { amount, margin })
         };
@@ -151,17 +153,15 @@ impl Method for Turned {
             (margin > 0.0 && !plain).then_some((amount + margin, None)),
         ];
         Box::new(angles.into_iter().flatten().map(move |(angle, cone)| {
-            let bands = self.bands(angle.clamp(0.0, LARGEST_ANGLE));
+            let bands = self.bands(angle.clamp(0.0, LARGEST_ANGLE.min(self.sector.singular - CLEARANCE)));
             bands.map_or(f64::INFINITY, |bands| bands.floor(geometry.as_ref(), re, harmonics, cone))
         }))
     }
 
     /// (n1 + n2/2) times the central Ω1.
     fn branch_points(&self, limit: f64) -> Vec<f64> {
-        if self.problem.model.system().centre().is_cusp() {
-            return Vec::new();
-        }
-        let points = (1..=1000).map(|n| (f64::from(n) - self.offset()) * self.central);
+        let highest = self.problem.model.system().highest_frequency();
+        let points = (1..=1000).map(|n| (f64::from(n) - self.offset()) * highest);
         points.take_while(|&point| point <= limit).collect()
     }
 
@@ -169,7 +169,7 @@ impl Method for Turned {
         (HIGHEST_BAND + self.offset()) * self.central
     }
 
-    /// The grid grows finer as the poles, or the potential's singularity at π/2, come near.
+    /// The grid grows finer as the poles, or the model's singularity, come near.
     fn fitted(&self, _: &Problem, mut setup: Setup, deformation: Deformation, purpose: Purpose) -> Setup {
         let Deformation { amount: angle, margin } = deformation;
         let margin = match purpose {
@@ -179,11 +179,12 @@ impl Method for Turned {
             Purpose::Count { .. } | Purpose::PartialCount { .. } => (AMPLE * margin).sqrt(),
             _ => margin,
         };
-        let singularity = (MESH_LINE[0] + MESH_LINE[1] * angle).max(1.0 / (FRAC_PI_2 - angle));
+        let singularity = (MESH_LINE[0] + MESH_LINE[1] * angle).max(1.0 / (self.sector.singular - angle));
         // From about π/3 on, the harmonics of orbits through the core grow with n1, and must cancel in the sum.
         let amplified = ROWS_BY_ANGLE[0] * (1.0 + ROWS_BY_ANGLE[1] * (angle - 1.0).max(0.0));
         setup.mesh.rows *= (ROWS_BY_MARGIN[0] / margin.max(ROWS_BY_MARGIN[1])).max(singularity * amplified);
         setup.mesh.columns *= singularity;
+        setup.mesh.turned = true;
         // So do the last functions of a large basis.
         let large = (setup.size as f64 / LARGE_SIZE as f64).max(1.0).powf(LARGE_POWER);
         Setup { deformation, anomalies: setup.anomalies, ..setup.finer(large) }

@@ -21,7 +21,7 @@ impl Plan {
         let waves = NODES as f64 * (0..panels.count()).map(lasting).sum::<f64>();
         let poles = self.setup.bytes(problem) / (8.0 * (size + 3.0));
         let merging =
-            poles * size * (size * (NODES + 1) as f64 + ORBIT_WORK[0] + ORBIT_WORK[1] * self.setup.harmonics as f64);
+            poles * size * (size * (NODES + 1) as f64 + ORBIT_WORK[0] + ORBIT_WORK[1] * self.setup.cut() as f64);
         let stepping = (waves + steps * steps.min(2.0 * epoch(self.steps()) as f64)) * (size * size + STEP_WORK);
         let bytes = (4.0 * proxies + 12.0 * steps) * size * size;
         merging + stepping <= MOST_WORK

@@ -44,7 +44,7 @@ impl Plan {
         let (problem, system) = (&task.problem, task.problem.model.system());
         let FirstTry { harmonics, functions, memory, echo, nearness } = match system.radius() {
             Some(_) => tuning::FINITE,
-            None if system.support().angular_edge().is_some() => tuning::ANISOTROPIC,
+            None if system.support().is_anisotropic() => tuning::ANISOTROPIC,
             None => tuning::ISOTROPIC,
         };
         let demand = tuning::USUAL_TOLERANCE / tolerance.min(tuning::LOOSEST_TOLERANCE);
@@ -54,7 +54,7 @@ impl Plan {
         setup.size =
             problem.size.unwrap_or(count(tuning::SIZES[usize::from(setup.kind == BasisKind::HernquistOstriker)]));
         setup.harmonics = problem.harmonics.unwrap_or(count(harmonics));
-        setup.terms = tuning::TERMS;
+        (setup.terms, setup.reach) = (tuning::TERMS, Setup::reach(problem, tolerance, setup.harmonics));
         let memory = memory * demand.cbrt().max(tuning::LEAST_MEMORY);
         let phase = memory.min(pilot.frequency(tolerance, span) * span);
         setup.mesh.rows = (setup.size as f64 / functions).hypot(phase / echo);

@@ -39,7 +39,7 @@ pub(super) struct Kernel {
 
 impl Kernel {
     pub fn new(problem: &Problem, plan: &Plan) -> Result<Self> {
-        let (size, panels) = (plan.setup.size, Panels::new(plan));
+        let (size, panels) = (plan.setup.rows(), Panels::new(plan));
         let (sums, entries) = (merge(problem, plan, &panels)?, triangle(size));
         let entry = |panel: usize, sum: usize, alpha: usize| {
             &sums[panel][SUMS * triangle(alpha) + sum * (alpha + 1)..][..=alpha]
@@ -107,7 +107,7 @@ fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [
 ///
 /// A panel takes its poles in the order of the grid, so the result does not depend on the number of threads.
 fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>>> {
-    let size = plan.setup.size;
+    let size = plan.setup.rows();
     let mut sums = vec![vec![0.0; SUMS * triangle(size)]; panels.count() + 1];
     let stages = (plan.setup.bytes(problem) / problem.memory().share(STAGE_SHARE)).ceil() as usize;
     let quadrature = Quadrature::real(problem, plan.setup)?;
@@ -123,7 +123,7 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
                 for block in poles.chunks(BLOCK) {
                     vectorised(
                         #[inline(always)]
-                        || add_poles(panels, panel, block, &mut scratch, &mut part),
+                        || add_poles(panels, (panel, plan.setup.carried), block, &mut scratch, &mut part),
                     );
                 }
                 part
@@ -138,7 +138,13 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
 }
 
 #[inline(always)]
-fn add_poles(panels: &Panels, panel: usize, poles: &[(&Chunk, usize)], scratch: &mut [[f64; BLOCK]], sums: &mut [f64]) {
+fn add_poles(
+    panels: &Panels,
+    (panel, carried): (usize, bool),
+    poles: &[(&Chunk, usize)],
+    scratch: &mut [[f64; BLOCK]],
+    sums: &mut [f64],
+) {
     let (weights, rest) = scratch.split_at_mut(SUMS);
     let (weighted, vectors) = rest.split_at_mut(SUMS);
     let len = poles.len().next_multiple_of(LANES);
@@ -147,6 +153,10 @@ fn add_poles(panels: &Panels, panel: usize, poles: &[(&Chunk, usize)], scratch: 
         let own = panels.weights(panel, chunk.position[0][k].sqrt(), chunk.strength[0][k]);
         weights.iter_mut().zip(own).for_each(|(row, weight)| row[i] = weight);
         vectors.iter_mut().zip(chunk.vectors.as_chunks::<CHUNK>().0).for_each(|(row, from)| row[i] = from[k]);
+        if carried {
+            // The companion r stands for Φ₀′, which acts as ν²r.
+            vectors[0][i] *= chunk.position[0][k];
+        }
     }
     // Above the cut only the last sum has any weight.
     let first = if panel < panels.count() { 0 } else { NODES };

@@ -39,6 +39,7 @@ impl Pilot {
         let problem = Problem { monitor: task.problem.monitor.silent(), ..task.problem.clone() };
         let mut setup = Setup::new(&problem, ACCURACY, NEARNESS * problem.model.system().central_frequency());
         setup.mesh.rows *= ROWS;
+        setup.carried = false;
         (setup.size, setup.terms) = (problem.size.unwrap_or(COUNT + problem.l).min(MOST), TERMS);
         setup.harmonics = problem.harmonics.unwrap_or(COUNT + problem.l).min(MOST);
         let mut radii = task.options.radii.clone();

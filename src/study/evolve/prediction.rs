@@ -142,7 +142,7 @@ fn drift(task: &Task) -> Result<f64> {
     let (model, units) = (&task.problem.model, task.problem.model.units());
     let scale = Setup::new(&Problem { basis: None, ..task.problem.clone() }, 1e-3, 1.0).scale * units.length;
     let basis = Basis::new(BasisKind::HernquistOstriker, 1, 96, scale)?;
-    let pull = basis.project(|r| model.enclosed_mass(r) / units.mass / (r * r))?;
+    let pull = basis.project(|r| model.enclosed_mass(r) / model.total_mass() / (r * r))?;
     let force = dot(&pull, &task.options.profile.overlaps(&basis, &[]));
-    Ok(force * force * units.g * units.mass / 3.0)
+    Ok(force * force * units.g * model.total_mass() / 3.0)
 }

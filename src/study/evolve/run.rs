@@ -27,12 +27,13 @@ pub(super) struct Run {
 impl Run {
     /// Solves in the basis of `plan`, which may be smaller than that of `kernel`.
     pub fn new(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan, kernel: &Kernel) -> Result<Self> {
-        let (size, probes) = (plan.setup.size, Probes::new(problem, plan.setup)?);
+        let (size, probes) = (plan.setup.rows(), Probes::new(problem, plan.setup)?);
         let (gram, source) = (probes.basis.gram(), DVector::from_vec(profile.coefficients(&probes.basis)?));
         let image = &gram * &source;
         let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, size));
         let mut failed_translation = None;
-        if let Some(instant) = instant.as_mut().filter(|_| problem.has_translation() && problem.harmonics.is_none()) {
+        let restores = problem.has_translation() && problem.harmonics.is_none() && !plan.setup.carried;
+        if let Some(instant) = instant.as_mut().filter(|_| restores) {
             // A translation meets no force. Left alone, an error ε in that would grow as εt².
             let translation = real_translation(problem, plan.setup, &unpack(&kernel.still, size), &gram)?;
             if let Some((eigenvalue, vector)) = translation {
@@ -47,8 +48,18 @@ impl Run {
         if !strength.is_normal() {
             return Err(out_of_range());
         }
-        let equation = Volterra { kernel, step: plan.step, gram, instant };
-        let samples = equation.solve(&(source / strength), &problem.monitor)?;
+        let solve = |gram, source: DVector<f64>| {
+            Volterra { kernel, step: plan.step, gram, instant }.solve(&(source / strength), &problem.monitor)
+        };
+        let samples = if plan.setup.carried {
+            // The companion meets no static force, so its row of Δ is that of M(0). It is reported by its projection.
+            let mut whole = unpack(&kernel.still, size);
+            whole.view_mut((1, 1), gram.shape()).copy_from(&gram);
+            let projection = gram.lu().solve(&whole.clone().remove_row(0)).ok_or_else(out_of_range)?;
+            projection * solve(whole, source.insert_row(0, 0.0))?
+        } else {
+            solve(gram, source)?
+        };
         if samples.ncols() <= plan.steps() {
             let time = samples.ncols().saturating_sub(20) as f64 * plan.step / task.unit;
             let cause = format!("the response grows by more than 1e150 soon after t = {time:.2e}");

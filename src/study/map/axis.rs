@@ -151,7 +151,8 @@ fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex6
         // A steady dipole drags the whole system along, without bound.
         let translation = problem.has_translation() && omega == Complex64::ZERO;
         let response = factors.solve(&(m * &b)).filter(|_| !translation);
-        let chi = response.map_or(f64::NAN.into(), |response| image.dot(&response));
+        let carried = || built.merged.carried_susceptibility(&built.gram, &b, omega);
+        let chi = response.map_or(f64::NAN.into(), |response| carried().unwrap_or_else(|| image.dot(&response)));
         Ok(Point { chi, determinant: built.determinant(&factors) })
     };
     omegas.par_iter().map(point).collect()

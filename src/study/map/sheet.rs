@@ -126,7 +126,7 @@ fn slowest(problem: &Problem, region: Region) -> f64 {
 
 /// A response that is ready for its frequencies.
 pub(super) struct Built {
-    merged: Merged,
+    pub merged: Merged,
     translation: Option<Translation>,
     pub gram: Matrix,
     gram_log: Complex64,

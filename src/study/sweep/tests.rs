@@ -28,6 +28,7 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
         note: None,
         discretisation: discretisation.clone(),
         coefficients: vec![],
+        components: vec![],
     };
     let modes = omegas.into_iter().map(mode).collect();
     let (rejected, searched, out_of_reach, unreached, shortfalls, notes) = Default::default();

@@ -1,0 +1,34 @@
+//! A system whose stars are a user's own F, in place of those that its components would get.
+
+use std::sync::Arc;
+
+use super::checks;
+use super::doubts::{COARSER_WEIGHT, Variant};
+use super::system::{Component, System};
+use crate::distribution::sampled::Sampled;
+use crate::potential::{Potential, Scaled, Sum};
+
+/// Samples whose coarser copy changes ln F by less than this are as good as the function.
+const EXACT: f64 = 1e-9;
+
+/// `stars` for all that is active in `components`, which have none of their own.
+pub(super) fn system(name: &str, components: &[Component], stars: Sampled) -> System {
+    let share = |own: &Component, mass: f64| -> Arc<dyn Potential> {
+        Arc::new(Scaled { shape: Arc::clone(&own.mass), mass, length: 1.0 })
+    };
+    let mass = Sum::of(components.iter().filter(|own| own.active > 0.0).map(|own| share(own, own.active)).collect());
+    let rigid = |own: &Component| Component { mass: share(own, 1.0 - own.active), active: 0.0, ..own.clone() };
+    let live = Component { name: "stars".into(), mass, stars: Some(Arc::new(stars)), active: 1.0 };
+    let all = [live].into_iter().chain(components.iter().filter(|own| own.active < 1.0).map(rigid));
+    System::new(format!("own F in the potential of the {name}"), all.collect())
+}
+
+/// The same as the user gets it: with the doubt of its samples, and a note on how self-consistent it is.
+pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled) -> System {
+    let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars));
+    let miss = checks::density(&whole);
+    whole.notes.push(format!("F gives the density of its potential, less what is rigid, to a share of {miss:.1e}."));
+    let make = move || Some((system(&name, &components, coarser.clone()), COARSER_WEIGHT));
+    whole.doubts.variants.extend((change > EXACT).then(|| Variant { scatter: None, make: Box::new(make) }));
+    whole
+}
