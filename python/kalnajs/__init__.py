@@ -10,7 +10,9 @@ from . import results
 from ._commands import converge, evolve, expand, model, modes, sweep
 from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
 from ._core import VERSION as __version__
+from ._distribution import from_distribution
 from ._errors import InputError, KalnajsError, KalnajsWarning, NotDoneWarning, OutOfReachError, OutputError
+from ._families import NFW, Composite, Dehnen, Einasto, Jaffe, LoweredIsothermal, PointMass, Wilson, Woolley, Zhao
 from ._galpy import from_galpy
 from ._models import Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
 from ._parts import Basis, Response
@@ -19,28 +21,39 @@ from ._sampling import from_density
 from ._settings import Profile
 
 __all__ = [
+    "NFW",
     "Basis",
+    "Composite",
+    "Dehnen",
+    "Einasto",
     "Frequencies",
     "Hernquist",
     "InputError",
     "Isochrone",
+    "Jaffe",
     "KalnajsError",
     "KalnajsWarning",
     "King",
+    "LoweredIsothermal",
     "Model",
     "NotDoneWarning",
     "OutOfReachError",
     "OutputError",
     "Plummer",
+    "PointMass",
     "Polytrope",
     "Profile",
     "Response",
     "Table",
+    "Wilson",
+    "Woolley",
+    "Zhao",
     "__version__",
     "converge",
     "evolve",
     "expand",
     "from_density",
+    "from_distribution",
     "from_galpy",
     "load",
     "model",

@@ -226,7 +226,8 @@ def sweep(
     """Follow the modes along a parameter, in parallel.
 
     Args:
-        parameter: A key that holds one number, such as "anisotropy_radius", "model.w0" or "basis.size".
+        parameter: A key that holds one number, such as "anisotropy_radius", "model.w0" or "basis.size". That of a
+            component is "components.halo.mass", with its name or its index from 0.
         values: Its values. One that fails is marked, and the rest go on.
         threshold: Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
         growth_rate: Find the threshold at which the fastest mode has this growth rate, such as the least that a

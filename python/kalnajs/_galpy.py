@@ -13,11 +13,16 @@ from ._errors import refusal
 from ._models import Model
 from ._sampling import sampling_radii
 
-# Each family that we have in closed form, with its −Φ(0) b/GM.
-_ANALYTIC = {
-    "IsochronePotential": ("isochrone", 0.5),
-    "PlummerPotential": ("plummer", 1.0),
-    "HernquistPotential": ("hernquist", 1.0),
+# Each family that we have as a formula: its type, and the attribute that holds its scale.
+_FAMILIES = {
+    "IsochronePotential": ("isochrone", "b"),
+    "PlummerPotential": ("plummer", "_b"),
+    "HernquistPotential": ("hernquist", "a"),
+    "JaffePotential": ("jaffe", "a"),
+    "NFWPotential": ("nfw", "a"),
+    "DehnenSphericalPotential": ("dehnen", "a"),
+    "DehnenCoreSphericalPotential": ("dehnen", "a"),
+    "TwoPowerSphericalPotential": ("zhao", "a"),
 }
 # Wrappers whose amplitude changes with time, perhaps only at times that no probe would meet.
 _CHANGING = ("DehnenSmoothWrapperPotential", "GaussianAmplitudeWrapperPotential")
@@ -27,26 +32,67 @@ _TIMES = np.outer(np.geomspace(1e-3, 1e6, 400), [1, -1, 0.7071]).ravel()
 _AGREEMENT = (1e-3, 1e-5)
 
 
-def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii: ArrayLike | None = None) -> Model:
+def from_galpy(
+    potential: Any,
+    *,
+    anisotropy_radius: float | None = None,
+    radii: ArrayLike | None = None,
+    central_anisotropy: float | None = None,
+    cutoff_radius: float | None = None,
+    components: bool = False,
+    background: Any = None,
+) -> Model:
     """The self-gravitating sphere whose potential is a spherical, static galpy potential, or a sum or list of them.
 
-    An isochrone, Plummer or Hernquist potential gives our own model of that family, with its strongly damped modes.
-    Any other, and any with `radii`, is sampled as by `from_density`. One that galpy interpolates is read from its
-    grid, and continued beyond it as a table is. The model must then give galpy's own circular speed.
+    An isochrone, Plummer, Hernquist, Jaffe, Dehnen, NFW or two-power potential gives our own model of that family. Any
+    other, and any with `radii`, is sampled as by `from_density`. One that galpy interpolates is read from its grid, and
+    continued beyond it as a table is. The model must then give galpy's own circular speed.
+
+    A sum is one body of stars, unless its terms are to be `components`, each with its own F. A point mass among those
+    is rigid, and so is all of a `background` potential. The anisotropy holds for all that is live. `cutoff_radius`
+    tapers each density whose mass is infinite, or the only one, and keeps its size in the centre.
 
     If the potential has both `ro` and `vo`, the model is in parsecs, solar masses and megayears, and
-    `anisotropy_radius` and `radii` are quantities. If not, all is in galpy's natural units, with G = 1.
+    the radii are quantities. If not, all is in galpy's natural units, with G = 1.
     """
     source = _Source(potential)
     source.check_symmetry()
+    stars = {"anisotropy_radius": source.length("anisotropy_radius", anisotropy_radius)}
+    stars["central_anisotropy"] = central_anisotropy
+    cutoff = source.length("cutoff_radius", cutoff_radius)
+    if not components and background is None:
+        return Model(**_keys(source, radii, cutoff, always_cut=True), **stars)
+    live = [_keys(part, radii, cutoff) for part in (source.split() if components else [source])]
+    rigid = [] if background is None else as_components(background, cutoff)
+    if any(keys["G"] != live[0]["G"] for keys in rigid):
+        raise refusal("background", "its units are not those of the potential; give both `ro` and `vo`, or neither")
+    live = [keys if keys["type"] == "point-mass" else {**keys, **stars} for keys in live]
+    return Model("composite", components=live + [{**keys, "rigid": True} for keys in rigid])
+
+
+def as_components(potential: Any, cutoff: float | None = None) -> list[dict[str, Any]]:
+    """The keys of each term of a galpy potential. `cutoff` is in the units of the model."""
+    source = _Source(potential)
+    source.check_symmetry()
+    return [_keys(part, None, cutoff) for part in source.split()]
+
+
+def _keys(source: "_Source", radii: ArrayLike | None, cutoff: float | None, always_cut: bool = False) -> dict[str, Any]:
+    """The keys of the density of `source`."""
     G, length, mass = source.units()
-    keys: dict[str, Any] = {"G": G, "anisotropy_radius": source.length("anisotropy_radius", anisotropy_radius)}
+    if not always_cut and source.is_point():
+        return {"type": "point-mass", "G": G, "mass": source.enclosed_mass(1.0) * mass}
+    is_infinite = (
+        cutoff is not None and source.grid() is None and source.enclosed_mass(1e9) > 1.05 * source.enclosed_mass(1e6)
+    )
+    taper = {"cutoff_radius": cutoff} if cutoff is not None and (always_cut or is_infinite) else {}
 
     if radii is None and (family := source.family()):
-        kind, depth = family
-        total = source.enclosed_mass(1e20)
-        model = Model(kind, mass=total * mass, scale=-depth * total / source.potential(0.0) * length, **keys)
-        return source.checked(model)
+        keys = {**family, "G": G, "scale": family["scale"] * length, **taper}
+        fall = math.exp(-((keys["scale"] / cutoff) ** 2)) if cutoff and taper else 1.0
+        density = fall * source.density(family["scale"]) * mass / length**3
+        keys["mass"] = density / float(Model(**keys).density(keys["scale"]))
+        return keys if taper else source.checked(keys)
 
     if [type(part).__name__ for part in source.parts] == ["KingPotential"]:
         cause = "galpy interpolates this model too coarsely for Eddington's inversion"
@@ -56,6 +102,8 @@ def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii:
     if radii is not None:
         points = numbers("radii", source.length("radii", radii))
         source.check_range(points / length)
+    elif grid is None and cutoff and taper:
+        points = length * sampling_radii(lambda r: source.density(r) * math.exp(-((r * length / cutoff) ** 2)))
     else:
         points = length * (sampling_radii(source.density) if grid is None else grid)
     if grid is not None and radii is None:
@@ -63,7 +111,8 @@ def from_galpy(potential: Any, *, anisotropy_radius: float | None = None, radii:
         rows = {"enclosed_masses": [source.enclosed_mass(r) * mass for r in grid]}
     else:
         rows = {"densities": [source.density(r / length) * mass / length**3 for r in points]}
-    return source.checked(Model("table", radii=points, **rows, **keys))
+    keys = {"type": "table", "G": G, "radii": points, **rows, **taper}
+    return keys if taper else source.checked(keys)
 
 
 def _within(item: Any) -> Iterator[Any]:
@@ -94,6 +143,7 @@ class _Source:
         self.terms, self.parts = terms(potential), parts(potential)
         if not self.parts or not all(isinstance(part, galpy.potential.Potential) for part in self.parts):
             raise refusal("potential", f"{potential!r:.60} is not a three-dimensional galpy potential; give one")
+        self.weight = 1.0
         self.all = list(_within(potential))
         scales = [get_physical(term, include_set=True) for term in self.terms]
         physical = {(scale["ro"], scale["vo"]) for scale in scales if scale["roSet"] and scale["voSet"]}
@@ -116,10 +166,33 @@ class _Source:
             raise refusal(key, "this has a unit, but the potential has none; give it both `ro` and `vo`")
         return _units.strip(key, value, _units.LENGTH, self.physical is not None)
 
-    def family(self) -> tuple[str, float] | None:
-        """The entry of `_ANALYTIC`, if the potential is just one of galpy's own classes there."""
-        kind = type(self.parts[0])
-        return _ANALYTIC.get(kind.__name__) if len(self.parts) == 1 and kind.__module__.startswith("galpy.") else None
+    def family(self) -> dict[str, Any] | None:
+        """The type, the scale and the powers, if the potential is just one of galpy's own classes in `_FAMILIES`."""
+        part, own = self.parts[0], type(self.parts[0])
+        if len(self.parts) > 1 or not own.__module__.startswith("galpy.") or own.__name__ not in _FAMILIES:
+            return None
+        kind, scale = _FAMILIES[own.__name__]
+        keys = {"type": kind, "scale": float(getattr(part, scale))}
+        if kind in ("dehnen", "zhao"):
+            keys["gamma"] = float(part.alpha)
+        return {**keys, "alpha": 1.0, "beta": float(part.beta)} if kind == "zhao" else keys
+
+    def split(self) -> list["_Source"]:
+        """Each part on its own, with the units of the whole and the amplitude of any sum that it is in."""
+
+        def within(item: Any, weight: float) -> list["_Source"]:
+            if not _is_sum(item):
+                part = _Source(item)
+                part.physical, part.weight = self.physical, weight
+                return [part]
+            whole, terms = _Source(item).enclosed_mass(1.0), _Source(list(item)).enclosed_mass(1.0)
+            return [part for inner in item for part in within(inner, weight * whole / terms)]
+
+        return [part for term in self.terms for part in within(term, 1.0)]
+
+    def is_point(self) -> bool:
+        """Whether all its mass is at the centre."""
+        return self.grid() is None and math.isclose(self.enclosed_mass(1e-8), self.enclosed_mass(1e8), rel_tol=1e-12)
 
     def grid(self) -> Reals | None:
         """The radii on which parts are interpolated, as far as all reach. A King model truly ends with its own."""
@@ -131,7 +204,9 @@ class _Source:
         return np.array([r for r in grids[0] if r > 0 and low <= r <= high], dtype=float)
 
     def _sum(self, method: str, R: float, z: float = 0.0, phi: float = 0.0, t: float = 0.0) -> float:
-        return float(sum(getattr(term, method)(R, z, phi=phi, t=t, use_physical=False) for term in self.terms))
+        return self.weight * float(
+            sum(getattr(term, method)(R, z, phi=phi, t=t, use_physical=False) for term in self.terms)
+        )
 
     def potential(self, r: float) -> float:
         return self._sum("__call__", r)
@@ -165,7 +240,7 @@ class _Source:
         with np.errstate(all="ignore"):
             inner, outer = self.enclosed_mass(1e-12), self.enclosed_mass(1e-10)
         if any(is_point) or (self.grid() is None and inner > 0 and math.isclose(inner, outer, rel_tol=0.01)):
-            raise refusal("potential", "it holds a point mass, which has no stars to respond; leave that out")
+            raise refusal("potential", "it holds a point mass, which has no stars to respond; give `components=True`")
 
     def check_range(self, radii: Reals) -> None:
         """Refuses `radii` at which galpy would make up a density."""
@@ -174,9 +249,9 @@ class _Source:
             cause = f"galpy interpolates this potential only from {grid[0]:g} to under {grid[-1]:g} in natural units"
             raise refusal("radii", f"{cause}; give radii in that range, or none")
 
-    def checked(self, model: Model) -> Model:
-        """`model`, if it has galpy's circular speed."""
-        (_, length, mass), grid = self.units(), self.grid()
+    def checked(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """`keys`, if their model has galpy's circular speed."""
+        (_, length, mass), grid, model = self.units(), self.grid(), Model(**keys)
         radii = model.length / length * np.geomspace(0.01, 100, 13)
         for r in radii if grid is None else grid[:: len(grid) // 12 + 1]:
             ours, theirs = float(model.enclosed_mass(r * length)) / mass, self.enclosed_mass(r)
@@ -184,7 +259,7 @@ class _Source:
                 speeds = f"{math.sqrt(ours / r):.6g}, but galpy's is {math.sqrt(abs(theirs) / r):.6g}"
                 cause = f"at r = {r:.3g} in natural units its density gives a circular speed of {speeds}"
                 raise refusal("potential", f"{cause}; leave out any point mass, or give `radii` that resolve it")
-        return model
+        return keys
 
 
 def _varies(item: Any) -> bool:

@@ -2,7 +2,8 @@
 
 import copy
 import json
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -11,6 +12,12 @@ from ._arrays import Reals, evaluate, numbers
 from ._errors import refusal
 from ._settings import FilePath
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._keys import DensityKeys, RoleKeys, StarKeys
+
+_FINITE = ("king", "polytrope", "loweredisothermal", "woolley", "wilson")
 _M = TypeVar("_M", bound="Model")
 
 
@@ -29,14 +36,15 @@ class Model:
     G, the mass and the size default to 1, and set the units of everything else. If the mass and the size are astropy
     quantities, the units are parsecs, solar masses and megayears.
 
+    Every family takes `anisotropy_radius`, Cuddeford's `central_anisotropy`, and the `active_fraction` that responds. A
+    density can be multiplied by exp[−(r/`cutoff_radius`)^`cutoff_power`]. As a component of a `Composite`, a model can
+    have a `name` and be `rigid`.
+
     A model never changes. Its functions take a number, or an array of any shape, and return the same.
     """
 
     def __init__(self, type: str | None = None, **keys: Any) -> None:
-        given = {key: value for key, value in {"type": type, **keys}.items() if value is not None}
-        if any(_units.has_unit(value) and _settings.unit_of(key) for key, value in given.items()):
-            given = _with_physical_units(given)
-        self._build(_settings.config({"model": given}, physical=True))
+        self._build(_settings.config({"model": component_keys({"type": type, **keys})}, physical=True))
 
     @staticmethod
     def from_file(path: FilePath) -> "Model":
@@ -46,8 +54,14 @@ class Model:
         return model
 
     def _build(self, config: _core.Config) -> None:
-        self._native = _core.Model(config)
-        self._keys = _settings.resolved(config)["model"]
+        keys = _settings.resolved(config).get("model", {})
+        # A rigid model is of use only as a component, and is checked as one.
+        is_rigid = keys.get("rigid") or keys.get("type") == "point-mass" or keys.get("active_fraction") == 0
+        self._built, self._keys = None if is_rigid else _core.Model(config), keys
+
+    @property
+    def _native(self) -> _core.Model:
+        return self._built or _core.Model(_settings.config({"model": self._keys}))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -71,23 +85,30 @@ class Model:
 
     @property
     def mass(self) -> float:
-        """The total mass M."""
-        return self._native.units()[1]
+        """The total mass, of all components."""
+        return self._native.total_mass()
 
     @property
     def length(self) -> float:
-        """The size b: the scale, the outer radius of a King model or polytrope, or a table's half-mass radius."""
+        """The size b: the scale, the outer radius of a cluster or polytrope, or a table's half-mass radius."""
         return self._native.units()[2]
 
     @property
     def frequency_unit(self) -> float:
-        """√(GM/b³), the unit of the tolerance on a frequency."""
+        """√(GM/b³), the unit of the tolerance on a frequency. M and b are those of the first live component."""
         return self._native.units()[3]
+
+    @property
+    def inconsistency(self) -> float:
+        """The greatest relative difference between ∫F d³v and the density that responds, at radii across the model."""
+        return self._native.inconsistency()
 
     def replace(self: _M, **keys: Any) -> _M:
         """A model with these keys changed. None removes a key."""
         physical, changed = _units.is_physical(self._keys), dict(self._keys)
         for key, value in keys.items():
+            if key == "components" and value is not None:
+                value = [component_keys(own) for own in value]
             changed[key] = _settings.plain(f"model.{key}", value, physical)
         if changed["type"] != self._keys["type"]:
             raise refusal("model.type", "it cannot be replaced; make a new model")
@@ -153,13 +174,34 @@ def keys_of(model: object) -> dict[str, Any]:
     return model._keys
 
 
+def component_keys(given: Model | Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a model or a dict, less those that are None, and with the G of any quantities among them."""
+    if not isinstance(given, Model | Mapping):
+        raise refusal("model.components", f"{given!r:.60} is not a component; give a model or a dict of its keys")
+    keys = (
+        dict(given._keys) if isinstance(given, Model) else {key: own for key, own in given.items() if own is not None}
+    )
+    if any(_units.has_unit(value) and _settings.unit_of(key) for key, value in keys.items()):
+        keys = _settings.plain("model", _with_physical_units(keys), physical=True)
+    if isinstance(keys.get("components"), Iterable) and not isinstance(given, Model):
+        parts = keys["components"] = [component_keys(own) for own in keys["components"]]
+        if "G" not in keys and len({own.get("G", 1.0) for own in parts}) > 1:
+            raise refusal(
+                "model.components", "they have different G or units; give them all the same, or all quantities"
+            )
+        if parts and "G" in parts[0]:
+            keys.setdefault("G", parts[0]["G"])
+    return keys
+
+
 def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
     """Adds G to keys among which are quantities. A plain number beside them could be in any unit, and is refused."""
     if "G" in keys:
         raise refusal("model.G", "it is set by the units of the other values; leave it out")
-    size = "radius" if str(keys.get("type")).lower() in ("king", "polytrope") else "scale"
+    kind = "".join(filter(str.isalpha, str(keys.get("type")).lower()))
+    size = [] if kind == "pointmass" else ["radius" if kind in _FINITE else "scale"]
     values = "enclosed_masses" if "enclosed_masses" in keys else "densities"
-    needed = ["radii", values] if keys.keys() & {"file", "radii"} else ["mass", size]
+    needed = ["radii", values] if keys.keys() & {"file", "radii"} else ["mass", *size]
     for key in [*needed, *filter(_settings.unit_of, keys)]:
         if not _units.has_unit(keys.get(key)):
             raise refusal(f"model.{key}", "other values have units, so give this as a quantity too")
@@ -176,8 +218,9 @@ class Isochrone(Model):
         scale: float | None = None,
         G: float | None = None,
         anisotropy_radius: float | None = None,
+        **keys: "Unpack[DensityKeys]",
     ) -> None:
-        super().__init__("isochrone", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius)
+        super().__init__("isochrone", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius, **keys)
 
 
 class Plummer(Model):
@@ -191,8 +234,9 @@ class Plummer(Model):
         G: float | None = None,
         anisotropy_radius: float | None = None,
         q: float | None = None,
+        **keys: "Unpack[DensityKeys]",
     ) -> None:
-        super().__init__("plummer", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius, q=q)
+        super().__init__("plummer", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius, q=q, **keys)
 
 
 class Hernquist(Model):
@@ -205,26 +249,39 @@ class Hernquist(Model):
         scale: float | None = None,
         G: float | None = None,
         anisotropy_radius: float | None = None,
+        **keys: "Unpack[DensityKeys]",
     ) -> None:
-        super().__init__("hernquist", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius)
+        super().__init__("hernquist", G=G, mass=mass, scale=scale, anisotropy_radius=anisotropy_radius, **keys)
 
 
 class King(Model):
-    """F ∝ exp[(E_t − E)/σ²] − 1, of central depth `w0` and outer `radius`."""
+    """F ∝ exp[(E_t − E)/σ²] − 1, of central depth `w0` and outer `radius`. An `anisotropy_radius` is Michie's."""
 
     def __init__(
-        self, w0: float, *, mass: float | None = None, radius: float | None = None, G: float | None = None
+        self,
+        w0: float,
+        *,
+        mass: float | None = None,
+        radius: float | None = None,
+        G: float | None = None,
+        **keys: "Unpack[StarKeys]",
     ) -> None:
-        super().__init__("king", G=G, mass=mass, radius=radius, w0=w0)
+        super().__init__("king", G=G, mass=mass, radius=radius, w0=w0, **keys)
 
 
 class Polytrope(Model):
     """F ∝ (E_t − E)^k, of outer `radius`."""
 
     def __init__(
-        self, k: float, *, mass: float | None = None, radius: float | None = None, G: float | None = None
+        self,
+        k: float,
+        *,
+        mass: float | None = None,
+        radius: float | None = None,
+        G: float | None = None,
+        **keys: "Unpack[StarKeys]",
     ) -> None:
-        super().__init__("polytrope", G=G, mass=mass, radius=radius, k=k)
+        super().__init__("polytrope", G=G, mass=mass, radius=radius, k=k, **keys)
 
 
 class Table(Model):
@@ -255,6 +312,7 @@ class Table(Model):
         error_column: str | int | None = None,
         cutoff_radius: float | None = None,
         cutoff_power: float | None = None,
+        **role: "Unpack[RoleKeys]",
     ) -> None:
-        keys = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
-        super().__init__("table", **keys)
+        keys = {name: value for name, value in locals().items() if name not in ("self", "__class__", "role")}
+        super().__init__("table", **keys, **role)

@@ -84,6 +84,10 @@ def call_text(name: str, keys: Mapping[str, Any]) -> str:
     """`name(key=value, …)`, with long lists cut short."""
 
     def shown(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return "<samples>" if "panels" in value else call_text("dict", value)
+        if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+            return f"[{', '.join(map(shown, value))}]"
         return f"<{len(value)} values>" if np.ndim(value) > 0 and len(value) > 6 else repr(value)
 
     return f"{name}({', '.join(f'{key}={shown(value)}' for key, value in keys.items())})"
@@ -96,6 +100,8 @@ def unit_of(key: str) -> str:
 
 def plain(key: str, value: Any, physical: bool) -> Any:
     """The value of the dotted `key` in the terms of JSON, where NaN and infinity are strings."""
+    if key.endswith("model.distribution") and isinstance(value, dict):
+        return value
     value = _units.strip(key, value, unit_of(key), physical)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

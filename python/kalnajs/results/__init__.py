@@ -3,18 +3,21 @@
 Everything is in the model's units. A number that is infinite or unknown is `inf`, or in an array `nan`.
 """
 
-from ._base import Discretisation, Mode, Region, Rejected, Result
+from ._base import Contribution, Discretisation, Mode, Region, Rejected, Result
 from ._converge import Approximation, ConvergeResult, SizeNeeded
 from ._evolve import DensityField, EvolveResult, ExcitedMode, Residue
 from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
 from ._map import MapResult, Nyquist, Patch, Susceptibility
-from ._model import Check, ModelResult, RadialProfiles
-from ._modes import ModesResult, Shape
+from ._model import Check, ComponentSummary, ModelResult, RadialProfiles, SkippedCheck
+from ._modes import ComponentShape, ModesResult, Shape
 from ._sweep import SweepPoint, SweepResult, Threshold
 
 __all__ = [
     "Approximation",
     "Check",
+    "ComponentShape",
+    "ComponentSummary",
+    "Contribution",
     "ConvergeResult",
     "ConvergenceLaw",
     "DensityField",
@@ -36,6 +39,7 @@ __all__ = [
     "Result",
     "Shape",
     "SizeNeeded",
+    "SkippedCheck",
     "Susceptibility",
     "SweepPoint",
     "SweepResult",

@@ -1,5 +1,6 @@
 """What all results share."""
 
+import dataclasses
 import json
 import os
 import uuid
@@ -58,12 +59,28 @@ class Root(Record):
         return f"<{self.kind} mode, ω = {self.omega:.8g} ± {self.error:.1e}{mark}>"
 
 
+class Contribution(Record):
+    """What one component adds to a mode: its `share` of the potential energy, and the `coefficients` of its own δΦ.
+
+    The shares add up to 1, and their imaginary parts `share_im` to 0. A rigid component has none.
+    """
+
+    name: str
+    share: float
+    share_im: float
+    coefficients: Complexes
+
+
 class Mode(Root):
-    """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1."""
+    """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1.
+
+    That of a composite model has what each of its `components` adds to it.
+    """
 
     note: str | None
     discretisation: Discretisation
     coefficients: Complexes
+    components: list[Contribution] = dataclasses.field(default_factory=list)
 
 
 class Rejected(Record):

@@ -1,5 +1,7 @@
 """The result of `model`."""
 
+import dataclasses
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -20,6 +22,22 @@ class Check(Record):
     residual: float
     tolerance: float
     passed: bool
+
+
+class SkippedCheck(Record):
+    """An identity that the model does not obey, and why."""
+
+    name: str
+    reason: str
+
+
+class ComponentSummary(Record):
+    """One component of a composite model, with its density at the radii of the profiles."""
+
+    name: str
+    mass: float
+    active_fraction: float
+    density: Reals
 
 
 class RadialProfiles(Record):
@@ -52,6 +70,14 @@ class ModelResult(Result):
     turnable: bool
     profiles: RadialProfiles
     checks: list[Check]
+    skipped_checks: list[SkippedCheck] = dataclasses.field(default_factory=list)
+    total_mass: float | None = None
+    components: list[ComponentSummary] = dataclasses.field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        # JSON's null stands for an infinity of either sign.
+        if self.central_potential == math.inf:
+            object.__setattr__(self, "central_potential", -math.inf)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density against radius, and return the axes."""
@@ -61,6 +87,6 @@ class ModelResult(Result):
         return ax
 
     def _lines(self) -> Iterable[str]:
-        yield f"mass {self.units['mass']:.6g}, half-mass radius {self.half_mass_radius:.6g}"
+        yield f"mass {self.total_mass or self.units['mass']:.6g}, half-mass radius {self.half_mass_radius:.6g}"
         yield f"radial frequencies from {self.lowest_frequency:.6g} to {self.highest_frequency:.6g}"
         yield f"{sum(check.passed for check in self.checks)} of {len(self.checks)} checks pass"

@@ -1,5 +1,6 @@
 """The result of `modes`."""
 
+import dataclasses
 import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -15,6 +16,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class ComponentShape(Record):
+    """The part of a `Shape` that the stars of one component make, at the same radii and on the same scale."""
+
+    name: str
+    potential: Complexes
+    density: Complexes
+
+
 class Shape(Record):
     """δΦ and δρ of a mode, scaled so that δΦ is real and equal to GM/b where it is largest, with no error estimate.
 
@@ -26,12 +35,15 @@ class Shape(Record):
     potential: Complexes
     density: Complexes
     coefficients: Complexes
+    components: list[ComponentShape] = dataclasses.field(default_factory=list)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw δΦ against radius, and return the axes."""
         ax = axes(ax, f"distance along the ray at {self.angle:.3g} rad" if self.angle else "radius r", "δΦ")
         ax.semilogx(self.radii, self.potential.real, color=COLOURS[0], label="real part")
         ax.semilogx(self.radii, self.potential.imag, "--", color=COLOURS[1], label="imaginary part")
+        for own in self.components if len(self.components) > 1 else []:
+            ax.semilogx(self.radii, own.potential.real, ":", label=f"{own.name}, real part")
         return with_legend(ax)
 
 
