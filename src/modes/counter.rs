@@ -228,18 +228,20 @@ fn point(track: Track, at: f64) -> Complex64 {
 fn crossings(response: &Deflated, track: Track, [low, high]: [f64; 2]) -> Result<Vec<Candidate>> {
     let steps = if response.plain.is_definite() { 1 } else { (2.0 * (high / low).ln()).ceil() as usize + 3 };
     let places: Vec<f64> = (0..=steps).map(|i| (low * (high / low).powf(i as f64 / steps as f64)).min(high)).collect();
-    let above = |&at: &f64| Ok(response.spectrum(point(track, at))?.iter().filter(|pair| pair.0 > 1.0).count());
+    let above = |&at: &f64| Ok(response.whole_spectrum(point(track, at))?.iter().filter(|pair| pair.0 > 1.0).count());
     let counts = places.iter().map(above).collect::<Result<Vec<usize>>>()?;
     let mut roots = Vec::new();
     for (ends, counts) in places.windows(2).zip(counts.windows(2)) {
         for index in counts[0].min(counts[1])..counts[0].max(counts[1]) {
             let excess = |log: f64| {
-                response.spectrum(point(track, log.exp().min(high))).map_or(f64::NAN, |pairs| pairs[index].0 - 1.0)
+                response
+                    .whole_spectrum(point(track, log.exp().min(high)))
+                    .map_or(f64::NAN, |pairs| pairs[index].0 - 1.0)
             };
             let mut convergence = SimpleConvergency { eps: 1e-11, max_iter: 100 };
             let log = find_root_brent(ends[0].ln(), ends[1].ln(), excess, &mut convergence);
             let omega = point(track, log.map_or((ends[0] * ends[1]).sqrt(), |log| log.exp().min(high)));
-            roots.push(Candidate { omega, track, vector: Some(response.spectrum(omega)?.swap_remove(index).1) });
+            roots.push(Candidate { omega, track, vector: Some(response.whole_spectrum(omega)?.swap_remove(index).1) });
         }
     }
     Ok(roots)

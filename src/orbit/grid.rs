@@ -59,7 +59,7 @@ enum Chart {
     TurningPoints { core: f64, columns: Columns },
     /// An edge or a kink at a fixed x = L/√(2ε). A row is one x, and its columns are ε over the circular value.
     Slopes { columns: Rule },
-    /// A model that ends or fades. A row is one Q = Ψ(R − depth), or Ψ(r) if there is no R. Its columns are L over the
+    /// A model that ends or fades, or has a constant anisotropy. A row is one Q = Ψ(R − depth), or Ψ(r) if there is no R. Its columns are L over the
     /// circular value.
     Shells { radius: Option<f64>, g: f64, columns: Rule },
 }
@@ -70,6 +70,8 @@ struct Range {
     centre: Centre,
     /// The radius of a core, or what stands for it in a cusp.
     core: f64,
+    /// The factor on the distance from circular orbits within which F varies evenly.
+    closeness: f64,
     /// Beyond this no orbit resonates with a harmonic that counts.
     halo: f64,
 }
@@ -100,14 +102,21 @@ impl<'a> Grid<'a> {
         let is_pointed = support.central_anisotropy != 0.0 && !system.centre().is_cusp();
         let (centre, core) =
             if is_pointed { (Centre::Cusp(0.0), ANISOTROPIC_CORE * even) } else { (system.centre(), even) };
-        let range = Range { centre, core, halo: halo_radius(mesh).max(HALO_RADII * system.scales().widest) };
+        let range = Range {
+            centre,
+            core,
+            closeness: if support.central_anisotropy == 0.0 { 1.0 } else { ANISOTROPIC_CORE },
+            halo: halo_radius(mesh).max(HALO_RADII * system.scales().widest),
+        };
         let mut kink = None;
         let fading = Fading::new(support, core).filter(|_| !mesh.turned);
+        let halo = || Chart::Shells {
+            radius: None,
+            g: support.stretch(),
+            columns: regular::momenta(support, mesh.columns, mesh.nearness),
+        };
         let (chart, mut rows) = match (support.radius, support.angular_edge(), fading) {
-            (_, _, Some(map)) => {
-                let (rows, columns) = regular::fading(support, map, mesh.densities(), mesh.nearness);
-                (Chart::Shells { radius: None, g: support.stretch(), columns }, rows)
-            }
+            (_, _, Some(map)) => (halo(), regular::fading(map, mesh.rows)),
             (Some(radius), ..) if mesh.regular => {
                 let (rows, columns) = regular::shells(support, radius, core, mesh.densities(), mesh.nearness);
                 (Chart::Shells { radius: Some(radius), g: support.stretch(), columns }, rows)
@@ -116,13 +125,15 @@ impl<'a> Grid<'a> {
                 let [within, beyond] = regular::slopes(support, edge, range.radial(edge), mesh.columns, mesh.nearness);
                 kink = Some(within.len());
                 (
-                    Chart::Slopes { columns: regular::bindings(range.centre, range.halo, mesh.rows) },
+                    Chart::Slopes {
+                        columns: regular::bindings(range.centre, [range.halo, range.closeness], mesh.rows),
+                    },
                     [within, beyond].concat(),
                 )
             }
             (Some(radius), ..) => shells(support, radius, core, mesh),
             (None, Some(edge), _) => slopes(support, edge, range, mesh),
-            (None, None, _) if support.is_anisotropic() => open_slopes(support, range, mesh),
+            (None, None, _) if support.is_anisotropic() => (halo(), regular::open([core, range.halo], mesh.rows)),
             (None, None, _) => turning_points(range, mesh),
         };
         let rim = rim_row(support, &rows).map(|row| {
@@ -277,21 +288,12 @@ fn slopes(support: &Support, edge: f64, range: Range, mesh: Mesh) -> (Chart, Rul
     (Chart::Slopes { columns: bindings(range, mesh) }, rows)
 }
 
-/// The same chart for a constant anisotropy, which has no edge.
-fn open_slopes(support: &Support, range: Range, mesh: Mesh) -> (Chart, Rule) {
-    let least = if mesh.regular { tuning::regular::LEAST_SCALE } else { 0.0 };
-    let scale = (PRECESSION_REACH * mesh.nearness).clamp(least, 1.0) * range.radial(f64::INFINITY);
-    let columns =
-        if mesh.regular { regular::bindings(range.centre, range.halo, mesh.rows) } else { bindings(range, mesh) };
-    (Chart::Slopes { columns }, regular::open_slopes(support, [scale, range.halo], mesh.columns))
-}
-
 /// The values of ε over the circular one: in −ln(ε/ε_c) out to the last resonance, then in √ε to the escape energy.
-fn bindings(Range { centre, halo, .. }: Range, mesh: Mesh) -> Rule {
+fn bindings(Range { centre, halo, closeness, .. }: Range, mesh: Mesh) -> Rule {
     use tuning::slopes::{CIRCULAR_REACH, COLUMNS, CUSP_SCALES};
     let circular_scale = centre.core().map_or(CUSP_SCALES[1], |_| (CIRCULAR_REACH * mesh.nearness).min(1.0));
     let (span, [circular, resonant, escaping]) = (halo.ln(), COLUMNS.map(|count| count * mesh.rows));
-    let mut columns = graded(1.0, circular_scale, circular, 1.0);
+    let mut columns = graded(1.0, closeness * circular_scale, circular, 1.0);
     columns.extend(segment([1.0, span], resonant * (span - 1.0)));
     columns.iter_mut().for_each(|(z, w)| (*z, *w) = ((-*z).exp(), *w * (-*z).exp()));
     columns.extend(crowded((-span).exp(), 2.0, escaping));

@@ -75,20 +75,20 @@ pub(super) fn shells(support: &Support, radius: f64, core: f64, densities: [f64;
     (within_edge(ENERGY, [radius, core], power, [densities[0], 1.0]), columns)
 }
 
-/// The same for a halo that fades: the radii at which Ψ = Q, and L over the circular one.
-pub(super) fn fading(support: &Support, map: Fading, densities: [f64; 2], nearness: f64) -> (Rule, Rule) {
-    use tuning::fading::{ISOTROPIC_SCALE, RADIAL_SCALE, ROWS};
-    let scale = match support.is_anisotropic() {
-        true => RADIAL_SCALE * (PRECESSION_REACH * nearness).clamp(LEAST_SCALE, 1.0),
-        false => ISOTROPIC_SCALE,
-    };
-    let (length, width) = (map.span(), scale.recip().asinh());
+/// The radii at which Ψ = Q in a halo that fades.
+pub(super) fn fading(map: Fading, density: f64) -> Rule {
+    let length = map.span();
+    mapped(tuning::fading::ROWS, length, density, |t| (map.radius(length * t).0, length * map.radius(length * t).1))
+}
+
+/// The values of L over the circular one in a halo.
+pub(super) fn momenta(support: &Support, density: f64, nearness: f64) -> Rule {
+    use tuning::fading::{ISOTROPIC_SCALE, RADIAL_SCALE};
+    let slow = RADIAL_SCALE * (PRECESSION_REACH * nearness).clamp(LEAST_SCALE, 1.0);
+    let scale = if support.is_anisotropic() { slow.min(ISOTROPIC_SCALE) } else { ISOTROPIC_SCALE };
+    let width = scale.recip().asinh();
     let graded = |t: f64| (scale * (width * t).sinh(), scale * width * (width * t).cosh());
-    let radius = |t: f64| (map.radius(length * t).0, length * map.radius(length * t).1);
-    (
-        mapped(ROWS, length, densities[0], radius),
-        radial(MOMENTUM, width, [densities[1], radial_map(support)], false, graded),
-    )
+    radial(MOMENTUM, width, [density, radial_map(support)], false, graded)
 }
 
 /// The values of L/√(2ε) within an `edge`, and those beyond it if it is only a kink.
@@ -106,12 +106,12 @@ pub(super) fn slopes(support: &Support, edge: f64, even: f64, density: f64, near
     [within.collect(), if is_kink { beyond } else { Vec::new() }]
 }
 
-/// The values of L/√(2ε) where F has no edge. They are even in asinh(x/`scale`) out to the `halo` radius, and then thin out.
-pub(super) fn open_slopes(support: &Support, [scale, halo]: [f64; 2], density: f64) -> Rule {
-    let span = (halo / scale).asinh();
-    radial(MOMENTUM, span, [density, radial_map(support)], false, |t| {
+/// The radii at which Ψ = ε in a halo with no edge. They are even in asinh(r/`core`) out to the `halo` radius, and then thin out.
+pub(super) fn open([core, halo]: [f64; 2], density: f64) -> Rule {
+    let span = (halo / core).asinh();
+    mapped(tuning::fading::ROWS, span, density, |t| {
         let (tau, slope) = thinning(span, t);
-        (scale * tau.sinh(), scale * tau.cosh() * slope)
+        (core * tau.sinh(), core * tau.cosh() * slope)
     })
 }
 
@@ -121,8 +121,9 @@ fn thinning(span: f64, t: f64) -> (f64, f64) {
 }
 
 /// The values of ε over the circular one. They are even in ln ε out to the `halo` radius, and then in √ε.
-pub(super) fn bindings(centre: Centre, halo: f64, density: f64) -> Rule {
-    let scale = CIRCULAR_SCALES[usize::from(centre.is_cusp())];
+/// `closeness` is the factor on the scale within which they are even.
+pub(super) fn bindings(centre: Centre, [halo, closeness]: [f64; 2], density: f64) -> Rule {
+    let scale = closeness * CIRCULAR_SCALES[usize::from(centre.is_cusp())];
     let span = (halo / scale).ln();
     mapped(ENERGY, span, density, |t| {
         let (tau, slope) = thinning(span, t);

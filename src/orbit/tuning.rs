@@ -5,7 +5,8 @@
 
 /// Stands in for the core radius of a cusp, at most: the grid is logarithmic outside it.
 pub(super) const CUSP_RADIUS: f64 = 0.01;
-/// With a central anisotropy F has no limit at the centre of a core, and the grid is even within only this share of that.
+/// With a central anisotropy F has no limit at the centre. The grid is then even within only this share of a core, and of
+/// the usual distance from circular orbits.
 pub(super) const ANISOTROPIC_CORE: f64 = 0.03;
 /// Orbits matter out to where this harmonic has the frequency to be served.
 pub(super) const LAST_RESONANCE: f64 = 25.0;
@@ -38,7 +39,7 @@ pub(super) mod scales {
     pub const CUSP_MIDDLE: [f64; 2] = [0.4, 0.5];
     /// A cutoff begins where ln ρ bends this sharply in ln r, and counts if the second share of the mass lies beyond that.
     /// The sharpest bend of a Plummer sphere is 2.5.
-    pub const CUTOFF: [f64; 2] = [3.0, 1e-3];
+    pub const CUTOFF: [f64; 2] = [3.0, 0.02];
     /// A steeper or a smaller cusp has its grid even within the second share of the radius that holds the first of its mass.
     pub const CUSP_MASS: [f64; 2] = [1e-3, 0.31];
     /// The outskirts are looked for out to this many times a radius, in these steps. An extrapolation is taken to leave
@@ -118,7 +119,7 @@ pub(super) mod shells {
     pub const LEAST_SCALE: f64 = 2e-3;
 }
 
-/// The same chart for a halo with a cutoff.
+/// The same chart for a halo with a cutoff or a constant anisotropy.
 pub(super) mod fading {
     /// The rows: always, and for each unit of their coordinate.
     pub const ROWS: [f64; 2] = [6.0, 4.5];

@@ -75,6 +75,16 @@ impl Deflated {
         self.plain.log_determinant(&self.matrix(omega)) + self.plain.log_pivot(omega) - translation - known
     }
 
+    /// As [`Deflated::spectrum`], with one more above 1 where a displacement that was eliminated has a negative stiffness.
+    /// An eigenvalue goes through infinity wherever that changes its sign, and the number above 1 then stays as it is.
+    pub fn whole_spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
+        let mut pairs = self.spectrum(omega)?;
+        if self.setup.carried && (self.plain.log_pivot(omega).exp() * omega * omega).re > 0.0 {
+            pairs.insert(0, (pairs[0].0.max(1.0) + 1.0, pairs[0].1.clone()));
+        }
+        Ok(pairs)
+    }
+
     /// The eigenvalues of Δ⁻¹M and their vectors, largest first, where M is real.
     pub fn spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
         let m = self.matrix(omega).map(|z| z.re);

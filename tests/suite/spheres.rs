@@ -1,7 +1,8 @@
 //! Halos, clusters and Cuddeford's anisotropy, against closed forms and the values that docs/validation.md sets out.
 
 use kalnajs::model::Model;
-use kalnajs::modes::{ModeKind, Modes, Search, Verdict, find};
+use kalnajs::modes::{ModeKind, Modes, Region, Search, Verdict, find};
+use kalnajs::response::Response;
 use kalnajs::study::summary;
 use kalnajs::{Code, Complex64, Config, Monitor, Problem, Result};
 
@@ -59,9 +60,16 @@ fn formulas_have_the_modes_of_the_closed_forms() {
 }
 
 #[test]
-fn a_hernquist_sphere_that_is_partly_rigid_has_the_same_damped_mode_as_a_formula() {
-    let both = ["type = 'dehnen', gamma = 1, active_fraction = 0.7", "type = 'hernquist', active_fraction = 0.7"];
-    assert_same_modes(both, 1, &Search::near(Complex64::new(0.2, -0.15)).with_tolerance(1e-3));
+fn dehnens_sphere_has_the_determinant_of_hernquists_under_the_axis() {
+    let [ours, theirs] = ["type = 'dehnen', gamma = 1", "type = 'hernquist'"].map(|keys| {
+        let mut problem = Problem::new(built(keys).unwrap(), 0);
+        (problem.size, problem.angle) = (Some(12), Some(0.8));
+        Response::new(&problem, Some(Region::new([0.3, 1.0], [-0.15, 0.0])), 1e-5).unwrap()
+    });
+    for omega in [Complex64::new(0.3, -0.15), Complex64::new(1.0, -0.1)] {
+        let ratio = ours.determinant(omega).unwrap() / theirs.determinant(omega).unwrap();
+        assert!((ratio - 1.0).norm() < 1e-8, "{omega}: {ratio}");
+    }
 }
 
 #[test]
