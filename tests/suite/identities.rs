@@ -34,6 +34,8 @@ fn the_isochrone_passes_and_has_its_analytic_frequencies() {
 fn plummer_spheres_pass_and_have_their_anisotropies() {
     assert_relative_eq!(checked("plummer").global_anisotropy, 1.0, max_relative = 1e-9);
     assert_relative_eq!(checked("plummer-dejonghe").global_anisotropy, 4.0 / 3.0, max_relative = 1e-5);
+    // By the Jeans equation.
+    assert_relative_eq!(checked("plummer-osipkov-merritt").global_anisotropy, 27.0 / 11.0, max_relative = 1e-8);
     let merritt = checked("plummer-osipkov-merritt").profiles;
     for (r, anisotropy) in merritt.radii.iter().zip(merritt.anisotropy) {
         assert_relative_eq!(anisotropy, r * r / (r * r + 0.5625), epsilon = 1e-9);
