@@ -5,10 +5,12 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::basis::BasisKind;
+use crate::distribution::Distribution;
 use crate::geometry::{Geometry, Reflection, Sphere, Symmetry, folded};
 use crate::memory::Memory;
 use crate::model::Model;
 use crate::model::doubts::Wanted;
+use crate::model::system::Component;
 use crate::{Error, Monitor, Result};
 
 /// A basis misses the displacement of a cusp r^−γ by a share that falls as its size to the power 4γ − 6. Beyond this γ
@@ -101,6 +103,24 @@ impl Problem {
     /// Whether that displacement moves a cusp so steep that no basis holds it. See `response::carrier`.
     pub(crate) fn moves_steep_cusp(&self) -> bool {
         self.has_translation() && self.model.system().centre().power() > STEEP_CUSP
+    }
+
+    /// For stars with β₀ > 0 in a cusp r^−γ, the power of 1/r with which their response at a fixed ω grows inwards.
+    ///
+    /// There Ω ∝ r^(−γ/2). Nearly radial orbits precess as L^δ, and respond as Ω^(2β₀ + δ − 1) if that grows, times their
+    /// share of the density. At the power 0 it depends on the cusp whether they are unstable. `None` if the response fades, as
+    /// it does round a point mass, or if a pinned size keeps the basis from the centre.
+    pub(crate) fn runaway_power(&self) -> Option<f64> {
+        let (system, order) = (self.model.system(), self.geometry().order());
+        let cusp = system.centre().power();
+        let own = |(part, stars): (&Component, &dyn Distribution)| {
+            let central = Some(stars.support().central_anisotropy).filter(|&central| central > 0.0)?;
+            Some(
+                0.5 * cusp * (2.0 * central + (2.0 - cusp).min(1.0) - 1.0).max(0.0) + part.mass.centre().power() - cusp,
+            )
+        };
+        let most = system.live_components().zip(system.live()).filter_map(own).reduce(f64::max);
+        most.filter(|&power| power >= 0.0 && order > 0 && order.is_multiple_of(2) && self.size.is_none())
     }
 
     /// Whether the user has asked for turned orbits, by an angle or by the classical continuation.

@@ -216,7 +216,10 @@ def _panels(stars: _Stars, span: tuple[float, float], halvings: int) -> list[dic
     rough = _roughness(values) > max(allowed, 10 * _roughness(values.T) if values.shape[1] > 1 else 0)
     if halvings and (rough or is_cut):
         return [panel for half in halves for panel in _panels(stars, half, halvings - 1)]
-    if abs(span[0]) < _REACH / 2 and max(_roughness(values), _roughness(values.T) if values.shape[1] > 1 else 0) > _JUMP:
+    if (
+        abs(span[0]) < _REACH / 2
+        and max(_roughness(values), _roughness(values.T) if values.shape[1] > 1 else 0) > _JUMP
+    ):
         raise refusal(
             "distribution", f"it jumps or kinks near E = {(stars.rim - q[0]) * stars.well.energy:.4g}; smooth it"
         )

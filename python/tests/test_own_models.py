@@ -71,7 +71,7 @@ def test_an_unphysical_function_is_refused(density, message):
         (gp.IsochronePotential(amp=2, b=0.3), "isochrone"),
         ([gp.PlummerPotential(normalize=1, b=0.7)], "plummer"),
         (gp.HernquistPotential(amp=3, a=2), "hernquist"),
-        (gp.DehnenSphericalPotential(amp=2, a=1.5, alpha=0.5), "table"),
+        (gp.DehnenSphericalPotential(amp=2, a=1.5, alpha=0.5), "dehnen"),
         (gp.PlummerPotential(b=1) + gp.PlummerPotential(amp=2, b=2), "table"),
     ],
 )
@@ -99,7 +99,7 @@ def test_a_galpy_potential_keeps_its_physical_units(radii):
         (gp.MiyamotoNagaiPotential(a=0.5, b=0.3), "not spherical"),
         (gp.TriaxialHernquistPotential(b=0.99, c=1), "not spherical"),
         (gp.DehnenSmoothWrapperPotential(pot=gp.PlummerPotential(), tform=-1, tsteady=2), "changes with time"),
-        (gp.NFWPotential(), "infinite at large radii"),
+        (gp.NFWPotential(), "mass is infinite; taper it with `cutoff_radius`"),
         (gp.BurkertPotential(), "infinite at large radii"),
         (gp.KingPotential(), "kalnajs.King"),
         (gp.PlummerPotential() + gp.KeplerPotential(amp=0.01), "point mass"),

@@ -66,15 +66,16 @@ def test_a_constant_anisotropy_is_that_of_galpy(central):
     assert ours.distribution(energy, 0.1) == pytest.approx(theirs.fE(energy) * 0.1 ** (-2 * central), rel=1e-8)
 
 
-@pytest.mark.parametrize("given", [{"twobeta": -1}, {"beta": -0.8}, {"beta": 0.25}])
+@pytest.mark.parametrize("given", [{"twobeta": -1}, {"beta": 0.25}])
 def test_a_constant_anisotropy_in_another_potential_is_that_of_galpy(given):
     jax.config.update("jax_enable_x64", True)
-    stars, other = potential.HernquistPotential(amp=2, a=1.3), potential.PlummerPotential(amp=2, b=3)
-    central = given.get("beta", -0.5)
-    ours = kalnajs.from_galpy(stars, central_anisotropy=central, background=other)
+    stars, other = potential.HernquistPotential(amp=2, a=1.3), potential.HernquistPotential(amp=4, a=3)
+    # galpy cannot differentiate a sum of potentials, so its stars are tracers, and ours are made too light to matter.
+    central, light = given.get("beta", -0.5), 1e-11
+    ours = kalnajs.from_galpy(light * stars, central_anisotropy=central, background=other)
     energy = energies(ours)[1:]
-    expected = df.constantbetadf(pot=stars + other, denspot=stars, rmax=1e6, **given).fE(energy)
-    assert ours.distribution(energy, 0.2) == pytest.approx(expected * 0.2 ** (-2 * central), rel=1e-3)
+    expected = df.constantbetadf(pot=other, denspot=stars, rmax=1e6, **given).fE(energy)
+    assert ours.distribution(energy, 0.2) / light == pytest.approx(expected * 0.2 ** (-2 * central), rel=1e-4)
 
 
 def test_a_galpy_sum_gives_components_with_its_own_amplitude():

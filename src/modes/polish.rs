@@ -6,7 +6,6 @@ use super::candidate::{Candidate, Polished};
 use super::contour::secant;
 use super::estimate;
 use super::newton::{Root, solve};
-use super::runaway;
 use super::tuning::{self, CONFIRMED, ROUNDS, UNSETTLED};
 use crate::model::doubts::Wanted;
 use crate::reason::Rejection;
@@ -223,7 +222,7 @@ impl Polisher {
             Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > unsettled(root) => {
                 return None;
             }
-            Ok(root) if runaway::power(problem).is_some() && root.errors.basis > unsettled(root) => return None,
+            Ok(root) if problem.runaway_power().is_some() && root.errors.basis > unsettled(root) => return None,
             Ok(Polished { omega, track, errors, vector, scatter, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =

@@ -7,33 +7,15 @@
 use super::Region;
 use super::finder::Finder;
 use super::tuning::RUNAWAY_MARGIN;
-use crate::distribution::Distribution;
-use crate::model::system::Component;
+use crate::Result;
 use crate::reason::Obstacle;
 use crate::response::dispersion::Track;
-use crate::{Problem, Result};
-
-/// For stars with β₀ > 0 in a cusp r^−γ, the power of 1/r with which their response at a fixed ω grows inwards.
-///
-/// There Ω ∝ r^(−γ/2). Nearly radial orbits precess as L^δ, and respond as Ω^(2β₀ + δ − 1) if that grows, times their
-/// share of the density. At the power 0 it depends on the cusp whether they are unstable. `None` if the response fades, as
-/// it does round a point mass, or if a pinned size keeps the basis from the centre.
-pub(super) fn power(problem: &Problem) -> Option<f64> {
-    let (system, order) = (problem.model.system(), problem.geometry().order());
-    let cusp = system.centre().power();
-    let own = |(part, stars): (&Component, &dyn Distribution)| {
-        let central = Some(stars.support().central_anisotropy).filter(|&central| central > 0.0)?;
-        Some(0.5 * cusp * (2.0 * central + (2.0 - cusp).min(1.0) - 1.0).max(0.0) + part.mass.centre().power() - cusp)
-    };
-    let most = system.live_components().zip(system.live()).filter_map(own).reduce(f64::max);
-    most.filter(|&power| power >= 0.0 && order > 0 && order.is_multiple_of(2) && problem.size.is_none())
-}
 
 impl Finder {
     /// Says whether the centre runs away. If so, keeps the fastest modes on the imaginary axis within `upper` as long as
     /// the centre leaves them alone, and gives up on all of `region`.
     pub fn runs_away(&mut self, upper: Region, region: Region) -> Result<bool> {
-        let Some(power) = power(self.problem()) else { return Ok(false) };
+        let Some(power) = self.problem().runaway_power() else { return Ok(false) };
         let mut roots = Vec::new();
         if upper.re[0] == 0.0 && upper.im[0] < upper.im[1] {
             roots = self.counter.on_line(Track::Axis, upper.im, 0)?.inside;

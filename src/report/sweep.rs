@@ -148,8 +148,9 @@ fn figure(title: &str, parameter: &str, sweep: &Sweep) -> Figure {
     let panel = |is_growth: bool| {
         let label = if is_growth { "growth rate, Im ω" } else { "frequency, Re ω" };
         let part = |mode: &Mode| if is_growth { mode.omega.im } else { mode.omega.re };
-        let name =
-            ["model.", "perturbation.", "numerics."].iter().fold(parameter, |name, s| name.trim_start_matches(s));
+        let name = ["model.", "components.", "perturbation.", "numerics."]
+            .iter()
+            .fold(parameter, |name, s| name.trim_start_matches(s));
         let name = name.replace(['.', '_'], " ");
         let mut panel = Panel::new(Axis::linear(name), Axis::linear(label));
         for (index, (number, modes)) in branches.iter().enumerate() {

@@ -153,10 +153,12 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
 fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
     let (units, system) = (model.units(), model.system());
     let (inner, outer) = (system.scales().inner.min(1.0), system.scales().outer.max(1.0));
-    let first = 0.01 * units.length * system.centre().core().map_or(0.1 * inner, |core| core.min(1.0));
+    let first = 0.01 * units.length * system.centre().core().map_or(0.1, |core| core.min(1.0));
+    let deeper = if system.centre().is_cusp() { -inner.ln() } else { 0.0 };
     let last = if outer_radius.is_finite() { 100.0 * outer_radius } else { 1000.0 * outer * units.length };
-    // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model.
-    let steps = (0..=((last / first).ln() / STEP) as u32).map(|i| first * (STEP * f64::from(i)).exp());
+    // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model. Each end has one to spare.
+    let count = |span: f64| (span / STEP) as i32 + 1;
+    let steps = (-count(deeper)..=count((last / first).ln())).map(|i| first * (STEP * f64::from(i)).exp());
     let radii: Vec<f64> = (steps.map(|x| x / (1.0 + x / outer_radius)))
         .take_while(|&r| system.live_density(r / units.length) > 1e-30)
         .collect();
