@@ -1,7 +1,7 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: baseline, budgets, threads, scaling, kernel, release. The exit code is 1 if an answer is wrong or
-a target is missed.
+Parts, by default all: baseline, budgets, spheres, threads, scaling, kernel, release. The exit code is 1 if an answer is
+wrong or a target is missed.
 
 `release` compares with the program of the last release, which is built from git unless the variable
 KALNAJS_RELEASE_PROGRAM gives its path.
@@ -45,7 +45,13 @@ class Run:
         return json.loads(self.output)
 
 
-def run(job: str, threads: int | None = None, program: Path = PROGRAM, configs: Path = Path("configs")) -> Run:
+def run(
+    job: str,
+    threads: int | None = None,
+    program: Path = PROGRAM,
+    configs: Path = Path("configs"),
+    may_fall_short: bool = False,
+) -> Run:
     """One whole process. A job is a command, the name of a bundled config, and any keys to set."""
     command, config, *keys = job.split()
     arguments = [str(program), command, f"{configs}/{config}.toml", "--json", "--quiet"]
@@ -56,7 +62,7 @@ def run(job: str, threads: int | None = None, program: Path = PROGRAM, configs: 
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        if process.returncode and not (may_fall_short and process.returncode == 3):
             raise SystemExit(f"`{job}` exited with {process.returncode}")
         output.seek(0)
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
@@ -127,6 +133,46 @@ def budgets() -> list[bool]:
         ours = typical(job, 3)
         cells = f"{1e3 * ours.seconds:.0f} ms", f"{ours.megabytes:.0f} MB", f"{seconds} s, {megabytes} MB"
         results.append(row(f"`{job}`", *cells, holds=ours.seconds < seconds and ours.megabytes < megabytes))
+    return results
+
+
+def spheres() -> list[bool]:
+    """Default searches against that of a Hernquist sphere at the same l, for each live component."""
+    hernquist = {"type": "hernquist"}
+    models: dict[str, dict[str, Any]] = {
+        "Hernquist": hernquist,
+        "Zhao (2, 4, 0.5)": {"type": "zhao", "alpha": 2, "beta": 4, "gamma": 0.5},
+        "Jaffe": {"type": "jaffe"},
+        "NFW, cut at 20": {"type": "nfw", "cutoff_radius": 20},
+        "Einasto, α = 0.17": {"type": "einasto", "alpha": 0.17},
+        "Hernquist, β₀ = −0.5": {**hernquist, "central_anisotropy": -0.5},
+        "Woolley, W0 = 5": {"type": "woolley", "w0": 5},
+        "King, W0 = 20": {"type": "king", "w0": 20},
+        "Michie, W0 = 5, r_a = 0.1": {"type": "king", "w0": 5, "anisotropy_radius": 0.1},
+        "Hernquist and a black hole": {
+            "type": "composite",
+            "components": [hernquist, {"type": "point-mass", "mass": 0.01}],
+        },
+        "Hernquist in a live halo": {
+            "type": "composite",
+            "components": [hernquist, {**hernquist, "mass": 2, "scale": 5}],
+        },
+    }
+    heading("Model", "l = 0", "l = 1", "l = 2", "Memory")
+    results = []
+    units: list[float] = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, model in models.items():
+            Path(folder, "sphere.toml").write_text(json.dumps({"model": model}))
+            runs = [
+                run(f"modes sphere perturbation.l={l}", 1, configs=Path(folder), may_fall_short=True) for l in range(3)
+            ]
+            units = units or [own.cpu_seconds for own in runs]
+            live = sum(own["type"] != "point-mass" for own in model.get("components", [model]))
+            ratios = [own.cpu_seconds / unit / live for own, unit in zip(runs, units, strict=True)]
+            cells = [f"{own.cpu_seconds:.1f} s, {ratio:.1f}×" for own, ratio in zip(runs, ratios, strict=True)]
+            most = max(own.megabytes for own in runs)
+            results.append(row(name, *cells, f"{most:.0f} MB", holds=max(ratios) <= 5 and most < 500))
     return results
 
 
@@ -222,7 +268,7 @@ def release() -> list[bool]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, kernel, release)}
+    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, spheres, kernel, release)}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)
