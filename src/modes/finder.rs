@@ -98,7 +98,7 @@ impl Finder {
             };
             let mut outcome = match self.known(candidate).filter(|_| inside.iter().filter(close).count() == 1) {
                 Some(root) => Ok(root.clone()),
-                None => self.polisher.polish(candidate)?,
+                None => self.polisher.counted(candidate)?,
             };
             if let Some(first) = outcome.as_ref().ok().and_then(|root| roots.iter().position(|known| known.same(root)))
             {

@@ -90,6 +90,23 @@ impl Polisher {
         }
     }
 
+    /// Polishes a root that was counted, and so must not be traded for another.
+    ///
+    /// The roots on the imaginary axis form a ladder. At a loose tolerance the iteration can slip to a slower rung, and so
+    /// leave out the one that was counted. It is then repeated at a tolerance that suits that rung.
+    pub fn counted(&self, candidate: &Candidate) -> Result<Outcome> {
+        let ([share, accuracy], rate) = (tuning::SLIPPED, candidate.omega.im);
+        let slipped = |outcome: &Outcome| {
+            let is_slower = |root: &Polished| root.omega.im + root.errors.total() < share * rate;
+            candidate.track == Track::Axis && rate > 0.0 && outcome.as_ref().is_ok_and(is_slower)
+        };
+        let mut outcome = self.polish(candidate)?;
+        if slipped(&outcome) && accuracy * rate < self.tolerance {
+            outcome = Self { planner: self.planner.clone(), tolerance: accuracy * rate }.polish(candidate)?;
+        }
+        Ok(if slipped(&outcome) { Err(Rejection::Vanishes) } else { outcome })
+    }
+
     /// Under the filter a basis converges only up to some size, and a tight tolerance starts beyond it. So a root that
     /// failed, for the reason `why`, is tried at the one that suits the filter.
     fn again(&self, candidate: &Candidate, why: Rejection) -> Result<Outcome> {

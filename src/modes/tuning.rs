@@ -113,3 +113,7 @@ pub(super) const NEGLIGIBLE_DATA: f64 = 0.1;
 /// Noise that moves an eigenvalue of Δ⁻¹M by less than this leaves a verdict as it is. It would move the growth rate of
 /// a radial-orbit mode by under a fifth of the least that is looked for.
 pub(super) const NOISE_MARGIN: f64 = 1e-3;
+
+/// A root on the imaginary axis that falls under this share of its rough growth rate may be the next one down, as those of
+/// a radial halo lie a factor of 3 or more apart. The second number is the relative accuracy at which it is tried again.
+pub(super) const SLIPPED: [f64; 2] = [0.5, 0.01];

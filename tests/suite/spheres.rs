@@ -179,3 +179,18 @@ fn a_small_g_is_still_the_gravitational_constant_in_the_released_families() {
     config.set("model.g=4").unwrap();
     assert_eq!(config.model().unwrap().units().g, 4.0);
 }
+
+#[test]
+fn a_loose_tolerance_skips_no_mode_on_the_imaginary_axis() {
+    let keys = "type = 'nfw', cutoff_radius = 21.8, cutoff_power = 1, anisotropy_radius = 0.448";
+    let all = done(keys, 2, &Search::default().with_tolerance(3e-4)).modes;
+    let rates: Vec<f64> = all.iter().map(|mode| mode.omega.im).filter(|&rate| rate > 1e-3).collect();
+    // The determinant is real there, and changes its sign once in each of these stretches.
+    let response =
+        Response::new(&Problem::new(built(keys).unwrap(), 2), Some(Region::new([0.0, 0.0], [1.5e-3, 1.0])), 1e-3)
+            .unwrap();
+    let ends = [1.0, 2e-2, 5e-3, 1.5e-3];
+    let signs = ends.map(|rate| response.determinant(Complex64::new(0.0, rate)).unwrap().re.signum());
+    assert_eq!((signs, rates.len()), ([1.0, -1.0, 1.0, -1.0], 3), "{rates:?}");
+    assert!(rates.iter().zip(ends.windows(2)).all(|(rate, ends)| (ends[1]..ends[0]).contains(rate)), "{rates:?}");
+}
