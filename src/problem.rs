@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::basis::BasisKind;
+use crate::basis::{Basis, BasisKind};
 use crate::distribution::Distribution;
-use crate::geometry::{Geometry, Reflection, Sphere, Symmetry, folded};
+use crate::geometry::{self, Geometry, Reflection, Sphere, Symmetry, folded};
 use crate::memory::Memory;
 use crate::model::Model;
+use crate::model::disc::Disc;
 use crate::model::doubts::Wanted;
 use crate::model::system::Component;
 use crate::{Error, Monitor, Result};
@@ -17,13 +18,13 @@ use crate::{Error, Monitor, Result};
 /// that is over 1 % for twenty functions, and so well clear of the other errors of a count.
 const STEEP_CUSP: f64 = 1.3;
 
-/// A model and a spherical harmonic. Each choice left at `None` is made automatically.
+/// A model and a harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Problem {
     /// The equilibrium and its units.
     pub model: Model,
-    /// The degree of the spherical harmonic.
+    /// The degree of the spherical harmonic. For a disc it is the azimuthal number m.
     pub l: usize,
     /// The family of basis functions.
     pub basis: Option<BasisKind>,
@@ -68,7 +69,33 @@ impl Problem {
     }
 
     pub(crate) fn geometry(&self) -> Arc<dyn Geometry> {
-        self.geometry.clone().unwrap_or_else(|| Arc::new(Sphere { l: self.l }))
+        self.geometry.clone().unwrap_or_else(|| match self.disc() {
+            Some(disc) => Arc::new(geometry::Disc { m: self.l, has_retrograde: disc.stars.retrograde().is_some() }),
+            None => Arc::new(Sphere { l: self.l }),
+        })
+    }
+
+    pub(crate) fn disc(&self) -> Option<&Disc> {
+        self.model.system().disc.as_ref()
+    }
+
+    /// The harmonic as `l = 2`, or as `m = 2` in a disc.
+    pub(crate) fn harmonic(&self) -> String {
+        format!("{} = {}", if self.model.is_disc() { 'm' } else { 'l' }, self.l)
+    }
+
+    /// The functions that suit this problem's geometry. The model's unit length is `length` in the units of `scale`.
+    pub(crate) fn functions(&self, kind: BasisKind, size: usize, [scale, length]: [f64; 2]) -> Result<Basis> {
+        match self.disc() {
+            None => Basis::new(kind, self.l, size, scale),
+            Some(disc) if kind == BasisKind::CluttonBrock => Basis::disc(self.l, size, scale, disc.softening * length),
+            Some(_) => Err(Error::input("basis.type", format!("{kind} is for spheres; for a disc use clutton-brock"))),
+        }
+    }
+
+    /// The same with a `scale` in the user's units.
+    pub(crate) fn user_basis(&self, kind: BasisKind, size: usize, scale: f64) -> Result<Basis> {
+        self.functions(kind, size, [scale, self.model.units().length])
     }
 
     pub(crate) fn symmetry(&self) -> Symmetry {

@@ -10,6 +10,7 @@ from . import results
 from ._commands import converge, evolve, expand, model, modes, sweep
 from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
 from ._core import VERSION as __version__
+from ._discs import IsochroneDisc, KuzminDisc, MestelDisc, MiyamotoDisc, TableDisc
 from ._distribution import from_distribution
 from ._errors import InputError, KalnajsError, KalnajsWarning, NotDoneWarning, OutOfReachError, OutputError
 from ._families import NFW, Composite, Dehnen, Einasto, Jaffe, LoweredIsothermal, PointMass, Wilson, Woolley, Zhao
@@ -30,11 +31,15 @@ __all__ = [
     "Hernquist",
     "InputError",
     "Isochrone",
+    "IsochroneDisc",
     "Jaffe",
     "KalnajsError",
     "KalnajsWarning",
     "King",
+    "KuzminDisc",
     "LoweredIsothermal",
+    "MestelDisc",
+    "MiyamotoDisc",
     "Model",
     "NotDoneWarning",
     "OutOfReachError",
@@ -45,6 +50,7 @@ __all__ = [
     "Profile",
     "Response",
     "Table",
+    "TableDisc",
     "Wilson",
     "Woolley",
     "Zhao",

@@ -23,9 +23,11 @@ def _call(command: str, arguments: dict[str, Any], _: type[_R]) -> _R:
 def modes(
     model: Model,
     *,
-    l: int = 0,
+    l: int | None = None,
+    m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
+    least_growth_rate: float | None = None,
     guess: complex | None = None,
     tolerance: float | None = None,
     basis: str | None = None,
@@ -41,9 +43,12 @@ def modes(
 
     Args:
         model: The equilibrium. Frequencies and lengths are in its units.
-        l: The degree of the spherical harmonic.
+        l: The degree of the spherical harmonic of a sphere; by default 0.
+        m: The number of arms of a disc; by default 2.
         re: The range (low, high) of Re ω. By default, all that is in reach.
         im: The range of Im ω, likewise.
+        least_growth_rate: The Im ω down to which growing modes are listed; by default 1e-3 of the unit of frequency
+            or, for an unstable disc, about 0.4 of its fastest rate.
         guess: In place of a region, find the one root near this frequency.
         tolerance: The largest error on ω, in units of `model.frequency_unit`; by default 1e-6.
         basis: The family of basis functions, as listed under `Basis`; by default, one that suits the model.
@@ -77,7 +82,7 @@ def model(
 def expand(
     model: Model,
     *,
-    l: int = 0,
+    l: int | None = None,
     profile: Profile | str | None = None,
     profiles: Sequence[Profile | str] | None = None,
     bases: Sequence[str] | None = None,
@@ -88,7 +93,7 @@ def expand(
     tolerance: float | None = None,
     out: FilePath | None = None,
 ) -> ExpandResult:
-    """Measure how well each basis represents a potential.
+    """Measure how well each basis represents a potential, in a sphere.
 
     Args:
         profile: The potential; by default one that suits the model and `l`.
@@ -108,13 +113,15 @@ def expand(
 def converge(
     model: Model,
     *,
-    l: int = 0,
+    l: int | None = None,
+    m: int | None = None,
     bases: Sequence[str] | None = None,
     sizes: ArrayLike | None = None,
     scale: float | None = None,
     scales: ArrayLike | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
+    least_growth_rate: float | None = None,
     guess: complex | None = None,
     tolerance: float | None = None,
     angle: float | None = None,
@@ -133,9 +140,11 @@ def converge(
 def map(
     model: Model,
     *,
-    l: int = 0,
+    l: int | None = None,
+    m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
+    least_growth_rate: float | None = None,
     points: int | tuple[int, int] | None = None,
     profile: Profile | str | None = None,
     tolerance: float | None = None,
@@ -162,7 +171,8 @@ def map(
 def evolve(
     model: Model,
     *,
-    l: int = 0,
+    l: int | None = None,
+    m: int | None = None,
     profile: Profile | str | None = None,
     forcing: str | None = None,
     frequency: float | None = None,
@@ -173,6 +183,7 @@ def evolve(
     tolerance: float | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
+    least_growth_rate: float | None = None,
     guess: complex | None = None,
     search_tolerance: float | None = None,
     basis: str | None = None,
@@ -209,9 +220,11 @@ def sweep(
     threshold: bool = False,
     growth_rate: float | None = None,
     threshold_tolerance: float | None = None,
-    l: int = 0,
+    l: int | None = None,
+    m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
+    least_growth_rate: float | None = None,
     guess: complex | None = None,
     tolerance: float | None = None,
     basis: str | None = None,

@@ -29,3 +29,23 @@ class ClusterKeys(StarKeys, total=False):
     mass: float | None
     radius: float | None
     G: float | None
+
+
+class DiscKeys(TypedDict, total=False):
+    G: float | None
+    active_fraction: float | None
+    softening: float | None
+    inner_taper: float | None
+    inner_radius: float | None
+    outer_taper: float | None
+    outer_radius: float | None
+    truncation_radius: float | None
+    groove_depth: float | None
+    groove_momentum: float | None
+    groove_width: float | None
+    retrograde_radius: float | None
+
+
+class FiniteDiscKeys(DiscKeys, total=False):
+    mass: float | None
+    scale: float | None

@@ -1,7 +1,8 @@
-"""Spherical equilibria."""
+"""Equilibria, and the spheres in closed form."""
 
 import copy
 import json
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -36,7 +37,7 @@ class Model:
     G, the mass and the size default to 1, and set the units of everything else. If the mass and the size are astropy
     quantities, the units are parsecs, solar masses and megayears.
 
-    Every family takes `anisotropy_radius`, Cuddeford's `central_anisotropy`, and the `active_fraction` that responds. A
+    Every sphere takes `anisotropy_radius`, Cuddeford's `central_anisotropy`, and the `active_fraction` that responds. A
     density can be multiplied by exp[−(r/`cutoff_radius`)^`cutoff_power`]. As a component of a `Composite`, a model can
     have a `name` and be `rigid`.
 
@@ -109,6 +110,8 @@ class Model:
         for key, value in keys.items():
             if key == "components" and value is not None:
                 value = [component_keys(own) for own in value]
+            if key == "densities" and "velocities" in changed:
+                value = _units.strip("model.densities", value, _units.SURFACE_DENSITY, physical)
             changed[key] = _settings.plain(f"model.{key}", value, physical)
         if changed["type"] != self._keys["type"]:
             raise refusal("model.type", "it cannot be replaced; make a new model")
@@ -117,21 +120,25 @@ class Model:
         return model
 
     def potential(self, r: ArrayLike) -> Reals:
-        """Φ(r), which is zero at infinity."""
+        """Φ(r), which is zero at infinity unless the rotation curve stays flat."""
         return self._profile(self._native.potential, r)
 
     def density(self, r: ArrayLike) -> Reals:
-        """ρ(r)."""
+        """ρ(r), or the Σ(r) of a disc before any taper or active fraction."""
         return self._profile(self._native.density, r)
 
     def enclosed_mass(self, r: ArrayLike) -> Reals:
-        """The mass within r."""
+        """The mass within r. For a disc it is r v²/G, where v is the circular speed."""
         return self._profile(self._native.enclosed_mass, r)
 
     def distribution(self, energy: ArrayLike, angular_momentum: ArrayLike = 0.0) -> Reals:
-        """The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass."""
+        """The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass.
+
+        In a disc, L is negative for a retrograde star.
+        """
+        least = -math.inf if str(self._keys["type"]).endswith("-disc") else 0.0
         energy = self._numbers("energy", energy, _units.POTENTIAL, least=float(self.potential(0.0)))
-        momentum = self._numbers("angular_momentum", angular_momentum, _units.ANGULAR_MOMENTUM)
+        momentum = self._numbers("angular_momentum", angular_momentum, _units.ANGULAR_MOMENTUM, least=least)
         values: Reals = evaluate(self._native.distribution, energy, momentum)
         return values
 
@@ -202,6 +209,8 @@ def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
     size = [] if kind == "pointmass" else ["radius" if kind in _FINITE else "scale"]
     values = "enclosed_masses" if "enclosed_masses" in keys else "densities"
     needed = ["radii", values] if keys.keys() & {"file", "radii"} else ["mass", *size]
+    if kind.startswith("mestel"):
+        needed = ["velocity", "scale"]
     for key in [*needed, *filter(_settings.unit_of, keys)]:
         if not _units.has_unit(keys.get(key)):
             raise refusal(f"model.{key}", "other values have units, so give this as a quantity too")

@@ -32,6 +32,13 @@ class Basis:
             raise refusal("basis", "nothing is chosen automatically here; give its type, size, l and scale")
         self.__setstate__(keys)
 
+    @classmethod
+    def disc(cls, size: int, *, m: int = 2, scale: float = 1.0, softening: float = 0.0) -> "Basis":
+        """Clutton-Brock's pairs for a razor-thin disc, under Plummer's `softening`. Its densities are 2πΣ, and `l` is m."""
+        basis = cls("clutton-brock", size, l=m, scale=scale)
+        basis.__setstate__({**basis._keys, "softening": float(softening)})
+        return basis
+
     @property
     def type(self) -> str:
         """The family."""
@@ -90,7 +97,7 @@ class Basis:
 
     def __setstate__(self, keys: dict[str, Any]) -> None:
         self._keys = keys
-        self._native = _core.Basis(self.type, self.l, self.size, self.scale)
+        self._native = _core.Basis(self.type, self.l, self.size, self.scale, keys.get("softening"))
 
     def __repr__(self) -> str:
         return _settings.call_text("Basis", self._keys)
@@ -112,7 +119,8 @@ class Response:
         self,
         model: Model,
         *,
-        l: int = 0,
+        l: int | None = None,
+        m: int | None = None,
         re: ArrayLike | None = None,
         im: ArrayLike | None = None,
         tolerance: float | None = None,
@@ -143,7 +151,10 @@ class Response:
     @property
     def basis(self) -> Basis:
         """The basis at its real scale. On turned orbits, M belongs to this basis with the scale turned by the angle."""
-        used = self._discretisation
+        used, model = self._discretisation, self._sections["model"]
+        if model["type"].endswith("-disc"):
+            m = self._sections.get("perturbation", {}).get("m", 2)
+            return Basis.disc(used.size, m=m, scale=used.scale, softening=model.get("softening", 0.0))
         return Basis(used.basis, used.size, l=self._sections.get("perturbation", {}).get("l", 0), scale=used.scale)
 
     def reaches(self, omega: ArrayLike) -> NDArray[np.bool_]:

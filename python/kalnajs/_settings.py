@@ -20,6 +20,8 @@ Sections: TypeAlias = dict[str, dict[str, Any]]
 # The keywords that are not in their command's own section.
 _SHARED_KEYS = {
     "l": "perturbation.l",
+    "m": "perturbation.m",
+    "least_growth_rate": "search.least_growth_rate",
     "basis": "basis.type",
     "size": "basis.size",
     "scale": "basis.scale",
@@ -41,12 +43,15 @@ _OWN_KEYS = {
 # The unit of each key that has one, by its name within its section.
 _UNITS = {
     **dict.fromkeys(["scale", "scales", "radius", "radii", "anisotropy_radius", "b", "b1", "b2"], _units.LENGTH),
-    **dict.fromkeys(["re", "im", "guess", "frequency", "growth_rate"], _units.FREQUENCY),
+    **dict.fromkeys(["re", "im", "guess", "frequency", "growth_rate", "least_growth_rate"], _units.FREQUENCY),
     **dict.fromkeys(["time", "step"], _units.TIME),
     "G": _units.GRAVITY,
     **dict.fromkeys(["mass", "enclosed_masses"], _units.MASS),
     **dict.fromkeys(["densities", "density_errors"], _units.DENSITY),
-    "cutoff_radius": _units.LENGTH,
+    **dict.fromkeys(["cutoff_radius", "softening", "inner_radius", "outer_radius"], _units.LENGTH),
+    **dict.fromkeys(["truncation_radius", "retrograde_radius"], _units.LENGTH),
+    **dict.fromkeys(["velocity", "velocities", "dispersions"], _units.SPEED),
+    **dict.fromkeys(["groove_momentum", "groove_width"], _units.ANGULAR_MOMENTUM),
     "potentials": _units.POTENTIAL,
     "angle": _units.ANGLE,
 }
@@ -118,6 +123,9 @@ def plain(key: str, value: Any, physical: bool) -> Any:
     if isinstance(value, Profile):
         value = value._given()
     if isinstance(value, Mapping):
+        if "velocities" in value and "densities" in value:
+            surface = _units.strip("model.densities", value["densities"], _units.SURFACE_DENSITY, physical)
+            value = {**value, "densities": surface}
         return {str(name): plain(f"{key}.{name}".lstrip("."), item, physical) for name, item in value.items()}
     if isinstance(value, Iterable):
         return [plain(key, item, physical) for item in value]

@@ -86,8 +86,12 @@ pub struct Basis(Arc<basis::Basis>);
 #[pymethods]
 impl Basis {
     #[new]
-    fn new(kind: &str, l: usize, size: usize, scale: f64) -> PyResult<Self> {
-        let basis = kind.parse().and_then(|kind| basis::Basis::new(kind, l, size, scale));
+    fn new(kind: &str, l: usize, size: usize, scale: f64, softening: Option<f64>) -> PyResult<Self> {
+        // Only a disc has a softening, which may be 0.
+        let basis = kind.parse().and_then(|kind| match softening {
+            Some(softening) => basis::Basis::disc(l, size, scale, softening),
+            None => basis::Basis::new(kind, l, size, scale),
+        });
         Ok(Self(Arc::new(basis.map_err(exception)?)))
     }
 

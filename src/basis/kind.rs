@@ -28,6 +28,8 @@ macro_rules! families {
         #[derive(Debug, Clone)]
         pub(super) enum Elements {
             $($kind(super::$module::$family),)+
+            /// What Clutton-Brock stands for in a disc.
+            Disc(super::disc::Disc),
         }
 
         impl Elements {
@@ -42,6 +44,7 @@ macro_rules! families {
             ($elements:expr, $each:ident => $work:expr) => {
                 match $elements {
                     $(Elements::$kind($each) => $work,)+
+                    Elements::Disc($each) => $work,
                 }
             };
         }
@@ -51,7 +54,7 @@ macro_rules! families {
 
 // A new family goes last, so that the others keep their discriminants.
 families! {
-    /// Clutton-Brock (1973), for any l.
+    /// Clutton-Brock (1973), for any l. In a disc it is his set of 1972, for any m.
     CluttonBrock = "clutton-brock" => clutton_brock::CluttonBrock,
     /// Polyachenko & Shukhman (2026): zero mass, odd powers of 1/r.
     ModifiedCluttonBrock = "modified-clutton-brock" => modified_clutton_brock::ModifiedCluttonBrock,

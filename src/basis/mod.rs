@@ -1,12 +1,13 @@
 //! Potential-density pairs and their Gram matrices.
 //!
 //! The conventions are those of Polyachenko & Shukhman (2026): ∇²Φ^α = ρ^α with no 4π, and an element of scale s is
-//! Φ^α(r/s)/√s. Every family is nested: a smaller basis is the start of a larger one.
+//! Φ^α(r/s)/√s. In a disc ρ^α is 2πΣ^α, and r dr takes the place of r² dr. Every family is nested: a smaller basis is the start of a larger one.
 
 mod all_power;
 mod augmented;
 mod bessel;
 mod clutton_brock;
+mod disc;
 mod even_power;
 mod family;
 mod hernquist_ostriker;
@@ -20,6 +21,7 @@ mod spherical_bessel;
 mod tests;
 
 use nalgebra::DMatrix;
+use num_complex::Complex64;
 
 pub use kind::BasisKind;
 use kind::{Elements, with_family};
@@ -67,9 +69,48 @@ impl Basis {
         Ok(Self::build(kind, l, size, scale))
     }
 
+    /// The first `size` of Clutton-Brock's functions for a razor-thin disc, at the azimuthal number `m`.
+    ///
+    /// Each potential is that of its surface density under Plummer's `softening`, which is at most the `scale`.
+    pub fn disc(m: usize, size: usize, scale: f64, softening: f64) -> Result<Self> {
+        Self::check_harmonic(m).map_err(|error| error.blaming("perturbation.m"))?;
+        let sphere = Self::new(BasisKind::CluttonBrock, m, size, scale)?;
+        if !(0.0..=scale * (1.0 + 1e-9)).contains(&softening) {
+            return Err(Error::input("basis.scale", "the scale is under the softening length; give at least that"));
+        }
+        Ok(sphere.flattened((0.5 * softening / scale).into()))
+    }
+
+    /// The disc's functions in place of these, at this `height` over the scale.
+    fn flattened(self, height: Complex64) -> Self {
+        let mut functions = disc::Disc::first(self.l, self.size);
+        functions.height = height;
+        Self { elements: Elements::Disc(functions), ..self }
+    }
+
+    /// The same with its scale turned by `angle`, for complex potentials and overlaps along that ray.
+    ///
+    /// `None` if the functions are the same there, as they are unless they are softened.
+    pub(crate) fn turned(&self, angle: f64) -> Option<Self> {
+        let Elements::Disc(own) = &self.elements else { return None };
+        (own.height != Complex64::ZERO && angle != 0.0)
+            .then(|| self.clone().flattened(own.height * Complex64::cis(-angle)))
+    }
+
+    /// 2 for a disc, and 3 for a sphere.
+    pub(crate) fn dimension(&self) -> i32 {
+        if matches!(self.elements, Elements::Disc(_)) { 2 } else { 3 }
+    }
+
+    /// The factor from [`Basis::densities`] to G times the density of mass.
+    pub(crate) fn to_mass(&self) -> f64 {
+        1.0 / (std::f64::consts::TAU * f64::from(self.dimension() - 1))
+    }
+
     /// The first `size` ≥ 1 elements of the same family, at the same scale.
     pub(crate) fn leading(&self, size: usize) -> Self {
-        Self::build(self.kind, self.l, size, self.scale)
+        let basis = Self::build(self.kind, self.l, size, self.scale);
+        if let Elements::Disc(own) = &self.elements { basis.flattened(own.height) } else { basis }
     }
 
     fn build(kind: BasisKind, l: usize, size: usize, scale: f64) -> Self {
@@ -97,7 +138,7 @@ impl Basis {
         self.kind
     }
 
-    /// The degree of the spherical harmonic.
+    /// The degree of the spherical harmonic, or the m of a disc.
     pub fn l(&self) -> usize {
         self.l
     }
@@ -129,9 +170,21 @@ impl Basis {
         self.rescaled(with_family!(&self.elements, family => family.derivatives(r / self.scale)), -1)
     }
 
-    /// ρ^α = ∇²Φ^α at a radius r ≥ 0. Those of Hernquist–Ostriker for l = 0 are infinite at the centre.
+    /// ρ^α = ∇²Φ^α, or in a disc 2πΣ^α, at a radius r ≥ 0.
+    ///
+    /// Those of Hernquist–Ostriker for l = 0 are infinite at the centre.
     pub fn densities(&self, r: f64) -> Vec<f64> {
-        self.rescaled(with_family!(&self.elements, family => family.densities(r / self.scale)), -2)
+        self.rescaled(with_family!(&self.elements, family => family.densities(r / self.scale)), 1 - self.dimension())
+    }
+
+    /// The same, but complex in a basis that is [`Basis::turned`].
+    fn densities_as<T: Scalar>(&self, r: f64) -> Vec<T> {
+        match &self.elements {
+            Elements::Disc(own) => {
+                own.surface::<T>(r / self.scale).into_iter().map(|x| x * self.scale.powf(-1.5)).collect()
+            }
+            _ => self.densities(r).into_iter().map(T::from).collect(),
+        }
     }
 
     /// Δ^αβ = −∫ Φ^α ρ^β r² dr, in closed form. It does not depend on the scale.

@@ -47,8 +47,8 @@ impl Basis {
     pub(crate) fn overlaps<T: Scalar>(&self, f: impl Fn(f64) -> T, breaks: &[f64]) -> Vec<T> {
         let mut sums = vec![T::default(); self.size];
         for (r, weight) in self.rule(breaks) {
-            let value = f(r) * (-weight * r * r);
-            sums.iter_mut().zip(self.densities(r)).for_each(|(sum, density)| *sum += value * density);
+            let value = f(r) * (-weight * r.powi(self.dimension() - 1));
+            sums.iter_mut().zip(self.densities_as::<T>(r)).for_each(|(sum, density)| *sum += value * density);
         }
         sums
     }

@@ -1,8 +1,10 @@
 //! Reads `[expand]` and `[converge]`, which list the bases to compare.
 
 use super::{Config, Settings};
+use crate::Error;
 use crate::basis::BasisKind::{self, *};
 use crate::model::Model;
+use crate::response::setup::Setup;
 use crate::study::{Comparison, ExpandOptions, Profile};
 use crate::{Problem, Result};
 
@@ -14,6 +16,12 @@ const GENERAL: [BasisKind; 2] = [CluttonBrock, HernquistOstriker];
 impl Config {
     /// What `[expand]` and `[profile]` ask for. The `problem` gives the harmonic and the default lengths.
     pub fn expand_options(&self, problem: &Problem) -> Result<ExpandOptions> {
+        if problem.model.is_disc() {
+            return Err(Error::input(
+                "model.type",
+                "`expand` compares the bases of spheres, and a disc has only one; use `converge`",
+            ));
+        }
         let profiles = self.profiles(&problem.model, problem.l)?;
         let zero_mass = problem.l == 0 && !profiles.iter().any(Profile::has_net_mass);
         let bases = if zero_mass { &RADIAL[..] } else { &GENERAL };
@@ -26,6 +34,11 @@ impl Config {
     /// The bases that `[converge]` compares on `problem`.
     pub fn converge_comparison(&self, problem: &Problem) -> Result<Comparison> {
         let system = problem.model.system();
+        if problem.model.is_disc() {
+            let scale = problem.scale.unwrap_or(Setup::new(problem, 1e-3, 1.0).scale * problem.model.units().length);
+            let scaled = Problem { scale: Some(scale), ..problem.clone() };
+            return self.comparison("converge", &scaled, &[CluttonBrock], &[8, 12, 16, 20, 24, 32]);
+        }
         let mut bases = if problem.l == 0 && !system.centre().is_cusp() { RADIAL.to_vec() } else { GENERAL.to_vec() };
         let covers = |radius: f64| problem.scale.is_none_or(|scale| scale >= radius * problem.model.units().length);
         if system.radius().is_some_and(covers) && !self.has_keys("converge.scales") {

@@ -28,6 +28,7 @@ impl Config {
 
     /// As [`Config::problem`], on a model that is already built.
     pub(crate) fn problem_on(&self, model: Model) -> Result<Problem> {
+        let harmonic = self.harmonic(&model)?;
         Ok(Problem {
             basis: self.get("basis.type")?,
             size: self.get("basis.size")?,
@@ -36,8 +37,20 @@ impl Config {
             harmonics: self.get("numerics.harmonics")?,
             memory: self.get("numerics.memory")?,
             classical: self.get::<String>("numerics.continuation")?.is_some_and(|name| name == "classical"),
-            ..Problem::new(model, self.get("perturbation.l")?.unwrap_or(0))
+            ..Problem::new(model, harmonic)
         })
+    }
+
+    /// The l of a sphere or the m of a disc.
+    fn harmonic(&self, model: &Model) -> Result<usize> {
+        let (own, other, usual, message) = match model.is_disc() {
+            true => ("perturbation.m", "perturbation.l", 2, "a disc has no l; give its azimuthal number `m`"),
+            false => ("perturbation.l", "perturbation.m", 0, "the modes of a sphere do not depend on m; give `l`"),
+        };
+        if self.has_keys(other) {
+            return Err(self.locate(Error::input(other, message)));
+        }
+        Ok(self.get(own)?.unwrap_or(usual))
     }
 
     /// The region or guess and the tolerance of `[search]`.
@@ -48,11 +61,12 @@ impl Config {
             let message = "a guess stands in place of a region; remove it, or remove `re` and `im`";
             return Err(self.locate(Error::input("search.guess", message)));
         }
-        Ok(Search { re, im, guess, tolerance: self.get("search.tolerance")?.unwrap_or(Search::default().tolerance) })
+        let tolerance = self.get("search.tolerance")?.unwrap_or(Search::default().tolerance);
+        Ok(Search { re, im, guess, tolerance, least_growth_rate: self.get("search.least_growth_rate")? })
     }
 
     fn model_spec(&self) -> Result<ModelSpec> {
-        let kind = self.get("model.type")?.ok_or_else(|| {
+        let kind: ModelKind = self.get("model.type")?.ok_or_else(|| {
             let remedy = format!("under [model] write type = \"…\", one of {}", ModelKind::NAMES.join(", "));
             match self.has_keys("model.name") {
                 true => Error::input("model.name", format!("this is only a label; did you mean `type`? Also {remedy}")),
@@ -62,6 +76,7 @@ impl Config {
         let component = |(index, own): (usize, &Self)| {
             own.model_spec().map_err(|error| error.renaming("model", &format!("model.components.{index}")))
         };
+        let disc_table = self.disc_table(kind)?;
         Ok(ModelSpec {
             kind,
             g: self.get("model.G")?,
@@ -72,7 +87,7 @@ impl Config {
             q: self.get("model.q")?,
             w0: self.get("model.w0")?,
             k: self.get("model.k")?,
-            table: self.table(Purpose::Density)?,
+            table: if kind == ModelKind::TableDisc { None } else { self.table(Purpose::Density)? },
             cutoff_radius: self.get("model.cutoff_radius")?,
             cutoff_power: self.get("model.cutoff_power")?,
             alpha: self.get("model.alpha")?,
@@ -85,6 +100,21 @@ impl Config {
             distribution: self.get("model.distribution")?,
             name: self.get("model.name")?,
             rigid: self.get("model.rigid")?,
+            velocity: self.get("model.velocity")?,
+            n: self.get("model.n")?,
+            softening: self.get("model.softening")?,
+            inner_taper: self.get("model.inner_taper")?,
+            inner_radius: self.get("model.inner_radius")?,
+            outer_taper: self.get("model.outer_taper")?,
+            outer_radius: self.get("model.outer_radius")?,
+            truncation_radius: self.get("model.truncation_radius")?,
+            groove_depth: self.get("model.groove_depth")?,
+            groove_momentum: self.get("model.groove_momentum")?,
+            groove_width: self.get("model.groove_width")?,
+            retrograde_radius: self.get("model.retrograde_radius")?,
+            toomre_q: self.get("model.toomre_q")?,
+            retrograde: self.get("model.retrograde")?,
+            disc_table,
         })
     }
 }

@@ -64,6 +64,8 @@ impl Settings {
         let kind = kind.unwrap_or(ModelKind::Table);
         let settings = self.or("model.type", kind).or("model.G", units.g);
         match kind.size_key() {
+            Some(_) if kind.takes("velocity") => settings.or("model.velocity", 1.0).or("model.scale", units.length),
+            None if kind.is_disc() => settings,
             Some(key) => settings.or("model.mass", units.mass).or(&format!("model.{key}"), units.length),
             None if kind == ModelKind::Composite => settings,
             None => settings.chosen("model.mass", units.mass),
@@ -72,7 +74,8 @@ impl Settings {
 
     /// Adds the defaults of `[model]`, `[perturbation]` and `[numerics]`.
     pub(crate) fn with_problem(self, problem: &Problem) -> Self {
-        self.with_model(&problem.model).or("perturbation.l", problem.l).or("numerics.continuation", "scaled")
+        let harmonic = if problem.model.is_disc() { "perturbation.m" } else { "perturbation.l" };
+        self.with_model(&problem.model).or(harmonic, problem.l).or("numerics.continuation", "scaled")
     }
 
     /// Adds the defaults of `[search]`.
@@ -117,8 +120,9 @@ pub(crate) fn without_defaults(sections: &Value) -> Value {
     let is_table = sections["model"]["type"] == "table";
     let is_default = |key: &str, value: &Value| match key {
         "model.mass" => !is_table && *value == 1.0,
-        "model.G" | "model.scale" | "model.radius" => *value == 1.0,
+        "model.G" | "model.scale" | "model.radius" | "model.velocity" => *value == 1.0,
         "perturbation.l" => *value == 0,
+        "perturbation.m" => *value == 2,
         "numerics.continuation" => value == "scaled",
         "search.tolerance" => *value == Search::default().tolerance,
         _ => false,

@@ -1,8 +1,14 @@
 //! Forgiving comparison of names, and suggestions for those that match nothing.
 
 /// A name without its case, hyphens, underscores and spaces, so that `Clutton_Brock` is `clutton-brock`.
+///
+/// A disk is a disc.
 pub(crate) fn fold(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric() || *c == '.').flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric() || *c == '.')
+        .flat_map(char::to_lowercase)
+        .collect::<String>()
+        .replace("disk", "disc")
 }
 
 /// The candidate that `name` most likely misspells, if any is close.

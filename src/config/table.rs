@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Config;
 use crate::model::table::Purpose;
 use crate::model::{Columns, Table};
+use crate::model::{DiscColumns, DiscTable, ModelKind};
 use crate::{Error, Result};
 
 impl Config {
@@ -47,6 +48,40 @@ impl Config {
             (None, None, Some(_), _) => return Err(Error::input(values, "these need `radii`; give one for each")),
         };
         table.map(Some).map_err(|error| error.blaming(&key))
+    }
+
+    /// The table of a tabulated disc. Any other `kind` of model is refused its keys.
+    pub(super) fn disc_table(&self, kind: ModelKind) -> Result<Option<DiscTable>> {
+        let foreign = match kind {
+            ModelKind::TableDisc => ["mass_column", "error_column", "density_errors", "enclosed_masses"],
+            _ => ["velocity_column", "dispersion_column", "velocities", "dispersions"],
+        };
+        if let Some(key) = foreign.map(|name| format!("model.{name}")).into_iter().find(|key| self.has_keys(key)) {
+            let other = if kind == ModelKind::TableDisc { ModelKind::Table } else { ModelKind::TableDisc };
+            return Err(Error::input(key, format!("does not apply to {kind}; remove it, or use the type {other}")));
+        }
+        if kind != ModelKind::TableDisc {
+            return Ok(None);
+        }
+        let [radius, velocity, density, dispersion] =
+            ["radius", "velocity", "density", "dispersion"].map(|name| self.get(&format!("model.{name}_column")));
+        let columns = DiscColumns { radius: radius?, velocity: velocity?, density: density?, dispersion: dispersion? };
+        let [radii, velocities, densities, dispersions] = ["radii", "velocities", "densities", "dispersions"]
+            .map(|name| self.get::<Vec<f64>>(&format!("model.{name}")));
+        let table = match (self.get::<String>("model.file")?, radii?, velocities?, densities?, dispersions?) {
+            (None, None, None, None, None) => return Ok(None),
+            (Some(path), None, None, None, None) => {
+                DiscTable::read(path, &columns).map_err(|why| why.blaming("model.file"))
+            }
+            (None, Some(r), Some(v), Some(densities), dispersions) if columns == DiscColumns::default() => {
+                DiscTable::new(r, v, densities, dispersions).map_err(|why| why.blaming("model.radii"))
+            }
+            _ => {
+                let message = "give either `file` and its columns, or all of `radii`, `velocities` and `densities`";
+                Err(Error::input("model.radii", message))
+            }
+        };
+        table.map(Some)
     }
 
     fn columns(&self, purpose: Purpose) -> Result<Columns> {

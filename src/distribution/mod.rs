@@ -5,6 +5,7 @@
 pub(crate) mod abel;
 pub(crate) mod cuddeford;
 pub(crate) mod dejonghe;
+pub(crate) mod disc;
 pub(crate) mod inversion;
 pub(crate) mod merritt;
 pub(crate) mod rescaled;
@@ -79,6 +80,11 @@ pub(crate) trait Distribution: Debug + Send + Sync {
 
     fn support(&self) -> Support;
 
+    /// In a disc these stars are the prograde ones. This gives any others, with |L| for L.
+    fn retrograde(&self) -> Option<&dyn Distribution> {
+        None
+    }
+
     /// The same on turned orbits, if F is analytic and has no edge.
     fn analytic(&self) -> Option<&dyn AnalyticDistribution> {
         None
@@ -89,4 +95,9 @@ pub(crate) trait Distribution: Debug + Send + Sync {
 pub(crate) trait AnalyticDistribution: Send + Sync {
     /// See [`Distribution::gradient`].
     fn complex_gradient(&self, binding: Complex64, angular_momentum: Complex64) -> [Complex64; 2];
+
+    /// See [`Distribution::value`]. Only a disc needs it, for the step of F at L = 0.
+    fn complex_value(&self, _binding: Complex64, _angular_momentum: Complex64) -> Complex64 {
+        crate::potential::UNDEFINED
+    }
 }

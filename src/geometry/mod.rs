@@ -1,5 +1,6 @@
 //! Which resonances a perturbation excites, and with what weight. Nothing else knows whether ω and −ω* are mirrors.
 
+mod disc;
 mod sphere;
 
 use std::fmt::Debug;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+pub(crate) use disc::Disc;
 pub(crate) use sphere::Sphere;
 
 /// How the response at −ω* is related to that at ω.
@@ -15,7 +17,6 @@ pub(crate) enum Symmetry {
     /// M(−ω*) = M(ω)*. The resonances n and −n are summed as one pole in ω², and Re ω ≥ 0 tells all.
     Mirror,
     /// Each resonance is a pole in ω.
-    #[cfg_attr(not(test), expect(dead_code, reason = "every geometry that users can choose has the mirror"))]
     None,
 }
 
@@ -65,6 +66,8 @@ pub(crate) struct Series {
     pub first: usize,
     /// The constant factor of each term of M. With the mirror symmetry it covers −n too.
     pub weight: f64,
+    /// Whether these are the resonances of the retrograde stars of a disc.
+    pub retrograde: bool,
 }
 
 impl Series {

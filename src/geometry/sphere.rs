@@ -21,7 +21,7 @@ impl Geometry for Sphere {
         let weight = |n2: i32| 4.0 * (2.0 * PI).powi(3) * b(l + n2) * b(l - n2);
         (-l..=l)
             .step_by(2)
-            .map(|n2| Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight: weight(n2) })
+            .map(|n2| Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight: weight(n2), retrograde: false })
             .collect()
     }
 

@@ -64,12 +64,12 @@ fn phase_points(potential: &dyn Potential, part: &Component, support: &Support) 
 }
 
 /// The greatest of some residuals, or infinity if one is not a number.
-fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
+pub(super) fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
     residuals.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x.abs() }).fold(0.0, f64::max)
 }
 
 /// A central difference of fourth order.
-fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
+pub(super) fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
     (8.0 * (f(x + step) - f(x - step)) - (f(x + 2.0 * step) - f(x - 2.0 * step))) / (12.0 * step)
 }
 
@@ -109,13 +109,17 @@ fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distr
 
 /// The greatest relative difference between ∫F d³v and the ρ of any live component.
 pub(crate) fn density(system: &System) -> f64 {
+    if let Some(disc) = &system.disc {
+        return disc.density_residual();
+    }
     density_by(&[FULL, 2 * FULL, 4 * FULL, 8 * FULL].map(tanh_sinh), system)
 }
 
 /// The same if it is above `tolerance`. Telling that it is not takes far less time.
 pub(crate) fn density_beyond(system: &System, tolerance: f64) -> Option<f64> {
     let beyond = |&residual: &f64| residual > tolerance;
-    Some(density_by(&[tanh_sinh(QUICK)], system)).filter(beyond).map(|_| density(system)).filter(beyond)
+    let is_suspect = system.disc.is_some() || beyond(&density_by(&[tanh_sinh(QUICK)], system));
+    is_suspect.then(|| density(system)).filter(beyond)
 }
 
 /// Each of `rules` is tried in turn while the last may itself have caused the difference.

@@ -1,9 +1,10 @@
-//! Spherical equilibria: potentials, distribution functions and units.
+//! Spheres and razor-thin discs in equilibrium: potentials, distribution functions and units.
 
 mod adapters;
 mod assembly;
 mod body;
 pub(crate) mod checks;
+pub(crate) mod disc;
 pub(crate) mod doubts;
 mod equilibrium;
 mod families;
@@ -24,7 +25,7 @@ pub use equilibrium::{Continuation, Equilibrium, Structure};
 pub use families::ModelKind;
 pub use spec::ModelSpec;
 pub(crate) use system::System;
-pub use table::{Column, Columns, Table};
+pub use table::{Column, Columns, DiscColumns, DiscTable, Table};
 pub use units::Units;
 
 /// An equilibrium together with the user's units. Cloning is cheap.
@@ -75,23 +76,36 @@ impl Model {
         self.equilibrium().notes()
     }
 
-    /// The potential Φ(r), which is zero at infinity.
+    /// Whether it is a razor-thin disc, and not a sphere.
+    pub fn is_disc(&self) -> bool {
+        self.system.disc.is_some()
+    }
+
+    /// The potential Φ(r), which is zero at infinity. Where the rotation curve stays flat, its zero is arbitrary.
     pub fn potential(&self, r: f64) -> f64 {
         self.units.potential() * self.equilibrium().potential(r / self.units.length)
     }
 
-    /// The density ρ(r).
+    /// The density ρ(r). For a disc it is the surface density Σ(r), before any taper or active fraction.
     pub fn density(&self, r: f64) -> f64 {
+        if let Some(disc) = &self.system.disc {
+            return self.units.density() * self.units.length * (disc.density)(r / self.units.length);
+        }
         self.units.density() * self.equilibrium().density(r / self.units.length)
     }
 
-    /// The mass within r.
+    /// The mass within r. For a disc it is r v²/G, where v is the circular speed.
     pub fn enclosed_mass(&self, r: f64) -> f64 {
         self.units.mass * self.equilibrium().enclosed_mass(r / self.units.length)
     }
 
     /// The mass of all components, live or rigid. In a model of one, it is that of its [`Units`].
+    ///
+    /// For a disc it is the integral of [`Model::density`], and may be infinite.
     pub fn total_mass(&self) -> f64 {
+        if let Some(disc) = &self.system.disc {
+            return self.units.mass * disc.mass()[0];
+        }
         self.units.mass * if self.system.components().len() > 1 { self.system.potential().total() } else { 1.0 }
     }
 
@@ -106,8 +120,15 @@ impl Model {
     }
 
     /// The mass per volume of phase space F(E, L), where E = v²/2 + Φ and L are per unit mass.
+    ///
+    /// In a disc that space has four dimensions, and L is negative for a retrograde star.
     pub fn distribution(&self, energy: f64, angular_momentum: f64) -> f64 {
         let (model, speed) = (self.equilibrium(), self.units.potential().sqrt());
+        if let Some(disc) = &self.system.disc {
+            let action = speed * self.units.length;
+            return disc.distribution(-energy / self.units.potential(), angular_momentum / action) * self.units.mass
+                / action.powi(2);
+        }
         let edge = model.structure().radius.map_or(0.0, |radius| model.potential(radius));
         let binding = edge - energy / self.units.potential();
         model.distribution(binding, angular_momentum / (speed * self.units.length)) * self.units.density()

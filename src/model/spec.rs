@@ -6,7 +6,7 @@ use super::assembly::{Part, assemble};
 use super::families::{ModelKind, Parameters};
 use super::inverted::LEAST_CENTRAL;
 use super::units::{Units, unit};
-use super::{Model, Table};
+use super::{DiscTable, Model, Table, disc};
 use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::sampled::Samples;
 use crate::error::positive;
@@ -47,13 +47,13 @@ pub struct ModelSpec {
     /// The radius r_a beyond which orbits are mostly radial: Michie's in a cluster, and otherwise Osipkov and Merritt's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub anisotropy_radius: Option<f64>,
-    /// Dejonghe's anisotropy of a Plummer sphere, β = (q/2) r²/(b² + r²).
+    /// Dejonghe's anisotropy of a Plummer sphere, β = (q/2) r²/(b² + r²), or the power of L in a Mestel disc.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub q: Option<f64>,
     /// The central depth (E_t − Φ(0))/σ² of a cluster.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub w0: Option<f64>,
-    /// The power of a polytrope, whose index is n = k + 3/2.
+    /// The power of a polytrope, whose index is n = k + 3/2, or the index of Kalnajs's F for a disc.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub k: Option<f64>,
     /// The density against radius.
@@ -95,6 +95,51 @@ pub struct ModelSpec {
     /// Whether a component adds to the potential alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rigid: Option<bool>,
+    /// The circular speed of a Mestel disc, by default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub velocity: Option<f64>,
+    /// The index of Miyamoto's F.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub n: Option<f64>,
+    /// Plummer's softening length for the gravity of a disc's perturbation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub softening: Option<f64>,
+    /// The index ν of the factor 1/[1 + (L₀/L)^ν] on the F of a disc.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inner_taper: Option<f64>,
+    /// The radius of the circular orbit with that L₀. In a Mestel disc it is `scale`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inner_radius: Option<f64>,
+    /// The index μ of the factor 1/[1 + (L/L₁)^μ].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outer_taper: Option<f64>,
+    /// The radius of the circular orbit with that L₁.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outer_radius: Option<f64>,
+    /// The stars of a disc that would pass this radius are rigid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub truncation_radius: Option<f64>,
+    /// The depth d of the factor 1 − d w²/[(L − L_g)² + w²] on the F of a disc.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groove_depth: Option<f64>,
+    /// That L_g.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groove_momentum: Option<f64>,
+    /// That w.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groove_width: Option<f64>,
+    /// The share ½ exp(−L/L_r) of a disc is retrograde, where the circular orbit of this radius has L_r.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retrograde_radius: Option<f64>,
+    /// Toomre's Q of a tabulated disc, in place of its dispersions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub toomre_q: Option<f64>,
+    /// Whether an isochrone disc has Kalnajs's retrograde stars, as it does by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retrograde: Option<bool>,
+    /// The rows of a tabulated disc.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub disc_table: Option<DiscTable>,
 }
 
 impl ModelSpec {
@@ -123,6 +168,21 @@ impl ModelSpec {
             distribution: None,
             name: None,
             rigid: None,
+            velocity: None,
+            n: None,
+            softening: None,
+            inner_taper: None,
+            inner_radius: None,
+            outer_taper: None,
+            outer_radius: None,
+            truncation_radius: None,
+            groove_depth: None,
+            groove_momentum: None,
+            groove_width: None,
+            retrograde_radius: None,
+            toomre_q: None,
+            retrograde: None,
+            disc_table: None,
         }
     }
 
@@ -135,6 +195,13 @@ impl ModelSpec {
                 format!("{flaw}; make the samples with `from_distribution` in Python"),
             ));
         }
+        if self.kind.is_disc() {
+            self.check_keys()?;
+            let given = Parameters { numbers: &self.numbers(), anisotropy: self.anisotropy()?, table: None };
+            let table = self.disc_table.as_ref().map(DiscTable::checked).transpose()?;
+            let (system, units) = disc::build(self.kind, g, given, (table, self.retrograde))?;
+            return Ok(Model::new(system, units));
+        }
         let parts =
             if self.kind == ModelKind::Composite { self.parts(g)? } else { vec![self.part(g, "model".into())?] };
         let (system, units) = assemble(parts, self.distribution.as_ref())?;
@@ -142,7 +209,7 @@ impl ModelSpec {
     }
 
     /// Each key that holds one number, but for `G`.
-    fn numbers(&self) -> [(&'static str, Option<f64>); 15] {
+    fn numbers(&self) -> [(&'static str, Option<f64>); 28] {
         [
             ("mass", self.mass),
             ("scale", self.scale),
@@ -159,6 +226,19 @@ impl ModelSpec {
             ("g", self.truncation),
             ("central_anisotropy", self.central_anisotropy),
             ("active_fraction", self.active_fraction),
+            ("velocity", self.velocity),
+            ("n", self.n),
+            ("softening", self.softening),
+            ("inner_taper", self.inner_taper),
+            ("inner_radius", self.inner_radius),
+            ("outer_taper", self.outer_taper),
+            ("outer_radius", self.outer_radius),
+            ("truncation_radius", self.truncation_radius),
+            ("groove_depth", self.groove_depth),
+            ("groove_momentum", self.groove_momentum),
+            ("groove_width", self.groove_width),
+            ("retrograde_radius", self.retrograde_radius),
+            ("toomre_q", self.toomre_q),
         ]
     }
 
@@ -232,25 +312,38 @@ impl ModelSpec {
         let (is_composite, is_point) = (self.kind == ModelKind::Composite, self.kind == ModelKind::PointMass);
         let others = [
             ("file", self.table.is_some()),
+            ("velocities", self.disc_table.is_some()),
+            ("retrograde", self.retrograde.is_some()),
+            ("distribution", self.kind.is_disc() && self.distribution.is_some()),
             ("components", !self.components.is_empty()),
-            ("rigid", self.rigid == Some(is_composite) && (is_composite || is_point)),
+            ("rigid", self.rigid == Some(!is_point) && (is_composite || is_point || self.kind.is_disc())),
         ];
         let takes = |key: &str| {
-            let is_shared = key == "mass" || (OF_STARS.contains(&key) && !is_point);
-            self.kind.family().keys.contains(&key) || (is_shared && !is_composite)
+            let is_shared = if self.kind.is_disc() {
+                disc::KEYS.contains(&key)
+            } else {
+                key == "mass" || (OF_STARS.contains(&key) && !is_point)
+            };
+            self.kind.takes(key) || (is_shared && !is_composite)
         };
         let mut given = self.numbers().map(|(key, value)| (key, value.is_some())).into_iter().chain(others);
         let Some((key, _)) = given.find(|&(key, given)| given && !takes(key)) else { return Ok(()) };
         let remedy = match key {
             _ if is_composite => "give it to one of the components".into(),
             _ if is_point => "it is always rigid, and has only a `mass`".into(),
+            _ if disc::KEYS.contains(&key) => "it is for discs, so remove it".into(),
+            "mass" if self.kind == ModelKind::MestelDisc => "its mass is infinite, so give `velocity`".into(),
+            "mass" | "rigid" | "distribution" | "anisotropy_radius" | "central_anisotropy" => "remove it".into(),
+            "cutoff_radius" | "cutoff_power" | "radius" if self.kind.is_disc() => {
+                "use `outer_taper` and `outer_radius`, or `truncation_radius`".into()
+            }
             "scale" | "radius" if self.kind.size_key().is_none() => {
                 "remove it, as the table's own radii set the size".into()
             }
             "scale" => "use `radius`, the outer radius".into(),
             "radius" => "the model has no outer radius, so use `scale`".into(),
             _ => {
-                let owners = ModelKind::ALL.iter().filter(|kind| kind.family().keys.contains(&key));
+                let owners = ModelKind::ALL.iter().filter(|kind| kind.takes(key));
                 let owners: Vec<_> = owners.map(|kind| kind.name()).collect();
                 format!("remove it, or use the type {}", owners.join(" or "))
             }

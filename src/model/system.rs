@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::disc::Disc;
 use super::doubts::Doubts;
 use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
@@ -43,6 +44,8 @@ pub(crate) struct System {
     pub scales: Memo<[f64; 4]>,
     pub sector: Memo<[f64; 2]>,
     pub doubts: Doubts<Self>,
+    /// `None` for a sphere.
+    pub disc: Option<Disc>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
 }
@@ -52,12 +55,17 @@ impl System {
         let potential = Sum::of(components.iter().map(|component| Arc::clone(&component.mass)).collect());
         let (notes, inconsistency, features, scales, sector) = Default::default();
         let doubts = Doubts { variants: Vec::new(), bump: false };
-        Self { name, notes, inconsistency, features, scales, sector, doubts, potential, components }
+        Self { name, notes, inconsistency, features, scales, sector, doubts, disc: None, potential, components }
     }
 
     /// One component that moves in its own potential.
     pub fn isolated(name: String, mass: Arc<dyn Potential>, stars: Arc<dyn Distribution>) -> Self {
         Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0 }])
+    }
+
+    pub fn of_disc(name: String, disc: Disc) -> Self {
+        let system = Self::isolated(name, Arc::clone(&disc.potential), Arc::clone(&disc.stars) as _);
+        Self { disc: Some(disc), ..system }
     }
 
     /// The same system with `notes` on its data, and what those leave open.
@@ -99,6 +107,9 @@ impl System {
 
     /// The radius that holds half of those.
     pub fn half_mass_radius(&self) -> f64 {
+        if let Some(disc) = &self.disc {
+            return disc.mass()[1];
+        }
         let share =
             |part: &Component| Arc::new(Scaled { shape: Arc::clone(&part.mass), mass: part.active, length: 1.0 }) as _;
         Sum::of(self.live_components().map(share).collect()).half_mass_radius()
@@ -107,6 +118,7 @@ impl System {
     /// Whether nothing is rigid, so that the whole system can be displaced at no cost.
     pub fn is_free(&self) -> bool {
         self.components.iter().all(|part| part.stars.is_some() && part.active == 1.0)
+            && self.disc.as_ref().is_none_or(Disc::is_free)
     }
 
     /// Whether the potential and all the stars can be evaluated on turned orbits.

@@ -7,7 +7,7 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::Region;
 use super::candidate::Candidate;
-use super::contour::{Contour, MOST_SAMPLES};
+use super::contour::{Contour, MOST_SAMPLES, secant};
 use super::tuning::{self, BORDER, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
@@ -109,9 +109,24 @@ impl Counter {
         self.round(cell.region, [&main, &second], [&[], &[]])
     }
 
+    /// The setup of a count of `region` in the upper half-plane, and the rectangle that it goes round.
+    pub fn for_upper(&self, mut region: Region, level: usize) -> (Setup, Region) {
+        let setup = self.planner.for_upper(level, region);
+        if self.planner.problem.symmetry() != Symmetry::Mirror && region.re[0] == 0.0 {
+            // The poles of turned orbits lie just left of the axis, unless that is high above 0.
+            region.re[0] = -(tuning::OVERLAP * region.im[1]).min(if setup.is_real() {
+                f64::MAX
+            } else {
+                tuning::TURNED_OVERLAP * region.im[0]
+            });
+        }
+        (setup, region)
+    }
+
     /// The roots in a rectangle of the upper half-plane. With the mirror symmetry, only those off the imaginary axis.
-    pub fn in_upper(&mut self, mut region: Region, level: usize) -> Result<Count> {
-        let [main, second] = self.pair(self.planner.for_axis(level, region.im[0].max(region.re[0])))?;
+    pub fn in_upper(&mut self, region: Region, level: usize) -> Result<Count> {
+        let (setup, region) = self.for_upper(region, level);
+        let [main, second] = self.pair(setup)?;
         let [bottom, top] = region.im;
         let paired = main.plain.symmetry() == Symmetry::Mirror;
         // The roots on the axis are divided out, so that the border can run along it.
@@ -122,9 +137,7 @@ impl Counter {
             Ok(crossings(response, Track::Axis, [0.5 * bottom, 1.5 * top])?.iter().map(|root| root.omega).collect())
         };
         let known = [on_axis(&main)?, on_axis(&second)?];
-        if !paired && region.re[0] == 0.0 {
-            region.re[0] = -tuning::OVERLAP * top;
-        }
+
         let mut count = self.round(region, [&main, &second], [&known[0], &known[1]])?;
         // One just under the axis is polished too, as it may yet turn out to grow. In a gap it is real, and counted there.
         let gaps = self.planner.problem.gaps();
@@ -143,39 +156,53 @@ impl Counter {
             return Ok(count);
         }
         let [main, second] = &[0, 1].map(|i| move |omega| responses[i].log_determinant(omega, known[i]));
-        let monitor = &self.planner.problem.monitor;
+        let (monitor, is_disc) = (&self.planner.problem.monitor, self.planner.problem.model.is_disc());
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
         let (stops, parting) = match responses[0].setup.is_real() {
+            // In a disc every further function turns the phase, smoothly, and only a jump tells of a mode.
+            true if is_disc => (self.stops(region.re, region.im[0].abs()), f64::INFINITY),
             true => (self.stops(region.re, region.im[0].abs()), tuning::PARTING),
             false => (Vec::new(), f64::INFINITY),
         };
         let under = responses[0].setup.filtering.is_some() && region.im[0] < 0.0;
         let most = if under { tuning::SHALLOW_SAMPLES } else { MOST_SAMPLES };
         let contour = Contour::through(main, region, (&stops, most), monitor)?;
-        let (count, (recount, jumps)) = (contour.count(), contour.count_of(second, parting));
+        let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(second, parting));
+        if is_disc && !under && !jumps.is_empty() && contour.resolved {
+            // The two bases of a disc end at different radii, so at slow frequencies each needs samples of its own.
+            let own = Contour::through(second, region, (&stops, most), monitor)?;
+            (recount, jumps) = (own.count(), if own.resolved { Vec::new() } else { jumps });
+        }
         let border = contour.zeros_by_the_border(main, BORDER);
         let explained =
             |jump: &Complex64| border.iter().any(|zero| (zero - jump).norm() < tuning::BESIDE_A_ROOT * zero.norm());
-        let settled = count.abs_diff(recount) <= border.len() as u64
+        let straddling = if is_disc { border.len().min(1) } else { border.len() };
+        let mut settled = count.abs_diff(recount) <= straddling as u64
             && count >= 0
             && contour.resolved
             && jumps.iter().all(explained)
-            && agree(responses, region);
+            && agree(responses, region, tuning::AGREEMENT[usize::from(is_disc)]);
         // A method that does not converge never settles, and each of its roots is judged alone.
         let wanted = settled || !self.planner.converges_with(responses[0].setup);
         let inside = if wanted { contour.zeros(main, monitor)? } else { Vec::new() };
+        // The false roots of a disc come in rows, and move with the end of its basis.
+        let is_shared = |zero: &Complex64| {
+            let reach = tuning::SHARED[0] * zero.im.abs() + tuning::SHARED[1] * zero.norm();
+            !is_disc || secant(second, *zero, 2.0 * reach).is_some_and(|other| (other - zero).norm() < reach)
+        };
+        settled &= !self.planner.converges_with(responses[0].setup) || inside.iter().all(is_shared);
         let doubt = match settled {
             true => (inside.len() as i64 != count).then_some(Doubt::NotLocated(inside.len(), count)),
             false if count == recount => Some(Doubt::GridNoise),
             false => Some(Doubt::CountsDiffer(count, recount)),
         };
-        if under && doubt.is_some() {
+        if (under || is_disc) && doubt.is_some() {
             // The zeros by the border are those of the noise.
             return Ok(Count { doubt, ..Count::default() });
         }
         let is_new = |zero: &Complex64| inside.iter().all(|known| (known - zero).norm() > 1e-5 * zero.norm());
         Ok(Count {
-            outside: border.into_iter().filter(is_new).map(Candidate::anywhere).collect(),
+            outside: border.into_iter().filter(is_new).filter(is_shared).map(Candidate::anywhere).collect(),
             inside: inside.into_iter().map(Candidate::anywhere).collect(),
             doubt,
         })
@@ -209,12 +236,12 @@ impl Counter {
 /// Whether, in the basis of the second, the two determinants are close over most of `region`.
 ///
 /// The error of a coarse grid can be smooth in ω, and then no count shows it.
-fn agree(responses: [&Deflated; 2], Region { re, im }: Region) -> bool {
+fn agree(responses: [&Deflated; 2], Region { re, im }: Region, within: f64) -> bool {
     let close = |&(x, y): &(f64, f64)| {
         let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
         let block = |response: &Deflated| leading(&response.matrix(omega), responses[1].plain.size());
         let [own, other] = responses.map(|response| response.plain.log_determinant(&block(response)));
-        ((own - other).exp() - 1.0).norm() < tuning::AGREEMENT
+        ((own - other).exp() - 1.0).norm() < within
     };
     let slow = responses[0].held().is_some() && re[1].hypot(im[0]) < tuning::NEAR_TRANSLATION;
     slow || tuning::AGREEMENT_PLACES.iter().filter(|place| close(place)).count() >= 2

@@ -22,6 +22,8 @@ pub(super) struct Finder {
     pub polisher: Polisher,
     pub counter: Counter,
     pub found: Findings,
+    /// The fastest root of a first look at a disc.
+    pub glimpsed: Option<Candidate>,
 }
 
 /// Where Newton's method led.
@@ -43,7 +45,12 @@ fn may_grow(&(omega, why): &(Complex64, Rejection)) -> bool {
 
 impl Finder {
     pub fn new(planner: Planner, tolerance: f64) -> Self {
-        Self { counter: Counter::new(&planner), polisher: Polisher { planner, tolerance }, found: Findings::default() }
+        Self {
+            counter: Counter::new(&planner),
+            polisher: Polisher { planner, tolerance },
+            found: Findings::default(),
+            glimpsed: None,
+        }
     }
 
     pub fn planner(&self) -> &Planner {

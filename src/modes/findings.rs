@@ -35,6 +35,11 @@ impl Findings {
         }
     }
 
+    /// Whether a root grows beyond its error.
+    pub fn has_growth(&self) -> bool {
+        self.roots.iter().any(|root| !root.displaced && root.omega.im > root.errors.total())
+    }
+
     /// Adds the findings of the reflected problem, which tell of the left half-plane.
     pub fn add_mirrored(&mut self, left: Self) {
         for root in left.roots {

@@ -14,14 +14,17 @@ mod noise;
 mod polish;
 mod regions;
 mod request;
+mod resonances;
 mod result;
 mod runaway;
+mod sequence;
 mod summary;
 pub(crate) mod tuning;
 mod weak;
 
 pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
+pub use resonances::Resonances;
 pub use result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
 
 use crate::response::planner::Planner;
@@ -46,19 +49,45 @@ use request::Request;
 /// ```
 pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
     problem.validate()?;
-    let (request, planner) = (Request::new(search, problem)?, Planner::new(problem));
-    let mut found = Findings::default();
-    if request.has_right_half() {
-        found = Finder::new(planner.clone(), search.tolerance).answer(&request)?;
+    let (mut request, planner) = (Request::new(search, problem)?, Planner::new(problem));
+    let looks = problem.model.is_disc() && search.guess.is_none() && search.im.is_none_or(|im| im[1] > 0.0);
+    let ends_early = looks && search.least_growth_rate.is_none() && search.im.is_none();
+    let mut found = both_halves(&planner, search.tolerance, &mut request, [looks, ends_early])?;
+    if ends_early && request.growth.is_some() && !found.has_growth() && found.missed.is_empty() {
+        // The rough root that set the end of the list was no mode.
+        (request.slowest, request.growth) = (tuning::SLOWEST_GROWTH, None);
+        found = both_halves(&planner, search.tolerance, &mut request, [false; 2])?;
     }
-    if let Some(reflection) = problem.reflection().filter(|_| request.has_left_half()) {
-        let left = Finder::new(Planner::new(&reflection), search.tolerance).answer(&request.mirrored())?;
-        found.add_mirrored(left);
-    }
-    found.counted_all_growth &= request.has_left_half() || problem.reflection().is_none();
     let counting = Counter::new(&planner).planner;
     found.hidden_by_noise = noise::hidden_mode(&counting, &found)?;
     Ok(summary::summarise(&planner, &counting, search, &request, found))
+}
+
+/// Searches each half-plane that `request` reaches.
+///
+/// If it first `looks` for the fastest root, `request` gets what that shows, and ends its list there if it `ends_early`.
+fn both_halves(
+    planner: &Planner,
+    tolerance: f64,
+    request: &mut Request,
+    [looks, ends_early]: [bool; 2],
+) -> Result<Findings> {
+    let reflection = planner.problem.reflection();
+    let mut right = request.has_right_half().then(|| Finder::new(planner.clone(), tolerance));
+    let mut left =
+        reflection.as_ref().filter(|_| request.has_left_half()).map(|own| Finder::new(Planner::new(own), tolerance));
+    for (finder, own) in [(&mut right, *request), (&mut left, request.mirrored())] {
+        if let Some(finder) = finder.as_mut().filter(|_| looks && request.growth.is_none()) {
+            request.growth = finder.end_of_list(&own)?;
+        }
+    }
+    request.slowest = request.growth.filter(|_| ends_early).map_or(request.slowest, |rate| rate.max(request.slowest));
+    let mut found = right.map(|finder| finder.answer(request)).transpose()?.unwrap_or_default();
+    if let Some(finder) = left {
+        found.add_mirrored(finder.answer(&request.mirrored())?);
+    }
+    found.counted_all_growth &= request.has_left_half() || reflection.is_none();
+    Ok(found)
 }
 
 impl Finder {

@@ -77,7 +77,9 @@ impl Polisher {
             let rough = tuning::ROUGH_FILTERED * candidate.omega.norm();
             match self.refined(candidate, setup)? {
                 // A loose tolerance must not let a false root of the filter pass.
-                Ok(root) if is_under_a_filter(&root) && root.errors.total() - root.errors.data > unsettled(&root) => {
+                Ok(root)
+                    if is_under_a_filter(&root) && root.errors.total() - root.errors.data > self.unsettled(&root) =>
+                {
                     let why = unsettled_as(&root);
                     self.again(candidate, why)
                 }
@@ -197,7 +199,7 @@ impl Polisher {
             _ if on_another_sheet => Err(Rejection::OtherSheet),
             // A root that only its table blurs is listed, with that error, unless it could be a false one of the filter.
             Ok(root)
-                if root.errors.total() > self.tolerance.max(unsettled(&root))
+                if root.errors.total() > self.tolerance.max(self.unsettled(&root))
                     && (is_under_a_filter(&root) || root.errors.data < 0.5 * root.errors.total()) =>
             {
                 Err(unsettled_as(&root))
@@ -224,6 +226,16 @@ impl Polisher {
         Ok(Attempt { outcome: Ok(root), promising: cleared || swinging })
     }
 
+    /// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
+    fn unsettled(&self, root: &Polished) -> f64 {
+        let [least, most] = [tuning::UNSETTLED_FILTERED, UNSETTLED].map(|share| share * root.omega.norm());
+        match self.planner.problem.model.is_disc() {
+            _ if is_under_a_filter(root) => least,
+            true => (tuning::UNSETTLED_IN_A_DISC * root.omega.im.abs()).min(most).max(least),
+            false => most,
+        }
+    }
+
     /// The round that follows one with this `outcome`, if any is worth making.
     fn next(&self, round: Round, outcome: &Outcome, stalls: usize) -> Option<Round> {
         let (problem, Round { index, setup, .. }) = (&self.planner.problem, &round);
@@ -236,10 +248,10 @@ impl Polisher {
                 Round { index, setup: setup.grown(problem, errors, 1e-3), ..round }
             }
             Err(_) => return None,
-            Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > unsettled(root) => {
+            Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > self.unsettled(root) => {
                 return None;
             }
-            Ok(root) if problem.runaway_power().is_some() && root.errors.basis > unsettled(root) => return None,
+            Ok(root) if problem.runaway_power().is_some() && root.errors.basis > self.unsettled(root) => return None,
             Ok(Polished { omega, track, errors, vector, scatter, .. }) => {
                 let fixed = errors.data + errors.rounding;
                 let mut grown =
@@ -319,11 +331,6 @@ impl Polisher {
 
 fn is_under_a_filter(root: &Polished) -> bool {
     root.setup.filtering.is_some() && root.omega.im < 0.0
-}
-
-/// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
-fn unsettled(root: &Polished) -> f64 {
-    root.omega.norm() * if is_under_a_filter(root) { tuning::UNSETTLED_FILTERED } else { UNSETTLED }
 }
 
 fn unsettled_as(root: &Polished) -> Rejection {

@@ -14,19 +14,30 @@ use crate::response::deflated::Deflated;
 use crate::response::dispersion::{Part, Track};
 
 impl Finder {
-    pub fn search(&mut self, request: &Request) -> Result<()> {
+    /// The region of `request` in the right half-plane. Where it gives no range, that holds every mode that grows.
+    pub fn upper_extent(&self, request: &Request) -> Region {
         let (problem, [width, width_per_l, height]) = (self.problem(), tuning::UPPER_EXTENT);
         let fastest = problem.model.system().fastest_frequency();
-        let default_re = [0.0, (width + width_per_l * problem.l as f64) * fastest];
-        let re = request.range().unwrap_or(default_re);
-        let [bottom, top] = request.im.unwrap_or([f64::NEG_INFINITY, height * fastest]);
+        Region {
+            re: request.range().unwrap_or([0.0, (width + width_per_l * problem.l as f64) * fastest]),
+            im: request.im.unwrap_or([f64::NEG_INFINITY, height * fastest]),
+        }
+    }
+
+    pub fn search(&mut self, request: &Request) -> Result<()> {
+        let (problem, Region { re, im: [bottom, top] }) = (self.problem(), self.upper_extent(request));
+        let all = self.upper_extent(&Request::everywhere(problem));
         let gaps: Vec<[f64; 2]> = problem.gaps().into_iter().filter(|gap| gap[0] < re[1] && gap[1] > re[0]).collect();
         let slowest = if bottom > 0.0 {
             bottom
         } else if top > 0.0 {
-            SLOWEST_GROWTH.min(tuning::SLOWEST_SHARE * top)
+            if request.slowest == SLOWEST_GROWTH {
+                SLOWEST_GROWTH.min(tuning::SLOWEST_SHARE * top)
+            } else {
+                request.slowest
+            }
         } else {
-            SLOWEST_GROWTH
+            request.slowest
         };
         let whole = Region { re, im: [if request.im.is_some() { bottom } else { slowest }, top] };
         if self.runs_away(Region { re, im: [slowest, top] }, whole)? {
@@ -38,8 +49,8 @@ impl Finder {
         let window = request.im.is_some() && !gaps.is_empty() && top >= 0.0 && shallow;
         let depth = if window { -bottom } else { 0.0 };
         if top.max(depth) >= slowest {
-            let counted = self.upper(Region { re, im: [slowest, top.max(depth)] })?;
-            let whole = re[0] == 0.0 && re[1] >= default_re[1] && top >= height * fastest && slowest <= SLOWEST_GROWTH;
+            let counted = self.upper(Region { re, im: [slowest, top.max(depth)] }, request.growth)?;
+            let whole = re[0] == 0.0 && re[1] >= all.re[1] && top >= all.im[1] && slowest <= request.slowest;
             self.found.counted_all_growth = counted && whole;
         }
         if bottom <= 0.0 && top >= 0.0 {
@@ -48,6 +59,12 @@ impl Finder {
             }
         }
         self.list_translation(request)?;
+        if request.im.is_none()
+            && self.problem().model.is_disc()
+            && (request.growth.is_some() || self.found.has_growth())
+        {
+            return Ok(());
+        }
         if bottom < 0.0 || top == 0.0 {
             self.lower(request, if window { &gaps } else { &[] }, Region { re, im: [bottom, top.min(slowest)] })?;
         }
@@ -82,14 +99,17 @@ impl Finder {
         Ok(())
     }
 
-    /// Says whether the roots could be counted.
-    fn upper(&mut self, region: Region) -> Result<bool> {
+    /// Says whether the roots could be counted. For `growth`, see [`Request::growth`].
+    fn upper(&mut self, region: Region, growth: Option<f64>) -> Result<bool> {
         let (mut doubt, mut off_axis) = (None, true);
         if self.problem().symmetry() == Symmetry::Mirror {
             if region.re[0] == 0.0 {
                 doubt = self.settle((true, LEVELS), |counter, level| counter.on_line(Track::Axis, region.im, level))?;
             }
             off_axis = region.re[1] > 0.0 && !self.counter.is_definite(region.im[0].max(region.re[0]))?;
+        }
+        if off_axis && doubt.is_none() && self.problem().model.is_disc() {
+            return self.in_strips(region, growth);
         }
         if off_axis {
             doubt =
@@ -127,13 +147,17 @@ impl Finder {
     fn lower(&mut self, request: &Request, gaps: &[[f64; 2]], region: Region) -> Result<()> {
         let (central, first_band) =
             (self.problem().model.system().central_frequency(), self.planner().first_branch_point());
-        let re = request.range().unwrap_or([tuning::LOWER_START * first_band, first_band]);
-        let bottom = request.im.map_or(-tuning::LOWER_DEPTH * central, |im| im[0]);
+        let usual = self.problem().disc().map_or(
+            Region { re: [tuning::LOWER_START * first_band, first_band], im: [-tuning::LOWER_DEPTH * central, 0.0] },
+            |disc| self.lower_extent(disc),
+        );
+        let (re, bottom) = (request.range().unwrap_or(usual.re), request.im.unwrap_or(usual.im)[0]);
         let asked = request.re.is_some() && request.im.is_some();
         let narrowest = (tuning::NARROWEST[0] * re[1]).min(tuning::NARROWEST[1] * central);
         if self.planner().is_shallow() {
-            let along =
-                request.range().map_or([re[0], tuning::WEAK_EXTENT * central], |re| [re[0].max(narrowest), re[1]]);
+            let along = request
+                .range()
+                .map_or([re[0], re[1].max(tuning::WEAK_EXTENT * central)], |re| [re[0].max(narrowest), re[1]]);
             self.look_under_the_axis([along[0], along[1].min(self.planner().highest())])?;
             if request.im.is_none() {
                 let (unit, depth) = (self.problem().model.units().frequency(), 100.0 * tuning::WEAK_DAMPING);
@@ -177,12 +201,21 @@ impl Finder {
 
     /// Searches one cell. If it is the solver's own choice, it is made shallower until that works.
     fn cell(&mut self, mut cell: Cell, slowest: f64, asked: bool, top: f64) -> Result<()> {
-        let levels = if self.planner().is_shallow() { tuning::SHALLOW_LEVELS } else { LEVELS };
+        // Under the axis a disc has false roots wherever its basis ends, so a cell that nobody asked for may be dropped.
+        let (is_disc, shallow) = (self.problem().model.is_disc(), self.planner().is_shallow());
+        let optional = is_disc && !asked;
+        let levels = if shallow || optional {
+            tuning::SHALLOW_LEVELS
+        } else if is_disc {
+            tuning::DISC_LEVELS
+        } else {
+            LEVELS
+        };
         for tries_left in (0..if asked { 1 } else { tuning::CELL_TRIES }).rev() {
             let doubt = self
                 .settle((self.planner().converges(), levels), |counter, level| counter.in_cell(cell, slowest, level))?;
             let [bottom, lid] = cell.region.im;
-            if doubt.is_none() || tries_left == 0 {
+            if doubt.is_none() || (tries_left == 0 && !optional) {
                 self.record(Region { im: [bottom, lid.min(top)], ..cell.region }, doubt);
                 break;
             }

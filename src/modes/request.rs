@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::Region;
 use super::result::Search;
+use super::tuning::SLOWEST_GROWTH;
 use crate::geometry::{Symmetry, mirror_image};
 use crate::model::Model;
 use crate::response::pins::check_tolerance;
@@ -19,6 +20,10 @@ pub(super) struct Request {
     pub im: Option<[f64; 2]>,
     pub guess: Option<Complex64>,
     pub symmetry: Symmetry,
+    /// The least growth rate, where no range gives one.
+    pub slowest: f64,
+    /// In a disc that a first look shows to be unstable, the rate at which its list ends by default.
+    pub growth: Option<f64>,
 }
 
 impl Search {
@@ -37,6 +42,12 @@ impl Search {
                 return Err(Error::input(key, format!("the range is reversed; write [{high}, {low}]")));
             }
         }
+        let rates = [1e-9, 1e-3].map(|share| share * limit);
+        if let Some(rate) = self.least_growth_rate.filter(|rate| !(rates[0]..=rates[1]).contains(rate)) {
+            let message =
+                format!("{rate} is not allowed; give a growth rate from {:.1e} to {:.1e}", rates[0], rates[1]);
+            return Err(Error::input("search.least_growth_rate", message));
+        }
         if guess.is_some() && (self.re.is_some() || self.im.is_some()) {
             return Err(Error::input(
                 "search.guess",
@@ -52,12 +63,18 @@ impl Request {
         search.validate(&problem.model)?;
         let unit = problem.model.units().frequency();
         let [re, im] = [search.re, search.im].map(|range| range.map(|range| range.map(|x| x / unit)));
-        Ok(Self { re, im, guess: search.guess.map(|z| z / unit), ..Self::everywhere(problem) })
+        Ok(Self {
+            re,
+            im,
+            guess: search.guess.map(|z| z / unit),
+            slowest: search.least_growth_rate.map_or(SLOWEST_GROWTH, |rate| rate / unit),
+            ..Self::everywhere(problem)
+        })
     }
 
     /// The default search.
     pub fn everywhere(problem: &Problem) -> Self {
-        Self { re: None, im: None, guess: None, symmetry: problem.symmetry() }
+        Self { re: None, im: None, guess: None, symmetry: problem.symmetry(), slowest: SLOWEST_GROWTH, growth: None }
     }
 
     /// The same request of the reflected problem.

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::resonances::Resonances;
 use crate::numerics::json;
 use crate::reason::{Code, Obstacle, Rejection};
 use crate::response::{Discretisation, Region};
@@ -19,11 +20,16 @@ pub struct Search {
     pub guess: Option<Complex64>,
     /// The largest error on ω, in units of [`crate::model::Units::frequency`].
     pub tolerance: f64,
+    /// Growing modes are listed down to this Im ω, unless `im` starts above 0.
+    ///
+    /// By default it is a thousandth of the unit of frequency. A disc can have an endless sequence of slower modes, so
+    /// with no `im` the default for an unstable one is about 0.4 of its fastest rate.
+    pub least_growth_rate: Option<f64>,
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Self { re: None, im: None, guess: None, tolerance: 1e-6 }
+        Self { re: None, im: None, guess: None, tolerance: 1e-6, least_growth_rate: None }
     }
 }
 
@@ -55,7 +61,7 @@ pub enum ModeKind {
     Damped,
     /// A real frequency in a gap of the orbital frequencies.
     Oscillating,
-    /// The translation of the whole system, at l = 1 and ω = 0.
+    /// The translation of the whole system, at l = 1 or m = 1, and ω = 0.
     Neutral,
 }
 
@@ -97,6 +103,12 @@ pub struct Mode {
     /// What each component of a composite model adds to it, in their order. Empty for any other model.
     #[serde(default)]
     pub components: Vec<Contribution>,
+    /// Re ω/m, in a disc with m > 0.
+    #[serde(default)]
+    pub pattern_speed: Option<f64>,
+    /// Where that pattern resonates with circular orbits.
+    #[serde(default)]
+    pub resonances: Option<Resonances>,
 }
 
 /// What one component adds to a [`Mode`].
@@ -164,7 +176,9 @@ impl Unreached {
 pub struct Modes {
     /// Whether the model is stable.
     pub verdict: Verdict,
-    /// The least growth rate that a verdict of stable speaks for. `None` in a result that was stored without one.
+    /// The least growth rate that the list and the verdict speak for.
+    ///
+    /// `None` in a result that was stored without one.
     pub least_growth_rate: Option<f64>,
     /// The modes, fastest-growing first.
     pub modes: Vec<Mode>,

@@ -6,6 +6,7 @@ use super::Region;
 use super::candidate::Polished;
 use super::findings::Findings;
 use super::request::Request;
+use super::resonances::Resonances;
 use super::result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
 use super::tuning::{LEAST_ERROR, SAME_REJECTED, SLOWEST_GROWTH};
 use crate::Problem;
@@ -25,7 +26,8 @@ pub(super) fn summarise(
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
-    let verdict = verdict(&found, counting.holds_the_model());
+    let unresolved = problem.disc().and_then(|disc| disc.outline.unresolved);
+    let verdict = verdict(&found, counting.holds_the_model() && unresolved.is_none());
     let blurred = |root: &Polished| root.omega.im > 0.0 && root.omega.im <= root.errors.data;
     let is_blurred = verdict == Verdict::Undecided && found.roots.iter().any(blurred);
     let hidden = found.hidden_by_noise.or(is_blurred.then_some(ModeKind::Growing));
@@ -68,6 +70,13 @@ pub(super) fn summarise(
         // The counts went on to a finer resolution, or have said that they could not.
         _ => {}
     }
+    if let Some(radius) = unresolved.filter(|_| found.counted_all_growth && verdict == Verdict::Undecided) {
+        let cause = format!("Toomre's Q is under 1 at r = {:.2e}", radius * problem.model.units().length);
+        shortfalls.push(format!("{cause}, beyond the radii that the basis resolves; taper the disc inside that"));
+    }
+    if problem.model.is_disc() && request.guess.is_none() {
+        notes.extend(disc_notes(problem, request, verdict));
+    }
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
         problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),
@@ -94,7 +103,7 @@ pub(super) fn summarise(
     let first = modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.discretisation.clone());
     Modes {
         verdict,
-        least_growth_rate: Some(SLOWEST_GROWTH * unit),
+        least_growth_rate: Some(search.least_growth_rate.unwrap_or(request.slowest * unit)),
         discretisation: first.unwrap_or_else(|| counting.for_line(0, 1.0).describe(&counting.problem)),
         modes,
         rejected: rejected(found.rejected, request, unit),
@@ -108,6 +117,17 @@ pub(super) fn summarise(
         shortfalls,
         notes,
     }
+}
+
+/// What the list of a disc leaves out.
+fn disc_notes(problem: &Problem, request: &Request, verdict: Verdict) -> impl Iterator<Item = String> {
+    let rate = request.slowest * problem.model.units().frequency();
+    let ended = (verdict == Verdict::Unstable && request.im.is_none()).then(|| {
+        let remedy = "set `search.least_growth_rate` for slower ones, or `search.im` for damped ones";
+        format!("modes are listed down to the growth rate {rate:.1e}, and there may be slower ones; {remedy}")
+    });
+    let pinned = "what is rigid holds the centre in place, which at m = 1 can change the modes of a real galaxy";
+    ended.into_iter().chain((problem.l == 1 && !problem.has_translation()).then(|| pinned.into()))
 }
 
 /// `sound` says whether the responses of the counts can hold the model.
@@ -194,6 +214,7 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
     root.notes.extend((!converged).then(|| format!("the error is set by {}", root.errors.largest())));
     let unit = problem.model.units().frequency();
     let whole = root.parts.iter().map(|own| own.vector.clone()).reduce(|sum, own| sum + own).unwrap_or(root.vector);
+    let resonances = Resonances::of(problem, omega.re);
     Some(Mode {
         omega: omega * unit,
         error: error * unit,
@@ -208,6 +229,8 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
         discretisation: root.setup.describe(problem),
         coefficients: whole.iter().copied().collect(),
         components: contributions(problem, root.parts),
+        pattern_speed: resonances.as_ref().map(|_| omega.re * unit / problem.l as f64),
+        resonances,
     })
 }
 

@@ -6,12 +6,20 @@
 /// The slowest growth that a search takes, unless it is asked for slower, and that over the top of a lower region.
 pub(super) const SLOWEST_GROWTH: f64 = 1e-3;
 pub(super) const SLOWEST_SHARE: f64 = 0.1;
+/// An unstable disc lists its modes down to about this share of the fastest rate. That is looked for above floors which
+/// fall by the second ratio.
+pub(super) const LISTED_SHARE: f64 = 0.4;
+pub(super) const LOOK_RATIO: f64 = 0.25;
+/// A rough root under this share of that rate is clearly not on the list.
+pub(super) const UNDER_THE_LIST: f64 = 0.95;
 /// The default upper half-plane, over the fastest orbit: Re ω up to the first plus l times the second, and Im ω up to
 /// the third. Self-gravity cannot drive anything much faster.
 pub(super) const UPPER_EXTENT: [f64; 3] = [3.0, 0.5, 1.5];
 /// The default lower half-plane: Re ω from this share of the first band to its end, and this deep in central frequencies.
 pub(super) const LOWER_START: f64 = 1.0 / 64.0;
 pub(super) const LOWER_DEPTH: f64 = 0.45;
+/// In a disc it starts where the outer Lindblad resonance is this many times beyond the lively zone, and is this deep in κ.
+pub(super) const DISC_LOWER: [f64; 2] = [2.5, 0.08];
 /// No cell is tried within the lesser of this share of the region's width and this many central frequencies of Re ω = 0.
 pub(super) const NARROWEST: [f64; 2] = [1.0 / 128.0, 4e-3];
 /// A region round a gap is a window on it if it reaches under the axis by no more than this share of its Re ω.
@@ -24,8 +32,12 @@ pub(super) const SHALLOWER: f64 = 0.6;
 /// With no mirror symmetry a count runs left of the imaginary axis by this share of its height, to hold the roots on it.
 pub(super) const OVERLAP: f64 = 0.05;
 
+/// On turned orbits it runs no further than this share of its least growth rate.
+pub(super) const TURNED_OVERLAP: f64 = 0.1;
 /// How many levels of resolution a count may go through.
 pub(super) const LEVELS: usize = 4;
+/// The same in a disc, where each level has more functions for its accuracy than in a sphere.
+pub(super) const DISC_LEVELS: usize = 3;
 /// The same under the axis on filtered orbits, where noise grows with the resolution.
 pub(super) const SHALLOW_LEVELS: usize = 2;
 /// A contour there with more samples than this runs through that noise.
@@ -49,9 +61,12 @@ pub(super) const WEAK_EXTENT: f64 = 2.0;
 pub(super) const WEAK_SLACK: f64 = 2.5;
 /// Two determinants may part within this share of its size from such a root.
 pub(super) const BESIDE_A_ROOT: f64 = 0.1;
-/// Two determinants agree if they are this close at two of these three places in a rectangle.
-pub(super) const AGREEMENT: f64 = 0.2;
+/// Two determinants agree if they are this close at two of these three places in a rectangle: in a sphere, and in a
+/// disc, whose last functions respond as strongly as its first.
+pub(super) const AGREEMENT: [f64; 2] = [0.2, 0.5];
 pub(super) const AGREEMENT_PLACES: [(f64, f64); 3] = [(0.3, 0.1), (0.9, 0.1), (0.6, 0.8)];
+/// A root of a disc counts if the second response has one within these shares of its |Im ω| and of its size.
+pub(super) const SHARED: [f64; 2] = [0.25, 0.01];
 /// Below this |ω| the translation makes both determinants small, and their ratio shows the basis, not the grid.
 pub(super) const NEAR_TRANSLATION: f64 = 0.3;
 /// The roots on the imaginary axis are divided out of a count whose left side is within this share of its height.
@@ -85,6 +100,8 @@ pub(super) const UNSETTLED: f64 = 0.05;
 /// The same for a damped root of filtered orbits. In random halos and King models, those that came and went with the
 /// tolerance all had errors over 1e-3 of their size.
 pub(super) const UNSETTLED_FILTERED: f64 = 4e-4;
+/// A root of a disc may exceed that only up to this share of its |Im ω|, as false ones lie close to the axis.
+pub(super) const UNSETTLED_IN_A_DISC: f64 = 0.2;
 /// The error of a real root is taken below this share of its distance from the end of its gap, or the second share of the
 /// tolerance if that is more.
 pub(super) const EDGE_CLEARANCE: [f64; 2] = [0.05, 0.01];

@@ -1,6 +1,7 @@
 //! Quadrature, linear algebra and vector kernels. No physics.
 
 pub(crate) mod analytic;
+pub(crate) mod curve;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod lagrange;

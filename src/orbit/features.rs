@@ -17,7 +17,11 @@ const ROUGHNESS: f64 = 1e-3;
 const HIGH_PASS: [f64; 7] = [1.0 / 64.0, -6.0 / 64.0, 15.0 / 64.0, -20.0 / 64.0, 15.0 / 64.0, -6.0 / 64.0, 1.0 / 64.0];
 
 impl System {
+    /// The chart of a disc crowds round its features by itself.
     pub fn features(&self) -> Features {
+        if self.disc.is_some() {
+            return Features { density: 1.0, has_bump: false };
+        }
         *self.features.get_or_init(|| {
             let scans: Vec<Vec<f64>> = self.live().map(|stars| scan(self, stars)).collect();
             let resolves = |&stride: &usize| scans.iter().all(|scan| is_smooth(scan, stride));

@@ -16,6 +16,9 @@ pub(crate) trait Field: Copy + Send + Sync {
     /// `[∂F/∂ε, ∂F/∂L]` of `stars` at `[ε, L]`.
     fn gradient(stars: &dyn Distribution, integrals: [Self::Value; 2]) -> [Self::Value; 2];
 
+    /// F of `stars` at `[ε, L]`.
+    fn value(stars: &dyn Distribution, integrals: [Self::Value; 2]) -> Self::Value;
+
     /// e^{iφ `power`}.
     fn turn(self, power: f64) -> Self::Value {
         Self::Value::from_complex(Complex64::cis(power * self.angle()))
@@ -44,6 +47,10 @@ impl Field for RealRay<'_> {
     fn gradient(stars: &dyn Distribution, [binding, momentum]: [f64; 2]) -> [f64; 2] {
         stars.gradient(binding, momentum)
     }
+
+    fn value(stars: &dyn Distribution, [binding, momentum]: [f64; 2]) -> f64 {
+        stars.value(binding, momentum)
+    }
 }
 
 impl Field for TurnedRay<'_> {
@@ -60,5 +67,9 @@ impl Field for TurnedRay<'_> {
     /// NaN if the stars are not analytic, which the quadrature then reports.
     fn gradient(stars: &dyn Distribution, [binding, momentum]: [Complex64; 2]) -> [Complex64; 2] {
         stars.analytic().map_or([f64::NAN.into(); 2], |stars| stars.complex_gradient(binding, momentum))
+    }
+
+    fn value(stars: &dyn Distribution, [binding, momentum]: [Complex64; 2]) -> Complex64 {
+        stars.analytic().map_or(f64::NAN.into(), |stars| stars.complex_value(binding, momentum))
     }
 }

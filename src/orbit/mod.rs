@@ -1,16 +1,19 @@
 //! Orbits: their frequencies and angles, real or turned, and the grid of them that covers phase space.
 
 pub(crate) mod bands;
+mod disc_chart;
 mod fading;
 mod features;
 pub(crate) mod field;
 mod frequencies;
 pub(crate) mod grid;
+mod node;
 pub(crate) mod path;
 mod regular;
 pub(crate) mod scales;
 pub(crate) mod sector;
 pub(crate) mod spacing;
+mod sphere_chart;
 mod tuning;
 pub(crate) mod turned_bands;
 mod turning;

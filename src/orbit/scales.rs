@@ -57,6 +57,10 @@ impl Scales {
 
 impl System {
     pub fn scales(&self) -> Scales {
+        if let Some(disc) = &self.disc {
+            let [inner, outer] = disc.outline.zone;
+            return Scales { inner, outer, widest: outer, even: disc.core.unwrap_or(inner) };
+        }
         let [inner, outer, widest, even] = *self.scales.get_or_init(|| {
             let all: Vec<Scales> = self.live_components().map(Scales::of).collect();
             let least = |of: fn(&Scales) -> f64| all.iter().map(of).fold(f64::INFINITY, f64::min);
@@ -76,6 +80,11 @@ impl System {
     /// A star far out feels the centre at the harmonic that has the centre's frequency. The tail of harmonics can be
     /// extrapolated only from where those stars follow their last power law, in a field that is Kepler's.
     pub fn harmonic_reach(&self, accuracy: f64, harmonics: f64) -> f64 {
+        if let Some(disc) = &self.disc {
+            let ([usual, suited], powers) = super::tuning::disc::CUT;
+            let power = if disc.has_tail() { 0.0 } else { powers[usize::from(disc.core.is_some())] };
+            return (usual * (suited / accuracy).powf(power) / harmonics).max(LEAST_REACH);
+        }
         let served = [harmonics / UNSETTLED[1], USUAL_RANGE[0] * accuracy.powf(-USUAL_RANGE[1])];
         let mut reach = 0f64;
         for part in self.live_components() {

@@ -7,6 +7,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use num_complex::Complex64;
 
+use super::tuning::disc::{ECCENTRIC, LEAST_ANGLE};
 pub(crate) use super::tuning::sector::CLEARANCE;
 use super::tuning::sector::{LEAST, REACH, STEPS};
 use crate::model::System;
@@ -24,6 +25,12 @@ impl System {
     /// `None` if it cannot be turned, or too little to be of use.
     pub fn sector(&self) -> Option<Sector> {
         let potential = self.potential().analytic().filter(|_| self.is_analytic())?;
+        if let Some(disc) = &self.disc {
+            let nearer = if disc.core.is_some() { ECCENTRIC } else { 1.0 };
+            let singular = disc.edges().iter().map(|edge| edge[1] / nearer).fold(FRAC_PI_2 / nearer, f64::min);
+            let turns = disc.truncation.is_none() && singular - CLEARANCE >= LEAST_ANGLE;
+            return turns.then_some(Sector { usable: singular - CLEARANCE, singular });
+        }
         let [usable, singular] = *self.sector.get_or_init(|| {
             let below =
                 |top: f64| (0..).map(move |i| top - STEPS[0] * f64::from(i)).take_while(|&angle| angle >= LEAST);

@@ -143,3 +143,34 @@ pub(super) mod regular {
     /// The same in −ln(ε/ε_c), in a core and in a cusp.
     pub const CIRCULAR_SCALES: [f64; 2] = [0.5, 0.15];
 }
+
+/// The chart of a disc.
+pub(super) mod disc {
+    /// The rows: always, and for each unit of their coordinate.
+    pub const ROWS: [f64; 2] = [6.0, 9.0];
+    /// They are even within this range of ln r from the scale of the basis, and thin out beyond.
+    pub const BROAD: f64 = 1.3;
+    /// The units of that coordinate which a sharp taper or a groove gets for each e-fold of distance from it.
+    pub const CROWDING: f64 = 0.5;
+    /// The columns: always, and for each unit of their coordinate.
+    pub const COLUMNS: [f64; 2] = [4.0, 7.0];
+    /// They are even in the epicyclic amplitude out to this many times the energy over which F falls.
+    pub const GRADING: f64 = 3.0;
+    /// F is followed for this many e-folds at unit density, and at most.
+    pub const FOLDS: [f64; 2] = [17.0, 32.0];
+    /// No orbit has under e to minus this of the binding energy of its circular one.
+    pub const FARTHEST: f64 = 12.0;
+    /// A lattice has about this many times the columns of a plain grid of the same accuracy.
+    pub const LATTICE: f64 = 2.0;
+    /// The factor on them round a core, where an orbit crosses many waves of the basis.
+    pub const CORE_COLUMNS: f64 = 1.5;
+    /// The same for the row at L = 0. A step there makes a mode singular at the centre, so that its last functions count.
+    pub const STEP_COLUMNS: usize = 8;
+    /// The last harmonic that is computed at the accuracy of the second number, and the power of that with which it grows: in a
+    /// cusp, and in a core.
+    pub const CUT: ([f64; 2], [f64; 2]) = ([12.0, 1e-3], [0.27, 0.2]);
+    /// The least angle that is worth turning by.
+    pub const LEAST_ANGLE: f64 = 0.3;
+    /// The poles of a taper come this many times nearer on eccentric orbits in a core than on its circular one.
+    pub const ECCENTRIC: f64 = 1.5;
+}

@@ -1,7 +1,11 @@
-//! Spherically symmetric potentials, with G = 1. They know nothing of the stars that move in them.
+//! Potentials that depend on the radius alone, with G = 1. They know nothing of the stars that move in them.
+//!
+//! That of a disc holds in its plane. Its mass and density are those of the sphere with the same pull.
 
+mod logarithmic;
 mod point;
 mod radial_factor;
+pub(crate) mod rotation;
 mod scaled;
 mod sum;
 
@@ -10,6 +14,7 @@ use std::fmt::Debug;
 
 use num_complex::Complex64;
 
+pub(crate) use logarithmic::Logarithmic;
 pub(crate) use point::PointMass;
 pub(crate) use radial_factor::numerical as numerical_radial_factor;
 pub(crate) use scaled::Scaled;
@@ -76,7 +81,7 @@ pub(crate) fn radius_where(holds: impl Fn(f64) -> bool) -> f64 {
 
 /// A potential and the mass that makes it.
 pub(crate) trait Potential: Debug + Send + Sync {
-    /// Φ(r), which is zero at infinity and may be infinite at the centre.
+    /// Φ(r), which is zero at infinity if the mass is finite, and may be infinite at the centre.
     fn value(&self, r: f64) -> f64;
 
     /// r² dΦ/dr.
@@ -90,6 +95,12 @@ pub(crate) trait Potential: Debug + Send + Sync {
     /// The whole mass.
     fn total(&self) -> f64 {
         self.enclosed_mass(FAR)
+    }
+
+    /// The speed, Ω and κ of the circular orbit at r.
+    fn circular(&self, r: f64) -> [f64; 3] {
+        let square = self.enclosed_mass(r) / r.powi(3);
+        [r * square.sqrt(), square.sqrt(), (square + 4.0 * std::f64::consts::PI * self.density(r)).sqrt()]
     }
 
     fn half_mass_radius(&self) -> f64 {

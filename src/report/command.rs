@@ -51,13 +51,13 @@ impl Command {
         let [tables, figures] = match self {
             Self::Modes => [
                 "modes rejected mode-#-shape mode-#-shape-on-turned-ray mode-#-coefficients",
-                "modes mode-#-shape mode-#-shape-on-turned-ray",
+                "modes pattern-speeds mode-#-shape mode-#-shape-on-turned-ray mode-#-face-on mode-#-slice",
             ],
             Self::Model => ["profiles", "model"],
             Self::Expand => ["series errors coefficients", "errors errors-# plateau largest-error"],
             Self::Converge => ["series needed", "convergence frequencies"],
             Self::Map => ["map susceptibility nyquist modes rejected", "map susceptibility nyquist"],
-            Self::Evolve => ["overlap response", "overlap density"],
+            Self::Evolve => ["overlap response", "overlap density spiral"],
             Self::Sweep => ["sweep", "sweep"],
         };
         let (stem, stems) = match name.rsplit_once('.') {

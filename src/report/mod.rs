@@ -4,6 +4,7 @@
 
 mod command;
 mod converge;
+mod disc;
 mod evolve;
 mod expand;
 pub(crate) mod figure;
@@ -13,6 +14,7 @@ mod journal;
 mod map;
 mod model;
 mod modes;
+mod picture;
 mod shape;
 mod sweep;
 mod table;

@@ -1,6 +1,7 @@
 //! The `model` command.
 
 use super::Report;
+use super::disc;
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
 use super::table::{columns, significant};
@@ -35,7 +36,7 @@ fn total_mass(summary: &Summary) -> f64 {
 fn table(summary: &Summary) -> String {
     let damped =
         if summary.turnable { "in reach of `modes`" } else { "in reach of `modes` if weak; use `evolve` for others" };
-    let facts = [
+    let mut facts = vec![
         ("mass", number(total_mass(summary))),
         ("half-mass radius", number(summary.half_mass_radius)),
         ("outer radius", number(summary.outer_radius)),
@@ -49,7 +50,18 @@ fn table(summary: &Summary) -> String {
         ("anisotropy 2T_r/T_t", significant(summary.global_anisotropy, 4)),
         ("damped modes", damped.into()),
     ];
-    let facts = columns(&["G", &number(summary.units.g)], facts.map(|(name, value)| vec![name.into(), value]));
+    let profiles = match &summary.disc {
+        Some(own) => {
+            let (q, radius) = disc::least_q(&summary.profiles, own);
+            facts.retain(|fact| fact.0 != "central potential");
+            facts[3].0 = "central surface density";
+            facts[6] = ("least Toomre's Q", format!("{} at r = {}", significant(q, 4), significant(radius, 3)));
+            disc::rings(&summary.profiles, own)
+        }
+        None => mass_shells(summary),
+    };
+    let facts =
+        columns(&["G", &number(summary.units.g)], facts.into_iter().map(|(name, value)| vec![name.into(), value]));
     let check = |check: &Check| {
         let [residual, tolerance] = [format!("{:.1e}", check.residual), format!("{:.0e}", check.tolerance)];
         let verdict = if check.passed { "pass" } else { "FAIL" };
@@ -64,7 +76,7 @@ fn table(summary: &Summary) -> String {
         false => columns(&["component", "mass", "active fraction"], summary.components.iter().map(row)) + "\n",
     };
     let notes: String = summary.notes.iter().map(|note| format!("\nNote: {note}")).collect();
-    format!("{}\n\n{facts}\n{components}{}\n{checks}{notes}", summary.name, mass_shells(summary))
+    format!("{}\n\n{facts}\n{components}{profiles}\n{checks}{notes}", summary.name)
 }
 
 /// The profiles at the radii that hold nearest to a few shares of the mass.
@@ -96,10 +108,15 @@ fn files(summary: &Summary) -> Result<Vec<File>> {
         ("anisotropy", &p.anisotropy),
     ];
     let own: Vec<_> = summary.components.iter().map(|own| (format!("{}_density", own.name), &own.density)).collect();
-    let named: Vec<_> = named.into_iter().chain(own.iter().map(|(name, column)| (name.as_str(), *column))).collect();
+    let named: Vec<_> = named
+        .into_iter()
+        .chain(summary.disc.iter().flat_map(disc::named))
+        .chain(own.iter().map(|(name, column)| (name.as_str(), *column)))
+        .collect();
     let rows = (0..p.radii.len()).map(|i| named.iter().map(|(_, column)| cell(column[i])).collect::<Vec<_>>());
     let mut files = vec![File::csv("profiles.csv", &named.iter().map(|own| own.0).collect::<Vec<_>>(), rows)?];
-    files.extend(Figure::new(&summary.name, panels(summary)).files("model")?);
+    let panels = summary.disc.as_ref().map_or_else(|| panels(summary).into(), |own| disc::panels(p, own));
+    files.extend(Figure::new(&summary.name, panels).files("model")?);
     Ok(files)
 }
 

@@ -1,5 +1,6 @@
 //! The `modes` command.
 
+use super::disc;
 use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
 use super::files::{File, cell};
 use super::table::{columns, error_bar, frequency, significant};
@@ -26,7 +27,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
 
 /// The model and the harmonic, for the first line of a table or the title of a figure.
 pub(super) fn heading(problem: &Problem) -> String {
-    format!("{}, l = {}", problem.model.name(), problem.l)
+    format!("{}, {}", problem.model.name(), problem.harmonic())
 }
 
 pub(super) fn kind_name(kind: ModeKind) -> &'static str {
@@ -78,12 +79,12 @@ pub(super) fn method(used: &Discretisation) -> String {
 
 /// The verdict in plain words.
 fn verdict(problem: &Problem, search: &Search, found: &Modes) -> String {
-    let l = problem.l;
+    let harmonic = problem.harmonic();
     match found.verdict {
-        Verdict::Unstable => format!("Unstable at l = {l}: a mode grows"),
+        Verdict::Unstable => format!("Unstable at {harmonic}: a mode grows"),
         Verdict::Stable => {
             let rate = significant(found.least_growth_rate.unwrap_or(f64::NAN), 2);
-            format!("Stable at l = {l}: no mode grows faster than Im ω = {rate}")
+            format!("Stable at {harmonic}: no mode grows faster than Im ω = {rate}")
         }
         Verdict::Undecided if search.re.is_some() || search.im.is_some() || search.guess.is_some() => {
             "Stability undecided: leave out the region or guess to look for every growing mode".into()
@@ -104,8 +105,11 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
             "  No mode found.\n"
         };
     } else {
-        let rows = (1..).zip(&found.modes).map(|(n, mode): (u32, _)| [vec![n.to_string()], table_cells(mode)].concat());
-        text += &columns(&["mode", "ω", "error", "kind"], rows);
+        let rows = (1..)
+            .zip(&found.modes)
+            .map(|(n, mode): (u32, _)| [vec![n.to_string()], table_cells(mode), disc::pattern_cells(mode)].concat());
+        let patterns = &disc::PATTERN_HEADER[..if found.modes[0].pattern_speed.is_some() { 4 } else { 0 }];
+        text += &columns(&[&["mode", "ω", "error", "kind"], patterns].concat(), rows);
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {
@@ -159,6 +163,9 @@ pub(super) fn lists(modes: &[Mode], rejected: &[Rejected]) -> Result<Vec<File>> 
 fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
     let mut files = lists(&found.modes, &found.rejected)?;
     files.extend(Figure::new(format!("Modes: {}", heading(problem)), planes(found)).files("modes")?);
+    if let Some(panel) = disc::pattern_speeds(problem, &found.modes)? {
+        files.extend(Figure::new(format!("Pattern speeds: {}", heading(problem)), [panel]).files("pattern-speeds")?);
+    }
     for (index, mode) in found.modes.iter().enumerate() {
         files.extend(shape::files(problem, mode, &heading(problem), &format!("mode-{}", index + 1))?);
     }

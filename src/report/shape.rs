@@ -4,12 +4,17 @@ use num_complex::Complex64;
 
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
+use super::picture::{Radial, circles};
 use super::table::{frequency, significant};
 use crate::modes::Mode;
 use crate::study::{ComponentShape, Shape};
 use crate::{Problem, Result};
 
-/// The shape, its coefficients and its figure, in files that begin with `stem`. None if the mode has no shape.
+/// A face-on picture reaches this many times beyond the outer resonance, if that is within the second factor of the mode.
+const MARGIN: f64 = 1.1;
+const WIDEST: f64 = 3.0;
+
+/// The shape, its coefficients and its figures, in files that begin with `stem`. None if the mode has no shape.
 pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -> Result<Vec<File>> {
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
     let turned = shape.angle != 0.0;
@@ -56,8 +61,26 @@ pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -
         format!("{heading}: ω = {}\n{place} Scaled to δΦ = GM/b at its peak.", frequency(mode.omega, mode.error));
     let panels = [
         panel("potential δΦ", &shape.potential, |own| &own.potential),
-        panel("density δρ", &shape.density, |own| &own.density),
+        panel(if problem.model.is_disc() { "surface density δΣ" } else { "density δρ" }, &shape.density, |own| {
+            &own.density
+        }),
     ];
     files.extend(Figure::new(title, panels).files(&name)?);
+
+    let (radial, title) = (
+        Radial { radii: &shape.radii, density: &shape.density },
+        format!("{heading}\nω = {}", frequency(mode.omega, mode.error)),
+    );
+    if problem.model.is_disc() && !turned {
+        let outer = mode.resonances.as_ref().and_then(|at| at.outer_lindblad).map_or(0.0, |r| MARGIN * r);
+        let panel = radial.face_on(problem.l, outer.clamp(radial.reach(), WIDEST * radial.reach()));
+        let title = format!("{title}\nThe stars go round anticlockwise.");
+        files.extend(
+            Figure::new(title, [panel.all(mode.resonances.iter().flat_map(circles))])
+                .files(&format!("{stem}-face-on"))?,
+        );
+    } else if problem.l > 0 && !turned {
+        files.extend(Figure::new(title, [radial.slice(problem.l)]).files(&format!("{stem}-slice"))?);
+    }
     Ok(files)
 }

@@ -39,8 +39,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor, folder: Option<&Path>) -> 
     if let Some((problem, _)) = options.values.iter().find_map(|value| setup(*value).ok()) {
         settings = settings.with_problem(&problem);
         warnings.extend(problem.model.notes());
-        if parameter != "perturbation.l" {
-            title += &format!(" at l = {}", problem.l);
+        if !parameter.starts_with("perturbation") {
+            title += &format!(" at {}", problem.harmonic());
         }
     }
     let (table, shortfalls) = (table(&title, &parameter, &sweep), sweep.shortfalls.clone());

@@ -78,6 +78,16 @@ pub(crate) fn rigid_change(model: &Model, l: usize, effort: u32, monitor: &Monit
     Ok((carrier::overlaps(&poles.sum(|_| Complex64::ONE)) - &exact).norm() / exact.norm())
 }
 
+/// The same translation in a disc, whose basis holds Φ₀′ well enough to do without a companion.
+pub(crate) fn disc_translation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
+    let size = SIZES[1] + SIZES[1] * effort as usize / 2;
+    let (problem, setup) = prepared(model, 1, BasisKind::CluttonBrock, size, effort, monitor);
+    let setup = Setup { reach: REACH * f64::from(1 << effort), ..setup };
+    let shift: Vector = super::translation::shape(&problem, setup)?.cast();
+    let miss = Poles::build(&problem, setup)?.matrix(Complex64::ZERO) * &shift - &shift;
+    Ok(miss.rows(0, SIZES[0]).norm() / shift.norm())
+}
+
 /// The sum rule at the harmonic `l`: ω²M → −4π ∫ ρ₀ [Φ^α′Φ^β′ + l(l + 1) Φ^αΦ^β/r²] r² dr as ω → ∞.
 pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
     let (poles, basis) = smooth(model, l, false, effort, monitor)?;
@@ -98,7 +108,12 @@ pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor
         let (basis, turn) = (setup.basis(&problem)?, Complex64::cis(setup.deformation.amount));
         let multipole =
             |r: Complex64| r.powi(l as i32) * (r * r + 2.0 * setup.scale * setup.scale).powf(-0.5 - l as f64);
-        let b = Vector::from_vec(basis.overlaps(|x| multipole(turn * x) * turn.sqrt(), &[]));
+        let b = Vector::from_vec(
+            basis
+                .turned(setup.deformation.amount)
+                .unwrap_or(basis)
+                .overlaps(|x| multipole(turn * x) * turn.sqrt(), &[]),
+        );
         let poles = Poles::build(&problem, setup)?;
         let m = poles.matrix(omega);
         let response = Factors::new(&poles.gram - &m).solve(&(m * &b));
@@ -107,6 +122,6 @@ pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor
             .ok_or_else(|| Error::OutOfReach("the response is singular above the real axis".into()))
     };
     let turned = method::open(&problem)?.fitted(&problem, setup, SLIGHT_TURN, Purpose::Region);
-    let (real, turned) = (susceptibility(setup.crowded(omega.im / omega.re))?, susceptibility(turned)?);
+    let (real, turned) = (susceptibility(setup.crowded(&problem, omega.im / omega.re))?, susceptibility(turned)?);
     Ok((turned / real - 1.0).norm())
 }

@@ -2,6 +2,8 @@
 
 use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
+use super::tuning::CUSP_NOISE;
+use super::tuning::STEP_CUT;
 use super::tuning::{
     CHECK_MESH, ERROR_POWERS, GRID_NOISE, GROWTH, HIGHEST_CUT, LARGEST_AUTOMATIC, MESH_POWERS, OVERSHOOT, QUIET_GRID,
     ROOT_SHARE,
@@ -52,14 +54,23 @@ impl Setup {
         let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
         let system = problem.model.system();
         // Noise from the grid passes for an error in the basis or the tail, and off real orbits more of either adds to it.
-        let noise = errors.grid * if self.is_continued() || system.fades() { GRID_NOISE } else { 1.0 };
+        // In the cusp of a disc the check of the grid shows the error of the basis too, through its change of angle.
+        let noise = errors.grid
+            * match &system.disc {
+                Some(disc) if disc.core.is_none() => CUSP_NOISE,
+                Some(_) => GRID_NOISE,
+                None if self.is_continued() || system.fades() => GRID_NOISE,
+                None => 1.0,
+            };
         let own = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
         // A plain cut has no large weights that would amplify it.
         let tail = if self.reach > 1.0 && !self.tail { errors.tail } else { own(errors.tail) };
         let [by_basis, by_tail, by_grid] = ERROR_POWERS;
         let size = problem.size.unwrap_or(scaled(self.size, factor(own(errors.basis), by_basis), LARGEST_AUTOMATIC));
         // A wide model with a plain cut has a tail that falls slowly, and is cheap to follow further.
+        let is_spent = self.cut() >= STEP_CUT && problem.disc().is_some_and(|disc| disc.step_radius().is_some());
         let (dense, further) = match factor(tail, by_tail) {
+            _ if is_spent => (1.0, 1.0),
             factor if self.reach > 1.0 && !self.tail && self.cut() < HIGHEST_CUT => (1.0, factor * factor),
             factor => (factor, 1.0),
         };
@@ -68,7 +79,8 @@ impl Setup {
         // More functions and more harmonics both vary faster across phase space.
         let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
         let sensitive = self.is_continued() || system.radius().is_some() || system.fades();
-        let grid = factor(errors.grid, by_grid).max(more.powf(MESH_POWERS[usize::from(sensitive)]));
+        let follows = MESH_POWERS[usize::from(sensitive || system.disc.is_some())];
+        let grid = factor(errors.grid, by_grid).max(more.powf(follows));
         Self {
             size,
             harmonics,

@@ -16,7 +16,7 @@ use crate::potential::Centre;
 /// Work space for the coefficients of one orbit after another.
 pub(super) struct Transform<'a, T> {
     basis: &'a Basis,
-    /// e^{iφ} if the orbits turn but the basis does not.
+    /// The factor on the radii, if the basis is complex there. It is e^{iφ} if the orbits turn but the basis does not.
     radius_turn: Option<T>,
     /// Whether r², at l = 0, or r, at l = 1, stands in front of the basis.
     companion: bool,
@@ -30,6 +30,8 @@ pub(super) struct Transform<'a, T> {
     waves: Vec<f64>,
     spare: [Vec<f64>; 3],
     products: Vec<f64>,
+    /// The n2 and the first rung that those are for.
+    known: Option<(i32, usize)>,
 }
 
 impl<'a, T: Scalar> Transform<'a, T> {
@@ -46,13 +48,14 @@ impl<'a, T: Scalar> Transform<'a, T> {
             waves: Vec::new(),
             spare: Default::default(),
             products: Vec::new(),
+            known: None,
         }
     }
 
     /// Takes up the orbit that `path` holds.
     pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>) {
         let (n, size) = (path.radius.len(), self.basis.size());
-        self.points = n;
+        (self.points, self.known) = (n, None);
         if let Some(turn) = self.radius_turn {
             let radii: Vec<T> = path.radius.iter().map(|&x| turn * x).collect();
             let mut values = vec![T::default(); size * n];
@@ -111,6 +114,9 @@ impl<'a, T: Scalar> Transform<'a, T> {
         rungs: &[usize],
         first: usize,
     ) -> &[f64] {
+        if self.known.replace((n2, first)) == Some((n2, first)) {
+            return &self.products;
+        }
         let (n, size) = (self.points, self.basis.size() + usize::from(self.companion));
         vectorised(
             #[inline(always)]

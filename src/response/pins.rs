@@ -16,12 +16,17 @@ pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
 /// Whether a system has a cusp, or a core so small that only the basis of a cusp reaches it.
 pub(super) fn is_pointed(system: &System) -> bool {
-    system.centre().is_cusp() || system.scales().contrast() > WIDE_CONTRAST
+    system.disc.is_none() && (system.centre().is_cusp() || system.scales().contrast() > WIDE_CONTRAST)
 }
 
 /// The family and the scale, where the problem does not pin them.
 pub(super) fn default_basis(problem: &Problem) -> (BasisKind, f64) {
     let system = problem.model.system();
+    let pinned = problem.scale.map(|scale| scale / problem.model.units().length);
+    if let Some(disc) = &system.disc {
+        let scale = two_digits(disc.outline.span().scale).max(disc.softening);
+        return (problem.basis.unwrap_or(BasisKind::CluttonBrock), pinned.unwrap_or(scale));
+    }
     let (core, support) = (system.centre().core().filter(|_| !is_pointed(system)), system.support());
     let kind = problem.basis.unwrap_or(match (core, support.radius) {
         (None, _) => BasisKind::HernquistOstriker,
@@ -37,11 +42,11 @@ pub(super) fn default_basis(problem: &Problem) -> (BasisKind, f64) {
         Extent::PowerLaw if support.is_anisotropic() => anisotropic,
         Extent::PowerLaw => usual,
     };
-    (kind, problem.scale.map_or(scale, |scale| scale / problem.model.units().length))
+    (kind, pinned.unwrap_or(scale))
 }
 
 /// Two digits keep a scale readable in the settings.
-fn two_digits(scale: f64) -> f64 {
+pub(super) fn two_digits(scale: f64) -> f64 {
     let place = 10f64.powf(1.0 - scale.log10().floor());
     (scale * place).round() / place
 }
@@ -69,7 +74,7 @@ impl Problem {
             }
         }
         let (kind, scale) = default_basis(self);
-        Basis::new(kind, self.l, self.size.map_or(1, |size| size.min(2)), scale)?;
+        self.functions(kind, self.size.map_or(1, |size| size.min(2)), [scale, 1.0])?;
         self.size.map_or(Ok(()), |size| Basis::check_size("basis.size", size))?;
         if kind.extent() == Extent::Bounded {
             self.validate_bessel(scale)?;

@@ -11,6 +11,7 @@ use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
 use super::setup::{Deformation, Setup};
 use super::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, ROOT_SHARE, USUAL_SLOPE};
+use crate::geometry::Symmetry;
 use crate::reason::Obstacle;
 use crate::{Problem, Result};
 
@@ -106,9 +107,17 @@ impl Planner {
                 (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }),
             ),
             Track::Plane => {
-                let setup = Setup::for_roots(problem, accuracy, omega.norm());
-                if omega.im >= USUAL_SLOPE * omega.re.abs() {
-                    setup.crowded(omega.im / omega.re.abs())
+                let setup =
+                    Setup::for_roots(problem, accuracy, omega.norm()).spanning(problem, omega.norm(), f64::INFINITY);
+                // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.
+                let turns = || {
+                    self.method().is_ok_and(|method| {
+                        !method.is_shallow() && method.choose(Purpose::Root, Region::point(omega)).is_some()
+                    })
+                };
+                let plain = if problem.model.is_disc() && !turns() { tuning::DISC_SLOPE } else { USUAL_SLOPE };
+                if omega.im >= plain * omega.re.abs() {
+                    setup.crowded(problem, omega.im / omega.re.abs())
                 } else {
                     let pinned = problem.pins_turning();
                     let deep = self.method.iter().filter(|method| !method.is_shallow());
@@ -126,7 +135,33 @@ impl Planner {
     /// The setup of a count at one `level` of resolution, on a line, for frequencies down to the size `frequency`.
     pub fn for_line(&self, level: usize, frequency: f64) -> Setup {
         let [first, factor] = tuning::COUNT_ACCURACY;
-        Setup::for_roots(&self.problem, first * factor.powi(level as i32), frequency)
+        if !self.problem.model.is_disc() {
+            return Setup::for_roots(&self.problem, first * factor.powi(level as i32), frequency);
+        }
+        let [factor, wider, further] = tuning::DISC_COUNT.map(|factor| factor.powi(level as i32));
+        let setup = Setup::for_roots(&self.problem, first * factor, frequency).spanning(&self.problem, 0.0, further);
+        setup.resized(&self.problem, (wider * setup.size as f64) as usize)
+    }
+
+    /// The same round a `region` of the upper half-plane.
+    ///
+    /// In a disc the end of a basis reflects waves, which swing amplification turns into false roots. Turned orbits absorb
+    /// them. But in a disc with a core they would bring the poles of slow precession up to the imaginary axis.
+    pub fn for_upper(&self, level: usize, region: Region) -> Setup {
+        let (problem, slowest) = (&self.problem, region.im[0].max(region.re[0]));
+        let turns = |method: &&(dyn Method + 'static)| {
+            problem.disc().is_some_and(|disc| disc.core.is_none())
+                && problem.symmetry() != Symmetry::Mirror
+                && method.converges()
+                && !method.is_shallow()
+        };
+        let turned = self.method().ok().filter(turns).and_then(|method| {
+            let (purpose, re) = (Purpose::Count { asked: false }, region.re.map(|re| re.min(method.highest())));
+            let choices = method.choices(Purpose::Upper, None);
+            let deformation = choices.into_iter().find(|&own| method.covers(own, Region { re, ..region }))?;
+            Some(method.fitted(problem, self.for_line(level, slowest), deformation, purpose))
+        });
+        turned.unwrap_or_else(|| self.for_axis(level, slowest))
     }
 
     /// The same on the imaginary axis, down to the rate `growth`, where the response is not definite.

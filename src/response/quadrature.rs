@@ -18,7 +18,7 @@ use crate::geometry::{Geometry, Series, Symmetry};
 use crate::numerics::scalar::Scalar;
 use crate::numerics::split::sum_of_squares;
 use crate::orbit::field::{Field, RealRay};
-use crate::orbit::grid::{Grid, Node};
+use crate::orbit::grid::{Grid, Node, Step};
 use crate::orbit::path::Tracer;
 use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
@@ -27,6 +27,9 @@ use crate::{Error, Problem, Result};
 const CHUNKS_PER_BATCH: usize = 6;
 /// Poles of the other sign that weigh less than this share are rounding errors in ∂F.
 const STRAY_SHARE: f64 = 1e-9;
+
+/// A lone pole is weighed as if it were no nearer to 0 than this share of Ω1.
+const NEAREST: f64 = 0.01;
 
 /// A live component: its place among those, and its stars.
 type Live<'a> = (usize, &'a dyn Distribution);
@@ -46,6 +49,8 @@ pub(crate) struct Quadrature<'a, F> {
     field: F,
     /// Whether the scale of the basis turns with the ray.
     turns_basis: bool,
+    /// If the basis is complex along the ray, the power of e^{iφ} by which its radii are turned.
+    radius_turn: Option<f64>,
     basis: Basis,
     tail: Tail,
     filter: Option<Filter>,
@@ -76,12 +81,15 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         {
             bands.extend(setup.rungs().into_iter().map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))));
         }
+        let basis = setup.basis(problem)?;
+        let turned = basis.turned(field.angle()).filter(|_| turns_basis);
         Ok(Self {
             problem,
             setup,
             field,
             turns_basis,
-            basis: setup.basis(problem)?,
+            radius_turn: if turns_basis { turned.as_ref().map(|_| 0.0) } else { Some(1.0) },
+            basis: turned.unwrap_or(basis),
             tail: Tail::new(problem, setup),
             filter: setup
                 .filtering
@@ -142,7 +150,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let mut tracer =
             Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
         let mut transform =
-            Transform::new(&self.basis, (!self.turns_basis).then(|| self.field.turn(1.0)), self.setup.carried);
+            Transform::new(&self.basis, self.radius_turn.map(|power| self.field.turn(power)), self.setup.carried);
         let mut batch = Batch::default();
         for node in nodes {
             self.problem.monitor.check()?;
@@ -170,25 +178,26 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),
             None => (orbit.jacobian * node.weight, [orbit.binding, orbit.angular_momentum]),
         };
-        let [by_binding, by_momentum] = match node.rim.zip(node.integrals) {
-            Some((g, [binding, momentum])) => {
-                let slope = stars.value(binding, momentum) / (binding - 0.5 * g * momentum * momentum);
-                [slope, -g * momentum * slope].map(T::from)
-            }
-            None => F::gradient(stars, integrals),
-        };
+        let gradients = Self::gradients(stars, node.step, integrals);
         let volume = area * T::from_complex(self.geometry.measure(integrals[1].complex())) / orbit.radial_frequency;
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
         let (rows, paired) = (self.setup.rows(), self.geometry.symmetry() == Symmetry::Mirror);
-        for (index, &Series { n2, sign, first, weight }) in self.series.iter().enumerate() {
+        for (index, &Series { n2, sign, first, weight, retrograde }) in self.series.iter().enumerate() {
+            let [by_binding, by_momentum] = gradients[usize::from(retrograde)];
             let vectors = transform.coefficients(tracer, n2, rungs, first).chunks_exact(T::PARTS * rows);
             for (rung, vector) in (first..).zip(vectors) {
                 let (n1, slot) = (rungs[rung], component * all.len() + rung);
                 let frequency = (orbit.ratio * f64::from(n2) + n1 as f64) * orbit.radial_frequency;
                 let drive = common * (by_momentum * f64::from(n2) - by_binding * frequency) * weight;
-                let share = -(drive / frequency).complex() * self.square(vector, frequency);
-                if frequency.complex() == 0.0.into() {
+                // A lone pole at ν = 0 is as strong as any, as on the radial orbits of a disc.
+                let distance = if paired {
+                    frequency
+                } else {
+                    T::from(frequency.size().max(NEAREST * orbit.radial_frequency.size()))
+                };
+                let share = -(drive / distance).complex() * self.square(vector, frequency);
+                if distance.complex() == 0.0.into() {
                     // Far out, an orbit is Kepler's to rounding error, and does not precess.
                     continue;
                 } else if !share.is_finite() {
@@ -208,6 +217,25 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             }
         }
         Ok(())
+    }
+
+    /// `[∂F/∂ε, ∂F/∂L]` of the `stars`, and of any retrograde ones, or what stands for those on a `step`.
+    fn gradients(stars: &dyn Distribution, step: Option<Step>, integrals: [T; 2]) -> [[T; 2]; 2] {
+        let ([binding, momentum], zero) = (integrals, T::default());
+        let each = |own: &dyn Fn(&dyn Distribution) -> [T; 2]| [own(stars), stars.retrograde().map_or([zero; 2], own)];
+        let across = |normal: [T; 2]| each(&|stars| normal.map(|part| part * F::value(stars, integrals)));
+        match step {
+            None => each(&|stars| F::gradient(stars, integrals)),
+            Some(Step::Rim(g)) => {
+                let inverse = (binding - momentum * momentum * (0.5 * g)).inverse();
+                across([inverse, -momentum * g * inverse])
+            }
+            Some(Step::Truncation(edge)) => across([T::from(1.0), momentum / (edge * edge)]),
+            Some(Step::Radial) => {
+                let [with, against] = across([zero, momentum.inverse()]);
+                [[zero, with[1] - against[1]], [zero; 2]]
+            }
+        }
     }
 
     /// |W|², in which a companion counts as the potential that it stands for.

@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::ladder;
+use super::pins::two_digits;
 use super::pins::{default_basis, is_pointed};
 use super::tuning::{self, LARGE_SIZE};
 use crate::basis::{Basis, BasisKind};
+use crate::model::disc::{Disc, Span};
 use crate::orbit::grid::{Grid, Mesh};
 use crate::{Problem, Result};
 
@@ -84,6 +86,17 @@ pub(crate) struct Setup {
     pub negligible: f64,
 }
 
+/// The factor on the functions of a disc, which responds to shorter waves the cooler it is.
+fn wave_factor(span: Span) -> f64 {
+    let [usual, least, most] = tuning::DISC_WAVES;
+    (span.waves / usual).clamp(least, most)
+}
+
+/// The factor on its rows. They are rings, and must follow every wave of so many functions.
+fn ring_factor(size: usize) -> f64 {
+    (size as f64 / tuning::DISC_SIZE).max(1.0)
+}
+
 impl Setup {
     /// A first try at a relative `accuracy` on real orbits, for frequencies of about the size `frequency`.
     ///
@@ -98,7 +111,8 @@ impl Setup {
             .powf(tuning::WIDE_POWER)
             .max(1.0);
         let cusp = if is_pointed(system) { tuning::CUSP_SIZE * wide } else { 1.0 };
-        let size = cusp * tuning::SIZE.at(digits) * problem.misfit().powf(tuning::MISFIT_POWER);
+        let cool = system.disc.as_ref().map_or(1.0, |disc| wave_factor(disc.outline.span()));
+        let size = cusp * cool * tuning::SIZE.at(digits) * problem.misfit().powf(tuning::MISFIT_POWER);
         let size = problem.size.unwrap_or((size as usize + l).min(tuning::LARGEST_AUTOMATIC));
         // A mode is not smooth at the edge of a finite model, so its last functions count and the grid must follow them.
         let edge =
@@ -106,6 +120,8 @@ impl Setup {
         let density = tuning::MESH.at(digits) * edge;
         // At a cutoff ∂F has large lobes of both signs, and the last functions get false eigenvalues from too few rows.
         let fading = if system.fades() { (size as f64 / tuning::FADING_SIZE).max(1.0) } else { 1.0 };
+        let rings = if system.disc.is_some() { ring_factor(size) } else { 1.0 };
+        let nearness = if system.disc.is_some() { 1.0 } else { frequency / system.central_frequency() };
         let harmonics = if finite { tuning::FINITE_HARMONICS } else { tuning::HARMONICS }.at(digits).round() as usize;
         let [fewest, most, most_for_data] = tuning::ROOT_TERMS;
         let most = if system.is_from_data() { most_for_data } else { most };
@@ -120,13 +136,16 @@ impl Setup {
             harmonics: problem.harmonics.unwrap_or(harmonics.max(tuning::FEWEST_HARMONICS + l) + l),
             reach: Self::reach(problem, accuracy, harmonics.max(tuning::FEWEST_HARMONICS)),
             per_fold: tuning::PER_FOLD.at(digits),
-            tail: problem.harmonics.is_none() && system.live().any(|stars| !stars.support().tail().is_empty()),
+            tail: problem.harmonics.is_none()
+                && system.disc.as_ref().is_none_or(Disc::has_tail)
+                && system.live().any(|stars| !stars.support().tail().is_empty()),
             terms: tuning::TERMS + usize::from(digits >= tuning::ANOTHER_TERM_DIGITS),
             root_terms: (digits.round() as usize).clamp(fewest, most),
             mesh: Mesh {
-                rows: density * fading,
+                rows: density * fading * rings,
                 columns: density,
-                nearness: frequency / system.central_frequency(),
+                nearness,
+                middle: scale,
                 regular: false,
                 turned: false,
             },
@@ -138,7 +157,7 @@ impl Setup {
     /// The same for a use in which only the roots of the determinant matter, and not M itself.
     pub fn for_roots(problem: &Problem, accuracy: f64, frequency: f64) -> Self {
         let (system, setup) = (problem.model.system(), Self::new(problem, accuracy, frequency));
-        if setup.carried || !problem.has_translation() || problem.is_truncated() {
+        if setup.carried || !problem.has_translation() || problem.is_truncated() || system.disc.is_some() {
             return setup;
         }
         let is_missed = system.centre().power() > tuning::MISSED_CUSP[0] && accuracy < tuning::MISSED_CUSP[1];
@@ -181,11 +200,38 @@ impl Setup {
         // The functions that suit a cusp reach out as the square of their number.
         let power = if is_pointed(problem.model.system()) { 0.5 * power } else { power };
         let factor = (onset / growth).powf(power).clamp(1.0, most);
-        if factor > 1.0 && problem.model.system().radius().is_none() && problem.size.is_none() {
+        if factor > 1.0
+            && problem.model.system().radius().is_none()
+            && problem.size.is_none()
+            && !problem.model.is_disc()
+        {
             self.size = ((factor * self.size as f64) as usize).min(tuning::LARGEST_AUTOMATIC);
             self.scale *= if problem.scale.is_none() { factor } else { 1.0 };
         }
         self
+    }
+
+    /// The same for a root of a disc with |ω| = `size`. The slower that is, the further out its resonances lie.
+    ///
+    /// They are followed to no more than `limit` times the end of the lively zone.
+    pub fn spanning(mut self, problem: &Problem, size: f64, limit: f64) -> Self {
+        let Some(disc) = problem.disc().filter(|_| problem.size.is_none()) else { return self };
+        let span = disc.outline.span_of_mode(problem.l, size, limit);
+        let factor = wave_factor(span) / wave_factor(disc.outline.span());
+        self.scale = if problem.scale.is_none() { two_digits(span.scale).max(disc.softening) } else { self.scale };
+        self.mesh.middle = self.scale;
+        self.resized(problem, (factor * self.size as f64) as usize)
+    }
+
+    /// The same with `size` functions, as far as the solver goes, and in a disc with the rows that they need.
+    pub fn resized(mut self, problem: &Problem, size: usize) -> Self {
+        let size = problem.size.unwrap_or(size.min(tuning::LARGEST_AUTOMATIC));
+        if let Some(disc) = problem.disc() {
+            let factor = ring_factor(size) / ring_factor(self.size);
+            self.mesh.rows *= factor;
+            self.mesh.columns *= if disc.core.is_some() { factor.max(1.0) } else { 1.0 };
+        }
+        Self { size, ..self }
     }
 
     /// Whether a mode is reported as the sum of what its components add to it, as it must be to take in a companion.
@@ -236,8 +282,9 @@ impl Setup {
     }
 
     /// The same on real orbits where Im ω is only `slope` times Re ω. The poles lie that close, and the grid must too.
-    pub fn crowded(mut self, slope: f64) -> Self {
-        let [rows, columns] = tuning::CROWDING_SLOPES.map(|onset| (onset / slope).clamp(1.0, tuning::MOST_CROWDING));
+    pub fn crowded(mut self, problem: &Problem, slope: f64) -> Self {
+        let onsets = if problem.model.is_disc() { tuning::DISC_CROWDING } else { tuning::CROWDING_SLOPES };
+        let [rows, columns] = onsets.map(|onset| (onset / slope).clamp(1.0, tuning::MOST_CROWDING));
         self.mesh.rows *= rows;
         self.mesh.columns *= columns;
         if slope < tuning::ROUGH_SLOPE {
@@ -291,7 +338,7 @@ impl Setup {
     }
 
     pub fn basis(&self, problem: &Problem) -> Result<Basis> {
-        Basis::new(self.kind, problem.l, self.size, self.scale)
+        problem.functions(self.kind, self.size, [self.scale, 1.0])
     }
 
     /// The orbits of all live components.
@@ -303,6 +350,7 @@ impl Setup {
     /// The most memory that the poles can take.
     pub fn bytes(&self, problem: &Problem) -> f64 {
         let poles = self.orbits(problem) as f64 * (problem.geometry().series().len() * self.rungs().len()) as f64;
+        let poles = poles * if problem.model.is_disc() { tuning::DISC_POLES } else { 1.0 };
         poles
             * (self.size + if self.filtering.is_some() { 10 } else { 3 }) as f64
             * if self.is_real() { 8.0 } else { 16.0 }

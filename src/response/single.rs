@@ -111,7 +111,7 @@ impl Response {
     /// The basis at its real scale. On turned orbits M belongs to this basis with the scale turned by the angle.
     pub fn basis(&self) -> Result<Basis> {
         let choices = self.discretisation();
-        Basis::new(choices.basis, self.problem.l, choices.size, choices.scale)
+        self.problem.user_basis(choices.basis, choices.size, choices.scale)
     }
 
     /// Whether this response holds at `omega`.
@@ -196,7 +196,7 @@ impl Half {
         let setup = Setup::new(problem, tolerance, slowest).uncorrected(problem);
         let setup = match &domain {
             Domain::Continued(method, deformation) => method.fitted(problem, setup, *deformation, Purpose::Region),
-            Domain::Real { slope, .. } => setup.crowded(*slope),
+            Domain::Real { slope, .. } => setup.crowded(problem, *slope),
         };
         let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * central)], |region| region.lattice(3, 0.1));
         let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;

@@ -38,6 +38,8 @@ pub(super) const THOROUGH_ANOMALIES: f64 = 0.8;
 /// The harmonics for each e-fold, where not all are computed, and the last that may be. An orbit has no points for more.
 pub(super) const PER_FOLD: PerDigit = PerDigit { slope: 0.9, offset: 1.5, least: 4.0 };
 pub(super) const HIGHEST_CUT: usize = 680;
+/// The cut of a disc with a step at L = 0 is not raised beyond this. Its high harmonics vary too fast to be interpolated.
+pub(super) const STEP_CUT: usize = 100;
 /// The fewest harmonics beyond 2l, so that the tail has some to be fitted to.
 pub(super) const FEWEST_HARMONICS: usize = 8;
 /// The harmonics to add for each band under a frequency, as the series of the tail begins well after those.
@@ -70,6 +72,12 @@ pub(super) const CARRIED_CONTRAST: f64 = 4.0;
 pub(super) const MISSED_CUSP: [f64; 2] = [0.9, 3e-4];
 /// The rows of a halo with a cutoff grow in proportion to the size beyond this many functions.
 pub(super) const FADING_SIZE: f64 = 20.0;
+/// The functions of a disc grow in proportion to its waves beyond this many, within this range of factors.
+pub(super) const DISC_WAVES: [f64; 3] = [8.5, 1.3, 2.6];
+/// Most of its orbits are nearly circular and have few harmonics, so that about this share of its poles is kept.
+pub(super) const DISC_POLES: f64 = 0.45;
+/// Its rows grow in proportion to the size beyond this many functions.
+pub(super) const DISC_SIZE: f64 = 26.0;
 /// The functions grow as this power of the misfit of a pinned scale.
 pub(super) const MISFIT_POWER: f64 = 0.8;
 /// Under this growth rate the size and the scale of a basis rise as this power of the slowness, up to this factor. Set
@@ -92,8 +100,12 @@ pub(super) const HARMLESS_MISFIT: f64 = 2.0;
 
 /// The least Im ω / |Re ω| that real orbits serve on the usual grid.
 pub(crate) const USUAL_SLOPE: f64 = 0.8;
+/// The same in a disc that cannot be turned, on a crowded grid.
+pub(super) const DISC_SLOPE: f64 = 0.14;
 /// The slopes below which the rows and the columns of real orbits grow as 1/slope, and the most that they grow.
 pub(super) const CROWDING_SLOPES: [f64; 2] = [1.2, 0.36];
+/// The same slopes in a disc, whose usual grid is finer.
+pub(super) const DISC_CROWDING: [f64; 2] = [0.7, 0.25];
 pub(super) const MOST_CROWDING: f64 = 100.0;
 /// Below this slope each resonance is rough, and the tail gets few terms.
 pub(crate) const ROUGH_SLOPE: f64 = 0.3;
@@ -112,6 +124,9 @@ pub(super) const AXIS_EASE: f64 = 20.0;
 
 /// The accuracy of the first count, and the factor to each next one.
 pub(super) const COUNT_ACCURACY: [f64; 2] = [1e-3, 0.01];
+/// The same factor in a disc, whose counts are limited by the basis, and further ones on its size and on the
+/// radii that it spans.
+pub(super) const DISC_COUNT: [f64; 3] = [0.1, 1.1, 2.5];
 /// The terms of the tail in a count along the real axis, where large weights would amplify the error of each resonance.
 pub(super) const AXIS_TERMS: usize = 2;
 /// The factor on the mesh of that count.
@@ -134,6 +149,8 @@ pub(super) const GROWTH: [f64; 2] = [1.2, 1.7];
 pub(super) const MESH_POWERS: [f64; 2] = [0.4, 0.7];
 /// Off the real orbits an error in the grid can pass for one this many times larger in the basis or the tail.
 pub(crate) const GRID_NOISE: f64 = 8.0;
+/// The same in a disc with a cusp.
+pub(super) const CUSP_NOISE: f64 = 0.5;
 /// A grid whose error is under this share of the target is not the cause of any other.
 pub(crate) const QUIET_GRID: f64 = 0.1;
 

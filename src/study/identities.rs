@@ -40,39 +40,92 @@ pub struct SkippedCheck {
     pub reason: String,
 }
 
+/// An identity: its name, its statement and its pass mark, and how to test it at some effort, or why it does not apply.
+type Identity<'a> = (&'a str, &'a str, f64, std::result::Result<&'a dyn Fn(u32) -> Result<f64>, &'a str>);
+
+const RIGID: &str = "a rigid mass holds the model in place";
+const UNTURNED: &str = "the model cannot be turned to complex radii";
+const TWO_ROUTES: &str = "real and turned orbits agree above the real axis";
+const GRADIENT: &str = "∂F matches finite differences";
+
+fn unless<'a>(
+    excuse: Option<&'a str>,
+    test: &'a dyn Fn(u32) -> Result<f64>,
+) -> std::result::Result<&'a dyn Fn(u32) -> Result<f64>, &'a str> {
+    excuse.map_or(Ok(test), Err)
+}
+
 /// Runs every check that applies to `model`, and lists those that do not.
 pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>, Vec<SkippedCheck>)> {
-    type Test<'a> = &'a dyn Fn(u32) -> Result<f64>;
     let system = model.system();
-    let tests: [(&str, &str, f64, Test); 7] = [
-        ("poisson", "Φ, M(r) and ρ obey Poisson's equation", 1e-7, &|_| Ok(equilibrium::poisson(system))),
-        ("density", "∫F d³v = ρ", 1e-7, &|_| Ok(equilibrium::density(system))),
-        ("gradient", "∂F matches finite differences", 1e-7, &|_| Ok(equilibrium::gradient(system))),
-        ("dilation", "the static l = 0 response rescales the model", 1e-4, &|effort| {
-            response::rigid_change(model, 0, effort, monitor)
-        }),
-        ("translation", "the static l = 1 response displaces the model", 1e-4, &|effort| {
-            response::rigid_change(model, 1, effort, monitor)
-        }),
-        ("sum-rule", "at high ω the l = 2 response is that of free stars", 1e-3, &|effort| {
-            response::sum_rule(model, 2, effort, monitor)
-        }),
-        ("two-routes", "real and turned orbits agree above the real axis", 1e-5, &|effort| {
-            response::two_routes(model, 0, effort, monitor)
-        }),
-    ];
+    let (rigid, unturned) = ((!system.is_free()).then_some(RIGID), system.sector().is_none().then_some(UNTURNED));
+    if let Some(disc) = &system.disc {
+        let shu = (!disc.is_self_consistent).then_some("Shu's F gives Σ only in the limit of a cold disc");
+        let held = rigid.map(|_| "a rigid mass or softening holds the disc in place");
+        let step = disc.step_radius().map(|_| "the step of F at L = 0 makes both converge slowly");
+        return run(
+            &[
+                ("density", "∫F d²v = Σ, before any taper", 1e-7, unless(shu, &|_| Ok(disc.density_residual()))),
+                ("gradient", GRADIENT, 1e-7, Ok(&|_| Ok(disc.gradient_residual()))),
+                (
+                    "translation",
+                    "the static m = 1 response displaces the disc",
+                    1e-4,
+                    unless(held, &|effort| response::disc_translation(model, effort, monitor)),
+                ),
+                (
+                    "two-routes",
+                    TWO_ROUTES,
+                    1e-5,
+                    unless(unturned.or(step), &|effort| response::two_routes(model, 2, effort, monitor)),
+                ),
+            ],
+            monitor,
+        );
+    }
+    run(
+        &[
+            ("poisson", "Φ, M(r) and ρ obey Poisson's equation", 1e-7, Ok(&|_| Ok(equilibrium::poisson(system)))),
+            ("density", "∫F d³v = ρ", 1e-7, Ok(&|_| Ok(equilibrium::density(system)))),
+            ("gradient", GRADIENT, 1e-7, Ok(&|_| Ok(equilibrium::gradient(system)))),
+            (
+                "dilation",
+                "the static l = 0 response rescales the model",
+                1e-4,
+                Ok(&|effort| response::rigid_change(model, 0, effort, monitor)),
+            ),
+            (
+                "translation",
+                "the static l = 1 response displaces the model",
+                1e-4,
+                unless(rigid, &|effort| response::rigid_change(model, 1, effort, monitor)),
+            ),
+            (
+                "sum-rule",
+                "at high ω the l = 2 response is that of free stars",
+                1e-3,
+                Ok(&|effort| response::sum_rule(model, 2, effort, monitor)),
+            ),
+            (
+                "two-routes",
+                TWO_ROUTES,
+                1e-5,
+                unless(unturned, &|effort| response::two_routes(model, 0, effort, monitor)),
+            ),
+        ],
+        monitor,
+    )
+}
+
+fn run(tests: &[Identity<'_>], monitor: &Monitor) -> Result<(Vec<Check>, Vec<SkippedCheck>)> {
     let (mut checks, mut skipped) = (Vec::new(), Vec::new());
     for (done, &(name, statement, tolerance, test)) in tests.iter().enumerate() {
         monitor.report("checks", done, tests.len())?;
-        let excuse = match name {
-            "translation" if !system.is_free() => Some("a rigid mass holds the model in place"),
-            "two-routes" if system.sector().is_none() => Some("the model cannot be turned to complex radii"),
-            _ => None,
-        };
-        if let Some(reason) = excuse {
-            skipped.push(SkippedCheck { name: name.into(), reason: reason.into() });
+        let Ok(test) =
+            test.inspect_err(|&reason| skipped.push(SkippedCheck { name: name.into(), reason: reason.into() }))
+        else {
             continue;
-        }
+        };
         let (residual, statement) = match refined(test, tolerance) {
             Ok(residual) => (if residual.is_nan() { f64::INFINITY } else { residual }, statement.into()),
             Err(Error::OutOfReach(reason)) => (f64::INFINITY, format!("{statement} (not computed: {reason})")),

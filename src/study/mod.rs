@@ -14,7 +14,7 @@ mod sweep;
 
 pub use comparison::Comparison;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
-pub use evolve::{DensityField, Evolution, EvolveOptions, ExcitedMode, Forcing, evolve};
+pub use evolve::{DensityField, Evolution, EvolveOptions, ExcitedMode, Forcing, ImaginaryParts, evolve};
 pub(crate) use expand::MOST_PROFILES;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use identities::{Check, SkippedCheck};
@@ -22,7 +22,7 @@ pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};
 pub use profile::Profile;
 pub use residue::Residue;
 pub use shape::{ComponentShape, Shape};
-pub use summary::{ComponentSummary, RadialProfiles, Summary, summary};
+pub use summary::{ComponentSummary, DiscProfiles, RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;
 pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};
 pub(crate) use {comparison::distinct, expand::log_grid};

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::Profile;
-use crate::basis::Basis;
+use crate::geometry::Symmetry;
 use crate::modes::{Mode, ModeKind, Region};
 use crate::numerics::json;
 use crate::numerics::linear::{Vector, eigenpair_near_one};
@@ -25,7 +25,7 @@ const FEWEST_HARMONICS: usize = 24;
 /// The residue R = (vᵀΔb)² / (−vᵀM′v) of the susceptibility χ(ω) at a mode, in the model's units.
 ///
 /// Here v is the mode's null vector and b holds the coefficients of the profile. After an impulse the pole adds
-/// −i R exp(−iωt) to the overlap S(t), and its mirror image adds the complex conjugate.
+/// −i R exp(−iωt) to the overlap S(t), and in a sphere its mirror image adds the complex conjugate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Residue {
@@ -59,8 +59,10 @@ impl Residue {
         let (problem, omega) = &problem.facing(mode.omega);
         let omega = *omega;
         let start = Vector::from_column_slice(&mode.coefficients);
+        let start =
+            if mode.omega.re < 0.0 && problem.symmetry() != Symmetry::Mirror { start.conjugate() } else { start };
         let with = |setup: Setup| -> Result<Complex64> {
-            let basis = Basis::new(setup.kind, problem.l, setup.size, mode.discretisation.scale)?;
+            let basis = problem.user_basis(setup.kind, setup.size, mode.discretisation.scale)?;
             let b = Vector::from_vec(profile.turned_coefficients(&basis, setup.deformation.amount)?);
             let poles = Poles::build(problem, setup)?;
             let (_, v) = eigenpair_near_one(&poles.matrix(omega), &poles.gram, Some(&start))
@@ -89,6 +91,7 @@ fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setu
         ..Setup::new(problem, ACCURACY, nearest_end)
     }
     .cut_at(if used.tail { used.harmonics.max(FEWEST_HARMONICS + problem.l) } else { used.harmonics });
+    setup.mesh.middle = setup.scale;
     if used.angle > 0.0 {
         setup = method::open(problem)?.fitted(
             problem,
@@ -101,7 +104,7 @@ fn setup_behind(problem: &Problem, mode: &Mode, omega: Complex64) -> Result<Setu
         let by = method.choose(Purpose::Root, Region::point(omega)).ok_or_else(|| method.shortcoming())?;
         setup = method.fitted(problem, setup, by, Purpose::Root);
     } else if omega.im > 0.0 {
-        setup = setup.crowded((omega.im / omega.re).max(ROUGH_SLOPE));
+        setup = setup.crowded(problem, (omega.im / omega.re).max(ROUGH_SLOPE));
     }
     Ok(setup.finer((used.orbits as f64 / setup.orbits(problem) as f64).sqrt().max(1.0)))
 }

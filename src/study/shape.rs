@@ -1,18 +1,22 @@
 //! The radial shape of a mode: its potential and density, summed from its coefficients.
 
-use std::f64::consts::PI;
-
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::basis::Basis;
+use crate::geometry::Symmetry;
 use crate::modes::{Contribution, Mode, ModeKind};
 use crate::numerics::json;
+use crate::numerics::linear::eigenpair_near_one;
+use crate::response::dispersion::Track;
+use crate::response::planner::{Planner, build};
 use crate::{Problem, Result};
 
 const POINTS: u32 = 401;
+/// The accuracy of the response behind a shape at real radii, and how far its eigenvalue may be from 1.
+const REAL: [f64; 2] = [1e-4, 0.03];
 
-/// δΦ and δρ of a mode, without their factor Y_lm exp(−iωt), in the model's units.
+/// δΦ and δρ of a mode, without their factor Y_lm exp(−iωt), or exp(imφ − iωt) in a disc, in the model's units.
 ///
 /// They are scaled so that δΦ is real and equal to G M / b (`Units::potential`) where |δΦ| is largest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,7 +29,7 @@ pub struct Shape {
     /// δΦ at each radius.
     #[serde(with = "json")]
     pub potential: Vec<Complex64>,
-    /// δρ = ∇²δΦ / 4πG at each radius.
+    /// δρ = ∇²δΦ / 4πG at each radius, or the δΣ of a disc.
     #[serde(with = "json")]
     pub density: Vec<Complex64>,
     /// The a_α of δΦ = Σ a_α Φ^α(r), with the basis of the mode's `discretisation` at its real scale.
@@ -54,13 +58,19 @@ impl Shape {
     /// The shape of a mode of `problem`: evenly out to the edge of a finite model, or else from 0.01 b to 100 b.
     ///
     /// There is none for a mode without coefficients, nor for a damped mode of the classical continuation, whose
-    /// coefficients refer to real radii, where their sum diverges.
+    /// coefficients refer to real radii, where their sum diverges. A mode of a disc is given at real radii if real
+    /// orbits reach it. If they do not and the disc is softened, it has no shape either.
     pub fn of(problem: &Problem, mode: &Mode) -> Result<Option<Self>> {
         if mode.coefficients.is_empty() || (problem.classical && mode.kind == ModeKind::Damped) {
             return Ok(None);
         }
-        let (used, units) = (&mode.discretisation, problem.model.units());
-        let basis = Basis::new(used.basis, problem.l, mode.coefficients.len(), used.scale)?;
+        let real = at_real_radii(problem, mode)?;
+        let (mode, units) = (real.as_ref().unwrap_or(mode), problem.model.units());
+        let used = &mode.discretisation;
+        let basis = problem.user_basis(used.basis, mode.coefficients.len(), used.scale)?;
+        if basis.turned(used.angle).is_some() {
+            return Ok(None);
+        }
         let radius = |i: u32| match problem.model.system().radius() {
             // Midpoints, as the density of a basis may be singular at the centre and jump at the edge.
             Some(edge) => edge * (f64::from(i) + 0.5) / f64::from(POINTS),
@@ -69,7 +79,7 @@ impl Shape {
         let radii: Vec<f64> = (0..POINTS).map(|i| units.length * radius(i)).collect();
         // A mode at Re ω < 0 carries the coefficients of its mirror image, whose shape is the conjugate of its own.
         let mirrored = mode.omega.re < 0.0;
-        let facing = |a: &Complex64| if mirrored { a.conj() } else { *a };
+        let facing = |a: &Complex64| if mirrored && problem.symmetry() == Symmetry::Mirror { a.conj() } else { *a };
         let summed = |coefficients: &[Complex64], elements: fn(&Basis, f64) -> Vec<f64>, factor: Complex64| -> Vec<_> {
             let at =
                 |&r: &f64| coefficients.iter().zip(elements(&basis, r)).map(|(a, x)| facing(a) * x).sum::<Complex64>();
@@ -85,8 +95,8 @@ impl Shape {
         } else {
             used.angle
         };
-        // Along the ray, ∇² is e^{−2iφ} times the Laplacian in the distance r.
-        let to_density = factor * Complex64::cis(-2.0 * angle) / (4.0 * PI * units.g);
+        // Along the ray each derivative in r brings e^{−iφ}. The density of a sphere has two, and that of a disc one.
+        let to_density = factor * Complex64::cis(f64::from(1 - basis.dimension()) * angle) * basis.to_mass() / units.g;
         let component = |own: &Contribution| ComponentShape {
             name: own.name.clone(),
             potential: summed(&own.coefficients, Basis::potentials, factor),
@@ -101,6 +111,25 @@ impl Shape {
             radii,
         }))
     }
+}
+
+/// A `mode` of a disc that was found on turned orbits, with the coefficients that real orbits give it, if they reach it.
+fn at_real_radii(problem: &Problem, mode: &Mode) -> Result<Option<Mode>> {
+    let used = &mode.discretisation;
+    if !problem.model.is_disc() || used.angle == 0.0 {
+        return Ok(None);
+    }
+    let (size, scale) = (Some(mode.coefficients.len()), Some(used.scale));
+    let (real, omega) =
+        Problem { size, scale, angle: Some(0.0), classical: false, ..problem.clone() }.facing(mode.omega);
+    let Some(setup) = Planner::new(&real).for_root(omega, Track::Plane, REAL[0]) else { return Ok(None) };
+    let response = build(&real, setup)?;
+    let pair = eigenpair_near_one(&response.matrix(omega), response.gram(), None);
+    Ok(pair.filter(|(eigenvalue, _)| (eigenvalue - 1.0).norm() < REAL[1]).map(|(_, vector)| {
+        let vector =
+            if mode.omega.re < 0.0 && problem.symmetry() != Symmetry::Mirror { vector.conjugate() } else { vector };
+        Mode { coefficients: vector.as_slice().to_vec(), discretisation: setup.describe(&real), ..mode.clone() }
+    }))
 }
 
 #[cfg(test)]

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::identities::{Check, SkippedCheck, identities};
 use crate::geometry::Sphere;
 use crate::model::checks::moments;
+use crate::model::disc::moments::Moments;
+use crate::model::disc::{Disc, TOOMRE};
 use crate::model::system::Component;
 use crate::model::{Model, Units};
 use crate::numerics::json;
@@ -13,6 +15,8 @@ use crate::{Monitor, Result};
 
 /// The step in ln r between the radii of the profiles.
 const STEP: f64 = 0.2;
+/// Those of a disc are half as far apart, and reach these multiples of the ends of its lively zone.
+const DISC_RANGE: [f64; 2] = [0.03, 5.0];
 
 /// An equilibrium's scales, profiles and checks, in its own units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,11 +27,14 @@ pub struct Summary {
     /// G, and the units of mass and of length.
     pub units: Units,
     /// The mass of all components. `None` in a result that was stored without it, where it is the unit.
+    ///
+    /// JSON has no value for the infinite mass of a disc either.
     pub total_mass: Option<f64>,
     /// The components of a composite model. Empty for any other.
     #[serde(default)]
     pub components: Vec<ComponentSummary>,
-    /// The radius that holds half of the mass that responds.
+    /// The radius that holds half of the mass that responds. It is infinite if that mass is.
+    #[serde(with = "json")]
     pub half_mass_radius: f64,
     /// The outer radius, which may be infinite.
     #[serde(with = "json")]
@@ -56,6 +63,26 @@ pub struct Summary {
     pub skipped_checks: Vec<SkippedCheck>,
     /// How the model was made, if from data.
     pub notes: Vec<String>,
+    /// What only a disc has. Its other fields have Σ for ρ, r v²/G for the enclosed mass, and σ_φ for σ_θ.
+    #[serde(default)]
+    pub disc: Option<DiscProfiles>,
+}
+
+/// The structure of a disc, at the radii of its [`RadialProfiles`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DiscProfiles {
+    /// The circular speed.
+    pub circular_speed: Vec<f64>,
+    /// ∫F d²v, the surface density of the stars that respond.
+    pub live_density: Vec<f64>,
+    /// Toomre's Q = σ_R κ/(3.36 GΣ) of those stars.
+    #[serde(with = "json")]
+    pub toomre_q: Vec<f64>,
+    /// Their mean v_φ.
+    pub mean_rotation: Vec<f64>,
+    /// The share of them that is retrograde.
+    pub retrograde_fraction: Vec<f64>,
 }
 
 /// One component of a composite model.
@@ -109,13 +136,19 @@ pub struct RadialProfiles {
 /// ```
 pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     let (units, system) = (model.units(), model.system());
-    let outer_radius = system.radius().map_or(f64::INFINITY, |radius| radius * units.length);
-    let profiles = profiles(model, outer_radius)?;
+    let edge = system.radius().or(system.disc.as_ref().and_then(|disc| disc.truncation));
+    let outer_radius = edge.map_or(f64::INFINITY, |radius| radius * units.length);
+    let (profiles, disc) = match &system.disc {
+        Some(disc) => disc_profiles(model, disc).map(|(profiles, own)| (profiles, Some(own)))?,
+        None => (sphere_profiles(model, outer_radius)?, None),
+    };
     let kinetic = |dispersions: &[f64]| -> f64 {
-        let energy = |(r, sigma): (&f64, &f64)| {
-            system.live_density(r / units.length) * r.powi(3) * (1.0 - r / outer_radius) * sigma * sigma
+        let mass = |i: usize, r: f64| match &disc {
+            Some(disc) => disc.live_density[i] * r * r,
+            None => system.live_density(r / units.length) * r.powi(3) * (1.0 - r / outer_radius),
         };
-        let terms: Vec<f64> = profiles.radii.iter().zip(dispersions).map(energy).collect();
+        let terms: Vec<f64> =
+            (0..dispersions.len()).map(|i| mass(i, profiles.radii[i]) * dispersions[i].powi(2)).collect();
         // Beyond each end they go on as a geometric series.
         let beyond = |last: f64, before: f64| if last < before { last * last / (before - last) } else { 0.0 };
         let ends = terms.first_chunk().zip(terms.last_chunk()).map(|([a, b], [y, z])| beyond(*a, *b) + beyond(*z, *y));
@@ -129,7 +162,12 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     };
     let (checks, skipped_checks) = identities(model, monitor)?;
     let highest_frequency = system.highest_frequency() * units.frequency();
-    let central_density = if highest_frequency.is_finite() { model.density(0.0) } else { f64::INFINITY };
+    // A power law has no limit.
+    let is_finite = system
+        .disc
+        .as_ref()
+        .map_or(highest_frequency.is_finite(), |disc| (disc.density)(1e-30) < 2.0 * (disc.density)(1e-15));
+    let central_density = if is_finite { model.density(0.0) } else { f64::INFINITY };
     Ok(Summary {
         name: model.name(),
         units,
@@ -147,10 +185,11 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         checks,
         skipped_checks,
         notes: model.notes(),
+        disc,
     })
 }
 
-fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
+fn sphere_profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
     let (units, system) = (model.units(), model.system());
     let (inner, outer) = (system.scales().inner.min(1.0), system.scales().outer.max(1.0));
     let first = 0.01 * units.length * system.centre().core().map_or(0.1, |core| core.min(1.0));
@@ -159,12 +198,40 @@ fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
     // Even steps in ln x, where 1/r = 1/x + 1/R, crowd towards the edge of a finite model. Each end has one to spare.
     let count = |span: f64| (span / STEP) as i32 + 1;
     let steps = (-count(deeper)..=count((last / first).ln())).map(|i| first * (STEP * f64::from(i)).exp());
-    let radii: Vec<f64> = (steps.map(|x| x / (1.0 + x / outer_radius)))
+    let radii: Vec<f64> = steps
+        .map(|x| x / (1.0 + x / outer_radius))
         .take_while(|&r| system.live_density(r / units.length) > 1e-30)
         .collect();
     let moments: Vec<_> = radii.par_iter().map(|r| moments(model.system(), r / units.length)).collect();
+    let variances =
+        moments.into_iter().map(|[density, radial, tangential]| [radial / density, 0.5 * tangential / density]);
+    tabulated(model, radii, variances)
+}
+
+fn disc_profiles(model: &Model, disc: &Disc) -> Result<(RadialProfiles, DiscProfiles)> {
+    let (units, [inner, outer]) = (model.units(), [0, 1].map(|end| disc.outline.zone[end] * DISC_RANGE[end]));
+    let radii = std::iter::successors(Some(inner), |r| Some(r * (0.5 * STEP).exp()));
+    let radii: Vec<f64> = radii.take_while(|&r| r < outer.min(disc.truncation.unwrap_or(f64::INFINITY))).collect();
+    let mut rings: Vec<_> = radii.par_iter().map(|&r| (r, disc.moments(r))).collect();
+    rings.retain(|(_, own)| own.density > 1e-30);
+    let column = |value: &dyn Fn(f64, &Moments) -> f64| rings.iter().map(|(r, own)| value(*r, own)).collect();
+    let speed = units.potential().sqrt();
+    let own = DiscProfiles {
+        circular_speed: column(&|r, _| disc.potential.circular(r)[0] * speed),
+        live_density: column(&|_, own| own.density * units.density() * units.length),
+        toomre_q: column(&|r, own| own.dispersions[0] * disc.potential.circular(r)[2] / (TOOMRE * own.density)),
+        mean_rotation: column(&|_, own| own.rotation * speed),
+        retrograde_fraction: column(&|_, own| own.retrograde),
+    };
+    let variances = rings.iter().map(|(_, own)| own.dispersions.map(|sigma| sigma * sigma));
+    Ok((tabulated(model, column(&|r, _| r * units.length), variances)?, own))
+}
+
+/// `variances` holds the squares of the two dispersions at each radius, in the solver's units.
+fn tabulated(model: &Model, radii: Vec<f64>, variances: impl Iterator<Item = [f64; 2]>) -> Result<RadialProfiles> {
+    let units = model.units();
     let mut profiles = RadialProfiles::default();
-    for (&r, [density, radial, tangential]) in radii.iter().zip(moments) {
+    for (&r, [radial, tangential]) in radii.iter().zip(variances) {
         let circular = model.frequencies(r, r)?;
         profiles.density.push(model.density(r));
         profiles.enclosed_mass.push(model.enclosed_mass(r));
@@ -172,9 +239,9 @@ fn profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
         profiles.circular_frequency.push(circular.azimuthal);
         profiles.epicyclic_frequency.push(circular.radial);
         profiles.radial_orbit_frequency.push(model.frequencies(0.0, r)?.radial);
-        profiles.radial_dispersion.push((units.potential() * radial / density).sqrt());
-        profiles.tangential_dispersion.push((units.potential() * 0.5 * tangential / density).sqrt());
-        profiles.anisotropy.push(1.0 - 0.5 * tangential / radial);
+        profiles.radial_dispersion.push((units.potential() * radial).sqrt());
+        profiles.tangential_dispersion.push((units.potential() * tangential).sqrt());
+        profiles.anisotropy.push(1.0 - tangential / radial);
     }
     Ok(RadialProfiles { radii, ..profiles })
 }

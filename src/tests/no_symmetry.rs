@@ -11,7 +11,7 @@ use crate::numerics::linear::eigenpair_near_one;
 use crate::response::Response;
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
-use crate::study::{Comparison, EvolveOptions, MapOptions, Profile, Residue, converge, evolve, map};
+use crate::study::{Comparison, EvolveOptions, Profile, Residue, converge, evolve};
 use crate::{Complex64, Error, Problem};
 
 fn unpaired(problem: &Problem, retrograde: f64) -> Problem {
@@ -111,8 +111,11 @@ fn a_response_a_residue_and_a_comparison_hold_on_the_left() {
 }
 
 #[test]
-fn the_studies_that_need_the_mirror_refuse() {
-    let problem = unpaired(&Problem::new(Model::plummer(), 0), 0.5);
-    assert!(matches!(map(&problem, &MapOptions::default()), Err(Error::OutOfReach(_))));
-    assert!(matches!(evolve(&problem, &EvolveOptions::new(&problem).unwrap()), Err(Error::OutOfReach(_))));
+fn an_evolution_is_the_same_with_its_pairs_apart() {
+    let problem = Problem { size: Some(8), harmonics: Some(4), ..Problem::new(Model::plummer(), 0) };
+    let options = EvolveOptions { time: 10.0, search: None, ..EvolveOptions::new(&problem).unwrap() };
+    let [paired, apart] = [problem.clone(), unpaired(&problem, 1.0)].map(|problem| evolve(&problem, &options).unwrap());
+    let allowed = (paired.error + apart.error) * paired.overlap.iter().fold(0.0, |most, s| s.abs().max(most));
+    let differences = paired.overlap.iter().zip(&apart.overlap).map(|(a, b)| a - b);
+    assert!(differences.chain(apart.imaginary.unwrap().overlap).all(|miss| miss.abs() <= allowed));
 }

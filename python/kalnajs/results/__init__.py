@@ -3,12 +3,12 @@
 Everything is in the model's units. A number that is infinite or unknown is `inf`, or in an array `nan`.
 """
 
-from ._base import Contribution, Discretisation, Mode, Region, Rejected, Result
+from ._base import Contribution, Discretisation, Mode, Region, Rejected, Resonances, Result
 from ._converge import Approximation, ConvergeResult, SizeNeeded
-from ._evolve import DensityField, EvolveResult, ExcitedMode, Residue
+from ._evolve import DensityField, EvolveResult, ExcitedMode, ImaginaryParts, Residue
 from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
 from ._map import MapResult, Nyquist, Patch, Susceptibility
-from ._model import Check, ComponentSummary, ModelResult, RadialProfiles, SkippedCheck
+from ._model import Check, ComponentSummary, DiscProfiles, ModelResult, RadialProfiles, SkippedCheck
 from ._modes import ComponentShape, ModesResult, Shape
 from ._sweep import SweepPoint, SweepResult, Threshold
 
@@ -21,11 +21,13 @@ __all__ = [
     "ConvergeResult",
     "ConvergenceLaw",
     "DensityField",
+    "DiscProfiles",
     "Discretisation",
     "EvolveResult",
     "ExcitedMode",
     "ExpandResult",
     "ExpandedProfile",
+    "ImaginaryParts",
     "MapResult",
     "Mode",
     "ModelResult",
@@ -36,6 +38,7 @@ __all__ = [
     "Region",
     "Rejected",
     "Residue",
+    "Resonances",
     "Result",
     "Shape",
     "SizeNeeded",

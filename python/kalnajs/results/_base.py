@@ -71,16 +71,27 @@ class Contribution(Record):
     coefficients: Complexes
 
 
+class Resonances(Record):
+    """The radii at which the pattern of a disc's mode resonates with circular orbits. A core has two inner ones or none."""
+
+    corotation: float | None
+    inner_lindblad: list[float]
+    outer_lindblad: float | None
+
+
 class Mode(Root):
     """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1.
 
-    That of a composite model has what each of its `components` adds to it.
+    That of a composite model has what each of its `components` adds to it. In a disc with m > 0 it has the
+    `pattern_speed` Re ω/m, and its `resonances`.
     """
 
     note: str | None
     discretisation: Discretisation
     coefficients: Complexes
     components: list[Contribution] = dataclasses.field(default_factory=list)
+    pattern_speed: float | None = None
+    resonances: Resonances | None = None
 
 
 class Rejected(Record):

@@ -35,6 +35,16 @@ class DensityField(Record):
     density: Reals
 
 
+class ImaginaryParts(Record):
+    """The imaginary parts of the fields of an `EvolveResult` that have the same names."""
+
+    potential: Reals
+    density: Reals
+    overlap: Reals
+    mode_overlap: Reals | None
+    density_field: Reals
+
+
 class EvolveResult(Result):
     """The response in time.
 
@@ -44,6 +54,7 @@ class EvolveResult(Result):
         overlap: S(t) = −4πG ∫ ψ δρ r² dr, where ψ is the profile.
         mode_overlap: The part of S(t) that `modes` account for, with nothing fitted; None if a residue is not known.
         error: The larger of `potential_error` and `overlap_error`. Each is relative to its largest value.
+        imaginary: In a disc δρ is δΣ, and for m > 0 the values are complex. This then holds their imaginary parts.
     """
 
     t: Reals
@@ -60,13 +71,16 @@ class EvolveResult(Result):
     modes: list[ExcitedMode]
     density_field: DensityField
     discretisation: Discretisation
+    imaginary: ImaginaryParts | None = None
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw |S(t)| with the modes' part laid over it, and return the axes."""
         ax = axes(ax, "time t", "overlap |S(t)|")
-        ax.plot(self.t, np.abs(self.overlap), color=COLOURS[0], label="time evolution")
+        rest = self.imaginary
+        ax.plot(self.t, np.hypot(self.overlap, rest.overlap if rest else 0), color=COLOURS[0], label="time evolution")
         if self.mode_overlap is not None and self.mode_overlap.any():
-            ax.plot(self.t, np.abs(self.mode_overlap), "--", color=COLOURS[1], label="modes, with nothing fitted")
+            size = np.hypot(self.mode_overlap, rest.mode_overlap if rest and rest.mode_overlap is not None else 0)
+            ax.plot(self.t, size, "--", color=COLOURS[1], label="modes, with nothing fitted")
         ax.set_yscale("log", nonpositive="mask")
         return with_legend(ax)
 

@@ -55,6 +55,16 @@ class RadialProfiles(Record):
     anisotropy: Reals
 
 
+class DiscProfiles(Record):
+    """The profiles that only a disc has. `live_density` is ∫F d²v, and the last three are those of its stars."""
+
+    circular_speed: Reals
+    live_density: Reals
+    toomre_q: Reals
+    mean_rotation: Reals
+    retrograde_fraction: Reals
+
+
 class ModelResult(Result):
     """An equilibrium. The frequencies bound Ω1, `global_anisotropy` is 2T_r/T_t, and damped modes need `turnable`."""
 
@@ -73,15 +83,18 @@ class ModelResult(Result):
     skipped_checks: list[SkippedCheck] = dataclasses.field(default_factory=list)
     total_mass: float | None = None
     components: list[ComponentSummary] = dataclasses.field(default_factory=list)
+    disc: DiscProfiles | None = None
 
     def __post_init__(self) -> None:
         # JSON's null stands for an infinity of either sign.
         if self.central_potential == math.inf:
             object.__setattr__(self, "central_potential", -math.inf)
+        if self.disc and self.total_mass is None:
+            object.__setattr__(self, "total_mass", math.inf)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density against radius, and return the axes."""
-        ax = axes(ax, "radius r", "density ρ")
+        ax = axes(ax, "radius r", "surface density Σ" if self.disc else "density ρ")
         near = self.profiles.radii <= 100 * self.half_mass_radius
         ax.loglog(self.profiles.radii[near], self.profiles.density[near], color=COLOURS[0], label=self.name)
         return ax

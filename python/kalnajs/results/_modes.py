@@ -27,7 +27,8 @@ class ComponentShape(Record):
 class Shape(Record):
     """δΦ and δρ of a mode, scaled so that δΦ is real and equal to GM/b where it is largest, with no error estimate.
 
-    They hold on the ray r e^{iφ}, where φ is `angle`. A damped mode has no shape at real radii.
+    They hold on the ray r e^{iφ}, where φ is `angle`. A damped mode of a sphere has no shape at real radii. In a
+    disc `density` is δΣ.
     """
 
     angle: float
@@ -62,7 +63,7 @@ class ModesResult(Spectrum):
         mode = json.dumps(json.loads(self.json)["modes"][index])
         fields = json.loads(_settings.config(self.settings).shape(mode))
         if fields is None:
-            raise OutOfReachError("the neutral mode and the damped modes of the classical continuation have no shape")
+            raise OutOfReachError("this mode has no shape, as it is neutral, or damped beyond the reach of its basis")
         return decode(Shape, fields)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

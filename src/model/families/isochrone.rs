@@ -33,7 +33,7 @@ pub(crate) fn isotropic() -> System {
 }
 
 #[derive(Debug)]
-struct Isochrone;
+pub(crate) struct Isochrone;
 
 /// h = 2 / [(u + u_p)(u + u_a)(u_p + u_a)].
 fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {

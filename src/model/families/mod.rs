@@ -1,4 +1,4 @@
-//! The built-in families of spheres. Each is a file with a [`Family`], and a row in the list below.
+//! The built-in families. Each sphere is a file with a [`Family`], and a row in the list below.
 
 mod anisotropic;
 mod arcsine;
@@ -15,6 +15,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::body::Body;
+use super::disc::families as discs;
 use super::units::Units;
 use crate::{Error, Result};
 pub(super) use parameters::Parameters;
@@ -81,6 +82,16 @@ families! {
     PointMass = "point-mass" => halos::POINT_MASS,
     /// Several components in their common potential.
     Composite = "composite" => COMPOSITE,
+    /// Mestel's disc, with a flat rotation curve and Zang's tapers.
+    MestelDisc = "mestel-disc" => discs::MESTEL,
+    /// The disc with the isochrone's potential in its plane, and Kalnajs's F.
+    IsochroneDisc = "isochrone-disc" => discs::ISOCHRONE,
+    /// Kuzmin's disc, Σ ∝ (b² + r²)^(−3/2), with Kalnajs's F.
+    KuzminDisc = "kuzmin-disc" => discs::KUZMIN,
+    /// Kuzmin's disc with Miyamoto's F.
+    MiyamotoDisc = "miyamoto-disc" => discs::MIYAMOTO,
+    /// A disc from a table of its rotation curve, surface density and dispersion, with Shu's F.
+    TableDisc = "table-disc" => discs::TABLE,
 }
 
 /// It is no body itself, so it cannot be a component.
@@ -96,6 +107,16 @@ impl ModelKind {
     /// The name in a config.
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]
+    }
+
+    /// Whether it is a razor-thin disc, and not a sphere.
+    pub fn is_disc(self) -> bool {
+        self.name().ends_with("-disc")
+    }
+
+    /// Whether it has this config key of its own.
+    pub(crate) fn takes(self, key: &str) -> bool {
+        self.family().keys.contains(&key)
     }
 
     pub(super) fn family(self) -> &'static Family {

@@ -61,7 +61,7 @@ pub(crate) fn isotropic() -> System {
 }
 
 #[derive(Debug)]
-struct Plummer;
+pub(crate) struct Plummer;
 
 /// h = 2 [1 + (u + u_p + u_a)/(u u_p u_a)] / [(u + u_p)(u + u_a)(u_p + u_a)].
 fn radial_factor<T: Scalar>(turning: [T; 2], s: &[T], h: &mut [T]) {

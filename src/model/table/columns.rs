@@ -80,11 +80,31 @@ pub(super) struct Chooser<'a> {
     misfit: Vec<Name>,
     indexed: bool,
     purpose: Purpose,
+    /// The keys that choose columns, for a message.
+    keys: &'static str,
 }
 
 impl<'a> Chooser<'a> {
     pub fn new(sheet: &'a Sheet, purpose: Purpose, given: &Columns) -> Self {
-        let all = [&given.radius, &given.density, &given.mass, &given.error, &given.potential].into_iter().flatten();
+        let keys = match purpose {
+            Purpose::Density => "`radius_column` and `density_column`, or `mass_column` for an enclosed mass",
+            Purpose::Potential => "`radius_column` and `potential_column`",
+        };
+        Self::with_keys(
+            sheet,
+            purpose,
+            keys,
+            &[&given.radius, &given.density, &given.mass, &given.error, &given.potential],
+        )
+    }
+
+    pub fn for_disc(sheet: &'a Sheet, given: [&Option<Column>; 4]) -> Self {
+        let keys = "`radius_column`, `velocity_column`, `density_column` and `dispersion_column`";
+        Self::with_keys(sheet, Purpose::Density, keys, &given)
+    }
+
+    fn with_keys(sheet: &'a Sheet, purpose: Purpose, keys: &'static str, given: &[&Option<Column>]) -> Self {
+        let all = given.iter().copied().flatten();
         let asked: Vec<&str> =
             all.filter_map(|own| if let Column::Name(name) = own { Some(name.as_str()) } else { None }).collect();
         let (width, indexed) = (sheet.width(), has_index(&sheet.columns));
@@ -95,7 +115,36 @@ impl<'a> Chooser<'a> {
         };
         // Data frames leave the name of their index empty.
         let unnamed = width > 2 && names[0].text.is_empty() && !names[1].text.is_empty();
-        Self { sheet, names, misfit, indexed: indexed || unnamed, purpose }
+        Self { sheet, names, misfit, indexed: indexed || unnamed, purpose, keys }
+    }
+
+    pub fn names(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// The columns but for any index, if the file has no header at all.
+    pub fn unnamed(&self) -> std::ops::Range<usize> {
+        let is_bare = self.misfit.is_empty() && self.names.iter().all(|name| name.text.is_empty());
+        // Radii of 0, 1, 2 and so on look like an index.
+        if is_bare { usize::from(self.indexed && self.names.len() > 4)..self.names.len() } else { 0..0 }
+    }
+
+    /// What is taken from a column, for a note.
+    pub fn shown(&self, Source { index, scale }: Source) -> String {
+        match scale {
+            Scale::Linear => self.label(index),
+            Scale::Ln => format!("e to the power of {}", self.label(index)),
+            Scale::Log10 | Scale::SomeLog => format!("10 to the power of {}", self.label(index)),
+        }
+    }
+
+    /// Refuses logarithms of no stated base.
+    pub fn check_base(&self, source: Source) -> Result<(), Fault> {
+        if source.scale != Scale::SomeLog {
+            return Ok(());
+        }
+        let (label, n) = (self.label(source.index), source.index + 1);
+        self.unclear(format!("{label} does not give its base: choose it as \"log10({n})\" or \"ln({n})\""))
     }
 
     /// The values of a column, with any logarithm undone.
@@ -116,24 +165,20 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    fn source(&self, index: usize) -> Source {
+    pub fn source(&self, index: usize) -> Source {
         Source { index, scale: self.names[index].scale }
     }
 
     /// A refusal for this `cause`, with the columns and the keys that choose them.
-    fn unclear<T>(&self, cause: impl AsRef<str>) -> Result<T, Fault> {
+    pub fn unclear<T>(&self, cause: impl AsRef<str>) -> Result<T, Fault> {
         let entry = |(i, name): (usize, &Name)| match name.text.as_str() {
             "" => format!("{} (no name, starts at {:e})", i + 1, self.sheet.columns[i][0]),
             text => format!("{} ({text:.40})", i + 1),
         };
         let list: Vec<String> = self.names.iter().enumerate().take(MOST_LISTED).map(entry).collect();
         let more = if self.names.len() > MOST_LISTED { " and more" } else { "" };
-        let keys = match self.purpose {
-            Purpose::Density => "`density_column`, or `mass_column` for an enclosed mass",
-            Purpose::Potential => "`potential_column`",
-        };
-        let (cause, list) = (cause.as_ref(), list.join(", "));
-        Err((None, format!("{cause}. The columns are {list}{more}; choose with `radius_column` and {keys}")))
+        let (cause, list, keys) = (cause.as_ref(), list.join(", "), self.keys);
+        Err((None, format!("{cause}. The columns are {list}{more}; choose with {keys}")))
     }
 
     pub fn choose(&self, given: &Columns) -> Result<Choice, Fault> {
@@ -157,10 +202,7 @@ impl<'a> Chooser<'a> {
         if radius.index == value.index || error.is_some_and(|own| own == radius.index || own == value.index) {
             return self.unclear("one column is chosen for two things");
         }
-        if let Some(own) = [radius, value].iter().find(|own| own.scale == Scale::SomeLog) {
-            let (label, n) = (self.label(own.index), own.index + 1);
-            return self.unclear(format!("{label} does not give its base: choose it as \"log10({n})\" or \"ln({n})\""));
-        }
+        self.check_base(radius).and(self.check_base(value))?;
         if kind == Kind::Mass && given.radius.is_none() && self.named(Kind::Radius).count() > 1 {
             return self.unclear("it is not clear within which of the radii the mass lies");
         }
@@ -196,7 +238,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// The column that the `key` names.
-    fn given(&self, key: &str, column: &Column) -> Result<Source, Fault> {
+    pub fn given(&self, key: &str, column: &Column) -> Result<Source, Fault> {
         let text = match column {
             Column::Number(n) if (1..=self.names.len()).contains(n) => return Ok(self.source(n - 1)),
             Column::Number(n) => return self.unclear(format!("`{key}` is {n}, and there is no such column")),

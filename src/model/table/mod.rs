@@ -2,6 +2,7 @@
 
 mod cells;
 mod columns;
+mod disc;
 mod header;
 mod names;
 mod reader;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result, text};
 pub(crate) use columns::Purpose;
 pub use columns::{Column, Columns};
+pub use disc::{DiscColumns, DiscTable};
 
 /// The key that errors blame. A config adds the section.
 const KEY: &str = "file";

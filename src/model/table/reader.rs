@@ -9,7 +9,7 @@ use super::names::{Kind, Scale};
 use super::{Fault, KEY, Origin, Row, Table};
 use crate::{Error, Result};
 
-fn located(path: &Path, (line, message): Fault) -> Error {
+pub(super) fn located(path: &Path, (line, message): Fault) -> Error {
     let line = line.map(|n| format!(", line {n}")).unwrap_or_default();
     Error::input(KEY, format!("{}{line}: {message}", path.display()))
 }
@@ -60,11 +60,7 @@ fn errors(sheet: &Sheet, (source, relative): (Source, bool), values: &[f64]) -> 
 }
 
 fn describe(chooser: &Chooser<'_>, choice: &Choice, with_errors: bool) -> String {
-    let shown = |source: Source| match source.scale {
-        Scale::Linear => chooser.label(source.index),
-        Scale::Ln => format!("e to the power of {}", chooser.label(source.index)),
-        Scale::Log10 | Scale::SomeLog => format!("10 to the power of {}", chooser.label(source.index)),
-    };
+    let shown = |source: Source| chooser.shown(source);
     let what = match choice.kind {
         Kind::Mass => "enclosed mass",
         Kind::Potential => "potential",

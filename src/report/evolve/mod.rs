@@ -27,8 +27,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let gravity = if options.self_gravity { "" } else { ", without self-gravity" };
     let title = format!("{}: response to {forcing}{gravity}", heading(&problem));
     let table = format!("{title}\nProfile: {}\n\n{}", options.profile, table(&evolution));
-    let shortfalls = evolution.shortfalls.clone();
-    let report = Report::new(evolution, settings, table, move |evolution| files(&title, evolution));
+    let (shortfalls, arms) = (evolution.shortfalls.clone(), problem.model.is_disc().then_some(problem.l));
+    let report = Report::new(evolution, settings, table, move |evolution| files(&title, arms, evolution));
     Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
 }
 
@@ -38,6 +38,7 @@ fn table(evolution: &Evolution) -> String {
         .map(|(&r, values)| (format!("δΦ({})", significant(r, 4)), values))
         .collect();
     series.push(("S(t)".into(), &evolution.overlap));
+    series.extend(evolution.imaginary.iter().map(|parts| ("Im S(t)".into(), &parts.overlap)));
     series.extend(evolution.mode_overlap.iter().filter(|_| !modes.is_empty()).map(|part| ("modes' part".into(), part)));
     let header: Vec<String> =
         ["t".into()].into_iter().chain(series.iter().map(|(name, _)| format!(" {name}"))).collect();
@@ -52,6 +53,7 @@ fn table(evolution: &Evolution) -> String {
     }
     let [potential, overlap, density] =
         [evolution.potential_error, evolution.overlap_error, evolution.density_error].map(error_bar);
+    text.extend(evolution.imaginary.iter().map(|_| "The table has real parts, but for Im S; the files have both.\n"));
     text += &format!("Error:  {potential} in δΦ, {overlap} in S and {density} in δρ, each of its largest value\n");
     let step = significant(evolution.internal_step, 3);
     text += &format!("Method: {}; time step {step}\n", method(&evolution.discretisation));
@@ -65,16 +67,35 @@ fn mode_row(mode: &ExcitedMode) -> Vec<String> {
     row
 }
 
-fn files(title: &str, evolution: &Evolution) -> Result<Vec<File>> {
-    let Evolution { t, radii, overlap, mode_overlap, potential, density, .. } = evolution;
-    let overlaps = (0..t.len()).map(|k| [t[k], overlap[k], mode_overlap.as_ref().map_or(f64::NAN, |s| s[k])].map(cell));
-    let response = (0..radii.len())
-        .flat_map(|i| (0..t.len()).map(move |k| [radii[i], t[k], potential[i][k], density[i][k]].map(cell)));
+/// `arms` is the m of a disc.
+fn files(title: &str, arms: Option<usize>, evolution: &Evolution) -> Result<Vec<File>> {
+    let Evolution { t, radii, overlap, mode_overlap, potential, density, imaginary, .. } = evolution;
+    let known = |values: &Option<Vec<f64>>, k: usize| values.as_ref().map_or(f64::NAN, |s| s[k]);
+    let overlaps = (0..t.len()).map(|k| {
+        let rest = imaginary.iter().flat_map(move |own| [own.overlap[k], known(&own.mode_overlap, k)]);
+        [t[k], overlap[k], known(mode_overlap, k)].into_iter().chain(rest).map(cell)
+    });
+    let response = (0..radii.len()).flat_map(|i| (0..t.len()).map(move |k| (i, k))).map(|(i, k)| {
+        let rest = imaginary.iter().flat_map(move |own| [own.potential[i][k], own.density[i][k]]);
+        [radii[i], t[k], potential[i][k], density[i][k]].into_iter().chain(rest).map(cell)
+    });
+    let more = if imaginary.is_some() { 2 } else { 0 };
     let mut files = vec![
-        File::csv("overlap.csv", &["t", "overlap", "mode_overlap"], overlaps)?,
-        File::csv("response.csv", &["r", "t", "potential", "density"], response)?,
+        File::csv(
+            "overlap.csv",
+            &["t", "overlap", "mode_overlap", "overlap_im", "mode_overlap_im"][..3 + more],
+            overlaps,
+        )?,
+        File::csv(
+            "response.csv",
+            &["r", "t", "potential", "density", "potential_im", "density_im"][..4 + more],
+            response,
+        )?,
     ];
     files.extend(figures::overlap(title, evolution).files("overlap")?);
-    files.extend(figures::density(title, evolution).files("density")?);
+    files.extend(figures::density(title, arms.is_some(), evolution).files("density")?);
+    if let Some((m, parts)) = arms.zip(imaginary.as_ref()) {
+        files.extend(figures::spiral(title, m, &evolution.density_field, &parts.density_field).files("spiral")?);
+    }
     Ok(files)
 }

@@ -8,6 +8,8 @@ use super::{Axis, Colour, Heat, Series};
 
 /// The width and height of the area within the axes.
 const AREA: Point = [540.0, 370.0];
+/// The same for a picture whose axes have one scale.
+const SQUARE: Point = [400.0; 2];
 const INK: Pen = Pen::solid(Colour::BLACK, 1.1);
 const RULE: Pen = Pen { colour: Colour::GREY, width: 1.3, dash: Some([5.0, 5.0]) };
 
@@ -15,6 +17,7 @@ const RULE: Pen = Pen { colour: Colour::GREY, width: 1.3, dash: Some([5.0, 5.0])
 #[derive(Debug, Clone)]
 pub(crate) struct Panel {
     axes: [Axis; 2],
+    size: Point,
     title: String,
     series: Vec<Series>,
     heat: Option<Heat>,
@@ -35,6 +38,7 @@ impl Panel {
     pub(crate) fn new(x: Axis, y: Axis) -> Self {
         Self {
             axes: [x, y],
+            size: AREA,
             title: String::new(),
             series: Vec::new(),
             heat: None,
@@ -45,6 +49,10 @@ impl Panel {
 
     pub(crate) fn title(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
+    }
+
+    pub(crate) fn square(self) -> Self {
+        Self { size: SQUARE, ..self }
     }
 
     pub(crate) fn series(mut self, series: Series) -> Self {
@@ -107,19 +115,19 @@ impl Panel {
 
     /// The panel as a scene of its own. `titled` leaves room for a title, so that neighbours line up.
     pub(super) fn draw(&self, titled: bool) -> Scene {
-        let scales = [self.scale(0), self.scale(1)];
+        let (scales, area) = ([self.scale(0), self.scale(1)], self.size);
         let ticks = scales.map(|scale| scale.ticks());
         let labels = ticks[1].0.iter().filter_map(|tick| tick.label.as_ref());
         let left = labels.map(|label| Text::new(label, 14.0).width).fold(40.0, f64::max).ceil() + 46.0;
-        let frame = Frame::new([left, if titled { 38.0 } else { 14.0 }], AREA);
+        let frame = Frame::new([left, if titled { 38.0 } else { 14.0 }], area);
         let place =
-            |[x, y]: Point| [frame.left + scales[0].share(x) * AREA[0], frame.bottom - scales[1].share(y) * AREA[1]];
+            |[x, y]: Point| [frame.left + scales[0].share(x) * area[0], frame.bottom - scales[1].share(y) * area[1]];
         let mut scene = Scene::new([frame.right + 26.0, frame.bottom + 58.0]);
 
         if let Some(heat) = &self.heat {
             heat.draw(&mut scene, frame, scales);
             scene.size[0] =
-                heat.draw_bar(&mut scene, Frame::new([frame.right + 16.0, frame.top], [16.0, AREA[1]])) + 8.0;
+                heat.draw_bar(&mut scene, Frame::new([frame.right + 16.0, frame.top], [16.0, area[1]])) + 8.0;
         }
         // Boxes and segments that the legend must not cover.
         let (mut boxes, mut segments) = (Vec::new(), Vec::new());
@@ -165,15 +173,16 @@ impl Panel {
     }
 
     fn draw_axes(&self, scene: &mut Scene, frame: Frame, [across, up]: [(Vec<Tick>, String); 2]) {
+        let area = self.size;
         scene.polygon(frame.corners(), None, Some(INK));
         let length = |tick: &Tick| if tick.label.is_some() { 5.5 } else { 2.8 };
         for tick in &across.0 {
-            let x = frame.left + tick.at * AREA[0];
+            let x = frame.left + tick.at * area[0];
             scene.line([[x, frame.bottom], [x, frame.bottom + length(tick)]], INK);
             tick.label.iter().for_each(|label| scene.text(Text::new(label, 14.0).centred(), [x, frame.bottom + 18.0]));
         }
         for tick in &up.0 {
-            let y = frame.bottom - tick.at * AREA[1];
+            let y = frame.bottom - tick.at * area[1];
             scene.line([[frame.left, y], [frame.left - length(tick), y]], INK);
             tick.label
                 .iter()
@@ -181,13 +190,13 @@ impl Panel {
         }
         // Text that is too long for its side is set smaller.
         let fitted = |text: &str, room: f64| Text::new(text, (16.0 * room / Text::new(text, 16.0).width).min(16.0));
-        let middle = [frame.left + AREA[0] / 2.0, frame.top + AREA[1] / 2.0];
+        let middle = [frame.left + area[0] / 2.0, frame.top + area[1] / 2.0];
         scene.text(
-            fitted(&(self.axes[0].label.clone() + &across.1), AREA[0]).centred(),
+            fitted(&(self.axes[0].label.clone() + &across.1), area[0]).centred(),
             [middle[0], frame.bottom + 42.0],
         );
-        scene.text(fitted(&(self.axes[1].label.clone() + &up.1), AREA[1]).upright(), [20.0, middle[1]]);
-        scene.text(fitted(&self.title, AREA[0]).centred(), [middle[0], frame.top - 15.0]);
+        scene.text(fitted(&(self.axes[1].label.clone() + &up.1), area[1]).upright(), [20.0, middle[1]]);
+        scene.text(fitted(&self.title, area[0]).centred(), [middle[0], frame.top - 15.0]);
     }
 }
 

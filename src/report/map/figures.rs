@@ -43,7 +43,8 @@ fn portrait(map: &Map) -> Panel {
     }
     let [re, im] = [ends(&map.re), ends(&map.im)];
     let inside = |z: &Complex64| (re[0]..=re[1]).contains(&z.re) && (im[0]..=im[1]).contains(&z.im);
-    let shown = |omega: Complex64| [omega, -omega.conj()].into_iter().filter(inside).map(|z| (z.re, z.im));
+    let images = if ends(&map.nyquist.omega)[0] < 0.0 { 1 } else { 2 };
+    let shown = |omega: Complex64| [omega, -omega.conj()].into_iter().take(images).filter(inside).map(|z| (z.re, z.im));
     let modes = map.modes.iter().enumerate().map(|(index, mode)| {
         let label = format!("mode, {}", frequency(mode.omega, mode.error));
         Series::points(label, shown(mode.omega)).colour(Colour::WHITE).marker(Marker::nth(index))
@@ -106,7 +107,13 @@ fn susceptibility(Susceptibility { omega, chi, error, .. }: &Susceptibility) -> 
 }
 
 fn nyquist(Nyquist { omega, determinant, .. }: &Nyquist) -> Panel {
-    let curve = |sign: f64| determinant.iter().map(move |value| value.map_or(GAP, |z| (z.re, sign * z.im)));
+    let zero = omega.partition_point(|&omega| omega < 0.0);
+    // With no frequencies of its own, the negative half is the conjugate of the other.
+    let curve = |sign: f64| {
+        let (part, sign) =
+            if sign < 0.0 && zero > 0 { (&determinant[..=zero], 1.0) } else { (&determinant[zero..], sign) };
+        part.iter().map(move |value| value.map_or(GAP, |z| (z.re, sign * z.im)))
+    };
     let last = significant(ends(omega)[1], 3);
     Panel::new(Axis::linear("Re D"), Axis::linear("Im D"))
         .horizontal("", 0.0)

@@ -12,6 +12,7 @@ use crate::orbit::spacing::Lattice;
 use crate::reason::Obstacle;
 use crate::response::Region;
 use crate::response::filter::{Filter, Resonance};
+use crate::response::pins::default_basis;
 use crate::response::poles::Poles;
 use crate::response::quadrature::Quadrature;
 use crate::response::setup::{Deformation, Setup};
@@ -76,6 +77,7 @@ impl Filtered {
             rows: FILTERED_MESH[0],
             columns: FILTERED_MESH[1],
             nearness: NEARNESS,
+            middle: default_basis(&self.problem).1,
             regular: true,
             turned: false,
         };
@@ -154,7 +156,7 @@ impl Method for Filtered {
                 usable.filter(|&depth| depth <= ROUGH_DEPTH).map(choice).collect()
             }
             Purpose::PartialCount { .. } | Purpose::PartialMap => vec![choice(ROUGH_DEPTH)],
-            Purpose::RealAxis => vec![choice(0.0)],
+            Purpose::RealAxis | Purpose::Upper => vec![choice(0.0)],
         }
     }
 

@@ -38,6 +38,8 @@ pub(crate) enum Purpose {
     PartialCount { asked: bool },
     /// As much of a map as can be reached.
     PartialMap,
+    /// A rough count above the real axis.
+    Upper,
     /// The real axis.
     RealAxis,
 }

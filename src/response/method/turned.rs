@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_complex::Complex64;
 
 use super::{Method, Opened, Purpose};
+use crate::model::disc::Disc;
 use crate::orbit::field::TurnedRay;
 use crate::orbit::sector::{CLEARANCE, Sector};
 use crate::orbit::turned_bands::TurnedBands;
@@ -32,6 +33,8 @@ const ROOT_TIERS: [(f64, f64); 6] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.3), (0.1
 const COUNT_ANGLES: [f64; 11] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.05, 1.1, 1.15, 1.2];
 /// Counts that the user did not ask for stop at this angle.
 const UNASKED_ANGLE: f64 = 1.1;
+/// Their margin and their greatest angle in a disc. Close to its poles lie the false roots of the end of its basis.
+const UNASKED_IN_A_DISC: (f64, f64) = (0.2, 0.5);
 /// The real axis needs only a small angle, at which every basis converges quickly.
 const REAL_AXIS: Deformation = Deformation { amount: 0.5, margin: 0.3 };
 /// The least angle that the margin must leave, as real orbits have their poles on the axis.
@@ -51,6 +54,10 @@ const MESH_LINE: [f64; 2] = [1.25, 0.75];
 const ROWS_BY_MARGIN: [f64; 2] = [0.41, 0.03];
 /// The rows need this share of the columns' factor, and this much more for each radian beyond the first.
 const ROWS_BY_ANGLE: [f64; 2] = [0.9, 6.0];
+/// The factor on the rows of a tapered disc at φ = 0. It grows as the ray nears the poles of the taper.
+const TAPER_ROWS: f64 = 1.1;
+/// The share of the rows that a disc needs once they are turned: for a root round a core, and otherwise.
+const DISC_ROWS: [f64; 2] = [0.52, 0.8];
 /// The mesh follows a large basis to this power.
 const LARGE_POWER: f64 = 0.6;
 
@@ -111,7 +118,8 @@ impl Method for Turned {
     fn choices(&self, purpose: Purpose, corner: Option<Complex64>) -> Vec<Deformation> {
         let multiples = |step: f64| (1..).map(move |k| f64::from(k) * step).take_while(|&angle| angle < LARGEST_ANGLE);
         let [_, wide, _, usual, tight] = TIERS;
-        let unasked = (usual.0, UNASKED_ANGLE);
+        let unasked = if self.problem.model.is_disc() { UNASKED_IN_A_DISC } else { (usual.0, UNASKED_ANGLE) };
+        let wide = if purpose == (Purpose::Count { asked: false }) { (wide.0, wide.1.min(unasked.1)) } else { wide };
         let (angles, tiers): (Vec<f64>, &[_]) = match purpose {
             Purpose::Root => (multiples(STEP).collect(), &ROOT_TIERS),
             Purpose::Region => (multiples(STEP).collect(), &TIERS),
@@ -120,7 +128,11 @@ impl Method for Turned {
             Purpose::PartialCount { asked } => (COUNT_ANGLES.into(), &[if asked { usual } else { unasked }]),
             Purpose::PartialMap if self.is_pinned() => (Vec::new(), &[usual, tight]),
             Purpose::PartialMap => (multiples(2.0 * STEP).skip(1).collect(), &[usual]),
-            Purpose::RealAxis => return vec![REAL_AXIS],
+            Purpose::Upper if self.is_pinned() => (Vec::new(), &[usual]),
+            Purpose::RealAxis | Purpose::Upper => {
+                let share = (self.sector.usable - VARIATION[0]).min(REAL_AXIS.amount) / REAL_AXIS.amount;
+                return vec![Deformation { amount: share * REAL_AXIS.amount, margin: share * REAL_AXIS.margin }];
+            }
         };
         if let Some(amount) = self.problem.angle {
             let within = tiers.iter().filter(|_| amount < self.sector.singular);
@@ -170,7 +182,7 @@ impl Method for Turned {
     }
 
     /// The grid grows finer as the poles, or the model's singularity, come near.
-    fn fitted(&self, _: &Problem, mut setup: Setup, deformation: Deformation, purpose: Purpose) -> Setup {
+    fn fitted(&self, problem: &Problem, mut setup: Setup, deformation: Deformation, purpose: Purpose) -> Setup {
         let Deformation { amount: angle, margin } = deformation;
         let margin = match purpose {
             // The least angle that reaches the root lies anywhere within a step.
@@ -179,11 +191,20 @@ impl Method for Turned {
             Purpose::Count { .. } | Purpose::PartialCount { .. } => (AMPLE * margin).sqrt(),
             _ => margin,
         };
-        let singularity = (MESH_LINE[0] + MESH_LINE[1] * angle).max(1.0 / (self.sector.singular - angle));
+        let (line, gap) = (MESH_LINE[0] + MESH_LINE[1] * angle, self.sector.singular - angle);
+        // The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
+        let is_disc = problem.model.is_disc();
+        let taper =
+            |disc: &Disc| if disc.stars.shaping.tapers.is_empty() { 0.0 } else { TAPER_ROWS * self.sector.singular };
+        let singularity = line.max(problem.disc().map_or(1.0, taper) / gap);
         // From about π/3 on, the harmonics of orbits through the core grow with n1, and must cancel in the sum.
         let amplified = ROWS_BY_ANGLE[0] * (1.0 + ROWS_BY_ANGLE[1] * (angle - 1.0).max(0.0));
-        setup.mesh.rows *= (ROWS_BY_MARGIN[0] / margin.max(ROWS_BY_MARGIN[1])).max(singularity * amplified);
-        setup.mesh.columns *= singularity;
+        let by_margin = ROWS_BY_MARGIN[0] / margin.max(ROWS_BY_MARGIN[1]);
+        setup.mesh.rows *= by_margin.max(singularity * amplified)
+            * problem
+                .disc()
+                .map_or(1.0, |disc| DISC_ROWS[usize::from(purpose != Purpose::Root || disc.core.is_none())]);
+        setup.mesh.columns *= if is_disc { line } else { singularity };
         setup.mesh.turned = true;
         // So do the last functions of a large basis.
         let large = (setup.size as f64 / LARGE_SIZE as f64).max(1.0).powf(LARGE_POWER);

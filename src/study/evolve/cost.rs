@@ -14,7 +14,7 @@ impl Plan {
             return false;
         }
         let (steps, size) = (self.steps() as f64, self.setup.size as f64);
-        let panels = Panels::new(self);
+        let (panels, entries) = (Panels::new(self), (super::kernel::parts(problem) as f64 * size).powi(2));
         let proxies = (panels.count() * NODES) as f64;
         // A wave is summed only until it has faded.
         let lasting = |panel: usize| (lifetime(panels.frequency(panel * NODES), self.memory) / self.step).min(steps);
@@ -22,8 +22,8 @@ impl Plan {
         let poles = self.setup.bytes(problem) / (8.0 * (size + 3.0));
         let merging =
             poles * size * (size * (NODES + 1) as f64 + ORBIT_WORK[0] + ORBIT_WORK[1] * self.setup.cut() as f64);
-        let stepping = (waves + steps * steps.min(2.0 * epoch(self.steps()) as f64)) * (size * size + STEP_WORK);
-        let bytes = (4.0 * proxies + 12.0 * steps) * size * size;
+        let stepping = (waves + steps * steps.min(2.0 * epoch(self.steps()) as f64)) * (entries + STEP_WORK);
+        let bytes = (4.0 * proxies + 12.0 * steps) * entries;
         merging + stepping <= MOST_WORK
             && stepping <= shares[0] * MOST_WORK
             && bytes <= problem.memory().share(shares[1])

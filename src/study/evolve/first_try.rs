@@ -44,6 +44,7 @@ impl Plan {
         let (problem, system) = (&task.problem, task.problem.model.system());
         let FirstTry { harmonics, functions, memory, echo, nearness } = match system.radius() {
             Some(_) => tuning::FINITE,
+            None if system.disc.is_some() => tuning::DISC,
             None if system.support().is_anisotropic() => tuning::ANISOTROPIC,
             None => tuning::ISOTROPIC,
         };
@@ -51,8 +52,10 @@ impl Plan {
         let count = |usual: f64| (usual * demand.powf(tuning::COUNT_POWER)) as usize + problem.l;
         let slowest = (tuning::SLOWEST_PHASE / span).min(nearness * system.central_frequency());
         let mut setup = Setup::new(problem, QUADRATURE_SHARE * tolerance, slowest).thorough();
-        setup.size =
-            problem.size.unwrap_or(count(tuning::SIZES[usize::from(setup.kind == BasisKind::HernquistOstriker)]));
+        let least = if system.disc.is_some() { setup.size } else { 0 };
+        setup.size = problem
+            .size
+            .unwrap_or(count(tuning::SIZES[usize::from(setup.kind == BasisKind::HernquistOstriker)]).max(least));
         setup.harmonics = problem.harmonics.unwrap_or(count(harmonics));
         (setup.terms, setup.reach) = (tuning::TERMS, Setup::reach(problem, tolerance, setup.harmonics));
         let memory = memory * demand.cbrt().max(tuning::LEAST_MEMORY);

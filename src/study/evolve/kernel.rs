@@ -1,12 +1,15 @@
 //! The kernel K(t) = −Σ_k c_k W_k W_kᵀ sin(ν_k t)/ν_k at the internal time steps.
 //!
+//! Where the poles are not paired it is −i Σ_k c_k W_k W_kᵀ exp(−iν_k t), and is kept as a real matrix of twice the size.
+//!
 //! The poles are merged onto proxy frequencies as they are made, so K(t) costs the same however many orbits there are.
 //! Symmetric matrices are kept as their lower triangles, row by row, so that a smaller basis is a prefix.
 
 use rayon::prelude::*;
 
 use super::plan::Plan;
-use super::proxies::{NODES, Panels, SUMS, fade, lifetime};
+use super::proxies::{NODES, Panels, SUMS, fade, lifetime, wave};
+use crate::geometry::Symmetry;
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
 use crate::response::chunk::{CHUNK, Chunk};
@@ -29,7 +32,7 @@ pub(super) struct Kernel {
     pub entries: usize,
     /// K at each internal step from t = 0 on.
     pub samples: Vec<f64>,
-    /// M(0).
+    /// M(0), which is real and so has its own size.
     pub still: Vec<f64>,
     /// The part of M(0) that the trapezoid rule misses, which acts without delay.
     ///
@@ -39,36 +42,70 @@ pub(super) struct Kernel {
 
 impl Kernel {
     pub fn new(problem: &Problem, plan: &Plan) -> Result<Self> {
-        let (size, panels) = (plan.setup.rows(), Panels::new(plan));
+        let (size, panels, parts) = (plan.setup.rows(), Panels::new(plan), parts(problem));
         let (sums, entries) = (merge(problem, plan, &panels)?, triangle(size));
-        let entry = |panel: usize, sum: usize, alpha: usize| {
-            &sums[panel][SUMS * triangle(alpha) + sum * (alpha + 1)..][..=alpha]
+        // The waves of one sense of ν, which is the only one if they are paired.
+        let matrix = |sense: usize, panel: usize, sum: usize| {
+            let sums = &sums[sense * (panels.count() + 1) + panel];
+            (0..size).flat_map(move |alpha| &sums[SUMS * triangle(alpha) + sum * (alpha + 1)..][..=alpha])
         };
-        let matrix = |panel: usize, sum: usize| (0..size).flat_map(move |alpha| entry(panel, sum, alpha));
-        let mut still = vec![0.0; entries];
-        for panel in 0..=panels.count() {
-            still.iter_mut().zip(matrix(panel, NODES)).for_each(|(sum, x)| *sum += x);
+        let (mut still, mut instant) = (vec![0.0; entries], vec![vec![0.0; entries]; parts]);
+        for sense in 0..parts {
+            for panel in 0..=panels.count() {
+                still.iter_mut().zip(matrix(sense, panel, NODES)).for_each(|(sum, x)| *sum += x);
+            }
+            instant[0].iter_mut().zip(matrix(sense, panels.count(), NODES)).for_each(|(sum, x)| *sum += x);
         }
-        let mut instant: Vec<f64> = matrix(panels.count(), NODES).copied().collect();
-        let mut samples = vec![0.0; (plan.steps() + 1) * entries];
+
+        let mut samples: Vec<_> = (0..parts).map(|_| vec![0.0; (plan.steps() + 1) * entries]).collect();
         let mut amplitudes = vec![0.0; entries * BLOCK];
         let proxies: Vec<usize> = (0..panels.count() * NODES).collect();
-        for block in proxies.chunks(BLOCK) {
+        for (block, part) in proxies.chunks(BLOCK).flat_map(|block| (0..parts).map(move |part| (block, part))) {
             problem.monitor.report("kernel", block[0], proxies.len())?;
             let frequencies: Vec<f64> = block.iter().map(|&proxy| panels.frequency(proxy)).collect();
-            for (k, &proxy) in block.iter().enumerate() {
-                let missed = end_correction(frequencies[k], plan.step);
-                for (e, &amplitude) in matrix(proxy / NODES, proxy % NODES).enumerate() {
-                    amplitudes[e * BLOCK + k] = amplitude;
-                    instant[e] += missed * amplitude;
+            amplitudes.fill(0.0);
+            for ((k, &proxy), sense) in
+                block.iter().enumerate().flat_map(|own| (0..parts).map(move |sense| (own, sense)))
+            {
+                // The real part is a sum of sines, and the imaginary part one of cosines.
+                let sign = if (part, sense) == (0, 1) { -1.0 } else { 1.0 };
+                let missed = if part == 0 { end_correction(frequencies[k], plan.step) } else { 0.5 * plan.step };
+                for (e, &amplitude) in matrix(sense, proxy / NODES, proxy % NODES).enumerate() {
+                    amplitudes[e * BLOCK + k] += sign * amplitude;
+                    instant[part][e] += missed * sign * amplitude;
                 }
             }
             let lasting = ((lifetime(frequencies[0], plan.memory) / plan.step) as usize).min(plan.steps());
             let amplitudes = Rows { data: &amplitudes, count: entries, stride: BLOCK };
-            add_waves(&frequencies, amplitudes, plan, &mut samples[..(lasting + 1) * entries]);
+            let wave = if part == 0 { f64::sin } else { f64::cos };
+            add_waves((&frequencies, wave), amplitudes, plan, &mut samples[part][..(lasting + 1) * entries]);
         }
-        Ok(Self { entries, samples, still, instant })
+        Ok(Self {
+            entries: triangle(parts * size),
+            samples: embedded(samples, size),
+            still,
+            instant: embedded(instant, size),
+        })
     }
+}
+
+/// The real numbers in a coefficient: 1 if the poles are paired, and otherwise 2.
+pub(super) fn parts(problem: &Problem) -> usize {
+    if problem.symmetry() == Symmetry::Mirror { 1 } else { 2 }
+}
+
+/// A run of triangles of `size` rows, from their real parts and any imaginary ones.
+///
+/// A complex entry becomes the block [[re, −im], [−im, −re]]. That keeps the matrix symmetric, with the equation for each
+/// imaginary part negated.
+fn embedded(mut parts: Vec<Vec<f64>>, size: usize) -> Vec<f64> {
+    let [re, im] = &parts[..] else { return parts.swap_remove(0) };
+    let entry = |start: usize, i: usize, j: usize| {
+        let at = start + triangle(i / 2) + j / 2;
+        [re[at], -im[at], -re[at]][i % 2 + j % 2]
+    };
+    let matrix = |start: usize| (0..2 * size).flat_map(move |i| (0..=i).map(move |j| entry(start, i, j)));
+    (0..re.len()).step_by(triangle(size)).flat_map(matrix).collect()
 }
 
 /// 1/ν − (h/2) cot(νh/2): the integral of sin νt over t > 0, less its trapezoid sum.
@@ -77,14 +114,14 @@ fn end_correction(frequency: f64, step: f64) -> f64 {
     0.5 * step * if x < 0.01 { x / 3.0 + x.powi(3) / 45.0 } else { 1.0 / x - 1.0 / x.tan() }
 }
 
-/// Adds Σ_k `amplitudes`[entry][k] sin(ν_k t) to `samples`[step][entry].
-fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [f64]) {
+/// Adds Σ_k `amplitudes`[entry][k] `wave`(ν_k t) to `samples`[step][entry].
+fn add_waves((frequencies, wave): (&[f64], fn(f64) -> f64), amplitudes: Rows, plan: &Plan, samples: &mut [f64]) {
     const TIMES: usize = 48;
     samples.par_chunks_mut(TIMES * amplitudes.count).enumerate().for_each(|(group, out)| {
         let mut sines = vec![[0.0; BLOCK]; out.len() / amplitudes.count];
         for (m, row) in (group * TIMES..).zip(&mut sines) {
             let phases = frequencies.iter().map(|frequency| frequency * plan.step * m as f64);
-            row.iter_mut().zip(phases).for_each(|(sine, phase)| *sine = phase.sin() * fade(phase, plan.memory));
+            row.iter_mut().zip(phases).for_each(|(sine, phase)| *sine = wave(phase) * fade(phase, plan.memory));
         }
         // The amplitudes go by in strips, each of which stays in the cache for all these times.
         const STRIP: usize = 64;
@@ -103,19 +140,23 @@ fn add_waves(frequencies: &[f64], amplitudes: Rows, plan: &Plan, samples: &mut [
     });
 }
 
-/// The sums of every panel, each indexed [α][sum][β ≤ α].
+/// The sums of every panel, and then of those of any negative frequencies, each indexed [α][sum][β ≤ α].
 ///
 /// A panel takes its poles in the order of the grid, so the result does not depend on the number of threads.
 fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>>> {
     let size = plan.setup.rows();
-    let mut sums = vec![vec![0.0; SUMS * triangle(size)]; panels.count() + 1];
+    let mut sums = vec![vec![0.0; SUMS * triangle(size)]; parts(problem) * (panels.count() + 1)];
+    let symmetry = problem.symmetry();
     let stages = (plan.setup.bytes(problem) / problem.memory().share(STAGE_SHARE)).ceil() as usize;
     let quadrature = Quadrature::real(problem, plan.setup)?;
     for stage in 0..stages {
         let batches = quadrature.in_batches([stage, stages], |batch| batch.chunks)?;
         let mut members = vec![Vec::new(); sums.len()];
         for chunk in batches.iter().flatten() {
-            (0..chunk.count).for_each(|k| members[panels.of(chunk.position[0][k].sqrt())].push((chunk, k)));
+            for (k, frequency) in (0..chunk.count).map(|k| (k, wave(symmetry, chunk, k).0)) {
+                members[usize::from(frequency < 0.0) * (panels.count() + 1) + panels.of(frequency.abs())]
+                    .push((chunk, k));
+            }
         }
         sums.par_iter_mut().zip(&members).enumerate().with_max_len(1).for_each(|(panel, (sums, members))| {
             let piece = |poles: &[(&Chunk, usize)]| {
@@ -123,7 +164,15 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
                 for block in poles.chunks(BLOCK) {
                     vectorised(
                         #[inline(always)]
-                        || add_poles(panels, (panel, plan.setup.carried), block, &mut scratch, &mut part),
+                        || {
+                            add_poles(
+                                panels,
+                                (panel % (panels.count() + 1), symmetry, plan.setup.carried),
+                                block,
+                                &mut scratch,
+                                &mut part,
+                            )
+                        },
                     );
                 }
                 part
@@ -140,7 +189,7 @@ fn merge(problem: &Problem, plan: &Plan, panels: &Panels) -> Result<Vec<Vec<f64>
 #[inline(always)]
 fn add_poles(
     panels: &Panels,
-    (panel, carried): (usize, bool),
+    (panel, symmetry, carried): (usize, Symmetry, bool),
     poles: &[(&Chunk, usize)],
     scratch: &mut [[f64; BLOCK]],
     sums: &mut [f64],
@@ -150,7 +199,8 @@ fn add_poles(
     let len = poles.len().next_multiple_of(LANES);
     weights.iter_mut().for_each(|row| row[poles.len()..len].fill(0.0));
     for (i, &(chunk, k)) in poles.iter().enumerate() {
-        let own = panels.weights(panel, chunk.position[0][k].sqrt(), chunk.strength[0][k]);
+        let (frequency, strength) = wave(symmetry, chunk, k);
+        let own = panels.weights(panel, frequency, strength);
         weights.iter_mut().zip(own).for_each(|(row, weight)| row[i] = weight);
         vectors.iter_mut().zip(chunk.vectors.as_chunks::<CHUNK>().0).for_each(|(row, from)| row[i] = from[k]);
         if carried {

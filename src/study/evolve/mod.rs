@@ -22,7 +22,7 @@ mod volterra;
 
 pub use options::{EvolveOptions, Forcing};
 pub use prediction::ExcitedMode;
-pub use result::{DensityField, Evolution};
+pub use result::{DensityField, Evolution, ImaginaryParts};
 
 use crate::{Problem, Result};
 use options::Task;

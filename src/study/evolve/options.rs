@@ -130,7 +130,6 @@ pub(super) struct Task<'a> {
 impl<'a> Task<'a> {
     pub fn new(given: &'a Problem, options: &'a EvolveOptions) -> Result<Self> {
         given.validate()?;
-        given.require_mirror("evolve")?;
         options.validate(given)?;
         let step = options.spacing();
         let steps = (options.time / step * (1.0 + 1e-12)) as usize;
@@ -167,6 +166,9 @@ impl<'a> Task<'a> {
 fn with_basis(given: &Problem, options: &EvolveOptions) -> Problem {
     let mut problem = Problem { angle: None, classical: false, ..given.clone() };
     let length = problem.model.units().length;
+    if problem.model.is_disc() {
+        return problem;
+    }
     let innermost = options.radii.iter().copied().fold(f64::INFINITY, f64::min);
     let central = problem.l > 0 || innermost.min(options.profile.length()) < NEAR_CUSP * length;
     let cusped = central && problem.model.system().centre().is_cusp();

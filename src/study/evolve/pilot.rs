@@ -2,6 +2,7 @@
 
 use super::options::Task;
 use super::probes::Probes;
+use super::proxies::wave;
 use super::tuning::TERMS;
 use crate::basis::dot;
 use crate::response::chunk::CHUNK;
@@ -54,12 +55,14 @@ impl Pilot {
         // Only ratios matter, and the user's units may be extreme.
         let largest = duals[0].iter().fold(f64::MIN_POSITIVE, |most, b| b.abs().max(most));
         duals[0].iter_mut().for_each(|b| *b /= largest);
+        let symmetry = problem.symmetry();
         let digest = |batch: Batch| {
             let mut spectra = vec![[0.0; BINS]; duals.len()];
             for (chunk, k) in batch.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
-                let frequency = chunk.position[0][k].sqrt().max(f64::MIN_POSITIVE);
+                let (frequency, strength) = wave(symmetry, chunk, k);
+                let frequency = frequency.abs().max(f64::MIN_POSITIVE);
                 let vector: Vec<f64> = chunk.vectors.iter().skip(k).step_by(CHUNK).copied().collect();
-                let amplitude = chunk.strength[0][k] / frequency * dot(&vector, &duals[0]);
+                let amplitude = strength * dot(&vector, &duals[0]);
                 let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);
                 spectra.iter_mut().zip(&duals).for_each(|(bins, dual)| bins[bin] += amplitude * dot(&vector, dual));
             }

@@ -4,7 +4,8 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::options::Task;
-use crate::basis::{Basis, BasisKind, dot};
+use crate::basis::{BasisKind, dot};
+use crate::geometry::Symmetry;
 use crate::modes::{self, Mode, ModeKind};
 use crate::numerics::json;
 use crate::response::method;
@@ -33,13 +34,13 @@ pub struct ExcitedMode {
 pub(super) struct Prediction {
     pub modes: Vec<ExcitedMode>,
     /// The sum of their terms at each output time, if each is known.
-    pub overlap: Option<Vec<f64>>,
+    pub overlap: Option<Vec<Complex64>>,
     pub notes: Vec<String>,
 }
 
 pub(super) fn predict(task: &Task) -> Result<Prediction> {
     let unknown = |notes| Prediction { modes: Vec::new(), overlap: None, notes };
-    let mut overlap = vec![0.0; task.times.len()];
+    let mut overlap = vec![Complex64::ZERO; task.times.len()];
     if !task.options.self_gravity {
         return Ok(Prediction { overlap: Some(overlap), ..unknown(Vec::new()) });
     }
@@ -96,17 +97,17 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
 
 /// Adds −i R exp(−iωt), convolved with the forcing, for each pole that `mode` stands for.
 ///
-/// Off the imaginary axis the mirror image −ω* doubles the real part. Across a gap in the orbital frequencies χ is
+/// Off the imaginary axis any mirror image −ω* doubles the real part. Across a gap in the orbital frequencies χ is
 /// analytic, so there a growing mode has a decaying twin ω* too.
-fn add_mode(task: &Task, mode: &Mode, residue: Complex64, all: &[Mode], overlap: &mut [f64]) {
+fn add_mode(task: &Task, mode: &Mode, residue: Complex64, all: &[Mode], overlap: &mut [Complex64]) {
     let in_gap = |gap: &[f64; 2]| (gap[0]..gap[1]).contains(&(mode.omega.re.abs() / task.unit));
     let listed = all.iter().any(|other| (other.omega - mode.omega.conj()).norm() <= other.error + mode.error);
     let twin = mode.omega.im > 0.0 && !listed && task.given.gaps().iter().any(in_gap);
     let poles = [(mode.omega, residue), (mode.omega.conj(), residue.conj())];
-    let images = if mode.omega.re == 0.0 { 1.0 } else { 2.0 };
+    let images = if mode.omega.re == 0.0 || task.given.symmetry() != Symmetry::Mirror { 1.0 } else { 2.0 };
     for &(omega, residue) in &poles[..1 + usize::from(twin)] {
         for (sum, &t) in overlap.iter_mut().zip(&task.times) {
-            *sum += images * (residue * wave(task, omega, t)).im;
+            *sum += -Complex64::I * images * residue * wave(task, omega, t);
         }
     }
 }
@@ -137,12 +138,13 @@ fn ramp(task: &Task, t: f64) -> f64 {
 }
 
 /// dS/dt of the rigid motion after an impulse at l = 1. By conservation of momentum it is (cᵀΔb)² / 3GM, where c holds
-/// the coefficients of dΦ₀/dr.
+/// the coefficients of dΦ₀/dr. A disc has 2 for 3.
 fn drift(task: &Task) -> Result<f64> {
     let (model, units) = (&task.problem.model, task.problem.model.units());
     let scale = Setup::new(&Problem { basis: None, ..task.problem.clone() }, 1e-3, 1.0).scale * units.length;
-    let basis = Basis::new(BasisKind::HernquistOstriker, 1, 96, scale)?;
-    let pull = basis.project(|r| model.enclosed_mass(r) / model.total_mass() / (r * r))?;
+    let kind = if model.is_disc() { BasisKind::CluttonBrock } else { BasisKind::HernquistOstriker };
+    let (basis, mass) = (task.problem.user_basis(kind, 96, scale)?, model.total_mass());
+    let pull = basis.project(|r| model.enclosed_mass(r) / mass / (r * r))?;
     let force = dot(&pull, &task.options.profile.overlaps(&basis, &[]));
-    Ok(force * force * units.g * model.total_mass() / 3.0)
+    Ok(force * force * units.g * mass / f64::from(basis.dimension()))
 }

@@ -1,7 +1,5 @@
 //! Takes coefficients to δΦ and δρ in the user's units.
 
-use std::f64::consts::PI;
-
 use crate::basis::Basis;
 use crate::response::setup::Setup;
 use crate::{Problem, Result};
@@ -18,7 +16,7 @@ impl Probes {
     pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
         let (units, edge) = (problem.model.units(), problem.model.system().radius());
         Ok(Self {
-            basis: Basis::new(setup.kind, problem.l, setup.size, setup.scale * units.length)?,
+            basis: problem.user_basis(setup.kind, setup.size, setup.scale * units.length)?,
             edge: edge.map_or(f64::INFINITY, |edge| edge * units.length),
             g: units.g,
         })
@@ -35,7 +33,7 @@ impl Probes {
     }
 
     pub fn density(&self, r: f64) -> Vec<f64> {
-        let density = |rho: f64| if r < self.edge { rho / (4.0 * PI * self.g) } else { 0.0 };
+        let density = |rho: f64| if r < self.edge { rho * self.basis.to_mass() / self.g } else { 0.0 };
         self.basis.densities(r).into_iter().map(density).collect()
     }
 }

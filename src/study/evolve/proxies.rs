@@ -7,6 +7,8 @@
 use std::f64::consts::PI;
 
 use super::plan::Plan;
+use crate::geometry::Symmetry;
+use crate::response::chunk::Chunk;
 
 /// The proxy frequencies in a panel.
 pub(super) const NODES: usize = 11;
@@ -14,6 +16,13 @@ pub(super) const NODES: usize = 11;
 pub(super) const SUMS: usize = NODES + 1;
 /// A wave has faded to rounding error at this phase, in units of the memory.
 const FADED: f64 = 1.2;
+
+/// The frequency ν of pole `k`, with its sign, and the A in its term −A sin νt of the real part of K(t).
+#[inline(always)]
+pub(super) fn wave(symmetry: Symmetry, chunk: &Chunk, k: usize) -> (f64, f64) {
+    let (frequency, strength) = (symmetry.frequency(chunk.position[0][k]), chunk.strength[0][k]);
+    (frequency, if symmetry == Symmetry::Mirror && frequency > 0.0 { strength / frequency } else { strength })
+}
 
 /// The share of a wave that is left at a `phase` νt.
 pub(super) fn fade(phase: f64, memory: f64) -> f64 {
@@ -60,16 +69,13 @@ impl Panels {
         low + (high - low) * self.nodes[proxy % NODES].0
     }
 
-    /// The weights of a pole of `strength` c in the sums of its panel.
+    /// The weights of a [`wave`] in the sums of the panel of its |ν|.
     #[inline(always)]
     pub fn weights(&self, panel: usize, frequency: f64, strength: f64) -> [f64; SUMS] {
         let mut weights = [0.0; SUMS];
-        if frequency == 0.0 {
-            return weights;
-        }
-        weights[NODES] = -strength / (frequency * frequency);
+        weights[NODES] = if frequency == 0.0 { 0.0 } else { -strength / frequency };
         if let [low, high, ..] = self.edges[panel..] {
-            let (x, mut before, mut after) = ((frequency - low) / (high - low), -strength / frequency, 1.0);
+            let (x, mut before, mut after) = ((frequency.abs() - low) / (high - low), -strength, 1.0);
             for (weight, (node, leading)) in weights.iter_mut().zip(self.nodes) {
                 *weight = before * leading;
                 before *= x - node;

@@ -1,15 +1,20 @@
 //! What an evolution answers. Everything here is in the model's units.
 
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::options::{Forcing, Task};
 use super::prediction::{ExcitedMode, Prediction};
 use super::refine::Solution;
+use super::run::Outputs;
 use crate::modes::Discretisation;
 use crate::numerics::json;
 use crate::refinement::Estimate;
 
 /// The linear response to a forcing. δΦ and δρ leave out the external potential, and the factor Y_lm that it has too.
+///
+/// In a disc δρ is δΣ, and the factor is exp(imφ). For m > 0 the values are complex, and [`Evolution::imaginary`] has the
+/// rest of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evolution {
@@ -22,7 +27,7 @@ pub struct Evolution {
     /// δρ, indexed in the same way. It is not finite at the centre of a cusped basis.
     #[serde(with = "json")]
     pub density: Vec<Vec<f64>>,
-    /// S(t) = −4πG ∫ ψ δρ r² dr.
+    /// S(t) = −4πG ∫ ψ δρ r² dr, or in a disc −2πG ∫ ψ δΣ r dr.
     pub overlap: Vec<f64>,
     /// The part of S(t) that `modes` account for, with nothing fitted. `None` if a residue is not known.
     pub mode_overlap: Option<Vec<f64>>,
@@ -53,6 +58,25 @@ pub struct Evolution {
     pub shortfalls: Vec<String>,
     /// What else to know, such as what the errors leave out.
     pub notes: Vec<String>,
+    /// The imaginary parts, in a disc with m > 0.
+    #[serde(default)]
+    pub imaginary: Option<ImaginaryParts>,
+}
+
+/// The imaginary parts of the fields of an [`Evolution`] that have the same names.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ImaginaryParts {
+    /// Of δΦ.
+    pub potential: Vec<Vec<f64>>,
+    /// Of δΣ.
+    pub density: Vec<Vec<f64>>,
+    /// Of S(t).
+    pub overlap: Vec<f64>,
+    /// Of the modes' part of that.
+    pub mode_overlap: Option<Vec<f64>>,
+    /// Of the δΣ of the picture.
+    pub density_field: Vec<Vec<f64>>,
 }
 
 /// δρ(r, t) over the body of the model and the whole span. It carries no error estimate of its own.
@@ -71,8 +95,11 @@ pub struct DensityField {
 impl DensityField {
     fn new(task: &Task, solution: &Solution) -> Self {
         const RADII: u32 = 100;
+        /// The picture of a disc shows at least this many times the start of its lively zone.
+        const DISC_REACH: f64 = 8.0;
         let model = &task.problem.model;
-        let reach = model.system().radius().unwrap_or(5.0) * model.units().length;
+        let lively = task.problem.disc().map(|disc| disc.outline.zone[1].max(DISC_REACH * disc.outline.zone[0]));
+        let reach = model.system().radius().or(lively).unwrap_or(5.0) * model.units().length;
         let radii: Vec<f64> = (0..RADII).map(|i| reach * (f64::from(i) + 0.5) / f64::from(RADII)).collect();
         let steps = solution.plan.steps().clamp(100, 400);
         let t: Vec<f64> = (0..=steps).map(|m| task.span() / task.unit * m as f64 / steps as f64).collect();
@@ -96,14 +123,26 @@ impl Evolution {
             .extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
         notes.extend(prediction.notes);
         let [overlap_error, potential_error, density_error] = solution.errors();
+        let (mut density_field, Outputs { mut overlap, mut potential, mut density }) =
+            (DensityField::new(task, &solution), solution.outputs);
+        let predicted =
+            |part: fn(&Complex64) -> f64| prediction.overlap.as_ref().map(|own| own.iter().map(part).collect());
+        let imaginary = (overlap.len() > 1).then(|| ImaginaryParts {
+            potential: potential.split_off(options.radii.len()),
+            density: density.split_off(options.radii.len()),
+            overlap: overlap.split_off(1).concat(),
+            mode_overlap: predicted(|z| z.im),
+            density_field: density_field.density.split_off(density_field.radii.len()),
+        });
         Self {
-            density_field: DensityField::new(task, &solution),
+            density_field,
+            imaginary,
             t: task.times.clone(),
             radii: options.radii.clone(),
-            potential: solution.outputs.potential,
-            density: solution.outputs.density,
-            overlap: solution.outputs.overlap.concat(),
-            mode_overlap: prediction.overlap,
+            potential,
+            density,
+            overlap: overlap.concat(),
+            mode_overlap: predicted(|z| z.re),
             error,
             potential_error,
             overlap_error,

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, parts};
 use super::options::Task;
 use super::plan::Plan;
 use super::probes::Probes;
@@ -19,7 +19,8 @@ pub(super) struct Run {
     pub failed_translation: Option<FailedTranslation>,
     /// Δb.
     image: Vec<f64>,
-    coefficients: Signal,
+    /// Their real parts, and any imaginary ones.
+    coefficients: Vec<Signal>,
     /// The user's unit of frequency.
     unit: f64,
 }
@@ -30,7 +31,10 @@ impl Run {
         let (size, probes) = (plan.setup.rows(), Probes::new(problem, plan.setup)?);
         let (gram, source) = (probes.basis.gram(), DVector::from_vec(profile.coefficients(&probes.basis)?));
         let image = &gram * &source;
-        let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, size));
+        let parts = parts(problem);
+        // See `kernel::embedded`.
+        let signs = DMatrix::from_diagonal(&DVector::from_column_slice(&[1.0, -1.0][..parts]));
+        let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, parts * size));
         let mut failed_translation = None;
         let restores = problem.has_translation() && problem.harmonics.is_none() && !plan.setup.carried;
         if let Some(instant) = instant.as_mut().filter(|_| restores) {
@@ -40,7 +44,7 @@ impl Run {
                 let image = &gram * vector;
                 failed_translation = translation::failure(problem.model.system(), (1.0 - eigenvalue).abs());
                 if failed_translation.is_none() {
-                    instant.ger(1.0 - eigenvalue, &image, &image, 1.0);
+                    *instant += (&image * image.transpose() * (1.0 - eigenvalue)).kronecker(&signs);
                 }
             }
         }
@@ -58,7 +62,7 @@ impl Run {
             let projection = gram.lu().solve(&whole.clone().remove_row(0)).ok_or_else(out_of_range)?;
             projection * solve(whole, source.insert_row(0, 0.0))?
         } else {
-            solve(gram, source)?
+            solve(gram.kronecker(&signs), source.kronecker(&DVector::from_column_slice(&[1.0, 0.0][..parts])))?
         };
         if samples.ncols() <= plan.steps() {
             let time = samples.ncols().saturating_sub(20) as f64 * plan.step / task.unit;
@@ -66,19 +70,26 @@ impl Run {
             return Err(Error::input("evolve.time", format!("{cause}, towards overflow; give a shorter span")));
         }
         // In the solver's time the user's δ(t) is the unit of frequency times δ(t).
-        let coefficients = match task.driving() {
-            None => Signal::after_impulse(samples * (strength * task.unit), plan.step),
-            Some(frequency) => Signal::after_impulse(samples * strength, plan.step).driven(frequency),
+        let signal = |part: usize| {
+            let own = samples.rows_with_step(part, samples.nrows() / parts, parts - 1);
+            match task.driving() {
+                None => Signal::after_impulse(own * (strength * task.unit), plan.step, part == 1),
+                Some(frequency) => Signal::after_impulse(own * strength, plan.step, part == 1).driven(frequency),
+            }
         };
+        let coefficients = (0..parts).map(signal).collect();
         Ok(Self { probes, failed_translation, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
     }
 
-    /// Each of the `rows` times the coefficients, indexed [row][time].
+    /// Each of the `rows` times the coefficients, indexed [row][time]. Any imaginary parts follow all the real ones.
     pub fn sample(&self, rows: &[Vec<f64>], times: &[f64]) -> Vec<Vec<f64>> {
-        let signal = self.coefficients.combined(&DMatrix::from_fn(rows.len(), self.image.len(), |i, j| rows[i][j]));
-        let mut values = vec![Vec::with_capacity(times.len()); rows.len()];
-        for &t in times {
-            values.iter_mut().zip(&signal.at(t * self.unit)).for_each(|(row, value)| row.push(value + 0.0));
+        let weights = DMatrix::from_fn(rows.len(), self.image.len(), |i, j| rows[i][j]);
+        let mut values = vec![Vec::with_capacity(times.len()); rows.len() * self.coefficients.len()];
+        for (part, values) in self.coefficients.iter().zip(values.chunks_mut(rows.len())) {
+            let signal = part.combined(&weights);
+            for &t in times {
+                values.iter_mut().zip(&signal.at(t * self.unit)).for_each(|(row, value)| row.push(value + 0.0));
+            }
         }
         values
     }
@@ -88,19 +99,17 @@ impl Run {
         largest(&outputs.overlap) / self.overlap().peak()
     }
 
-    /// S at the internal steps.
+    /// The real part of S at the internal steps.
     pub fn overlap(&self) -> Signal {
-        self.coefficients.combined(&DMatrix::from_row_slice(1, self.image.len(), &self.image))
+        self.coefficients[0].combined(&DMatrix::from_row_slice(1, self.image.len(), &self.image))
     }
 
     pub fn outputs(&self, task: &Task) -> Result<Outputs> {
-        let radii = &task.options.radii;
-        let mut rows = vec![self.image.clone()];
-        rows.extend(radii.iter().map(|&r| self.probes.potential(r)));
-        rows.extend(radii.iter().map(|&r| self.probes.density(r)));
-        let mut overlap = self.sample(&rows, &task.times);
-        let density = overlap.split_off(1 + radii.len());
-        let potential = overlap.split_off(1);
+        let at_radii = |probe: fn(&Probes, f64) -> Vec<f64>| {
+            self.sample(&task.options.radii.iter().map(|&r| probe(&self.probes, r)).collect::<Vec<_>>(), &task.times)
+        };
+        let overlap = self.sample(std::slice::from_ref(&self.image), &task.times);
+        let (potential, density) = (at_radii(Probes::potential), at_radii(Probes::density));
         if !largest(&overlap).is_normal() || !overlap.iter().chain(&potential).flatten().all(|x| x.is_finite()) {
             return Err(out_of_range());
         }
@@ -113,7 +122,7 @@ fn out_of_range() -> Error {
     Error::input("profile.amplitude", format!("{cause}; give an amplitude, or units, that bring it nearer to 1"))
 }
 
-/// S, δΦ and δρ, each indexed [radius][time].
+/// S, δΦ and δρ, each indexed [radius][time]. Any imaginary parts follow all the real ones.
 pub(super) struct Outputs {
     pub overlap: Vec<Vec<f64>>,
     pub potential: Vec<Vec<f64>>,

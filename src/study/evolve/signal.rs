@@ -27,9 +27,9 @@ fn lagrange(x: f64) -> [f64; STENCIL] {
 }
 
 impl Signal {
-    /// The response to an impulse, which is odd because K(t) is.
-    pub fn after_impulse(samples: DMatrix<f64>, step: f64) -> Self {
-        Self { samples, step, parity: -1.0 }
+    /// The real or the `imaginary` part of the response to an impulse. Like that of K(t), the first is odd and the second even.
+    pub fn after_impulse(samples: DMatrix<f64>, step: f64, imaginary: bool) -> Self {
+        Self { samples, step, parity: if imaginary { 1.0 } else { -1.0 } }
     }
 
     /// The weighted sum of the samples around the interval that starts at step `m`.

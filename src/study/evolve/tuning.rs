@@ -23,6 +23,8 @@ pub(super) const FINITE: FirstTry =
 pub(super) const ANISOTROPIC: FirstTry = FirstTry { harmonics: 48.0, echo: 16.0, ..ISOTROPIC };
 pub(super) const ISOTROPIC: FirstTry =
     FirstTry { harmonics: 36.0, functions: 11.0, memory: 150.0, echo: 34.0, nearness: 0.1 };
+/// The orbits of a disc are nearly circular, and its grid has more of them at the same density.
+pub(super) const DISC: FirstTry = FirstTry { harmonics: 14.0, functions: 22.0, echo: 50.0, ..ISOTROPIC };
 /// The basis functions beyond l: as a rule, and of the Hernquist–Ostriker set.
 pub(super) const SIZES: [f64; 2] = [28.0, 40.0];
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::cover::{floors, is_above};
 use super::sheet::Sheet;
 use super::{Nyquist, Susceptibility, frame};
-use crate::basis::{Basis, BasisKind};
+use crate::basis::BasisKind;
 use crate::model::doubts::Wanted;
 use crate::modes::Region;
 use crate::numerics::linear::Vector;
@@ -46,6 +46,29 @@ pub(super) fn problem_for(problem: &Problem, profile: &Profile) -> Result<Proble
 
 /// χ and the Nyquist curve. `shown` is the map's range of |Re ω|, in the solver's units.
 pub(super) fn respond(
+    problem: &Problem,
+    profile: &Profile,
+    shown: [f64; 2],
+    tolerance: f64,
+) -> Result<(Susceptibility, Nyquist)> {
+    fn prepend<T: Copy>(right: &mut Vec<T>, left: &[T], image: impl Fn(T) -> T) {
+        right.splice(..0, left[1..].iter().rev().copied().map(image));
+    }
+    let (mut response, mut curve) = from_zero(problem, profile, shown, tolerance)?;
+    if let Some(reflection) = problem.reflection() {
+        let (left, left_curve) = from_zero(&reflection, profile, shown, tolerance)?;
+        let conjugate = |value: Option<Complex64>| value.map(|z| z.conj());
+        prepend(&mut response.omega, &left.omega, |omega| -omega);
+        prepend(&mut response.chi, &left.chi, conjugate);
+        prepend(&mut response.error, &left.error, |error| error);
+        prepend(&mut curve.omega, &left_curve.omega, |omega| -omega);
+        prepend(&mut curve.determinant, &left_curve.determinant, conjugate);
+    }
+    Ok((response, curve))
+}
+
+/// The same at ω ≥ 0.
+fn from_zero(
     problem: &Problem,
     profile: &Profile,
     shown: [f64; 2],
@@ -140,7 +163,7 @@ struct Point {
 fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex64]) -> Result<Vec<Point>> {
     let used = sheet.setup.describe(problem);
     // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
-    let basis = Basis::new(used.basis, problem.l, used.size, used.scale)?;
+    let basis = problem.user_basis(used.basis, used.size, used.scale)?;
     let turned = method::open(problem).is_ok_and(|method| method.deforms_basis());
     let b = Vector::from_vec(profile.turned_coefficients(&basis, if turned { used.angle } else { 0.0 })?);
     let built = sheet.build(problem, omegas)?;

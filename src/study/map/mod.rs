@@ -53,7 +53,6 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         || format!("{columns} × {rows} points"),
         "give fewer",
     )?;
-    problem.require_mirror("map")?;
     options.search.validate(&problem.model)?;
     let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;
     let driven = axis::problem_for(problem, &profile)?;
@@ -64,10 +63,18 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     let found = modes::find(problem, search)?;
     let region = frame::region(problem, search, &found.modes, method.is_some_and(|method| !method.is_shallow()));
     let (re, im) = (frame::spaced(region.re, options.points[0]), frame::spaced(region.im, options.points[1]));
-    let grid = Grid {
-        re: re.iter().map(|x| x.abs() / unit).collect(),
-        im: im.iter().map(|y| y / unit).collect(),
-        roots: found.modes.iter().map(|mode| folded(mode.omega) / unit).collect(),
+    let plane_of = |problem: &Problem, re: &[f64], roots: &dyn Fn(Complex64) -> bool, accuracy: f64| {
+        let grid = Grid {
+            re: re.iter().map(|x| x.abs() / unit).collect(),
+            im: im.iter().map(|y| y / unit).collect(),
+            roots: found.modes.iter().filter(|mode| roots(mode.omega)).map(|mode| folded(mode.omega) / unit).collect(),
+        };
+        let covers = if re.is_empty() {
+            Vec::new()
+        } else {
+            cover::plan(problem, method::open(problem).as_deref().ok(), &grid, accuracy)
+        };
+        Plane::new(problem, &grid, covers)
     };
     let cell = [&re, &im]
         .iter()
@@ -76,7 +83,14 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         .fold(CELL_SHARE[1], f64::min);
     let accuracy = search.tolerance.max(CELL_SHARE[0] * cell);
     let (plane, line) = rayon::join(
-        || Plane::new(problem, &grid, cover::plan(problem, method, &grid, accuracy)),
+        || match problem.reflection() {
+            None => plane_of(problem, &re, &|_| true, accuracy),
+            Some(reflection) => {
+                let (left, right) = re.split_at(re.partition_point(|&x| x < 0.0));
+                let left = plane_of(&reflection, left, &|omega| omega.re < 0.0, accuracy)?;
+                Ok(left.beside(plane_of(problem, right, &|omega| omega.re >= 0.0, accuracy)?, im.len()))
+            }
+        },
         || axis::respond(&driven, &profile, region.folded().scaled(unit.recip()).re, search.tolerance),
     );
     let (plane, (susceptibility, nyquist)) = (plane?, line?);
@@ -96,7 +110,9 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     // Where the solver chose the range of Im ω itself, nothing that the user asked for is missing.
     let remarks = if search.im.is_some() { &mut shortfalls } else { &mut notes };
     remarks.extend(plane.losses(problem, &opened));
-    let seams = plane.patches.len() > 1 && method.is_none_or(|method| method.deforms_basis());
+    let angles = || plane.patches.iter().map(|patch| patch.discretisation.angle);
+    let seams =
+        angles().any(|angle| Some(angle) != angles().next()) && method.is_none_or(|method| method.deforms_basis());
     notes.extend(seams.then(|| SEAMS.to_owned()));
     let rows = |part: fn(Complex64, f64) -> f64| -> Vec<Vec<Option<f64>>> {
         let cell = |(value, &x): (&Option<Complex64>, &f64)| value.map(|z| part(z, x)).filter(|v| v.is_finite());
@@ -104,7 +120,7 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     };
     let mut map = Map {
         log10_abs: rows(|value, _| value.norm().log10()),
-        // det(−ω*) = det(ω)*.
+        // The left half-plane is the conjugate of its image, in the problem itself or in its reflection.
         phase: rows(|value, re| if re < 0.0 { -value.arg() } else { value.arg() }),
         patch_index: plane.owners.chunks(re.len()).filter(|_| seams).map(<[_]>::to_vec).collect(),
         discretisation: plane.patches.first().map_or(discretisation, |patch| patch.discretisation.clone()),

@@ -50,6 +50,22 @@ impl Plane {
         Ok(plane)
     }
 
+    /// This plane with another on its `right`. Both have so many `rows`.
+    pub fn beside(self, right: Self, rows: usize) -> Self {
+        fn joined<T: Copy>(left: &[T], right: &[T], rows: usize) -> Vec<T> {
+            let row =
+                |i: usize| [left, right].map(|half| &half[i * half.len() / rows..(i + 1) * half.len() / rows]).concat();
+            (0..rows).flat_map(row).collect()
+        }
+        let later: Vec<_> = self.owners.iter().map(|owner| owner.map(|own| own + right.patches.len() as u8)).collect();
+        Self {
+            values: joined(&self.values, &right.values, rows),
+            owners: joined(&later, &right.owners, rows),
+            noisy: self.noisy + right.noisy,
+            patches: [right.patches, self.patches].concat(),
+        }
+    }
+
     /// Why points have no value.
     pub fn losses(&self, problem: &Problem, opened: &Opened) -> Vec<String> {
         let unreached = self.values.iter().filter(|value| value.is_none()).count() - self.noisy;

@@ -94,6 +94,8 @@ pub struct Patch {
 }
 
 /// χ(ω) = bᵀΔ (Δ − M)⁻¹ M b at real ω ≥ 0, for a profile with the coefficients b. It does not depend on the angle.
+///
+/// In a disc with m > 0 it is given at ω < 0 too.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Susceptibility {
@@ -110,6 +112,8 @@ pub struct Susceptibility {
 }
 
 /// The determinant at real ω ≥ 0, all from one response. At −ω it is the complex conjugate.
+///
+/// In a disc with m > 0 it is not, and is given at ω < 0 too.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Nyquist {

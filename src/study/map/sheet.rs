@@ -64,7 +64,7 @@ impl Sheet {
         let setup = if slope < ROUGH_SLOPE {
             setup.filtered(problem, if slope < 0.0 { depth } else { 0.0 })
         } else {
-            setup.crowded(slope)
+            setup.crowded(problem, slope)
         };
         // A filtered sum is analytic only to the error of its filter.
         let floor = setup.filtering.map_or(0.0, |filtering| (-filtering.sharpness).exp());

@@ -153,7 +153,7 @@ impl Profile {
         let reach = if width < 0.4 { (6.0 / width) as i32 } else { 0 };
         let breaks: Vec<f64> = (-reach..reach).map(|k| self.length() * (width * f64::from(k)).exp()).collect();
         let (turn, half_turn) = (Complex64::cis(angle), Complex64::cis(0.5 * angle));
-        basis.solve(&basis.overlaps(|r| self.at(turn * r) * half_turn, &breaks))
+        basis.solve(&basis.turned(angle).as_ref().unwrap_or(basis).overlaps(|r| self.at(turn * r) * half_turn, &breaks))
     }
 
     /// −∫ ψ ρ^α r² dr, by a quadrature whose panels are also cut at `breaks`.

@@ -59,9 +59,10 @@ const WIDENINGS: [f64; 3] = [4.0, 16.0, 64.0];
 /// The tolerance on their margins, and the least rise of one that is a reason to try the next. Set by trial.
 const WIDE_TOLERANCE: f64 = 0.05;
 
-/// See [`Solver::grows_further_out`]. A finite model has no outskirts, and a pinned size is part of the problem.
+/// See [`Solver::grows_further_out`]. A finite model has no outskirts, the basis of a disc spans where it responds, and
+/// a pinned size is part of the problem.
 pub(super) fn grows_further_out(problem: Problem) -> Result<bool> {
-    if problem.size.is_some() || problem.model.system().radius().is_some() {
+    if problem.size.is_some() || problem.model.system().radius().is_some() || problem.model.is_disc() {
         return Ok(false);
     }
     let scale = Setup::new(&problem, WIDE_TOLERANCE, 1.0).scale * problem.model.units().length;

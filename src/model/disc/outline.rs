@@ -1,0 +1,153 @@
+//! Where a disc responds, and on what scale, from the local dispersion relation on its circular orbits.
+//!
+//! It sets the first basis, the extent of the grid and the default region. The numbers were set by trial on the Mestel,
+//! isochrone and exponential discs.
+
+use std::f64::consts::PI;
+
+use super::{Disc, TOOMRE};
+
+/// The scan runs over this range of ln r, in these steps.
+const SCAN: ([f64; 2], f64) = ([-16.0, 22.0], 0.05);
+/// The lively zone is looked for within this many e-folds of the unit length.
+const LIVELY_RANGE: f64 = 7.0;
+/// It is where the response to open waves is over the first share of its greatest. Under the second, stars drive nothing.
+const LIVELY: [f64; 2] = [0.55, 0.1];
+/// An open wave has at most this kr.
+const OPEN: f64 = 4.0;
+/// In a core the zone starts at the radius of that, or at this share of its own end.
+const CORE_SHARE: f64 = 0.5;
+/// A zone whose ends are further apart than the second ratio has no scale, and is taken to end at the first.
+const SPANS: [f64; 2] = [6.0, 16.0];
+/// The scale of a basis over the geometric mean of the radii that it must span.
+const SCALE: f64 = 0.75;
+/// A mode reaches this many times beyond its outer Lindblad resonance, and is followed over this range of radius.
+const OVERHANG: (f64, [f64; 2]) = (1.7, [4.0, 100.0]);
+/// A basis reaches this factor to each side of its scale. Beyond, an orbit counts for less by these powers of r.
+const BASIS_REACH: (f64, [f64; 2]) = (20.0, [3.0, 1.0]);
+/// Orbits that count for less than this are left out.
+const NEGLIGIBLE: f64 = 1e-10;
+/// 1/(1 + k²σ²/κ²) stands for the reduction factor of a static wave. This factor puts its threshold at Toomre's Q = 1.
+const REDUCTION: f64 = TOOMRE / PI;
+/// A local wave grows at no more than κ times this over Q.
+const GROWTH: f64 = 0.7;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outline {
+    /// The guiding radii of the lively zone.
+    pub zone: [f64; 2],
+    /// Those beyond which no star matters.
+    pub extent: [f64; 2],
+    /// The least kr of the strongest wave within the zone. With no softening it is κr/σ.
+    pub coldness: f64,
+    /// A frequency that no mode exceeds by much.
+    pub fastest: f64,
+    /// A radius beyond the zone at which Q < 1, if there is one.
+    pub unresolved: Option<f64>,
+    /// From the start of the zone to the last ring that drives anything.
+    rings: Vec<Ring>,
+    softening: f64,
+}
+
+/// What a basis needs to span some radii.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Span {
+    pub scale: f64,
+    /// The functions that hold the strongest wave all over them.
+    pub waves: f64,
+}
+
+/// The stars near one circular orbit.
+#[derive(Debug, Clone, Copy)]
+struct Ring {
+    radius: f64,
+    /// Ω and κ.
+    frequencies: [f64; 2],
+    /// GΣr/v².
+    weight: f64,
+    /// That of the strongest static wave.
+    wavenumber: f64,
+    /// Its eigenvalue, which is 1/Q with no softening, and that of the strongest open wave.
+    response: f64,
+    open_response: f64,
+}
+
+impl Ring {
+    fn new(disc: &Disc, radius: f64) -> Self {
+        let ([speed, omega, kappa], [binding, momentum]) = (disc.potential.circular(radius), disc.circular(radius));
+        let warmth = disc.warmth(radius);
+        let density = disc.stars.whole(binding, momentum)[0] * PI * kappa * warmth / omega;
+        let response = |k: f64| {
+            REDUCTION * 2.0 * PI * density * k * (-k * disc.softening).exp() / (kappa * kappa + k * k * warmth)
+        };
+        // No wave is longer than the disc is wide.
+        let wavenumber = (warmth.sqrt() / kappa).hypot(disc.softening).min(radius).recip();
+        Self {
+            radius,
+            frequencies: [omega, kappa],
+            weight: density * radius / (speed * speed),
+            wavenumber,
+            response: response(wavenumber),
+            open_response: response(wavenumber.min(OPEN / radius)),
+        }
+    }
+}
+
+impl Outline {
+    /// `None` if no star responds.
+    pub(super) fn of(disc: &Disc) -> Option<Self> {
+        let (([low, high], step), edge) = (SCAN, disc.truncation.unwrap_or(f64::INFINITY));
+        let radii = (0..=((high - low) / step) as u32).map(|i| (low + step * f64::from(i)).exp());
+        let rings: Vec<Ring> = radii.take_while(|&r| r < edge).map(|r| Ring::new(disc, r)).collect();
+        let near = || rings.iter().filter(|ring| ring.radius.ln().abs() < LIVELY_RANGE);
+        let most = Some(near().map(|ring| ring.open_response).fold(0.0, f64::max)).filter(|most| most.is_normal())?;
+        let above = |share: f64| near().filter(move |ring| ring.open_response >= share * most);
+        let last = above(LIVELY[0]).next_back()?.radius;
+        let start = above(LIVELY[0]).next()?.radius.max(disc.core.map_or(0.0, |core| core.min(CORE_SHARE * last)));
+        let end = if last > SPANS[1] * start { SPANS[0] * start } else { last };
+        let groove = disc.stars.shaping.groove.map(|groove| disc.guiding_radius(groove.momentum).min(edge));
+        let zone = groove.into_iter().fold([start, end], |[start, end], r| [start.min(r), end.max(r)]);
+        let driving = zone[0]..=above(LIVELY[1]).next_back()?.radius.max(zone[1]);
+        let lively = rings.iter().filter(|ring| (zone[0]..=zone[1]).contains(&ring.radius));
+
+        let (middle, (reach, [inwards, outwards])) = ((zone[0] * zone[1]).sqrt(), BASIS_REACH);
+        let seen = |r: f64| (reach * r / middle).powf(inwards).min((reach * middle / r).powf(outwards)).min(1.0);
+        let heaviest = lively.clone().map(|ring| ring.weight).fold(0.0, f64::max);
+        let mut counted = rings.iter().filter(|ring| ring.weight * seen(ring.radius) > NEGLIGIBLE * heaviest);
+        // A warm star strays far from its guiding radius.
+        let extent = [0.5 * counted.next()?.radius, (2.0 * counted.next_back()?.radius).min(edge)];
+        let rate = |ring: &Ring| ring.frequencies[1].max(2.0 * ring.frequencies[0]) * (GROWTH * ring.response).max(1.0);
+        Some(Self {
+            zone,
+            extent,
+            coldness: lively.map(|ring| ring.wavenumber * ring.radius).fold(f64::INFINITY, f64::min),
+            fastest: above(LIVELY[1]).map(rate).fold(0.0, f64::max),
+            unresolved: near().find(|ring| ring.radius > zone[1] && ring.response > 1.0).map(|ring| ring.radius),
+            rings: rings.iter().filter(|ring| driving.contains(&ring.radius)).copied().collect(),
+            softening: disc.softening,
+        })
+    }
+
+    /// The span to `end`, whose waves are followed to `waving`.
+    fn span_to(&self, end: f64, waving: f64) -> Span {
+        let scale = (SCALE * (self.zone[0] * end).sqrt()).max(self.softening);
+        let needed = |ring: &Ring| 0.5 * ring.wavenumber * (scale + ring.radius * ring.radius / scale);
+        Span { scale, waves: self.rings.iter().filter(|ring| ring.radius <= waving).map(needed).fold(0.0, f64::max) }
+    }
+
+    /// The span of the lively zone.
+    pub fn span(&self) -> Span {
+        self.span_to(self.zone[1], self.zone[1])
+    }
+
+    /// The span of a mode with this `m` and a frequency of this `size`, if it is followed to `limit` times the lively zone.
+    pub fn span_of_mode(&self, m: usize, size: f64, limit: f64) -> Span {
+        let (beyond, [least, most]) = OVERHANG;
+        let inside = self.rings.iter().take_while(|ring| m as f64 * ring.frequencies[0] + ring.frequencies[1] > size);
+        let resonance = inside.last().map_or(0.0, |ring| ring.radius);
+        let last = self.rings.last().map_or(self.zone[1], |ring| ring.radius);
+        let end =
+            (beyond * resonance).clamp(least * self.zone[0], most * self.zone[0]).min(last).min(limit * self.zone[1]);
+        self.span_to(end, (end / beyond).max(resonance.min(self.zone[1])).min(end))
+    }
+}

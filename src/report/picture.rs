@@ -1,0 +1,91 @@
+//! Pictures of a perturbation in a plane: a disc seen face on, or a slice through a sphere.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::figure::{Axis, Colour, Heat, Palette, Panel, Series};
+use crate::modes::Resonances;
+
+/// The points along each side.
+const POINTS: i32 = 121;
+/// A picture reaches out to where the density has fallen to this share of its peak.
+const FAINT: f64 = 0.07;
+/// Within this share of its half-width, a spike may run off the scale of colours.
+const CENTRE: f64 = 0.03;
+
+/// A complex density against radius.
+#[derive(Clone, Copy)]
+pub(super) struct Radial<'a> {
+    pub radii: &'a [f64],
+    pub density: &'a [Complex64],
+}
+
+impl Radial<'_> {
+    /// The value at r, which is 0 beyond the last radius.
+    fn at(self, r: f64) -> Complex64 {
+        match self.radii.partition_point(|&own| own < r) {
+            0 => self.density[0],
+            i if i == self.radii.len() => Complex64::ZERO,
+            i => {
+                let share = (r - self.radii[i - 1]) / (self.radii[i] - self.radii[i - 1]);
+                self.density[i - 1] * (1.0 - share) + self.density[i] * share
+            }
+        }
+    }
+
+    fn sizes(self) -> impl DoubleEndedIterator<Item = (f64, f64)> + Clone {
+        self.radii.iter().zip(self.density).map(|(&r, value)| (r, value.norm()))
+    }
+
+    /// The radius within which the density shows. It is weighed by √r, so that a cusp does not hide the rest.
+    pub fn reach(self) -> f64 {
+        let mut weighed = self.sizes().map(|(r, size)| (r, size * r.sqrt()));
+        let peak = weighed.clone().fold(0.0, |peak, own| own.1.max(peak));
+        weighed.rfind(|own| own.1 >= FAINT * peak).map_or(self.radii[self.radii.len() - 1], |own| own.0)
+    }
+
+    /// The real part of the density times the `angular` factor at each polar angle, out to ±`reach`.
+    fn panel(self, [across, up, label]: [&str; 3], reach: f64, angular: impl Fn(f64) -> Complex64) -> Panel {
+        let line: Vec<f64> = (-POINTS..=POINTS).map(|i| reach * f64::from(i) / f64::from(POINTS)).collect();
+        let limit = self.sizes().filter(|own| own.0 > CENTRE * reach).fold(0.0, |most, own| own.1.max(most));
+        let value = |x: f64, y: f64| (self.at(x.hypot(y)) * angular(y.atan2(x))).re.max(-limit).min(limit);
+        let values = line.iter().map(|&y| line.iter().map(|&x| value(x, y)).collect()).collect();
+        Panel::new(Axis::linear(across), Axis::linear(up)).square().heat(Heat::new(
+            label,
+            Palette::Diverging,
+            &line,
+            &line,
+            values,
+        ))
+    }
+
+    /// A disc with `m` arms, which turns anticlockwise.
+    pub fn face_on(self, m: usize, reach: f64) -> Panel {
+        self.panel(["x", "y", "surface density δΣ"], reach, |angle| Complex64::cis(m as f64 * angle))
+    }
+
+    /// A sphere cut along the axis of its harmonic P_l(cos θ).
+    pub fn slice(self, l: usize) -> Panel {
+        let legendre = |x: f64| {
+            let step =
+                |(before, last): (f64, f64), n: f64| (last, ((2.0 * n - 1.0) * x * last - (n - 1.0) * before) / n);
+            (1..=l).map(|n| n as f64).fold((0.0, 1.0), step).1
+        };
+        self.panel(["x", "z", "density δρ"], self.reach(), |angle| legendre(angle.sin()).into())
+    }
+}
+
+/// A circle at each resonance.
+pub(super) fn circles(resonances: &Resonances) -> Vec<Series> {
+    let circle = |label: &str, r: f64| {
+        let points = (0..=120).map(|i| (TAU * f64::from(i) / 120.0).sin_cos()).map(|(sin, cos)| (r * cos, r * sin));
+        Series::line(label, points).colour(Colour::BLACK)
+    };
+    let inner = resonances.inner_lindblad.iter().map(|&r| circle("inner Lindblad resonance", r).dotted());
+    let corotation = resonances.corotation.map(|r| circle("corotation", r));
+    inner
+        .chain(corotation)
+        .chain(resonances.outer_lindblad.map(|r| circle("outer Lindblad resonance", r).dashed()))
+        .collect()
+}
