@@ -1,6 +1,6 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: baseline, budgets, spheres, threads, scaling, kernel, release. The exit code is 1 if an answer is
+Parts, by default all: baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an answer is
 wrong or a target is missed.
 
 `release` compares with the program of the last release, which is built from git unless the variable
@@ -176,6 +176,20 @@ def spheres() -> list[bool]:
     return results
 
 
+def discs() -> list[bool]:
+    """Default searches, in turn with the baseline's radial case."""
+    heading("Run", "Time", "Times NumPy's radial mode", "Memory")
+    results = []
+    for job, omega in [("modes disc-zang", 0.878886 + 0.127205j), ("modes disc-isochrone", 0.582719 + 0.215169j)]:
+        pairs = [(json.loads(python("benches/numpy_baseline.py", "radial"))["seconds"], run(job)) for _ in range(7)]
+        if not abs(answer(pairs[0][1].json()) - omega) <= 3e-6:
+            raise SystemExit(f"`{job}` gives {answer(pairs[0][1].json())}, not {omega}")
+        ratio, most = median(ours.seconds / theirs for theirs, ours in pairs), max(own.megabytes for _, own in pairs)
+        cells = f"{median(own.seconds for _, own in pairs):.2f} s", f"{ratio:.1f}", f"{most:.0f} MB"
+        results.append(row(f"`{job}`", *cells, holds=ratio <= 10 and most < 500))
+    return results
+
+
 def threads() -> list[bool]:
     heading("Run", "One thread", "Two threads", "Ratio")
     results = []
@@ -268,7 +282,7 @@ def release() -> list[bool]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, spheres, kernel, release)}
+    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, spheres, discs, kernel, release)}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)

@@ -131,10 +131,8 @@ impl Contour {
         if size < 1e-6 * mean.norm() {
             return Ok(vec![mean; count as usize]);
         }
-        if count == 1
-            && let Some(zero) = secant(log, mean, size).filter(|&zero| self.region.distance(zero) <= 1e-6 * size)
-        {
-            return Ok(vec![zero]);
+        if let Some(zeros) = self.by_deflation(log, mean, count as usize, size) {
+            return Ok(zeros);
         }
         // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
         let halves = |[low, high]: [f64; 2]| [[low, low + 0.47 * (high - low)], [low + 0.47 * (high - low), high]];
@@ -150,6 +148,27 @@ impl Contour {
             }
         }
         Ok(zeros)
+    }
+
+    /// All `count` zeros, if the secant method reaches each from the `mean` of those that are left.
+    fn by_deflation(
+        &self,
+        log: &impl Fn(Complex64) -> Complex64,
+        mean: Complex64,
+        count: usize,
+        size: f64,
+    ) -> Option<Vec<Complex64>> {
+        let mut zeros = Vec::<Complex64>::new();
+        for left in (1..=count).rev() {
+            let start = mean + zeros.iter().map(|zero| mean - zero).sum::<Complex64>() / left as f64;
+            let deflated = |z: Complex64| log(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
+            // Zeros that nearly coincide are left to the halving, which can tell a double one.
+            let is_new = |zero: Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
+            let zero = secant(&deflated, start, size)
+                .filter(|&zero| self.region.distance(zero) <= 1e-6 * size && is_new(zero))?;
+            zeros.push(zero);
+        }
+        Some(zeros)
     }
 
     /// The zeros within the share `nearness` of their size from the border, on either side of it.

@@ -37,7 +37,8 @@ impl Finder {
     /// Keeps the nearest of all the modes, unless it is further from `guess` than 0 is.
     fn take_nearest(&mut self, guess: Complex64, everywhere: &Request) -> Result<()> {
         let rejected = std::mem::take(&mut self.found.rejected);
-        self.search(everywhere)?;
+        let growth = if self.problem().model.is_disc() { self.end_of_list(everywhere)? } else { None };
+        self.search(&Request { growth, slowest: growth.unwrap_or(everywhere.slowest), ..*everywhere })?;
         let Findings { roots, failed_translation, .. } = std::mem::take(&mut self.found);
         let distance = |omega: Complex64| (omega - guess).norm();
         let nearest = roots.into_iter().min_by(|a, b| distance(a.omega).total_cmp(&distance(b.omega)));

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use crate::model::disc::LOCAL_ERROR;
 use crate::model::doubts::Wanted;
 use crate::reason::FailedTranslation;
 use crate::refinement::{Goal, Latest, refine};
@@ -51,7 +52,17 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     for (variant, weight) in problem.variants(Wanted::All(super::tuning::NEGLIGIBLE_DATA * tolerance)) {
         data = data.hypot(weight * (value(&variant, edge, reduced)? - coarse));
     }
-    Ok(Margin { value: fine, error: error.max(super::tuning::LEAST_ERROR[0] * tolerance) + data })
+    let margin = Margin { value: fine, error: error.max(super::tuning::LEAST_ERROR[0] * tolerance) + data };
+    // Where a disc has no scale, its largest eigenvalue is that of rings further out than any basis reaches.
+    let local = problem
+        .disc()
+        .filter(|_| problem.size.is_none())
+        .and_then(|disc| disc.outline.outskirts)
+        .map(|own| own[0] - 1.0);
+    Ok(match local.filter(|local| local + LOCAL_ERROR > margin.value + margin.error) {
+        Some(local) => Margin { value: local.max(margin.value), error: LOCAL_ERROR.max(margin.error) },
+        None => margin,
+    })
 }
 
 /// The margin of one response.

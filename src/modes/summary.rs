@@ -26,7 +26,8 @@ pub(super) fn summarise(
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
-    let unresolved = problem.disc().and_then(|disc| disc.outline.unresolved);
+    let unresolved =
+        problem.disc().and_then(|disc| disc.outline.outskirts).filter(|own| own[0] > 1.0).map(|own| own[1]);
     let verdict = verdict(&found, counting.holds_the_model() && unresolved.is_none());
     let blurred = |root: &Polished| root.omega.im > 0.0 && root.omega.im <= root.errors.data;
     let is_blurred = verdict == Verdict::Undecided && found.roots.iter().any(blurred);

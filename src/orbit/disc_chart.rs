@@ -32,7 +32,9 @@ fn guiding_radii(disc: &Disc, mesh: Mesh) -> Rule {
     let edge =
         |[r, width]: [f64; 2]| [place(r), width * r / radius(place(r))[1], CROWDING * (1.0 - width / BROAD).max(0.0)];
     let mut crowds = vec![[place(mesh.middle), BROAD, 1.0]];
-    crowds.extend(disc.edges().into_iter().map(edge));
+    // The share of retrograde stars changes within an e-fold.
+    let reversal = disc.stars.shaping.reversal.map(|momentum| [disc.guiding_radius(momentum), 1.0]);
+    crowds.extend(disc.edges().into_iter().chain(reversal).map(edge));
     let tau = |z: f64| crowds.iter().map(|[at, width, weight]| weight * ((z - at) / width).asinh()).sum::<f64>();
     let slope = |z: f64| crowds.iter().map(|[at, width, weight]| weight / width.hypot(z - at)).sum::<f64>();
     let ends = [if disc.core.is_some() { 0.0 } else { place(disc.outline.extent[0]) }, place(disc.outline.extent[1])];

@@ -134,6 +134,8 @@ fn at_real_radii(problem: &Problem, mode: &Mode) -> Result<Option<Mode>> {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::basis::BasisKind;
     use crate::model::{Model, Units};
@@ -163,6 +165,8 @@ mod tests {
             },
             coefficients: re.iter().zip(&im).map(|(re, im)| Complex64::new(*re, *im)).collect(),
             components: Vec::new(),
+            pattern_speed: None,
+            resonances: None,
         }
     }
 

@@ -12,7 +12,7 @@ use crate::response::Response;
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
 use crate::study::{Comparison, EvolveOptions, Profile, Residue, converge, evolve};
-use crate::{Complex64, Error, Problem};
+use crate::{Complex64, Problem};
 
 fn unpaired(problem: &Problem, retrograde: f64) -> Problem {
     Problem { geometry: Some(Arc::new(Unpaired { sphere: Sphere { l: problem.l }, retrograde })), ..problem.clone() }

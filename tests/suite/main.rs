@@ -4,6 +4,8 @@ mod cli;
 mod columns;
 mod composite;
 mod converge;
+mod disc_models;
+mod discs;
 mod edges;
 mod evolve;
 mod expand;

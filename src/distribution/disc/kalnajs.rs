@@ -13,9 +13,12 @@ use num_complex::Complex64;
 use super::{Formula, Values};
 use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
 use crate::numerics::quadrature::{Rule, gauss};
+use crate::numerics::scalar::Scalar;
 
 /// The series is used within this |y|. So many terms reach rounding error there, up to the highest k.
 const SERIES: (f64, usize) = (0.85, 900);
+/// Within that the terms needed go as 1/ln|y|, beyond this many.
+const FEWEST_TERMS: usize = 12;
 /// The same for the factor A(y) of the isochrone's τ, whose closed form cancels at 0.
 const INNER_SERIES: (f64, usize) = (0.3, 36);
 /// Real values come from polynomials in −ln(1 − y): the width of the first, which must keep clear of the zeros of g just
@@ -55,10 +58,10 @@ fn horner(terms: impl DoubleEndedIterator<Item = f64>, y: Complex64) -> Values {
 
 /// A and its first two derivatives. `gap` is 1 − y.
 fn inner_factor(y: Complex64, gap: Complex64) -> Values {
-    if y.norm() < INNER_SERIES.0 {
+    if y.norm_sqr() < INNER_SERIES.0 * INNER_SERIES.0 {
         return horner((0..INNER_SERIES.1).map(inner_term), y);
     }
-    let (x, pole, mirror) = (y.sqrt(), gap.inv(), (1.0 + y).inv());
+    let (x, pole, mirror) = (y.root(), gap.inv(), (1.0 + y).inv());
     let ratio = 0.5 * ((1.0 + x) * (1.0 + x) * pole).ln() / x;
     let slope = (pole - ratio) / (2.0 * y);
     let bend = (pole * pole - 3.0 * slope) / (2.0 * y);
@@ -101,7 +104,7 @@ impl Kalnajs {
     /// τ and its first two derivatives.
     fn tau(&self, y: Complex64, gap: Complex64) -> Values {
         let [norm, power] = self.singularity();
-        let (front, rate) = (norm * gap.powf(-power), power / gap);
+        let (front, rate) = (norm * gap.root().powi(-(2.0 * power) as i32), power / gap);
         let flat = [Complex64::ONE, Complex64::ZERO, Complex64::ZERO];
         let [a, b, c] = if self.profile == Profile::Kuzmin { flat } else { inner_factor(y, gap) };
         [a, b + rate * a, c + 2.0 * rate * b + rate * (power + 1.0) / gap * a].map(|own| own * front)
@@ -116,7 +119,8 @@ impl Kalnajs {
     /// g and its slope.
     fn exact(&self, y: Complex64, gap: Complex64) -> [Complex64; 2] {
         if y.norm() < SERIES.0 {
-            let [value, slope, _] = horner(self.series.iter().copied(), y);
+            let terms = SERIES.1 as f64 * SERIES.0.ln() / y.norm().ln();
+            let [value, slope, _] = horner(self.series.iter().take(terms as usize + FEWEST_TERMS).copied(), y);
             return [value, slope];
         }
         let (k, [tau, slope, bend]) = (f64::from(self.k), self.tau(y, gap));
@@ -126,11 +130,15 @@ impl Kalnajs {
         let (mut from, mut width) = (0.0, (2.0 * gap.norm() / k).clamp(f64::EPSILON, PANEL.1));
         while from < 1.0 {
             width = width.min(1.0 - from);
+            let before = sums[0];
             for &(x, weight) in &self.rule {
                 let (rest, t) = (from + width * x, 1.0 - from - width * x);
                 let [tau, slope, _] = self.tau(y * t * t, gap + y * rest * (1.0 + t));
-                let kernel = weight * width * t.powf(k) * self.legendre(t);
+                let kernel = weight * width * t.powi(self.k as i32) * self.legendre(t);
                 sums = [sums[0] + tau * kernel, sums[1] + slope * kernel * t * t];
+            }
+            if (sums[0] - before).norm() < f64::EPSILON * before.norm() {
+                break;
             }
             (from, width) = (from + width, (from + width).min(PANEL.1));
         }

@@ -87,7 +87,7 @@ fn system(plain: Plain, options: &Options, units: Units) -> Result<System> {
     let empty = || Error::input("model", "no stars are left to respond; move the tapers or the truncation apart");
     disc.outline = Outline::of(&disc).ok_or_else(empty)?;
     if disc.outline.coldness > COLDEST {
-        let state = format!("σ/κr is at most {:.1e} where the disc responds", disc.outline.coldness.recip());
+        let state = format!("σ/κr is {:.1e} where the disc responds", disc.outline.coldness.recip());
         let remedy = format!("make it at least {:.3}, or give `softening`", COLDEST.recip());
         return Err(Error::input(key, format!("the dispersion is too small to resolve, as {state}; {remedy}")));
     }

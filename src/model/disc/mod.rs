@@ -14,7 +14,7 @@ use crate::distribution::disc::DiscStars;
 use crate::potential::Potential;
 pub(super) use build::build;
 pub(super) use options::KEYS;
-pub(crate) use outline::{Outline, Span};
+pub(crate) use outline::{LOCAL_ERROR, Outline, Span};
 
 /// The constant in Toomre's (1964) Q = σκ/(3.36 GΣ).
 pub(crate) const TOOMRE: f64 = 3.36;

@@ -29,6 +29,8 @@ const BASIS_REACH: (f64, [f64; 2]) = (20.0, [3.0, 1.0]);
 const NEGLIGIBLE: f64 = 1e-10;
 /// 1/(1 + k²σ²/κ²) stands for the reduction factor of a static wave. This factor puts its threshold at Toomre's Q = 1.
 const REDUCTION: f64 = TOOMRE / PI;
+/// The error of that eigenvalue in a disc that is about as cool as Mestel's at Q = 1, where it is 1.2 % low.
+pub(crate) const LOCAL_ERROR: f64 = 0.02;
 /// A local wave grows at no more than κ times this over Q.
 const GROWTH: f64 = 0.7;
 
@@ -38,12 +40,13 @@ pub(crate) struct Outline {
     pub zone: [f64; 2],
     /// Those beyond which no star matters.
     pub extent: [f64; 2],
-    /// The least kr of the strongest wave within the zone. With no softening it is κr/σ.
+    /// The kr of the strongest wave: the least within the zone, or that where most of the mass lies if it is more. With
+    /// no softening it is κr/σ.
     pub coldness: f64,
     /// A frequency that no mode exceeds by much.
     pub fastest: f64,
-    /// A radius beyond the zone at which Q < 1, if there is one.
-    pub unresolved: Option<f64>,
+    /// The greatest eigenvalue of a local static wave beyond the zone, which is about 1/Q, and its radius.
+    pub outskirts: Option<[f64; 2]>,
     /// From the start of the zone to the last ring that drives anything.
     rings: Vec<Ring>,
     softening: f64,
@@ -116,13 +119,21 @@ impl Outline {
         let mut counted = rings.iter().filter(|ring| ring.weight * seen(ring.radius) > NEGLIGIBLE * heaviest);
         // A warm star strays far from its guiding radius.
         let extent = [0.5 * counted.next()?.radius, (2.0 * counted.next_back()?.radius).min(edge)];
+        let mass = |ring: &Ring| ring.weight * ring.radius.powi(3) * ring.frequencies[0].powi(2);
+        let heavy = near().max_by(|a, b| mass(a).total_cmp(&mass(b)))?;
         let rate = |ring: &Ring| ring.frequencies[1].max(2.0 * ring.frequencies[0]) * (GROWTH * ring.response).max(1.0);
         Some(Self {
             zone,
             extent,
-            coldness: lively.map(|ring| ring.wavenumber * ring.radius).fold(f64::INFINITY, f64::min),
+            coldness: lively
+                .map(|ring| ring.wavenumber * ring.radius)
+                .fold(f64::INFINITY, f64::min)
+                .max(heavy.wavenumber * heavy.radius),
             fastest: above(LIVELY[1]).map(rate).fold(0.0, f64::max),
-            unresolved: near().find(|ring| ring.radius > zone[1] && ring.response > 1.0).map(|ring| ring.radius),
+            outskirts: near()
+                .filter(|ring| ring.radius > zone[1])
+                .map(|ring| [ring.response, ring.radius])
+                .reduce(|most, own| if own[0] > most[0] + 0.1 * LOCAL_ERROR { own } else { most }),
             rings: rings.iter().filter(|ring| driving.contains(&ring.radius)).copied().collect(),
             softening: disc.softening,
         })

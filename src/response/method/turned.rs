@@ -57,7 +57,7 @@ const ROWS_BY_ANGLE: [f64; 2] = [0.9, 6.0];
 /// The factor on the rows of a tapered disc at φ = 0. It grows as the ray nears the poles of the taper.
 const TAPER_ROWS: f64 = 1.1;
 /// The share of the rows that a disc needs once they are turned: for a root round a core, and otherwise.
-const DISC_ROWS: [f64; 2] = [0.52, 0.8];
+const DISC_ROWS: [f64; 2] = [0.68, 0.8];
 /// The mesh follows a large basis to this power.
 const LARGE_POWER: f64 = 0.6;
 

@@ -102,7 +102,7 @@ mod tests {
 
         #[test]
         fn a_sine_is_interpolated_and_convolved(nu in 0.1..2.0_f64, drive in 2.2..3.0_f64, t in 0.0..10.0_f64) {
-            let sine = Signal::after_impulse(DMatrix::from_fn(1, 64, |_, m| (0.2 * nu * m as f64).sin()), 0.2);
+            let sine = Signal::after_impulse(DMatrix::from_fn(1, 64, |_, m| (0.2 * nu * m as f64).sin()), 0.2, false);
             prop_assert!((sine.at(t)[0] - (nu * t).sin()).abs() < 1e-8);
             prop_assert!((sine.driven(0.0).at(t)[0] - (1.0 - (nu * t).cos()) / nu).abs() < 1e-8);
             let beat = (drive * (nu * t).sin() - nu * (drive * t).sin()) / (drive * drive - nu * nu);

@@ -29,6 +29,8 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
         discretisation: discretisation.clone(),
         coefficients: vec![],
         components: vec![],
+        pattern_speed: None,
+        resonances: None,
     };
     let modes = omegas.into_iter().map(mode).collect();
     let (rejected, searched, out_of_reach, unreached, shortfalls, notes) = Default::default();
