@@ -18,6 +18,7 @@
 //! # Conventions
 //!
 //! - Perturbations vary as Y_lm exp(−iωt), so a mode grows if Im ω > 0.
+//! - In a [disc](model::ModelKind::is_disc) they vary as exp(imφ − iωt), and [`Problem::l`] is m.
 //! - In a sphere ω and −ω* are both modes. A search lists the one with Re ω ≥ 0, unless only the other is in its region.
 //! - Arguments and results are in the model's [`model::Units`], by default G = M = b = 1. The tolerance on a frequency
 //!   is in units of √(GM/b³). Only a [`model::Equilibrium`] is always written with G = M = 1.
@@ -32,7 +33,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | Build a sphere from a family, a table or your own formulas | [`model`] |
+//! | Build a sphere or a disc from a family, a table or your own formulas | [`model`] |
 //! | Find its modes | [`modes`] |
 //! | Check it, sweep a parameter, map the determinant, evolve in time, compare bases | [`study`] |
 //! | Evaluate M(ω) yourself | [`response`] |

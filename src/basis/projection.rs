@@ -47,7 +47,7 @@ impl Basis {
     pub(crate) fn overlaps<T: Scalar>(&self, f: impl Fn(f64) -> T, breaks: &[f64]) -> Vec<T> {
         let mut sums = vec![T::default(); self.size];
         for (r, weight) in self.rule(breaks) {
-            let value = f(r) * (-weight * r.powi(self.dimension() - 1));
+            let value = f(r) * (-weight * r * r.powi(self.dimension() - 2));
             sums.iter_mut().zip(self.densities_as::<T>(r)).for_each(|(sum, density)| *sum += value * density);
         }
         sums

@@ -15,9 +15,9 @@ use crate::response::dispersion::Track;
 impl Finder {
     /// A round rate well under that of the fastest root on a coarse response, if that has any.
     pub fn end_of_list(&mut self, request: &Request) -> Result<Option<f64>> {
-        let Region { re, im: [_, top] } = self.upper_extent(request);
+        let Region { re, im: [lowest, top] } = self.upper_extent(request);
         let floors = std::iter::successors(Some(LOOK_RATIO * LOOK_RATIO * top), |floor| Some(LOOK_RATIO * floor));
-        for bottom in floors.take_while(|floor| LISTED_SHARE * floor > SLOWEST_GROWTH) {
+        for bottom in floors.take_while(|floor| LISTED_SHARE * floor > SLOWEST_GROWTH && *floor > lowest) {
             let roots = self.rough_roots(Region { re, im: [bottom, top] }.with_area())?;
             self.glimpsed = roots.into_iter().max_by(|a, b| a.omega.im.total_cmp(&b.omega.im));
             if let Some(fastest) = &self.glimpsed {

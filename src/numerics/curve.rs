@@ -144,7 +144,9 @@ mod tests {
                 let curve = Curve::fit(&radii, &values, Beyond::PowerLaw, false);
                 assert_eq!(curve.power, power);
                 for r in [0.003, 0.15, 1.234, 9.0] {
-                    assert!((curve.value(r) / exact(r) - 1.0).abs() < 1e-5, "{power} at {r}");
+                    let miss = (curve.value(r) / exact(r) - 1.0).abs();
+                    // Inside the first row the curve is extrapolated.
+                    assert!(miss < if r < radii[0] { 1e-4 } else { 1e-5 }, "{power} at {r}: {miss}");
                 }
             }
         }

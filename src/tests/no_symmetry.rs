@@ -115,7 +115,9 @@ fn an_evolution_is_the_same_with_its_pairs_apart() {
     let problem = Problem { size: Some(8), harmonics: Some(4), ..Problem::new(Model::plummer(), 0) };
     let options = EvolveOptions { time: 10.0, search: None, ..EvolveOptions::new(&problem).unwrap() };
     let [paired, apart] = [problem.clone(), unpaired(&problem, 1.0)].map(|problem| evolve(&problem, &options).unwrap());
+    assert!(apart.shortfalls.is_empty(), "{:?}", apart.shortfalls);
     let allowed = (paired.error + apart.error) * paired.overlap.iter().fold(0.0, |most, s| s.abs().max(most));
     let differences = paired.overlap.iter().zip(&apart.overlap).map(|(a, b)| a - b);
-    assert!(differences.chain(apart.imaginary.unwrap().overlap).all(|miss| miss.abs() <= allowed));
+    let miss = differences.chain(apart.imaginary.unwrap().overlap).fold(0.0, |most, own| own.abs().max(most));
+    assert!(miss <= allowed, "{miss} {allowed}");
 }

@@ -60,7 +60,8 @@ impl Pilot {
             let mut spectra = vec![[0.0; BINS]; duals.len()];
             for (chunk, k) in batch.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
                 let (frequency, strength) = wave(symmetry, chunk, k);
-                let frequency = frequency.abs().max(f64::MIN_POSITIVE);
+                // The wave at −ν shares the bin of that at ν, as in the real part of K(t).
+                let (frequency, strength) = (frequency.abs().max(f64::MIN_POSITIVE), strength * frequency.signum());
                 let vector: Vec<f64> = chunk.vectors.iter().skip(k).step_by(CHUNK).copied().collect();
                 let amplitude = strength * dot(&vector, &duals[0]);
                 let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);

@@ -110,9 +110,9 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
     // Where the solver chose the range of Im ω itself, nothing that the user asked for is missing.
     let remarks = if search.im.is_some() { &mut shortfalls } else { &mut notes };
     remarks.extend(plane.losses(problem, &opened));
-    let angles = || plane.patches.iter().map(|patch| patch.discretisation.angle);
-    let seams =
-        angles().any(|angle| Some(angle) != angles().next()) && method.is_none_or(|method| method.deforms_basis());
+    // The two halves of a disc are turned opposite ways.
+    let is_turned = plane.patches.iter().any(|patch| patch.discretisation.angle > 0.0);
+    let seams = plane.patches.len() > 1 && is_turned && method.is_none_or(|method| method.deforms_basis());
     notes.extend(seams.then(|| SEAMS.to_owned()));
     let rows = |part: fn(Complex64, f64) -> f64| -> Vec<Vec<Option<f64>>> {
         let cell = |(value, &x): (&Option<Complex64>, &f64)| value.map(|z| part(z, x)).filter(|v| v.is_finite());
