@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._models import Model, keys_of
 from ._run import execute
-from ._settings import FilePath, Profile, from_keywords
+from ._settings import USUAL_L, FilePath, Profile, from_keywords
 from .results import ConvergeResult, EvolveResult, ExpandResult, MapResult, ModelResult, ModesResult, SweepResult
 
 _R = TypeVar("_R")
@@ -23,7 +23,7 @@ def _call(command: str, arguments: dict[str, Any], _: type[_R]) -> _R:
 def modes(
     model: Model,
     *,
-    l: int | None = None,
+    l: int = USUAL_L,
     m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
@@ -43,7 +43,7 @@ def modes(
 
     Args:
         model: The equilibrium. Frequencies and lengths are in its units.
-        l: The degree of the spherical harmonic of a sphere; by default 0.
+        l: The degree of the spherical harmonic of a sphere.
         m: The number of arms of a disc; by default 2.
         re: The range (low, high) of Re ω. By default, all that is in reach.
         im: The range of Im ω, likewise.
@@ -82,7 +82,7 @@ def model(
 def expand(
     model: Model,
     *,
-    l: int | None = None,
+    l: int = USUAL_L,
     profile: Profile | str | None = None,
     profiles: Sequence[Profile | str] | None = None,
     bases: Sequence[str] | None = None,
@@ -113,7 +113,7 @@ def expand(
 def converge(
     model: Model,
     *,
-    l: int | None = None,
+    l: int = USUAL_L,
     m: int | None = None,
     bases: Sequence[str] | None = None,
     sizes: ArrayLike | None = None,
@@ -140,7 +140,7 @@ def converge(
 def map(
     model: Model,
     *,
-    l: int | None = None,
+    l: int = USUAL_L,
     m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
@@ -171,7 +171,7 @@ def map(
 def evolve(
     model: Model,
     *,
-    l: int | None = None,
+    l: int = USUAL_L,
     m: int | None = None,
     profile: Profile | str | None = None,
     forcing: str | None = None,
@@ -220,7 +220,7 @@ def sweep(
     threshold: bool = False,
     growth_rate: float | None = None,
     threshold_tolerance: float | None = None,
-    l: int | None = None,
+    l: int = USUAL_L,
     m: int | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,

@@ -34,7 +34,7 @@ class Basis:
 
     @classmethod
     def disc(cls, size: int, *, m: int = 2, scale: float = 1.0, softening: float = 0.0) -> "Basis":
-        """Clutton-Brock's pairs for a razor-thin disc, under Plummer's `softening`. Its densities are 2πΣ, and `l` is m."""
+        """Clutton-Brock's pairs for a disc, under Plummer's `softening`. Its densities are 2πΣ, and `l` is m."""
         basis = cls("clutton-brock", size, l=m, scale=scale)
         basis.__setstate__({**basis._keys, "softening": float(softening)})
         return basis
@@ -119,7 +119,7 @@ class Response:
         self,
         model: Model,
         *,
-        l: int | None = None,
+        l: int = _settings.USUAL_L,
         m: int | None = None,
         re: ArrayLike | None = None,
         im: ArrayLike | None = None,

@@ -17,6 +17,14 @@ from ._errors import refusal
 FilePath: TypeAlias = str | os.PathLike[str]
 Sections: TypeAlias = dict[str, dict[str, Any]]
 
+
+class _Unset(int):
+    """A default, which can be told from the same number when the user gives it."""
+
+
+# A disc refuses an `l` that is given, even 0.
+USUAL_L: int = _Unset(0)
+
 # The keywords that are not in their command's own section.
 _SHARED_KEYS = {
     "l": "perturbation.l",
@@ -144,11 +152,11 @@ def resolved(checked: _core.Config) -> Sections:
 
 
 def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str, Any]) -> _core.Config:
-    """The config for `command` on the keys of a `model`. Keywords that are None are left out."""
+    """The config for `command` on the keys of a `model`. Keywords that are None or unset are left out."""
     sections: Sections = {"model": dict(model)}
     physical = _units.is_physical(model)
     for name, value in keywords.items():
-        if value is None:
+        if value is None or value is USUAL_L:
             continue
         if name == "profile":
             sections["profile"] = _profile(value)

@@ -43,7 +43,9 @@ def test_a_cool_disc_from_functions_has_the_density_and_the_q_that_it_was_given(
 def test_quantities_give_a_disc_its_units():
     radii = np.linspace(0.5, 20, 40) * u.kpc
     speeds = 220 * u.km / u.s * radii / np.hypot(radii, 2 * u.kpc)
-    disc = kalnajs.TableDisc(radii, speeds, lambda r: 500 * u.Msun / u.pc**2 * np.exp(-r / (3 * u.kpc)), 40 * u.km / u.s)
+    disc = kalnajs.TableDisc(
+        radii, speeds, lambda r: 500 * u.Msun / u.pc**2 * np.exp(-r / (3 * u.kpc)), 40 * u.km / u.s
+    )
     assert disc.density(3 * u.kpc) == pytest.approx(500 / np.e, rel=1e-6)
     mestel = kalnajs.MestelDisc(6, inner_taper=4, velocity=220 * u.km / u.s, scale=1 * u.kpc, softening=100 * u.pc)
     assert mestel.frequency_unit == pytest.approx((220 * u.km / u.s / u.kpc).to_value(1 / u.Myr))

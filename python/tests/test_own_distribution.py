@@ -1,10 +1,13 @@
 """A user's own F(E, L), against the same models in closed form."""
 
+import os
+
 import numpy as np
 import pytest
 
 import kalnajs
 
+LONG = pytest.mark.skipif("KALNAJS_LONG" not in os.environ, reason="scripts/test-long runs it")
 PLUMMER = 24 * np.sqrt(2) / (7 * np.pi**3)
 GROWING = {"l": 2, "re": (0, 0), "im": (0.01, 1)}
 
@@ -69,7 +72,12 @@ def test_a_potential_function_may_have_any_units_and_zero():
 
 @pytest.mark.parametrize(
     "exact",
-    [kalnajs.Plummer(q=1), kalnajs.King(5, anisotropy_radius=0.005), kalnajs.Jaffe(), kalnajs.NFW(cutoff_radius=10)],
+    [
+        pytest.param(kalnajs.Plummer(q=1), marks=LONG),
+        kalnajs.King(5, anisotropy_radius=0.005),
+        kalnajs.Jaffe(),
+        kalnajs.NFW(cutoff_radius=10),
+    ],
 )
 def test_a_kink_an_underflow_an_infinite_depth_and_a_cutoff_are_followed(exact):
     assert kalnajs.from_distribution(exact.distribution, exact).inconsistency < 1e-4

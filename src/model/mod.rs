@@ -5,6 +5,8 @@ mod assembly;
 mod body;
 pub(crate) mod checks;
 pub(crate) mod disc;
+mod disc_build;
+pub(crate) mod disc_moments;
 pub(crate) mod doubts;
 mod equilibrium;
 mod families;

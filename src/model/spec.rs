@@ -6,7 +6,7 @@ use super::assembly::{Part, assemble};
 use super::families::{ModelKind, Parameters};
 use super::inverted::LEAST_CENTRAL;
 use super::units::{Units, unit};
-use super::{DiscTable, Model, Table, disc};
+use super::{DiscTable, Model, Table, disc_build};
 use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::sampled::Samples;
 use crate::error::positive;
@@ -199,7 +199,7 @@ impl ModelSpec {
             self.check_keys()?;
             let given = Parameters { numbers: &self.numbers(), anisotropy: self.anisotropy()?, table: None };
             let table = self.disc_table.as_ref().map(DiscTable::checked).transpose()?;
-            let (system, units) = disc::build(self.kind, g, given, (table, self.retrograde))?;
+            let (system, units) = disc_build::build(self.kind, g, given, (table, self.retrograde))?;
             return Ok(Model::new(system, units));
         }
         let parts =
@@ -320,7 +320,7 @@ impl ModelSpec {
         ];
         let takes = |key: &str| {
             let is_shared = if self.kind.is_disc() {
-                disc::KEYS.contains(&key)
+                disc_build::KEYS.contains(&key)
             } else {
                 key == "mass" || (OF_STARS.contains(&key) && !is_point)
             };
@@ -331,7 +331,7 @@ impl ModelSpec {
         let remedy = match key {
             _ if is_composite => "give it to one of the components".into(),
             _ if is_point => "it is always rigid, and has only a `mass`".into(),
-            _ if disc::KEYS.contains(&key) => "it is for discs, so remove it".into(),
+            _ if disc_build::KEYS.contains(&key) => "it is for discs, so remove it".into(),
             "mass" if self.kind == ModelKind::MestelDisc => "its mass is infinite, so give `velocity`".into(),
             "mass" | "rigid" | "distribution" | "anisotropy_radius" | "central_anisotropy" => "remove it".into(),
             "cutoff_radius" | "cutoff_power" | "radius" if self.kind.is_disc() => {

@@ -72,7 +72,7 @@ class Contribution(Record):
 
 
 class Resonances(Record):
-    """The radii at which the pattern of a disc's mode resonates with circular orbits. A core has two inner ones or none."""
+    """The radii at which a pattern resonates with circular orbits. A core has two inner ones or none."""
 
     corotation: float | None
     inner_lindblad: list[float]

@@ -1,19 +1,12 @@
 //! Razor-thin discs. A disc is a system of one component, whose potential also holds whatever is rigid.
 
-mod build;
-pub(super) mod families;
-pub(crate) mod moments;
-mod options;
 mod outline;
-mod table;
 
 use std::sync::Arc;
 
 use crate::distribution::Distribution;
 use crate::distribution::disc::DiscStars;
 use crate::potential::Potential;
-pub(super) use build::build;
-pub(super) use options::KEYS;
 pub(crate) use outline::{LOCAL_ERROR, Outline, Span};
 
 /// The constant in Toomre's (1964) Q = σκ/(3.36 GΣ).
@@ -23,7 +16,7 @@ pub(crate) const TOOMRE: f64 = 3.36;
 const RADIAL: [f64; 2] = [1e-8, 1e-6];
 
 /// A surface density against radius.
-type Surface = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
+pub(super) type Surface = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
 
 /// What a disc has that a sphere lacks, in the solver's units.
 #[derive(Clone)]

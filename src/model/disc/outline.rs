@@ -98,7 +98,7 @@ impl Ring {
 
 impl Outline {
     /// `None` if no star responds.
-    pub(super) fn of(disc: &Disc) -> Option<Self> {
+    pub fn of(disc: &Disc) -> Option<Self> {
         let (([low, high], step), edge) = (SCAN, disc.truncation.unwrap_or(f64::INFINITY));
         let radii = (0..=((high - low) / step) as u32).map(|i| (low + step * f64::from(i)).exp());
         let rings: Vec<Ring> = radii.take_while(|&r| r < edge).map(|r| Ring::new(disc, r)).collect();

@@ -3,6 +3,7 @@
 mod anisotropic;
 mod arcsine;
 mod clusters;
+mod discs;
 mod halos;
 mod hernquist;
 pub(super) mod isochrone;
@@ -15,7 +16,6 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::body::Body;
-use super::disc::families as discs;
 use super::units::Units;
 use crate::{Error, Result};
 pub(super) use parameters::Parameters;

@@ -1,6 +1,6 @@
 //! What the F of a disc gives at one radius, and the checks that rest on that.
 
-use super::Disc;
+use super::disc::Disc;
 use crate::distribution::Distribution;
 use crate::model::checks::{derivative, worst};
 use crate::numerics::quadrature::{Rule, panels};

@@ -3,30 +3,13 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::Surface;
 use crate::distribution::disc::{Formula, Kalnajs, Mestel, Miyamoto, Profile};
+use crate::model::disc::Surface;
+use crate::model::families::Parameters;
 use crate::model::families::isochrone::Isochrone;
 use crate::model::families::plummer::Plummer;
-use crate::model::families::{Family, Parameters};
 use crate::potential::{Logarithmic, Potential};
 use crate::{Error, Result};
-
-const fn family(plural: &'static str, keys: &'static [&'static str]) -> Family {
-    Family {
-        plural,
-        keys,
-        build: |_, _| {
-            let remedy = "give it alone, with any rigid halo in its `active_fraction` or its rotation curve";
-            Err(Error::input("model.type", format!("a disc cannot be a component; {remedy}")))
-        },
-    }
-}
-
-pub(in crate::model) const MESTEL: Family = family("Mestel discs", &["scale", "velocity", "q"]);
-pub(in crate::model) const ISOCHRONE: Family = family("isochrone discs", &["scale", "mass", "k", "retrograde"]);
-pub(in crate::model) const KUZMIN: Family = family("Kuzmin discs", &["scale", "mass", "k"]);
-pub(in crate::model) const MIYAMOTO: Family = family("Miyamoto discs", &["scale", "mass", "n"]);
-pub(in crate::model) const TABLE: Family = family("tabulated discs", &["velocities", "toomre_q"]);
 
 /// A disc before its tapers, in the solver's units.
 pub(super) struct Plain {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::TOOMRE;
 use super::families::Plain;
 use crate::distribution::disc::Shu;
+use crate::model::disc::TOOMRE;
 use crate::model::{DiscTable, Units};
 use crate::numerics::curve::{Beyond, Curve, FEWEST_ROWS};
 use crate::potential::rotation::{RISING, RotationCurve};

@@ -1,11 +1,12 @@
 //! From the keys of a disc to its system.
 
+mod families;
+mod options;
+mod table;
+
 use std::sync::Arc;
 
-use super::families::{self, Plain};
-use super::options::Options;
-use super::table::Rows;
-use super::{Disc, Outline};
+use super::disc::{Disc, Outline};
 use crate::distribution::Distribution;
 use crate::distribution::disc::DiscStars;
 use crate::model::doubts::{COARSER_WEIGHT, Doubts, Variant};
@@ -13,6 +14,10 @@ use crate::model::families::Parameters;
 use crate::model::units::unit;
 use crate::model::{DiscTable, ModelKind, System, Units};
 use crate::{Error, Result};
+use families::Plain;
+pub(super) use options::KEYS;
+use options::Options;
+use table::Rows;
 
 /// The greatest κr/σ. The waves of a colder disc need more basis functions than the solver takes.
 const COLDEST: f64 = 30.0;
