@@ -1,7 +1,7 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an answer is
-wrong or a target is missed.
+Parts, by default all: baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an
+answer is wrong or a target is missed.
 
 `release` compares with the program of the last release, which is built from git unless the variable
 KALNAJS_RELEASE_PROGRAM gives its path.

@@ -1,4 +1,4 @@
-"""Searches seeded random discs, and finds each mode again on other orbits, in another basis and to a tighter tolerance.
+"""Searches seeded random discs, and finds each mode again in another basis and to a tighter tolerance.
 
     cargo build --release && python3 benches/random_discs.py [COUNT [FIRST_SEED]]
 
@@ -15,6 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from measure import run
+
+# A mode that grows faster than this share of its frequency is found again on real orbits.
+REAL_SLOPE = 0.1
 
 
 def disc(draw: random.Random) -> dict[str, Any]:
@@ -55,10 +58,15 @@ def trial(seed: int, folder: Path, tally: Counter[str]) -> None:
     found, seconds = search(folder, "search.tolerance=1e-4")
     tally.update([found["verdict"], "done" if found["done"] else "not done"])
     shown = {key: value for key, value in model.items() if not isinstance(value, list)}
-    print(f"{seed}: {shown}, m = {m}: {found['verdict']} in {seconds:.1f} s", *found["shortfalls"], sep="; ", flush=True)
+    print(
+        f"{seed}: {shown}, m = {m}: {found['verdict']} in {seconds:.1f} s", *found["shortfalls"], sep="; ", flush=True
+    )
     for mode in [mode for mode in found["modes"] if mode["kind"] != "neutral"][:2]:
-        keys = f"search.guess={omega(mode):.8f} search.tolerance=1e-5 basis.scale={1.3 * mode['discretisation']['scale']}"
-        again = search(folder, keys + (" numerics.angle=0" if mode["kind"] == "growing" else ""))[0]["modes"]
+        keys = (
+            f"search.guess={omega(mode):.8f} search.tolerance=1e-5 basis.scale={1.3 * mode['discretisation']['scale']}"
+        )
+        is_fast = omega(mode).imag > REAL_SLOPE * abs(omega(mode).real)
+        again = search(folder, keys + (" numerics.angle=0" if is_fast else ""))[0]["modes"]
         holds = any(abs(omega(own) - omega(mode)) <= own["error"] + mode["error"] for own in again)
         tally["errors hold" if holds else "errors miss"] += 1
         if not holds:

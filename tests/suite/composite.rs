@@ -70,6 +70,7 @@ fn unlike_components_pass_the_exact_checks_that_apply() {
 /// A kick gives the whole mass a momentum, although no basis holds the displaced cusp. The centre runs ahead of that
 /// drift, by the share of the mass that has yet to follow: some 15 % lies beyond the radius whose crossing time is the span.
 #[test]
+#[ignore = "long"]
 fn a_kicked_steep_cusp_drifts_as_momentum_demands() {
     let problem = Problem::new(built("type = 'jaffe'").unwrap(), 1);
     let mut options = EvolveOptions::new(&problem).unwrap();

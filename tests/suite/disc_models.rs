@@ -126,7 +126,7 @@ fn bad_discs_are_refused_with_their_cause() {
             "type = 'table-disc', radii = {radii:?}, velocities = {velocities:?}, densities = {densities:?}, {rest}"
         )
     };
-    let (rising, falling): (fn(f64) -> f64, fn(f64) -> f64) = (|r| r / r.hypot(1.0), |r| 0.1 * (-r).exp());
+    let [rising, falling]: [fn(f64) -> f64; 2] = [|r| r / r.hypot(1.0), |r| 0.1 * (-r).exp()];
     let cases = [
         ("type = 'mestel-disc', q = 6".into(), "inner_taper", "no finite response"),
         (table(|_| 1.0, |r| 0.1 / r, "toomre_q = 1"), "inner_taper", "no finite response"),

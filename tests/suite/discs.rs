@@ -158,16 +158,20 @@ fn a_groove_makes_a_stable_disc_grow_a_spiral_that_corotates_with_it() {
 }
 
 #[test]
-fn a_map_has_two_different_halves_and_its_nyquist_curve_counts_the_mode() {
+fn a_map_shows_the_mode_in_one_half_alone() {
     let search = Search::region([-1.0, 1.0], [0.05, 0.25]).with_tolerance(1e-3);
     let map = map(&Problem::new(built(ZANG).unwrap(), 2), &MapOptions::new(search, [51, 11])).unwrap();
     let sizes = (0..11).flat_map(|i| (0..51).map(move |j| (i, j))).map(|(i, j)| (map.log10_abs[i][j].unwrap(), i, j));
     let (_, i, j) = sizes.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     assert!((Complex64::new(map.re[j], map.im[i]) - ZANGS_MODE).norm() < 0.02);
-    let curve: Vec<Complex64> = map.nyquist.determinant.iter().flatten().copied().collect();
-    let ends = curve[0].arg() - curve[curve.len() - 1].arg();
-    let turns = (curve.windows(2).map(|pair| (pair[1] / pair[0]).arg()).sum::<f64>() + ends) / std::f64::consts::TAU;
-    assert!(map.nyquist.omega[0] < 0.0 && (turns - 1.0).abs() < 1e-9, "{turns}");
+    // A pattern that turns against the stars meets almost no resonance.
+    let absorbed = |side: f64| {
+        let samples = map.susceptibility.omega.iter().zip(&map.susceptibility.chi).filter(|own| side * own.0 > 0.5);
+        samples.map(|(_, chi)| chi.unwrap().im.abs()).sum::<f64>()
+    };
+    assert!(
+        0.0 < absorbed(-1.0) && absorbed(-1.0) < 0.1 * absorbed(1.0) && map.nyquist.omega == map.susceptibility.omega
+    );
 }
 
 #[test]

@@ -24,3 +24,8 @@ mod response;
 mod spheres;
 mod sweep;
 mod tables;
+
+/// Every one of `cases` if the variable `KALNAJS_LONG` is set, and otherwise the last, to keep CI short.
+fn costly<T>(cases: &[T]) -> &[T] {
+    if std::env::var_os("KALNAJS_LONG").is_some() { cases } else { &cases[cases.len() - 1..] }
+}

@@ -147,7 +147,7 @@ fn a_king_model_has_its_susceptibility() {
 #[test]
 fn the_susceptibility_of_an_anisotropic_sphere_is_the_transform_of_its_evolution() {
     const WINDOW: f64 = 8.0;
-    for l in [0, 1, 2] {
+    for &l in crate::costly(&[0, 1, 2]) {
         let problem = merritt(1.5, l);
         let mut options = EvolveOptions::new(&problem).unwrap();
         (options.time, options.step, options.search) = (4.5 * WINDOW, Some(0.02), None);

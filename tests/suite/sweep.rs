@@ -45,7 +45,7 @@ fn an_overstable_mode_is_followed_until_it_is_damped() {
 
 #[test]
 fn a_mode_that_only_outgrows_the_basis_has_no_threshold() {
-    for (family, values) in [("isochrone", "1.7,2,3"), ("hernquist", "0.8,1.5,3")] {
+    for (family, values) in crate::costly(&[("hernquist", "0.8,1.5,3"), ("isochrone", "1.7,2,3")]) {
         let run = Workspace::new().run(&radial_orbit(family, &format!("sweep.threshold=true sweep.values={values}")));
         assert!(run.exits(3).complains(&["still grows", "sweep.growth_rate"]).json()["threshold"].is_null());
     }
