@@ -6,7 +6,8 @@ use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 
 use super::family::{Extent, Family, Tail, Traits};
 use super::recurrence::{Recurrence, lanes, raise};
-use super::spherical_bessel::{SphericalBessel, sin_cos};
+use super::spherical_bessel::SphericalBessel;
+use crate::numerics::elementary::sin_cos;
 use crate::numerics::scalar::Scalar;
 
 #[derive(Debug, Clone)]
@@ -57,7 +58,13 @@ impl Family for Bessel {
         raise(&mut envelope, &lanes(|j| T::from(1.0 / r[j].re().max(1.0))), self.l + 1);
         if let Some(polynomials) = &self.radial {
             let phase = lanes(|j| FRAC_PI_2 * inside[j]);
-            let (first, (sin, _)) = (self.function.block::<N>(&phase), sin_cos(&phase));
+            let (first, sin): (_, [f64; N]) = (
+                self.function.block::<N>(&phase),
+                lanes(
+                    #[inline(always)]
+                    |j| sin_cos(phase[j]).0,
+                ),
+            );
             let x = lanes(|j| T::from(1.0 - 2.0 * sin[j] * sin[j]));
             return polynomials.run(&x, &lanes(|j| envelope[j] * first[j]), emit);
         }

@@ -1,8 +1,7 @@
-//! The spherical Bessel function j_l of a real argument, free of branches and library calls so that loops vectorise.
-
-use std::f64::consts::{FRAC_1_PI, PI};
+//! The spherical Bessel function j_l of a real argument, in blocks and free of library calls so that loops vectorise.
 
 use super::recurrence::{lanes, raise};
+use crate::numerics::elementary::sin_cos;
 
 #[derive(Debug, Clone)]
 pub(super) struct SphericalBessel {
@@ -13,17 +12,6 @@ pub(super) struct SphericalBessel {
     series: Vec<f64>,
 }
 
-/// The coefficients of sin(x)/x (`offset` 1) or cos(x) (`offset` 0) in powers of x², enough for |x| ≤ π/2.
-const fn taylor(offset: usize) -> [f64; 11] {
-    let mut terms = [1.0; 11];
-    let mut k = 1;
-    while k < terms.len() {
-        terms[k] = -terms[k - 1] / ((2 * k + offset) * (2 * k + offset - 1)) as f64;
-        k += 1;
-    }
-    terms
-}
-
 #[inline(always)]
 fn even_series<const N: usize>(coefficients: &[f64], x: &[f64; N]) -> [f64; N] {
     let mut sum = [0.0; N];
@@ -31,18 +19,6 @@ fn even_series<const N: usize>(coefficients: &[f64], x: &[f64; N]) -> [f64; N] {
         sum = lanes(|j| sum[j] * (x[j] * x[j]) + c);
     }
     sum
-}
-
-/// The sine and cosine, as accurate as the argument itself.
-#[inline(always)]
-pub(super) fn sin_cos<const N: usize>(x: &[f64; N]) -> ([f64; N], [f64; N]) {
-    // Adding this rounds to an integer, whose parity is then the lowest bit.
-    const ROUND: f64 = 1.5 * (1_u64 << 52) as f64;
-    let turns: [f64; N] = lanes(|j| x[j] * FRAC_1_PI + ROUND);
-    let sign: [f64; N] = lanes(|j| f64::from_bits(1.0_f64.to_bits() | turns[j].to_bits() << 63));
-    let rest: [f64; N] = lanes(|j| x[j] - (turns[j] - ROUND) * PI);
-    let (sinc, cos) = (even_series(&const { taylor(1) }, &rest), even_series(&const { taylor(0) }, &rest));
-    (lanes(|j| sign[j] * rest[j] * sinc[j]), lanes(|j| sign[j] * cos[j]))
 }
 
 impl SphericalBessel {
@@ -59,15 +35,20 @@ impl SphericalBessel {
     /// j_l(x) for x ≥ 0.
     #[inline(always)]
     pub fn block<const N: usize>(&self, x: &[f64; N]) -> [f64; N] {
-        let mut near = even_series(&self.series, x);
-        raise(&mut near, x, self.l);
-        let inverse: [f64; N] = lanes(|j| 1.0 / x[j]);
-        let (sin, cos) = sin_cos(x);
-        let (mut below, mut far): ([f64; N], [f64; N]) =
-            (lanes(|j| cos[j] * inverse[j]), lanes(|j| sin[j] * inverse[j]));
+        let (mut inverse, mut below, mut far) = ([0.0; N], [0.0; N], [0.0; N]);
+        for j in 0..N {
+            let (sin, cos) = sin_cos(x[j]);
+            inverse[j] = 1.0 / x[j];
+            (below[j], far[j]) = (cos * inverse[j], sin * inverse[j]);
+        }
         for k in 0..self.l {
             (below, far) = (far, lanes(|j| (2 * k + 1) as f64 * inverse[j] * far[j] - below[j]));
         }
+        if !x.iter().fold(false, |any, &x| any | (x < self.switch)) {
+            return far;
+        }
+        let mut near = even_series(&self.series, x);
+        raise(&mut near, x, self.l);
         lanes(|j| if x[j] < self.switch { near[j] } else { far[j] })
     }
 

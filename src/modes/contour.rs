@@ -3,9 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::Region;
+use crate::response::deflated::Deflated;
 use crate::{Monitor, Result};
 
 /// The most that ln f may change between neighbouring samples.
@@ -16,11 +16,45 @@ pub(super) const MOST_SAMPLES: usize = 1500;
 const FIRST_STEP: f64 = 0.3;
 /// A point where ln |f| has fallen by this much is a zero, however far the secant came from.
 const CONVERGED: f64 = 10.0;
+/// The most steps of a secant. A double zero takes nearly as many.
+const MOST_STEPS: usize = 30;
+
+/// A point, and ln f there.
+pub(super) type Sample = (Complex64, Complex64);
+
+/// The logarithm of a function.
+pub(super) trait Log {
+    /// At each of `points`, which follow some line.
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64>;
+
+    fn sampled(&self, points: Vec<Complex64>) -> Vec<Sample> {
+        self.along(&points).into_iter().zip(points).map(|(log, point)| (point, log)).collect()
+    }
+
+    fn at(&self, point: Complex64) -> Complex64 {
+        self.along(&[point])[0]
+    }
+}
+
+impl<F: Fn(Complex64) -> Complex64> Log for F {
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64> {
+        points.iter().copied().map(self).collect()
+    }
+}
+
+/// The determinant of a response, without the growing roots that are known.
+pub(super) struct Determinant<'a>(pub &'a Deflated, pub &'a [Complex64]);
+
+impl Log for Determinant<'_> {
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.0.log_determinants(points, self.1)
+    }
+}
 
 /// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
 pub(super) struct Contour {
     region: Region,
-    samples: Vec<(Complex64, Complex64)>,
+    samples: Vec<Sample>,
     /// Whether the samples follow f everywhere.
     pub resolved: bool,
 }
@@ -37,17 +71,12 @@ fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
 
 impl Contour {
     /// Samples `log` round `region`, more densely wherever it changes fast.
-    pub fn trace(log: &(impl Fn(Complex64) -> Complex64 + Sync), region: Region, monitor: &Monitor) -> Result<Self> {
+    pub fn trace(log: &impl Log, region: Region, monitor: &Monitor) -> Result<Self> {
         Self::through(log, region, (&[], MOST_SAMPLES), monitor)
     }
 
     /// The same, with samples at the increasing real parts `stops` along the bottom too, and at `most` so many others.
-    pub fn through(
-        log: &(impl Fn(Complex64) -> Complex64 + Sync),
-        region: Region,
-        (stops, most): (&[f64], usize),
-        monitor: &Monitor,
-    ) -> Result<Self> {
+    pub fn through(log: &impl Log, region: Region, (stops, most): (&[f64], usize), monitor: &Monitor) -> Result<Self> {
         let ([left, right], [bottom, top]) = (region.re, region.im);
         let corners =
             [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
@@ -55,23 +84,18 @@ impl Contour {
         let mut points = Vec::new();
         for (i, &from) in corners.iter().enumerate() {
             let (to, mut point) = (corners[(i + 1) % 4], from);
-            while points.len() < MOST_SAMPLES {
+            while points.len() < MOST_SAMPLES + stops.len() {
                 points.push(point);
                 let (rest, step) = ((to - point).norm(), longest.min(FIRST_STEP * point.norm()));
-                if rest <= 1.2 * step {
-                    break;
+                let stop = stops.get(stops.partition_point(|&re| re <= point.re)).filter(|&&re| i == 0 && re < right);
+                match stop {
+                    Some(&re) if re - point.re <= 1.2 * step => point.re = re,
+                    None if rest <= 1.2 * step => break,
+                    _ => point += (to - point) * (step / rest).min(0.5),
                 }
-                point += (to - point) * (step / rest).min(0.5);
-            }
-            if i == 0 {
-                points
-                    .extend(stops.iter().filter(|&&re| left < re && re < right).map(|&re| Complex64::new(re, bottom)));
-                points.sort_by(|a, b| a.re.total_cmp(&b.re));
-                points.dedup();
             }
         }
-        let evaluate = |points: Vec<Complex64>| -> Vec<_> { points.into_par_iter().map(|z| (z, log(z))).collect() };
-        let mut contour = Self { region, samples: evaluate(points), resolved: false };
+        let mut contour = Self { region, samples: log.sampled(points), resolved: false };
         contour.samples.push(contour.samples[0]);
         while contour.samples.len() < most + stops.len() && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
             monitor.check()?;
@@ -81,7 +105,7 @@ impl Contour {
                 break;
             }
             let middles =
-                evaluate(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
+                log.sampled(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
             coarse.iter().zip(middles).rev().for_each(|(&i, sample)| contour.samples.insert(i + 1, sample));
         }
         Ok(contour)
@@ -100,6 +124,11 @@ impl Contour {
         (0..n).filter(splits).collect()
     }
 
+    /// The samples along the bottom, from the left.
+    pub fn bottom(&self) -> Vec<Sample> {
+        self.samples.iter().copied().take_while(|sample| sample.0.im == self.region.im[0]).collect()
+    }
+
     /// The number of zeros inside, less the number of poles.
     pub fn count(&self) -> i64 {
         winding(self.samples.iter().map(|sample| sample.1))
@@ -107,8 +136,9 @@ impl Contour {
 
     /// The same for another estimate of the function, from the same points. Also gives the points at which the ratio of
     /// the two jumps, as it does in noise or beside a zero, or at which their phases are over `parting` apart.
-    pub fn count_of(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync), parting: f64) -> (i64, Vec<Complex64>) {
-        let ratios: Vec<_> = self.samples.par_iter().map(|&(z, own)| log(z) - own).collect();
+    pub fn count_of(&self, log: &impl Log, parting: f64) -> (i64, Vec<Complex64>) {
+        let others = log.along(&self.samples.iter().map(|sample| sample.0).collect::<Vec<_>>());
+        let ratios: Vec<_> = others.iter().zip(&self.samples).map(|(other, own)| other - own.1).collect();
         let smooth = |pair: &[Complex64]| {
             change(pair[0], pair[1]).norm() < LARGEST_CHANGE && change(Complex64::ZERO, pair[0]).im.abs() <= parting
         };
@@ -117,7 +147,7 @@ impl Contour {
     }
 
     /// The zeros inside, each as often as it counts. Fewer than [`Contour::count`] if some could not be found.
-    pub fn zeros(&self, log: &(impl Fn(Complex64) -> Complex64 + Sync), monitor: &Monitor) -> Result<Vec<Complex64>> {
+    pub fn zeros(&self, log: &impl Log, monitor: &Monitor) -> Result<Vec<Complex64>> {
         let count = self.count();
         if count <= 0 || !self.resolved {
             return Ok(Vec::new());
@@ -151,17 +181,11 @@ impl Contour {
     }
 
     /// All `count` zeros, if the secant method reaches each from the `mean` of those that are left.
-    fn by_deflation(
-        &self,
-        log: &impl Fn(Complex64) -> Complex64,
-        mean: Complex64,
-        count: usize,
-        size: f64,
-    ) -> Option<Vec<Complex64>> {
+    fn by_deflation(&self, log: &impl Log, mean: Complex64, count: usize, size: f64) -> Option<Vec<Complex64>> {
         let mut zeros = Vec::<Complex64>::new();
         for left in (1..=count).rev() {
             let start = mean + zeros.iter().map(|zero| mean - zero).sum::<Complex64>() / left as f64;
-            let deflated = |z: Complex64| log(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
+            let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
             // Zeros that nearly coincide are left to the halving, which can tell a double one.
             let is_new = |zero: Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
             let zero = secant(&deflated, start, size)
@@ -172,7 +196,7 @@ impl Contour {
     }
 
     /// The zeros within the share `nearness` of their size from the border, on either side of it.
-    pub fn zeros_by_the_border(&self, log: &impl Fn(Complex64) -> Complex64, nearness: f64) -> Vec<Complex64> {
+    pub fn zeros_by_the_border(&self, log: &impl Log, nearness: f64) -> Vec<Complex64> {
         let (n, mut zeros) = (self.samples.len() - 1, Vec::<Complex64>::new());
         for i in 0..n {
             let [before, here, after] = [i + n - 1, i, i + 1].map(|i| self.samples[i % n]);
@@ -188,12 +212,17 @@ impl Contour {
 }
 
 /// The zero that the secant method reaches without going further than `radius` from `start`.
-pub(super) fn secant(log: &impl Fn(Complex64) -> Complex64, start: Complex64, radius: f64) -> Option<Complex64> {
+pub(super) fn secant(log: &impl Log, start: Complex64, radius: f64) -> Option<Complex64> {
+    secant_within(log, start, radius, MOST_STEPS)
+}
+
+/// The same in at most so many `steps`.
+pub(super) fn secant_within(log: &impl Log, start: Complex64, radius: f64, steps: usize) -> Option<Complex64> {
     let scale = radius.min(start.norm());
-    let (mut before, mut point) = ((start, log(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
+    let (mut before, mut point) = ((start, log.at(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
     let first = before.1.re;
-    for _ in 0..30 {
-        let value = log(point);
+    for _ in 0..steps {
+        let value = log.at(point);
         let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
         if !step.is_finite() {
             return (value.re == f64::NEG_INFINITY).then_some(point);

@@ -1,13 +1,13 @@
 //! Counts and roughly locates roots on coarse responses. Each count is made twice, on different responses.
 
-use std::sync::Arc;
-
 use num_complex::Complex64;
-use roots::{SimpleConvergency, find_root_brent};
+use rayon::prelude::*;
 
 use super::Region;
 use super::candidate::Candidate;
-use super::contour::{Contour, MOST_SAMPLES, secant};
+use super::contour::{Contour, Determinant, MOST_SAMPLES, Sample, secant};
+use super::crossings::{crossings, point};
+use super::store::Store;
 use super::tuning::{self, BORDER, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
@@ -16,7 +16,7 @@ use crate::reason::{Doubt, FailedTranslation};
 use crate::response::cells::Cell;
 use crate::response::deflated::Deflated;
 use crate::response::dispersion::Track;
-use crate::response::planner::Planner;
+use crate::response::planner::{Planner, build};
 use crate::response::setup::Setup;
 
 /// What one count found.
@@ -27,15 +27,20 @@ pub(super) struct Count {
     pub outside: Vec<Candidate>,
     /// Why the count cannot be trusted, if it cannot.
     pub doubt: Option<Doubt>,
+    /// The determinant of the main response along the bottom of a rectangle.
+    bottom: Vec<Sample>,
 }
 
-/// Makes the counts of one search, and keeps the responses that several of them share.
+/// Makes the counts of one search.
 pub(super) struct Counter {
     /// For the problem in the basis of the counts.
     pub planner: Planner,
-    /// Set once any response has failed the translation check.
-    pub failure: Option<FailedTranslation>,
-    kept: Vec<Arc<Deflated>>,
+    pub store: Store,
+    /// The main response of the last count of the upper half-plane, and its determinant along the bottom of that.
+    pub along_the_axis: Option<(Setup, Vec<Sample>)>,
+    /// The answers of [`Counter::is_definite`] and of [`Counter::growing`], each with its argument.
+    definite: Vec<(f64, bool)>,
+    growing: Option<(f64, [usize; 2])>,
 }
 
 impl Counter {
@@ -46,34 +51,45 @@ impl Counter {
         let small =
             problem.size.is_some_and(|size| size <= if problem.misfit() > 1.0 { misfit } else { small + problem.l });
         let planner = if small || !planner.converges() { planner.clone() } else { planner.with_any_basis() };
-        Self { planner, failure: None, kept: Vec::new() }
-    }
-
-    pub fn response(&mut self, setup: Setup) -> Result<Arc<Deflated>> {
-        if let Some(response) = self.kept.iter().find(|response| response.setup == setup) {
-            return Ok(Arc::clone(response));
-        }
-        self.kept.retain(|response| self.planner.is_worth_keeping(response.setup));
-        let response = Arc::new(Deflated::new(&self.planner.problem, setup)?);
-        self.failure = self.failure.or(response.failure);
-        self.kept.push(Arc::clone(&response));
-        Ok(response)
+        Self { store: Store::new(planner.clone()), planner, definite: Vec::new(), growing: None, along_the_axis: None }
     }
 
     /// Whether ω² is real at every root, by the coarsest response for frequencies down to the size `frequency`.
     pub fn is_definite(&mut self, frequency: f64) -> Result<bool> {
-        Ok(self.response(self.planner.for_line(0, frequency))?.plain.is_definite())
+        if let Some(&(_, known)) = self.definite.iter().find(|own| own.0 == frequency) {
+            return Ok(known);
+        }
+        let (problem, setup) = (&self.planner.problem, self.planner.for_line(0, frequency));
+        // The sign of a pole does not depend on the basis, and anisotropy mostly shows on a few orbits.
+        let ([size, share], system) = (tuning::GLANCE, problem.model.system());
+        let glance = Setup { size: setup.size.min(size as usize), carried: false, ..setup.finer(share) };
+        let is_suspect = problem.l > 0 && system.support().is_anisotropic();
+        let is_mixed = is_suspect && !build(problem, glance)?.is_definite();
+        let definite = !is_mixed && self.store.response(setup, &[])?.plain.is_definite();
+        self.definite.push((frequency, definite));
+        Ok(definite)
     }
 
     /// The setup of a count on the imaginary axis, down to the rate `growth`.
-    pub fn for_growth(&mut self, level: usize, growth: f64) -> Result<Setup> {
+    fn for_growth(&mut self, level: usize, growth: f64) -> Result<Setup> {
         let plain = self.is_definite(growth)?;
         Ok(if plain { self.planner.for_line(level, growth) } else { self.planner.for_growth(level, growth) })
     }
 
-    fn pair(&mut self, setup: Setup) -> Result<[Arc<Deflated>; 2]> {
-        let [main, second] = self.planner.pair(setup);
-        Ok([self.response(main)?, self.response(second)?])
+    /// The modes on the imaginary axis of the coarsest response: all of them, and those that grow faster than `rate`.
+    pub fn growing(&mut self, rate: f64) -> Result<[usize; 2]> {
+        if let Some((_, known)) = self.growing.filter(|own| own.0 == rate) {
+            return Ok(known);
+        }
+        let setup = self.for_growth(0, rate)?;
+        let response = self.store.response(self.planner.pair(setup)[0], &[])?;
+        let above = |rate: f64, level: f64| -> Result<usize> {
+            Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
+        };
+        // The filter does not act at ω = 0 itself. The translation has the eigenvalue 1 there, and must not count.
+        let counts = [above(if setup.is_continued() { 1e-3 * rate } else { 0.0 }, 1.0 + 1e-9)?, above(rate, 1.0)?];
+        self.growing = Some((rate, counts));
+        Ok(counts)
     }
 
     /// No count, if `response` is far from the translation root and a finer one could come closer.
@@ -103,10 +119,23 @@ impl Counter {
         stops
     }
 
-    /// The roots in a cell. `slowest` is the least |ω| that any such count will meet.
-    pub fn in_cell(&mut self, cell: Cell, slowest: f64, level: usize) -> Result<Count> {
-        let [main, second] = self.pair(self.planner.for_cell(level, cell, slowest)?)?;
-        self.round(cell.region, [&main, &second], [&[], &[]])
+    /// The roots in each of `cells`. `slowest` is the least |ω| that any such count will meet.
+    ///
+    /// The cells that take the same responses are counted side by side.
+    pub fn in_cells(&mut self, cells: &[Cell], slowest: f64, level: usize) -> Result<Vec<Count>> {
+        let setups =
+            cells.iter().map(|&cell| self.planner.for_cell(level, cell, slowest)).collect::<Result<Vec<_>>>()?;
+        let mut counts = Vec::new();
+        for (first, setup) in setups.iter().enumerate().filter(|&(i, setup)| !setups[..i].contains(setup)) {
+            self.planner.problem.monitor.report("counting", counts.len(), cells.len())?;
+            let (places, regions): (Vec<usize>, Vec<Region>) =
+                (first..cells.len()).filter(|&i| setups[i] == *setup).map(|i| (i, cells[i].region)).unzip();
+            let [main, second] = self.store.pair(*setup, [&regions; 2])?;
+            let own = regions.par_iter().map(|&region| self.round(region, [&main, &second], [&[], &[]]));
+            counts.extend(places.into_iter().zip(own.collect::<Result<Vec<_>>>()?));
+        }
+        counts.sort_by_key(|own| own.0);
+        Ok(counts.into_iter().map(|own| own.1).collect())
     }
 
     /// The setup of a count of `region` in the upper half-plane, and the rectangle that it goes round.
@@ -126,7 +155,7 @@ impl Counter {
     /// The roots in a rectangle of the upper half-plane. With the mirror symmetry, only those off the imaginary axis.
     pub fn in_upper(&mut self, region: Region, level: usize) -> Result<Count> {
         let (setup, region) = self.for_upper(region, level);
-        let [main, second] = self.pair(setup)?;
+        let [main, second] = self.store.pair(setup, [&[region]; 2])?;
         let [bottom, top] = region.im;
         let paired = main.plain.symmetry() == Symmetry::Mirror;
         // The roots on the axis are divided out, so that the border can run along it.
@@ -136,9 +165,10 @@ impl Counter {
             }
             Ok(crossings(response, Track::Axis, [0.5 * bottom, 1.5 * top])?.iter().map(|root| root.omega).collect())
         };
-        let known = [on_axis(&main)?, on_axis(&second)?];
+        let known = rayon::join(|| on_axis(&main), || on_axis(&second));
 
-        let mut count = self.round(region, [&main, &second], [&known[0], &known[1]])?;
+        let mut count = self.round(region, [&main, &second], [&known.0?, &known.1?])?;
+        self.along_the_axis = Some((main.setup, std::mem::take(&mut count.bottom)));
         // One just under the axis is polished too, as it may yet turn out to grow. In a gap it is real, and counted there.
         let gaps = self.planner.problem.gaps();
         count.outside.retain(|&Candidate { omega, .. }| {
@@ -155,7 +185,7 @@ impl Counter {
         if let Some(count) = self.unresolved(responses[0]) {
             return Ok(count);
         }
-        let [main, second] = &[0, 1].map(|i| move |omega| responses[i].log_determinant(omega, known[i]));
+        let [main, second] = &[0, 1].map(|i| Determinant(responses[i], known[i]));
         let (monitor, is_disc) = (&self.planner.problem.monitor, self.planner.problem.model.is_disc());
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
         let (stops, parting) = match responses[0].setup.is_real() {
@@ -205,6 +235,7 @@ impl Counter {
             outside: border.into_iter().filter(is_new).filter(is_shared).map(Candidate::anywhere).collect(),
             inside: inside.into_iter().map(Candidate::anywhere).collect(),
             doubt,
+            bottom: contour.bottom(),
         })
     }
 
@@ -215,7 +246,10 @@ impl Counter {
             Track::Axis => self.for_growth(level, span[0])?,
             _ => self.planner.for_line(level, first * factor.powi(level as i32) * span[1]),
         };
-        let [main, second] = self.pair(setup)?;
+        // The second response is wanted only at the ends, as a definite one is.
+        let is_scanned = track == Track::Axis && !self.is_definite(span[0])?;
+        let line = Region::hull(span.map(|end| point(track, end)));
+        let [main, second] = self.store.pair(setup, [is_scanned.then_some(line).as_slice(), &[]])?;
         if let Some(count) = self.unresolved(&main) {
             return Ok(count);
         }
@@ -226,8 +260,18 @@ impl Counter {
                 |(a, b): (&(f64, Vector), &(f64, Vector))| a.0 > 0.5 && (a.0 - 1.0).abs() < 2.0 * (a.0 - b.0).abs();
             if let Some((own, _)) = values.iter().zip(&others).find(|&pair| unsure(pair)) {
                 count.doubt = Some(Doubt::RootAtEndpoint);
-                count.outside.push(Candidate { omega: point(track, end), track, vector: Some(own.1.clone()) });
+                let (omega, image) = (point(track, end), main.plain.gram() * &own.1);
+                let is_same = |root: &&Candidate| {
+                    let overlap = root.vector.as_ref().map_or(0.0, |vector| vector.dot(&image).norm());
+                    (root.omega - omega).norm() < BORDER * end && overlap > tuning::SAME_VECTOR
+                };
+                let counted = count.inside.iter().find(is_same).cloned();
+                count.outside.push(counted.unwrap_or(Candidate { omega, track, vector: Some(own.1.clone()) }));
             }
+        }
+        if track == Track::Axis && level == 0 {
+            // This is asked for later, when the response is gone.
+            self.growing(span[0])?;
         }
         Ok(count)
     }
@@ -245,31 +289,4 @@ fn agree(responses: [&Deflated; 2], Region { re, im }: Region, within: f64) -> b
     };
     let slow = responses[0].held().is_some() && re[1].hypot(im[0]) < tuning::NEAR_TRANSLATION;
     slow || tuning::AGREEMENT_PLACES.iter().filter(|place| close(place)).count() >= 2
-}
-
-fn point(track: Track, at: f64) -> Complex64 {
-    if track == Track::Axis { Complex64::new(0.0, at) } else { at.into() }
-}
-
-/// Where an eigenvalue passes through 1. In a definite response each is monotonic, and the ends tell it all.
-fn crossings(response: &Deflated, track: Track, [low, high]: [f64; 2]) -> Result<Vec<Candidate>> {
-    let steps = if response.plain.is_definite() { 1 } else { (2.0 * (high / low).ln()).ceil() as usize + 3 };
-    let places: Vec<f64> = (0..=steps).map(|i| (low * (high / low).powf(i as f64 / steps as f64)).min(high)).collect();
-    let above = |&at: &f64| Ok(response.whole_spectrum(point(track, at))?.iter().filter(|pair| pair.0 > 1.0).count());
-    let counts = places.iter().map(above).collect::<Result<Vec<usize>>>()?;
-    let mut roots = Vec::new();
-    for (ends, counts) in places.windows(2).zip(counts.windows(2)) {
-        for index in counts[0].min(counts[1])..counts[0].max(counts[1]) {
-            let excess = |log: f64| {
-                response
-                    .whole_spectrum(point(track, log.exp().min(high)))
-                    .map_or(f64::NAN, |pairs| pairs[index].0 - 1.0)
-            };
-            let mut convergence = SimpleConvergency { eps: 1e-11, max_iter: 100 };
-            let log = find_root_brent(ends[0].ln(), ends[1].ln(), excess, &mut convergence);
-            let omega = point(track, log.map_or((ends[0] * ends[1]).sqrt(), |log| log.exp().min(high)));
-            roots.push(Candidate { omega, track, vector: Some(response.whole_spectrum(omega)?.swap_remove(index).1) });
-        }
-    }
-    Ok(roots)
 }

@@ -6,7 +6,7 @@ use super::Region;
 use super::candidate::{Candidate, Polished};
 use super::counter::{Count, Counter};
 use super::findings::Findings;
-use super::newton::solve;
+use super::newton::{Leash, solve_within};
 use super::polish::Polisher;
 use super::tuning;
 use crate::geometry::{Symmetry, folded};
@@ -74,7 +74,7 @@ impl Finder {
     pub fn settle(
         &mut self,
         (converge, levels): (bool, usize),
-        count: impl Fn(&mut Counter, usize) -> Result<Count>,
+        mut count: impl FnMut(&mut Counter, usize) -> Result<Count>,
     ) -> Result<Option<Doubt>> {
         let (rounds, before) = (if converge { levels } else { 1 }, self.found.rejected.len());
         let attempt = |&level: &usize| {
@@ -83,8 +83,12 @@ impl Finder {
             let mut doubt = count.doubt;
             if doubt.is_none() || level + 1 == rounds || on_a_line {
                 let (mut roots, unverified) = self.verify_inside(&count.inside, before)?;
+                // The root at the end of a line may be one that has just been verified.
+                let is_done =
+                    |root: &Candidate| unverified.is_none() && count.inside.iter().any(|own| own.omega == root.omega);
+                let outside: Vec<_> = count.outside.into_iter().filter(|root| !is_done(root)).collect();
                 let unverified = unverified.filter(|_| converge);
-                let failures = self.polish_outside(&count.outside, &mut roots)?;
+                let failures = self.polish_outside(&outside, &mut roots)?;
                 let unverified = unverified
                     .or(failures.iter().find(|own| converge && may_grow(own)).map(|own| Doubt::Unverified(own.1)));
                 roots.into_iter().for_each(|root| self.found.keep(root));
@@ -147,7 +151,7 @@ impl Finder {
     }
 
     /// Follows `start` to a root on a coarse response, then polishes it.
-    pub fn locate(&mut self, start: &Candidate) -> Result<Located> {
+    pub fn locate(&mut self, start: &Candidate, leash: Leash) -> Result<Located> {
         let planner = &self.counter.planner;
         let Some(setup) = planner.for_root(start.omega, start.track, tuning::GUESS_ACCURACY) else {
             return Ok(Located::Nowhere);
@@ -155,7 +159,8 @@ impl Finder {
         let (response, tolerance) =
             (Deflated::new(&planner.problem, setup)?, tuning::GUESS_TOLERANCE * start.omega.norm());
         self.found.failed_translation = self.found.failed_translation.or(response.failure);
-        let Some(root) = solve(response.plain.as_ref(), start.omega, start.track, start.vector.as_ref(), tolerance)
+        let Some(root) =
+            solve_within(response.plain.as_ref(), (start.omega, leash), start.track, start.vector.as_ref(), tolerance)
         else {
             return Ok(Located::Nowhere);
         };

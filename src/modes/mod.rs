@@ -3,6 +3,7 @@
 mod candidate;
 mod contour;
 mod counter;
+mod crossings;
 mod estimate;
 mod finder;
 mod findings;
@@ -18,6 +19,7 @@ mod resonances;
 mod result;
 mod runaway;
 mod sequence;
+mod store;
 mod summary;
 pub(crate) mod tuning;
 mod weak;
@@ -98,7 +100,7 @@ impl Finder {
             None => self.search(request)?,
         }
         self.reflect_impossible_growth()?;
-        let failure = self.counter.failure;
+        let failure = self.counter.store.failure;
         Ok(Findings { failed_translation: self.found.failed_translation.or(failure), ..self.found })
     }
 

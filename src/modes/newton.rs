@@ -21,6 +21,17 @@ const AXIS_GROWTH: f64 = 4.0;
 /// λ is taken to bend over this share of |ω|, and over the second where the correction of the tail moves the root.
 const BENDING: [f64; 2] = [0.02, 0.1];
 
+/// The most steps that an iteration may take, and how far it may go from its start.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Leash {
+    pub steps: usize,
+    pub radius: f64,
+}
+
+impl Leash {
+    pub const LONG: Self = Self { steps: MOST_STEPS, radius: f64::INFINITY };
+}
+
 /// A root, and the last iterate before it.
 pub(crate) struct Root {
     pub omega: Complex64,
@@ -35,6 +46,12 @@ pub(crate) struct Root {
 }
 
 impl Root {
+    /// Where it would lie before its correction, if the matrix of `response` had so many `terms` of its tail.
+    pub fn uncorrected(&self, response: &dyn Dispersion, track: Track, terms: usize) -> Complex64 {
+        advance(response, self.omega, response.correction(&self.projection, Some(terms)) / self.projection.slope, track)
+            .0
+    }
+
     /// How far the root moves if λ changes by `change`.
     pub fn shift(&self, change: f64) -> f64 {
         self.symmetry.shift(self.omega, change / self.projection.slope.norm())
@@ -49,8 +66,19 @@ pub(crate) fn solve(
     vector: Option<&Vector>,
     tolerance: f64,
 ) -> Option<Root> {
+    solve_within(response, (start, Leash::LONG), track, vector, tolerance)
+}
+
+/// The same on a `leash`.
+pub(crate) fn solve_within(
+    response: &dyn Dispersion,
+    (start, leash): (Complex64, Leash),
+    track: Track,
+    vector: Option<&Vector>,
+    tolerance: f64,
+) -> Option<Root> {
     let (mut omega, mut vector, mut last_step, mut blocked) = (start, vector.cloned(), 0.0, 0);
-    for _ in 0..MOST_STEPS {
+    for _ in 0..leash.steps {
         let matrix = response.matrix(omega);
         let (eigenvalue, v) = eigenpair_near_one(&matrix, response.gram(), vector.as_ref())?;
         let projection = response.project(&v, omega);
@@ -64,11 +92,12 @@ pub(crate) fn solve(
         let remainder =
             step * (step / room).max(if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 }).min(2.0);
         blocked += usize::from(!free);
-        if !next.is_finite() || blocked > MOST_BLOCKED {
+        if !next.is_finite() || blocked > MOST_BLOCKED || (next - start).norm() > leash.radius {
             return None;
         }
         if free && (remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {
-            let (omega, free) = advance(response, next, -response.correction(&projection) / projection.slope, track);
+            let (omega, free) =
+                advance(response, next, -response.correction(&projection, None) / projection.slope, track);
             let remainder = remainder + (omega - next).norm_sqr() / (BENDING[1] * omega.norm());
             let symmetry = response.symmetry();
             return free.then_some(Root { omega, remainder, matrix, eigenvalue, vector: v, projection, symmetry });

@@ -138,9 +138,7 @@ impl Polisher {
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.
     pub fn partner(&self, known: &Polished, candidate: &Candidate) -> Result<Outcome> {
         let response = build(&self.planner.problem, known.setup)?;
-        let log = |omega: Complex64| {
-            response.log_determinant(&response.matrix(omega)) + response.log_pivot(omega) - (omega - known.omega).ln()
-        };
+        let log = |omega: Complex64| response.log_whole_determinant(omega) - (omega - known.omega).ln();
         let start = candidate.omega + Complex64::new(0.0, 1e-3 * known.omega.norm());
         let other = secant(&log, start, tuning::PARTNER_RADIUS * known.omega.norm());
         drop(response);
@@ -276,9 +274,9 @@ impl Polisher {
         setup: Setup,
         (start, is_rough): (&Candidate, bool),
     ) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
-        let (response, tolerance) = (build(problem, setup)?, tuning::NEWTON_SHARE * self.tolerance);
+        let (response, tolerance) = (build(problem, setup)?, self.newton_tolerance());
         // What the basis misses of a translation has an eigenvalue near 1 everywhere, which a rough root would pass for.
-        let log = |omega: Complex64| response.log_determinant(&response.matrix(omega)) + response.log_pivot(omega);
+        let log = |omega: Complex64| response.log_whole_determinant(omega);
         let closer = (is_rough && setup.carried && !setup.stiffened)
             .then(|| secant(&log, start.omega, tuning::STRAYED * start.omega.norm()));
         let start = &closer.flatten().map_or_else(|| start.clone(), |omega| Candidate::on(start.track, omega));
@@ -286,10 +284,20 @@ impl Polisher {
         Ok(root.map(|root| (response, root)))
     }
 
+    fn newton_tolerance(&self) -> f64 {
+        tuning::NEWTON_SHARE * self.tolerance
+    }
+
     /// The root of one setup, with all its errors.
     fn with_errors(&self, round: &Round) -> Result<Option<Polished>> {
         let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
-        let Some((response, root)) = self.root(problem, setup, (start, round.index == 0))? else { return Ok(None) };
+        // A small check is built meanwhile, as the steps of a small root are too short to keep every thread busy.
+        let early = self.planner.is_small(setup).then(|| self.planner.for_check(setup, start.omega));
+        let (found, built) = rayon::join(
+            || self.root(problem, setup, (start, round.index == 0)),
+            || early.map(|check| build(problem, check)),
+        );
+        let Some((response, root)) = found? else { return Ok(None) };
         let fixed_size = problem.size.is_some() || !self.planner.converges_with(setup);
         let mut errors = Errors {
             basis: if fixed_size { 0.0 } else { estimate::basis(response.as_ref(), &root) },
@@ -298,17 +306,21 @@ impl Polisher {
             ..Errors::default()
         };
         let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
-        drop(response);
         let check = self.planner.for_check(setup, root.omega);
-        let here = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
-        let moved = |problem: &Problem| -> Result<Complex64> {
-            Ok(self.root(problem, check, (&here, false))?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
+        let omega = root.uncorrected(response.as_ref(), start.track, check.terms);
+        drop(response);
+        let here = Candidate { omega, track: start.track, vector: Some(root.vector) };
+        let moved = |response: Box<dyn Dispersion>| {
+            let root = solve(response.as_ref(), here.omega, here.track, here.vector.as_ref(), self.newton_tolerance());
+            root.map_or(Complex64::from(f64::INFINITY), |root| root.omega)
         };
-        let second = moved(problem)?;
+        let second = moved(built.filter(|_| early == Some(check)).unwrap_or_else(|| build(problem, check))?);
         errors.grid = (second - root.omega).norm();
         let spread = |wanted: Wanted| {
             problem.variants(wanted).take_while(|_| second.is_finite()).try_fold(0.0, |sum: f64, (variant, weight)| {
-                moved(&variant).map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
+                build(&variant, check)
+                    .map(moved)
+                    .map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
             })
         };
         let known = round.scatter.filter(|&scatter| scatter > 0.0 && scatter < root.omega.norm());

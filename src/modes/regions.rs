@@ -1,16 +1,14 @@
 //! The search of a region: the upper half-plane, the gaps on the real axis, and the lower half-plane, each its own way.
 
-use num_complex::Complex64;
-
 use super::Region;
 use super::candidate::Polished;
+use super::counter::Count;
 use super::finder::Finder;
 use super::request::Request;
 use super::tuning::{self, LEVELS, SLOWEST_GROWTH};
 use crate::Result;
 use crate::geometry::Symmetry;
 use crate::response::cells::Cell;
-use crate::response::deflated::Deflated;
 use crate::response::dispersion::{Part, Track};
 
 impl Finder {
@@ -77,19 +75,9 @@ impl Finder {
     /// Says that growth slower than `slowest` was left out, if the user `asked` for it, or if there is some `on_axis`.
     fn note_slower_growth(&mut self, slowest: f64, on_axis: bool, asked: bool) -> Result<()> {
         let rate = slowest * self.problem().model.units().frequency();
-        let setup = on_axis.then(|| self.counter.for_growth(0, slowest)).transpose()?;
-        let response = setup.map(|setup| self.counter.response(setup)).transpose()?;
-        // The filter does not act at ω = 0 itself.
-        let still = if setup.is_some_and(|setup| setup.is_continued()) { 1e-3 * slowest } else { 0.0 };
-        let above = |response: &Deflated, rate: f64, level: f64| -> Result<usize> {
-            Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
-        };
         // A mode close to that rate may be missing from so coarse a response, although it has been found.
         let listed = self.found.roots.iter().filter(|root| root.track == Track::Axis && root.omega.im > 0.0).count();
-        // The translation has the eigenvalue 1 at ω = 0, and must not count.
-        if let Some(response) = response
-            && above(&response, still, 1.0 + 1e-9)? > above(&response, slowest, 1.0)?.max(listed)
-        {
+        if on_axis && self.counter.growing(slowest).map(|[all, faster]| all > faster.max(listed))? {
             let remedy = "give `search.im` a lower end above 0 to look for it";
             let note = format!("the static response suggests a mode that grows more slowly than {rate:.1e}; {remedy}");
             self.found.notes.push(note);
@@ -185,9 +173,8 @@ impl Finder {
         };
         let sizes = cells.reached.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0]));
         let slowest = sizes.fold(central, f64::min);
-        for (done, &cell) in cells.reached.iter().enumerate() {
-            self.problem().monitor.report("counting", done, cells.reached.len())?;
-            self.cell(cell, slowest, asked, region.im[1])?;
+        for (&cell, first) in cells.reached.iter().zip(self.counter.in_cells(&cells.reached, slowest, 0)?) {
+            self.cell((cell, first), slowest, asked, region.im[1])?;
         }
         if request.im.is_none() {
             self.found.notes.push("damped modes outside the rectangles searched were not looked for; give `search.re` and `search.im` to try".into());
@@ -199,8 +186,8 @@ impl Finder {
         Ok(())
     }
 
-    /// Searches one cell. If it is the solver's own choice, it is made shallower until that works.
-    fn cell(&mut self, mut cell: Cell, slowest: f64, asked: bool, top: f64) -> Result<()> {
+    /// Searches one cell, from its `first` count on. If it is the solver's own choice, it is made shallower until that works.
+    fn cell(&mut self, (mut cell, first): (Cell, Count), slowest: f64, asked: bool, top: f64) -> Result<()> {
         // Under the axis a disc has false roots wherever its basis ends, so a cell that nobody asked for may be dropped.
         let (is_disc, shallow) = (self.problem().model.is_disc(), self.planner().is_shallow());
         let optional = is_disc && !asked;
@@ -211,9 +198,11 @@ impl Finder {
         } else {
             LEVELS
         };
+        let mut first = Some(first);
         for tries_left in (0..if asked { 1 } else { tuning::CELL_TRIES }).rev() {
-            let doubt = self
-                .settle((self.planner().converges(), levels), |counter, level| counter.in_cell(cell, slowest, level))?;
+            let doubt = self.settle((self.planner().converges(), levels), |counter, level| {
+                first.take().map_or_else(|| Ok(counter.in_cells(&[cell], slowest, level)?.remove(0)), Ok)
+            })?;
             let [bottom, lid] = cell.region.im;
             if doubt.is_none() || (tries_left == 0 && !optional) {
                 self.record(Region { im: [bottom, lid.min(top)], ..cell.region }, doubt);

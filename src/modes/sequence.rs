@@ -1,8 +1,9 @@
 //! The default search of a disc, whose modes may form an endless sequence: ever slower, and ever harder to resolve.
 
 use super::candidate::Candidate;
-use super::contour::Contour;
+use super::contour::{Contour, Determinant};
 use super::finder::{Finder, Located};
+use super::newton::Leash;
 use super::request::Request;
 use super::tuning::{DISC_LEVELS, DISC_LOWER, LISTED_SHARE, LOOK_RATIO, SLOWEST_GROWTH, UNDER_THE_LIST};
 use crate::Result;
@@ -35,8 +36,8 @@ impl Finder {
             return Ok(self.counter.on_line(Track::Axis, region.im, 0)?.inside);
         }
         let (setup, region) = self.counter.for_upper(region, 0);
-        let response = self.counter.response(self.counter.planner.pair(setup)[0])?;
-        let (log, monitor) = (|omega| response.log_determinant(omega, &[]), &self.problem().monitor);
+        let response = self.counter.store.response(self.counter.planner.pair(setup)[0], &[region])?;
+        let (log, monitor) = (Determinant(&response, &[]), &self.problem().monitor);
         Ok(Contour::trace(&log, region, monitor)?.zeros(&log, monitor)?.into_iter().map(Candidate::anywhere).collect())
     }
 
@@ -56,7 +57,7 @@ impl Finder {
             (top, floor) = (if doubt.is_none() { floor } else { top }, LISTED_SHARE * floor);
         }
         if let Some(fastest) = self.glimpsed.take().filter(|_| doubt.is_some() && self.found.roots.is_empty())
-            && let Located::Mode(root) = self.locate(&fastest)?
+            && let Located::Mode(root) = self.locate(&fastest, Leash::LONG)?
         {
             // One mode settles the verdict, even if the others cannot be counted.
             self.found.keep(root);

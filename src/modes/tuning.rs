@@ -59,6 +59,9 @@ pub(super) const WEAK_DAMPING: f64 = 0.05;
 pub(super) const WEAK_EXTENT: f64 = 2.0;
 /// Newton's method on the determinant gives their distance from the axis to about this factor.
 pub(super) const WEAK_SLACK: f64 = 2.5;
+/// The chords between the samples round it give that distance to this further factor, if those lie within so many steps.
+pub(super) const CHORD_SLACK: f64 = 2.5;
+pub(super) const CHORD_REACH: f64 = 2.5;
 /// Two determinants may part within this share of its size from such a root.
 pub(super) const BESIDE_A_ROOT: f64 = 0.1;
 /// Two determinants agree if they are this close at two of these three places in a rectangle: in a sphere, and in a
@@ -74,6 +77,10 @@ pub(super) const NEAR_AXIS: f64 = 0.2;
 /// The distance from the end of a gap that the first count there is sized for, as a share, and the factor to each next.
 pub(super) const GAP_NEARNESS: [f64; 2] = [1e-2, 0.1];
 
+/// The functions, and the factor on the mesh, of a first glance at whether all the poles have one sign.
+pub(super) const GLANCE: [f64; 2] = [3.0, 0.5];
+/// Two eigenvectors at nearby frequencies belong to one eigenvalue if they overlap this well. Others are orthogonal.
+pub(super) const SAME_VECTOR: f64 = 0.9;
 /// Rough roots closer than this share of their size are one: from neighbouring counts, and among the rejected.
 pub(super) const SAME_CANDIDATE: f64 = 2e-3;
 pub(super) const SAME_REJECTED: f64 = 1e-3;

@@ -3,15 +3,20 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::Region;
 use super::candidate::Candidate;
-use super::contour::secant;
+use super::contour::{Determinant, Log, Sample, secant_within};
 use super::finder::{Finder, Located};
-use super::tuning::{GUESS_ACCURACY, WEAK_DAMPING, WEAK_SLACK};
+use super::newton::Leash;
+use super::tuning::{AXIS_STEP, CHORD_REACH, CHORD_SLACK, GUESS_ACCURACY, STRAYED, WEAK_DAMPING, WEAK_SLACK};
 use crate::Result;
 use crate::response::dispersion::Track;
 
 /// The step of a difference along the axis, over Re ω. It is far within the nearest sample to the end of a gap.
 const DIFFERENCE: f64 = 1e-6;
+/// The most steps of the secant that improves on the tangent, and of Newton's method after it.
+/// From so near, a simple root takes five or six.
+const STEPS: usize = 10;
 
 impl Finder {
     /// Lists the modes that lie close under the stretch `re` of the real axis. It does not count them.
@@ -22,7 +27,7 @@ impl Finder {
             }
             // A dip is only a hint, so one that leads to no mode is no rejected root.
             let rejected = self.found.rejected.len();
-            match self.locate(&start)? {
+            match self.locate(&start, Leash { steps: STEPS, radius: STRAYED * start.omega.norm() })? {
                 Located::Mode(root) if root.omega.im != 0.0 => self.found.keep(root),
                 Located::Displaced(root) => self.keep_displaced(root),
                 _ => self.found.rejected.truncate(rejected),
@@ -39,28 +44,48 @@ impl Finder {
         if stops.is_empty() {
             return Ok(Vec::new());
         }
-        let response = self.counter.response(self.counter.planner.for_axis(0, stops[0]))?;
-        let log = |omega: Complex64| response.log_determinant(omega, &[]);
-        let step = |&re: &f64| {
-            monitor.check()?;
-            Ok(DIFFERENCE * re / (1.0 - (log((re * (1.0 + DIFFERENCE)).into()) - log(re.into())).exp()))
-        };
-        let steps: Vec<Complex64> = stops.par_iter().map(step).collect::<Result<_>>()?;
-        let mut dips: Vec<Candidate> = Vec::new();
-        for (i, (&re, &step)) in stops.iter().zip(&steps).enumerate() {
+        let response =
+            self.counter.store.at_least(self.counter.planner.for_axis(0, stops[0]), &[Region::new(re, [0.0; 2])])?;
+        let log = Determinant(&response, &[]);
+        // A count of the upper half-plane has passed just above the axis already.
+        let passed = self.counter.along_the_axis.take().filter(|own| own.0 == response.setup);
+        let samples = passed.map_or_else(|| log.sampled(stops.iter().map(|&re| re.into()).collect()), |own| own.1);
+        let (steps, planner) = (tangents(&log, &stops, &samples), self.planner());
+        let dip = |(i, (&re, &step)): (usize, (&f64, &Complex64))| {
             let neighbours = &steps[i.saturating_sub(1)..steps.len().min(i + 2)];
             if step.norm() > WEAK_SLACK * WEAK_DAMPING * re || neighbours.iter().any(|other| other.norm() < step.norm())
             {
-                continue;
+                return None;
             }
             // Beside the end of a gap the tangent may point into the gap, where a real mode lies.
-            let rough = secant(&log, re + 0.5 * step, 2.0 * step.norm()).unwrap_or(re + step);
-            let reached = |omega: &Complex64| self.planner().for_root(*omega, Track::Plane, GUESS_ACCURACY).is_some();
+            let rough = secant_within(&log, re + 0.5 * step, 2.0 * step.norm(), STEPS).unwrap_or(re + step);
+            let reached = |omega: &Complex64| planner.for_root(*omega, Track::Plane, GUESS_ACCURACY).is_some();
             let within = rough.im > -WEAK_SLACK * WEAK_DAMPING * rough.re
                 && gaps.iter().all(|gap| !(gap[0]..=gap[1]).contains(&rough.re));
             let mut tries = [1.0, 0.7, 0.4].into_iter().map(|share| Complex64::new(rough.re, share * rough.im));
-            dips.extend(tries.find(reached).filter(|_| within).map(Candidate::anywhere));
-        }
-        Ok(dips)
+            within.then(|| tries.find(reached))?.map(Candidate::anywhere)
+        };
+        monitor.check()?;
+        Ok(stops.par_iter().zip(&steps).enumerate().with_max_len(1).filter_map(dip).collect())
     }
+}
+
+/// Newton's step from each of `stops`. It is infinite where the `samples` round it rule out a root nearby.
+fn tangents(log: &impl Log, stops: &[f64], samples: &[Sample]) -> Vec<Complex64> {
+    let step = |from: Sample, to: Sample| (to.0 - from.0) / (1.0 - (to.1 - from.1).exp());
+    let is_quiet = |re: f64| {
+        let next = samples.partition_point(|sample| sample.0.re <= re);
+        let is_level = |pair: &[Sample]| {
+            (pair[0].0 - re).norm().max((pair[1].0 - re).norm()) < CHORD_REACH * AXIS_STEP * re
+                && step(pair[0], pair[1]).norm() > CHORD_SLACK * WEAK_SLACK * WEAK_DAMPING * re
+        };
+        next >= 2 && samples.get(next - 2..next + 2).is_some_and(|round| round.windows(2).all(is_level))
+    };
+    let open: Vec<usize> = (0..stops.len()).filter(|&i| !is_quiet(stops[i])).collect();
+    let places = open.iter().flat_map(|&i| [1.0, 1.0 + DIFFERENCE].map(|factor| (stops[i] * factor).into()));
+    let mut steps = vec![f64::INFINITY.into(); stops.len()];
+    for (&i, pair) in open.iter().zip(log.sampled(places.collect()).chunks_exact(2)) {
+        steps[i] = step(pair[0], pair[1]);
+    }
+    steps
 }

@@ -93,14 +93,26 @@ pub(crate) fn eigenpair_near_one(m: &Matrix, gram: &Matrix, start: Option<&Vecto
 
 /// The solutions of M v = λ Δ v for real symmetric M and positive definite Δ, by falling λ, with vᵀΔv = 1.
 pub(crate) fn real_eigenpairs(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<Vec<(f64, DVector<f64>)>> {
-    let lower = gram.clone().cholesky()?.unpack();
-    let whitened = lower.solve_lower_triangular(&lower.solve_lower_triangular(m)?.transpose())?;
-    let eigen =
-        whitened.iter().all(|x| x.is_finite()).then(|| whitened.try_symmetric_eigen(f64::EPSILON, 100_000))??;
+    let (lower, whitened) = whitened(m, gram)?;
+    let eigen = whitened.try_symmetric_eigen(f64::EPSILON, 100_000)?;
     let vectors = lower.tr_solve_lower_triangular(&eigen.eigenvectors)?;
     let mut pairs: Vec<_> = eigen.eigenvalues.iter().zip(vectors.column_iter()).map(|(&l, v)| (l, v.into())).collect();
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
     Some(pairs)
+}
+
+/// The same λ alone.
+pub(crate) fn real_eigenvalues(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<Vec<f64>> {
+    let mut values: Vec<f64> = whitened(m, gram)?.1.symmetric_eigenvalues().iter().copied().collect();
+    values.sort_by(|a, b| b.total_cmp(a));
+    Some(values)
+}
+
+/// L and L⁻¹ML⁻ᵀ, where Δ = LLᵀ, if that is finite.
+fn whitened(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<(DMatrix<f64>, DMatrix<f64>)> {
+    let lower = gram.clone().cholesky()?.unpack();
+    let whitened = lower.solve_lower_triangular(&lower.solve_lower_triangular(m)?.transpose())?;
+    whitened.iter().all(|x| x.is_finite()).then_some((lower, whitened))
 }
 
 /// The first `size` rows and columns.

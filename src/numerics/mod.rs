@@ -2,11 +2,13 @@
 
 pub(crate) mod analytic;
 pub(crate) mod curve;
+pub(crate) mod elementary;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod lagrange;
 pub(crate) mod linear;
 pub(crate) mod memo;
+pub(crate) mod pages;
 pub(crate) mod periodic;
 pub(crate) mod piecewise;
 pub(crate) mod products;
@@ -16,3 +18,4 @@ pub(crate) mod sequence;
 pub(crate) mod simd;
 pub(crate) mod spline;
 pub(crate) mod split;
+pub(crate) mod tiles;

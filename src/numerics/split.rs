@@ -78,6 +78,7 @@ impl<'a, T: Scalar> View<'a, T> {
     }
 }
 
+#[inline(always)]
 pub(crate) fn sum_of_squares(values: &[f64]) -> f64 {
     total(values, |x| x * x)
 }

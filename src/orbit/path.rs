@@ -156,6 +156,14 @@ impl<T: Scalar, F: Field<Value = T>> Tracer<F> {
         }
     }
 
+    /// The mean of `of` over the time that the last `orbit` takes, or a bound on its size if that is complex.
+    pub fn mean(&self, orbit: &Orbit<T>, of: impl Fn(f64) -> f64) -> f64 {
+        let (n, rate) = (self.radius.len(), self.time_rate.view(self.radius.len()));
+        self.radius.iter().enumerate().map(|(j, &x)| rate.at(j).size() * of(x)).sum::<f64>()
+            * orbit.radial_frequency.size()
+            / n as f64
+    }
+
     /// Fills the weights and angles of `orbit`, the last that was traced on `grid`.
     pub fn angles(&mut self, orbit: &Orbit<T>, grid: &Midpoints) {
         grid.integrate(&self.time_rate, &mut self.wobble);

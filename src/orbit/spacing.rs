@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::field::RealRay;
-use super::grid::Grid;
+use super::grid::{Grid, Node};
 use super::path::Tracer;
 use crate::numerics::periodic::Midpoints;
 use crate::potential::Potential;
@@ -19,6 +19,7 @@ const FREQUENCY_ERROR: f64 = 1e-6;
 
 /// Ω1 and Ω2 at every orbit of a lattice.
 pub(crate) struct Lattice {
+    nodes: Vec<Vec<Node>>,
     rows: Vec<Vec<[f64; 2]>>,
     neighbours: Vec<[usize; 2]>,
 }
@@ -42,11 +43,20 @@ impl Lattice {
         let points = Midpoints::with(POINTS[usize::from(azimuth && potential.centre().power() > 1.1)]);
         let row = |index: usize| {
             let mut tracer = Tracer::new(RealRay(potential), potential.centre().radius(), azimuth);
-            let orbits = grid.row(index).into_iter().map(|node| tracer.orbit(node.turning, points));
-            orbits.map(|orbit| [orbit.radial_frequency, orbit.radial_frequency * orbit.ratio]).collect()
+            let nodes = grid.row(index);
+            let orbits = nodes.iter().map(|node| tracer.orbit(node.turning, points));
+            let frequencies =
+                orbits.map(|orbit| [orbit.radial_frequency, orbit.radial_frequency * orbit.ratio]).collect();
+            (nodes, frequencies)
         };
         let neighbours = (0..grid.rows()).map(|row| grid.neighbours(row)).collect();
-        Self { rows: (0..grid.rows()).into_par_iter().map(row).collect(), neighbours }
+        let (nodes, rows) = (0..grid.rows()).into_par_iter().map(row).unzip();
+        Self { nodes, rows, neighbours }
+    }
+
+    /// The row of the grid.
+    pub fn nodes(&self, row: usize) -> &[Node] {
+        &self.nodes[row]
     }
 
     pub fn at(&self, row: usize, column: usize) -> Differences {
@@ -76,9 +86,13 @@ impl Lattice {
     pub fn band(&self, n1: f64, n2: f64) -> [f64; 2] {
         let mut ends = [(f64::INFINITY, 0, 0); 2];
         for (i, row) in self.rows.iter().enumerate() {
-            for (j, frequency) in row.iter().map(|own| n1 * own[0] + n2 * own[1]).enumerate() {
-                for (end, value) in ends.iter_mut().zip([frequency, -frequency]).filter(|(end, value)| *value < end.0) {
-                    *end = (value, i, j);
+            for (j, own) in row.iter().enumerate() {
+                let frequency = n1 * own[0] + n2 * own[1];
+                if frequency < ends[0].0 {
+                    ends[0] = (frequency, i, j);
+                }
+                if -frequency < ends[1].0 {
+                    ends[1] = (-frequency, i, j);
                 }
             }
         }
@@ -100,6 +114,7 @@ impl Differences {
         n1 * self.0[0][0] + n2 * self.0[1][0]
     }
 
+    #[inline(always)]
     pub fn spacing(&self, n1: f64, n2: f64) -> Spacing {
         let [_, r, c, rr, rc, cc] = std::array::from_fn(|i| n1 * self.0[0][i] + n2 * self.0[1][i]);
         let step = (r * r + c * c + CURVATURE_SHARE * (rr * rr + 2.0 * rc * rc + cc * cc)).sqrt().max(1e-60);

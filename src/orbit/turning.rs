@@ -4,6 +4,10 @@ use roots::{Convergency, find_root_brent};
 
 use crate::potential::Potential;
 
+/// The first bracket of a turning point is this many times as wide as an epicycle can be, and at least this share of its radius.
+const REACH: f64 = 1.5;
+const LEAST_REACH: f64 = 1e-7;
+
 /// The relative potential Ψ = Φ(R) − Φ of stars with outer radius R, and the orbits in it.
 #[derive(Clone, Copy)]
 pub(super) struct Well<'a> {
@@ -23,11 +27,15 @@ impl<'a> Well<'a> {
     /// The turning points of the orbit with binding energy ε and angular momentum L that passes through `inside`.
     pub fn turning_points(&self, binding: f64, momentum: f64, inside: f64) -> [f64; 2] {
         let speed = |r: f64| 2.0 * (self.depth(r) - binding) - (momentum / r).powi(2);
-        if speed(inside) <= 0.0 {
+        let (here, circular) = (speed(inside), self.potential.enclosed_mass(inside) / inside);
+        if here <= 0.0 {
             return [inside; 2];
         }
-        let pericentre = if momentum > 0.0 { crossing(|r| speed(r) * r * r, inside, 0.25) } else { 0.0 };
-        [pericentre, crossing(|r| speed(r) * r, inside, 4.0)]
+        // An epicycle reaches out by v_r/κ, and κ is at least Ω. In a wide bracket its ends would be nearly a double root.
+        let first = 1.0 + (REACH * (here / circular).sqrt()).clamp(LEAST_REACH, 3.0);
+        let pericentre =
+            if momentum > 0.0 { widening(|r| speed(r) * r * r, inside, [first.recip(), 0.25]) } else { 0.0 };
+        [pericentre, widening(|r| speed(r) * r, inside, [first, 4.0])]
     }
 
     /// The radius and the binding energy of the circular orbit with L/√(2ε) = `slope`.
@@ -51,13 +59,18 @@ impl<'a> Well<'a> {
 
 /// The first zero of `f` from `start`, where f > 0, in steps of the ratio `step`. NaN if there is none.
 fn crossing(f: impl Fn(f64) -> f64, start: f64, step: f64) -> f64 {
-    let mut near = start;
+    widening(f, start, [step; 2])
+}
+
+/// The same with a `first` step of its own, which is squared each time until it is the `last`.
+fn widening(f: impl Fn(f64) -> f64, start: f64, [first, last]: [f64; 2]) -> f64 {
+    let (mut near, mut step) = (start, first);
     for _ in 0..200 {
         let far = near * step;
         if f(far) <= 0.0 {
             return find_root_brent(near, far, &f, &mut FullPrecision).unwrap_or(f64::NAN);
         }
-        near = far;
+        (near, step) = (far, if last > 1.0 { last.min(step * step) } else { last.max(step * step) });
     }
     f64::NAN
 }

@@ -1,5 +1,7 @@
 //! Covers a part of the lower half-plane with rectangles, each with a deformation that reaches it.
 
+use rayon::prelude::*;
+
 use super::Region;
 use super::method::{Method, Purpose};
 use super::setup::Deformation;
@@ -37,7 +39,6 @@ struct Divider<'a> {
     narrowest: f64,
     /// The least area that is worth a split.
     worthwhile: f64,
-    cells: Cells,
 }
 
 impl Cells {
@@ -52,42 +53,56 @@ impl Cells {
         edges.push(region.re[1]);
         let area = (region.re[1] - region.re[0]) * (region.im[1] - region.im[0]).min(region.re[1]);
         let worthwhile = area * if method.is_shallow() { SHALLOW_WORTHWHILE } else { WORTHWHILE[usize::from(!asked)] };
-        let mut divider = Divider { method, asked, narrowest, worthwhile, cells: Self::default() };
-        edges.windows(2).for_each(|strip| divider.cover(Region { re: [strip[0], strip[1]], ..region }));
-        divider.cells
+        let divider = Divider { method, asked, narrowest, worthwhile };
+        let strips = edges.par_windows(2).map(|strip| divider.cover(Region { re: [strip[0], strip[1]], ..region }));
+        strips.reduce(Self::default, Self::followed_by)
+    }
+
+    fn followed_by(mut self, other: Self) -> Self {
+        self.reached.extend(other.reached);
+        self.out_of_reach.extend(other.out_of_reach);
+        self
     }
 }
 
 impl Divider<'_> {
-    fn cover(&mut self, region: Region) {
+    fn cover(&self, region: Region) -> Cells {
         let ([low, high], [bottom, top], asked) = (region.re, region.im, self.asked);
         if (low <= 0.0 && high <= self.narrowest) || low >= self.method.highest() {
-            return self.cells.out_of_reach.push(region);
+            return Cells { reached: Vec::new(), out_of_reach: vec![region] };
         }
         let lid = if top > 0.0 { top.max(HEADROOM * low.min(high - low)) } else { top };
         let cell = |deformation, edge: f64| Cell { region: Region { im: [edge, lid], ..region }, deformation };
         let whole = Region { im: [bottom, lid], ..region };
         if let Some(deformation) = (low > 0.0).then(|| self.method.choose(Purpose::Count { asked }, whole)).flatten() {
-            return self.cells.reached.push(cell(deformation, bottom));
+            return Cells { reached: vec![cell(deformation, bottom)], out_of_reach: Vec::new() };
         }
         let choices = self.method.choices(Purpose::PartialCount { asked }, None);
         let deepest = |re: [f64; 2]| {
-            let floors = choices.iter().filter(|_| re[0] > 0.0).map(|&d| (self.method.floor(d, re, lid), d));
-            let under = floors
-                .filter(|(floor, _)| *floor < top.min(-LEAST_DEPTH * re[0]))
-                .map(|(floor, d)| (floor.max(bottom), d));
-            under.min_by(|a, b| a.0.total_cmp(&b.0))
+            // The last choices mostly reach deepest, and a choice is given up at the first of its floors that is higher.
+            choices.iter().rev().filter(|_| re[0] > 0.0).fold(None, |best: Option<(f64, Deformation)>, &own| {
+                let serves =
+                    |floor: f64| floor < top.min(-LEAST_DEPTH * re[0]) && best.is_none_or(|best| floor <= best.0);
+                let edge = self
+                    .method
+                    .floors(own, re, lid)
+                    .try_fold(bottom, |edge, floor| serves(floor).then(|| floor.max(edge)));
+                edge.map(|edge| (edge, own)).or(best)
+            })
         };
         let edge_at = |re: f64| deepest([re; 2]).map_or(top, |best| best.0);
-        let best = deepest(region.re);
-        let (edge, wide) = (best.map_or(top, |best| best.0), high > WIDEST * low);
+        let wide = high > WIDEST * low;
+        let best = if wide { None } else { deepest(region.re) };
+        let edge = best.map_or(top, |best| best.0);
         let middle = if wide { 0.5 * high } else { 0.5 * (low + high) };
         // Where the floor slopes, narrower rectangles reach deeper.
-        let gain = || 0.5 * (high - low) * (edge - edge_at(low).min(edge_at(middle)).min(edge_at(high)));
-        if wide || gain() > self.worthwhile {
-            return [[low, middle], [middle, high]].into_iter().for_each(|re| self.cover(Region { re, ..region }));
+        let gains = |re: f64| 0.5 * (high - low) * (edge - edge_at(re)) > self.worthwhile;
+        if wide || [high, low, middle].into_iter().any(gains) {
+            let half = |re: [f64; 2]| self.cover(Region { re, ..region });
+            let (left, right) = rayon::join(|| half([low, middle]), || half([middle, high]));
+            return left.followed_by(right);
         }
-        self.cells.reached.extend(best.map(|(edge, deformation)| cell(deformation, edge)));
-        self.cells.out_of_reach.push(Region { im: [bottom, edge], ..region });
+        let reached = best.map(|(edge, deformation)| cell(deformation, edge)).into_iter().collect();
+        Cells { reached, out_of_reach: vec![Region { im: [bottom, edge], ..region }] }
     }
 }

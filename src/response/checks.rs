@@ -75,7 +75,7 @@ pub(crate) fn rigid_change(model: &Model, l: usize, effort: u32, monitor: &Monit
         let column = if l == 0 { slope * (2.0 * r * r) } else { (slope + value * 2.0) * r };
         DMatrix::from_column_slice(SIZES[0], 1, column.as_slice())
     });
-    Ok((carrier::overlaps(&poles.sum(|_| Complex64::ONE)) - &exact).norm() / exact.norm())
+    Ok((carrier::overlaps(&poles.strengths()) - &exact).norm() / exact.norm())
 }
 
 /// The same translation in a disc, whose basis holds Φ₀′ well enough to do without a companion.
@@ -95,7 +95,7 @@ pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) 
         &slope * slope.transpose() + &value * value.transpose() * (l * (l + 1)) as f64
     };
     let exact = over_the_stars(model, &basis, energy);
-    Ok((poles.sum(|_| Complex64::ONE) + &exact).norm() / exact.norm())
+    Ok((poles.strengths() + &exact).norm() / exact.norm())
 }
 
 /// Two routes at the harmonic `l`: above the real axis, turned and real orbits give the same susceptibility.

@@ -1,18 +1,24 @@
 //! A response whose translation root, if it has one, is held at 0 and divided out of the determinant.
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
+use super::Region;
 use super::dispersion::Dispersion;
-use super::planner::build;
+use super::planner::build_round;
 use super::setup::Setup;
 use super::translation::{self, Translation};
-use crate::numerics::linear::{Matrix, Vector, real_eigenpairs};
+use crate::numerics::linear::{Matrix, Vector, real_eigenpairs, real_eigenvalues};
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
 
 /// Slower than this share of the circular frequency at the half-mass radius, nine tenths of the mass of even a wide
 /// halo follow a displacement, and its stiffness is a constant inertia times ω².
 const RIGID_FREQUENCY: f64 = 0.04;
+
+/// The most frequencies that are evaluated together, and the fewest such runs, so that threads can share them. A value
+/// does not depend on its run.
+const RUNS: [usize; 2] = [16, 4];
 
 pub(crate) struct Deflated {
     pub setup: Setup,
@@ -27,7 +33,12 @@ pub(crate) struct Deflated {
 
 impl Deflated {
     pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
-        let plain = build(problem, setup)?;
+        Self::round(problem, setup, &[])
+    }
+
+    /// The same for many evaluations on and within the borders of `regions`.
+    pub fn round(problem: &Problem, setup: Setup, regions: &[Region]) -> Result<Self> {
+        let plain = build_round(problem, setup, regions)?;
         let translation = Translation::find(problem, setup, plain.as_ref())?;
         let failure = match &translation {
             Some(own) => translation::failure(problem.model.system(), own.defect.norm()),
@@ -55,7 +66,11 @@ impl Deflated {
 
     /// M(ω).
     pub fn matrix(&self, omega: Complex64) -> Matrix {
-        let mut m = self.plain.matrix(omega);
+        self.restored(self.plain.matrix(omega), omega)
+    }
+
+    /// The same from the plain `m`.
+    fn restored(&self, mut m: Matrix, omega: Complex64) -> Matrix {
         let Some(translation) = self.held() else { return m };
         translation.restore(&mut m);
         if let Some((frequency, inertia)) = self.inertia.filter(|own| omega.norm() < own.0) {
@@ -67,32 +82,66 @@ impl Deflated {
         m
     }
 
-    /// ln det[Δ − M], without the translation root and the growing roots in `known`.
-    pub fn log_determinant(&self, omega: Complex64, known: &[Complex64]) -> Complex64 {
-        let translation = if self.held().is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
-        // Each factor tends to 1 far from its root, so that one which only one response knows changes little.
-        let known: Complex64 = known.iter().map(|root| ((omega - root) / (omega - root.conj())).ln()).sum();
-        self.plain.log_determinant(&self.matrix(omega)) + self.plain.log_pivot(omega) - translation - known
+    /// What `digest` makes of ω, M and the logarithm of the pivot, at each of `omegas`. Those follow some line.
+    fn along<R: Send>(
+        &self,
+        omegas: &[Complex64],
+        digest: impl Fn(Complex64, Matrix, Complex64) -> R + Sync,
+    ) -> Vec<R> {
+        let run = |omegas: &[Complex64]| {
+            let matrices = self.plain.with_pivots(omegas).into_iter().zip(omegas);
+            matrices.map(|((m, pivot), &omega)| digest(omega, self.restored(m, omega), pivot)).collect::<Vec<R>>()
+        };
+        let [longest, fewest] = RUNS;
+        omegas.par_chunks(omegas.len().div_ceil(fewest).clamp(1, longest)).with_max_len(1).flat_map_iter(run).collect()
+    }
+
+    /// ln det[Δ − M] at each of `omegas`, without the translation root and the growing roots in `known`.
+    pub fn log_determinants(&self, omegas: &[Complex64], known: &[Complex64]) -> Vec<Complex64> {
+        self.along(omegas, |omega, m, pivot| {
+            let translation = if self.held().is_some() { 2.0 * omega.ln() } else { Complex64::ZERO };
+            // Each factor tends to 1 far from its root, so that one which only one response knows changes little.
+            let known: Complex64 = known.iter().map(|root| ((omega - root) / (omega - root.conj())).ln()).sum();
+            self.plain.log_determinant(&m) + pivot - translation - known
+        })
     }
 
     /// As [`Deflated::spectrum`], with one more above 1 where a displacement that was eliminated has a negative stiffness.
     /// An eigenvalue goes through infinity wherever that changes its sign, and the number above 1 then stays as it is.
     pub fn whole_spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
         let mut pairs = self.spectrum(omega)?;
-        if self.setup.carried && (self.plain.log_pivot(omega).exp() * omega * omega).re > 0.0 {
+        if self.setup.carried && self.is_slack(omega, self.plain.with_pivots(&[omega])[0].1) {
             pairs.insert(0, (pairs[0].0.max(1.0) + 1.0, pairs[0].1.clone()));
         }
         Ok(pairs)
     }
 
+    /// The same at each of `omegas`, without the vectors.
+    pub fn whole_values(&self, omegas: &[Complex64]) -> Result<Vec<Vec<f64>>> {
+        let gram = self.plain.gram().map(|z| z.re);
+        let values = |omega: Complex64, m: Matrix, pivot: Complex64| {
+            let mut values = real_eigenvalues(&m.map(|z| z.re), &gram).ok_or_else(ill_conditioned)?;
+            if self.is_slack(omega, pivot) {
+                values.insert(0, values[0].max(1.0) + 1.0);
+            }
+            Ok(values)
+        };
+        self.along(omegas, values).into_iter().collect()
+    }
+
+    /// Whether a displacement that was eliminated has a negative stiffness, by the logarithm of its `pivot`.
+    fn is_slack(&self, omega: Complex64, pivot: Complex64) -> bool {
+        self.setup.carried && (pivot.exp() * omega * omega).re > 0.0
+    }
+
     /// The eigenvalues of Δ⁻¹M and their vectors, largest first, where M is real.
     pub fn spectrum(&self, omega: Complex64) -> Result<Vec<(f64, Vector)>> {
         let m = self.matrix(omega).map(|z| z.re);
-        let pairs = real_eigenpairs(&m, &self.plain.gram().map(|z| z.re)).ok_or_else(|| {
-            Error::OutOfReach(
-                "the Gram matrix is too ill-conditioned to factorise; use a smaller or another basis".into(),
-            )
-        })?;
+        let pairs = real_eigenpairs(&m, &self.plain.gram().map(|z| z.re)).ok_or_else(ill_conditioned)?;
         Ok(pairs.into_iter().map(|(value, vector)| (value, vector.cast())).collect())
     }
+}
+
+fn ill_conditioned() -> Error {
+    Error::OutOfReach("the Gram matrix is too ill-conditioned to factorise; use a smaller or another basis".into())
 }

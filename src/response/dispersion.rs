@@ -44,14 +44,15 @@ pub(crate) trait Dispersion: Send + Sync {
     /// The part of M(ω)v that each live component gives, with any displacement of a cusp that goes with `v`.
     fn images(&self, v: &Vector, omega: Complex64) -> Vec<Vector>;
 
-    /// The logarithm of what eliminating a companion has divided the determinant by, but for its double root at 0.
-    fn log_pivot(&self, omega: Complex64) -> Complex64;
+    /// M at each of a few neighbouring `omegas`, and the logarithm of what eliminating a companion has divided the
+    /// determinant by, but for its double root at 0.
+    fn with_pivots(&self, omegas: &[Complex64]) -> Vec<(Matrix, Complex64)>;
 
     /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
     fn project(&self, v: &Vector, omega: Complex64) -> Projection;
 
-    /// What M itself leaves out of a projection, as far as that is known.
-    fn correction(&self, projection: &Projection) -> Complex64;
+    /// What M itself leaves out of a projection, as far as that is known, or would with so many `terms` of its tail.
+    fn correction(&self, projection: &Projection, terms: Option<usize>) -> Complex64;
 
     /// A bound on what a projection lacks after its correction.
     fn truncation_error(&self, projection: &Projection) -> f64;
@@ -71,6 +72,12 @@ pub(crate) trait Dispersion: Send + Sync {
     /// ln det[Δ − `m`], for a matrix of this response or a leading block of one.
     fn log_determinant(&self, m: &Matrix) -> Complex64 {
         Factors::new(self.gram().view((0, 0), m.shape()) - m).log_determinant()
+    }
+
+    /// ln det[Δ − M(ω)], with any companion.
+    fn log_whole_determinant(&self, omega: Complex64) -> Complex64 {
+        let (m, pivot) = self.with_pivots(&[omega]).remove(0);
+        self.log_determinant(&m) + pivot
     }
 
     /// What each live component adds to the mode at `omega` with the null vector `v`.

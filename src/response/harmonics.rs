@@ -1,14 +1,18 @@
 //! The Fourier coefficients W^α_n = (1/π) ∫ Φ^α(r) cos[n1 θ1 + n2 (θ2 − ψ)] dθ1 of a basis along one orbit.
 
+use std::ops::Range;
+
+use pulp::{Simd, WithSimd};
+
 use super::setup::Setup;
 use super::tuning;
 use crate::basis::Basis;
 use crate::model::System;
 use crate::numerics::periodic::Midpoints;
-use crate::numerics::products::{Part, Rows, add_dots};
 use crate::numerics::scalar::Scalar;
-use crate::numerics::simd::vectorised;
-use crate::numerics::split::{View, write};
+use crate::numerics::simd::{arch, vectorised};
+use crate::numerics::split::write;
+use crate::numerics::tiles::{Aligned, padded, product, transpose};
 use crate::orbit::field::Field;
 use crate::orbit::path::{Angle, Tracer};
 use crate::potential::Centre;
@@ -22,16 +26,19 @@ pub(super) struct Transform<'a, T> {
     companion: bool,
     points: usize,
     ones: Vec<f64>,
-    /// Φ^α at each point, indexed [part][α][point].
-    potentials: Vec<f64>,
+    /// The padded number of functions.
+    width: usize,
+    /// Φ^α at each point, indexed [part][α][point], and the same indexed [point][part][α].
+    values: Aligned,
+    potentials: Aligned,
     /// n2 (θ2 − ψ) for each n2 ≥ 0, upwards.
     lags: Vec<Angle<T>>,
     /// The weighted cosines, indexed [n1][part][point].
-    waves: Vec<f64>,
+    waves: Aligned,
     spare: [Vec<f64>; 3],
-    products: Vec<f64>,
-    /// The n2 and the first rung that those are for.
-    known: Option<(i32, usize)>,
+    products: Aligned,
+    /// The n2 and the rungs that those are for.
+    known: Option<(i32, Range<usize>)>,
 }
 
 impl<'a, T: Scalar> Transform<'a, T> {
@@ -43,40 +50,62 @@ impl<'a, T: Scalar> Transform<'a, T> {
             companion,
             points: 0,
             ones: Vec::new(),
-            potentials: Vec::new(),
+            width: padded(basis.size() + usize::from(companion)),
+            values: Aligned::default(),
+            potentials: Aligned::default(),
             lags,
-            waves: Vec::new(),
+            waves: Aligned::default(),
             spare: Default::default(),
-            products: Vec::new(),
+            products: Aligned::default(),
             known: None,
         }
     }
 
-    /// Takes up the orbit that `path` holds.
-    pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>) {
-        let (n, size) = (path.radius.len(), self.basis.size());
+    /// Takes up the orbit that `path` holds, for at most so many `rungs`.
+    pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>, rungs: usize) {
+        let (n, size, skipped) = (path.radius.len(), self.basis.size(), usize::from(self.companion));
+        let (width, parts) = (self.width, self.basis_parts());
         (self.points, self.known) = (n, None);
+        let values = self.values.take(parts * width * n);
         if let Some(turn) = self.radius_turn {
             let radii: Vec<T> = path.radius.iter().map(|&x| turn * x).collect();
-            let mut values = vec![T::default(); size * n];
-            self.basis.fill_potentials(&radii, &vec![T::from(1.0); n], &mut values);
-            self.potentials.resize(T::PARTS * size * n, 0.0);
-            write(&mut self.potentials, size * n, |j| values[j]);
+            let mut own = vec![T::default(); size * n];
+            self.basis.fill_potentials(&radii, &vec![T::from(1.0); n], &mut own);
+            values.fill(0.0);
+            for (part, values) in values.chunks_exact_mut(width * n).enumerate() {
+                values[skipped * n..].iter_mut().zip(&own).for_each(|(out, own)| *out = [own.re(), own.im()][part]);
+            }
         } else {
             self.ones.resize(n, 1.0);
-            self.potentials.resize(size * n, 0.0);
-            self.basis.fill_potentials(&path.radius, &self.ones, &mut self.potentials);
+            self.basis.fill_potentials(&path.radius, &self.ones, &mut values[skipped * n..]);
+            values[(skipped + size) * n..].fill(0.0);
         }
-        if self.companion {
-            if self.potentials.len() > size * n {
-                self.potentials.splice(size * n..size * n, vec![0.0; n]);
-            }
-            self.potentials.splice(..0, path.radius.iter().map(|x| x.powi(2 - self.basis.l() as i32)));
-        }
+        let power = 2 - self.basis.l() as i32;
+        values[..skipped * n].iter_mut().zip(&path.radius).for_each(|(out, x)| *out = x.powi(power));
+        // One row more makes an odd number of them even.
+        self.waves.take((rungs + 2) * T::PARTS * n);
+        self.products.take((rungs + 1) * T::PARTS * width);
         vectorised(
             #[inline(always)]
-            || self.multiply_lag(&path.lag),
+            || {
+                transpose(
+                    &self.values.all()[..parts * width * n],
+                    n,
+                    self.potentials.take(parts * width * n),
+                    parts * width,
+                );
+                self.multiply_lag(&path.lag);
+            },
         );
+    }
+
+    fn basis_parts(&self) -> usize {
+        if self.radius_turn.is_some() { T::PARTS } else { 1 }
+    }
+
+    /// The length to which each part of a W is padded with zeros.
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     #[inline(always)]
@@ -106,85 +135,127 @@ impl<'a, T: Scalar> Transform<'a, T> {
         }
     }
 
-    /// W for one `n2` and each n1 of `rungs` from the `first` on, indexed [n1][part][α].
+    /// W for one `n2` and the n1 in a `block` of `rungs`, indexed [n1][part][α]. The blocks of an n2 come in order.
     pub fn coefficients<F: Field<Value = T>>(
         &mut self,
         path: &Tracer<F>,
         n2: i32,
         rungs: &[usize],
-        first: usize,
+        block: Range<usize>,
     ) -> &[f64] {
-        if self.known.replace((n2, first)) == Some((n2, first)) {
-            return &self.products;
-        }
-        let (n, size) = (self.points, self.basis.size() + usize::from(self.companion));
-        vectorised(
-            #[inline(always)]
-            || self.fill_waves(path, n2, rungs),
-        );
-        let waves =
-            Rows { data: &self.waves[first * T::PARTS * n..], count: (rungs.len() - first) * T::PARTS, stride: n };
-        let potentials = Rows { data: &self.potentials, count: self.potentials.len() / n, stride: n };
-        self.products.clear();
-        self.products.resize(waves.count * potentials.count, 0.0);
-        add_dots(waves, potentials, n, Part::Whole, &mut self.products);
-        if potentials.count > size {
-            // Both factors were complex: each harmonic has four real products.
-            let merged = self.products.chunks_exact(4 * size).flat_map(|p| {
-                (0..size).map(|a| p[a] - p[3 * size + a]).chain((0..size).map(|a| p[size + a] + p[2 * size + a]))
+        let known = self.known.take().filter(|own| own.0 == n2 && (own.1.start..=own.1.end).contains(&block.start));
+        let (known, waves) = known.map_or((block.start..block.start, 0), |(_, own)| (own.clone(), own.end.max(2)));
+        if block.end > known.end {
+            arch().dispatch(Block {
+                transform: self,
+                path,
+                n2,
+                rungs,
+                waves: waves..block.end,
+                products: known.end..block.end,
             });
-            self.products = merged.collect();
         }
-        &self.products
+        self.known = Some((n2, known.start..known.end.max(block.end)));
+        &self.products.all()[block.start * T::PARTS * self.width..block.end * T::PARTS * self.width]
     }
 
+    /// Fills the rows `wanted`, which follow the last that were filled or start again at 0.
     #[inline(always)]
-    fn fill_waves<F: Field<Value = T>>(&mut self, path: &Tracer<F>, n2: i32, rungs: &[usize]) {
+    fn fill_waves<S: Simd, F: Field<Value = T>>(
+        &mut self,
+        simd: S,
+        path: &Tracer<F>,
+        n2: i32,
+        rungs: &[usize],
+        wanted: Range<usize>,
+    ) {
         let (n, row) = (self.points, self.points * T::PARTS);
-        self.waves.resize(self.waves.len().max((rungs.len() + 1) * row), 0.0);
-        let last = rungs.iter().zip(0..).take_while(|&(&rung, n1)| rung == n1).count() - 1;
-        let (weight, cos, sin) = (path.weight.view(n), path.phase.cos.view(n), path.phase.sin.view(n));
-        let lag = &self.lags[n2.unsigned_abs() as usize / 2];
-        let (x, y, sign) = (lag.cos.view(n), lag.sin.view(n), f64::from(n2.signum()));
-        write(&mut self.waves, n, |j| weight.at(j) * x.at(j));
-        write(
-            &mut self.waves[row..],
-            n,
-            #[inline(always)]
-            |j| weight.at(j) * (cos.at(j) * x.at(j) - sin.at(j) * y.at(j) * sign),
-        );
-        for n1 in 2..=last {
-            let (done, next) = self.waves.split_at_mut(n1 * row);
-            let (before, previous) =
-                (View::<T>::new(&done[(n1 - 2) * row..], n), View::<T>::new(&done[(n1 - 1) * row..], n));
+        let (waves, cos) = (self.waves.take((wanted.end + 2) * row), path.phase.cos.view(n));
+        if wanted.start == 0 {
+            let (weight, sin, lag) =
+                (path.weight.view(n), path.phase.sin.view(n), &self.lags[n2.unsigned_abs() as usize / 2]);
+            let (x, y, sign) = (lag.cos.view(n), lag.sin.view(n), f64::from(n2.signum()));
+            write(waves, n, |j| weight.at(j) * x.at(j));
             write(
-                next,
+                &mut waves[row..],
                 n,
                 #[inline(always)]
-                |j| cos.at(j) * previous.at(j) * 2.0 - before.at(j),
+                |j| weight.at(j) * (cos.at(j) * x.at(j) - sin.at(j) * y.at(j) * sign),
             );
         }
-        if last + 1 == rungs.len() {
-            return;
-        }
-        // From here on the recurrence goes round three spare rows, and only the rungs are kept.
-        self.spare.iter_mut().for_each(|own| own.resize(row, 0.0));
-        let [before, previous, next] = &mut self.spare;
-        before.copy_from_slice(&self.waves[(last - 1) * row..][..row]);
-        previous.copy_from_slice(&self.waves[last * row..][..row]);
-        for index in last + 1..rungs.len() {
+        for index in wanted.start.max(2)..wanted.end {
+            let (done, own) = waves.split_at_mut(index * row);
+            let last = done[(index - 2) * row..].split_at(row);
+            if rungs[index] == index {
+                step::<S, T>(simd, path.phase.cos.parts(), last, own);
+                continue;
+            }
+            // From here on the recurrence goes round three spare rows, and only the rungs are kept.
+            let [before, previous, next] = &mut self.spare;
+            if rungs[index - 1] == index - 1 {
+                last.0.clone_into(before);
+                last.1.clone_into(previous);
+                next.resize(row, 0.0);
+            }
             for _ in rungs[index - 1]..rungs[index] {
-                let (two_back, one_back) = (View::<T>::new(before, n), View::<T>::new(previous, n));
-                write(
-                    next,
-                    n,
-                    #[inline(always)]
-                    |j| cos.at(j) * one_back.at(j) * 2.0 - two_back.at(j),
-                );
+                step::<S, T>(simd, path.phase.cos.parts(), (before, previous), next);
                 std::mem::swap(before, previous);
                 std::mem::swap(previous, next);
             }
-            self.waves[index * row..][..row].copy_from_slice(previous);
+            own[..row].copy_from_slice(previous);
+        }
+    }
+}
+
+/// The wave of the next harmonic, from those of the last two. Each is laid out as the parts of `cos` are.
+#[inline(always)]
+fn step<S: Simd, T: Scalar>(simd: S, cos: &[f64], (before, previous): (&[f64], &[f64]), next: &mut [f64]) {
+    let cos = S::as_simd_f64s(cos).0;
+    let (before, previous) = (&S::as_simd_f64s(before).0[..cos.len()], &S::as_simd_f64s(previous).0[..cos.len()]);
+    let (next, n) = (&mut S::as_mut_simd_f64s(next).0[..cos.len()], cos.len() / T::PARTS);
+    for j in 0..n {
+        let twice = simd.add_f64s(cos[j], cos[j]);
+        next[j] = simd.mul_add_e_f64s(twice, previous[j], simd.neg_f64s(before[j]));
+        if T::PARTS == 2 {
+            let across = simd.add_f64s(cos[n + j], cos[n + j]);
+            next[j] = simd.negate_mul_add_e_f64s(across, previous[n + j], next[j]);
+            let own = simd.mul_add_e_f64s(twice, previous[n + j], simd.neg_f64s(before[n + j]));
+            next[n + j] = simd.mul_add_e_f64s(across, previous[j], own);
+        }
+    }
+}
+
+/// The rungs whose `waves` and `products` are to be worked out next.
+struct Block<'a, 'b, F: Field> {
+    transform: &'a mut Transform<'b, F::Value>,
+    path: &'a Tracer<F>,
+    n2: i32,
+    rungs: &'a [usize],
+    waves: Range<usize>,
+    products: Range<usize>,
+}
+
+impl<T: Scalar, F: Field<Value = T>> WithSimd for Block<'_, '_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let own = self.transform;
+        own.fill_waves(simd, self.path, self.n2, self.rungs, self.waves);
+        let (n, width, parts) = (own.points, own.width, own.basis_parts());
+        let (first, rows) = (self.products.start * T::PARTS, (self.products.len() * T::PARTS).next_multiple_of(2));
+        let (waves, potentials) = (&own.waves.all()[first * n..], &own.potentials.all()[..parts * width * n]);
+        let out = &mut own.products.take((first + rows) * width)[first * width..];
+        if parts == 1 {
+            return product(simd, waves, potentials, [n, width], out);
+        }
+        // Both factors are complex: each harmonic has four real products.
+        let four = own.values.take(2 * rows * width);
+        product(simd, waves, potentials, [n, 2 * width], four);
+        for (out, own) in out.chunks_exact_mut(2 * width).zip(four.chunks_exact(4 * width)) {
+            for a in 0..width {
+                (out[a], out[width + a]) = (own[a] - own[3 * width + a], own[width + a] + own[2 * width + a]);
+            }
         }
     }
 }

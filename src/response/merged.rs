@@ -1,161 +1,246 @@
-//! M(ω) at many known frequencies, with the poles that lie far from them merged.
+//! M(ω) at many frequencies, with the poles that lie far from each merged.
 //!
 //! The poles within ρ of a centre z₀ in the plane of z, which is ω² or ω, add up to Σ_j A_j ρ^j / (z − z₀)^{j+1}, with the moments
-//! A_j = Σ_k c_k W_k W_kᵀ [(z_k − z₀)/ρ]^j. One M(ω) then costs about the same however many orbits there are.
+//! A_j = Σ_k c_k W_k W_kᵀ [(z_k − z₀)/ρ]^j. A cluster that is too near for that is summed pole by pole, and a far pole
+//! that the filter acts on gets its added term besides. So the result holds at every ω, and is cheap round those that it
+//! was made for.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Region;
-use super::chunk::{CHUNK, Chunk};
-use super::poles::Poles;
-use super::tail::Tail;
-use crate::numerics::analytic::{bounds, halves};
-use crate::numerics::linear::{Matrix, Vector};
+use super::chunk::{CHUNK, at, resolvent, set};
+use super::clusters::{self, Entry, Group, MOST_TERMS, POLES_PER_TERM, Tolerance, WIDEST};
+use super::filter::{Filter, Resonance};
+use super::sum::{Shape, Sum, symmetric};
+use super::terms::Terms;
+use crate::geometry::Symmetry;
+use crate::numerics::elementary::rough_ln;
+use crate::numerics::linear::Matrix;
 use crate::numerics::simd::vectorised;
+use crate::numerics::tiles::Aligned;
 use crate::{Monitor, Result};
 
-/// The most moments of a cluster. One that needs more is halved.
-const MOST_TERMS: usize = 16;
-/// One moment costs about as much to use as this many poles.
-const POLES_PER_TERM: usize = 3;
-/// The frequencies that share a bounding box.
-const RUN: usize = 64;
+/// A series also serves at this share of the distance that it was made for, as a root may lie just outside a count.
+const SLACK: f64 = 0.85;
+/// From further away a series is cut where its terms fall under this share of the tolerance, as there are many.
+const UNSEEN: f64 = 0.01;
+/// The added terms of a filter change their sign from one orbit to the next. So they may be left out at this many e-folds
+/// above a pole's share of the tolerance. Set by trial: their sum then errs about as the filter itself does.
+const CANCELLED: f64 = 1.2;
+/// Poles wait until there are this many to add at once.
+const LEAST_BLOCK: usize = CHUNK / 2;
 
-/// A response that holds only at the frequencies that it was made for.
+/// The clusters of one set of [`Terms`].
 pub(crate) struct Merged {
     clusters: Vec<Cluster>,
-    /// The poles that were not worth merging.
-    rest: Poles,
-    /// The centre of each group that was merged or dropped, and how near to it z may come.
-    clearances: Vec<(Complex64, f64)>,
-    /// All the frequencies lie here, and every pole that the filter acts on here was kept.
-    span: Region,
+    tolerance: Tolerance,
 }
 
 struct Cluster {
     centre: Complex64,
     radius: f64,
-    /// The lower triangle of each A_j: its real parts, then its imaginary parts.
-    moments: Vec<f64>,
-}
-
-/// A pole's place in the plane and among the chunks, and |c| |W|².
-#[derive(Clone, Copy)]
-struct Entry {
-    position: Complex64,
+    /// How near z may come for the series to serve.
+    clearance: f64,
+    /// Σ |c| |W|².
     weight: f64,
-    chunk: u32,
-    slot: u32,
-}
-
-/// Poles to merge into `terms` moments or, with `None`, to keep.
-struct Group<'a> {
-    entries: &'a [Entry],
-    centre: Complex64,
-    radius: f64,
-    /// From the centre to the nearest z.
-    distance: f64,
-    terms: Option<usize>,
+    /// The lower triangle of each A_j: its real parts, then any imaginary ones.
+    moments: Vec<f64>,
+    /// The index of each pole.
+    members: Vec<u32>,
+    /// Those whose added term can count, each with its [`Filter::reach`], and the reach of them all.
+    filtered: Vec<([f64; 3], u32)>,
+    reach: [f64; 3],
 }
 
 impl Merged {
-    /// Merges `poles` so that each cluster errs by at most twice `tolerance`, in norm, at every one of `omegas`.
-    pub fn new(poles: &Poles, omegas: &[Complex64], tolerance: f64, monitor: &Monitor) -> Result<Self> {
-        let places: Vec<Complex64> = omegas.iter().map(|&omega| poles.symmetry.variable(omega)).collect();
-        let targets = Targets(places.chunks(RUN).map(|run| (bounds(run.iter().copied()), run)).collect());
-        let mut entries: Vec<Entry> = poles.chunks.iter().zip(0..).flat_map(entries_of).collect();
-        let span = Region::hull(omegas.iter().copied());
-        let filtered: Vec<Entry> = entries.extract_if(.., |entry| is_filtered(poles, entry, span)).collect();
-        let groups = divide(&mut entries, &targets, tolerance);
-        let kept = groups.iter().filter(|group| group.terms.is_none()).flat_map(|group| group.entries);
-        let rest = subset(poles, &kept.copied().chain(filtered).collect::<Vec<_>>());
-        let merged = groups.par_iter().filter(|group| group.terms.is_some_and(|terms| terms > 0));
-        let clusters = merged.map(|group| monitor.check().map(|()| Cluster::new(poles, group, tolerance)));
-        let clearance = |group: &Group| (group.centre, 0.95 * group.distance + 0.05 * group.radius);
-        let clearances = groups.iter().filter(|group| group.terms.is_some()).map(clearance).collect();
-        Ok(Self { clusters: clusters.collect::<Result<_>>()?, rest, clearances, span })
+    /// Merges the poles so that each cluster errs by at most twice `tolerance`, in norm, and as far as suits `omegas`.
+    pub(super) fn new(terms: Terms, omegas: &[Complex64], tolerance: Tolerance, monitor: &Monitor) -> Result<Self> {
+        let places: Vec<Complex64> = omegas.iter().map(|&omega| terms.symmetry.variable(omega)).collect();
+        // The filter takes each pole near the axis by itself anyway.
+        let (entries, groups) = clusters::divide(terms.chunks, &places, tolerance, terms.filter.is_none());
+        let cluster =
+            |scratch: &mut Aligned, group| monitor.check().map(|()| Cluster::new(terms, &entries, group, scratch));
+        Ok(Self { clusters: groups.par_iter().map_init(Aligned::default, cluster).collect::<Result<_>>()?, tolerance })
     }
 
-    /// Whether this also holds at `omega`, which comes hardly nearer to any cluster than the frequencies given did.
-    pub fn holds(&self, omega: Complex64) -> bool {
-        let z = self.rest.symmetry.variable(omega);
-        (self.rest.filter.is_none() || self.span.distance(omega) == 0.0)
-            && self.clearances.iter().all(|&(centre, clearance)| (z - centre).norm_sqr() >= clearance * clearance)
-    }
-
-    /// M(ω), at one of the frequencies that this was made for, or where it [`Merged::holds`].
-    pub fn matrix(&self, omega: Complex64) -> Matrix {
-        self.rest.reduced(self.whole(omega), omega)
-    }
-
-    /// bᵀΔ(Δ − M)⁻¹Mb there, where Δ is `gram`, if there is a displacement that M alone does not show.
-    pub fn carried_susceptibility(&self, gram: &Matrix, b: &Vector, omega: Complex64) -> Option<Complex64> {
-        self.rest.carrier.as_ref()?.susceptibility(&self.whole(omega), omega * omega, gram, b)
-    }
-
-    /// M(ω) with any companion.
-    fn whole(&self, omega: Complex64) -> Matrix {
-        let n = self.rest.setup.rows();
-        let count = n * (n + 1) / 2;
-        let (mut re, mut im) = (vec![0.0; count], vec![0.0; count]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for cluster in &self.clusters {
-                    cluster.add(self.rest.symmetry.variable(omega), &mut re, &mut im);
-                }
-            },
-        );
-        let mut matrix = self.rest.matrix_of(&self.rest.chunks, omega);
-        for ((i, j), (re, im)) in triangle(n).zip(re.into_iter().zip(im)) {
-            matrix[(i, j)] += Complex64::new(re, im);
-            matrix[(j, i)] = matrix[(i, j)];
+    /// M with any companion at each of `omegas`, for the `terms` that this was made of.
+    ///
+    /// Neighbouring frequencies need the same moments and poles, so each cluster is fetched once for them all.
+    pub(super) fn matrices(&self, terms: Terms, omegas: &[Complex64]) -> Vec<Matrix> {
+        let (size, mut scratch) = (terms.shape.size, Aligned::default());
+        let start = |&omega: &Complex64| {
+            let (z, zeros) = (terms.symmetry.variable(omega), vec![0.0; size * (size + 1) / 2]);
+            let least = UNSEEN * self.tolerance.at(z.norm());
+            Sample {
+                omega,
+                z,
+                least,
+                series: [zeros.clone(), zeros],
+                waiting: Default::default(),
+                sum: Sum::new(terms.shape),
+            }
+        };
+        let mut samples: Vec<Sample> = omegas.iter().map(start).collect();
+        for cluster in &self.clusters {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for sample in &mut samples {
+                        cluster.add(terms, sample);
+                    }
+                },
+            );
+            for sample in samples.iter_mut().filter(|own| !own.is_under(terms)) {
+                sample.add_waiting(terms, LEAST_BLOCK, &mut scratch);
+            }
         }
-        matrix
+        let finish = |mut sample: Sample| {
+            if sample.is_under(terms) {
+                sample.waiting[1] = terms.filtered(sample.omega, &sample.waiting[0]);
+            }
+            sample.add_waiting(terms, 1, &mut scratch);
+            let ([re, im], sum) = (sample.series, sample.sum.triangle());
+            symmetric(
+                size,
+                sum.into_iter().zip(re.into_iter().zip(im)).map(|(own, (re, im))| own + Complex64::new(re, im)),
+            )
+        };
+        samples.into_iter().map(finish).collect()
+    }
+}
+
+/// M at one frequency, as it is summed.
+struct Sample {
+    omega: Complex64,
+    z: Complex64,
+    /// The size under which a term of a series is left out.
+    least: f64,
+    /// The real and the imaginary parts of the lower triangle of all the series.
+    series: [Vec<f64>; 2],
+    /// The poles that are yet to join the `sum`: whole, and with their added term alone.
+    waiting: [Vec<u32>; 2],
+    sum: Sum,
+}
+
+impl Sample {
+    /// Whether it lies under a filter, where the added term grows and no [`Filter::reach`] holds.
+    #[inline(always)]
+    fn is_under(&self, terms: Terms) -> bool {
+        terms.filter.is_some() && self.omega.im < 0.0
+    }
+
+    /// Adds the poles of each kind, if at `least` so many are waiting.
+    fn add_waiting(&mut self, terms: Terms, least: usize, scratch: &mut Aligned) {
+        for (poles, is_merged) in self.waiting.iter_mut().zip([false, true]).filter(|own| own.0.len() >= least) {
+            terms.add(poles, (self.omega, is_merged), &mut self.sum, scratch);
+            poles.clear();
+        }
     }
 }
 
 impl Cluster {
-    fn new(poles: &Poles, &Group { entries, centre, radius, distance, terms }: &Group, tolerance: f64) -> Self {
-        // A weak or central pole is left out of the later moments, once all that it adds is under its share.
-        let (share, terms) = (tolerance * (distance - radius) / entries.len() as f64, terms.unwrap_or(0));
-        let mut by_terms = vec![Vec::new(); terms + 1];
-        for entry in entries {
-            let ratio = (entry.position - centre).norm_sqr().sqrt() / distance;
-            let sizes = std::iter::successors(Some(entry.weight), |size| Some(size * ratio));
-            by_terms[sizes.take(terms).take_while(|&size| size > share).count()].push(*entry);
+    fn new(terms: Terms, entries: &[Entry], group: &Group, scratch: &mut Aligned) -> Self {
+        let own = || group.members.iter().flat_map(|range| &entries[range.clone()]);
+        let (count, weight) = own().fold((0, 0.0), |(count, weight), entry| (count + 1, weight + entry.weight));
+        let Group { centre, radius, tolerance, .. } = *group;
+        let mut clearance = (SLACK * group.distance).max(radius / WIDEST);
+        while clusters::terms(weight, [radius, clearance], tolerance) > MOST_TERMS + 2 {
+            clearance /= SLACK;
         }
-        let sorted: Vec<Entry> = by_terms[1..].iter().rev().flatten().copied().collect();
-        let (mut members, mut count, mut moments) = (subset(poles, &sorted), sorted.len(), Vec::new());
-        for last in &by_terms[1..] {
-            if count == 0 {
-                break;
+        let needed = clusters::terms(weight, [radius, clearance], tolerance).max(1);
+        let (members, reach) = (own().map(|entry| entry.index).collect(), [f64::INFINITY, f64::NEG_INFINITY, 0.0]);
+        let mut cluster =
+            Self { centre, radius, clearance, weight, moments: Vec::new(), members, filtered: Vec::new(), reach };
+        if count <= POLES_PER_TERM * needed {
+            return Self { clearance: f64::INFINITY, ..cluster };
+        }
+
+        // A weak or central pole is left out of the later moments, once all that it adds is under its share.
+        let share = tolerance * (clearance - radius) / count as f64;
+        let mut by_terms = vec![Vec::new(); needed + 1];
+        own().for_each(|entry| {
+            let (folds, fall) = (
+                rough_ln(entry.weight / share),
+                -0.5 * rough_ln((entry.position - centre).norm_sqr() / (clearance * clearance)),
+            );
+            by_terms[needed.min(1 + (folds / fall) as u32 as usize)].push(entry);
+            if terms.filter.is_some() && folds > CANCELLED {
+                cluster.filtered.push(([folds - CANCELLED; 3], entry.index));
             }
-            let moment = members.sum(|_| Complex64::ONE);
-            moments.extend(triangle(poles.setup.rows()).map(|at| moment[at].re));
-            moments.extend(triangle(poles.setup.rows()).map(|at| moment[at].im));
-            count -= last.len();
-            members.chunks.truncate(count.div_ceil(CHUNK));
-            if let Some(chunk) = members.chunks.last_mut() {
-                chunk.count = (count - 1) % CHUNK + 1;
+        });
+        if let Some(filter) = terms.filter {
+            cluster.find_reach(terms, filter);
+        }
+        let sorted: Vec<(usize, &Entry)> = by_terms
+            .iter()
+            .enumerate()
+            .rev()
+            .flat_map(|(count, own)| own.iter().map(move |&entry| (count, entry)))
+            .collect();
+        let mut sums: Vec<Sum> = (0..sorted[0].0).map(|_| Sum::new(terms.shape)).collect();
+        for block in sorted.chunks(CHUNK) {
+            let (mut weights, mut offsets, mut vectors) = ([[0.0; CHUNK]; 2], [[0.0; CHUNK]; 2], [&[][..]; CHUNK]);
+            for (i, (_, entry)) in block.iter().enumerate() {
+                let (chunk, k) = terms.pole(entry.index);
+                set(&mut weights, i, at(&chunk.strength, k));
+                set(&mut offsets, i, (entry.position - centre) * radius.recip());
+                vectors[i] = chunk.padded(k);
             }
-            for Chunk { count, position: [x, y], strength: [re, im], .. } in &mut members.chunks {
-                for k in 0..*count {
-                    let next = Complex64::new(re[k], im[k]) * (Complex64::new(x[k], y[k]) - centre) * radius.recip();
-                    (re[k], im[k]) = (next.re, next.im);
+            let vectors = terms.fetched(&vectors[..block.len()]);
+            for (power, sum) in sums[..block[0].0].iter_mut().enumerate() {
+                let count = block.partition_point(|own| own.0 > power);
+                sum.add(&vectors[..count], &weights, scratch);
+                for i in 0..count {
+                    let next = at(&weights, i) * at(&offsets, i);
+                    set(&mut weights, i, next);
                 }
             }
         }
-        Self { centre, radius, moments }
+        let Shape { size, parts } = terms.shape;
+        cluster.moments.reserve_exact(sums.len() * parts * size * (size + 1) / 2);
+        for moment in sums.iter().map(Sum::triangle) {
+            cluster.moments.extend(moment.iter().map(|own| own.re));
+            cluster.moments.extend(moment.iter().take((parts - 1) * moment.len()).map(|own| own.im));
+        }
+        cluster
     }
 
+    /// Replaces the e-folds by which each filtered pole is over its share with its reach.
+    fn find_reach(&mut self, terms: Terms, filter: Filter) {
+        let mut resonances = [Resonance::default(); CHUNK];
+        for block in self.filtered.chunks_mut(CHUNK) {
+            let poles = block.iter().map(|own| terms.pole(own.1));
+            resonances.iter_mut().zip(poles).for_each(|(own, (chunk, k))| *own = chunk.resonances[k].0);
+            block.iter_mut().zip(&resonances).for_each(|((reach, _), own)| *reach = filter.reach(own, reach[0]));
+        }
+        let wider =
+            |all: [f64; 3], (own, _): &([f64; 3], u32)| [all[0].min(own[0]), all[1].max(own[1]), all[2].max(own[2])];
+        self.reach = self.filtered.iter().fold(self.reach, wider);
+    }
+
+    /// Adds its series to `sample`, and lists the poles that must be taken one by one.
     #[inline(always)]
-    fn add(&self, z: Complex64, re: &mut [f64], im: &mut [f64]) {
-        let mut factor = (z - self.centre).inv();
+    fn add(&self, terms: Terms, sample: &mut Sample) {
+        if (sample.z - self.centre).norm_sqr() < self.clearance * self.clearance {
+            return sample.waiting[0].extend_from_slice(&self.members);
+        }
+        if terms.filter.is_some() && !sample.is_under(terms) {
+            self.list_filtered(sample.omega, terms.symmetry, &mut sample.waiting[1]);
+        }
+        let (mut factor, least, parts, [re, im]) =
+            (resolvent(sample.z, self.centre), sample.least, terms.shape.parts, &mut sample.series);
         let ratio = factor * self.radius;
-        for moment in self.moments.chunks_exact(2 * re.len()) {
+        for moment in self.moments.chunks_exact(parts * re.len()) {
+            if factor.l1_norm() * self.weight < least {
+                break;
+            }
             let (a, b) = moment.split_at(re.len());
+            if parts == 1 {
+                for ((re, im), a) in re.iter_mut().zip(im.iter_mut()).zip(a) {
+                    *re += factor.re * a;
+                    *im += factor.im * a;
+                }
+            }
             for ((re, im), (a, b)) in re.iter_mut().zip(im.iter_mut()).zip(a.iter().zip(b)) {
                 *re += factor.re * a - factor.im * b;
                 *im += factor.re * b + factor.im * a;
@@ -163,94 +248,23 @@ impl Cluster {
             factor *= ratio;
         }
     }
-}
 
-/// Whether the filter can act on a pole, or on its mirror image, anywhere in `span`.
-fn is_filtered(poles: &Poles, entry: &Entry, span: Region) -> bool {
-    let resonance = poles.chunks[entry.chunk as usize].resonances.get(entry.slot as usize);
-    let height = span.im[1].max(-span.im[0]);
-    resonance.is_some_and(|own| own.is_near(span.re, height) || own.opposite().is_near(span.re, height))
-}
-
-fn triangle(n: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)))
-}
-
-fn entries_of((chunk, index): (&Chunk, u32)) -> impl Iterator<Item = Entry> {
-    let mut norms = [0.0; CHUNK];
-    for row in chunk.vectors.as_chunks::<CHUNK>().0 {
-        norms.iter_mut().zip(row).for_each(|(norm, w)| *norm += w * w);
-    }
-    (0..chunk.count).map(move |k| Entry {
-        position: Complex64::new(chunk.position[0][k], chunk.position[1][k]),
-        weight: (chunk.strength[0][k].abs() + chunk.strength[1][k].abs()) * norms[k],
-        chunk: index,
-        slot: k as u32,
-    })
-}
-
-/// Halves the set of poles until each part has a short series or few poles.
-fn divide<'a>(entries: &'a mut [Entry], targets: &Targets, tolerance: f64) -> Vec<Group<'a>> {
-    if entries.is_empty() {
-        return Vec::new();
-    }
-    let bounds = bounds(entries.iter().map(|entry| entry.position));
-    let centre = (bounds[0] + bounds[1]) * 0.5;
-    let radius = entries.iter().map(|entry| (entry.position - centre).norm_sqr()).fold(1e-300, f64::max).sqrt();
-    let distance = targets.distance(centre);
-    // What the series leaves out is at most Σ |c| |W|² (ρ/d)^terms / (d − ρ), at the distance d.
-    let size = entries.iter().map(|entry| entry.weight).sum::<f64>() / (distance - radius);
-    let needed = ((size / tolerance).ln() / (distance / radius).ln()).ceil();
-    let terms = (distance > radius && needed <= MOST_TERMS as f64).then_some(needed as usize);
-    if terms.is_some() || entries.len() <= POLES_PER_TERM * MOST_TERMS {
-        let terms = terms.filter(|terms| POLES_PER_TERM * terms < entries.len());
-        return vec![Group { entries, centre, radius, distance, terms }];
-    }
-    let (first, second) = halves(entries, bounds, |entry| entry.position);
-    let (mut first, second) = rayon::join(|| divide(first, targets, tolerance), || divide(second, targets, tolerance));
-    first.extend(second);
-    first
-}
-
-/// The same response with only the poles of `entries`.
-fn subset(poles: &Poles, entries: &[Entry]) -> Poles {
-    let rows = poles.chunks.first().map_or(0, |chunk| chunk.vectors.len() / CHUNK);
-    let gather = |entries: &[Entry]| {
-        let mut chunk = Chunk::new(rows);
-        chunk.count = entries.len();
-        for (k, entry) in entries.iter().enumerate() {
-            let (source, slot) = (&poles.chunks[entry.chunk as usize], entry.slot as usize);
-            chunk.resonances.extend(source.resonances.get(slot));
-            for part in 0..2 {
-                (chunk.position[part][k], chunk.strength[part][k]) =
-                    (source.position[part][slot], source.strength[part][slot]);
-            }
-            let rows = chunk.vectors.as_chunks_mut::<CHUNK>().0.iter_mut().zip(source.vectors.as_chunks::<CHUNK>().0);
-            rows.for_each(|(row, source)| row[k] = source[slot]);
-        }
-        chunk
-    };
-    Poles {
-        chunks: entries.chunks(CHUNK).map(gather).collect(),
-        gram: Matrix::zeros(0, 0),
-        tail: Tail::default(),
-        carrier: poles.carrier.clone(),
-        ..*poles
-    }
-}
-
-/// The values of z in runs, each with its bounding box.
-struct Targets<'a>(Vec<([Complex64; 2], &'a [Complex64])>);
-
-impl Targets<'_> {
-    /// The distance from `z` to the nearest.
-    fn distance(&self, z: Complex64) -> f64 {
-        let nearest = |best: f64, point: &Complex64| best.min((point - z).norm_sqr());
-        let rough = self.0.iter().map(|(_, run)| &run[0]).fold(f64::INFINITY, nearest);
-        let search = |best: f64, ([low, high], run): &([Complex64; 2], &[Complex64])| {
-            let closest = Complex64::new(z.re.max(low.re).min(high.re), z.im.max(low.im).min(high.im));
-            if (closest - z).norm_sqr() < best { run.iter().fold(best, nearest) } else { best }
+    /// Appends the poles whose added term can count at `omega`. That is on or above the real axis.
+    #[inline(always)]
+    fn list_filtered(&self, omega: Complex64, symmetry: Symmetry, list: &mut Vec<u32>) {
+        let image = if symmetry == Symmetry::Mirror { -omega.re } else { omega.re };
+        let reaches = |&[low, high, top]: &[f64; 3]| {
+            (((low <= omega.re) & (omega.re <= high)) | ((low <= image) & (image <= high))) & (omega.im <= top)
         };
-        self.0.iter().fold(rough, search).sqrt()
+        if reaches(&self.reach) {
+            let (start, mut count) = (list.len(), 0);
+            list.resize(start + self.filtered.len(), 0);
+            let own = &mut list[start..];
+            for (reach, index) in &self.filtered {
+                own[count] = *index;
+                count += usize::from(reaches(reach));
+            }
+            list.truncate(start + count);
+        }
     }
 }

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::Region;
 use super::cells::{Cell, Cells};
+use super::clusters::Tolerance;
 use super::dispersion::{Dispersion, Track};
 use super::method::{self, Method, Opened, Purpose};
 use super::poles::Poles;
@@ -246,13 +247,31 @@ impl Planner {
         next.bytes(&self.problem) <= self.problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(&self.problem))
     }
 
-    /// Whether the response of `setup` is small enough to keep for later.
-    pub fn is_worth_keeping(&self, setup: Setup) -> bool {
-        setup.bytes(&self.problem) < self.problem.memory().share(KEPT_SHARE)
+    /// Whether the response of `setup` can be held beside another at no cost to speak of.
+    pub fn is_small(&self, setup: Setup) -> bool {
+        setup.bytes(&self.problem) < self.room_to_keep()
+    }
+
+    /// The memory for responses that are kept for later.
+    pub fn room_to_keep(&self) -> f64 {
+        self.problem.memory().share(KEPT_SHARE)
     }
 }
 
 /// Does the orbit work of one response.
 pub(crate) fn build(problem: &Problem, setup: Setup) -> Result<Box<dyn Dispersion>> {
-    Ok(Box::new(Poles::build(problem, setup)?))
+    build_round(problem, setup, &[])
+}
+
+/// The same, and merges its poles for many evaluations on and within the borders of any `regions`.
+pub(super) fn build_round(problem: &Problem, setup: Setup, regions: &[Region]) -> Result<Box<dyn Dispersion>> {
+    let mut poles = Poles::build(problem, setup)?;
+    if !regions.is_empty() {
+        let border: Vec<Complex64> = regions.iter().flat_map(|region| region.border(tuning::BORDER_STEP)).collect();
+        let system = problem.model.system();
+        let onset = problem.has_translation().then(|| system.circular_frequency(system.half_mass_radius()));
+        let onset = onset.map_or(0.0, |frequency| frequency.powi(2));
+        poles.merge(&border, Tolerance { size: tuning::MERGING * setup.negligible, onset }, &problem.monitor)?;
+    }
+    Ok(Box::new(poles))
 }

@@ -6,15 +6,21 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::carrier::{self, Carrier};
-use super::chunk::{CHUNK, Chunk};
+use super::chunk::{CHUNK, Chunk, at, resolvent};
+use super::clusters::Tolerance;
 use super::dispersion::{Dispersion, Projection};
 use super::filter::Filter;
+use super::merged::Merged;
 use super::setup::Setup;
+use super::sum::{Shape, Sum, Weights, symmetric};
 use super::tail::Tail;
+use super::terms::Terms;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
+use crate::numerics::tiles::Aligned;
+use crate::{Monitor, Result};
 
 /// The chunks that one task sums. The grouping is fixed, so that no result depends on the number of threads.
 const GROUP: usize = 12;
@@ -31,13 +37,7 @@ pub(crate) struct Poles {
     pub(super) filter: Option<Filter>,
     /// If there is one, each W has the companion in front.
     pub(super) carrier: Option<Carrier>,
-}
-
-/// 1/(z − z_k).
-#[inline(always)]
-fn resolvent(z: Complex64, position: Complex64) -> Complex64 {
-    let distance = z - position;
-    distance.conj() * (1.0 / distance.norm_sqr())
+    pub(super) merged: Option<Merged>,
 }
 
 impl Dispersion for Poles {
@@ -46,7 +46,7 @@ impl Dispersion for Poles {
     }
 
     fn matrix(&self, omega: Complex64) -> Matrix {
-        self.reduced(self.matrix_of(&self.chunks, omega), omega)
+        self.reduced(self.whole(omega), omega)
     }
 
     fn images(&self, v: &Vector, omega: Complex64) -> Vec<Vector> {
@@ -55,18 +55,18 @@ impl Dispersion for Poles {
         let image = |chunks: &[Chunk]| match self.matrix_of(chunks, omega) * &v {
             image if self.carrier.is_none() => image,
             image => {
-                image.remove_row(0) + carrier::overlaps(&self.sum_by(chunks, |chunk| chunk.strength)) * displacement
+                image.remove_row(0) + carrier::overlaps(&self.sum_by(chunks, |chunk| *chunk.strength)) * displacement
             }
         };
         (0..self.tail.weights.len() / rungs).map(|i| image(&self.chunks[start(i)..start(i + 1)])).collect()
     }
 
-    fn log_pivot(&self, omega: Complex64) -> Complex64 {
-        self.carrier.as_ref().map_or(Complex64::ZERO, |carrier| {
-            let shares = self.projection(&Vector::from_element(1, Complex64::ONE), omega).harmonics;
-            let own = shares.iter().zip(&self.tail.weights).map(|(share, weight)| share * weight).sum();
-            carrier.pivot(own, omega * omega).ln()
-        })
+    fn with_pivots(&self, omegas: &[Complex64]) -> Vec<(Matrix, Complex64)> {
+        let each = |(whole, &omega): (Matrix, &Complex64)| {
+            let log = self.carrier.as_ref().map_or(Complex64::ZERO, |own| own.pivot(whole[(0, 0)], omega * omega).ln());
+            (self.reduced(whole, omega), log)
+        };
+        self.wholes(omegas).into_iter().zip(omegas).map(each).collect()
     }
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
@@ -83,8 +83,8 @@ impl Dispersion for Poles {
         projection
     }
 
-    fn correction(&self, projection: &Projection) -> Complex64 {
-        self.tail.correction(&projection.harmonics)
+    fn correction(&self, projection: &Projection, terms: Option<usize>) -> Complex64 {
+        self.tail.correction(&projection.harmonics, terms.unwrap_or(self.setup.terms))
     }
 
     fn truncation_error(&self, projection: &Projection) -> f64 {
@@ -116,30 +116,30 @@ impl Poles {
         }
         let mut shares = vec![Complex64::ZERO; self.tail.weights.len()];
         for (chunk, k) in self.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
-            let (slot, im) = (usize::from(chunk.slot[k]), chunk.vectors.get(self.setup.rows() * CHUNK + k));
-            let own = Complex64::new(chunk.vectors[k], im.copied().unwrap_or(0.0));
+            let (slot, im) = (usize::from(chunk.slot[k]), chunk.vector(k).get(self.setup.rows()));
+            let own = Complex64::new(chunk.vector(k)[0], im.copied().unwrap_or(0.0));
             shares[slot] += at(&chunk.strength, k) * own * own / self.tail.weights[slot];
         }
-        Self {
-            carrier: Some(Carrier::new(&self.sum(|_| Complex64::ONE), shares, &self.gram, self.setup.stiffened)),
-            ..self
-        }
+        Self { carrier: Some(Carrier::new(&self.strengths(), shares, &self.gram, self.setup.stiffened)), ..self }
     }
 
     /// M(ω), from the `whole` matrix with any companion.
-    pub(super) fn reduced(&self, whole: Matrix, omega: Complex64) -> Matrix {
+    fn reduced(&self, whole: Matrix, omega: Complex64) -> Matrix {
         self.carrier.as_ref().map(|carrier| carrier.reduced(&whole, omega * omega)).unwrap_or(whole)
     }
 
     /// The displacement that goes with `v`, and `v` with the amplitude of any companion in front.
     fn extended(&self, v: &Vector, omega: Complex64) -> (Complex64, Vector) {
         let Some(carrier) = &self.carrier else { return (Complex64::ZERO, v.clone()) };
-        let displacement = carrier.displacement(&self.matrix_of(&self.chunks, omega), omega * omega, v);
+        let displacement = carrier.displacement(&self.whole(omega), omega * omega, v);
         (displacement, v.clone().insert_row(0, displacement * omega * omega))
     }
 
     fn projection(&self, v: &Vector, omega: Complex64) -> Projection {
-        let weights = &self.tail.weights;
+        let (weights, stride) = (&self.tail.weights, v.len().next_multiple_of(LANES));
+        let mut data = vec![0.0; 2 * stride];
+        v.iter().enumerate().for_each(|(i, own)| (data[i], data[stride + i]) = (own.re, own.im));
+        let v = Rows { data: &data, count: 1 + usize::from(v.iter().any(|own| own.im != 0.0)), stride };
         let group = |chunks: &[Chunk]| {
             let mut sum = Projection { harmonics: vec![Complex64::ZERO; weights.len()], slope: Complex64::ZERO };
             for chunk in chunks {
@@ -160,129 +160,113 @@ impl Poles {
 
     /// Keeps only the first `size` basis functions, so that M becomes its leading block.
     pub fn truncate(&mut self, size: usize) {
-        let (old, kept) = (self.setup.rows(), self.setup.rows() - self.size() + size);
-        for chunk in &mut self.chunks {
-            chunk.vectors.truncate(chunk.vectors.len() - (old - kept) * CHUNK);
-            if !self.setup.is_real() {
-                chunk.vectors.drain(kept * CHUNK..old * CHUNK);
-            }
-        }
+        (self.setup.size, self.merged) = (size, None);
+        let Shape { size: kept, parts } = self.shape();
+        self.chunks.iter_mut().for_each(|chunk| chunk.truncate(kept, parts));
         self.gram.resize_mut(size, size, Complex64::ZERO);
-        self.setup.size = size;
     }
 
-    pub(super) fn matrix_of(&self, chunks: &[Chunk], omega: Complex64) -> Matrix {
+    fn shape(&self) -> Shape {
+        Shape { size: self.setup.rows(), parts: if self.setup.is_real() { 1 } else { 2 } }
+    }
+
+    fn terms(&self) -> Terms<'_> {
+        Terms { chunks: &self.chunks, shape: self.shape(), symmetry: self.symmetry, filter: self.filter }
+    }
+
+    /// Makes M(ω) cheap round `omegas`. See [`Merged::new`].
+    pub fn merge(&mut self, omegas: &[Complex64], tolerance: impl Into<Tolerance>, monitor: &Monitor) -> Result<()> {
+        self.merged = Some(Merged::new(self.terms(), omegas, tolerance.into(), monitor)?);
+        Ok(())
+    }
+
+    pub(super) fn merged_for(&self, omegas: &[Complex64], tolerance: f64, monitor: &Monitor) -> Result<Merged> {
+        Merged::new(self.terms(), omegas, tolerance.into(), monitor)
+    }
+
+    /// M(ω), through `merged` in place of its own.
+    pub(super) fn matrix_by(&self, merged: &Merged, omega: Complex64) -> Matrix {
+        self.reduced(merged.matrices(self.terms(), &[omega]).remove(0), omega)
+    }
+
+    /// bᵀΔ(Δ − M)⁻¹Mb, if there is a displacement that M alone does not show.
+    pub fn carried_susceptibility(&self, b: &Vector, omega: Complex64) -> Option<Complex64> {
+        self.carrier.as_ref()?.susceptibility(&self.whole(omega), omega * omega, &self.gram, b)
+    }
+
+    /// M(ω) with any companion.
+    fn whole(&self, omega: Complex64) -> Matrix {
+        self.wholes(&[omega]).remove(0)
+    }
+
+    fn wholes(&self, omegas: &[Complex64]) -> Vec<Matrix> {
+        match &self.merged {
+            Some(merged) => merged.matrices(self.terms(), omegas),
+            None => omegas.iter().map(|&omega| self.matrix_of(&self.chunks, omega)).collect(),
+        }
+    }
+
+    fn matrix_of(&self, chunks: &[Chunk], omega: Complex64) -> Matrix {
         let z = self.symmetry.variable(omega);
-        self.sum_by(
-            chunks,
-            #[inline(always)]
-            |chunk| {
-                let [mut re, mut im] = weigh(chunk, &|position| resolvent(z, position));
-                self.filtered(chunk, omega, |k, [value, _]| {
-                    (re[k], im[k]) = (chunk.strength[0][k] * value.re, chunk.strength[0][k] * value.im);
-                });
-                [re, im]
-            },
-        )
+        self.sum_by(chunks, |chunk| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let [mut re, mut im] = weigh(chunk, &|position| resolvent(z, position));
+                    if let Some(filter) = &self.filter {
+                        filter.replace::<false>(
+                            chunk.resonances.iter().map(|own| &own.0),
+                            (omega, self.symmetry),
+                            #[inline(always)]
+                            |k, [value, _]| {
+                                (re[k], im[k]) = (chunk.strength[0][k] * value.re, chunk.strength[0][k] * value.im);
+                            },
+                        );
+                    }
+                    [re, im]
+                },
+            )
+        })
+    }
+
+    /// Σ_k c_k W_k W_kᵀ.
+    pub fn strengths(&self) -> Matrix {
+        self.sum_by(&self.chunks, |chunk| *chunk.strength)
     }
 
     /// Σ_k c_k kernel(z_k) W_k W_kᵀ.
+    #[cfg(test)]
     pub fn sum(&self, kernel: impl Fn(Complex64) -> Complex64 + Sync) -> Matrix {
-        self.sum_by(
-            &self.chunks,
-            #[inline(always)]
-            |chunk| weigh(chunk, &kernel),
-        )
+        self.sum_by(&self.chunks, |chunk| weigh(chunk, &kernel))
     }
 
-    /// Hands over each pole of `chunk` that the filter acts on, with what replaces 1/(z − z_k) and its slope in z.
-    #[inline(always)]
-    fn filtered(&self, chunk: &Chunk, omega: Complex64, mut replace: impl FnMut(usize, [Complex64; 2])) {
-        let Some(filter) = self.filter.filter(|_| omega != Complex64::ZERO) else { return };
-        let plain = |frequency: f64| {
-            let value = (omega - frequency).inv();
-            [value, -value * value]
-        };
-        let half = (2.0 * omega).inv();
-        for (k, resonance) in chunk.resonances.iter().enumerate() {
-            let own = filter.resolvent(resonance, omega);
-            if self.symmetry != Symmetry::Mirror {
-                own.into_iter().for_each(|own| replace(k, own));
-                continue;
-            }
-            let (nu, opposite) = (resonance.frequency, filter.resolvent(&resonance.opposite(), omega));
-            if (own.is_some() || opposite.is_some()) && nu != 0.0 {
-                let (a, b) = (own.unwrap_or_else(|| plain(nu)), opposite.unwrap_or_else(|| plain(-nu)));
-                replace(k, [(a[0] - b[0]) * (0.5 / nu), (a[1] - b[1]) * (0.5 / nu) * half]);
-            }
-        }
-    }
-
-    /// Σ_k g_k W_k W_kᵀ, with the real and imaginary parts of the g_k of each chunk from `weights`.
-    fn sum_by(&self, chunks: &[Chunk], weights: impl Fn(&Chunk) -> [[f64; CHUNK]; 2] + Sync) -> Matrix {
-        let n = self.setup.rows();
+    /// Σ_k g_k W_k W_kᵀ, with the g_k of each chunk from `weights`.
+    fn sum_by(&self, chunks: &[Chunk], weights: impl Fn(&Chunk) -> Weights + Sync) -> Matrix {
+        let shape = self.shape();
         let group = |chunks: &[Chunk]| {
-            let (mut sums, mut scratch) = (vec![0.0; 3 * n * n], vec![0.0; 2 * n * CHUNK]);
+            let (mut sum, mut scratch, mut vectors) = (Sum::new(shape), Aligned::default(), Vec::with_capacity(CHUNK));
             for chunk in chunks {
-                vectorised(
-                    #[inline(always)]
-                    || self.add_chunk(chunk, &weights(chunk), &mut scratch, &mut sums),
-                );
+                vectors.clear();
+                vectors.extend((0..chunk.count).map(|k| chunk.padded(k)));
+                sum.add(&vectors, &weights(chunk), &mut scratch);
             }
-            sums
+            sum
         };
-        let group_size = GROUP.max(chunks.len().div_ceil(32));
-        let partial: Vec<Vec<f64>> = chunks.par_chunks(group_size).map(group).collect();
-        let mut matrix = Matrix::zeros(n, n);
-        for i in 0..n {
-            for j in 0..=i {
-                let [a, b, c] =
-                    [0, 1, 2].map(|part| partial.iter().map(|sums| sums[(part * n + i) * n + j]).sum::<f64>());
-                matrix[(i, j)] =
-                    if self.setup.is_real() { Complex64::new(a, b) } else { Complex64::new(a - b, c - a - b) };
-                matrix[(j, i)] = matrix[(i, j)];
-            }
-        }
-        matrix
+        let partial: Vec<Sum> = chunks.par_chunks(GROUP.max(chunks.len().div_ceil(32))).map(group).collect();
+        let mut sum = Sum::new(shape);
+        partial.iter().for_each(|own| sum.absorb(own));
+        symmetric(shape.size, sum.triangle().into_iter())
     }
 
-    /// Adds the lower triangles of one or two real products on real orbits, or of the three that make a complex one.
+    /// `v` holds the real and the imaginary parts of the vector, padded with zeros to rows of one length.
     #[inline(always)]
-    fn add_chunk(&self, chunk: &Chunk, [gr, gi]: &[[f64; CHUNK]; 2], scratch: &mut [f64], sums: &mut [f64]) {
-        let (n, len) = (self.setup.rows(), chunk.count.next_multiple_of(LANES));
-        let (left, right) = scratch.split_at_mut(n * CHUNK);
-        let (wr, wi) = chunk.vectors.split_at(n * CHUNK);
-        let mut add = |part: usize, a: &[f64], b: &[f64]| {
-            let rows = |data| Rows { data, count: n, stride: CHUNK };
-            add_dots(rows(a), rows(b), len, Part::Lower, &mut sums[part * n * n..][..n * n]);
-        };
-        if self.setup.is_real() {
-            for (part, g) in [gr, gi].into_iter().enumerate().filter(|(_, g)| g.iter().any(|&g| g != 0.0)) {
-                combine(left, wr, wr, |k, w, _| g[k] * w);
-                add(part, left, wr);
-            }
-            return;
-        }
-        combine(left, wr, wi, |k, re, im| gr[k] * re - gi[k] * im);
-        add(0, left, wr);
-        combine(left, wr, wi, |k, re, im| gr[k] * im + gi[k] * re);
-        add(1, left, wi);
-        combine(left, wr, wi, |k, re, im| (gr[k] + gi[k]) * re + (gr[k] - gi[k]) * im);
-        combine(right, wr, wi, |_, re, im| re + im);
-        add(2, left, right);
-    }
-
-    #[inline(always)]
-    fn project_chunk(&self, chunk: &Chunk, v: &Vector, omega: Complex64, sum: &mut Projection) {
+    fn project_chunk(&self, chunk: &Chunk, v: Rows, omega: Complex64, sum: &mut Projection) {
+        let (Shape { size, parts }, mut dots) = (self.shape(), [0.0; 4 * CHUNK]);
+        let count = chunk.count * parts;
+        add_dots(v, Rows { data: chunk.padded(0), count, stride: size }, v.stride, Part::Whole, &mut dots);
         let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
-        for (part, rows) in chunk.vectors.chunks_exact(self.setup.rows() * CHUNK).enumerate() {
-            for (row, &v) in rows.as_chunks::<CHUNK>().0.iter().zip(v) {
-                let v = if part == 0 { v } else { v * Complex64::I };
-                for k in 0..CHUNK {
-                    re[k] += v.re * row[k];
-                    im[k] += v.im * row[k];
-                }
-            }
+        for (k, (x, y)) in dots[..count].chunks_exact(parts).zip(dots[count..].chunks_exact(parts)).enumerate() {
+            (re[k], im[k]) = if parts == 1 { (x[0], y[0]) } else { (x[0] - y[1], x[1] + y[0]) };
         }
         let (z, overlaps, mut slope) = (self.symmetry.variable(omega), [re, im], [[0.0; CHUNK]; 2]);
         for k in 0..CHUNK {
@@ -290,42 +274,34 @@ impl Poles {
             let term = at(&chunk.strength, k) * overlap * overlap * kernel;
             (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, (term * kernel).re, (term * kernel).im);
         }
-        self.filtered(chunk, omega, |k, kernel| {
-            let [term, rise] = kernel.map(|kernel| kernel * at(&overlaps, k).powi(2) * chunk.strength[0][k]);
-            (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, -rise.re, -rise.im);
-        });
+        if let Some(filter) = &self.filter {
+            filter.replace::<true>(
+                chunk.resonances.iter().map(|own| &own.0),
+                (omega, self.symmetry),
+                #[inline(always)]
+                |k, kernel| {
+                    let factor = at(&overlaps, k) * at(&overlaps, k) * chunk.strength[0][k];
+                    let (term, rise) = (kernel[0] * factor, kernel[1] * factor);
+                    (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, -rise.re, -rise.im);
+                },
+            );
+        }
+        let mut rise = Complex64::ZERO;
         for k in 0..chunk.count {
             sum.harmonics[usize::from(chunk.slot[k])] += Complex64::new(re[k], im[k]);
-            sum.slope -= at(&slope, k);
+            rise += at(&slope, k);
         }
+        sum.slope -= rise;
     }
-}
-
-#[inline(always)]
-fn at(parts: &[[f64; CHUNK]; 2], k: usize) -> Complex64 {
-    Complex64::new(parts[0][k], parts[1][k])
 }
 
 /// c_k kernel(z_k).
 #[inline(always)]
-fn weigh(chunk: &Chunk, kernel: &impl Fn(Complex64) -> Complex64) -> [[f64; CHUNK]; 2] {
+fn weigh(chunk: &Chunk, kernel: &impl Fn(Complex64) -> Complex64) -> Weights {
     let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
     for k in 0..CHUNK {
         let g = at(&chunk.strength, k) * kernel(at(&chunk.position, k));
         (re[k], im[k]) = (g.re, g.im);
     }
-    re[chunk.count..].fill(0.0);
-    im[chunk.count..].fill(0.0);
     [re, im]
-}
-
-/// Sets each entry of `out` from its place in its row and the same entries of `a` and `b`.
-#[inline(always)]
-fn combine(out: &mut [f64], a: &[f64], b: &[f64], value: impl Fn(usize, f64, f64) -> f64) {
-    let rows = out.as_chunks_mut::<CHUNK>().0.iter_mut().zip(a.as_chunks::<CHUNK>().0).zip(b.as_chunks::<CHUNK>().0);
-    for ((out, a), b) in rows {
-        for k in 0..CHUNK {
-            out[k] = value(k, a[k], b[k]);
-        }
-    }
 }

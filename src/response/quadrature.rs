@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::chunk::{CHUNK, Chunk};
-use super::filter::{Filter, Resonance};
+use super::envelope::Envelope;
+use super::filter::Filter;
 use super::harmonics::{Transform, own_cut, sampling};
 use super::poles::Poles;
 use super::setup::Setup;
@@ -15,16 +16,21 @@ use super::tuning::{FILTERED_MESH, SPARE_DEPTH};
 use crate::basis::Basis;
 use crate::distribution::Distribution;
 use crate::geometry::{Geometry, Series, Symmetry};
+use crate::numerics::pages;
 use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
 use crate::numerics::split::sum_of_squares;
+use crate::numerics::tiles::TILE;
 use crate::orbit::field::{Field, RealRay};
 use crate::orbit::grid::{Grid, Node, Step};
-use crate::orbit::path::Tracer;
+use crate::orbit::path::{Orbit, Tracer};
 use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
 
 /// A task makes about this many chunks, so that few are left part full.
 const CHUNKS_PER_BATCH: usize = 6;
+/// It makes more where there would be well over this many tasks.
+const MOST_BATCHES: usize = 48;
 /// Poles of the other sign that weigh less than this share are rounding errors in ∂F.
 const STRAY_SHARE: f64 = 1e-9;
 
@@ -59,6 +65,41 @@ pub(crate) struct Quadrature<'a, F> {
     bands: Vec<[f64; 2]>,
     geometry: Arc<dyn Geometry>,
     series: Vec<Series>,
+    symmetry: Symmetry,
+    /// For each slot of the tail, the largest size of any later weight of its component, and at least 1.
+    later_weights: Vec<f64>,
+    /// Only real orbits have one, as a turned wave can grow, and no companion, which has no bound.
+    envelope: Option<Envelope>,
+}
+
+/// What the poles of one orbit share.
+struct Star<T> {
+    component: usize,
+    orbit: Orbit<T>,
+    /// The weight of the orbit in the sum.
+    common: T,
+    /// See [`Quadrature::gradients`].
+    gradients: [[T; 2]; 2],
+    differences: Option<Differences>,
+}
+
+impl<T: Scalar> Star<T> {
+    /// The a and b that make b − aν the drive of a resonance of this `series`, with all its weights.
+    #[inline(always)]
+    fn drives(&self, Series { n2, weight, retrograde, .. }: Series) -> [T; 2] {
+        let [by_binding, by_momentum] = self.gradients[usize::from(retrograde)];
+        [self.common * by_binding * weight, self.common * by_momentum * (weight * f64::from(n2))]
+    }
+
+    /// ν, and what divides the drive in the pole's share of M(0).
+    #[inline(always)]
+    fn frequency(&self, n1: usize, n2: i32, symmetry: Symmetry) -> (T, T) {
+        let Orbit { ratio, radial_frequency, .. } = self.orbit;
+        let frequency = (ratio * f64::from(n2) + n1 as f64) * radial_frequency;
+        // A lone pole at ν = 0 is as strong as any, as on the radial orbits of a disc.
+        let lone = || T::from(frequency.size().max(NEAREST * radial_frequency.size()));
+        (frequency, if symmetry == Symmetry::Mirror { frequency } else { lone() })
+    }
 }
 
 impl<'a> Quadrature<'a, RealRay<'a>> {
@@ -79,18 +120,27 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         for (lattice, Series { n2, sign, .. }) in
             lattices.iter().flat_map(|own| geometry.series().into_iter().map(move |series| (own, series)))
         {
-            bands.extend(setup.rungs().into_iter().map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))));
+            bands.par_extend(
+                setup.rungs().into_par_iter().map(|n1| lattice.band(sign * n1 as f64, sign * f64::from(n2))),
+            );
         }
         let basis = setup.basis(problem)?;
         let turned = basis.turned(field.angle()).filter(|_| turns_basis);
+        let tail = Tail::new(problem, setup);
+        let later =
+            |weights: &[f64], rung: usize| weights[rung + 1..].iter().fold(1.0, |most, own| own.abs().max(most));
+        let components = tail.weights.chunks(tail.ladder.rungs.len());
         Ok(Self {
+            envelope: (T::PARTS == 1 && !setup.carried).then(|| Envelope::new(&basis, setup.scale)),
+            later_weights: components.flat_map(|own| (0..own.len()).map(move |rung| later(own, rung))).collect(),
+            symmetry: geometry.symmetry(),
             problem,
             setup,
             field,
             turns_basis,
             radius_turn: if turns_basis { turned.as_ref().map(|_| 0.0) } else { Some(1.0) },
             basis: turned.unwrap_or(basis),
-            tail: Tail::new(problem, setup),
+            tail,
             filter: setup
                 .filtering
                 .map(|own| Filter::new(own.sharpness, SPARE_DEPTH * own.depth * setup.mesh.columns / FILTERED_MESH[1])),
@@ -105,7 +155,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     pub fn poles(self) -> Result<Poles> {
         let batches = self.in_batches([0, 1], |batch| batch)?;
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
-        let symmetry = self.geometry.symmetry();
+        let symmetry = self.symmetry;
         let one_sign = against <= STRAY_SHARE * along && !self.problem.model.system().features().has_bump;
         let poles = Poles {
             setup: self.setup,
@@ -116,6 +166,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             filter: self.filter,
             tail: self.tail,
             carrier: None,
+            merged: None,
         };
         Ok(poles.with_carrier())
     }
@@ -132,7 +183,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             let nodes = |row: usize| {
                 let lattice = self.lattices.get(component);
                 (0..)
-                    .zip(grid.row(row))
+                    .zip(lattice.map_or_else(|| grid.row(row), |lattice| lattice.nodes(row).to_vec()))
                     .map(move |(column, node)| (node, lattice.map(|lattice| lattice.at(row, column))))
             };
             let task = |rows: &[usize]| {
@@ -140,13 +191,15 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
                 let done = done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len();
                 self.problem.monitor.report("orbits", done, grid.rows()).map(|()| result)
             };
-            let tasks = rows.par_chunks((CHUNKS_PER_BATCH * CHUNK).div_ceil(poles_in_row)).with_max_len(1);
+            let least = (CHUNKS_PER_BATCH * CHUNK).div_ceil(poles_in_row);
+            let tasks = rows.par_chunks(least.max(rows.len() / MOST_BATCHES)).with_max_len(1);
             results.extend(tasks.map(task).collect::<Result<Vec<R>>>()?);
         }
         Ok(results)
     }
 
     fn batch(&self, live: Live<'_>, nodes: impl Iterator<Item = (Node, Option<Differences>)>) -> Result<Batch> {
+        pages::prepare();
         let mut tracer =
             Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
         let mut transform =
@@ -172,8 +225,6 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let rungs = &all[..all.partition_point(|&n1| n1 <= cut)];
         let grid = sampling(&self.setup, rungs[rungs.len() - 1], &self.basis, system.centre(), node.turning);
         let orbit = tracer.orbit(node.turning, grid);
-        tracer.angles(&orbit, grid);
-        transform.load(tracer);
         let (area, integrals) = match node.integrals {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),
             None => (orbit.jacobian * node.weight, [orbit.binding, orbit.angular_momentum]),
@@ -182,41 +233,99 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let volume = area * T::from_complex(self.geometry.measure(integrals[1].complex())) / orbit.radial_frequency;
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
-        let (rows, paired) = (self.setup.rows(), self.geometry.symmetry() == Symmetry::Mirror);
-        for (index, &Series { n2, sign, first, weight, retrograde }) in self.series.iter().enumerate() {
-            let [by_binding, by_momentum] = gradients[usize::from(retrograde)];
-            let vectors = transform.coefficients(tracer, n2, rungs, first).chunks_exact(T::PARTS * rows);
-            for (rung, vector) in (first..).zip(vectors) {
-                let (n1, slot) = (rungs[rung], component * all.len() + rung);
-                let frequency = (orbit.ratio * f64::from(n2) + n1 as f64) * orbit.radial_frequency;
-                let drive = common * (by_momentum * f64::from(n2) - by_binding * frequency) * weight;
-                // A lone pole at ν = 0 is as strong as any, as on the radial orbits of a disc.
-                let distance = if paired {
-                    frequency
-                } else {
-                    T::from(frequency.size().max(NEAREST * orbit.radial_frequency.size()))
-                };
-                let share = -(drive / distance).complex() * self.square(vector, frequency);
+        let star = Star { component, orbit, common, gradients, differences };
+        let square = self.envelope.as_ref().map(|own| tracer.mean(&orbit, |r| own.at(r)).powi(2));
+        let mut is_loaded = false;
+        let added = vectorised(
+            #[inline(always)]
+            || {
+                for index in 0..self.series.len() {
+                    let count = square.map_or(rungs.len(), |square| self.lasting(&star, index, rungs, square));
+                    if count <= self.series[index].first {
+                        continue;
+                    }
+                    if !std::mem::replace(&mut is_loaded, true) {
+                        tracer.angles(&orbit, grid);
+                        transform.load(tracer, rungs.len());
+                    }
+                    self.add_series(&star, index, &rungs[..count], (tracer, transform), batch)?;
+                }
+                Some(())
+            },
+        );
+        added.ok_or_else(|| self.not_finite(node))
+    }
+
+    /// How many of the `rungs` can add a pole that counts to the series with this `index`, if no |W|² is over `square`.
+    #[inline(always)]
+    fn lasting(&self, star: &Star<T>, index: usize, rungs: &[usize], square: f64) -> usize {
+        let (series, weights) =
+            (self.series[index], &self.tail.weights[star.component * self.tail.ladder.rungs.len()..]);
+        let [by_binding, by_momentum] = star.drives(series);
+        let is_weak = |rung: usize| {
+            let (frequency, distance) = star.frequency(rungs[rung], series.n2, self.symmetry);
+            let most = (by_momentum - by_binding * frequency).size() * square * weights[rung].abs().max(1.0);
+            most < self.setup.negligible * distance.size()
+        };
+        (series.first..rungs.len()).rfind(|&rung| !is_weak(rung)).map_or(0, |rung| rung + 1)
+    }
+
+    /// Adds the poles of the series with this `index`, until they have faded. `None` means that one is not finite.
+    #[inline(always)]
+    fn add_series(
+        &self,
+        star: &Star<T>,
+        index: usize,
+        rungs: &[usize],
+        (tracer, transform): (&Tracer<F>, &mut Transform<T>),
+        batch: &mut Batch,
+    ) -> Option<()> {
+        let Series { n2, sign, first, .. } = self.series[index];
+        let (all, width, paired) = (self.tail.ladder.rungs.len(), transform.width(), self.symmetry == Symmetry::Mirror);
+        let [by_binding, by_momentum] = star.drives(self.series[index]);
+        for start in (first..rungs.len()).step_by(TILE) {
+            let block = start..rungs.len().min(start + TILE);
+            let vectors = transform.coefficients(tracer, n2, rungs, block.clone()).chunks_exact(T::PARTS * width);
+            let (mut squares, mut factor) = ([0.0; TILE], 0.0);
+            for (rung, vector) in block.clone().zip(vectors) {
+                let (n1, slot) = (rungs[rung], star.component * all + rung);
+                let (frequency, distance) = star.frequency(n1, n2, self.symmetry);
+                let drive = by_momentum - by_binding * frequency;
                 if distance.complex() == 0.0.into() {
                     // Far out, an orbit is Kepler's to rounding error, and does not precess.
                     continue;
-                } else if !share.is_finite() {
-                    return Err(self.not_finite(node));
                 }
+                let ([square, plain], inverse) = (self.squares(vector, frequency), T::from(1.0) / distance);
+                let share = -(drive * inverse).complex() * square;
+                if !share.is_finite() {
+                    return None;
+                }
+                (squares[rung - start], factor) = (square, (by_momentum * inverse).complex().l1_norm());
                 if share.l1_norm() * self.tail.weights[slot].abs().max(1.0) >= self.setup.negligible {
                     batch.shares[usize::from(share.re > 0.0)] += share.re.abs();
                     // A pair is ½ [1/(ω − ν) − 1/(ω + ν)] = ν/(ω² − ν²).
-                    let factor = if paired { frequency } else { T::from(sign) };
-                    let resonance = self.filter.zip(differences).map(|(filter, differences)| {
-                        let band = (component * self.series.len() + index) * all.len() + rung;
+                    let (factor, rows) = (if paired { frequency } else { T::from(sign) }, self.setup.rows());
+                    let chunk = batch.with_room(T::PARTS * rows, self.filter.is_some());
+                    let strength = drive * factor * self.tail.weights[slot];
+                    chunk.push(slot, [frequency * factor, strength], plain, vector);
+                    if let (Some(filter), Some(differences)) = (&self.filter, &star.differences) {
+                        let band = self.bands[(star.component * self.series.len() + index) * all + rung];
                         let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
-                        filter.resonance(sign * frequency.re(), spacing, self.bands[band])
-                    });
-                    batch.push(slot, frequency * factor, drive * factor * self.tail.weights[slot], vector, resonance);
+                        chunk.resonances.push((filter.resonance(sign * frequency.re(), spacing, band), strength.re()));
+                    }
                 }
             }
+            // Beyond n1 = |n2| a W that falls goes on falling, and the drive over ν has a bound that does not rise.
+            let (last, slot) = (squares[TILE - 1], star.component * all + block.end - 1);
+            let most = squares[TILE - 2] * (factor + by_binding.complex().l1_norm()) * self.later_weights[slot];
+            if rungs[block.end - 1] > n2.unsigned_abs() as usize
+                && last < squares[0].min(squares[TILE - 2])
+                && most < self.setup.negligible
+            {
+                break;
+            }
         }
-        Ok(())
+        Some(())
     }
 
     /// `[∂F/∂ε, ∂F/∂L]` of the `stars`, and of any retrograde ones, or what stands for those on a `step`.
@@ -238,15 +347,17 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         }
     }
 
-    /// |W|², in which a companion counts as the potential that it stands for.
-    fn square(&self, vector: &[f64], frequency: T) -> f64 {
-        let parts = vector.chunks_exact(self.setup.rows());
-        match self.setup.carried {
-            true => {
-                parts.map(|part| (part[0] * (frequency * frequency).size()).powi(2) + sum_of_squares(&part[1..])).sum()
-            }
-            false => sum_of_squares(vector),
+    /// |W|²: with a companion counted as the potential that it stands for, and as it is.
+    #[inline(always)]
+    fn squares(&self, vector: &[f64], frequency: T) -> [f64; 2] {
+        if !self.setup.carried {
+            return [sum_of_squares(vector); 2];
         }
+        let (mut companion, mut rest) = (0.0, 0.0);
+        for part in vector.chunks_exact(vector.len() / T::PARTS) {
+            (companion, rest) = (companion + part[0] * part[0], rest + sum_of_squares(&part[1..]));
+        }
+        [companion * (frequency * frequency).size().powi(2) + rest, companion + rest]
     }
 
     fn not_finite(&self, node: Node) -> Error {
@@ -260,13 +371,13 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
 }
 
 impl Batch {
-    fn push<T: Scalar>(&mut self, slot: usize, position: T, strength: T, vector: &[f64], resonance: Option<Resonance>) {
+    /// The last chunk, or a new one if that is full, for poles whose W has `len` numbers and that may be `filtered`.
+    #[inline(always)]
+    fn with_room(&mut self, len: usize, filtered: bool) -> &mut Chunk {
         if self.chunks.last().is_none_or(|chunk| chunk.count == CHUNK) {
-            self.chunks.push(Chunk::new(vector.len()));
+            self.chunks.push(Chunk::new(len, filtered));
         }
-        if let Some(chunk) = self.chunks.last_mut() {
-            chunk.push(slot, position, strength, vector);
-            chunk.resonances.extend(resonance);
-        }
+        let last = self.chunks.len() - 1;
+        &mut self.chunks[last]
     }
 }

@@ -65,6 +65,18 @@ impl Region {
         line(self.re).flat_map(|x| line(self.im).map(move |y| Complex64::new(x, y))).collect()
     }
 
+    /// Points round the border, about the `share` of their size apart, or of a millionth of the farthest.
+    pub(crate) fn border(self, share: f64) -> Vec<Complex64> {
+        let corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)].map(|(i, j)| Complex64::new(self.re[i], self.im[j]));
+        let least = corners.iter().fold(f64::MIN_POSITIVE, |most, corner| most.max(1e-6 * corner.norm()));
+        let side = |ends: &[Complex64]| {
+            let (from, along) = (ends[0], ends[1] - ends[0]);
+            let next = move |&done: &f64| Some(done + share * (from + along * done).norm().max(least) / along.norm());
+            std::iter::successors(Some(0.0), next).take_while(|&done| done < 1.0).map(move |done| from + along * done)
+        };
+        corners.windows(2).flat_map(side).collect()
+    }
+
     pub(crate) fn scaled(self, factor: f64) -> Self {
         Self { re: self.re.map(|x| x * factor), im: self.im.map(|x| x * factor) }
     }

@@ -310,6 +310,11 @@ impl Setup {
         Self { filtering: Some(Filtering { sharpness, depth }), ..self }
     }
 
+    /// Whether this is `other`, but for a grid that may serve frequencies nearer to 0.
+    pub fn serves_as(self, other: Self) -> bool {
+        self == Self { mesh: Mesh { nearness: other.mesh.nearness.min(self.mesh.nearness), ..other.mesh }, ..other }
+    }
+
     /// Whether M(ω) holds on the real axis and for some way under it.
     pub fn is_continued(&self) -> bool {
         !self.is_real() || self.filtering.is_some()

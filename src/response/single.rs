@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::dispersion::Dispersion;
-use super::merged::Merged;
 use super::method::{self, Method, Purpose};
 use super::pins::check_tolerance;
 use super::poles::Poles;
@@ -56,8 +55,6 @@ struct Half {
     /// Whether it serves the left and the right half-plane of the user's problem.
     sides: [bool; 2],
     poles: Poles,
-    /// The same poles, merged for the region.
-    merged: Option<Merged>,
     domain: Domain,
     /// ln det Δ.
     gram_log: Complex64,
@@ -153,8 +150,8 @@ impl Response {
         {
             omegas.par_iter().try_for_each(|&omega| self.checked(omega).map(drop))?;
         }
-        let merged = Merged::new(&half.poles, &points, MERGING, monitor)?;
-        let exact = |omega| monitor.check().map(|()| half.determinant(&merged.matrix(omega)));
+        let merged = half.poles.merged_for(&points, MERGING, monitor)?;
+        let exact = |omega| monitor.check().map(|()| half.determinant(&half.poles.matrix_by(&merged, omega)));
         let values = analytic::values(&points, SHARING, exact)?;
         Ok(values.into_iter().zip(omegas).map(|(value, &omega)| unfolded(value, omega)).collect())
     }
@@ -199,10 +196,12 @@ impl Half {
             Domain::Real { slope, .. } => setup.crowded(problem, *slope),
         };
         let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * central)], |region| region.lattice(3, 0.1));
-        let (poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
+        let (mut poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
         let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
-        let merged = region.map(|region| Merged::new(&poles, &region.lattice(64, -0.005), MERGING, &problem.monitor));
-        Ok(Self { sides, merged: merged.transpose()?, poles, domain, gram_log, grid_change })
+        if let Some(region) = region {
+            poles.merge(&region.lattice(64, -0.005), MERGING, &problem.monitor)?;
+        }
+        Ok(Self { sides, poles, domain, gram_log, grid_change })
     }
 
     fn serves(&self, omega: Complex64) -> bool {
@@ -210,8 +209,7 @@ impl Half {
     }
 
     fn matrix(&self, omega: Complex64) -> DMatrix<Complex64> {
-        let merged = self.merged.as_ref().filter(|merged| merged.holds(omega));
-        merged.map_or_else(|| self.poles.matrix(omega), |merged| merged.matrix(omega))
+        self.poles.matrix(omega)
     }
 
     fn determinant(&self, m: &DMatrix<Complex64>) -> Complex64 {
@@ -277,11 +275,12 @@ mod tests {
     #[test]
     fn merged_poles_give_the_plain_sum_within_and_around_the_region() {
         let region = Region::new([0.3, 1.8], [-0.2, 0.2]);
-        let response = Response::new(&Problem::new(Model::plummer(), 0), Some(region), 1e-3).unwrap();
-        let merged = response.halves[0].merged.as_ref().unwrap();
-        assert!(region.lattice(5, 0.1).into_iter().all(|omega| merged.holds(omega)));
+        let problem = Problem::new(Model::plummer(), 0);
+        let response = Response::new(&problem, Some(region), 1e-3).unwrap();
+        assert!(response.halves[0].poles.merged.is_some());
+        let plain = Poles::build(&problem, response.halves[0].poles.setup).unwrap();
         for omega in region.lattice(15, -0.1).into_iter().filter(|&omega| response.reaches(omega)) {
-            let exact = response.halves[0].poles.matrix(omega);
+            let exact = plain.matrix(omega);
             assert!((response.matrix(omega).unwrap() - &exact).norm() < 1e-9 * exact.norm(), "{omega}");
         }
     }

@@ -31,7 +31,6 @@ pub(super) struct Tail {
 struct Series {
     powers: Vec<f64>,
     l: usize,
-    terms: usize,
     root_terms: usize,
     caution: (f64, usize),
 }
@@ -46,10 +45,10 @@ impl Tail {
                 false if system.centre().is_cusp() || system.is_from_data() => LATE,
                 false => USUAL,
             };
-            Series { powers, l: problem.l, terms: setup.terms, root_terms: setup.root_terms, caution }
+            Series { powers, l: problem.l, root_terms: setup.root_terms, caution }
         };
         let series: Vec<Series> = system.live().map(series).collect();
-        let own = |own: &Series| ladder.gathered(&weights(&own.powers, own.terms, setup.cut(), own.l));
+        let own = |own: &Series| ladder.gathered(&weights(&own.powers, setup.terms, setup.cut(), own.l));
         Self { weights: series.iter().flat_map(own).collect(), ladder, series }
     }
 
@@ -58,9 +57,9 @@ impl Tail {
         self.series.iter().zip(shares.chunks(self.ladder.rungs.len().max(1)).map(|own| self.ladder.filled(own)))
     }
 
-    /// What the terms that correct a root add to those of the matrix.
-    pub fn correction(&self, shares: &[Complex64]) -> Complex64 {
-        self.each(shares).map(|(series, shares)| series.correction(&shares)).sum()
+    /// What the terms that correct a root add to the first so many `terms`.
+    pub fn correction(&self, shares: &[Complex64], terms: usize) -> Complex64 {
+        self.each(shares).map(|(series, shares)| series.correction(&shares, terms)).sum()
     }
 
     /// The error of the corrected sum, by lower cuts and by fewer terms.
@@ -75,9 +74,9 @@ impl Series {
         weights(&self.powers, terms, cut, self.l).iter().zip(shares).map(|(weight, share)| share * weight).sum()
     }
 
-    fn correction(&self, shares: &[Complex64]) -> Complex64 {
+    fn correction(&self, shares: &[Complex64], terms: usize) -> Complex64 {
         let cut = shares.len() - 1;
-        self.sum(shares, cut, self.root_terms) - self.sum(shares, cut, self.terms)
+        self.sum(shares, cut, self.root_terms) - self.sum(shares, cut, terms)
     }
 
     fn error(&self, shares: &[Complex64]) -> f64 {

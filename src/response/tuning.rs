@@ -127,6 +127,10 @@ pub(super) const COUNT_ACCURACY: [f64; 2] = [1e-3, 0.01];
 /// The same factor in a disc, whose counts are limited by the basis, and further ones on its size and on the
 /// radii that it spans.
 pub(super) const DISC_COUNT: [f64; 3] = [0.1, 1.1, 2.5];
+/// In a count, each cluster of merged poles may err by this many times the share under which one pole is left out.
+pub(super) const MERGING: f64 = 6000.0;
+/// The border that they are merged for is followed in steps of this share of |ω|.
+pub(super) const BORDER_STEP: f64 = 0.04;
 /// The terms of the tail in a count along the real axis, where large weights would amplify the error of each resonance.
 pub(super) const AXIS_TERMS: usize = 2;
 /// The factor on the mesh of that count.
@@ -161,9 +165,9 @@ pub(crate) const RESPONSE_SHARE: f64 = 1.0 / 3.0;
 pub(super) const ROOT_SHARE: f64 = 0.44;
 /// A first try leaves room to be refined.
 pub(crate) const FIRST_TRY_SHARE: f64 = RESPONSE_SHARE / 2.0;
-/// A response up to this share is kept for the next count that asks for it.
+/// Responses up to this share in all are kept for the next count that asks for them.
 pub(super) const KEPT_SHARE: f64 = RESPONSE_SHARE / 20.0;
-/// A response needs this many times its own size, as a coarser one or its merged poles are held beside it.
+/// A response needs this many times its own size, as a coarser one is held beside it.
 pub(crate) const HELD_BESIDE: f64 = 2.0;
 
 /// The points along an orbit.

@@ -11,7 +11,6 @@ use crate::modes::{ModeKind, Search, find};
 use crate::numerics::linear::{Factors, Vector};
 use crate::potential::Scaled;
 use crate::response::dispersion::{Dispersion, Track};
-use crate::response::merged::Merged;
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
 use crate::study::{EvolveOptions, evolve, summary};
@@ -104,7 +103,6 @@ fn a_carried_translation_leaves_the_roots_and_the_susceptibility_as_they_are() {
     let (omega, mut b) = (Complex64::new(0.5, 0.4), Vector::zeros(plain.size()));
     b[1] = Complex64::ONE;
     let exact = b.dot(&Factors::new(&plain.gram - plain.matrix(omega)).solve(&(plain.matrix(omega) * &b)).unwrap());
-    let merged = Merged::new(&carried, &[omega], 1e-9, &Monitor::default()).unwrap();
-    let found = merged.carried_susceptibility(&carried.gram, &b, omega).unwrap();
+    let found = carried.carried_susceptibility(&b, omega).unwrap();
     assert!((found / exact - 1.0).norm() < 2e-3, "{found} {exact}");
 }

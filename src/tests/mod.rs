@@ -4,6 +4,7 @@ mod calibration;
 mod campaign;
 mod components;
 mod no_symmetry;
+mod shortcuts;
 
 use crate::model::{Model, ModelKind, ModelSpec};
 use crate::modes::{Mode, Modes, Search, find};

@@ -3,6 +3,7 @@
 //! The numbers here decide the cost alone, and were set by trial on the isochrone, Plummer and Hernquist spheres.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
@@ -61,12 +62,33 @@ const DISC_ROWS: [f64; 2] = [0.68, 0.8];
 /// The mesh follows a large basis to this power.
 const LARGE_POWER: f64 = 0.6;
 
+/// A user's response may be asked about any number of frequencies, so no more than this many answers are kept.
+const MOST_REMEMBERED: usize = 4096;
+
 /// The bands of a model at every angle, worked out as they are needed.
 pub(super) struct Turned {
     problem: Problem,
     central: f64,
     sector: Sector,
     bands: Mutex<HashMap<i64, Arc<TurnedBands>>>,
+    /// The cells of a search ask for each floor several times.
+    floors: Mutex<HashMap<FloorKey, f64>>,
+}
+
+/// An angle in nanoradians, and the bits of a range of Re ω and of any cone.
+type FloorKey = (i64, [u64; 2], Option<u64>);
+
+/// The value of `key`, which is worked out outside the lock if it is not known. A full `cache` starts again.
+fn remembered<K: Eq + Hash, V: Clone>(cache: &Mutex<HashMap<K, V>>, key: K, make: impl FnOnce() -> V) -> V {
+    let locked = || cache.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = locked().get(&key).cloned();
+    known.unwrap_or_else(|| {
+        let (value, mut cache) = (make(), locked());
+        if cache.len() >= MOST_REMEMBERED {
+            cache.clear();
+        }
+        cache.entry(key).or_insert(value).clone()
+    })
 }
 
 pub(super) fn open(problem: &Problem) -> Option<Opened> {
@@ -82,7 +104,13 @@ impl Turned {
         } else if problem.angle == Some(0.0) {
             Err(Obstacle::RealOrbitsPinned)
         } else {
-            Ok(Self { problem: problem.clone(), central: system.central_frequency(), sector, bands: Mutex::default() })
+            Ok(Self {
+                problem: problem.clone(),
+                central: system.central_frequency(),
+                sector,
+                bands: Mutex::default(),
+                floors: Mutex::default(),
+            })
         }
     }
 
@@ -96,12 +124,15 @@ impl Turned {
         Quadrature::new(problem, setup, TurnedRay(potential, setup.deformation.amount), turns_basis)?.poles()
     }
 
-    fn bands(&self, angle: f64) -> Option<Arc<TurnedBands>> {
-        let system = self.problem.model.system();
-        let potential = system.potential().analytic()?;
-        let mut cache = self.bands.lock().unwrap_or_else(PoisonError::into_inner);
-        let build = || Arc::new(TurnedBands::new(potential, system.centre(), angle, self.order() > 0));
-        Some(Arc::clone(cache.entry((angle * 1e9).round() as i64).or_insert_with(build)))
+    /// See [`TurnedBands::floor`].
+    fn floor(&self, angle: f64, re: [f64; 2], cone: Option<f64>) -> f64 {
+        let (system, turn) = (self.problem.model.system(), (angle * 1e9).round() as i64);
+        let Some(potential) = system.potential().analytic() else { return f64::INFINITY };
+        remembered(&self.floors, (turn, re.map(f64::to_bits), cone.map(f64::to_bits)), || {
+            let build = || Arc::new(TurnedBands::new(potential, system.centre(), turn as f64 / 1e9, self.order() > 0));
+            let harmonics = self.problem.harmonics.unwrap_or(BAND_HARMONICS + 2 * self.order());
+            remembered(&self.bands, turn, build).floor(self.problem.geometry().as_ref(), re, harmonics, cone)
+        })
     }
 
     fn order(&self) -> usize {
@@ -155,8 +186,7 @@ impl Method for Turned {
         // A range may end on a branch point, where the poles touch the axis but have no strength.
         let re = [low * (1.0 + 1e-7), high * (1.0 - 1e-7)];
         let re = [re[0].min(re[1]), re[1].max(re[0])];
-        let (Deformation { amount, margin }, geometry) = (deformation, self.problem.geometry());
-        let harmonics = self.problem.harmonics.unwrap_or(BAND_HARMONICS + 2 * self.order());
+        let Deformation { amount, margin } = deformation;
         // A larger angle can only cover what lies to the right of a branch point, or the precession of l ≥ 2.
         let plain = self.order() < 2 && self.branch_points(re[1]).is_empty();
         let angles = [
@@ -165,8 +195,7 @@ impl Method for Turned {
             (margin > 0.0 && !plain).then_some((amount + margin, None)),
         ];
         Box::new(angles.into_iter().flatten().map(move |(angle, cone)| {
-            let bands = self.bands(angle.clamp(0.0, LARGEST_ANGLE.min(self.sector.singular - CLEARANCE)));
-            bands.map_or(f64::INFINITY, |bands| bands.floor(geometry.as_ref(), re, harmonics, cone))
+            self.floor(angle.clamp(0.0, LARGEST_ANGLE.min(self.sector.singular - CLEARANCE)), re, cone)
         }))
     }
 

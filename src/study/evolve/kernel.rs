@@ -12,7 +12,7 @@ use super::proxies::{NODES, Panels, SUMS, fade, lifetime, wave};
 use crate::geometry::Symmetry;
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
 use crate::numerics::simd::vectorised;
-use crate::response::chunk::{CHUNK, Chunk};
+use crate::response::chunk::Chunk;
 use crate::response::quadrature::Quadrature;
 use crate::{Problem, Result};
 
@@ -202,7 +202,7 @@ fn add_poles(
         let (frequency, strength) = wave(symmetry, chunk, k);
         let own = panels.weights(panel, frequency, strength);
         weights.iter_mut().zip(own).for_each(|(row, weight)| row[i] = weight);
-        vectors.iter_mut().zip(chunk.vectors.as_chunks::<CHUNK>().0).for_each(|(row, from)| row[i] = from[k]);
+        vectors.iter_mut().zip(chunk.vector(k)).for_each(|(row, &from)| row[i] = from);
         if carried {
             // The companion r stands for Φ₀′, which acts as ν²r.
             vectors[0][i] *= chunk.position[0][k];

@@ -5,7 +5,6 @@ use super::probes::Probes;
 use super::proxies::wave;
 use super::tuning::TERMS;
 use crate::basis::dot;
-use crate::response::chunk::CHUNK;
 use crate::response::quadrature::{Batch, Quadrature};
 use crate::response::setup::Setup;
 use crate::{Problem, Result};
@@ -62,10 +61,10 @@ impl Pilot {
                 let (frequency, strength) = wave(symmetry, chunk, k);
                 // The wave at −ν shares the bin of that at ν, as in the real part of K(t).
                 let (frequency, strength) = (frequency.abs().max(f64::MIN_POSITIVE), strength * frequency.signum());
-                let vector: Vec<f64> = chunk.vectors.iter().skip(k).step_by(CHUNK).copied().collect();
-                let amplitude = strength * dot(&vector, &duals[0]);
+                let vector = chunk.vector(k);
+                let amplitude = strength * dot(vector, &duals[0]);
                 let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);
-                spectra.iter_mut().zip(&duals).for_each(|(bins, dual)| bins[bin] += amplitude * dot(&vector, dual));
+                spectra.iter_mut().zip(&duals).for_each(|(bins, dual)| bins[bin] += amplitude * dot(vector, dual));
             }
             spectra
         };

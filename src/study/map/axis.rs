@@ -167,14 +167,14 @@ fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex6
     let turned = method::open(problem).is_ok_and(|method| method.deforms_basis());
     let b = Vector::from_vec(profile.turned_coefficients(&basis, if turned { used.angle } else { 0.0 })?);
     let built = sheet.build(problem, omegas)?;
-    let image = &built.gram * &b;
+    let image = &built.poles.gram * &b;
     let point = |&omega: &Complex64| {
         problem.monitor.check()?;
         let (factors, m) = built.factors(omega);
         // A steady dipole drags the whole system along, without bound.
         let translation = problem.has_translation() && omega == Complex64::ZERO;
         let response = factors.solve(&(m * &b)).filter(|_| !translation);
-        let carried = || built.merged.carried_susceptibility(&built.gram, &b, omega);
+        let carried = || built.poles.carried_susceptibility(&b, omega);
         let chi = response.map_or(f64::NAN.into(), |response| carried().unwrap_or_else(|| image.dot(&response)));
         Ok(Point { chi, determinant: built.determinant(&factors) })
     };

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::modes::Region;
 use crate::numerics::analytic;
 use crate::numerics::linear::{Factors, Matrix};
-use crate::response::merged::Merged;
+use crate::response::dispersion::Dispersion;
 use crate::response::method::{Method, Purpose};
 use crate::response::planner::Planner;
 use crate::response::poles::Poles;
@@ -98,14 +98,14 @@ impl Sheet {
 
     /// Does the orbit work, for use at `omegas` alone.
     pub fn build(&self, problem: &Problem, omegas: &[Complex64]) -> Result<Built> {
-        let poles = Poles::build(problem, self.setup)?;
+        let mut poles = Poles::build(problem, self.setup)?;
         // A pinned cut displaces the translation root, and the map shows where to.
         let found = if problem.harmonics.is_none() { Translation::find(problem, self.setup, &poles)? } else { None };
+        poles.merge(omegas, self.tolerance, &problem.monitor)?;
         Ok(Built {
-            merged: Merged::new(&poles, omegas, self.tolerance, &problem.monitor)?,
             translation: found.filter(|own| translation::failure(problem.model.system(), own.defect.norm()).is_none()),
             gram_log: Factors::new(poles.gram.clone()).log_determinant(),
-            gram: poles.gram,
+            poles,
         })
     }
 
@@ -126,20 +126,19 @@ fn slowest(problem: &Problem, region: Region) -> f64 {
 
 /// A response that is ready for its frequencies.
 pub(super) struct Built {
-    pub merged: Merged,
+    pub poles: Poles,
     translation: Option<Translation>,
-    pub gram: Matrix,
     gram_log: Complex64,
 }
 
 impl Built {
     /// The factors of Δ − M(ω), and M(ω).
     pub fn factors(&self, omega: Complex64) -> (Factors, Matrix) {
-        let mut m = self.merged.matrix(omega);
+        let mut m = self.poles.matrix(omega);
         if let Some(translation) = &self.translation {
             translation.restore(&mut m);
         }
-        (Factors::new(&self.gram - &m), m)
+        (Factors::new(&self.poles.gram - &m), m)
     }
 
     pub fn determinant(&self, factors: &Factors) -> Complex64 {

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use crate::numerics::linear::Factors;
 use crate::response::Region;
-use crate::response::merged::Merged;
+use crate::response::dispersion::Dispersion;
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
 use crate::response::translation::Translation;
@@ -59,14 +59,14 @@ impl Census {
         setup.mesh.rows = CROWDING[0] / census.wedge;
         setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
         (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
-        let poles = Poles::build(problem, setup.thorough())?;
+        let mut poles = Poles::build(problem, setup.thorough())?;
         let translation = Translation::find(problem, setup, &poles)?;
         let border = census.border();
         let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();
-        let merged = Merged::new(&poles, &folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
+        poles.merge(&folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
         let phase = |omega: Complex64| {
             let right = Complex64::new(omega.re.abs(), omega.im);
-            let mut m = merged.matrix(right);
+            let mut m = poles.matrix(right);
             translation.iter().for_each(|translation| translation.restore(&mut m));
             Complex64::cis(Factors::new(&poles.gram - m).log_determinant().im * omega.re.signum())
         };

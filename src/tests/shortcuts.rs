@@ -1,0 +1,91 @@
+//! Each shortcut to M(ω) against the plain sum of every pole.
+
+use crate::response::Region;
+use crate::response::deflated::Deflated;
+use crate::response::dispersion::{Dispersion, Track};
+use crate::response::planner::Planner;
+use crate::response::poles::Poles;
+use crate::response::setup::Setup;
+use crate::{Complex64, Config, Problem};
+
+/// A problem for each chart of phase space, with and without a companion, and a disc with poles of both signs.
+fn problems() -> Vec<Problem> {
+    let cases = [
+        ("type = 'hernquist'", "l = 2"),
+        ("type = 'isochrone'\nanisotropy_radius = 0.9", "l = 3"),
+        ("type = 'plummer'\nq = -2", "l = 1"),
+        ("type = 'king'\nw0 = 7", "l = 1"),
+        ("type = 'polytrope'\nk = 0.8", "l = 4"),
+        ("type = 'isochrone-disc'\nk = 8", "m = 2"),
+    ];
+    let problem =
+        |(model, harmonic)| Config::from_toml(&format!("[model]\n{model}\n[perturbation]\n{harmonic}"))?.problem();
+    cases.into_iter().map(|case| problem(case).unwrap()).collect()
+}
+
+/// Setups that are plain, turned where that can be done, and filtered.
+fn setups(problem: &Problem) -> Vec<Setup> {
+    let (planner, central) = (Planner::new(problem), problem.model.system().central_frequency());
+    let damped = planner.for_root(Complex64::new(0.7, -0.01) * central, Track::Plane, 1e-2);
+    let setups = [planner.for_line(0, 0.01 * central), planner.for_axis(0, 0.01 * central)];
+    setups.into_iter().chain(damped).map(|setup| Setup { size: 9, ..setup.finer(0.6) }).collect()
+}
+
+#[test]
+fn merged_poles_hold_at_every_frequency_whichever_they_were_made_for() {
+    let mut random = fastrand::Rng::with_seed(15);
+    for problem in problems() {
+        let central = problem.model.system().central_frequency();
+        for setup in setups(&problem) {
+            let [plain, mut merged] = [(); 2].map(|()| Poles::build(&problem, setup).unwrap());
+            let meant = Region::new([0.0, 2.0], [1e-3, 1.0]).scaled(central).border(0.04);
+            merged.merge(&meant, 1e-9, &problem.monitor).unwrap();
+            let mut any =
+                || Complex64::new(3.0, [0.0, 0.01, -0.01, 2.0][random.usize(..4)]) * central * random.f64().powi(3);
+            let omegas: Vec<Complex64> = (0..12).map(|_| any()).chain(meant.into_iter().step_by(40)).collect();
+            for (&omega, (found, _)) in omegas.iter().zip(merged.with_pivots(&omegas)) {
+                let exact = plain.matrix(omega);
+                assert!((&found - &exact).norm() < 1e-7 * exact.norm().max(1.0), "{omega} {setup:?}");
+                assert_eq!(found, merged.matrix(omega), "a value must not depend on its neighbours");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() {
+    for problem in problems() {
+        let (planner, central) = (Planner::new(&problem), problem.model.system().central_frequency());
+        let (setup, region) = (planner.for_axis(0, 1e-3), Region::new([0.0, 3.0 * central], [1e-3, central]));
+        let [plain, merged] = [&[][..], &[region]].map(|regions| Deflated::round(&problem, setup, regions).unwrap());
+        for omega in region.border(0.9) {
+            let error = (merged.matrix(omega) - plain.matrix(omega)).singular_values().max();
+            assert!(error < 0.01, "{error} at {omega}, {setup:?}");
+        }
+    }
+}
+
+/// Orbits are passed over by a bound, and series are cut where they have faded.
+#[test]
+fn no_pole_that_counts_is_left_out() {
+    for problem in problems() {
+        for setup in setups(&problem).into_iter().filter(|setup| !setup.carried) {
+            let least = 1e-6;
+            let [some, all] =
+                [least, 0.0].map(|negligible| Poles::build(&problem, Setup { negligible, ..setup }).unwrap());
+            let strong = |poles: &Poles| {
+                let each = poles.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k)));
+                let shares = each.map(|(chunk, k)| {
+                    let [c, z] = [&chunk.strength, &chunk.position].map(|parts| parts[0][k].hypot(parts[1][k]));
+                    // A lone pole counts as no nearer to 0 than a share of its own Ω1, which is under the central one.
+                    let floor =
+                        if problem.model.is_disc() { 0.01 * problem.model.system().central_frequency() } else { 0.0 };
+                    c / z.max(floor) * chunk.vector(k).iter().map(|w| w * w).sum::<f64>()
+                });
+                shares.filter(|&share| share > 1.001 * least).count()
+            };
+            assert!(strong(&all) > 100 && some.chunks.len() < all.chunks.len());
+            assert_eq!(strong(&some), strong(&all), "{setup:?}");
+        }
+    }
+}
