@@ -315,7 +315,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
                     }
                 }
             }
-            // Beyond n1 = |n2| a W that falls goes on falling, and the drive over ν has a bound that does not rise.
+            // Beyond n1 = |n2| the drive over ν has a bound that does not rise, and a W that falls hardly rises again.
             let (last, slot) = (squares[TILE - 1], star.component * all + block.end - 1);
             let most = squares[TILE - 2] * (factor + by_binding.complex().l1_norm()) * self.later_weights[slot];
             if rungs[block.end - 1] > n2.unsigned_abs() as usize

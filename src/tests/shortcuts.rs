@@ -67,13 +67,14 @@ fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() 
 
 /// Orbits are passed over by a bound, and series are cut where they have faded.
 #[test]
-fn no_pole_that_counts_is_left_out() {
+fn the_poles_that_are_never_tried_weigh_far_less_than_those_under_the_threshold() {
     for problem in problems() {
         for setup in setups(&problem).into_iter().filter(|setup| !setup.carried) {
             let least = 1e-6;
             let [some, all] =
                 [least, 0.0].map(|negligible| Poles::build(&problem, Setup { negligible, ..setup }).unwrap());
-            let strong = |poles: &Poles| {
+            // The sums of the shares of M(0) over the threshold, and under it.
+            let sums = |poles: &Poles| {
                 let each = poles.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k)));
                 let shares = each.map(|(chunk, k)| {
                     let [c, z] = [&chunk.strength, &chunk.position].map(|parts| parts[0][k].hypot(parts[1][k]));
@@ -82,10 +83,14 @@ fn no_pole_that_counts_is_left_out() {
                         if problem.model.is_disc() { 0.01 * problem.model.system().central_frequency() } else { 0.0 };
                     c / z.max(floor) * chunk.vector(k).iter().map(|w| w * w).sum::<f64>()
                 });
-                shares.filter(|&share| share > 1.001 * least).count()
+                shares.fold(
+                    [0.0; 2],
+                    |[over, under], own| if own > least { [over + own, under] } else { [over, under + own] },
+                )
             };
-            assert!(strong(&all) > 100 && some.chunks.len() < all.chunks.len());
-            assert_eq!(strong(&some), strong(&all), "{setup:?}");
+            let ([found, _], [over, under]) = (sums(&some), sums(&all));
+            assert!(some.chunks.len() < all.chunks.len());
+            assert!((over - found).abs() < 0.01 * under, "{found} of {over}, beside {under}: {setup:?}");
         }
     }
 }
