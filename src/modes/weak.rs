@@ -10,6 +10,8 @@ use super::finder::{Finder, Located};
 use super::newton::Leash;
 use super::tuning::{AXIS_STEP, CHORD_REACH, CHORD_SLACK, GUESS_ACCURACY, STRAYED, WEAK_DAMPING, WEAK_SLACK};
 use crate::Result;
+use crate::numerics::linear::eigenpair_near_one;
+use crate::response::deflated::Deflated;
 use crate::response::dispersion::Track;
 
 /// The step of a difference along the axis, over Re ω. It is far within the nearest sample to the end of a gap.
@@ -58,7 +60,8 @@ impl Finder {
                 return None;
             }
             // Beside the end of a gap the tangent may point into the gap, where a real mode lies.
-            let rough = secant_within(&log, re + 0.5 * step, 2.0 * step.norm(), STEPS).unwrap_or(re + step);
+            let rough = secant_within(&log, re + 0.5 * step, 2.0 * step.norm(), STEPS);
+            let rough = rough.or_else(|| nears_one(&response, re).then_some(re + step))?;
             let reached = |omega: &Complex64| planner.for_root(*omega, Track::Plane, GUESS_ACCURACY).is_some();
             let within = rough.im > -WEAK_SLACK * WEAK_DAMPING * rough.re
                 && gaps.iter().all(|gap| !(gap[0]..=gap[1]).contains(&rough.re));
@@ -68,6 +71,15 @@ impl Finder {
         monitor.check()?;
         Ok(stops.par_iter().zip(&steps).enumerate().with_max_len(1).filter_map(dip).collect())
     }
+}
+
+/// Whether the eigenvalue of Δ⁻¹M that is nearest to 1 at `re` could get there nearby.
+///
+/// Many eigenvalues that are all far from 1 can together turn the determinant as fast as a root does.
+fn nears_one(response: &Deflated, re: f64) -> bool {
+    let [here, beside] = [1.0, 1.0 + DIFFERENCE].map(|factor| response.plain.matrix((re * factor).into()));
+    eigenpair_near_one(&here, response.plain.gram(), None)
+        .is_none_or(|(value, v)| (1.0 - value).norm() * DIFFERENCE < STRAYED * v.dot(&((beside - here) * &v)).norm())
 }
 
 /// Newton's step from each of `stops`. It is infinite where the `samples` round it rule out a root nearby.

@@ -19,3 +19,16 @@ pub(crate) fn arch() -> Arch {
 pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     arch().dispatch(work)
 }
+
+/// Starts to bring `values` into the cache, and does not wait for them.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..=size_of_val(values) / 64 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has this instruction, and it reads nothing, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(64 * line)) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}

@@ -52,6 +52,27 @@ impl Aligned {
     }
 }
 
+/// Rows that will be needed soon, of which the first `len` numbers are fetched between the tiles of a product.
+#[derive(Default)]
+pub(crate) struct Later<'a> {
+    pub rows: &'a [&'a [f64]],
+    pub len: usize,
+}
+
+impl Later<'_> {
+    /// About as many rows as memory delivers while a tile is worked out.
+    const AT_ONCE: usize = 14;
+
+    #[inline(always)]
+    fn fetch_some(&mut self) {
+        let (now, rest) = self.rows.split_at(self.rows.len().min(Self::AT_ONCE));
+        for row in now {
+            simd::prefetch(&row[..self.len]);
+        }
+        self.rows = rest;
+    }
+}
+
 /// `R` rows of the left factor of a product.
 trait Left<const R: usize>: Copy {
     /// The entry in row `i` and column `k`.
@@ -108,30 +129,47 @@ fn strip<S: Simd, const R: usize, const ADD: bool>(
     right: &[S::f64s],
     [len, width, columns]: [usize; 3],
     out: &mut [S::f64s],
+    later: &mut Later,
 ) {
     for pair in 0..columns / 2 {
+        later.fetch_some();
         tile::<S, R, 2, ADD>(simd, left, right, [len, width, 2 * pair], out);
     }
     if columns % 2 == 1 {
+        later.fetch_some();
         tile::<S, R, 1, ADD>(simd, left, right, [len, width, columns - 1], out);
     }
 }
 
-/// Sets `out` to `left` × `right`. The rows of `right` and `out` have the [`padded`] length `width`, and those of `left`
+/// Sets `out` to `left` × `right`, or `ADD`s that to it.
+/// The rows of `right` and `out` have the [`padded`] length `width`, and those of `left`
 /// the length `len`. `out` has an even number of rows.
 #[inline(always)]
-pub(crate) fn product<S: Simd>(simd: S, left: &[f64], right: &[f64], [len, width]: [usize; 2], out: &mut [f64]) {
+pub(crate) fn product<S: Simd, const ADD: bool>(
+    simd: S,
+    left: &[f64],
+    right: &[f64],
+    [len, width]: [usize; 2],
+    out: &mut [f64],
+) {
     let (vectors, right) = (width / S::F64_LANES, S::as_simd_f64s(right).0);
     let (shape, mut first, mut rest) = ([len, vectors, vectors], 0, S::as_mut_simd_f64s(out).0);
     while !rest.is_empty() {
         let row = |i: usize| &left[(first + i) * len..][..len];
         let (out, later) = rest.split_at_mut(rest.len().min(TILE * vectors));
         if out.len() == TILE * vectors {
-            strip::<S, TILE, false>(simd, [row(0), row(1), row(2), row(3), row(4), row(5)], right, shape, out);
+            strip::<S, TILE, ADD>(
+                simd,
+                [row(0), row(1), row(2), row(3), row(4), row(5)],
+                right,
+                shape,
+                out,
+                &mut Later::default(),
+            );
         } else if out.len() == 4 * vectors {
-            strip::<S, 4, false>(simd, [row(0), row(1), row(2), row(3)], right, shape, out);
+            strip::<S, 4, ADD>(simd, [row(0), row(1), row(2), row(3)], right, shape, out, &mut Later::default());
         } else {
-            strip::<S, 2, false>(simd, [row(0), row(1)], right, shape, out);
+            strip::<S, 2, ADD>(simd, [row(0), row(1)], right, shape, out, &mut Later::default());
         }
         (first, rest) = (first + TILE, later);
     }
@@ -141,7 +179,14 @@ pub(crate) fn product<S: Simd>(simd: S, left: &[f64], right: &[f64], [len, width
 ///
 /// The rows of `right` and `out` have the [`padded`] length `width`, and those of `left` are at least as long.
 #[inline(always)]
-pub(crate) fn add_lower<S: Simd>(simd: S, left: &[&[f64]], right: &[f64], [size, width]: [usize; 2], out: &mut [f64]) {
+pub(crate) fn add_lower<S: Simd>(
+    simd: S,
+    left: &[&[f64]],
+    right: &[f64],
+    [size, width]: [usize; 2],
+    out: &mut [f64],
+    later: &mut Later,
+) {
     let (vectors, right, out) = (width / S::F64_LANES, S::as_simd_f64s(right).0, S::as_mut_simd_f64s(out).0);
     // The odd rows go first, where they are shortest.
     let mut first = 0;
@@ -149,9 +194,9 @@ pub(crate) fn add_lower<S: Simd>(simd: S, left: &[&[f64]], right: &[f64], [size,
         let rows = (size.next_multiple_of(2) - first - 1) % TILE + 1;
         let (shape, out) = ([left.len(), vectors, (first + rows).div_ceil(S::F64_LANES)], &mut out[first * vectors..]);
         match rows {
-            2 => strip::<S, 2, true>(simd, (left, first), right, shape, out),
-            4 => strip::<S, 4, true>(simd, (left, first), right, shape, out),
-            _ => strip::<S, TILE, true>(simd, (left, first), right, shape, out),
+            2 => strip::<S, 2, true>(simd, (left, first), right, shape, out, later),
+            4 => strip::<S, 4, true>(simd, (left, first), right, shape, out, later),
+            _ => strip::<S, TILE, true>(simd, (left, first), right, shape, out, later),
         }
         first += rows;
     }
@@ -189,8 +234,15 @@ mod tests {
             let (mut right, mut whole, mut lower) =
                 (numbers(len * width), numbers(rows * width), vec![1.0; width * width]);
             transpose(&columns, len, &mut right, width);
-            product(simd, &left, &right, [len, width], &mut whole);
-            add_lower(simd, &other.chunks(width).collect::<Vec<_>>(), &right, [size, width], &mut lower);
+            product::<S, false>(simd, &left, &right, [len, width], &mut whole);
+            add_lower(
+                simd,
+                &other.chunks(width).collect::<Vec<_>>(),
+                &right,
+                [size, width],
+                &mut lower,
+                &mut Later::default(),
+            );
             for j in 0..size {
                 let dot = |own: &dyn Fn(usize) -> f64| (0..len).map(|k| own(k) * columns[j * len + k]).sum::<f64>();
                 assert!((0..rows).all(|i| (whole[i * width + j] - dot(&|k| left[i * len + k])).abs() < 1e-14));

@@ -38,10 +38,11 @@ impl Tolerance {
     }
 }
 
-/// A pole's place in the plane, |c| |W|², and its index.
+/// A pole's place in the plane, c, |c| |W|², and its index.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Entry {
     pub position: Complex64,
+    pub strength: Complex64,
     pub weight: f64,
     pub index: u32,
 }
@@ -115,7 +116,12 @@ fn in_squares(chunks: &[Chunk]) -> (Vec<Entry>, Vec<Patch>) {
     poles().for_each(|(i, chunk, k)| {
         let (end, weight) =
             (&mut ends[owners.next().unwrap_or(0) as usize], at(&chunk.strength, k).l1_norm() * chunk.square[k]);
-        entries[*end] = Entry { position: at(&chunk.position, k), weight, index: (i * CHUNK + k) as u32 };
+        entries[*end] = Entry {
+            position: at(&chunk.position, k),
+            strength: at(&chunk.strength, k),
+            weight,
+            index: (i * CHUNK + k) as u32,
+        };
         *end += 1;
     });
     let patches = ends.windows(2).map(|ends| Patch::new(&entries, ends[0]..ends[1])).collect();

@@ -247,11 +247,11 @@ impl<T: Scalar, F: Field<Value = T>> WithSimd for Block<'_, '_, F> {
         let (waves, potentials) = (&own.waves.all()[first * n..], &own.potentials.all()[..parts * width * n]);
         let out = &mut own.products.take((first + rows) * width)[first * width..];
         if parts == 1 {
-            return product(simd, waves, potentials, [n, width], out);
+            return product::<S, false>(simd, waves, potentials, [n, width], out);
         }
         // Both factors are complex: each harmonic has four real products.
         let four = own.values.take(2 * rows * width);
-        product(simd, waves, potentials, [n, 2 * width], four);
+        product::<S, false>(simd, waves, potentials, [n, 2 * width], four);
         for (out, own) in out.chunks_exact_mut(2 * width).zip(four.chunks_exact(4 * width)) {
             for a in 0..width {
                 (out[a], out[width + a]) = (own[a] - own[3 * width + a], own[width + a] + own[2 * width + a]);

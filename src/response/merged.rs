@@ -6,24 +6,25 @@
 //! was made for.
 
 use num_complex::Complex64;
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::chunk::{CHUNK, at, resolvent, set};
 use super::clusters::{self, Entry, Group, MOST_TERMS, POLES_PER_TERM, Tolerance, WIDEST};
-use super::filter::{Filter, Resonance};
-use super::sum::{Shape, Sum, symmetric};
+use super::filter::Filter;
+use super::sum::{Sum, symmetric};
 use super::terms::Terms;
 use crate::geometry::Symmetry;
 use crate::numerics::elementary::rough_ln;
 use crate::numerics::linear::Matrix;
-use crate::numerics::simd::vectorised;
-use crate::numerics::tiles::Aligned;
+use crate::numerics::simd::{arch, prefetch};
+use crate::numerics::tiles::{Aligned, padded, product};
 use crate::{Monitor, Result};
 
 /// A series also serves at this share of the distance that it was made for, as a root may lie just outside a count.
 const SLACK: f64 = 0.85;
 /// From further away a series is cut where its terms fall under this share of the tolerance, as there are many.
-const UNSEEN: f64 = 0.01;
+const UNSEEN: f64 = 0.02;
 /// The added terms of a filter change their sign from one orbit to the next. So they may be left out at this many e-folds
 /// above a pole's share of the tolerance. Set by trial: their sum then errs about as the filter itself does.
 const CANCELLED: f64 = 1.2;
@@ -43,13 +44,13 @@ struct Cluster {
     clearance: f64,
     /// Σ |c| |W|².
     weight: f64,
-    /// The lower triangle of each A_j: its real parts, then any imaginary ones.
+    /// The padded lower triangle of each A_j: its real parts, then any imaginary ones.
     moments: Vec<f64>,
     /// The index of each pole.
     members: Vec<u32>,
     /// Those whose added term can count, each with its [`Filter::reach`], and the reach of them all.
-    filtered: Vec<([f64; 3], u32)>,
-    reach: [f64; 3],
+    filtered: Vec<([f32; 3], u32)>,
+    reach: [f32; 3],
 }
 
 impl Merged {
@@ -67,45 +68,87 @@ impl Merged {
     ///
     /// Neighbouring frequencies need the same moments and poles, so each cluster is fetched once for them all.
     pub(super) fn matrices(&self, terms: Terms, omegas: &[Complex64]) -> Vec<Matrix> {
-        let (size, mut scratch) = (terms.shape.size, Aligned::default());
+        let (size, mut scratch, mut series) = (terms.shape.size, Aligned::default(), Aligned::default());
         let start = |&omega: &Complex64| {
-            let (z, zeros) = (terms.symmetry.variable(omega), vec![0.0; size * (size + 1) / 2]);
-            let least = UNSEEN * self.tolerance.at(z.norm());
+            let z = terms.symmetry.variable(omega);
             Sample {
                 omega,
                 z,
-                least,
-                series: [zeros.clone(), zeros],
+                least: UNSEEN * self.tolerance.at(z.norm()),
                 waiting: Default::default(),
                 sum: Sum::new(terms.shape),
             }
         };
-        let mut samples: Vec<Sample> = omegas.iter().map(start).collect();
-        for cluster in &self.clusters {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for sample in &mut samples {
-                        cluster.add(terms, sample);
-                    }
-                },
-            );
+        let (mut samples, width): (Vec<Sample>, _) = (omegas.iter().map(start).collect(), moment_width(size));
+        let (series, mut factors) = (series.take(2 * samples.len() * width), Vec::new());
+        for cluster in self.clusters.iter().filter(|_| !omegas.is_empty()) {
+            arch().dispatch(Visit { cluster, terms, samples: &mut samples, factors: &mut factors, series });
             for sample in samples.iter_mut().filter(|own| !own.is_under(terms)) {
                 sample.add_waiting(terms, LEAST_BLOCK, &mut scratch);
             }
         }
-        let finish = |mut sample: Sample| {
+        let finish = |(mut sample, series): (Sample, &[f64])| {
             if sample.is_under(terms) {
                 sample.waiting[1] = terms.filtered(sample.omega, &sample.waiting[0]);
             }
             sample.add_waiting(terms, 1, &mut scratch);
-            let ([re, im], sum) = (sample.series, sample.sum.triangle());
-            symmetric(
-                size,
-                sum.into_iter().zip(re.into_iter().zip(im)).map(|(own, (re, im))| own + Complex64::new(re, im)),
-            )
+            let series = series.iter().zip(&series[width..]).map(|(&re, &im)| Complex64::new(re, im));
+            symmetric(size, sample.sum.triangle().into_iter().zip(series).map(|(own, series)| own + series))
         };
-        samples.into_iter().map(finish).collect()
+        samples.into_iter().zip(series.chunks_exact(2 * width)).map(finish).collect()
+    }
+}
+
+/// The padded length of the lower triangle of a matrix of this `size`.
+fn moment_width(size: usize) -> usize {
+    padded(size * (size + 1) / 2)
+}
+
+/// Adds the series of a cluster to each sample that is far enough, and lists the poles that must be taken one by one.
+struct Visit<'a> {
+    cluster: &'a Cluster,
+    terms: Terms<'a>,
+    samples: &'a mut [Sample],
+    factors: &'a mut Vec<f64>,
+    /// For each sample, the real and the imaginary parts of the lower triangle of all its series.
+    series: &'a mut [f64],
+}
+
+impl WithSimd for Visit<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { cluster, terms, samples, factors, series } = self;
+        let (width, parts) = (series.len() / (2 * samples.len()), terms.shape.parts);
+        let most = cluster.moments.len() / (parts * width);
+        let len = parts * samples.iter().map(|sample| cluster.terms(sample, most)).max().unwrap_or(0);
+        prefetch(&cluster.moments[..len * width]);
+        factors.clear();
+        factors.resize(2 * len * samples.len(), 0.0);
+        for (i, sample) in samples.iter_mut().enumerate() {
+            if cluster.is_near(sample.z) {
+                sample.waiting[0].extend_from_slice(&cluster.members);
+                continue;
+            }
+            if terms.filter.is_some() && !sample.is_under(terms) {
+                cluster.list_filtered(sample.omega, terms.symmetry, &mut sample.waiting[1]);
+            }
+            let (mut factor, (re, im)) =
+                (resolvent(sample.z, cluster.centre), factors[2 * i * len..].split_at_mut(len));
+            let ratio = factor * cluster.radius;
+            for (re, im) in re.chunks_exact_mut(parts).zip(im.chunks_exact_mut(parts)).take(cluster.terms(sample, most))
+            {
+                (re[0], im[0]) = (factor.re, factor.im);
+                if parts == 2 {
+                    (re[1], im[1]) = (-factor.im, factor.re);
+                }
+                factor *= ratio;
+            }
+        }
+        if len > 0 {
+            product::<S, true>(simd, factors, &cluster.moments, [len, width], series);
+        }
     }
 }
 
@@ -115,8 +158,6 @@ struct Sample {
     z: Complex64,
     /// The size under which a term of a series is left out.
     least: f64,
-    /// The real and the imaginary parts of the lower triangle of all the series.
-    series: [Vec<f64>; 2],
     /// The poles that are yet to join the `sum`: whole, and with their added term alone.
     waiting: [Vec<u32>; 2],
     sum: Sum,
@@ -148,7 +189,7 @@ impl Cluster {
             clearance /= SLACK;
         }
         let needed = clusters::terms(weight, [radius, clearance], tolerance).max(1);
-        let (members, reach) = (own().map(|entry| entry.index).collect(), [f64::INFINITY, f64::NEG_INFINITY, 0.0]);
+        let (members, reach) = (own().map(|entry| entry.index).collect(), [f32::INFINITY, f32::NEG_INFINITY, 0.0]);
         let mut cluster =
             Self { centre, radius, clearance, weight, moments: Vec::new(), members, filtered: Vec::new(), reach };
         if count <= POLES_PER_TERM * needed {
@@ -165,7 +206,9 @@ impl Cluster {
             );
             by_terms[needed.min(1 + (folds / fall) as u32 as usize)].push(entry);
             if terms.filter.is_some() && folds > CANCELLED {
-                cluster.filtered.push(([folds - CANCELLED; 3], entry.index));
+                let (chunk, k) = terms.pole(entry.index);
+                prefetch(&chunk.resonances[k..=k]);
+                cluster.filtered.push(([(folds - CANCELLED) as f32; 3], entry.index));
             }
         });
         if let Some(filter) = terms.filter {
@@ -178,83 +221,70 @@ impl Cluster {
             .flat_map(|(count, own)| own.iter().map(move |&entry| (count, entry)))
             .collect();
         let mut sums: Vec<Sum> = (0..sorted[0].0).map(|_| Sum::new(terms.shape)).collect();
+        let vectors: Vec<&[f64]> =
+            sorted.iter().map(|own| terms.pole(own.1.index)).map(|(chunk, k)| chunk.padded(k)).collect();
+        let mut vectors = vectors.chunks(CHUNK).peekable();
+        vectors
+            .peek()
+            .iter()
+            .flat_map(|first| first.iter())
+            .for_each(|own| prefetch(&own[..terms.shape.size * terms.shape.parts]));
         for block in sorted.chunks(CHUNK) {
-            let (mut weights, mut offsets, mut vectors) = ([[0.0; CHUNK]; 2], [[0.0; CHUNK]; 2], [&[][..]; CHUNK]);
+            let (mut weights, mut offsets) = ([[0.0; CHUNK]; 2], [[0.0; CHUNK]; 2]);
             for (i, (_, entry)) in block.iter().enumerate() {
-                let (chunk, k) = terms.pole(entry.index);
-                set(&mut weights, i, at(&chunk.strength, k));
+                set(&mut weights, i, entry.strength);
                 set(&mut offsets, i, (entry.position - centre) * radius.recip());
-                vectors[i] = chunk.padded(k);
             }
-            let vectors = terms.fetched(&vectors[..block.len()]);
+            let (own, mut next) = (vectors.next().unwrap_or_default(), vectors.peek().copied());
             for (power, sum) in sums[..block[0].0].iter_mut().enumerate() {
                 let count = block.partition_point(|own| own.0 > power);
-                sum.add(&vectors[..count], &weights, scratch);
+                sum.add([&own[..count], next.take().unwrap_or_default()], &weights, scratch);
                 for i in 0..count {
                     let next = at(&weights, i) * at(&offsets, i);
                     set(&mut weights, i, next);
                 }
             }
         }
-        let Shape { size, parts } = terms.shape;
-        cluster.moments.reserve_exact(sums.len() * parts * size * (size + 1) / 2);
-        for moment in sums.iter().map(Sum::triangle) {
-            cluster.moments.extend(moment.iter().map(|own| own.re));
-            cluster.moments.extend(moment.iter().take((parts - 1) * moment.len()).map(|own| own.im));
+        let (parts, width) = (terms.shape.parts, moment_width(terms.shape.size));
+        cluster.moments = vec![0.0; sums.len() * parts * width];
+        for (sum, place) in sums.iter().zip(cluster.moments.chunks_exact_mut(parts * width)) {
+            let (moment, (re, im)) = (sum.triangle(), place.split_at_mut(width));
+            re.iter_mut().zip(&moment).for_each(|(out, own)| *out = own.re);
+            im.iter_mut().zip(&moment).for_each(|(out, own)| *out = own.im);
         }
         cluster
     }
 
     /// Replaces the e-folds by which each filtered pole is over its share with its reach.
     fn find_reach(&mut self, terms: Terms, filter: Filter) {
-        let mut resonances = [Resonance::default(); CHUNK];
-        for block in self.filtered.chunks_mut(CHUNK) {
-            let poles = block.iter().map(|own| terms.pole(own.1));
-            resonances.iter_mut().zip(poles).for_each(|(own, (chunk, k))| *own = chunk.resonances[k].0);
-            block.iter_mut().zip(&resonances).for_each(|((reach, _), own)| *reach = filter.reach(own, reach[0]));
+        for (reach, index) in &mut self.filtered {
+            let (chunk, k) = terms.pole(*index);
+            let [low, high, top] = filter.reach(&chunk.resonances[k].0, f64::from(reach[0]));
+            *reach = [low as f32, high as f32, top as f32];
+            self.reach = [self.reach[0].min(reach[0]), self.reach[1].max(reach[1]), self.reach[2].max(reach[2])];
         }
-        let wider =
-            |all: [f64; 3], (own, _): &([f64; 3], u32)| [all[0].min(own[0]), all[1].max(own[1]), all[2].max(own[2])];
-        self.reach = self.filtered.iter().fold(self.reach, wider);
     }
 
-    /// Adds its series to `sample`, and lists the poles that must be taken one by one.
     #[inline(always)]
-    fn add(&self, terms: Terms, sample: &mut Sample) {
-        if (sample.z - self.centre).norm_sqr() < self.clearance * self.clearance {
-            return sample.waiting[0].extend_from_slice(&self.members);
-        }
-        if terms.filter.is_some() && !sample.is_under(terms) {
-            self.list_filtered(sample.omega, terms.symmetry, &mut sample.waiting[1]);
-        }
-        let (mut factor, least, parts, [re, im]) =
-            (resolvent(sample.z, self.centre), sample.least, terms.shape.parts, &mut sample.series);
-        let ratio = factor * self.radius;
-        for moment in self.moments.chunks_exact(parts * re.len()) {
-            if factor.l1_norm() * self.weight < least {
-                break;
-            }
-            let (a, b) = moment.split_at(re.len());
-            if parts == 1 {
-                for ((re, im), a) in re.iter_mut().zip(im.iter_mut()).zip(a) {
-                    *re += factor.re * a;
-                    *im += factor.im * a;
-                }
-            }
-            for ((re, im), (a, b)) in re.iter_mut().zip(im.iter_mut()).zip(a.iter().zip(b)) {
-                *re += factor.re * a - factor.im * b;
-                *im += factor.re * b + factor.im * a;
-            }
-            factor *= ratio;
-        }
+    fn is_near(&self, z: Complex64) -> bool {
+        (z - self.centre).norm_sqr() < self.clearance * self.clearance
+    }
+
+    /// How many terms of the series `sample` takes, of at `most` so many.
+    #[inline(always)]
+    fn terms(&self, sample: &Sample, most: usize) -> usize {
+        let log = 0.5 * rough_ln((sample.z - self.centre).norm_sqr());
+        let needed = (rough_ln(self.weight / sample.least) - log) / (log - rough_ln(self.radius));
+        if self.is_near(sample.z) { 0 } else { most.min((needed + 1.0) as u32 as usize) }
     }
 
     /// Appends the poles whose added term can count at `omega`. That is on or above the real axis.
     #[inline(always)]
     fn list_filtered(&self, omega: Complex64, symmetry: Symmetry, list: &mut Vec<u32>) {
-        let image = if symmetry == Symmetry::Mirror { -omega.re } else { omega.re };
-        let reaches = |&[low, high, top]: &[f64; 3]| {
-            (((low <= omega.re) & (omega.re <= high)) | ((low <= image) & (image <= high))) & (omega.im <= top)
+        let (re, im) = (omega.re as f32, omega.im as f32);
+        let image = if symmetry == Symmetry::Mirror { -re } else { re };
+        let reaches = |&[low, high, top]: &[f32; 3]| {
+            (((low <= re) & (re <= high)) | ((low <= image) & (image <= high))) & (im <= top)
         };
         if reaches(&self.reach) {
             let (start, mut count) = (list.len(), 0);

@@ -18,7 +18,7 @@ use super::terms::Terms;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::products::{LANES, Part, Rows, add_dots};
-use crate::numerics::simd::vectorised;
+use crate::numerics::simd::{prefetch, vectorised};
 use crate::numerics::tiles::Aligned;
 use crate::{Monitor, Result};
 
@@ -244,11 +244,13 @@ impl Poles {
     fn sum_by(&self, chunks: &[Chunk], weights: impl Fn(&Chunk) -> Weights + Sync) -> Matrix {
         let shape = self.shape();
         let group = |chunks: &[Chunk]| {
-            let (mut sum, mut scratch, mut vectors) = (Sum::new(shape), Aligned::default(), Vec::with_capacity(CHUNK));
+            let (mut sum, mut scratch, mut vectors) =
+                (Sum::new(shape), Aligned::default(), Vec::with_capacity(chunks.len() * CHUNK));
+            chunks.iter().for_each(|chunk| vectors.extend((0..chunk.count).map(|k| chunk.padded(k))));
+            let mut rest = &vectors[..];
             for chunk in chunks {
-                vectors.clear();
-                vectors.extend((0..chunk.count).map(|k| chunk.padded(k)));
-                sum.add(&vectors, &weights(chunk), &mut scratch);
+                let own = rest.split_off(..chunk.count).unwrap_or_default();
+                sum.add([own, &rest[..rest.len().min(CHUNK)]], &weights(chunk), &mut scratch);
             }
             sum
         };
@@ -263,6 +265,7 @@ impl Poles {
     fn project_chunk(&self, chunk: &Chunk, v: Rows, omega: Complex64, sum: &mut Projection) {
         let (Shape { size, parts }, mut dots) = (self.shape(), [0.0; 4 * CHUNK]);
         let count = chunk.count * parts;
+        prefetch(chunk.padded(0));
         add_dots(v, Rows { data: chunk.padded(0), count, stride: size }, v.stride, Part::Whole, &mut dots);
         let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
         for (k, (x, y)) in dots[..count].chunks_exact(parts).zip(dots[count..].chunks_exact(parts)).enumerate() {

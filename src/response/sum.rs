@@ -6,7 +6,7 @@ use pulp::{Simd, WithSimd};
 use super::chunk::CHUNK;
 use crate::numerics::linear::Matrix;
 use crate::numerics::simd;
-use crate::numerics::tiles::{Aligned, add_lower, padded};
+use crate::numerics::tiles::{Aligned, Later, add_lower, padded};
 
 /// The real and the imaginary parts of the g_k of a block.
 pub(super) type Weights = [[f64; CHUNK]; 2];
@@ -32,8 +32,10 @@ impl Sum {
     }
 
     /// Adds up to [`CHUNK`] poles. Each of `vectors` is as [`super::chunk::Chunk::padded`] gives it.
-    pub fn add(&mut self, vectors: &[&[f64]], weights: &Weights, scratch: &mut Aligned) {
-        simd::arch().dispatch(Block { sum: self, vectors, weights, scratch });
+    ///
+    /// Those that come `next` are fetched meanwhile.
+    pub fn add(&mut self, [vectors, next]: [&[&[f64]]; 2], weights: &Weights, scratch: &mut Aligned) {
+        simd::arch().dispatch(Block { sum: self, vectors, next, weights, scratch });
     }
 
     pub fn absorb(&mut self, other: &Self) {
@@ -68,6 +70,7 @@ pub(super) fn symmetric(size: usize, entries: impl Iterator<Item = Complex64>) -
 struct Block<'a> {
     sum: &'a mut Sum,
     vectors: &'a [&'a [f64]],
+    next: &'a [&'a [f64]],
     weights: &'a Weights,
     scratch: &'a mut Aligned,
 }
@@ -81,6 +84,7 @@ impl WithSimd for Block<'_> {
         let (count, [re, im]) = (vectors.len(), self.weights);
         let (scaled, both) = self.scratch.take(parts * CHUNK * width).split_at_mut(CHUNK * width);
         let (scaled, mut own) = (&mut scaled[..count * width], [&[][..]; CHUNK]);
+        let mut later = Later { rows: self.next, len: size * parts };
         for (part, out) in self.sum.sums.chunks_exact_mut(width * width).enumerate() {
             let rows = S::as_mut_simd_f64s(scaled).0.chunks_exact_mut(width / S::F64_LANES).zip(vectors);
             if parts == 1 {
@@ -93,7 +97,7 @@ impl WithSimd for Block<'_> {
                         *out = simd.mul_f64s(x, simd.splat_f64s(weight));
                     }
                 }
-                add_lower(simd, vectors, scaled, [size, width], out);
+                add_lower(simd, vectors, scaled, [size, width], out, &mut later);
                 continue;
             }
             // The real part of gW goes with that of W, the imaginary part likewise, and their sum with its sum.
@@ -106,7 +110,7 @@ impl WithSimd for Block<'_> {
             }
             if part < 2 {
                 own.iter_mut().zip(vectors).for_each(|(own, vector)| *own = &vector[part * size..]);
-                add_lower(simd, &own[..count], scaled, [size, width], out);
+                add_lower(simd, &own[..count], scaled, [size, width], out, &mut later);
                 continue;
             }
             for (row, vector) in S::as_mut_simd_f64s(both).0.chunks_exact_mut(width / S::F64_LANES).zip(vectors) {
@@ -117,7 +121,7 @@ impl WithSimd for Block<'_> {
             }
             let mut own = [&[][..]; CHUNK];
             own.iter_mut().zip(both.chunks_exact(width)).for_each(|(own, row)| *own = row);
-            add_lower(simd, &own[..count], scaled, [size, width], out);
+            add_lower(simd, &own[..count], scaled, [size, width], out, &mut later);
         }
     }
 }

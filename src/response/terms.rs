@@ -7,8 +7,7 @@ use super::chunk::{CHUNK, Chunk, at, resolvent, set};
 use super::filter::{Filter, Resonance};
 use super::sum::{Shape, Sum};
 use crate::geometry::Symmetry;
-use crate::numerics::products::LANES;
-use crate::numerics::simd::vectorised;
+use crate::numerics::simd::{prefetch, vectorised};
 use crate::numerics::tiles::Aligned;
 
 /// More poles than this are shared among tasks of so many.
@@ -70,8 +69,9 @@ impl<'a> Terms<'a> {
             for (i, (chunk, k)) in poles() {
                 set(&mut weights, i, at(&chunk.strength, k) * resolvent(z, at(&chunk.position, k)));
                 vectors[i] = chunk.padded(k);
+                prefetch(chunk.vector(k));
             }
-            return sum.add(self.fetched(&vectors[..block.len()]), &weights, scratch);
+            return sum.add([&vectors[..block.len()], &[]], &weights, scratch);
         };
         let (mut own, mut count) = ([Default::default(); CHUNK], if is_merged { 0 } else { block.len() });
         poles().for_each(|(i, (chunk, k))| (own[i], vectors[i]) = (chunk.resonances[k], chunk.padded(k)));
@@ -81,6 +81,7 @@ impl<'a> Terms<'a> {
                 let (own, mut plain) = (&own[..block.len()], [[0.0; CHUNK]; 2]);
                 for (i, (resonance, strength)) in own.iter().enumerate().take(CHUNK) {
                     let position = self.symmetry.variable(resonance.frequency);
+                    prefetch(&vectors[i][..self.shape.size]);
                     set(&mut plain, i, resolvent(z, position.into()) * strength);
                 }
                 weights = plain;
@@ -99,16 +100,6 @@ impl<'a> Terms<'a> {
                 );
             },
         );
-        sum.add(self.fetched(&vectors[..count]), &weights, scratch);
-    }
-
-    /// Reads each cache line of scattered `vectors`. In a loop that does nothing else, the waits for them overlap.
-    pub fn fetched<'b>(&self, vectors: &'b [&'b [f64]]) -> &'b [&'b [f64]] {
-        let (len, mut bits) = (self.shape.size * self.shape.parts, 0);
-        for place in (0..len + LANES - 1).step_by(LANES) {
-            bits = vectors.iter().fold(bits, |bits, vector| bits | vector[place].to_bits());
-        }
-        std::hint::black_box(bits);
-        vectors
+        sum.add([&vectors[..count], &[]], &weights, scratch);
     }
 }
