@@ -1,25 +1,25 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an
+Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an
 answer is wrong or a target is missed.
 
-`release` compares with the program of the last release, which is built from git unless the variable
-KALNAJS_RELEASE_PROGRAM gives its path.
+`survey` compares with the program of a41ad92, and `release` with that of the last release. It is built from git unless
+the variable KALNAJS_RELEASE_PROGRAM gives its path.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", "target")) / "release" / "kalnajs"
+from survey import survey
+from timing import PROGRAM, heading, numpy_seconds, python, released, row, run, typical
+
 RADIAL, ORBIT = 0.15535686 - 0.20352754j, 0.0478727j
 RADIAL_FROM_GUESS = "modes isochrone search.guess=0.15-0.2i"
 ORBIT_FROM_GUESS = "modes radial-orbit-plummer search.guess=0+0.05i"
@@ -32,60 +32,11 @@ MORE_FUNCTIONS = f"{ORBIT_FROM_GUESS} basis.size=24", "basis.size=240"
 MORE_ORBITS = f"{PINNED} search.tolerance=1e-3", "search.tolerance=1e-12"
 MORE_POINTS = "map isochrone-map", "map.points=632,633"
 MORE_STEPS = "evolve landau-damping evolve.time=50 evolve.step=0.25", "evolve.step=0.025"
-
-
-@dataclass
-class Run:
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
-    output: bytes
-
-    def json(self) -> Any:
-        return json.loads(self.output)
-
-
-def run(
-    job: str,
-    threads: int | None = None,
-    program: Path = PROGRAM,
-    configs: Path = Path("configs"),
-    may_fall_short: bool = False,
-) -> Run:
-    """One whole process. A job is a command, the name of a bundled config, and any keys to set."""
-    command, config, *keys = job.split()
-    arguments = [str(program), command, f"{configs}/{config}.toml", "--json", "--quiet"]
-    arguments += [f"--set={key}" for key in keys] + ([f"--threads={threads}"] if threads else [])
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(arguments, stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode and not (may_fall_short and process.returncode == 3):
-            raise SystemExit(f"`{job}` exited with {process.returncode}")
-        output.seek(0)
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        return Run(seconds, usage.ru_utime + usage.ru_stime, megabytes, output.read())
-
-
-def typical(job: str, repeats: int = 5, threads: int | None = None) -> Run:
-    return sorted((run(job, threads) for _ in range(repeats)), key=lambda r: r.seconds)[repeats // 2]
-
-
-def python(*arguments: str) -> str:
-    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
-
-
-def row(*cells: str, holds: bool = True) -> bool:
-    print("| " + " | ".join(cells) + " |" + ("" if holds else "  MISSED"), flush=True)
-    return holds
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
+SMALL = "numerics.harmonics=12 search.tolerance=1e-3 basis.size=16"
+SMALL_JOBS = {
+    "a disc": f"modes disc-zang search.guess=0.88+0.13i {SMALL}",
+    "two components": f"modes stars-in-a-halo search.guess=0+0.037i {SMALL}",
+}
 
 
 def answer(result: Any) -> complex:
@@ -100,10 +51,10 @@ def baseline() -> list[bool]:
     """Both sides in turn. Ours is the whole process; the baseline leaves out the start of Python."""
     heading("Case", "NumPy", "kalnajs", "Ratio", "Target")
     cases = [
-        ("Isochrone, from a guess", "radial", RADIAL_FROM_GUESS, RADIAL, 1e-6, 5, 11),
-        ("Isochrone, whole region", "radial", "modes isochrone", RADIAL, 1e-6, 1.5, 11),
-        ("Radial-orbit instability, from a guess", "roi", ORBIT_FROM_GUESS, ORBIT, 1e-6, 3, 11),
-        ("Map of 200 x 200", "map", "map isochrone-map", RADIAL, 2.2e-3, 100, 3),
+        ("Isochrone, from a guess", "radial", RADIAL_FROM_GUESS, RADIAL, 1e-6, 15, 21),
+        ("Isochrone, whole region", "radial", "modes isochrone", RADIAL, 1e-6, 12, 21),
+        ("Radial-orbit instability, from a guess", "roi", ORBIT_FROM_GUESS, ORBIT, 1e-6, 8, 21),
+        ("Map of 200 x 200", "map", "map isochrone-map", RADIAL, 2.2e-3, 300, 3),
     ]
     results = []
     for name, case, job, omega, tolerance, target, repeats in cases:
@@ -125,6 +76,7 @@ def budgets() -> list[bool]:
     heading("Run", "Time", "Memory", "Limit")
     searches = "radial-orbit-plummer radial-orbit-isochrone radial-orbit-one-harmonic radial-orbit-hernquist"
     searches += " radial-orbit-dejonghe radial-orbit-table dipole dipole-ten-harmonics quadrupole polytrope king"
+    searches += " stars-in-a-halo disc-zang disc-isochrone"
     jobs = [(f"modes {name}", 2, 200) for name in ("isochrone", "plummer")]
     jobs += [(f"modes {name}", 5, 500) for name in searches.split()]
     jobs += [(job, 5, 500) for job in EVOLUTIONS]
@@ -181,7 +133,7 @@ def discs() -> list[bool]:
     heading("Run", "Time", "Times NumPy's radial mode", "Memory")
     results = []
     for job, omega in [("modes disc-zang", 0.878886 + 0.127205j), ("modes disc-isochrone", 0.582719 + 0.215169j)]:
-        pairs = [(json.loads(python("benches/numpy_baseline.py", "radial"))["seconds"], run(job)) for _ in range(7)]
+        pairs = [(numpy_seconds("radial"), run(job)) for _ in range(7)]
         if not abs(answer(pairs[0][1].json()) - omega) <= 3e-6:
             raise SystemExit(f"`{job}` gives {answer(pairs[0][1].json())}, not {omega}")
         ratio, most = median(ours.seconds / theirs for theirs, ours in pairs), max(own.megabytes for _, own in pairs)
@@ -217,6 +169,9 @@ def scaling() -> list[bool]:
         ("Map points", MORE_POINTS, points, 1),
         ("Output steps", MORE_STEPS, lambda result: float(len(result["t"])), 1),
     ]
+    for name, job in SMALL_JOBS.items():
+        pairs.append((f"Basis functions of {name}", (job, "basis.size=160"), method("size"), 3))
+        pairs.append((f"Orbits of {name}", (job, "search.tolerance=1e-12"), method("orbits"), 1))
     results = []
     for name, (job, change), size, power in pairs:
         small, large = typical(job), typical(f"{job} {change}", 3)
@@ -262,10 +217,7 @@ def in_turn(job: str, programs: list[Path], configs: Path) -> list[tuple[float, 
 def release() -> list[bool]:
     """Every job of the other parts and every bundled config, against the last release and on its own configs."""
     stored = max(Path("tests/released").glob("format-*"), key=lambda folder: int(folder.name.removeprefix("format-")))
-    released = os.environ.get("KALNAJS_RELEASE_PROGRAM")
-    if not released:
-        build = ["scripts/build-release", json.loads((stored / "release.json").read_bytes())["commit"]]
-        released = subprocess.run(build, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+    programs = [released(stored), PROGRAM]
     bundled = sorted((stored / "results" / "configs").glob("*.json"))
     jobs = [f"{json.loads(result.read_bytes())['command']} {result.stem}" for result in bundled]
     jobs += [RADIAL_FROM_GUESS, ORBIT_FROM_GUESS, LARGE, *EVOLUTIONS, *THREADED]
@@ -275,14 +227,16 @@ def release() -> list[bool]:
     heading("Run", "CPU time", "Ratio", "Wall time", "Ratio")
     results = []
     for job in dict.fromkeys(jobs):
-        pairs = list(zip(*in_turn(job, [Path(released), PROGRAM], stored / "configs"), strict=True))
+        pairs = list(zip(*in_turn(job, programs, stored / "configs"), strict=True))
         cells = [cell for old, new in pairs for cell in (f"{1e3 * old:.1f} to {1e3 * new:.1f} ms", f"{new / old:.2f}")]
         results.append(row(f"`{job}`", *cells, holds=all(new <= 1.10 * old for old, new in pairs)))
     return results
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (baseline, threads, scaling, budgets, spheres, discs, kernel, release)}
+    parts = {
+        part.__name__: part for part in (survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release)
+    }
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)

@@ -41,6 +41,8 @@ struct Round {
 struct Attempt {
     outcome: Outcome,
     promising: bool,
+    /// The functions that would do, if there are more than the root needs.
+    enough: Option<usize>,
 }
 
 impl Estimate for Attempt {
@@ -192,7 +194,7 @@ impl Polisher {
         };
         let first = Round { index: 0, setup, start: candidate.clone(), noise: 0.0, scatter: None };
         let goal = Goal { tolerance: self.tolerance, rounds: ROUNDS };
-        let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, &last.outcome, stalls)))?;
+        let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, last, stalls)))?;
         Ok(match best.outcome {
             _ if on_another_sheet => Err(Rejection::OtherSheet),
             // A root that only its table blurs is listed, with that error, unless it could be a false one of the filter.
@@ -210,10 +212,11 @@ impl Polisher {
         self.planner.problem.monitor.report("refining", round.index, ROUNDS)?;
         let reach =
             if candidate.track == Track::Plane { tuning::STRAYED * candidate.omega.norm() } else { f64::INFINITY };
-        let found = self.with_errors(round)?.filter(|root| (root.omega - candidate.omega).norm() < reach);
-        let Some(root) = found else { return Ok(Attempt { outcome: Err(Rejection::Vanishes), promising: true }) };
+        let found = self.with_errors(round)?.filter(|(root, _)| (root.omega - candidate.omega).norm() < reach);
+        let failed = |why, promising| Ok(Attempt { outcome: Err(why), promising, enough: None });
+        let Some((root, enough)) = found else { return failed(Rejection::Vanishes, true) };
         if !self.planner.holds(round.setup, root.omega) {
-            return Ok(Attempt { outcome: Err(Rejection::OtherSheet), promising: false });
+            return failed(Rejection::OtherSheet, false);
         }
         let errors = root.errors;
         // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
@@ -221,7 +224,7 @@ impl Polisher {
         // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line.
         let sure = errors.tail + if root.track == Track::Plane { 0.0 } else { errors.basis };
         let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
-        Ok(Attempt { outcome: Ok(root), promising: cleared || swinging })
+        Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, enough })
     }
 
     /// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
@@ -234,8 +237,8 @@ impl Polisher {
         }
     }
 
-    /// The round that follows one with this `outcome`, if any is worth making.
-    fn next(&self, round: Round, outcome: &Outcome, stalls: usize) -> Option<Round> {
+    /// The round that follows one with this result, if any is worth making.
+    fn next(&self, round: Round, Attempt { outcome, enough, .. }: &Attempt, stalls: usize) -> Option<Round> {
         let (problem, Round { index, setup, .. }) = (&self.planner.problem, &round);
         let (index, setup) = (index + 1, *setup);
         let next = match outcome {
@@ -260,6 +263,9 @@ impl Polisher {
                 }
                 if errors.grid < QUIET_GRID * errors.total() {
                     grown = grown.squeezed(problem, setup, errors.grid < QUIET_GRID * QUIET_GRID * errors.total());
+                }
+                if grown != setup {
+                    grown.size = enough.unwrap_or(grown.size);
                 }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };
                 Round { index, setup: grown, start, noise: errors.grid, scatter: Some(*scatter) }
@@ -288,8 +294,8 @@ impl Polisher {
         tuning::NEWTON_SHARE * self.tolerance
     }
 
-    /// The root of one setup, with all its errors.
-    fn with_errors(&self, round: &Round) -> Result<Option<Polished>> {
+    /// The root of one setup with all its errors, and what [`Attempt::enough`] is for it.
+    fn with_errors(&self, round: &Round) -> Result<Option<(Polished, Option<usize>)>> {
         let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
         // A small check is built meanwhile, as the steps of a small root are too short to keep every thread busy.
         let early = self.planner.is_small(setup).then(|| self.planner.for_check(setup, start.omega));
@@ -306,6 +312,10 @@ impl Polisher {
             ..Errors::default()
         };
         let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
+        // On a line each further function moves a root the same way, so what a smaller basis would lose is known.
+        let is_spare = !fixed_size && start.track != Track::Plane && errors.tail > self.tolerance;
+        let enough = is_spare
+            .then(|| estimate::fewest_functions(response.as_ref(), &root, tuning::SPARE_BASIS * self.tolerance));
         let check = self.planner.for_check(setup, root.omega);
         let omega = root.uncorrected(response.as_ref(), start.track, check.terms);
         drop(response);
@@ -327,17 +337,20 @@ impl Polisher {
         let scatter = known.map_or_else(|| spread(Wanted::Scatter(tuning::NEGLIGIBLE_DATA * self.tolerance)), Ok)?;
         errors.data = scatter.hypot(spread(Wanted::Choices)?);
         let vector = here.vector.unwrap_or_default();
-        Ok(Some(Polished {
-            omega: root.omega,
-            track: start.track,
-            errors,
-            scatter,
-            setup,
-            vector,
-            parts,
-            displaced: false,
-            notes: Vec::new(),
-        }))
+        Ok(Some((
+            Polished {
+                omega: root.omega,
+                track: start.track,
+                errors,
+                scatter,
+                setup,
+                vector,
+                parts,
+                displaced: false,
+                notes: Vec::new(),
+            },
+            enough.filter(|&size| size < setup.size),
+        )))
     }
 }
 

@@ -102,6 +102,8 @@ pub(super) const RUNAWAY_MARGIN: f64 = 1.2;
 /// The most setups that a root is tried on, and the first so many of them that may miss it.
 pub(super) const ROUNDS: usize = 10;
 pub(super) const FORGIVEN_MISSES: usize = 2;
+/// Where more harmonics are needed, the basis is cut down to the functions that leave this share of the tolerance.
+pub(super) const SPARE_BASIS: f64 = 0.05;
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
 pub(super) const UNSETTLED: f64 = 0.05;
 /// The same for a damped root of filtered orbits. In random halos and King models, those that came and went with the

@@ -1,4 +1,4 @@
-//! The matrix product that does most of the solver's arithmetic.
+//! Matrix products whose sums run along both rows, as suits long ones. For short rows, see [`super::tiles`].
 
 use pulp::{Simd, WithSimd};
 

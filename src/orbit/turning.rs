@@ -26,7 +26,12 @@ impl<'a> Well<'a> {
 
     /// The turning points of the orbit with binding energy ε and angular momentum L that passes through `inside`.
     pub fn turning_points(&self, binding: f64, momentum: f64, inside: f64) -> [f64; 2] {
-        let speed = |r: f64| 2.0 * (self.depth(r) - binding) - (momentum / r).powi(2);
+        let speed = |r: f64| {
+            let potential = self.potential.value(r);
+            let square = 2.0 * (self.rim - potential - binding) - (momentum / r).powi(2);
+            // Within its rounding error no further step would come closer.
+            if square.abs() < 2.0 * f64::EPSILON * potential.abs() { 0.0 } else { square }
+        };
         let (here, circular) = (speed(inside), self.potential.enclosed_mass(inside) / inside);
         if here <= 0.0 {
             return [inside; 2];
