@@ -1,7 +1,7 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release. The exit code is 1 if an
-answer is wrong or a target is missed.
+Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release.
+The exit code is 1 if an answer is wrong or a target is missed.
 
 `survey` compares with the program of a41ad92, and `release` with that of the last release. It is built from git unless
 the variable KALNAJS_RELEASE_PROGRAM gives its path.
@@ -234,9 +234,8 @@ def release() -> list[bool]:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part for part in (survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release)
-    }
+    every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release
+    parts = {part.__name__: part for part in every}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)

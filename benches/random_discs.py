@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from measure import run
+from timing import run
 
 # A mode that grows faster than this share of its frequency is found again on real orbits.
 REAL_SLOPE = 0.1

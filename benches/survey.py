@@ -24,10 +24,8 @@ def check(name: str, old: Any, new: Any) -> None:
         if not any(abs(omega - own) <= error + own_error for own, own_error in modes(new)):
             raise SystemExit(f"{name}: the mode at {omega} is missing from {modes(new)}")
     for part in old["searched"]:
-        re, im = (sum(part[axis]) / 2 for axis in ("re", "im"))
-        if not any(
-            own["re"][0] <= re <= own["re"][1] and own["im"][0] <= im <= own["im"][1] for own in new["searched"]
-        ):
+        centre = {axis: sum(part[axis]) / 2 for axis in ("re", "im")}
+        if not any(all(own[axis][0] <= at <= own[axis][1] for axis, at in centre.items()) for own in new["searched"]):
             raise SystemExit(f"{name}: {part} was not searched")
 
 
@@ -47,10 +45,7 @@ def survey() -> list[bool]:
             config = {"model": {key: search[key] for key in search if key != "l"}, "perturbation": {"l": search["l"]}}
             Path(folder, "search.toml").write_text(json.dumps(config), encoding="utf-8")
             turns = [
-                [
-                    run("modes search", program=own, configs=Path(folder), may_fall_short=own != PROGRAM)
-                    for own in programs
-                ]
+                [run("modes search", None, own, Path(folder), may_fall_short=own != PROGRAM) for own in programs]
                 for _ in range(TURNS)
             ]
             old, new = (middle(list(side)) for side in zip(*turns, strict=True))
@@ -63,9 +58,13 @@ def survey() -> list[bool]:
     before, now = zip(*times, strict=True)
     heading("Time", "a41ad92", "kalnajs", "Ratio", "Target")
     results = []
-    for name, digest, target in [("Total", sum, TOTAL), ("Median", median, 0), ("Slowest", max, 0)]:
-        ratio = digest(before) / digest(now)
-        cells = f"{digest(before):.2f} s", f"{digest(now):.2f} s", f"{ratio:.1f}"
+    for name, first, second, target in [
+        ("Total", sum(before), sum(now), TOTAL),
+        ("Median", median(before), median(now), 0),
+        ("Slowest", max(before), max(now), 0),
+    ]:
+        ratio = first / second
+        cells = f"{first:.2f} s", f"{second:.2f} s", f"{ratio:.1f}"
         results.append(row(name, *cells, f"{target or ''}", holds=ratio >= target))
     ratios = [max(side) / median(numpy) for side in (before, now)]
     cells = f"{ratios[0]:.1f}", f"{ratios[1]:.1f}", ""

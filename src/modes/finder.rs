@@ -173,6 +173,7 @@ impl Finder {
         if is_translation && self.problem().harmonics.is_none() && response.held().is_some() {
             return Ok(Located::Translation);
         }
+        drop(response);
         let mut candidate = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
         if root.symmetry == Symmetry::Mirror {
             candidate.omega = folded(root.omega);

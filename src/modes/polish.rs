@@ -280,7 +280,7 @@ impl Polisher {
         setup: Setup,
         (start, is_rough): (&Candidate, bool),
     ) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
-        let (response, tolerance) = (build(problem, setup)?, self.newton_tolerance());
+        let (response, tolerance) = (build(problem, setup)?, tuning::NEWTON_SHARE * self.tolerance);
         // What the basis misses of a translation has an eigenvalue near 1 everywhere, which a rough root would pass for.
         let log = |omega: Complex64| response.log_whole_determinant(omega);
         let closer = (is_rough && setup.carried && !setup.stiffened)
@@ -290,20 +290,10 @@ impl Polisher {
         Ok(root.map(|root| (response, root)))
     }
 
-    fn newton_tolerance(&self) -> f64 {
-        tuning::NEWTON_SHARE * self.tolerance
-    }
-
     /// The root of one setup with all its errors, and what [`Attempt::enough`] is for it.
     fn with_errors(&self, round: &Round) -> Result<Option<(Polished, Option<usize>)>> {
         let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
-        // A small check is built meanwhile, as the steps of a small root are too short to keep every thread busy.
-        let early = self.planner.is_small(setup).then(|| self.planner.for_check(setup, start.omega));
-        let (found, built) = rayon::join(
-            || self.root(problem, setup, (start, round.index == 0)),
-            || early.map(|check| build(problem, check)),
-        );
-        let Some((response, root)) = found? else { return Ok(None) };
+        let Some((response, root)) = self.root(problem, setup, (start, round.index == 0))? else { return Ok(None) };
         let fixed_size = problem.size.is_some() || !self.planner.converges_with(setup);
         let mut errors = Errors {
             basis: if fixed_size { 0.0 } else { estimate::basis(response.as_ref(), &root) },
@@ -320,17 +310,14 @@ impl Polisher {
         let omega = root.uncorrected(response.as_ref(), start.track, check.terms);
         drop(response);
         let here = Candidate { omega, track: start.track, vector: Some(root.vector) };
-        let moved = |response: Box<dyn Dispersion>| {
-            let root = solve(response.as_ref(), here.omega, here.track, here.vector.as_ref(), self.newton_tolerance());
-            root.map_or(Complex64::from(f64::INFINITY), |root| root.omega)
+        let moved = |problem: &Problem| -> Result<Complex64> {
+            Ok(self.root(problem, check, (&here, false))?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
         };
-        let second = moved(built.filter(|_| early == Some(check)).unwrap_or_else(|| build(problem, check))?);
+        let second = moved(problem)?;
         errors.grid = (second - root.omega).norm();
         let spread = |wanted: Wanted| {
             problem.variants(wanted).take_while(|_| second.is_finite()).try_fold(0.0, |sum: f64, (variant, weight)| {
-                build(&variant, check)
-                    .map(moved)
-                    .map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
+                moved(&variant).map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
             })
         };
         let known = round.scatter.filter(|&scatter| scatter > 0.0 && scatter < root.omega.norm());

@@ -1,7 +1,7 @@
 //! Even periodic functions sampled at the midpoints η_j = π (j + ½)/n of (0, π).
 
 use super::memo::Memo;
-use super::products::{LANES, Part, Rows, add_dots};
+use super::products::{LANES, Rows, add_dots};
 use super::scalar::Scalar;
 use super::split::Split;
 use std::f64::consts::PI;
@@ -41,7 +41,7 @@ impl Midpoints {
     pub fn integrate<T: Scalar>(&self, f: &Split<T>, out: &mut Split<T>) {
         let n = self.len();
         let matrix = Rows { data: self.integration.get_or_init(|| integration_matrix(n)), count: n, stride: n };
-        add_dots(Rows { data: f.parts(), count: T::PARTS, stride: n }, matrix, n, Part::Whole, out.zeros(n));
+        add_dots(Rows { data: f.parts(), count: T::PARTS, stride: n }, matrix, n, out.zeros(n));
     }
 }
 

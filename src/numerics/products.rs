@@ -15,25 +15,16 @@ pub(crate) struct Rows<'a> {
     pub stride: usize,
 }
 
-/// Which entries of a product are wanted.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
-    Whole,
-    /// Those on and below the diagonal. A few above it are touched too.
-    Lower,
-}
-
 /// Adds the dot product of the first `len` numbers of row i of `a` and row j of `b` to `out[i * b.count + j]`.
-pub(crate) fn add_dots(a: Rows, b: Rows, len: usize, part: Part, out: &mut [f64]) {
+pub(crate) fn add_dots(a: Rows, b: Rows, len: usize, out: &mut [f64]) {
     assert!(len.is_multiple_of(LANES));
-    simd::arch().dispatch(Dots { a, b, len, part, out });
+    simd::arch().dispatch(Dots { a, b, len, out });
 }
 
 struct Dots<'a> {
     a: Rows<'a>,
     b: Rows<'a>,
     len: usize,
-    part: Part,
     out: &'a mut [f64],
 }
 
@@ -62,8 +53,7 @@ impl Dots<'_> {
         for (i, row) in left.iter_mut().enumerate() {
             *row = &S::as_simd_f64s(&a.data[(first + i) * a.stride..]).0[..steps];
         }
-        let columns = if self.part == Part::Lower { b.count.min(first + R) } else { b.count };
-        for column in (0..columns).step_by(4) {
+        for column in (0..b.count).step_by(4) {
             let mut right = [&[][..]; 4];
             for (j, row) in right.iter_mut().enumerate() {
                 *row = &S::as_simd_f64s(&b.data[(column + j).min(b.count - 1) * b.stride..]).0[..steps];
@@ -103,7 +93,7 @@ mod tests {
                 let a = Rows { data: &data, count: m, stride: 24 };
                 let b = Rows { data: &data[5..], count: n, stride: 17 };
                 let mut out = vec![1.0; m * n];
-                arch.dispatch(Dots { a, b, len: 16, part: Part::Whole, out: &mut out });
+                arch.dispatch(Dots { a, b, len: 16, out: &mut out });
                 for (at, got) in out.iter().enumerate() {
                     let want: f64 = (0..16).map(|k| data[at / n * 24 + k] * data[5 + at % n * 17 + k]).sum();
                     assert_eq!(*got, want + 1.0);

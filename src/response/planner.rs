@@ -247,11 +247,6 @@ impl Planner {
         next.bytes(&self.problem) <= self.problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(&self.problem))
     }
 
-    /// Whether the response of `setup` can be held beside another at no cost to speak of.
-    pub fn is_small(&self, setup: Setup) -> bool {
-        setup.bytes(&self.problem) < self.room_to_keep()
-    }
-
     /// The memory for responses that are kept for later.
     pub fn room_to_keep(&self) -> f64 {
         self.problem.memory().share(KEPT_SHARE)

@@ -17,7 +17,7 @@ use super::tail::Tail;
 use super::terms::Terms;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Matrix, Vector};
-use crate::numerics::products::{LANES, Part, Rows, add_dots};
+use crate::numerics::products::{LANES, Rows, add_dots};
 use crate::numerics::simd::{prefetch, vectorised};
 use crate::numerics::tiles::Aligned;
 use crate::{Monitor, Result};
@@ -266,7 +266,7 @@ impl Poles {
         let (Shape { size, parts }, mut dots) = (self.shape(), [0.0; 4 * CHUNK]);
         let count = chunk.count * parts;
         prefetch(chunk.padded(0));
-        add_dots(v, Rows { data: chunk.padded(0), count, stride: size }, v.stride, Part::Whole, &mut dots);
+        add_dots(v, Rows { data: chunk.padded(0), count, stride: size }, v.stride, &mut dots);
         let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
         for (k, (x, y)) in dots[..count].chunks_exact(parts).zip(dots[count..].chunks_exact(parts)).enumerate() {
             (re[k], im[k]) = if parts == 1 { (x[0], y[0]) } else { (x[0] - y[1], x[1] + y[0]) };

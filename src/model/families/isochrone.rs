@@ -79,7 +79,7 @@ impl Potential for Isochrone {
     }
 
     fn value(&self, r: f64) -> f64 {
-        -1.0 / (1.0 + r.hypot(1.0))
+        -1.0 / (1.0 + (1.0 + r * r).sqrt())
     }
 
     fn enclosed_mass(&self, r: f64) -> f64 {

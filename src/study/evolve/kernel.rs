@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::plan::Plan;
 use super::proxies::{NODES, Panels, SUMS, fade, lifetime, wave};
 use crate::geometry::Symmetry;
-use crate::numerics::products::{LANES, Part, Rows, add_dots};
+use crate::numerics::products::{LANES, Rows, add_dots};
 use crate::numerics::simd::vectorised;
 use crate::response::chunk::Chunk;
 use crate::response::quadrature::Quadrature;
@@ -132,7 +132,7 @@ fn add_waves((frequencies, wave): (&[f64], fn(f64) -> f64), amplitudes: Rows, pl
                 Rows { data: &amplitudes.data[first * BLOCK..], count, stride: BLOCK },
                 vec![0.0; sines.count * count],
             );
-            add_dots(sines, strip, BLOCK, Part::Whole, &mut sums);
+            add_dots(sines, strip, BLOCK, &mut sums);
             for (row, sums) in out.chunks_exact_mut(amplitudes.count).zip(sums.chunks_exact(count)) {
                 row[first..].iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);
             }
@@ -216,7 +216,7 @@ fn add_poles(
         }
         let left = Rows { data: weighted[first..].as_flattened(), count: SUMS - first, stride: BLOCK };
         let right = Rows { data: vectors.as_flattened(), count: alpha + 1, stride: BLOCK };
-        add_dots(left, right, len, Part::Whole, &mut sums[SUMS * triangle(alpha) + first * (alpha + 1)..]);
+        add_dots(left, right, len, &mut sums[SUMS * triangle(alpha) + first * (alpha + 1)..]);
     }
 }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::history::History;
 use super::kernel::{Kernel, triangle};
 use super::tuning::EPOCH;
-use crate::numerics::products::{LANES, Part, Rows, add_dots};
+use crate::numerics::products::{LANES, Rows, add_dots};
 use crate::{Error, Monitor, Result};
 
 /// The steps whose older history is summed in one matrix product.
@@ -90,7 +90,7 @@ impl Volterra<'_> {
                     let mut sum = DVector::from_fn(size, known);
                     let recent = Rows { data: &own[at(start)..], count: 1, stride: 0 };
                     if m > start {
-                        add_dots(recent, latest(m - start), (m - start) * width, Part::Whole, sum.as_mut_slice());
+                        add_dots(recent, latest(m - start), (m - start) * width, sum.as_mut_slice());
                     }
                     let next = &advance * sum;
                     if !next.iter().all(|a| a.abs() <= limit) {
@@ -116,7 +116,7 @@ fn convolve(kernel: Rows, history: &[f64], width: usize, len: usize) -> Vec<f64>
             let data = &kernel.data[task * TILE[0] * kernel.stride + from..];
             let windows = Rows { data: &history[from..], count: BLOCK, stride: width };
             let rows = Rows { data, count: sums.len() / BLOCK, ..kernel };
-            add_dots(rows, windows, TILE[1].min(len - from), Part::Whole, sums);
+            add_dots(rows, windows, TILE[1].min(len - from), sums);
         }
     });
     sums
