@@ -166,12 +166,13 @@ def scaling() -> list[bool]:
     pairs = [
         ("Basis functions", MORE_FUNCTIONS, method("size"), 3),
         ("Orbits", MORE_ORBITS, method("orbits"), 1),
-        ("Map points", MORE_POINTS, points, 1),
-        ("Output steps", MORE_STEPS, lambda result: float(len(result["t"])), 1),
     ]
     for name, job in SMALL_JOBS.items():
         pairs.append((f"Basis functions of {name}", (job, "basis.size=160"), method("size"), 3))
         pairs.append((f"Orbits of {name}", (job, "search.tolerance=1e-12"), method("orbits"), 1))
+    # These come last, as reading their long results raises the peak memory of every later child.
+    pairs.append(("Map points", MORE_POINTS, points, 1))
+    pairs.append(("Output steps", MORE_STEPS, lambda result: float(len(result["t"])), 1))
     results = []
     for name, (job, change), size, power in pairs:
         small, large = typical(job), typical(f"{job} {change}", 3)

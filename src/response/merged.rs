@@ -69,12 +69,14 @@ impl Merged {
     /// Neighbouring frequencies need the same moments and poles, so each cluster is fetched once for them all.
     pub(super) fn matrices(&self, terms: Terms, omegas: &[Complex64]) -> Vec<Matrix> {
         let (size, mut scratch, mut series) = (terms.shape.size, Aligned::default(), Aligned::default());
+        // The entry of a companion is multiplied by z², and so none of its terms ever fades.
+        let unseen = if terms.has_companion { 0.0 } else { UNSEEN };
         let start = |&omega: &Complex64| {
             let z = terms.symmetry.variable(omega);
             Sample {
                 omega,
                 z,
-                least: UNSEEN * self.tolerance.at(z.norm()),
+                least: unseen * self.tolerance.at(z.norm()),
                 waiting: Default::default(),
                 sum: Sum::new(terms.shape),
             }

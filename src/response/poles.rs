@@ -171,7 +171,13 @@ impl Poles {
     }
 
     fn terms(&self) -> Terms<'_> {
-        Terms { chunks: &self.chunks, shape: self.shape(), symmetry: self.symmetry, filter: self.filter }
+        Terms {
+            chunks: &self.chunks,
+            shape: self.shape(),
+            symmetry: self.symmetry,
+            filter: self.filter,
+            has_companion: self.setup.carried,
+        }
     }
 
     /// Makes M(ω) cheap round `omegas`. See [`Merged::new`].

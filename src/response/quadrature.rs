@@ -5,25 +5,19 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::chunk::{CHUNK, Chunk};
-use super::envelope::Envelope;
-use super::filter::Filter;
+use super::chunk::CHUNK;
 use super::harmonics::{Transform, own_cut, sampling};
 use super::poles::Poles;
 use super::setup::Setup;
-use super::tail::Tail;
-use super::tuning::{FILTERED_MESH, SPARE_DEPTH};
+use super::sieve::{Batch, Sieve, Star};
 use crate::basis::Basis;
 use crate::distribution::Distribution;
 use crate::geometry::{Geometry, Series, Symmetry};
 use crate::numerics::pages;
 use crate::numerics::scalar::Scalar;
-use crate::numerics::simd::vectorised;
-use crate::numerics::split::sum_of_squares;
-use crate::numerics::tiles::TILE;
 use crate::orbit::field::{Field, RealRay};
 use crate::orbit::grid::{Grid, Node, Step};
-use crate::orbit::path::{Orbit, Tracer};
+use crate::orbit::path::Tracer;
 use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
 
@@ -34,19 +28,8 @@ const MOST_BATCHES: usize = 48;
 /// Poles of the other sign that weigh less than this share are rounding errors in ∂F.
 const STRAY_SHARE: f64 = 1e-9;
 
-/// A lone pole is weighed as if it were no nearer to 0 than this share of Ω1.
-const NEAREST: f64 = 0.01;
-
 /// A live component: its place among those, and its stars.
 type Live<'a> = (usize, &'a dyn Distribution);
-
-/// The poles of some rows of the grid.
-#[derive(Default)]
-pub(crate) struct Batch {
-    pub chunks: Vec<Chunk>,
-    /// The sums of the negative and of the positive shares of the trace of M(0).
-    shares: [f64; 2],
-}
 
 /// The sum over the orbits of every live component, along the ray of a [`Field`].
 pub(crate) struct Quadrature<'a, F> {
@@ -58,48 +41,10 @@ pub(crate) struct Quadrature<'a, F> {
     /// If the basis is complex along the ray, the power of e^{iφ} by which its radii are turned.
     radius_turn: Option<f64>,
     basis: Basis,
-    tail: Tail,
-    filter: Option<Filter>,
-    /// If the sum is filtered, one for each live component, and the range of each of its resonances in turn.
+    sieve: Sieve,
+    /// If the sum is filtered, one for each live component.
     lattices: Vec<Lattice>,
-    bands: Vec<[f64; 2]>,
     geometry: Arc<dyn Geometry>,
-    series: Vec<Series>,
-    symmetry: Symmetry,
-    /// For each slot of the tail, the largest size of any later weight of its component, and at least 1.
-    later_weights: Vec<f64>,
-    /// Only real orbits have one, as a turned wave can grow, and no companion, which has no bound.
-    envelope: Option<Envelope>,
-}
-
-/// What the poles of one orbit share.
-struct Star<T> {
-    component: usize,
-    orbit: Orbit<T>,
-    /// The weight of the orbit in the sum.
-    common: T,
-    /// See [`Quadrature::gradients`].
-    gradients: [[T; 2]; 2],
-    differences: Option<Differences>,
-}
-
-impl<T: Scalar> Star<T> {
-    /// The a and b that make b − aν the drive of a resonance of this `series`, with all its weights.
-    #[inline(always)]
-    fn drives(&self, Series { n2, weight, retrograde, .. }: Series) -> [T; 2] {
-        let [by_binding, by_momentum] = self.gradients[usize::from(retrograde)];
-        [self.common * by_binding * weight, self.common * by_momentum * (weight * f64::from(n2))]
-    }
-
-    /// ν, and what divides the drive in the pole's share of M(0).
-    #[inline(always)]
-    fn frequency(&self, n1: usize, n2: i32, symmetry: Symmetry) -> (T, T) {
-        let Orbit { ratio, radial_frequency, .. } = self.orbit;
-        let frequency = (ratio * f64::from(n2) + n1 as f64) * radial_frequency;
-        // A lone pole at ν = 0 is as strong as any, as on the radial orbits of a disc.
-        let lone = || T::from(frequency.size().max(NEAREST * radial_frequency.size()));
-        (frequency, if symmetry == Symmetry::Mirror { frequency } else { lone() })
-    }
 }
 
 impl<'a> Quadrature<'a, RealRay<'a>> {
@@ -126,27 +71,15 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         }
         let basis = setup.basis(problem)?;
         let turned = basis.turned(field.angle()).filter(|_| turns_basis);
-        let tail = Tail::new(problem, setup);
-        let later =
-            |weights: &[f64], rung: usize| weights[rung + 1..].iter().fold(1.0, |most, own| own.abs().max(most));
-        let components = tail.weights.chunks(tail.ladder.rungs.len());
         Ok(Self {
-            envelope: (T::PARTS == 1 && !setup.carried).then(|| Envelope::new(&basis, setup.scale)),
-            later_weights: components.flat_map(|own| (0..own.len()).map(move |rung| later(own, rung))).collect(),
-            symmetry: geometry.symmetry(),
             problem,
             setup,
             field,
             turns_basis,
             radius_turn: if turns_basis { turned.as_ref().map(|_| 0.0) } else { Some(1.0) },
+            sieve: Sieve::new(problem, setup, &basis, bands),
             basis: turned.unwrap_or(basis),
-            tail,
-            filter: setup
-                .filtering
-                .map(|own| Filter::new(own.sharpness, SPARE_DEPTH * own.depth * setup.mesh.columns / FILTERED_MESH[1])),
             lattices,
-            bands,
-            series: geometry.series(),
             geometry,
         })
     }
@@ -155,7 +88,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     pub fn poles(self) -> Result<Poles> {
         let batches = self.in_batches([0, 1], |batch| batch)?;
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
-        let symmetry = self.symmetry;
+        let symmetry = self.geometry.symmetry();
         let one_sign = against <= STRAY_SHARE * along && !self.problem.model.system().features().has_bump;
         let poles = Poles {
             setup: self.setup,
@@ -163,8 +96,8 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             chunks: batches.into_iter().flat_map(|batch| batch.chunks).collect(),
             symmetry,
             definite: symmetry == Symmetry::Mirror && one_sign && !self.setup.is_continued(),
-            filter: self.filter,
-            tail: self.tail,
+            filter: self.sieve.filter,
+            tail: self.sieve.tail,
             carrier: None,
             merged: None,
         };
@@ -177,7 +110,8 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let (system, mut results) = (self.problem.model.system(), Vec::new());
         for (component, stars) in system.live().enumerate() {
             let grid = Grid::new(system, &stars.support(), self.setup.mesh);
-            let poles_in_row = (grid.orbits() * self.series.len() * self.tail.ladder.rungs.len()).div_ceil(grid.rows());
+            let poles_in_row =
+                (grid.orbits() * self.sieve.series.len() * self.sieve.tail.ladder.rungs.len()).div_ceil(grid.rows());
             let rows: Vec<usize> = (grid.rows() * part / parts..grid.rows() * (part + 1) / parts).collect();
             let done = AtomicUsize::new(grid.rows() * part / parts);
             let nodes = |row: usize| {
@@ -220,7 +154,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         transform: &mut Transform<T>,
         batch: &mut Batch,
     ) -> Result<()> {
-        let (system, all) = (self.problem.model.system(), &self.tail.ladder.rungs);
+        let (system, all) = (self.problem.model.system(), &self.sieve.tail.ladder.rungs);
         let cut = own_cut(&self.setup, system, node.turning);
         let rungs = &all[..all.partition_point(|&n1| n1 <= cut)];
         let grid = sampling(&self.setup, rungs[rungs.len() - 1], &self.basis, system.centre(), node.turning);
@@ -234,98 +168,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
         let star = Star { component, orbit, common, gradients, differences };
-        let square = self.envelope.as_ref().map(|own| tracer.mean(&orbit, |r| own.at(r)).powi(2));
-        let mut is_loaded = false;
-        let added = vectorised(
-            #[inline(always)]
-            || {
-                for index in 0..self.series.len() {
-                    let count = square.map_or(rungs.len(), |square| self.lasting(&star, index, rungs, square));
-                    if count <= self.series[index].first {
-                        continue;
-                    }
-                    if !std::mem::replace(&mut is_loaded, true) {
-                        tracer.angles(&orbit, grid);
-                        transform.load(tracer, rungs.len());
-                    }
-                    self.add_series(&star, index, &rungs[..count], (tracer, transform), batch)?;
-                }
-                Some(())
-            },
-        );
-        added.ok_or_else(|| self.not_finite(node))
-    }
-
-    /// How many of the `rungs` can add a pole that counts to the series with this `index`, if no |W|² is over `square`.
-    #[inline(always)]
-    fn lasting(&self, star: &Star<T>, index: usize, rungs: &[usize], square: f64) -> usize {
-        let (series, weights) =
-            (self.series[index], &self.tail.weights[star.component * self.tail.ladder.rungs.len()..]);
-        let [by_binding, by_momentum] = star.drives(series);
-        let is_weak = |rung: usize| {
-            let (frequency, distance) = star.frequency(rungs[rung], series.n2, self.symmetry);
-            let most = (by_momentum - by_binding * frequency).size() * square * weights[rung].abs().max(1.0);
-            most < self.setup.negligible * distance.size()
-        };
-        (series.first..rungs.len()).rfind(|&rung| !is_weak(rung)).map_or(0, |rung| rung + 1)
-    }
-
-    /// Adds the poles of the series with this `index`, until they have faded. `None` means that one is not finite.
-    #[inline(always)]
-    fn add_series(
-        &self,
-        star: &Star<T>,
-        index: usize,
-        rungs: &[usize],
-        (tracer, transform): (&Tracer<F>, &mut Transform<T>),
-        batch: &mut Batch,
-    ) -> Option<()> {
-        let Series { n2, sign, first, .. } = self.series[index];
-        let (all, width, paired) = (self.tail.ladder.rungs.len(), transform.width(), self.symmetry == Symmetry::Mirror);
-        let [by_binding, by_momentum] = star.drives(self.series[index]);
-        for start in (first..rungs.len()).step_by(TILE) {
-            let block = start..rungs.len().min(start + TILE);
-            let vectors = transform.coefficients(tracer, n2, rungs, block.clone()).chunks_exact(T::PARTS * width);
-            let (mut squares, mut factor) = ([0.0; TILE], 0.0);
-            for (rung, vector) in block.clone().zip(vectors) {
-                let (n1, slot) = (rungs[rung], star.component * all + rung);
-                let (frequency, distance) = star.frequency(n1, n2, self.symmetry);
-                let drive = by_momentum - by_binding * frequency;
-                if distance.complex() == 0.0.into() {
-                    // Far out, an orbit is Kepler's to rounding error, and does not precess.
-                    continue;
-                }
-                let ([square, plain], inverse) = (self.squares(vector, frequency), T::from(1.0) / distance);
-                let share = -(drive * inverse).complex() * square;
-                if !share.is_finite() {
-                    return None;
-                }
-                (squares[rung - start], factor) = (square, (by_momentum * inverse).complex().l1_norm());
-                if share.l1_norm() * self.tail.weights[slot].abs().max(1.0) >= self.setup.negligible {
-                    batch.shares[usize::from(share.re > 0.0)] += share.re.abs();
-                    // A pair is ½ [1/(ω − ν) − 1/(ω + ν)] = ν/(ω² − ν²).
-                    let (factor, rows) = (if paired { frequency } else { T::from(sign) }, self.setup.rows());
-                    let chunk = batch.with_room(T::PARTS * rows, self.filter.is_some());
-                    let strength = drive * factor * self.tail.weights[slot];
-                    chunk.push(slot, [frequency * factor, strength], plain, vector);
-                    if let (Some(filter), Some(differences)) = (&self.filter, &star.differences) {
-                        let band = self.bands[(star.component * self.series.len() + index) * all + rung];
-                        let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
-                        chunk.resonances.push((filter.resonance(sign * frequency.re(), spacing, band), strength.re()));
-                    }
-                }
-            }
-            // Beyond n1 = |n2| the drive over ν has a bound that does not rise, and a W that falls hardly rises again.
-            let (last, slot) = (squares[TILE - 1], star.component * all + block.end - 1);
-            let most = squares[TILE - 2] * (factor + by_binding.complex().l1_norm()) * self.later_weights[slot];
-            if rungs[block.end - 1] > n2.unsigned_abs() as usize
-                && last < squares[0].min(squares[TILE - 2])
-                && most < self.setup.negligible
-            {
-                break;
-            }
-        }
-        Some(())
+        self.sieve.add((&star, rungs), (tracer, grid), transform, batch).ok_or_else(|| self.not_finite(node))
     }
 
     /// `[∂F/∂ε, ∂F/∂L]` of the `stars`, and of any retrograde ones, or what stands for those on a `step`.
@@ -347,19 +190,6 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         }
     }
 
-    /// |W|²: with a companion counted as the potential that it stands for, and as it is.
-    #[inline(always)]
-    fn squares(&self, vector: &[f64], frequency: T) -> [f64; 2] {
-        if !self.setup.carried {
-            return [sum_of_squares(vector); 2];
-        }
-        let (mut companion, mut rest) = (0.0, 0.0);
-        for part in vector.chunks_exact(vector.len() / T::PARTS) {
-            (companion, rest) = (companion + part[0] * part[0], rest + sum_of_squares(&part[1..]));
-        }
-        [companion * (frequency * frequency).size().powi(2) + rest, companion + rest]
-    }
-
     fn not_finite(&self, node: Node) -> Error {
         let [pericentre, apocentre] = node.turning.map(|x| x * self.problem.model.units().length);
         Error::OutOfReach(format!(
@@ -367,17 +197,5 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
              model's potential and distribution function there",
             self.field.angle()
         ))
-    }
-}
-
-impl Batch {
-    /// The last chunk, or a new one if that is full, for poles whose W has `len` numbers and that may be `filtered`.
-    #[inline(always)]
-    fn with_room(&mut self, len: usize, filtered: bool) -> &mut Chunk {
-        if self.chunks.last().is_none_or(|chunk| chunk.count == CHUNK) {
-            self.chunks.push(Chunk::new(len, filtered));
-        }
-        let last = self.chunks.len() - 1;
-        &mut self.chunks[last]
     }
 }

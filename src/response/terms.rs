@@ -20,6 +20,7 @@ pub(super) struct Terms<'a> {
     pub shape: Shape,
     pub symmetry: Symmetry,
     pub filter: Option<Filter>,
+    pub has_companion: bool,
 }
 
 impl<'a> Terms<'a> {

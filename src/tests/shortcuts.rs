@@ -65,6 +65,21 @@ fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() 
     }
 }
 
+/// At high frequency the pivot of a displacement is a small difference of large sums.
+#[test]
+fn merged_poles_keep_the_determinant_of_a_carried_cusp_at_every_frequency() {
+    let config = "[model]\ntype = 'hernquist'\ncentral_anisotropy = -0.5\n[perturbation]\nl = 1";
+    let problem = Config::from_toml(config).unwrap().problem().unwrap();
+    let setup = Setup { carried: true, ..Planner::new(&problem).for_axis(0, 1e-3) };
+    let region = Region::new([0.0, 60.0], [1e-3, 25.0]);
+    let responses = [&[][..], &[region]].map(|regions| Deflated::round(&problem, setup, regions).unwrap());
+    let omegas = region.border(0.9);
+    let [plain, merged] = responses.map(|response| response.log_determinants(&omegas, &[]));
+    for ((plain, merged), omega) in plain.iter().zip(merged).zip(omegas) {
+        assert!(((merged - plain).exp() - 1.0).norm() < 0.03, "{merged} is not {plain} at {omega}");
+    }
+}
+
 /// Orbits are passed over by a bound, and series are cut where they have faded.
 #[test]
 fn the_poles_that_are_never_tried_weigh_far_less_than_those_under_the_threshold() {

@@ -5,8 +5,9 @@ use super::probes::Probes;
 use super::proxies::wave;
 use super::tuning::TERMS;
 use crate::basis::dot;
-use crate::response::quadrature::{Batch, Quadrature};
+use crate::response::quadrature::Quadrature;
 use crate::response::setup::Setup;
+use crate::response::sieve::Batch;
 use crate::{Problem, Result};
 
 /// The bins are this wide in ln ν, and reach from e^−10 to e^10.
