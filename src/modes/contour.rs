@@ -16,7 +16,7 @@ pub(super) const MOST_SAMPLES: usize = 1500;
 const FIRST_STEP: f64 = 0.3;
 /// A point where ln |f| has fallen by this much is a zero, however far the secant came from.
 const CONVERGED: f64 = 10.0;
-/// The most steps of a secant. A double zero takes nearly as many.
+/// The most steps of a secant.
 const MOST_STEPS: usize = 30;
 
 /// A point, and ln f there.
@@ -213,15 +213,10 @@ impl Contour {
 
 /// The zero that the secant method reaches without going further than `radius` from `start`.
 pub(super) fn secant(log: &impl Log, start: Complex64, radius: f64) -> Option<Complex64> {
-    secant_within(log, start, radius, MOST_STEPS)
-}
-
-/// The same in at most so many `steps`.
-pub(super) fn secant_within(log: &impl Log, start: Complex64, radius: f64, steps: usize) -> Option<Complex64> {
     let scale = radius.min(start.norm());
     let (mut before, mut point) = ((start, log.at(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
     let first = before.1.re;
-    for _ in 0..steps {
+    for _ in 0..MOST_STEPS {
         let value = log.at(point);
         let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
         if !step.is_finite() {

@@ -6,7 +6,7 @@ use super::Region;
 use super::candidate::{Candidate, Polished};
 use super::counter::{Count, Counter};
 use super::findings::Findings;
-use super::newton::{Leash, solve_within};
+use super::newton::solve_within;
 use super::polish::Polisher;
 use super::tuning;
 use crate::geometry::{Symmetry, folded};
@@ -150,8 +150,8 @@ impl Finder {
         self.found.roots.iter().find(|root| (root.omega - candidate.omega).norm() < reach)
     }
 
-    /// Follows `start` to a root on a coarse response, then polishes it.
-    pub fn locate(&mut self, start: &Candidate, leash: Leash) -> Result<Located> {
+    /// Follows `start` to a root within `radius` on a coarse response, then polishes it.
+    pub fn locate(&mut self, start: &Candidate, radius: f64) -> Result<Located> {
         let planner = &self.counter.planner;
         let Some(setup) = planner.for_root(start.omega, start.track, tuning::GUESS_ACCURACY) else {
             return Ok(Located::Nowhere);
@@ -160,7 +160,7 @@ impl Finder {
             (Deflated::new(&planner.problem, setup)?, tuning::GUESS_TOLERANCE * start.omega.norm());
         self.found.failed_translation = self.found.failed_translation.or(response.failure);
         let Some(root) =
-            solve_within(response.plain.as_ref(), (start.omega, leash), start.track, start.vector.as_ref(), tolerance)
+            solve_within(response.plain.as_ref(), (start.omega, radius), start.track, start.vector.as_ref(), tolerance)
         else {
             return Ok(Located::Nowhere);
         };

@@ -5,7 +5,6 @@ use num_complex::Complex64;
 use super::candidate::Candidate;
 use super::finder::{Finder, Located};
 use super::findings::Findings;
-use super::newton::Leash;
 use super::request::Request;
 use super::tuning::{AXIS_ANGLES, FAR_FROM_GUESS, GUESS_ACCURACY, NEAR_GAP};
 use crate::Result;
@@ -20,7 +19,7 @@ impl Finder {
             self.found.unreached_guess = Some(self.planner().shortcoming());
             return Ok(());
         }
-        match if guess == Complex64::ZERO { Located::Nowhere } else { self.locate(&start, Leash::LONG)? } {
+        match if guess == Complex64::ZERO { Located::Nowhere } else { self.locate(&start, f64::INFINITY)? } {
             Located::Translation => self.list_translation(&everywhere)?,
             Located::Displaced(root) => self.keep_displaced(root),
             Located::Mode(root) => self.found.keep(root),

@@ -4,7 +4,6 @@ use num_complex::Complex64;
 
 use super::candidate::{Candidate, Polished};
 use super::finder::{Finder, Located};
-use super::newton::Leash;
 use super::request::Request;
 use crate::Result;
 use crate::geometry::Symmetry;
@@ -67,7 +66,7 @@ impl Finder {
             Some(gap) => (size.min((1.0 - CLEAR_OF_THE_POLES) * gap[1]).into(), Track::Gap(gap)),
             None => (Complex64::new(size, -CLEAR_OF_THE_POLES * size), Track::Plane),
         };
-        match self.locate(&Candidate { omega, track, vector: Some(vector) }, Leash::LONG)? {
+        match self.locate(&Candidate { omega, track, vector: Some(vector) }, f64::INFINITY)? {
             Located::Displaced(root) | Located::Mode(root) => self.keep_displaced(root),
             Located::Nowhere | Located::Translation => self.found.notes.push(format!(
                 "the pinned cut displaces the translation root to about |ω| = {:.1e}, where it is out of reach",

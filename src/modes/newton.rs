@@ -21,17 +21,6 @@ const AXIS_GROWTH: f64 = 4.0;
 /// λ is taken to bend over this share of |ω|, and over the second where the correction of the tail moves the root.
 const BENDING: [f64; 2] = [0.02, 0.1];
 
-/// The most steps that an iteration may take, and how far it may go from its start.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Leash {
-    pub steps: usize,
-    pub radius: f64,
-}
-
-impl Leash {
-    pub const LONG: Self = Self { steps: MOST_STEPS, radius: f64::INFINITY };
-}
-
 /// A root, and the last iterate before it.
 pub(crate) struct Root {
     pub omega: Complex64,
@@ -66,19 +55,19 @@ pub(crate) fn solve(
     vector: Option<&Vector>,
     tolerance: f64,
 ) -> Option<Root> {
-    solve_within(response, (start, Leash::LONG), track, vector, tolerance)
+    solve_within(response, (start, f64::INFINITY), track, vector, tolerance)
 }
 
-/// The same on a `leash`.
+/// The same without going further than `radius` from `start`.
 pub(crate) fn solve_within(
     response: &dyn Dispersion,
-    (start, leash): (Complex64, Leash),
+    (start, radius): (Complex64, f64),
     track: Track,
     vector: Option<&Vector>,
     tolerance: f64,
 ) -> Option<Root> {
     let (mut omega, mut vector, mut last_step, mut blocked) = (start, vector.cloned(), 0.0, 0);
-    for _ in 0..leash.steps {
+    for _ in 0..MOST_STEPS {
         let matrix = response.matrix(omega);
         let (eigenvalue, v) = eigenpair_near_one(&matrix, response.gram(), vector.as_ref())?;
         let projection = response.project(&v, omega);
@@ -92,7 +81,7 @@ pub(crate) fn solve_within(
         let remainder =
             step * (step / room).max(if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 }).min(2.0);
         blocked += usize::from(!free);
-        if !next.is_finite() || blocked > MOST_BLOCKED || (next - start).norm() > leash.radius {
+        if !next.is_finite() || blocked > MOST_BLOCKED || (next - start).norm() > radius {
             return None;
         }
         if free && (remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {

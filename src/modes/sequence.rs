@@ -3,7 +3,6 @@
 use super::candidate::Candidate;
 use super::contour::{Contour, Determinant};
 use super::finder::{Finder, Located};
-use super::newton::Leash;
 use super::request::Request;
 use super::tuning::{DISC_LEVELS, DISC_LOWER, LISTED_SHARE, LOOK_RATIO, SLOWEST_GROWTH, UNDER_THE_LIST};
 use crate::Result;
@@ -57,7 +56,7 @@ impl Finder {
             (top, floor) = (if doubt.is_none() { floor } else { top }, LISTED_SHARE * floor);
         }
         if let Some(fastest) = self.glimpsed.take().filter(|_| doubt.is_some() && self.found.roots.is_empty())
-            && let Located::Mode(root) = self.locate(&fastest, Leash::LONG)?
+            && let Located::Mode(root) = self.locate(&fastest, f64::INFINITY)?
         {
             // One mode settles the verdict, even if the others cannot be counted.
             self.found.keep(root);

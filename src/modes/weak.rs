@@ -5,9 +5,8 @@ use rayon::prelude::*;
 
 use super::Region;
 use super::candidate::Candidate;
-use super::contour::{Determinant, Log, Sample, secant_within};
+use super::contour::{Determinant, Log, Sample, secant};
 use super::finder::{Finder, Located};
-use super::newton::Leash;
 use super::tuning::{AXIS_STEP, CHORD_REACH, CHORD_SLACK, GUESS_ACCURACY, STRAYED, WEAK_DAMPING, WEAK_SLACK};
 use crate::Result;
 use crate::numerics::linear::eigenpair_near_one;
@@ -16,9 +15,6 @@ use crate::response::dispersion::Track;
 
 /// The step of a difference along the axis, over Re ω. It is far within the nearest sample to the end of a gap.
 const DIFFERENCE: f64 = 1e-6;
-/// The most steps of the secant that improves on the tangent, and of Newton's method after it.
-/// From so near, a simple root takes five or six.
-const STEPS: usize = 10;
 
 impl Finder {
     /// Lists the modes that lie close under the stretch `re` of the real axis. It does not count them.
@@ -29,7 +25,7 @@ impl Finder {
             }
             // A dip is only a hint, so one that leads to no mode is no rejected root.
             let rejected = self.found.rejected.len();
-            match self.locate(&start, Leash { steps: STEPS, radius: STRAYED * start.omega.norm() })? {
+            match self.locate(&start, STRAYED * start.omega.norm())? {
                 Located::Mode(root) if root.omega.im != 0.0 => self.found.keep(root),
                 Located::Displaced(root) => self.keep_displaced(root),
                 _ => self.found.rejected.truncate(rejected),
@@ -60,7 +56,7 @@ impl Finder {
                 return None;
             }
             // Beside the end of a gap the tangent may point into the gap, where a real mode lies.
-            let rough = secant_within(&log, re + 0.5 * step, 2.0 * step.norm(), STEPS);
+            let rough = secant(&log, re + 0.5 * step, 2.0 * step.norm());
             let rough = rough.or_else(|| nears_one(&response, re).then_some(re + step))?;
             let reached = |omega: &Complex64| planner.for_root(*omega, Track::Plane, GUESS_ACCURACY).is_some();
             let within = rough.im > -WEAK_SLACK * WEAK_DAMPING * rough.re
