@@ -22,40 +22,43 @@ const LEAST_STEP: f64 = 0.12;
 const BEND_LOG: f64 = 0.3;
 const STEP_GROWTH: [f64; 2] = [0.04, 30.0];
 /// The ratios of pericentre to apocentre. Precession varies fastest near radial orbits.
-const RADIAL_SHAPES: &[f64] = &[1.0, 0.4, 0.0];
-const PRECESSING_SHAPES: &[f64] = &[1.0, 0.6, 0.3, 0.12, 0.04, 0.0];
+const RADIAL_SHAPES: &[f64] = &[1.0, 0.0, 0.4];
+const PRECESSING_SHAPES: &[f64] = &[1.0, 0.0, 0.3, 0.6, 0.12, 0.04];
 
 /// The rounding error of a harmonic that is solved for.
 const ROUNDING: f64 = 1e-9;
 
-/// The frequencies of turned orbits, along a few tracks from the centre to the halo that outline each band.
+/// The ratio of pericentre to apocentre on each of the tracks that outline the bands. The likeliest to lie highest is first.
+///
+/// `azimuth` says whether any resonance holds Ω2.
+pub(crate) fn shapes(azimuth: bool) -> &'static [f64] {
+    if azimuth { PRECESSING_SHAPES } else { RADIAL_SHAPES }
+}
+
+/// The frequencies of turned orbits of one shape, along a track from the centre to the halo.
 pub(crate) struct TurnedBands {
     /// Ω1 and Ω2/Ω1.
-    tracks: Vec<Vec<(Complex64, Complex64)>>,
+    track: Vec<(Complex64, Complex64)>,
 }
 
 impl TurnedBands {
-    /// `azimuth` says whether any resonance holds Ω2.
-    pub fn new(potential: &dyn AnalyticPotential, centre: Centre, angle: f64, azimuth: bool) -> Self {
+    /// `shape` is one of the [`shapes`] for this `azimuth`.
+    pub fn new(potential: &dyn AnalyticPotential, centre: Centre, angle: f64, shape: f64, azimuth: bool) -> Self {
         let mut tracer = Tracer::new(TurnedRay(potential, angle), centre.radius(), azimuth);
         let (unit, first) = centre.core().map_or((1.0, FIRST_LOG[1]), |core| (core, FIRST_LOG[0]));
         let mut logs = vec![first - CENTRAL_OFFSET, first];
         while let Some(&last) = logs.last().filter(|&&last| last < LAST_LOG) {
             logs.push(last + LEAST_STEP + STEP_GROWTH[0] * (last - BEND_LOG).powi(2).min(STEP_GROWTH[1]));
         }
-        let mut track = |shape: f64| -> Vec<_> {
-            let orbits = logs.iter().map(|log| {
-                let apocentre = unit * log.exp();
-                tracer.orbit([shape * apocentre, apocentre], Midpoints::with(if shape == 1.0 { 8 } else { 24 }))
-            });
-            orbits.map(|orbit| (orbit.radial_frequency, orbit.ratio)).collect()
-        };
-        let shapes = if azimuth { PRECESSING_SHAPES } else { RADIAL_SHAPES };
-        Self { tracks: shapes.iter().map(|&shape| track(shape)).collect() }
+        let orbits = logs.iter().map(|log| {
+            let apocentre = unit * log.exp();
+            tracer.orbit([shape * apocentre, apocentre], Midpoints::with(if shape == 1.0 { 8 } else { 24 }))
+        });
+        Self { track: orbits.map(|orbit| (orbit.radial_frequency, orbit.ratio)).collect() }
     }
 
-    /// The greatest Im ν of any pole with Re ν in the range `re`, up to |n1| = `harmonics`. Above it the turned sum is
-    /// the continuation straight down from the upper half-plane.
+    /// The greatest Im ν of any pole with Re ν in the range `re`, up to |n1| = `harmonics`. Above that of every track the
+    /// turned sum is the continuation straight down from the upper half-plane.
     ///
     /// The poles that come from negative frequencies sweep down from the left, through the upper half-plane. Only those
     /// that have come within the angle `cone` of the positive real axis, or passed it, are counted.
@@ -73,7 +76,7 @@ impl TurnedBands {
         let signed = |series: Series| (series, [-1.0, 1.0].map(|sign| geometry.signs(series).contains(&sign)));
         let order = geometry.order() as f64;
         let all: Vec<_> = geometry.series().into_iter().map(signed).collect();
-        for pair in self.tracks.iter().flat_map(|track| track.windows(2)) {
+        for pair in self.track.windows(2) {
             let slopes = [pair[0].0.re.recip(), pair[1].0.re.recip()];
             let offsets = [(pair[0].0 * pair[0].1).re * slopes[0], (pair[1].0 * pair[1].1).re * slopes[1]];
             let (right, left) = (windows(slopes, [low, high]), windows(slopes, [-high, -low]));

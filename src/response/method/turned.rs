@@ -12,7 +12,7 @@ use super::{Method, Opened, Purpose};
 use crate::model::disc::Disc;
 use crate::orbit::field::TurnedRay;
 use crate::orbit::sector::{CLEARANCE, Sector};
-use crate::orbit::turned_bands::TurnedBands;
+use crate::orbit::turned_bands::{TurnedBands, shapes};
 use crate::reason::Obstacle;
 use crate::response::pins::{LARGEST_ANGLE, default_basis};
 use crate::response::poles::Poles;
@@ -63,20 +63,20 @@ const DISC_ROWS: [f64; 2] = [0.68, 0.8];
 const LARGE_POWER: f64 = 0.6;
 
 /// A user's response may be asked about any number of frequencies, so no more than this many answers are kept.
-const MOST_REMEMBERED: usize = 4096;
+const MOST_REMEMBERED: usize = 16384;
 
 /// The bands of a model at every angle, worked out as they are needed.
 pub(super) struct Turned {
     problem: Problem,
     central: f64,
     sector: Sector,
-    bands: Mutex<HashMap<i64, Arc<TurnedBands>>>,
+    bands: Mutex<HashMap<(i64, u64), Arc<TurnedBands>>>,
     /// The cells of a search ask for each floor several times.
     floors: Mutex<HashMap<FloorKey, f64>>,
 }
 
-/// An angle in nanoradians, and the bits of a range of Re ω and of any cone.
-type FloorKey = (i64, [u64; 2], Option<u64>);
+/// An angle in nanoradians, and the bits of a shape, of a range of Re ω and of any cone.
+type FloorKey = (i64, u64, [u64; 2], Option<u64>);
 
 /// The value of `key`, which is worked out outside the lock if it is not known. A full `cache` starts again.
 fn remembered<K: Eq + Hash, V: Clone>(cache: &Mutex<HashMap<K, V>>, key: K, make: impl FnOnce() -> V) -> V {
@@ -125,13 +125,19 @@ impl Turned {
     }
 
     /// See [`TurnedBands::floor`].
-    fn floor(&self, angle: f64, re: [f64; 2], cone: Option<f64>) -> f64 {
+    fn floor(&self, angle: f64, shape: f64, re: [f64; 2], cone: Option<f64>) -> f64 {
         let (system, turn) = (self.problem.model.system(), (angle * 1e9).round() as i64);
         let Some(potential) = system.potential().analytic() else { return f64::INFINITY };
-        remembered(&self.floors, (turn, re.map(f64::to_bits), cone.map(f64::to_bits)), || {
-            let build = || Arc::new(TurnedBands::new(potential, system.centre(), turn as f64 / 1e9, self.order() > 0));
+        remembered(&self.floors, (turn, shape.to_bits(), re.map(f64::to_bits), cone.map(f64::to_bits)), || {
+            let build =
+                || Arc::new(TurnedBands::new(potential, system.centre(), turn as f64 / 1e9, shape, self.order() > 0));
             let harmonics = self.problem.harmonics.unwrap_or(BAND_HARMONICS + 2 * self.order());
-            remembered(&self.bands, turn, build).floor(self.problem.geometry().as_ref(), re, harmonics, cone)
+            remembered(&self.bands, (turn, shape.to_bits()), build).floor(
+                self.problem.geometry().as_ref(),
+                re,
+                harmonics,
+                cone,
+            )
         })
     }
 
@@ -194,8 +200,9 @@ impl Method for Turned {
             Some((amount, Some(top.max(0.0).atan2(low) + CONE))),
             (margin > 0.0 && !plain).then_some((amount + margin, None)),
         ];
-        Box::new(angles.into_iter().flatten().map(move |(angle, cone)| {
-            self.floor(angle.clamp(0.0, LARGEST_ANGLE.min(self.sector.singular - CLEARANCE)), re, cone)
+        Box::new(angles.into_iter().flatten().flat_map(move |(angle, cone)| {
+            let angle = angle.clamp(0.0, LARGEST_ANGLE.min(self.sector.singular - CLEARANCE));
+            shapes(self.order() > 0).iter().map(move |&shape| self.floor(angle, shape, re, cone))
         }))
     }
 
