@@ -18,6 +18,8 @@ const FIRST_STEP: f64 = 0.3;
 const CONVERGED: f64 = 10.0;
 /// The most steps of a secant.
 const MOST_STEPS: usize = 30;
+/// It goes round in circles, as it does in noise, once so many steps have not lowered ln |f| by this much.
+const CIRCLING: (usize, f64) = (10, 0.2);
 
 /// A point, and ln f there.
 pub(super) type Sample = (Complex64, Complex64);
@@ -216,8 +218,12 @@ pub(super) fn secant(log: &impl Log, start: Complex64, radius: f64) -> Option<Co
     let scale = radius.min(start.norm());
     let (mut before, mut point) = ((start, log.at(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
     let first = before.1.re;
-    for _ in 0..MOST_STEPS {
+    let mut lowest = (0, first);
+    for index in 0..MOST_STEPS {
         let value = log.at(point);
+        if value.re < lowest.1 - CIRCLING.1 {
+            lowest = (index, value.re);
+        }
         let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
         if !step.is_finite() {
             return (value.re == f64::NEG_INFINITY).then_some(point);
@@ -230,6 +236,9 @@ pub(super) fn secant(log: &impl Log, start: Complex64, radius: f64) -> Option<Co
         }
         if step.norm() < 1e-7 * scale && (is_local || value.re < first - CONVERGED) {
             return Some(point);
+        }
+        if index >= lowest.0 + CIRCLING.0 {
+            return None;
         }
     }
     None
@@ -266,6 +275,17 @@ mod tests {
             let (_, _, near) = found(&[zero]);
             assert!(near.len() == 1 && (near[0] - zero).norm() < 1e-7, "{zero}: {near:?}");
         }
+    }
+
+    #[test]
+    fn a_secant_that_gets_nowhere_is_given_up_early() {
+        let calls = std::cell::Cell::new(0);
+        let log = |z: Complex64| {
+            calls.set(calls.get() + 1);
+            Complex64::new(0.0, 1e3 * z.norm_sqr())
+        };
+        assert_eq!(secant(&log, Complex64::new(1.0, -0.1), 10.0), None);
+        assert_eq!(calls.get(), CIRCLING.0 + 2);
     }
 
     proptest! {

@@ -32,21 +32,14 @@ impl<'a> Terms<'a> {
     /// The poles that any filter acts on at `omega`, but for those `known`. Under the axis even the weakest can count.
     pub fn filtered(&self, omega: Complex64, known: &[u32]) -> Vec<u32> {
         let Some(filter) = &self.filter else { return Vec::new() };
-        let (mut is_known, mut list) = (vec![false; self.chunks.len() * CHUNK], Vec::new());
+        let mut is_known = vec![false; self.chunks.len() * CHUNK];
         known.iter().for_each(|&index| is_known[index as usize] = true);
-        for (chunk, first) in self.chunks.iter().zip((0..).step_by(CHUNK)) {
-            let acts = |own: &(&(Resonance, f64), u32)| filter.acts(&own.0.0, (omega, self.symmetry)) != [false; 2];
-            list.extend(
-                chunk
-                    .resonances
-                    .iter()
-                    .zip(first..)
-                    .filter(acts)
-                    .map(|own| own.1)
-                    .filter(|&own| !is_known[own as usize]),
-            );
-        }
-        list
+        let of_chunk = |(i, chunk): (usize, &'a Chunk)| {
+            let acts = |own: &(&(Resonance, f64), usize)| filter.acts(&own.0.0, (omega, self.symmetry)) != [false; 2];
+            let all = chunk.resonances.iter().zip(i * CHUNK..).filter(acts);
+            all.filter(|own| !is_known[own.1]).map(|own| own.1 as u32).collect::<Vec<_>>()
+        };
+        self.chunks.par_iter().enumerate().with_min_len(TASK / CHUNK).flat_map_iter(of_chunk).collect()
     }
 
     /// Adds these `poles` at a frequency or, if a series has them already, what the filter adds to them.
