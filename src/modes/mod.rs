@@ -17,6 +17,7 @@ mod regions;
 mod request;
 mod resonances;
 mod result;
+mod round;
 mod runaway;
 mod sequence;
 mod store;

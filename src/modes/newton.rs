@@ -5,8 +5,9 @@
 use num_complex::Complex64;
 
 use crate::geometry::Symmetry;
-use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one};
-use crate::response::dispersion::{Dispersion, Projection, Track};
+use crate::numerics::linear::{Factors, Matrix, Vector, eigenpair_near_one};
+use crate::response::dispersion::{Dispersion, Track};
+use crate::response::projection::{Applied, Projection};
 
 // These keep a step from leaving the basin of its root, and were set by trial on the searches of the tests.
 /// The most steps, and the most of them that may be cut short.
@@ -20,30 +21,73 @@ const KEPT_DISTANCE: [f64; 3] = [0.2, 0.05, 0.3];
 const AXIS_GROWTH: f64 = 4.0;
 /// λ is taken to bend over this share of |ω|, and over the second where the correction of the tail moves the root.
 const BENDING: [f64; 2] = [0.02, 0.1];
+/// The slope and the correction of the tail are taken to change by this many times their size, for each unit that the
+/// vector moves.
+const GAIN: f64 = 10.0;
 
 /// A root, and the last iterate before it.
+#[derive(Clone)]
 pub(crate) struct Root {
     pub omega: Complex64,
     /// A bound on what further steps would change.
     pub remainder: f64,
-    /// M, λ, the eigenvector with vᵀΔv = 1, and its projection, at the last iterate.
+    /// One on what the correction of the tail, which is of first order, leaves.
+    pub second_order: f64,
+    /// The last M that was formed, close to the root, and its λ.
     pub matrix: Matrix,
     pub eigenvalue: Complex64,
+    /// The eigenvector with vᵀΔv = 1, and its projection, at the last iterate.
     pub vector: Vector,
     pub projection: Projection,
     pub symmetry: Symmetry,
+    domain: Domain,
+}
+
+/// Where the steps of one iteration may lead.
+#[derive(Clone, Copy)]
+struct Domain {
+    symmetry: Symmetry,
+    track: Track,
+    is_continued: bool,
 }
 
 impl Root {
-    /// Where it would lie before its correction, if the matrix of `response` had so many `terms` of its tail.
-    pub fn uncorrected(&self, response: &dyn Dispersion, track: Track, terms: usize) -> Complex64 {
-        advance(response, self.omega, response.correction(&self.projection, Some(terms)) / self.projection.slope, track)
-            .0
+    /// Where it would lie before its correction, if the matrix had so many `terms` of its tail.
+    pub fn uncorrected(&self, terms: usize) -> Complex64 {
+        self.domain.advance(self.omega, self.projection.correction(Some(terms)) / self.projection.slope).0
     }
 
     /// How far the root moves if λ changes by `change`.
     pub fn shift(&self, change: f64) -> f64 {
         self.symmetry.shift(self.omega, change / self.projection.slope.norm())
+    }
+
+    /// The root of a neighbouring M, which has been `applied` to this vector at `omega`.
+    ///
+    /// The part of the image that lies off the vector moves λ to second order, through the M that is known. What that
+    /// M cannot foresee is taken as the share `unforeseen` of this move, and counts in the remainder.
+    pub fn adjusted(&self, gram: &Matrix, omega: Complex64, applied: Applied, unforeseen: f64) -> Option<Self> {
+        let (Applied { image, projection }, v) = (applied, &self.vector);
+        let (value, dual) = (v.dot(&image), gram * v);
+        let residual = image - &dual * value;
+        let change = Factors::new(gram * self.eigenvalue - &self.matrix + &dual * dual.transpose()).solve(&residual)?;
+        let (second, size) = (residual.dot(&change), change.dotc(&(gram * &change)).norm().sqrt());
+        let (next, free) = self.domain.advance(omega, (1.0 - value - second) / projection.slope);
+        let (vector, step) = (v + change, (next - omega).norm());
+        let vector = &vector / vector.dot(&(gram * &vector)).sqrt();
+        let mut root = Self { omega: next, vector, projection, ..self.clone() };
+        root.remainder = step * (step / self.domain.room(next) + GAIN * size)
+            + root.shift(second.norm() * (unforeseen + GAIN * size));
+        let mut root = root.corrected()?;
+        root.remainder += (root.omega - next).norm() * GAIN * size;
+        (free && root.remainder.is_finite()).then_some(root)
+    }
+
+    /// The same with the terms of the tail that M leaves out, unless those take it off its track.
+    fn corrected(self) -> Option<Self> {
+        let (omega, free) = self.domain.advance(self.omega, -self.projection.correction(None) / self.projection.slope);
+        let second_order = (omega - self.omega).norm_sqr() / (BENDING[1] * omega.norm());
+        free.then_some(Self { omega, second_order, ..self })
     }
 }
 
@@ -67,59 +111,80 @@ pub(crate) fn solve_within(
     tolerance: f64,
 ) -> Option<Root> {
     let (mut omega, mut vector, mut last_step, mut blocked) = (start, vector.cloned(), 0.0, 0);
+    let domain = Domain { symmetry: response.symmetry(), track, is_continued: response.is_continued() };
     for _ in 0..MOST_STEPS {
         let matrix = response.matrix(omega);
         let (eigenvalue, v) = eigenpair_near_one(&matrix, response.gram(), vector.as_ref())?;
         let projection = response.project(&v, omega);
-        let (next, free) = advance(response, omega, (1.0 - eigenvalue) / projection.slope, track);
-        let step = (next - omega).norm();
-        let room = match track {
-            Track::Gap([low, high]) => (next.re - low).min(high - next.re),
-            _ => BENDING[0] * next.norm(),
-        };
+        let (next, free) = domain.advance(omega, (1.0 - eigenvalue) / projection.slope);
+        let (step, symmetry) = ((next - omega).norm(), domain.symmetry);
         // Steps shrink quadratically at a simple root, and by half at a double one.
-        let remainder =
-            step * (step / room).max(if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 }).min(2.0);
+        let shrinking = if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 };
+        let ratio = (step / domain.room(next)).max(shrinking).min(2.0);
         blocked += usize::from(!free);
         if !next.is_finite() || blocked > MOST_BLOCKED || (next - start).norm() > radius {
             return None;
         }
-        if free && (remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {
-            let (omega, free) =
-                advance(response, next, -response.correction(&projection, None) / projection.slope, track);
-            let remainder = remainder + (omega - next).norm_sqr() / (BENDING[1] * omega.norm());
-            let symmetry = response.symmetry();
-            return free.then_some(Root { omega, remainder, matrix, eigenvalue, vector: v, projection, symmetry });
+        let root = Root {
+            omega: next,
+            remainder: step * ratio,
+            second_order: 0.0,
+            matrix,
+            eigenvalue,
+            vector: v,
+            projection,
+            symmetry,
+            domain,
+        };
+        if free && (root.remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {
+            return root.corrected();
         }
-        (omega, vector, last_step) = (next, Some(v), step);
+        // The last step needs no new M.
+        let is_last = free && root.remainder * ratio * ratio <= tolerance;
+        let applied = is_last.then(|| response.apply(&root.vector, next)).flatten();
+        let last = applied.and_then(|applied| root.adjusted(response.gram(), next, applied, ratio));
+        if let Some(last) = last.filter(|last| last.remainder <= tolerance) {
+            return Some(last);
+        }
+        (omega, vector, last_step) = (next, Some(root.vector), step);
     }
     None
 }
 
-/// The frequency after `change` is added to the variable z, and whether the step was taken in full.
-fn advance(response: &dyn Dispersion, omega: Complex64, change: Complex64, track: Track) -> (Complex64, bool) {
-    let (symmetry, [from_low, from_high, from_axis]) = (response.symmetry(), KEPT_DISTANCE);
-    let confined = |from: f64, to: f64, [low, high]: [f64; 2]| {
-        let next = to.clamp(low + from_low * (from - low), (high - from_high * (high - from)).max(from));
-        (symmetry.frequency(next), next == to)
-    };
-    let z = symmetry.variable(omega);
-    match track {
-        Track::Axis => {
-            let (rate, free) = confined(-z.re, -z.re - change.re, [0.0, -AXIS_GROWTH * z.re]);
-            (Complex64::new(0.0, rate), free)
+impl Domain {
+    /// The distance over which λ may bend at `omega`.
+    fn room(self, omega: Complex64) -> f64 {
+        match self.track {
+            Track::Gap([low, high]) => (omega.re - low).min(high - omega.re),
+            _ => BENDING[0] * omega.norm(),
         }
-        Track::Gap(ends) => {
-            let (frequency, free) = confined(z.re, z.re + change.re, ends.map(|end| symmetry.variable(end)));
-            (frequency.into(), free)
-        }
-        Track::Plane => {
-            let ratio = change / z;
-            let next = symmetry.rescaled(omega, 1.0 + ratio * (LONGEST_STEP / ratio.norm()).min(1.0));
-            if !response.is_continued() && next.im < from_axis * omega.im {
-                return (Complex64::new(next.re, from_axis * omega.im), false);
+    }
+
+    /// The frequency after `change` is added to the variable z, and whether the step was taken in full.
+    fn advance(self, omega: Complex64, change: Complex64) -> (Complex64, bool) {
+        let (Self { symmetry, track, is_continued }, [from_low, from_high, from_axis]) = (self, KEPT_DISTANCE);
+        let confined = |from: f64, to: f64, [low, high]: [f64; 2]| {
+            let next = to.clamp(low + from_low * (from - low), (high - from_high * (high - from)).max(from));
+            (symmetry.frequency(next), next == to)
+        };
+        let z = symmetry.variable(omega);
+        match track {
+            Track::Axis => {
+                let (rate, free) = confined(-z.re, -z.re - change.re, [0.0, -AXIS_GROWTH * z.re]);
+                (Complex64::new(0.0, rate), free)
             }
-            (next, ratio.norm() <= LONGEST_STEP)
+            Track::Gap(ends) => {
+                let (frequency, free) = confined(z.re, z.re + change.re, ends.map(|end| symmetry.variable(end)));
+                (frequency.into(), free)
+            }
+            Track::Plane => {
+                let ratio = change / z;
+                let next = symmetry.rescaled(omega, 1.0 + ratio * (LONGEST_STEP / ratio.norm()).min(1.0));
+                if !is_continued && next.im < from_axis * omega.im {
+                    return (Complex64::new(next.re, from_axis * omega.im), false);
+                }
+                (next, ratio.norm() <= LONGEST_STEP)
+            }
         }
     }
 }

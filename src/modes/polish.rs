@@ -4,18 +4,16 @@ use num_complex::Complex64;
 
 use super::candidate::{Candidate, Polished};
 use super::contour::secant;
-use super::estimate;
-use super::newton::{Root, solve};
+use super::round::{Base, Round};
 use super::tuning::{self, CONFIRMED, ROUNDS, UNSETTLED};
-use crate::model::doubts::Wanted;
+use crate::Result;
 use crate::reason::Rejection;
 use crate::refinement::{Estimate, Goal, refine};
-use crate::response::dispersion::{Dispersion, Track};
+use crate::response::dispersion::Track;
 use crate::response::errors::Errors;
 use crate::response::planner::{Planner, build};
 use crate::response::setup::Setup;
 use crate::response::tuning::{GRID_NOISE, QUIET_GRID};
-use crate::{Problem, Result};
 
 /// A root that survived, or why it did not.
 pub(super) type Outcome = std::result::Result<Polished, Rejection>;
@@ -26,23 +24,12 @@ pub(super) struct Polisher {
     pub tolerance: f64,
 }
 
-/// One step of the refinement.
-struct Round {
-    index: usize,
-    setup: Setup,
-    start: Candidate,
-    /// The error of the grid at the last root.
-    noise: f64,
-    /// The error from the scatter of a table, once it is known. A finer setup would not change it.
-    scatter: Option<f64>,
-}
-
 /// What a round found.
 struct Attempt {
     outcome: Outcome,
     promising: bool,
-    /// The functions that would do, if there are more than the root needs.
-    enough: Option<usize>,
+    /// What a later round in the same basis can start from.
+    base: Option<Base>,
 }
 
 impl Estimate for Attempt {
@@ -192,7 +179,7 @@ impl Polisher {
             on_another_sheet |= matches!(attempt.outcome, Err(Rejection::OtherSheet));
             Ok(attempt)
         };
-        let first = Round { index: 0, setup, start: candidate.clone(), noise: 0.0, scatter: None };
+        let first = Round { index: 0, setup, start: candidate.clone(), noise: 0.0, scatter: None, base: None };
         let goal = Goal { tolerance: self.tolerance, rounds: ROUNDS };
         let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, last, stalls)))?;
         Ok(match best.outcome {
@@ -213,8 +200,8 @@ impl Polisher {
         let reach =
             if candidate.track == Track::Plane { tuning::STRAYED * candidate.omega.norm() } else { f64::INFINITY };
         let found = self.with_errors(round)?.filter(|(root, _)| (root.omega - candidate.omega).norm() < reach);
-        let failed = |why, promising| Ok(Attempt { outcome: Err(why), promising, enough: None });
-        let Some((root, enough)) = found else { return failed(Rejection::Vanishes, true) };
+        let failed = |why, promising| Ok(Attempt { outcome: Err(why), promising, base: None });
+        let Some((root, base)) = found else { return failed(Rejection::Vanishes, true) };
         if !self.planner.holds(round.setup, root.omega) {
             return failed(Rejection::OtherSheet, false);
         }
@@ -224,7 +211,7 @@ impl Polisher {
         // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line.
         let sure = errors.tail + if root.track == Track::Plane { 0.0 } else { errors.basis };
         let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
-        Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, enough })
+        Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, base })
     }
 
     /// The error beyond which a root is no mode. Under the axis a filter has false roots that wander less than that.
@@ -238,7 +225,7 @@ impl Polisher {
     }
 
     /// The round that follows one with this result, if any is worth making.
-    fn next(&self, round: Round, Attempt { outcome, enough, .. }: &Attempt, stalls: usize) -> Option<Round> {
+    fn next(&self, round: Round, Attempt { outcome, base, .. }: &Attempt, stalls: usize) -> Option<Round> {
         let (problem, Round { index, setup, .. }) = (&self.planner.problem, &round);
         let (index, setup) = (index + 1, *setup);
         let next = match outcome {
@@ -246,7 +233,7 @@ impl Polisher {
             Err(Rejection::Vanishes) if index <= tuning::FORGIVEN_MISSES => {
                 let own = if round.start.track == Track::Plane { 0.0 } else { 100.0 };
                 let errors = Errors { basis: own, tail: own, grid: 10.0, ..Errors::default() };
-                Round { index, setup: setup.grown(problem, errors, 1e-3), ..round }
+                Round { index, setup: setup.grown(problem, errors, 1e-3), base: None, ..round }
             }
             Err(_) => return None,
             Ok(root) if stalls > 0 && root.track == Track::Plane && root.errors.total() > self.unsettled(root) => {
@@ -264,80 +251,11 @@ impl Polisher {
                 if errors.grid < QUIET_GRID * errors.total() {
                     grown = grown.squeezed(problem, setup, errors.grid < QUIET_GRID * QUIET_GRID * errors.total());
                 }
-                if grown != setup {
-                    grown.size = enough.unwrap_or(grown.size);
-                }
                 let start = Candidate { omega: *omega, track: *track, vector: Some(vector.clone()) };
-                Round { index, setup: grown, start, noise: errors.grid, scatter: Some(*scatter) }
+                Round { index, setup: grown, start, noise: errors.grid, scatter: Some(*scatter), base: base.clone() }
             }
         };
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
-    }
-
-    fn root(
-        &self,
-        problem: &Problem,
-        setup: Setup,
-        (start, is_rough): (&Candidate, bool),
-    ) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
-        let (response, tolerance) = (build(problem, setup)?, tuning::NEWTON_SHARE * self.tolerance);
-        // What the basis misses of a translation has an eigenvalue near 1 everywhere, which a rough root would pass for.
-        let log = |omega: Complex64| response.log_whole_determinant(omega);
-        let closer = (is_rough && setup.carried && !setup.stiffened)
-            .then(|| secant(&log, start.omega, tuning::STRAYED * start.omega.norm()));
-        let start = &closer.flatten().map_or_else(|| start.clone(), |omega| Candidate::on(start.track, omega));
-        let root = solve(response.as_ref(), start.omega, start.track, start.vector.as_ref(), tolerance);
-        Ok(root.map(|root| (response, root)))
-    }
-
-    /// The root of one setup with all its errors, and what [`Attempt::enough`] is for it.
-    fn with_errors(&self, round: &Round) -> Result<Option<(Polished, Option<usize>)>> {
-        let (problem, start, setup) = (&self.planner.problem, &round.start, round.setup.steadied());
-        let Some((response, root)) = self.root(problem, setup, (start, round.index == 0))? else { return Ok(None) };
-        let fixed_size = problem.size.is_some() || !self.planner.converges_with(setup);
-        let mut errors = Errors {
-            basis: if fixed_size { 0.0 } else { estimate::basis(response.as_ref(), &root) },
-            tail: if problem.harmonics.is_some() { 0.0 } else { estimate::tail(response.as_ref(), &root) },
-            rounding: estimate::rounding(response.as_ref(), &root),
-            ..Errors::default()
-        };
-        let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
-        // On a line each further function moves a root the same way, so what a smaller basis would lose is known.
-        let is_spare = !fixed_size && start.track != Track::Plane && errors.tail > self.tolerance;
-        let enough = is_spare
-            .then(|| estimate::fewest_functions(response.as_ref(), &root, tuning::SPARE_BASIS * self.tolerance));
-        let check = self.planner.for_check(setup, root.omega);
-        let omega = root.uncorrected(response.as_ref(), start.track, check.terms);
-        drop(response);
-        let here = Candidate { omega, track: start.track, vector: Some(root.vector) };
-        let moved = |problem: &Problem| -> Result<Complex64> {
-            Ok(self.root(problem, check, (&here, false))?.map_or(f64::INFINITY.into(), |(_, root)| root.omega))
-        };
-        let second = moved(problem)?;
-        errors.grid = (second - root.omega).norm();
-        let spread = |wanted: Wanted| {
-            problem.variants(wanted).take_while(|_| second.is_finite()).try_fold(0.0, |sum: f64, (variant, weight)| {
-                moved(&variant).map(|other| sum.hypot(weight * (other - second).norm().min(root.omega.norm())))
-            })
-        };
-        let known = round.scatter.filter(|&scatter| scatter > 0.0 && scatter < root.omega.norm());
-        let scatter = known.map_or_else(|| spread(Wanted::Scatter(tuning::NEGLIGIBLE_DATA * self.tolerance)), Ok)?;
-        errors.data = scatter.hypot(spread(Wanted::Choices)?);
-        let vector = here.vector.unwrap_or_default();
-        Ok(Some((
-            Polished {
-                omega: root.omega,
-                track: start.track,
-                errors,
-                scatter,
-                setup,
-                vector,
-                parts,
-                displaced: false,
-                notes: Vec::new(),
-            },
-            enough.filter(|&size| size < setup.size),
-        )))
     }
 }
 

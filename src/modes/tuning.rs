@@ -102,8 +102,16 @@ pub(super) const RUNAWAY_MARGIN: f64 = 1.2;
 /// The most setups that a root is tried on, and the first so many of them that may miss it.
 pub(super) const ROUNDS: usize = 10;
 pub(super) const FORGIVEN_MISSES: usize = 2;
-/// Where more harmonics are needed, the basis is cut down to the functions that leave this share of the tolerance.
-pub(super) const SPARE_BASIS: f64 = 0.05;
+/// A root is carried over to a finer response, with no new M, if its basis errs by under this share of the tolerance.
+pub(super) const SPARE_BASIS: f64 = 0.3;
+/// The M of another grid is taken to differ from the one that is known by this share of Δ − M.
+pub(crate) const UNFORESEEN: f64 = 0.5;
+/// So many passes over the orbits without an M cost about as much as one with it.
+pub(super) const PASSES: usize = 3;
+/// The error of the tail is no noise if the check of the grid gives it again to this share.
+pub(super) const STEADY: f64 = 0.1;
+/// A check needs no M of its own if it finds the distance between the two roots to this share.
+pub(super) const CHECK_ACCURACY: f64 = 0.1;
 /// A root that moves by more than this share of its size, as the numerical choices change, is no mode.
 pub(super) const UNSETTLED: f64 = 0.05;
 /// The same for a damped root of filtered orbits. In random halos and King models, those that came and went with the
@@ -119,7 +127,7 @@ pub(super) const ROUGH_FILTERED: f64 = 0.25 * UNSETTLED_FILTERED;
 /// A root further than this share of its size from the rough one is another root.
 pub(super) const STRAYED: f64 = 0.3;
 /// The share of the tolerance that Newton's method may leave.
-pub(super) const NEWTON_SHARE: f64 = 0.02;
+pub(super) const NEWTON_SHARE: f64 = 0.05;
 /// A round has cleared the noise of the grid if it left under this share of it.
 pub(super) const CLEARED: f64 = 0.3;
 /// What is sure to converge sets the error if it is over this share of it.

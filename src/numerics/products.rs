@@ -21,6 +21,53 @@ pub(crate) fn add_dots(a: Rows, b: Rows, len: usize, out: &mut [f64]) {
     simd::arch().dispatch(Dots { a, b, len, out });
 }
 
+/// Adds the start of each of `rows`, times its one of `weights`, to `out`.
+pub(crate) fn add_combination(weights: &[f64], rows: Rows, out: &mut [f64]) {
+    assert!(out.len().is_multiple_of(LANES));
+    simd::arch().dispatch(Combination { weights: &weights[..rows.count], rows, out });
+}
+
+struct Combination<'a> {
+    weights: &'a [f64],
+    rows: Rows<'a>,
+    out: &'a mut [f64],
+}
+
+impl WithSimd for Combination<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (vectors, mut done) = (self.out.len() / S::F64_LANES, 0);
+        while done < vectors {
+            done += match vectors - done {
+                8.. => self.strip::<S, 8>(simd, done),
+                4.. => self.strip::<S, 4>(simd, done),
+                2.. => self.strip::<S, 2>(simd, done),
+                _ => self.strip::<S, 1>(simd, done),
+            };
+        }
+    }
+}
+
+impl Combination<'_> {
+    /// Adds to `N` vectors from the `first` on, and returns `N`.
+    #[inline(always)]
+    fn strip<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> usize {
+        let (out, mut sums) = (&mut S::as_mut_simd_f64s(self.out).0[first..][..N], [simd.splat_f64s(0.0); N]);
+        for (k, &weight) in self.weights.iter().enumerate() {
+            let row = &self.rows.data[k * self.rows.stride + first * S::F64_LANES..][..N * S::F64_LANES];
+            for (sum, &own) in sums.iter_mut().zip(S::as_simd_f64s(row).0) {
+                *sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), own, *sum);
+            }
+        }
+        for (out, sum) in out.iter_mut().zip(sums) {
+            *out = simd.add_f64s(*out, sum);
+        }
+        N
+    }
+}
+
 struct Dots<'a> {
     a: Rows<'a>,
     b: Rows<'a>,
@@ -84,6 +131,20 @@ impl Dots<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_combination_matches_the_plain_sum_on_every_instruction_set() {
+        let data: Vec<f64> = (0..400).map(|i| f64::from(i * i % 37) - 18.0).collect();
+        for (arch, len) in
+            [pulp::Arch::Scalar, pulp::Arch::new()].into_iter().flat_map(|arch| (1..16).map(move |n| (arch, n)))
+        {
+            let (weights, mut out) = (&data[3..10], vec![1.0; len * LANES]);
+            arch.dispatch(Combination { weights, rows: Rows { data: &data, count: 7, stride: 17 }, out: &mut out });
+            for (at, got) in out.iter().enumerate() {
+                assert_eq!(*got, 1.0 + (0..7).map(|k| weights[k] * data[k * 17 + at]).sum::<f64>());
+            }
+        }
+    }
 
     #[test]
     fn every_shape_matches_the_plain_sum_on_every_instruction_set() {

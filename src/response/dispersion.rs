@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::projection::{Applied, Projection};
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Factors, Matrix, Vector};
 
@@ -14,14 +15,6 @@ pub(crate) enum Track {
     Axis,
     /// Along a gap in the real frequencies.
     Gap([f64; 2]),
-}
-
-/// The sum vᵀM(ω)v, taken apart.
-pub(crate) struct Projection {
-    /// The derivative of the sum with respect to the [`Symmetry::variable`].
-    pub slope: Complex64,
-    /// The share of each |n1| of each component, with no weight for the tail.
-    pub(super) harmonics: Vec<Complex64>,
 }
 
 /// What one live component adds to a mode with the null vector v.
@@ -51,11 +44,8 @@ pub(crate) trait Dispersion: Send + Sync {
     /// vᵀM(ω)v at the cost of a matrix-vector product. `v` may belong to a leading block.
     fn project(&self, v: &Vector, omega: Complex64) -> Projection;
 
-    /// What M itself leaves out of a projection, as far as that is known, or would with so many `terms` of its tail.
-    fn correction(&self, projection: &Projection, terms: Option<usize>) -> Complex64;
-
-    /// A bound on what a projection lacks after its correction.
-    fn truncation_error(&self, projection: &Projection) -> f64;
+    /// The same with M(ω)v, unless M itself costs no more.
+    fn apply(&self, v: &Vector, omega: Complex64) -> Option<Applied>;
 
     fn symmetry(&self) -> Symmetry;
 

@@ -16,6 +16,8 @@ use crate::reason::Source;
 pub(crate) struct Errors {
     pub basis: f64,
     pub tail: f64,
+    /// Whether another grid gives the same `tail`.
+    pub tail_is_steady: bool,
     /// The grid of orbits, the points along each, and their deformation.
     pub grid: f64,
     /// Rounding, which an ill-conditioned Gram matrix amplifies, and the end of the iteration.
@@ -64,7 +66,8 @@ impl Setup {
             };
         let own = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
         // A plain cut has no large weights that would amplify it.
-        let tail = if self.reach > 1.0 && !self.tail { errors.tail } else { own(errors.tail) };
+        let tail =
+            if errors.tail_is_steady || (self.reach > 1.0 && !self.tail) { errors.tail } else { own(errors.tail) };
         let [by_basis, by_tail, by_grid] = ERROR_POWERS;
         let size = problem.size.unwrap_or(scaled(self.size, factor(own(errors.basis), by_basis), LARGEST_AUTOMATIC));
         // A wide model with a plain cut has a tail that falls slowly, and is cheap to follow further.

@@ -9,6 +9,7 @@ use super::tuning;
 use crate::basis::Basis;
 use crate::model::System;
 use crate::numerics::periodic::Midpoints;
+use crate::numerics::products::Rows;
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::{arch, vectorised};
 use crate::numerics::split::write;
@@ -87,16 +88,27 @@ impl<'a, T: Scalar> Transform<'a, T> {
         self.products.take((rungs + 1) * T::PARTS * width);
         vectorised(
             #[inline(always)]
-            || {
-                transpose(
-                    &self.values.all()[..parts * width * n],
-                    n,
-                    self.potentials.take(parts * width * n),
-                    parts * width,
-                );
-                self.multiply_lag(&path.lag);
-            },
+            || self.multiply_lag(&path.lag),
         );
+    }
+
+    /// Makes the orbit that was loaded ready for [`Transform::coefficients`].
+    #[inline(always)]
+    pub fn prepare_products(&mut self) {
+        let (n, rows) = (self.points, self.basis_parts() * self.width);
+        transpose(&self.values.all()[..rows * n], n, self.potentials.take(rows * n), rows);
+    }
+
+    /// Each function at each point of that orbit, if the basis is real there.
+    pub fn potentials(&self) -> Rows<'_> {
+        Rows { data: self.values.all(), count: self.basis.size() + usize::from(self.companion), stride: self.points }
+    }
+
+    /// The weighted cosines for one `n2` and all `rungs`, indexed [n1][part][point]. A W is one of them times Φ^α.
+    pub fn waves<F: Field<Value = T>>(&mut self, path: &Tracer<F>, n2: i32, rungs: &[usize]) -> Rows<'_> {
+        self.known = None;
+        arch().dispatch(Block { transform: self, path, n2, rungs, waves: 0..rungs.len(), products: 0..0 });
+        Rows { data: self.waves.all(), count: rungs.len() * T::PARTS, stride: self.points }
     }
 
     fn basis_parts(&self) -> usize {
@@ -242,6 +254,9 @@ impl<T: Scalar, F: Field<Value = T>> WithSimd for Block<'_, '_, F> {
     fn with_simd<S: Simd>(self, simd: S) {
         let own = self.transform;
         own.fill_waves(simd, self.path, self.n2, self.rungs, self.waves);
+        if self.products.is_empty() {
+            return;
+        }
         let (n, width, parts) = (own.points, own.width, own.basis_parts());
         let (first, rows) = (self.products.start * T::PARTS, (self.products.len() * T::PARTS).next_multiple_of(2));
         let (waves, potentials) = (&own.waves.all()[first * n..], &own.potentials.all()[..parts * width * n]);

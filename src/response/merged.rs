@@ -54,7 +54,7 @@ struct Cluster {
 }
 
 impl Merged {
-    /// Merges the poles so that each cluster errs by at most twice `tolerance`, in norm, and as far as suits `omegas`.
+    /// Merges the poles so that each cluster errs by about `tolerance`, in norm, and as far as suits `omegas`.
     pub(super) fn new(terms: Terms, omegas: &[Complex64], tolerance: Tolerance, monitor: &Monitor) -> Result<Self> {
         let places: Vec<Complex64> = omegas.iter().map(|&omega| terms.symmetry.variable(omega)).collect();
         // The filter takes each pole near the axis by itself anyway.

@@ -2,23 +2,25 @@
 //!
 //! In general z = ω, and z_k is a resonance with its sign. With the mirror symmetry z = ω², and a pole stands for a pair.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::carrier::{self, Carrier};
 use super::chunk::{CHUNK, Chunk, at, resolvent};
 use super::clusters::Tolerance;
-use super::dispersion::{Dispersion, Projection};
+use super::dispersion::Dispersion;
 use super::filter::Filter;
 use super::merged::Merged;
+use super::projection::{Applied, Projection};
 use super::setup::Setup;
 use super::sum::{Shape, Sum, Weights, symmetric};
 use super::tail::Tail;
 use super::terms::Terms;
 use crate::geometry::Symmetry;
 use crate::numerics::linear::{Matrix, Vector};
-use crate::numerics::products::{LANES, Rows, add_dots};
-use crate::numerics::simd::{prefetch, vectorised};
+use crate::numerics::simd::vectorised;
 use crate::numerics::tiles::Aligned;
 use crate::{Monitor, Result};
 
@@ -33,7 +35,7 @@ pub(crate) struct Poles {
     pub(super) symmetry: Symmetry,
     /// Whether the orbits are real, and the poles are pairs that all have the same sign.
     pub(super) definite: bool,
-    pub(super) tail: Tail,
+    pub(super) tail: Arc<Tail>,
     pub(super) filter: Option<Filter>,
     /// If there is one, each W has the companion in front.
     pub(super) carrier: Option<Carrier>,
@@ -54,9 +56,7 @@ impl Dispersion for Poles {
         let start = |part: usize| self.chunks.partition_point(|chunk| usize::from(chunk.slot[0]) / rungs < part);
         let image = |chunks: &[Chunk]| match self.matrix_of(chunks, omega) * &v {
             image if self.carrier.is_none() => image,
-            image => {
-                image.remove_row(0) + carrier::overlaps(&self.sum_by(chunks, |chunk| *chunk.strength)) * displacement
-            }
+            image => image.remove_row(0) + carrier::overlaps(&self.strengths_of(chunks)) * displacement,
         };
         (0..self.tail.weights.len() / rungs).map(|i| image(&self.chunks[start(i)..start(i + 1)])).collect()
     }
@@ -71,7 +71,8 @@ impl Dispersion for Poles {
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
         let (displacement, v) = self.extended(v, omega);
-        let (mut projection, square) = (self.projection(&v, omega), displacement * displacement);
+        let (mut projection, square) =
+            (self.terms().applied(&v, omega, &self.tail, false).projection, displacement * displacement);
         if let Some(carrier) = &self.carrier {
             projection.slope += square * carrier.inertia;
             projection
@@ -83,12 +84,8 @@ impl Dispersion for Poles {
         projection
     }
 
-    fn correction(&self, projection: &Projection, terms: Option<usize>) -> Complex64 {
-        self.tail.correction(&projection.harmonics, terms.unwrap_or(self.setup.terms))
-    }
-
-    fn truncation_error(&self, projection: &Projection) -> f64 {
-        self.tail.error(&projection.harmonics)
+    fn apply(&self, v: &Vector, omega: Complex64) -> Option<Applied> {
+        (self.carrier.is_none() && self.merged.is_none()).then(|| self.terms().applied(v, omega, &self.tail, true))
     }
 
     fn symmetry(&self) -> Symmetry {
@@ -135,29 +132,6 @@ impl Poles {
         (displacement, v.clone().insert_row(0, displacement * omega * omega))
     }
 
-    fn projection(&self, v: &Vector, omega: Complex64) -> Projection {
-        let (weights, stride) = (&self.tail.weights, v.len().next_multiple_of(LANES));
-        let mut data = vec![0.0; 2 * stride];
-        v.iter().enumerate().for_each(|(i, own)| (data[i], data[stride + i]) = (own.re, own.im));
-        let v = Rows { data: &data, count: 1 + usize::from(v.iter().any(|own| own.im != 0.0)), stride };
-        let group = |chunks: &[Chunk]| {
-            let mut sum = Projection { harmonics: vec![Complex64::ZERO; weights.len()], slope: Complex64::ZERO };
-            for chunk in chunks {
-                vectorised(
-                    #[inline(always)]
-                    || self.project_chunk(chunk, v, omega, &mut sum),
-                );
-            }
-            sum
-        };
-        let partial: Vec<Projection> = self.chunks.par_chunks(2 * GROUP).map(group).collect();
-        let share = |(n, weight): (usize, &f64)| partial.iter().map(|p| p.harmonics[n]).sum::<Complex64>() / weight;
-        Projection {
-            harmonics: weights.iter().enumerate().map(share).collect(),
-            slope: partial.iter().map(|p| p.slope).sum(),
-        }
-    }
-
     /// Keeps only the first `size` basis functions, so that M becomes its leading block.
     pub fn truncate(&mut self, size: usize) {
         (self.setup.size, self.merged) = (size, None);
@@ -182,11 +156,16 @@ impl Poles {
 
     /// Makes M(ω) cheap round `omegas`. See [`Merged::new`].
     pub fn merge(&mut self, omegas: &[Complex64], tolerance: impl Into<Tolerance>, monitor: &Monitor) -> Result<()> {
-        self.merged = Some(Merged::new(self.terms(), omegas, tolerance.into(), monitor)?);
+        self.merged = Some(self.merged_for(omegas, tolerance, monitor)?);
         Ok(())
     }
 
-    pub(super) fn merged_for(&self, omegas: &[Complex64], tolerance: f64, monitor: &Monitor) -> Result<Merged> {
+    pub(super) fn merged_for(
+        &self,
+        omegas: &[Complex64],
+        tolerance: impl Into<Tolerance>,
+        monitor: &Monitor,
+    ) -> Result<Merged> {
         Merged::new(self.terms(), omegas, tolerance.into(), monitor)
     }
 
@@ -237,7 +216,11 @@ impl Poles {
 
     /// Σ_k c_k W_k W_kᵀ.
     pub fn strengths(&self) -> Matrix {
-        self.sum_by(&self.chunks, |chunk| *chunk.strength)
+        self.strengths_of(&self.chunks)
+    }
+
+    fn strengths_of(&self, chunks: &[Chunk]) -> Matrix {
+        self.sum_by(chunks, |chunk| *chunk.strength)
     }
 
     /// Σ_k c_k kernel(z_k) W_k W_kᵀ.
@@ -264,43 +247,6 @@ impl Poles {
         let mut sum = Sum::new(shape);
         partial.iter().for_each(|own| sum.absorb(own));
         symmetric(shape.size, sum.triangle().into_iter())
-    }
-
-    /// `v` holds the real and the imaginary parts of the vector, padded with zeros to rows of one length.
-    #[inline(always)]
-    fn project_chunk(&self, chunk: &Chunk, v: Rows, omega: Complex64, sum: &mut Projection) {
-        let (Shape { size, parts }, mut dots) = (self.shape(), [0.0; 4 * CHUNK]);
-        let count = chunk.count * parts;
-        prefetch(chunk.padded(0));
-        add_dots(v, Rows { data: chunk.padded(0), count, stride: size }, v.stride, &mut dots);
-        let (mut re, mut im) = ([0.0; CHUNK], [0.0; CHUNK]);
-        for (k, (x, y)) in dots[..count].chunks_exact(parts).zip(dots[count..].chunks_exact(parts)).enumerate() {
-            (re[k], im[k]) = if parts == 1 { (x[0], y[0]) } else { (x[0] - y[1], x[1] + y[0]) };
-        }
-        let (z, overlaps, mut slope) = (self.symmetry.variable(omega), [re, im], [[0.0; CHUNK]; 2]);
-        for k in 0..CHUNK {
-            let (overlap, kernel) = (Complex64::new(re[k], im[k]), resolvent(z, at(&chunk.position, k)));
-            let term = at(&chunk.strength, k) * overlap * overlap * kernel;
-            (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, (term * kernel).re, (term * kernel).im);
-        }
-        if let Some(filter) = &self.filter {
-            filter.replace::<true>(
-                chunk.resonances.iter().map(|own| &own.0),
-                (omega, self.symmetry),
-                #[inline(always)]
-                |k, kernel| {
-                    let factor = at(&overlaps, k) * at(&overlaps, k) * chunk.strength[0][k];
-                    let (term, rise) = (kernel[0] * factor, kernel[1] * factor);
-                    (re[k], im[k], slope[0][k], slope[1][k]) = (term.re, term.im, -rise.re, -rise.im);
-                },
-            );
-        }
-        let mut rise = Complex64::ZERO;
-        for k in 0..chunk.count {
-            sum.harmonics[usize::from(chunk.slot[k])] += Complex64::new(re[k], im[k]);
-            rise += at(&slope, k);
-        }
-        sum.slope -= rise;
     }
 }
 

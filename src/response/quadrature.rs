@@ -9,7 +9,7 @@ use super::chunk::CHUNK;
 use super::harmonics::{Transform, own_cut, sampling};
 use super::poles::Poles;
 use super::setup::Setup;
-use super::sieve::{Batch, Sieve, Star};
+use super::sieve::{Batch, Sieve, Sink, Star};
 use crate::basis::Basis;
 use crate::distribution::Distribution;
 use crate::geometry::{Geometry, Series, Symmetry};
@@ -41,7 +41,7 @@ pub(crate) struct Quadrature<'a, F> {
     /// If the basis is complex along the ray, the power of e^{iφ} by which its radii are turned.
     radius_turn: Option<f64>,
     basis: Basis,
-    sieve: Sieve,
+    pub(super) sieve: Sieve,
     /// If the sum is filtered, one for each live component.
     lattices: Vec<Lattice>,
     geometry: Arc<dyn Geometry>,
@@ -89,13 +89,16 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let batches = self.in_batches([0, 1], |batch| batch)?;
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
         let symmetry = self.geometry.symmetry();
-        let one_sign = against <= STRAY_SHARE * along && !self.problem.model.system().features().has_bump;
+        let definite = symmetry == Symmetry::Mirror
+            && !self.setup.is_continued()
+            && against <= STRAY_SHARE * along
+            && !self.problem.model.system().features().has_bump;
         let poles = Poles {
             setup: self.setup,
             gram: self.basis.gram().cast(),
             chunks: batches.into_iter().flat_map(|batch| batch.chunks).collect(),
             symmetry,
-            definite: symmetry == Symmetry::Mirror && one_sign && !self.setup.is_continued(),
+            definite,
             filter: self.sieve.filter,
             tail: self.sieve.tail,
             carrier: None,
@@ -106,7 +109,17 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
 
     /// Hands each batch of poles to `digest` as soon as it is made, in parallel, and returns the results in a fixed
     /// order. The rows of each grid are cut into `parts`, and only the one with the index `part` is done.
-    pub fn in_batches<R: Send>(&self, [part, parts]: [usize; 2], digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
+    pub fn in_batches<R: Send>(&self, part: [usize; 2], digest: impl Fn(Batch) -> R + Sync) -> Result<Vec<R>> {
+        self.poured(part, Batch::default, digest)
+    }
+
+    /// The same with the resonances of each batch poured into an `empty` sink of any kind.
+    pub(super) fn poured<S: Sink<T>, R: Send>(
+        &self,
+        [part, parts]: [usize; 2],
+        empty: impl Fn() -> S + Sync,
+        digest: impl Fn(S) -> R + Sync,
+    ) -> Result<Vec<R>> {
         let (system, mut results) = (self.problem.model.system(), Vec::new());
         for (component, stars) in system.live().enumerate() {
             let grid = Grid::new(system, &stars.support(), self.setup.mesh);
@@ -121,7 +134,8 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
                     .map(move |(column, node)| (node, lattice.map(|lattice| lattice.at(row, column))))
             };
             let task = |rows: &[usize]| {
-                let result = digest(self.batch((component, stars), rows.iter().flat_map(|&row| nodes(row)))?);
+                let result =
+                    digest(self.batch((component, stars), rows.iter().flat_map(|&row| nodes(row)), empty())?);
                 let done = done.fetch_add(rows.len(), Ordering::Relaxed) + rows.len();
                 self.problem.monitor.report("orbits", done, grid.rows()).map(|()| result)
             };
@@ -132,18 +146,22 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         Ok(results)
     }
 
-    fn batch(&self, live: Live<'_>, nodes: impl Iterator<Item = (Node, Option<Differences>)>) -> Result<Batch> {
+    fn batch<S: Sink<T>>(
+        &self,
+        live: Live<'_>,
+        nodes: impl Iterator<Item = (Node, Option<Differences>)>,
+        mut sink: S,
+    ) -> Result<S> {
         pages::prepare();
         let mut tracer =
             Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
         let mut transform =
             Transform::new(&self.basis, self.radius_turn.map(|power| self.field.turn(power)), self.setup.carried);
-        let mut batch = Batch::default();
         for node in nodes {
             self.problem.monitor.check()?;
-            self.add_orbit(live, node, &mut tracer, &mut transform, &mut batch)?;
+            self.add_orbit(live, node, &mut tracer, &mut transform, &mut sink)?;
         }
-        Ok(batch)
+        Ok(sink)
     }
 
     fn add_orbit(
@@ -152,7 +170,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         (node, differences): (Node, Option<Differences>),
         tracer: &mut Tracer<F>,
         transform: &mut Transform<T>,
-        batch: &mut Batch,
+        sink: &mut impl Sink<T>,
     ) -> Result<()> {
         let (system, all) = (self.problem.model.system(), &self.sieve.tail.ladder.rungs);
         let cut = own_cut(&self.setup, system, node.turning);
@@ -168,7 +186,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
         let star = Star { component, orbit, common, gradients, differences };
-        self.sieve.add((&star, rungs), (tracer, grid), transform, batch).ok_or_else(|| self.not_finite(node))
+        self.sieve.pass((&star, rungs), (tracer, grid), transform, sink).ok_or_else(|| self.not_finite(node))
     }
 
     /// `[∂F/∂ε, ∂F/∂L]` of the `stars`, and of any retrograde ones, or what stands for those on a `step`.

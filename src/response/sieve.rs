@@ -1,5 +1,7 @@
 //! Turns the resonances of one orbit into poles, and passes over those that are too weak to count.
 
+use std::sync::Arc;
+
 use super::chunk::{CHUNK, Chunk};
 use super::envelope::Envelope;
 use super::filter::Filter;
@@ -30,6 +32,39 @@ pub(crate) struct Batch {
     pub(super) shares: [f64; 2],
 }
 
+/// Takes the resonances of one orbit after another.
+pub(super) trait Sink<T>: Send {
+    /// Starts on the orbit that `transform` has just loaded.
+    fn open(&mut self, transform: &mut Transform<T>);
+
+    /// Adds some rungs of the series with this index. `None` means that a term is not finite.
+    fn add<F: Field<Value = T>>(
+        &mut self,
+        sieve: &Sieve,
+        series: (&Star<T>, usize, &[usize]),
+        orbit: (&Tracer<F>, &mut Transform<T>),
+    ) -> Option<()>;
+
+    fn close(&mut self, _: &Transform<T>) {}
+}
+
+impl<T: Scalar> Sink<T> for Batch {
+    #[inline(always)]
+    fn open(&mut self, transform: &mut Transform<T>) {
+        transform.prepare_products();
+    }
+
+    #[inline(always)]
+    fn add<F: Field<Value = T>>(
+        &mut self,
+        sieve: &Sieve,
+        (star, index, rungs): (&Star<T>, usize, &[usize]),
+        orbit: (&Tracer<F>, &mut Transform<T>),
+    ) -> Option<()> {
+        sieve.add_series(star, index, rungs, orbit, self)
+    }
+}
+
 impl Batch {
     /// The last chunk, or a new one if that is full, for poles whose W has `len` numbers and that may be `filtered`.
     #[inline(always)]
@@ -56,14 +91,14 @@ pub(super) struct Star<T> {
 impl<T: Scalar> Star<T> {
     /// The a and b that make b − aν the drive of a resonance of this `series`, with all its weights.
     #[inline(always)]
-    fn drives(&self, Series { n2, weight, retrograde, .. }: Series) -> [T; 2] {
+    pub fn drives(&self, Series { n2, weight, retrograde, .. }: Series) -> [T; 2] {
         let [by_binding, by_momentum] = self.gradients[usize::from(retrograde)];
         [self.common * by_binding * weight, self.common * by_momentum * (weight * f64::from(n2))]
     }
 
     /// ν, and what divides the drive in the pole's share of M(0).
     #[inline(always)]
-    fn frequency(&self, n1: usize, n2: i32, symmetry: Symmetry) -> (T, T) {
+    pub fn frequency(&self, n1: usize, n2: i32, symmetry: Symmetry) -> (T, T) {
         let Orbit { ratio, radial_frequency, .. } = self.orbit;
         let frequency = (ratio * f64::from(n2) + n1 as f64) * radial_frequency;
         // A lone pole at ν = 0 is as strong as any, as on the radial orbits of a disc.
@@ -77,7 +112,7 @@ pub(super) struct Sieve {
     setup: Setup,
     symmetry: Symmetry,
     pub series: Vec<Series>,
-    pub tail: Tail,
+    pub tail: Arc<Tail>,
     pub filter: Option<Filter>,
     /// If the sum is filtered, the range of each resonance of each live component in turn.
     bands: Vec<[f64; 2]>,
@@ -103,17 +138,19 @@ impl Sieve {
             bands,
             later_weights: components.flat_map(|own| (0..own.len()).map(move |rung| later(own, rung))).collect(),
             envelope: (setup.is_real() && !setup.carried).then(|| Envelope::new(basis, setup.scale)),
-            tail,
+            tail: Arc::new(tail),
         }
     }
 
-    /// Adds the poles of the orbit that `tracer` has just traced on `grid`. `None` means that one is not finite.
-    pub fn add<T: Scalar, F: Field<Value = T>>(
+    /// Hands each series of the orbit that `tracer` has just traced on `grid` to `sink`, unless none of its poles can count.
+    ///
+    /// `None` means that one is not finite.
+    pub fn pass<T: Scalar, F: Field<Value = T>>(
         &self,
         (star, rungs): (&Star<T>, &[usize]),
         (tracer, grid): (&mut Tracer<F>, &Midpoints),
         transform: &mut Transform<T>,
-        batch: &mut Batch,
+        sink: &mut impl Sink<T>,
     ) -> Option<()> {
         let square = self.envelope.as_ref().map(|own| tracer.mean(&star.orbit, |r| own.at(r)).powi(2));
         let mut is_loaded = false;
@@ -128,8 +165,12 @@ impl Sieve {
                     if !std::mem::replace(&mut is_loaded, true) {
                         tracer.angles(&star.orbit, grid);
                         transform.load(tracer, rungs.len());
+                        sink.open(transform);
                     }
-                    self.add_series(star, index, &rungs[..count], (tracer, transform), batch)?;
+                    sink.add(self, (star, index, &rungs[..count]), (tracer, transform))?;
+                }
+                if is_loaded {
+                    sink.close(transform);
                 }
                 Some(())
             },

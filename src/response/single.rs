@@ -118,14 +118,14 @@ impl Response {
 
     /// M(ω), which is complex symmetric. For Re ω < 0 it is M(−ω*)*.
     pub fn matrix(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
-        let m = self.checked(omega)?.matrix(self.in_solver(omega));
+        let m = self.checked(omega)?.poles.matrix(self.in_solver(omega));
         Ok(if omega.re < 0.0 { m.conjugate() } else { m })
     }
 
     /// det[Δ − M(ω)] / det Δ.
     pub fn determinant(&self, omega: Complex64) -> Result<Complex64> {
         let half = self.checked(omega)?;
-        Ok(unfolded(half.determinant(&half.matrix(self.in_solver(omega))), omega))
+        Ok(unfolded(half.determinant(&half.poles.matrix(self.in_solver(omega))), omega))
     }
 
     /// [`Response::determinant`] at many frequencies, in parallel.
@@ -206,10 +206,6 @@ impl Half {
 
     fn serves(&self, omega: Complex64) -> bool {
         self.sides[usize::from(omega.re >= 0.0)]
-    }
-
-    fn matrix(&self, omega: Complex64) -> DMatrix<Complex64> {
-        self.poles.matrix(omega)
     }
 
     fn determinant(&self, m: &DMatrix<Complex64>) -> Complex64 {

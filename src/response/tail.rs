@@ -25,6 +25,8 @@ pub(super) struct Tail {
     pub weights: Vec<f64>,
     pub ladder: Ladder,
     series: Vec<Series>,
+    /// The terms that the weights sum.
+    terms: usize,
 }
 
 /// The tail of one component.
@@ -49,7 +51,7 @@ impl Tail {
         };
         let series: Vec<Series> = system.live().map(series).collect();
         let own = |own: &Series| ladder.gathered(&weights(&own.powers, setup.terms, setup.cut(), own.l));
-        Self { weights: series.iter().flat_map(own).collect(), ladder, series }
+        Self { weights: series.iter().flat_map(own).collect(), ladder, series, terms: setup.terms }
     }
 
     /// Each component's series, with the share of each of its harmonics, from the `shares` of the slots.
@@ -57,9 +59,9 @@ impl Tail {
         self.series.iter().zip(shares.chunks(self.ladder.rungs.len().max(1)).map(|own| self.ladder.filled(own)))
     }
 
-    /// What the terms that correct a root add to the first so many `terms`.
-    pub fn correction(&self, shares: &[Complex64], terms: usize) -> Complex64 {
-        self.each(shares).map(|(series, shares)| series.correction(&shares, terms)).sum()
+    /// What the terms that correct a root add to the first so many `terms`, or to those that the weights sum.
+    pub fn correction(&self, shares: &[Complex64], terms: Option<usize>) -> Complex64 {
+        self.each(shares).map(|(series, shares)| series.correction(&shares, terms.unwrap_or(self.terms))).sum()
     }
 
     /// The error of the corrected sum, by lower cuts and by fewer terms.

@@ -1,11 +1,15 @@
 //! Each shortcut to M(ω) against the plain sum of every pole.
 
+use crate::modes::newton::solve;
+use crate::modes::tuning::UNFORESEEN;
+use crate::numerics::linear::Vector;
 use crate::response::Region;
 use crate::response::deflated::Deflated;
 use crate::response::dispersion::{Dispersion, Track};
 use crate::response::planner::Planner;
 use crate::response::poles::Poles;
 use crate::response::setup::Setup;
+use crate::response::streamed;
 use crate::{Complex64, Config, Problem};
 
 /// A problem for each chart of phase space, with and without a companion, and a disc with poles of both signs.
@@ -106,6 +110,61 @@ fn the_poles_that_are_never_tried_weigh_far_less_than_those_under_the_threshold(
             let ([found, _], [over, under]) = (sums(&some), sums(&all));
             assert!(some.chunks.len() < all.chunks.len());
             assert!((over - found).abs() < 0.01 * under, "{found} of {over}, beside {under}: {setup:?}");
+        }
+    }
+}
+
+#[test]
+fn the_image_of_a_vector_is_its_product_with_the_matrix_whether_stored_or_streamed() {
+    let (mut random, mut streams) = (fastrand::Rng::with_seed(16), 0);
+    for problem in problems() {
+        let central = problem.model.system().central_frequency();
+        for setup in setups(&problem).into_iter().map(|own| Setup { negligible: 0.0, carried: false, ..own }) {
+            let is_plain = !setup.is_continued();
+            let omega = central * if is_plain { Complex64::new(0.0, 0.2) } else { Complex64::new(0.7, 0.01) };
+            let v =
+                Vector::from_fn(setup.size, |_, _| Complex64::new(random.f64(), f64::from(!is_plain) * random.f64()));
+            let poles = Poles::build(&problem, setup).unwrap();
+            let step = 1e-5 * omega;
+            let change = v.dot(&((poles.matrix(omega + step) - poles.matrix(omega - step)) * &v));
+            let slope = change / (2.0 * step * poles.symmetry().derivative(omega));
+            let (exact, streamed) = (poles.matrix(omega) * &v, streamed::apply(&problem, setup, &v, omega).unwrap());
+            streams += usize::from(streamed.is_some());
+            for found in streamed.into_iter().chain([poles.apply(&v, omega).unwrap()]) {
+                assert!((&found.image - &exact).norm() < 1e-10 * exact.norm(), "{setup:?}");
+                assert!((found.projection.slope - slope).norm() < 1e-6 * slope.norm(), "{setup:?}");
+                let correction = poles.project(&v, omega).correction(None);
+                assert!((found.projection.correction(None) - correction).norm() < 1e-10 * exact.norm(), "{setup:?}");
+            }
+        }
+    }
+    assert_eq!(streams, 5, "each sphere has one plain setup");
+}
+
+#[test]
+fn a_root_that_is_carried_to_another_grid_lies_within_its_remainder_of_the_root_there() {
+    let cases = [
+        ("type = 'dehnen'\ngamma = 0.5\nanisotropy_radius = 0.5", 2, Complex64::new(0.0, 0.04)),
+        ("type = 'plummer'\nq = 2", 2, Complex64::new(0.0, 0.01)),
+        ("type = 'king'\nw0 = 0.7", 0, Complex64::new(2.5, 0.0)),
+    ];
+    for (model, l, start) in cases {
+        let problem =
+            Config::from_toml(&format!("[model]\n{model}\n[perturbation]\nl = {l}")).unwrap().problem().unwrap();
+        let track = if start.re == 0.0 { Track::Axis } else { Track::Gap(problem.gaps()[0]) };
+        let setup = Planner::new(&problem).for_root(start, track, 1e-3).unwrap();
+        let root_of = |setup: Setup| {
+            let poles = Poles::build(&problem, setup).unwrap();
+            (solve(&poles, start, track, None, 1e-13).unwrap(), poles.gram().clone())
+        };
+        let (known, gram) = root_of(setup);
+        for other in [setup.finer(0.7), setup.finer(1.5), Setup { harmonics: 2 * setup.harmonics, ..setup }] {
+            let (other, omega) = (Setup { negligible: 0.0, ..other }, known.uncorrected(other.terms));
+            let applied = streamed::apply(&problem, other, &known.vector, omega).unwrap().unwrap();
+            let (found, exact) = (known.adjusted(&gram, omega, applied, UNFORESEEN).unwrap(), root_of(other).0);
+            let (error, distance) = ((found.omega - exact.omega).norm(), (known.omega - exact.omega).norm());
+            assert!(error <= found.remainder + found.second_order + 1e-12, "{model}: {error} {}", found.remainder);
+            assert!(error < 0.2 * distance, "{model}: {error} of {distance}");
         }
     }
 }

@@ -49,8 +49,8 @@ pub(crate) trait Method: Send + Sync {
     /// The deformations to try, best first. Those that cannot reach `corner` may be left out.
     fn choices(&self, purpose: Purpose, corner: Option<Complex64>) -> Vec<Deformation>;
 
-    /// The greatest Im ν of the poles over the range `re`, for each amount that the margin takes in, the likeliest to
-    /// be highest first. Poles far above Im ω = `top` do no harm and may be left out.
+    /// The greatest Im ν of the poles over the range `re`, for each part of them that the margin takes in, the likeliest
+    /// to be highest first. Poles far above Im ω = `top` do no harm and may be left out.
     fn floors(&self, deformation: Deformation, re: [f64; 2], top: f64) -> Box<dyn Iterator<Item = f64> + '_>;
 
     /// Whether `deformation` reaches all of `region`.
