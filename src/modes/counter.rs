@@ -7,6 +7,7 @@ use super::Region;
 use super::candidate::Candidate;
 use super::contour::{Contour, Determinant, MOST_SAMPLES, Sample, secant};
 use super::crossings::{crossings, point};
+use super::emptiness::is_empty;
 use super::store::Store;
 use super::tuning::{self, BORDER, SLOWEST_GROWTH};
 use crate::Result;
@@ -130,12 +131,28 @@ impl Counter {
             self.planner.problem.monitor.report("counting", counts.len(), cells.len())?;
             let (places, regions): (Vec<usize>, Vec<Region>) =
                 (first..cells.len()).filter(|&i| setups[i] == *setup).map(|i| (i, cells[i].region)).unzip();
+            if self.are_empty(*setup, &regions)? {
+                counts.extend(places.into_iter().map(|place| (place, Count::default())));
+                continue;
+            }
             let [main, second] = self.store.pair(*setup, [&regions; 2])?;
             let own = regions.par_iter().map(|&region| self.round(region, [&main, &second], [&[], &[]]));
             counts.extend(places.into_iter().zip(own.collect::<Result<Vec<_>>>()?));
         }
         counts.sort_by_key(|own| own.0);
         Ok(counts.into_iter().map(|own| own.1).collect())
+    }
+
+    /// Whether the coarser of the two responses of `setup` leaves no room for a root in any of `regions`.
+    fn are_empty(&mut self, setup: Setup, regions: &[Region]) -> Result<bool> {
+        let problem = &self.planner.problem;
+        // Under l = 2 a dilation or a translation responds too strongly, and in a disc so do the last functions.
+        if problem.l < 2 || problem.model.is_disc() || setup.is_real() || !self.planner.converges_with(setup) {
+            return Ok(false);
+        }
+        let response = self.store.response(self.planner.pair(setup)[1], regions)?;
+        let each = regions.par_iter().map(|&region| is_empty(&response, region, &problem.monitor));
+        each.try_reduce(|| true, |a, b| Ok(a && b))
     }
 
     /// The setup of a count of `region` in the upper half-plane, and the rectangle that it goes round.

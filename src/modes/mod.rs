@@ -4,6 +4,7 @@ mod candidate;
 mod contour;
 mod counter;
 mod crossings;
+mod emptiness;
 mod estimate;
 mod finder;
 mod findings;

@@ -68,6 +68,9 @@ pub(super) const BESIDE_A_ROOT: f64 = 0.1;
 /// disc, whose last functions respond as strongly as its first.
 pub(super) const AGREEMENT: [f64; 2] = [0.2, 0.5];
 pub(super) const AGREEMENT_PLACES: [(f64, f64); 3] = [(0.3, 0.1), (0.9, 0.1), (0.6, 0.8)];
+/// A cell needs no count if no eigenvalue of Δ⁻¹ Re M is over this on its border. The rest of the way to 1 is twice what
+/// the two determinants of a count may differ by.
+pub(super) const EMPTY_BELOW: f64 = 1.0 - 2.0 * AGREEMENT[0];
 /// A root of a disc counts if the second response has one within these shares of its |Im ω| and of its size.
 pub(super) const SHARED: [f64; 2] = [0.25, 0.01];
 /// Below this |ω| the translation makes both determinants small, and their ratio shows the basis, not the grid.
