@@ -78,6 +78,18 @@ fn the_upper_half_plane_is_empty() {
     }
 }
 
+/// Near π/2 a basis converges so slowly that two small ones agree on having no root.
+#[test]
+fn no_angle_is_so_steep_that_the_region_is_called_empty() {
+    let mut case = isochrone();
+    for angle in [1.33, 1.4, 1.5] {
+        (case.problem.angle, case.problem.memory) = (Some(angle), Some(0.1));
+        let result = find(&case.problem, &case.search.clone().with_tolerance(1e-2)).unwrap();
+        let is_found = result.modes.iter().any(|mode| (mode.omega - case.omega).norm() <= mode.error);
+        assert!(is_found || !(result.complete || result.shortfalls.is_empty()), "{angle}: {result:#?}");
+    }
+}
+
 #[test]
 fn other_angles_and_scales_give_the_same_modes() {
     for (mut case, angles) in [(isochrone(), [1.0, 1.1]), (plummer(), [0.7, 1.0])] {

@@ -228,6 +228,11 @@ impl Method for Turned {
             _ => margin,
         };
         let (line, gap) = (MESH_LINE[0] + MESH_LINE[1] * angle, self.sector.singular - angle);
+        // The functions needed grow as 1/gap, and the usual number is for the angles that the solver would choose.
+        let own = self.sector.usable.min(COUNT_ANGLES[COUNT_ANGLES.len() - 1]);
+        if self.is_pinned() && angle > own && matches!(purpose, Purpose::Root | Purpose::Count { .. }) {
+            setup = setup.resized(problem, (setup.size as f64 * (self.sector.singular - own) / gap) as usize);
+        }
         // The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
         let is_disc = problem.model.is_disc();
         let taper =
