@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::doubts::{COARSER_WEIGHT, Doubts, Variant, Wanted};
 use super::equilibrium::{Continuation, Equilibrium, Structure};
+use super::note::Note;
 use super::system::System;
 use crate::distribution::{AnalyticDistribution, Distribution, Support};
 use crate::potential::{AnalyticPotential, Centre, Potential, UNDEFINED};
@@ -26,7 +27,8 @@ pub(super) fn system_of(equilibrium: Arc<dyn Equilibrium>) -> System {
         make: Box::new(move || Some((system_of(Arc::clone(&coarser)), COARSER_WEIGHT))),
     };
     let doubts = Doubts { variants: equilibrium.coarser().map(variant).into_iter().collect(), bump: false };
-    System::isolated(equilibrium.name(), custom.clone(), custom).with_data(equilibrium.notes(), doubts)
+    let notes = equilibrium.notes().into_iter().map(Note::fact).collect();
+    System::isolated(equilibrium.name(), custom.clone(), custom).with_data(notes, doubts)
 }
 
 impl Potential for Custom {
@@ -160,7 +162,7 @@ impl Equilibrium for System {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.notes.clone()
+        self.notes.iter().map(|note| note.text.clone()).collect()
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::body::{Body, Stars};
 use super::doubts::{Doubts, Variant};
 use super::inverted::Inverter;
+use super::note::Note;
 use super::own;
 use super::system::{Component, System};
 use super::units::Units;
@@ -83,7 +84,7 @@ impl<'a> Placed<'a> {
             match body.own.as_ref().zip(self.multiple(inverter.host.potential.as_ref())) {
                 Some((recipe, multiple)) => (recipe()?, [self.mass, self.length, multiple * self.mass / self.length]),
                 None => {
-                    let notes = body.inverted.clone()?.into_iter().collect();
+                    let notes = body.inverted.clone()?.into_iter().map(Note::warning).collect();
                     (Stars { notes, ..inverter.stars(&body.name, density, *anisotropy)? }, [1.0; 3])
                 }
             };
@@ -146,7 +147,8 @@ fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, checked: bool
             None => body.name.clone(),
         });
         let told = body.notes.iter().chain(stars.iter().flat_map(|stars| &stars.notes));
-        notes.extend(told.map(|note| if parts.len() > 1 { format!("{name}: {note}") } else { note.clone() }));
+        let prefix = if parts.len() > 1 { format!("{name}: ") } else { String::new() };
+        notes.extend(told.map(|note| Note { text: format!("{prefix}{}", note.text), ..*note }));
         let (mass, stars) = (Arc::clone(&own.potential), stars.map(|stars| stars.distribution));
         components.push(Component {
             name: name.clone(),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::doubts::Doubts;
+use super::note::Note;
 use super::units::Units;
 use crate::Result;
 use crate::density::Density;
@@ -14,7 +15,7 @@ pub(super) struct Stars {
     /// A few words that name the model that they make.
     pub name: String,
     pub distribution: Arc<dyn Distribution>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 /// Gives the stars with the anisotropy that was asked for, or why their F is negative.
@@ -34,7 +35,7 @@ pub(super) struct Body {
     pub own: Option<Recipe>,
     /// What a user must be told about that inversion, or why it is not what was asked for.
     pub inverted: Result<Option<String>>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     pub doubts: Arc<Doubts<Self>>,
 }
 

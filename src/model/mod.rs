@@ -12,6 +12,7 @@ mod equilibrium;
 mod families;
 mod inverted;
 mod lowered;
+mod note;
 mod own;
 mod spec;
 pub(crate) mod system;
@@ -76,6 +77,11 @@ impl Model {
     /// What a user should know about how the model was made, such as how a table was extended.
     pub fn notes(&self) -> Vec<String> {
         self.equilibrium().notes()
+    }
+
+    /// Those of the [`Model::notes`] that call for a second look, such as that a row of a table was left out.
+    pub fn warnings(&self) -> Vec<String> {
+        self.system.notes.iter().filter(|note| note.is_warning).map(|note| note.text.clone()).collect()
     }
 
     /// Whether it is a razor-thin disc, and not a sphere.

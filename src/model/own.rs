@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use super::checks;
 use super::doubts::{COARSER_WEIGHT, Variant};
+use super::note::Note;
 use super::system::{Component, System};
 use crate::distribution::sampled::Sampled;
 use crate::potential::{Potential, Scaled, Sum};
 
 /// Samples whose coarser copy changes ln F by less than this are as good as the function.
 const EXACT: f64 = 1e-9;
+/// An F that misses its density by more than the default tolerance gets a warning.
+const CONSISTENT: f64 = 1e-6;
 
 /// `stars` for all that is active in `components`, which have none of their own.
 pub(super) fn system(name: &str, components: &[Component], stars: Sampled) -> System {
@@ -27,7 +30,8 @@ pub(super) fn system(name: &str, components: &[Component], stars: Sampled) -> Sy
 pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled) -> System {
     let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars));
     let miss = checks::density(&whole);
-    whole.notes.push(format!("F gives the density of its potential, less what is rigid, to a share of {miss:.1e}."));
+    let text = format!("F gives the density of its potential, less what is rigid, to a share of {miss:.1e}.");
+    whole.notes.push(Note { text, is_warning: miss > CONSISTENT });
     let make = move || Some((system(&name, &components, coarser.clone()), COARSER_WEIGHT));
     whole.doubts.variants.extend((change > EXACT).then(|| Variant { scatter: None, make: Box::new(make) }));
     whole

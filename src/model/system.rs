@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::disc::Disc;
 use super::doubts::Doubts;
+use super::note::Note;
 use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
 use crate::potential::{Centre, Potential, Scaled, Sum};
@@ -35,7 +36,7 @@ pub(crate) struct System {
     /// A few words that name it in reports.
     pub name: String,
     /// Sentences for reports on how it was made.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     /// How far its stars are from giving its density, if that is too far, once it has been worked out.
     pub inconsistency: Memo<Option<f64>>,
     /// What a fine scan of its stars shows, once that has been made.
@@ -69,7 +70,7 @@ impl System {
     }
 
     /// The same system with `notes` on its data, and what those leave open.
-    pub fn with_data(self, notes: Vec<String>, doubts: Doubts<Self>) -> Self {
+    pub fn with_data(self, notes: Vec<Note>, doubts: Doubts<Self>) -> Self {
         Self { notes, doubts, ..self }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::families::Plain;
 use crate::distribution::disc::Shu;
 use crate::model::disc::TOOMRE;
+use crate::model::note::Note;
 use crate::model::{DiscTable, Units};
 use crate::numerics::curve::{Beyond, Curve, FEWEST_ROWS};
 use crate::potential::rotation::{RISING, RotationCurve};
@@ -24,7 +25,7 @@ pub(super) struct Rows {
     speeds: Vec<f64>,
     densities: Vec<f64>,
     dispersions: Dispersions,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 enum Dispersions {
@@ -81,15 +82,15 @@ impl Rows {
                 return Err(Error::input(KEY, "there are no dispersions; give a column of them, or `toomre_q`"));
             }
         };
-        let mut notes = table.notes().to_vec();
+        let mut notes: Vec<Note> = table.notes().iter().map(Note::fact).collect();
         notes.extend((end < radii.len()).then(|| {
             let remedy = "give `truncation_radius` for a sharp edge";
-            format!("The rows with no stars, from r = {} on, are left out; {remedy}.", radii[end])
+            Note::warning(format!("The rows with no stars, from r = {} on, are left out; {remedy}.", radii[end]))
         }));
-        notes.push(format!(
+        notes.push(Note::fact(format!(
             "Beyond r = {} the circular speed and the dispersion level off, and the surface density keeps its slope.",
             radii[end - 1]
-        ));
+        )));
         Ok(Self {
             units,
             radii: scaled(radii, length),

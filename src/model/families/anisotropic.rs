@@ -8,6 +8,7 @@ use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::merritt::{Inverted, Merritt};
 use crate::model::body::{Body, Stars};
 use crate::model::inverted::{rounded_up, title};
+use crate::model::note::Note;
 use crate::model::system::System;
 use crate::model::units::Units;
 use crate::{Error, Result};
@@ -69,10 +70,10 @@ fn checked(name: &str, sphere: Arc<impl Inverted>, given: Option<f64>, units: Un
     }
     let mut stars = stars(name, sphere, Some(radius));
     if radius < limit.anisotropy_radius * (1.0 - 1e-12) {
-        stars.notes.push(format!(
+        stars.notes.push(Note::warning(format!(
             "The anisotropy radius is below the least that works, {least}, but within that value's uncertainty. \
              The distribution function dips just below zero, and is used as it is."
-        ));
+        )));
     }
     Ok(stars)
 }

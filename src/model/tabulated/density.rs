@@ -86,7 +86,7 @@ impl Density {
             (_, power) => format!("a cusp that tends to ρ ∝ r^−{power:.3}"),
         };
         let outside = match self.curve.edge {
-            Some(edge) => format!("falls as (R − r)^{:.3} to zero at R = {:.6e}", edge.power, edge.radius),
+            Some(edge) => format!("falls as (r_t − r)^{:.3} to zero at r_t = {:.6e}", edge.power, edge.radius),
             None => match self.outer.map_or(f64::INFINITY, |outer| outer.power()) {
                 power if power > STEEPEST_TAIL => {
                     "falls faster than a halo's power law, with no sign of an edge".into()

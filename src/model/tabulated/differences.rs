@@ -1,6 +1,7 @@
 //! Tables that were made by differences of an enclosed mass. They are smooth, and yet wrong at second order.
 
 use super::samples::{FEWEST, Sample, Samples};
+use crate::model::note::Note;
 use crate::numerics::lagrange::lagrange;
 
 /// An end row is predicted from this many others.
@@ -22,7 +23,7 @@ fn strays(rows: &[Sample]) -> bool {
 }
 
 /// Leaves out an end row that strays, and says whether both did, as one-sided differences do.
-pub(super) fn without_stray_ends(samples: &mut Samples, notes: &mut Vec<String>) -> bool {
+pub(super) fn without_stray_ends(samples: &mut Samples, notes: &mut Vec<Note>) -> bool {
     if samples.rows.len() < FEWEST + 4 {
         return false;
     }
@@ -34,7 +35,9 @@ pub(super) fn without_stray_ends(samples: &mut Samples, notes: &mut Vec<String>)
     for (stray, i) in [(last, samples.rows.len() - 1), (first, 0)] {
         if stray {
             let r = samples.rows.remove(i).radius;
-            notes.push(format!("The row at r = {r} is left out, as it is far off the curve of its neighbours."));
+            notes.push(Note::warning(format!(
+                "The row at r = {r} is left out, as it is far off the curve of its neighbours."
+            )));
         }
     }
     first && last

@@ -15,6 +15,7 @@ use super::solution::{Demands, Solution};
 use super::trend::Trend;
 use crate::Result;
 use crate::model::doubts::COARSER_WEIGHT;
+use crate::model::note::Note;
 use crate::numerics::memo::Memo;
 
 /// The coarser model's extensions become power laws this many times sooner, and its last row is this many times
@@ -84,12 +85,12 @@ pub(super) struct Estimate {
     pub ended: bool,
     /// Whether noise leaves it open what a bump in F does, or whether there is one.
     pub doubtful_bump: bool,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 impl Estimate {
     /// Errors that were `found` by their name are used only if the rows bear them out.
-    pub fn new(mut samples: Samples, found: bool, demands: Demands, mut notes: Vec<String>) -> Result<Self> {
+    pub fn new(mut samples: Samples, found: bool, demands: Demands, mut notes: Vec<Note>) -> Result<Self> {
         let differenced = without_stray_ends(&mut samples, &mut notes);
         let (mut fits, mut samples) = fitted(samples);
         let scatter = |fits: &[Fit]| fits.first().map_or(f64::INFINITY, |fit| fit.scatter);
@@ -97,7 +98,9 @@ impl Estimate {
         if let Some(stated) = typical_stated_error(&samples) {
             if found && stated > TOO_SMOOTH * noise {
                 let remedy = "name it in `error_column` to put it into the error bars";
-                notes.push(format!("The rows are far smoother than their error column, so it is not used; {remedy}."));
+                notes.push(Note::warning(format!(
+                    "The rows are far smoother than their error column, so it is not used; {remedy}."
+                )));
             } else {
                 counts = Scatter::of_stated_counts(&samples.rows);
                 let own = |row: Sample| if row.stated > 0.0 { row.stated } else { stated };
@@ -133,9 +136,9 @@ impl Estimate {
             },
         }?;
         let left_out = samples.rows.iter().find(|row| row.radius > estimate.span[1] && row.error > 1e-3);
-        notes.extend(
-            left_out.map(|row| format!("The rows from r = {} on are left out, as they have few digits.", row.radius)),
-        );
+        notes.extend(left_out.map(|row| {
+            Note::fact(format!("The rows from r = {} on are left out, as they have few digits.", row.radius))
+        }));
         estimate.notes.splice(..0, notes);
         Ok(estimate)
     }
@@ -161,8 +164,10 @@ impl Estimate {
                 "fewer of the rows give no model, so the error cannot be judged; give more rows, further out",
             );
         };
-        let mut notes =
-            vec![format!("A smooth spline fits the densities with a relative scatter of {:.0e}.", fit.scatter)];
+        let mut notes = vec![Note::fact(format!(
+            "A smooth spline fits the densities with a relative scatter of {:.0e}.",
+            fit.scatter
+        ))];
         // The scatter moves an edge by far more than it does the density.
         let size = if edge.is_some() { 1.0 } else { fit.excess() * samples.mean_error() };
         let (rows, ended, doubtful_bump) =
@@ -180,7 +185,10 @@ impl Estimate {
             rivals.push(Rival::new(DIFFERENCES, None, make));
         }
         if differenced {
-            notes.push("Such ends come from differences of an enclosed mass, and error bars allow for the error of those. The mass itself, as `mass_column`, would do better.".into());
+            notes.push(Note::warning(
+                "The densities look like differences of an enclosed mass, and the error bars allow for that. \
+                 The mass itself, as `mass_column`, would do better.",
+            ));
         }
         rivals.extend((0..DRAWS.0).map(|seed| {
             let fit = Arc::clone(&fit);
@@ -227,12 +235,12 @@ impl Estimate {
         };
         let mut rivals: Vec<Rival> = trend.directions().map(direction).collect();
         rivals.extend(other.map(&mut take).transpose()?.map(|other| Rival::of(1.0, other)));
-        let mut notes = vec![format!(
-            "The densities scatter by about {error:.0e}, so they are fitted by a smooth law; a narrower feature than that law can follow would not show."
-        )];
+        let mut notes = vec![Note::fact(format!(
+            "The densities scatter by about {error:.0e}, so a smooth law is fitted, and a narrow feature would be missed."
+        ))];
         let ended = noisy.ended;
         let binned = "The scatter is that of counts, so each row is taken for the mean in a bin round its radius.";
-        notes.extend((noisy.binned && !samples.averaged).then(|| binned.into()));
+        notes.extend((noisy.binned && !samples.averaged).then(|| Note::fact(binned)));
         if noisy.binned && !noisy.surely_binned {
             rivals.push(Rival::new(1.0, None, move |_| {
                 Solution::new(noisy.unbinned(&trend)?.curve(None), 1.0, demands).ok()

@@ -20,6 +20,7 @@ use super::Table;
 use crate::density::{Density, STEEPEST_TAIL};
 use crate::distribution::merritt::{self, Inverted};
 use crate::distribution::{AnalyticDistribution, Support};
+use crate::model::note::Note;
 use crate::potential::{Centre, Potential, Scaled, radius_where};
 use crate::{Error, Result};
 use estimate::{Estimate, Rival};
@@ -34,6 +35,8 @@ const SCAN: usize = 1024;
 const LIMIT_SLACK: ([f64; 2], f64) = ([1e-3, 0.1], 1.5);
 /// Zeros that follow no plunge are ignored if the halo that is put in their place holds under this share of the mass.
 const SLIGHT_CUT: f64 = 0.01;
+/// With more than this share of the mass beyond the rows, the model is partly our own, and the user is warned.
+const MUCH_EXTENDED: f64 = 0.1;
 /// An enclosed mass and its model may differ at the first row by this share of the total, or by the second of its own.
 const CENTRAL_MASS: [f64; 2] = [1e-3, 0.5];
 
@@ -50,7 +53,7 @@ pub(super) struct Tabulated {
     /// Whether the user sets the mass, so that it is the same for every rival.
     rescaled: bool,
     pub doubtful_bump: bool,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     pub mass: f64,
     pub length: f64,
 }
@@ -63,7 +66,7 @@ impl fmt::Debug for Tabulated {
 
 impl Tabulated {
     pub(super) fn new(table: &Table, demands: Demands, rescaled: bool) -> Result<Self> {
-        let mut notes = table.notes().to_vec();
+        let mut notes: Vec<Note> = table.notes().iter().map(Note::fact).collect();
         let samples = Samples::new(table, &mut notes)?;
         let zeros = samples.zeros;
         let Estimate { solution, rivals, span, ended, doubtful_bump, mut notes } =
@@ -79,18 +82,19 @@ impl Tabulated {
                      taper it smoothly, or give a `cutoff_radius` well inside that, or remove the rows of zero density"
                 ));
             }
-            notes.push(format!("The rows of zero density from r = {r} on are left out, as no plunge leads to them."));
+            notes.push(Note::warning(format!("The rows of zero density from r = {r} on are left out, as the density jumps to zero and does not fall to it.")));
         }
         if table.is_enclosed_mass() && demands.cutoff.is_none() {
             check_central_mass(table, &solution)?;
         }
-        notes.extend(density.notes(span));
+        notes.extend(density.notes(span).map(Note::fact));
         let [inner, outer] = span.map(|r| gravity.enclosed_mass(r) / mass);
-        notes.push(format!(
-            "The table's own mass is {mass:.6e}, of which a share of {:.1e} lies in these extensions. \
-             Error bars include the scatter of the rows and the doubt in the extensions.",
-            inner + (1.0 - outer)
-        ));
+        let extended = inner + (1.0 - outer);
+        let text = format!(
+            "The table's own mass is {mass:.6e}, of which a share of {extended:.1e} lies beyond its rows. \
+             Error bars include the scatter of the rows, and the doubt in how they go on."
+        );
+        notes.push(Note { text, is_warning: extended > MUCH_EXTENDED });
         Ok(Self {
             solution: Arc::new(solution),
             rivals: rivals.into(),

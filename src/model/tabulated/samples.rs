@@ -3,6 +3,7 @@
 use super::refuse;
 use crate::Result;
 use crate::model::Table;
+use crate::model::note::Note;
 
 pub(super) const FEWEST: usize = 12;
 /// A longer table is thinned to this many rows.
@@ -144,7 +145,7 @@ fn shells(table: &Table) -> (Vec<Sample>, Vec<f64>) {
 
 impl Samples {
     /// Checks the values. Any row that is left out is mentioned in `notes`.
-    pub(super) fn new(table: &Table, notes: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn new(table: &Table, notes: &mut Vec<Note>) -> Result<Self> {
         let (radii, averaged) = (table.radii(), table.is_enclosed_mass());
         if radii[radii.len() - 1] > 1e40 || radii[usize::from(radii[0] == 0.0)] < 1e-40 {
             return extreme();
@@ -165,7 +166,9 @@ impl Samples {
         let (mut rows, empty): (Vec<Sample>, Vec<Sample>) = all.into_iter().partition(|row| row.log.is_finite());
         let skipped = empty.len() - zeros.map_or(0, |zeros| zeros.rows);
         notes.extend(
-            (skipped > 0).then(|| format!("{skipped} rows of zero density among the others are taken for empty bins.")),
+            (skipped > 0).then(|| {
+                Note::fact(format!("{skipped} rows of zero density among the others are taken for empty bins."))
+            }),
         );
         if averaged && zeros.is_some() {
             // An edge may lie within the last shell.
@@ -177,7 +180,10 @@ impl Samples {
         let mut samples = Self { rows, empty, zeros, averaged };
         let kept = samples.rows.iter().rposition(|row| mass(row) > peak + 1e-30f64.ln()).map_or(0, |last| last + 1);
         if kept < samples.rows.len() {
-            notes.push(format!("The rows from r = {} on are left out, as they are tiny.", samples.rows[kept].radius));
+            notes.push(Note::fact(format!(
+                "The rows from r = {} on are left out, as they are tiny.",
+                samples.rows[kept].radius
+            )));
             samples.rows.truncate(kept);
             samples.zeros = None;
         }
@@ -193,7 +199,7 @@ impl Samples {
             return Ok(samples);
         }
         let stride = kept.div_ceil(MOST);
-        notes.push(format!("The table is long, so beyond its first rows only one in {stride} is used."));
+        notes.push(Note::fact(format!("The table is long, so beyond its first rows only one in {stride} is used.")));
         samples.empty = samples.empty.into_iter().step_by(stride).take(MOST).collect();
         Ok(samples.select(|i| i % stride == 0 || i < 100 || i + 1 == kept))
     }
