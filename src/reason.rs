@@ -74,18 +74,18 @@ impl fmt::Display for Source {
 /// Why a root of a discrete response is not a mode.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
 pub(crate) enum Rejection {
-    #[error("it lies under a band of turned poles, so on another sheet or beyond reach")]
+    #[error("it lies beyond the continuum as complex scaling has rotated it, and so on another Riemann sheet")]
     OtherSheet,
     #[error("it is gone, or far away, at a higher resolution or another angle")]
     Vanishes,
     /// It moves by this share of its size.
     #[error("it does not settle: it moves by {:.2} % with {cause}", 100.0 * .share.min(1.0))]
     Unsettled { share: f64, cause: Source, may_grow: bool },
-    #[error("it is within its error of the end of its gap, so it may not be there at all")]
+    #[error("it is within its error of the edge of the continuum, so it may not be there at all")]
     AtGapEnd,
     #[error("with a larger basis and a finer grid it merges into another root")]
     Merges,
-    #[error("the basis does not converge to it at the pinned scale; leave `basis.scale` out")]
+    #[error("the basis does not converge to it at this `basis.scale`; leave that out")]
     PoorScale,
     /// No root of a converging method lies within this share of its size.
     #[error(
@@ -100,7 +100,7 @@ pub(crate) enum Rejection {
 pub(crate) enum Doubt {
     #[error("the determinant there is noise from the grid of orbits")]
     GridNoise,
-    #[error("two responses count {0} and {1} roots there")]
+    #[error("two resolutions count {0} and {1} roots there")]
     CountsDiffer(i64, i64),
     #[error("only {0} of {1} roots could be located")]
     NotLocated(usize, i64),
@@ -116,29 +116,27 @@ pub(crate) enum Doubt {
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum Obstacle {
     #[error(
-        "the model ({0}) has an edge or a kink in phase space, or is not analytic, so it cannot be turned into the \
-         complex plane; `evolve` shows its damping"
+        "the model ({0}) has an edge or a kink in phase space, or is not analytic, so complex scaling does not \
+         apply; `evolve` shows its damping"
     )]
     ModelNotAnalytic(String),
-    #[error(
-        "the {0} basis cannot be turned into the complex plane; use clutton-brock, or see the damping with `evolve`"
-    )]
+    #[error("complex scaling does not apply to the {0} basis; use clutton-brock, or see the damping with `evolve`")]
     BasisNotAnalytic(&'static str),
-    #[error("the angle is pinned at 0; leave it out to reach damped frequencies")]
+    #[error("`numerics.angle` is 0; leave it out to search damped frequencies")]
     RealOrbitsPinned,
-    #[error("the turned poles lie above it at the pinned angle; leave the angle out")]
+    #[error("complex scaling by this `numerics.angle` does not uncover it; leave the angle out")]
     PinnedAngle,
-    #[error("the turned poles lie above it at every usable angle")]
+    #[error("it is too strongly damped, or too near the imaginary axis, for complex scaling to uncover")]
     TooDeep,
     #[error(
-        "real orbits are continued only a little way under the axis, and least at the ends of the bands; `evolve` shows \
-         stronger damping"
+        "without complex scaling only weak damping can be searched, and least of all near a branch point; `evolve` \
+         shows stronger damping"
     )]
     BeyondTheFilter,
     /// Growth has been shown up to this rate, if any.
     #[error(
         "a cusp whose central anisotropy is above 0 is unstable at every small radius, and the faster the further in, so \
-         its modes cannot be counted; {}; a point mass or a pinned `basis.size` sets an inner limit",
+         its modes cannot be counted; {}; a point mass or a fixed `basis.size` sets an inner limit",
         .0.map_or("the solver resolves no radius that is so small".into(), |rate| format!("growth is faster than {rate:.1e}"))
     )]
     Runaway(Option<f64>),

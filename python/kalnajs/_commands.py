@@ -45,24 +45,24 @@ def modes(
         model: The equilibrium. Frequencies and lengths are in its units.
         l: The degree of the spherical harmonic of a sphere.
         m: The number of arms of a disc; by default 2.
-        re: The range (low, high) of Re ω. By default, all that is in reach.
+        re: The range (low, high) of Re ω. By default, all that can be searched.
         im: The range of Im ω, likewise.
         least_growth_rate: The Im ω down to which growing modes are listed; by default 1e-3 of the unit of frequency
             or, for an unstable disc, about 0.4 of its fastest rate.
         guess: In place of a region, find the one root near this frequency.
         tolerance: The largest error on ω, in units of `model.frequency_unit`; by default 1e-6.
         basis: The family of basis functions, as listed under `Basis`; by default, one that suits the model.
-        size: Pins the number of functions. The errors then leave out the basis.
-        scale: Pins the length scale of the basis.
-        angle: Pins the angle of the complex scaling, in radians.
-        harmonics: Cuts at |n1| ≤ `harmonics` with no tail, as published tables do. The errors then leave out the tail.
-        continuation: "scaled", or "classical" to turn only the orbits, as other codes do.
+        size: Fixes the number of functions. The errors then leave out the basis.
+        scale: Fixes the length scale of the basis.
+        angle: Fixes the angle of the complex scaling, in radians.
+        harmonics: Cuts at |n1| ≤ `harmonics`, as published tables do. The errors then leave out the higher ones.
+        continuation: "scaled", or "classical" to continue the orbits but not the basis, as other codes do.
         memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
 
     Raises:
         InputError: A value is not allowed.
-        OutOfReachError: Nothing was in reach. If only a part was, the result is returned with a `NotDoneWarning`.
+        OutOfReachError: Nothing could be computed. If only a part could, the result is returned with a `NotDoneWarning`.
     """
     return _call("modes", locals(), ModesResult)
 

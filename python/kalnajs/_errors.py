@@ -16,7 +16,7 @@ class InputError(KalnajsError, ValueError):
 
 
 class OutOfReachError(KalnajsError, RuntimeError):
-    """The question is valid, but no part of it is within the solver's reach."""
+    """The question is valid, but the solver can answer no part of it."""
 
 
 class OutputError(KalnajsError, OSError):
@@ -30,7 +30,7 @@ class KalnajsWarning(UserWarning):
 
 
 class NotDoneWarning(KalnajsWarning):
-    """The tolerance or part of the region was out of reach. The result holds what was found, and `done` is false."""
+    """The tolerance was not met, or part of the region could not be searched. The result has `done` false."""
 
 
 def refusal(key: str, message: str) -> InputError:

@@ -150,7 +150,7 @@ class Response:
 
     @property
     def basis(self) -> Basis:
-        """The basis at its real scale. On turned orbits, M belongs to this basis with the scale turned by the angle."""
+        """The basis at its real scale. Under complex scaling, M belongs to this basis with its scale times e^{iφ}."""
         used, model = self._discretisation, self._sections["model"]
         if model["type"].endswith("-disc"):
             m = self._sections.get("perturbation", {}).get("m", 2)

@@ -169,7 +169,7 @@ def test_the_program_writes_the_same_files(root, region, tmp_path):
 
 
 def test_what_is_out_of_reach_and_what_is_rejected_have_codes():
-    with pytest.warns(kalnajs.NotDoneWarning, match="out of reach"):
+    with pytest.warns(kalnajs.NotDoneWarning, match="could not be searched"):
         edged = kalnajs.modes(kalnajs.King(w0=5), re=(20, 30), im=(-40, -35))
     assert edged.verdict == "undecided"
     assert [region.code for region in edged.out_of_reach] == ["too-deep"]

@@ -16,7 +16,7 @@ Exit codes:
   0  done to the tolerance (\"no mode in this region\" is a result)
   1  a result could not be written
   2  bad input
-  3  the tolerance or part of the region was out of reach; what was found is still given";
+  3  the tolerance was not met, or part of the region could not be searched; what was found is still given";
 
 const MODEL_KEYS: &str =
     "  [model]         type (isochrone, plummer, hernquist, zhao, dehnen, jaffe, nfw, einasto, king, woolley, wilson,
@@ -25,14 +25,19 @@ const MODEL_KEYS: &str =
                   anisotropy_radius, central_anisotropy, q, active_fraction;
                   for a table: file, radius_column, density_column or mass_column, error_column
   [[model.components]]  the same keys, and name, rigid; also type = point-mass
+  for a disc      type (mestel-disc, isochrone-disc, kuzmin-disc, miyamoto-disc, table-disc); G, mass or velocity,
+                  scale, q, k, n, active_fraction, softening, inner_taper, inner_radius, outer_taper, outer_radius,
+                  truncation_radius, groove_depth, groove_momentum, groove_width, retrograde, retrograde_radius;
+                  for a table: file, toomre_q, radius_column, velocity_column, density_column, dispersion_column
 ";
 
-const PROBLEM_KEYS: &str = "  [perturbation]  l
+const PROBLEM_KEYS: &str = "  [perturbation]  l for a sphere, m for a disc
   [basis]         type, size, scale (automatic unless given)
   [numerics]      angle, harmonics, continuation (automatic unless given); memory (GB)
 ";
 
-const SEARCH_KEYS: &str = "  [search]        re = [low, high], im = [low, high] or guess = { re, im }; tolerance\n";
+const SEARCH_KEYS: &str = "  [search]        re = [low, high], im = [low, high] or guess = { re, im };
+                  tolerance, least_growth_rate\n";
 
 const PROFILE_KEYS: &str =
     "  [profile]       type (plummer-difference, isochrone-dilation, rational, multipole, table);

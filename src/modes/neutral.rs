@@ -13,7 +13,7 @@ use crate::response::dispersion::Track;
 use crate::response::errors::Errors;
 use crate::response::translation::{self, Translation};
 
-const DISPLACED: &str = "this is the translation root, which belongs at 0; the pinned cut in harmonics displaces it";
+const DISPLACED: &str = "this is the translation root, which belongs at 0; the cut in harmonics displaces it";
 /// The first guess at how far, over the central frequency, and the steps that improve it. Any small value would do.
 const FIRST_DISPLACEMENT: f64 = 0.01;
 const STEPS: usize = 3;
@@ -69,7 +69,7 @@ impl Finder {
         match self.locate(&Candidate { omega, track, vector: Some(vector) }, f64::INFINITY)? {
             Located::Displaced(root) | Located::Mode(root) => self.keep_displaced(root),
             Located::Nowhere | Located::Translation => self.found.notes.push(format!(
-                "the pinned cut displaces the translation root to about |ω| = {:.1e}, where it is out of reach",
+                "the cut in harmonics displaces the translation root to about |ω| = {:.1e}, where it cannot be followed",
                 size * unit
             )),
         }

@@ -151,8 +151,8 @@ impl Finder {
                 let (unit, depth) = (self.problem().model.units().frequency(), 100.0 * tuning::WEAK_DAMPING);
                 let [low, high] = along.map(|re| re * unit);
                 self.found.notes.push(format!(
-                    "damped modes were looked for, but not counted, for Re ω from {low:.2e} to {high:.2e} and down to \
-                     {depth:.0} % of that, or less beside the end of a band; give `search.im` to count them"
+                    "weakly damped modes (−Im ω up to {depth:.0} % of Re ω, for Re ω from {low:.2e} to {high:.2e}) were \
+                     looked for, but one could be missed; give `search.im` to count them"
                 ));
                 return Ok(());
             }

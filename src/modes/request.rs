@@ -42,7 +42,7 @@ impl Search {
                 return Err(Error::input(key, format!("the range is reversed; write [{high}, {low}]")));
             }
         }
-        let rates = [1e-9, 1e-3].map(|share| share * limit);
+        let rates = [1e-9 * (1.0 - 2e-9), 1e-3].map(|share| share * limit);
         if let Some(rate) = self.least_growth_rate.filter(|rate| !(rates[0]..=rates[1]).contains(rate)) {
             let message =
                 format!("{rate} is not allowed; give a growth rate from {:.1e} to {:.1e}", rates[0], rates[1]);

@@ -43,7 +43,8 @@ pub(super) fn summarise(
     let (mut unreached, mut shortfalls) = (Vec::new(), Vec::new());
     for (obstacle, regions) in by_obstacle(found.missed) {
         let regions = shown(regions);
-        shortfalls.extend((!regions.is_empty()).then(|| format!("part of the region is out of reach: {obstacle}")));
+        shortfalls
+            .extend((!regions.is_empty()).then(|| format!("part of the region could not be searched: {obstacle}")));
         unreached.extend(regions.into_iter().map(|region| Unreached::new(region, &obstacle)));
     }
     unreached.sort_by(|a, b| a.region.re[0].total_cmp(&b.region.re[0]));
@@ -52,7 +53,7 @@ pub(super) fn summarise(
     shortfalls.extend(unconverged.map(|mode| format!("the mode at {:.5} is not known to the tolerance", mode.omega)));
     if request.guess.is_some() && modes.is_empty() {
         shortfalls.push(match found.unreached_guess {
-            Some(obstacle) => format!("the guess is out of reach: {obstacle}"),
+            Some(obstacle) => format!("the response cannot be computed at the guess: {obstacle}"),
             None => "no mode was found near the guess; search a region to count the roots there".into(),
         });
     }
@@ -66,7 +67,9 @@ pub(super) fn summarise(
     match found.failed_translation {
         Some(failure @ FailedTranslation::Model(_)) => shortfalls.push(failure.to_string()),
         Some(failure) if problem.is_truncated() => {
-            notes.push(format!("{failure}, so a slow mode may be the translation root, displaced by what is pinned"));
+            notes.push(format!(
+                "{failure}, so a slow mode may be the translation root, displaced by the fixed size or harmonics"
+            ));
         }
         // The counts went on to a finer resolution, or have said that they could not.
         _ => {}
@@ -80,14 +83,19 @@ pub(super) fn summarise(
     }
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
-        problem.size.map(|size| format!("the size is pinned at {size}, so the errors leave out that of the basis")),
+        problem
+            .size
+            .map(|size| format!("`basis.size` is fixed at {size}, so the error bars leave out the error of the basis")),
     );
     notes.extend(
-        problem.harmonics.map(|cut| format!("the harmonics are cut at {cut}, so the errors leave out their tail")),
+        problem
+            .harmonics
+            .map(|cut| format!("the harmonics are cut at {cut}, so the error bars leave out the higher ones")),
     );
     if found.counted_all_growth && verdict == Verdict::Undecided && !counting.holds_the_model() {
         notes.push(
-            "what is pinned is too little to hold the model, so an empty count does not show it to be stable".into(),
+            "the fixed size or harmonics are too few for this model, so finding no mode does not show it to be stable"
+                .into(),
         );
     }
     if verdict == Verdict::Unstable
@@ -98,7 +106,7 @@ pub(super) fn summarise(
     }
     let pins = |problem: &Problem| (problem.basis, problem.size, problem.scale);
     if modes.is_empty() && request.guess.is_none() && pins(problem) != pins(&counting.problem) {
-        notes.push("roots are counted in the solver's own basis; the pinned one only polishes them".into());
+        notes.push("roots are counted in the automatic basis; the one that you chose only refines them".into());
     }
 
     let first = modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.discretisation.clone());

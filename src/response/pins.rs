@@ -94,10 +94,7 @@ impl Problem {
     /// A Bessel basis holds no density outside its radius, so it would converge to a wrong answer on a larger model.
     fn validate_bessel(&self, scale: f64) -> Result<()> {
         match self.model.system().radius() {
-            None => Err(Error::input(
-                "basis.type",
-                "bessel suits only a model of finite radius, and cannot be turned into the complex plane; use clutton-brock",
-            )),
+            None => Err(Error::input("basis.type", "bessel suits only a model of finite radius; use clutton-brock")),
             Some(radius) if scale < radius * (1.0 - 1e-9) => {
                 let least = radius * self.model.units().length;
                 let message = format!("a Bessel basis must cover the model; give at least its radius, {least}");

@@ -44,8 +44,8 @@ pub struct SkippedCheck {
 type Identity<'a> = (&'a str, &'a str, f64, std::result::Result<&'a dyn Fn(u32) -> Result<f64>, &'a str>);
 
 const RIGID: &str = "a rigid mass holds the model in place";
-const UNTURNED: &str = "the model cannot be turned to complex radii";
-const TWO_ROUTES: &str = "real and turned orbits agree above the real axis";
+const UNTURNED: &str = "complex scaling does not apply to this model";
+const TWO_ROUTES: &str = "the response is the same with and without complex scaling";
 const GRADIENT: &str = "∂F matches finite differences";
 
 fn unless<'a>(

@@ -146,7 +146,7 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn what_is_out_of_reach_exits_3_with_one_json_document() {
     let run = Workspace::new().run("modes models/king.toml --set search.re=3,4 --set search.im=-0.5,-0.1 --json");
-    let document = run.exits(3).complains(&["out of reach"]).json();
+    let document = run.exits(3).complains(&["could not be searched"]).json();
     assert_eq!((&document["done"], &document["complete"]), (&false.into(), &false.into()));
     assert_eq!(document["modes"], serde_json::json!([]));
     assert_eq!(document["settings"]["model"]["type"], "king");

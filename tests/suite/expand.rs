@@ -165,8 +165,8 @@ fn bad_input_is_refused_with_its_cause() {
     let turned = |profile: kalnajs::Result<Profile>, kind| {
         profile.unwrap().turned_coefficients(&Basis::new(kind, 0, 4, 1.0).unwrap(), 0.5).unwrap_err().to_string()
     };
-    assert!(turned(tabulate(|r| 1.0 / (1.0 + r * r)), EvenPower).contains("table cannot be turned"));
-    assert!(turned(Profile::rational(1.0), Bessel).contains("bessel cannot be turned"));
+    assert!(turned(tabulate(|r| 1.0 / (1.0 + r * r)), EvenPower).contains("does not apply to a table"));
+    assert!(turned(Profile::rational(1.0), Bessel).contains("does not apply to bessel"));
 }
 
 proptest! {

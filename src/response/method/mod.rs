@@ -137,7 +137,7 @@ impl Poles {
     /// Does all the orbit work, on real orbits or by the problem's method.
     pub fn build(problem: &Problem, setup: Setup) -> Result<Self> {
         let what = || format!("{} functions and {} harmonics", setup.size, setup.cut());
-        problem.memory().admit(HELD_BESIDE * setup.bytes(problem), what, "pin fewer or loosen the tolerance")?;
+        problem.memory().admit(HELD_BESIDE * setup.bytes(problem), what, "ask for fewer or loosen the tolerance")?;
         if setup.is_real() { Quadrature::real(problem, setup)?.poles() } else { open(problem)?.poles(problem, setup) }
     }
 }

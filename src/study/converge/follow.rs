@@ -21,9 +21,9 @@ pub(super) enum Loss {
     NoRoot,
     #[error("no root near the limit grows")]
     NoGrowth,
-    #[error("the root has left the gap for the continuum")]
+    #[error("the root has entered the continuum")]
     LeftTheGap,
-    #[error("the root has sunk out of reach")]
+    #[error("the root has become too strongly damped to follow")]
     OtherSheet,
     #[error("the nearest root has another shape")]
     OtherShape,
@@ -31,7 +31,7 @@ pub(super) enum Loss {
     TooFar,
     #[error("the Gram matrix is singular")]
     Singular,
-    #[error("this basis is out of reach")]
+    #[error("the response cannot be computed in this basis")]
     OutOfReach,
 }
 

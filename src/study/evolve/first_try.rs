@@ -21,7 +21,10 @@ impl Plan {
         let mut tolerances = (0..12).map(|k| task.options.tolerance * 4f64.powi(k));
         let Some(tolerance) = tolerances.find(|&tolerance| fitting(short, tolerance).is_some()) else {
             let key = if task.problem.size.is_some() { "basis.size" } else { "numerics.harmonics" };
-            return Err(Error::input(key, "this is too much work for an evolution; pin fewer functions or harmonics"));
+            return Err(Error::input(
+                key,
+                "this is too much work for an evolution; ask for fewer functions or harmonics",
+            ));
         };
         let plan = |span: f64| fitting(span, tolerance);
         if let Some(plan) = plan(task.span()) {

@@ -118,7 +118,11 @@ impl Evolution {
         }
         shortfalls.extend(solution.run.failed_translation.map(|failure| failure.to_string()));
         let mut notes = options.profile.notes();
-        notes.extend(problem.size.map(|size| format!("the errors leave out that of the basis, pinned at size {size}")));
+        notes.extend(
+            problem
+                .size
+                .map(|size| format!("`basis.size` is fixed at {size}, so the errors leave out that of the basis")),
+        );
         notes
             .extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
         notes.extend(prediction.notes);

@@ -48,7 +48,7 @@ impl Volterra<'_> {
         let invert = |matrix: DMatrix<f64>| {
             matrix
                 .try_inverse()
-                .ok_or_else(|| Error::OutOfReach("the Gram matrix is singular; pin fewer functions".into()))
+                .ok_or_else(|| Error::OutOfReach("the Gram matrix is singular; give a smaller `basis.size`".into()))
         };
         let Some(instant) = &self.instant else {
             let driven: Vec<_> = samples.map(|sample| unpack(sample, size) * source).collect();

@@ -73,12 +73,14 @@ impl Plane {
             Err(obstacle) => obstacle.to_string(),
             Ok(method) if method.is_shallow() => method.shortcoming().to_string(),
             Ok(_) if problem.angle.is_some() => {
-                "the turned poles lie above them at the pinned angle; leave the angle out".into()
+                "complex scaling by this `numerics.angle` does not uncover them; leave the angle out".into()
             }
             Ok(method) if !method.converges() => {
-                "the angle that they need turns this many functions to noise; pin fewer".into()
+                "at the angle that they need, so many functions give only noise; give a smaller `basis.size`".into()
             }
-            Ok(_) => "the turned poles lie above them, or too near, at the angles of the map".into(),
+            Ok(_) => {
+                "they are too strongly damped, or too near the imaginary axis, for complex scaling to uncover".into()
+            }
         };
         let losses =
             [(unreached, cause.as_str()), (self.noisy, "there the determinant changes with the grid of orbits")];

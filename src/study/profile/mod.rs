@@ -145,7 +145,7 @@ impl Profile {
         }
         self.check_basis(basis)?;
         if !basis.kind().can_turn() {
-            let message = format!("{} cannot be turned into the complex plane; use clutton-brock", basis.kind());
+            let message = format!("complex scaling does not apply to {}; use clutton-brock", basis.kind());
             return Err(Error::input("basis.type", message));
         }
         // The singularities at r = ±ib lie π/2 − φ from the ray in ln r, and the panels must be as narrow as that.
@@ -210,7 +210,7 @@ impl Profile {
             return Err(Error::input("numerics.angle", format!("{angle} is not allowed; give 0 or more, below π/2")));
         }
         if angle > 0.0 && !self.can_turn() {
-            let message = "a table cannot be turned into the complex plane; use an analytic profile";
+            let message = "complex scaling does not apply to a table; use an analytic profile";
             return Err(Error::input("profile.type", message));
         }
         Ok(())

@@ -141,7 +141,7 @@ impl Tabulated {
             _ => format!("tends to {amplitude:.6e} / r^{}", (power * 1e3).round() / 1e3),
         };
         let continued =
-            format!("the profile's table is continued {inner}beyond r = {} by a tail that {outer}", self.last());
+            format!("the profile's table is continued {inner}beyond r = {} as a potential that {outer}", self.last());
         [&[continued], &self.notes[..]].concat()
     }
 }

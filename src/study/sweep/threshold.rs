@@ -126,7 +126,10 @@ pub(super) fn add_to(sweep: &mut Sweep, options: &SweepOptions, solver: &Solver<
         // A search misses a mode that is close to its end, so the threshold may lie beyond the next point.
         let passed = path[1..path.len() - 1].iter().take_while(|&&x| (value - x) * (end - start) > 0.0).count();
         if passed > 0 && (value - path[1]).abs() > error {
-            notes.push(format!("at {} the mode is still there, but the search does not reach it", path[1]));
+            notes.push(format!(
+                "at {} the mode is still there, but too near its end for the search to list it",
+                path[1]
+            ));
         }
         let tolerance = options.tolerance * path[passed].abs().max(path[passed + 1].abs());
         let converged = error <= tolerance;
