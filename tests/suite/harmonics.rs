@@ -37,6 +37,16 @@ fn one_harmonic_gives_the_growth_rates_of_petersen_et_al() {
     }
 }
 
+/// Our fits to figure 3 of Petersen et al. (2024), each with its scatter.
+#[test]
+fn the_growth_rates_are_those_of_n_body_runs() {
+    let runs = [(0.75, 0.0484, 0.0025), (0.8, 0.0371, 0.0018), (0.85, 0.0309, 0.0018), (0.9, 0.0201, 0.0010)];
+    for (radius, rate, scatter) in runs {
+        let found = done(&merritt(ModelKind::Plummer, radius, 2), &Search::default().with_tolerance(1e-4));
+        assert_near(&found.modes[0], ModeKind::Growing, [0.0, rate], 2.0 * scatter);
+    }
+}
+
 #[test]
 fn the_converged_growth_rates_need_no_guess() {
     let cases = [

@@ -7,7 +7,7 @@ use crate::program::Workspace;
 #[test]
 fn the_thresholds_are_the_known_ones() {
     let workspace = Workspace::new();
-    // Petersen et al. (2024) draw the first at 1.035. The others are from a note in erjive/vlasov-poisson_PIC.
+    // The first is the NumPy prototype's. The others are from a note in erjive/vlasov-poisson_PIC.
     for (name, values, expected, kind) in [
         ("radial-orbit", "1.0,1.1", 1.036, "instability"),
         ("polytrope", "1.3,1.0", 1.2425, "continuum"),
@@ -19,6 +19,14 @@ fn the_thresholds_are_the_known_ones() {
         assert!((threshold["value"].as_f64().unwrap() - expected).abs() < 0.002, "{name}: {threshold}");
         assert!(threshold["error"].as_f64().unwrap() < 0.002 && threshold["kind"] == kind, "{name}: {threshold}");
     }
+}
+
+/// The line that Petersen et al. (2024) draw at 1.035 is for one harmonic, and has no error.
+#[test]
+fn one_harmonic_lowers_the_threshold_to_within_a_per_cent_of_the_published_line() {
+    let command = radial_orbit("one-harmonic", "sweep.values=1,1.1 sweep.threshold=true");
+    let value = Workspace::new().run(&command).exits(0).json()["threshold"]["value"].as_f64().unwrap();
+    assert!((value - 1.035).abs() < 0.01 && value < 1.036 - 0.002, "{value}");
 }
 
 /// A sweep of the anisotropy radius of a bundled radial-orbit instability, with more `settings`.
