@@ -10,6 +10,8 @@ mod file;
 mod map;
 mod problem;
 mod profile;
+#[cfg(test)]
+mod reference_tests;
 mod schema;
 mod settings;
 mod source;

@@ -21,41 +21,6 @@ fn the_names_are_those_of_the_models_and_bases() {
 }
 
 #[test]
-fn the_manual_gives_the_limits_that_the_program_enforces() {
-    use crate::response::pins::{LARGEST_ANGLE, TOLERANCES};
-    let manual = include_str!("../../docs/config.md");
-    let limit = |(key, kind): &(&'static str, Kind)| match *kind {
-        Kind::Whole(_, most) | Kind::Pair(&Kind::Whole(_, most)) => Some((*key, most.to_string())),
-        Kind::List(_, most) if !key.starts_with("model.") || *key == "model.radii" => Some((*key, most.to_string())),
-        _ => None,
-    };
-    let ([least, most], [finest, loosest]) = (crate::memory::LIMITS.0, TOLERANCES);
-    let others = [
-        ("numerics.angle", LARGEST_ANGLE.to_string()),
-        ("numerics.memory", format!("{least} to {most}")),
-        ("search.tolerance", format!("{finest:e} to {loosest}")),
-        ("map.points", crate::study::MapOptions::MAX_POINTS.to_string()),
-    ];
-    for (key, limit) in KEYS.iter().filter_map(limit).chain(others) {
-        let (section, name) = schema::split(key);
-        let text = manual.split("\n## ").find(|part| part.lines().next().unwrap().contains(&format!("`[{section}]`")));
-        let is_its_row = |row: &&str| row.split('|').nth(1).is_some_and(|keys| keys.contains(&format!("`{name}`")));
-        let row = text.unwrap().lines().find(is_its_row).unwrap().replace(',', "");
-        assert!(row.split([' ', ';']).collect::<Vec<_>>().join(" ").contains(&format!(" {limit} ")), "{key}: {limit}");
-    }
-}
-
-#[test]
-fn the_manual_lists_every_key() {
-    let manual = include_str!("../../docs/config.md");
-    for (key, _) in KEYS {
-        let (section, name) = schema::split(key);
-        let text = manual.split("\n## ").find(|part| part.lines().next().unwrap().contains(&format!("`[{section}]`")));
-        assert!(text.is_some_and(|text| text.contains(&format!("`{name}`"))), "{key}");
-    }
-}
-
-#[test]
 fn spellings_are_forgiven() {
     let plain = "[model]\ntype = 'plummer'\nG = 2.0\nmass = 1.0\nanisotropy_radius = 1000.0\n\
                  [basis]\ntype = 'clutton-brock'\nsize = 8\n[search]\nguess = { re = 0.1, im = -0.2 }";
