@@ -109,6 +109,10 @@ mod report;
 mod tests;
 mod text;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
+
 pub mod basis;
 #[doc(hidden)]
 pub mod cli;

@@ -62,7 +62,7 @@ def modes(
 
     Raises:
         InputError: A value is not allowed.
-        OutOfReachError: Nothing could be computed. If only a part could, the result is returned with a `NotDoneWarning`.
+        OutOfReachError: Nothing could be computed. If only a part could, the result comes with a `NotDoneWarning`.
     """
     return _call("modes", locals(), ModesResult)
 

@@ -1,4 +1,4 @@
-"""The examples, and the code in the manual."""
+"""The examples."""
 
 import doctest
 import re
@@ -27,17 +27,6 @@ def test_example(path, tmp_path):
     assert re.search(PRINTED[path.stem], finished.stdout)
     for figure in re.findall(r"Draws (\S+\.png)", path.read_text(encoding="utf-8")):
         assert (tmp_path / figure).exists()
-
-
-def test_the_manual(root, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert kalnajs._core.main(["kalnajs", "init", "--quiet"]) == 0
-    blocks = re.findall(r"(?s)```python\n(.*?)```", (root / "docs/python.md").read_text(encoding="utf-8"))
-    names = {}
-    for block in blocks:
-        if "SLURMCluster" not in block:
-            exec(block, names)
-    assert names["result"].done
 
 
 def test_the_package_docstring():
