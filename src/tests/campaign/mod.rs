@@ -82,7 +82,7 @@ fn a_slice_of_the_campaign_has_no_fault() {
 
 /// `SEEDS` holds numbers and ranges, such as `7 100..200`. The configs are left in `target/campaign`.
 #[test]
-#[ignore = "takes about an hour"]
+#[ignore = "takes 20 minutes of processor time"]
 fn whole() {
     let range = |word: &str| match word.split_once("..") {
         Some((from, to)) => from.parse().unwrap()..to.parse().unwrap(),
