@@ -1,8 +1,9 @@
 //! The `converge` command.
 
 use super::Report;
-use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
+use super::figure::{Axis, Colour, Figure, Marker, Panel, Series, is_power_law};
 use super::files::{File, cell};
+use super::labels::{Labels, Unit};
 use super::modes::{heading, table_cells};
 use super::table::{columns, error_bar, frequency, significant};
 use crate::study::{Approximation, Convergence, converge};
@@ -18,7 +19,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .chosen("numerics.angle", study.mode.discretisation.angle);
     let (table, shortfalls) = (table(&problem, &study), study.shortfalls.clone());
     let warnings = [problem.model.notes(), study.warnings.clone()].concat();
-    let report = Report::new(study, settings, table, move |study| files(&problem, study));
+    let labels = Labels::new(&settings, problem.model.units());
+    let report = Report::new(study, settings, table, move |study| files(&labels, &problem, study));
     Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
 }
 
@@ -53,7 +55,7 @@ fn row(point: &Approximation, study: &Convergence) -> Vec<String> {
     vec![point.basis.to_string(), significant(point.scale, 4), point.size.to_string(), omega, distance, remark]
 }
 
-fn files(problem: &Problem, study: &Convergence) -> Result<Vec<File>> {
+fn files(labels: &Labels, problem: &Problem, study: &Convergence) -> Result<Vec<File>> {
     let header = [
         "basis",
         "scale",
@@ -80,16 +82,16 @@ fn files(problem: &Problem, study: &Convergence) -> Result<Vec<File>> {
         File::csv("series.csv", &header, rows)?,
         File::csv("needed.csv", &["basis", "scale", "size", "tried"], needed)?,
     ];
-    let title = format!("{}: ω = {}", heading(problem), frequency(study.reference, study.tolerance));
-    files.extend(Figure::new(&title, [distances(study)]).files("convergence")?);
-    let limit = study.reference;
-    let real = (limit.re != 0.0).then(|| part(study, "frequency, Re ω", limit.re, |omega| omega.re));
-    let imaginary = (limit.im != 0.0).then(|| part(study, "growth rate, Im ω", limit.im, |omega| omega.im));
+    let title = labels.title(&format!("{}: ω = {}", heading(problem), frequency(study.reference, study.tolerance)));
+    files.extend(Figure::new(&title, [distances(labels, study)]).files("convergence")?);
+    let (limit, [re, im]) = (study.reference, labels.plane());
+    let real = (limit.re != 0.0).then(|| part(study, &re, limit.re, |omega| omega.re));
+    let imaginary = (limit.im != 0.0).then(|| part(study, &im, limit.im, |omega| omega.im));
     files.extend(Figure::new(title, real.into_iter().chain(imaginary)).files("frequencies")?);
     Ok(files)
 }
 
-const SIZE_LABEL: &str = "basis functions, A";
+const SIZE_LABEL: &str = "number of basis functions A";
 
 /// A line of `value` against size for each family and scale. A lost root leaves a gap.
 fn lines(study: &Convergence, value: impl Fn(&Approximation) -> f64) -> Vec<Series> {
@@ -103,11 +105,15 @@ fn lines(study: &Convergence, value: impl Fn(&Approximation) -> f64) -> Vec<Seri
     groups.enumerate().map(line).collect()
 }
 
-fn distances(study: &Convergence) -> Panel {
+fn distances(labels: &Labels, study: &Convergence) -> Panel {
     let poor = study.series.iter().filter(|point| !point.well_conditioned && point.omega.is_some());
     let poor = Series::points("ill-conditioned", poor.map(|point| (point.size as f64, point.error)));
     let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
-    Panel::new(Axis::linear(SIZE_LABEL), Axis::log("distance from the limit, |ω_{A} − ω|"))
+    let mut groups = study.series.chunk_by(|a, b| (a.basis, a.scale) == (b.basis, b.scale));
+    let resolved = |point: &Approximation| point.resolved.then_some((point.size as f64, point.error));
+    let are_powers = groups.all(|group| is_power_law(group.iter().filter_map(resolved)));
+    let sizes = if are_powers { Axis::log(SIZE_LABEL) } else { Axis::linear(SIZE_LABEL) };
+    Panel::new(sizes, Axis::log(labels.axis("error |ω_{A} − ω|", Unit::Frequency)))
         .all(lines(study, |point| point.error))
         .series(poor.marker(Marker::Cross).colour(Colour::BLACK))
         .shade("error of the limit", everywhere, [f64::NEG_INFINITY, study.mode.error], Colour::GREY.paled(0.8))

@@ -1,6 +1,7 @@
 //! What the `model` and `modes` commands show of a disc alone.
 
 use super::figure::{Axis, Colour, Marker, Panel, Series};
+use super::labels::{Labels, Unit};
 use super::table::{columns, frequency, significant};
 use crate::modes::Mode;
 use crate::study::{DiscProfiles, RadialProfiles};
@@ -45,25 +46,25 @@ pub(super) fn rings(p: &RadialProfiles, disc: &DiscProfiles) -> String {
     columns(&["r", "v", "Ω", "κ", "Σ", "Σ from F", "σ_R", "Q"], rows.map(row))
 }
 
-pub(super) fn panels(p: &RadialProfiles, disc: &DiscProfiles) -> Vec<Panel> {
+pub(super) fn panels(labels: &Labels, p: &RadialProfiles, disc: &DiscProfiles) -> Vec<Panel> {
     let line = |label: &str, values: &[f64]| Series::line(label, p.radii.iter().copied().zip(values.iter().copied()));
-    let panel = |y: Axis| Panel::new(Axis::log("radius r"), y);
+    let panel = |y: Axis| Panel::new(Axis::log(labels.radius()), y);
     let inner: Vec<f64> =
         p.circular_frequency.iter().zip(&p.epicyclic_frequency).map(|(omega, kappa)| omega - 0.5 * kappa).collect();
     let faintest = 1e-6 * disc.live_density.iter().fold(0.0, |most, own| own.max(most));
     vec![
-        panel(Axis::linear("speed")).horizontal("", 0.0).all([
+        panel(Axis::linear(labels.axis("speed", Unit::Speed))).zero_line().all([
             line("circular", &disc.circular_speed),
             line("mean of the stars", &disc.mean_rotation).dashed(),
             line("σ_{R}", &p.radial_dispersion),
             line("σ_{φ}", &p.tangential_dispersion).dotted(),
         ]),
-        panel(Axis::log("frequency")).all([
+        panel(Axis::log(labels.axis("frequency", Unit::Frequency))).all([
             line("Ω", &p.circular_frequency),
             line("κ", &p.epicyclic_frequency).dashed(),
             line("Ω − κ/2", &inner).dotted(),
         ]),
-        panel(Axis::log("surface density Σ").range(faintest, f64::INFINITY))
+        panel(Axis::log(labels.axis("surface density Σ", Unit::Density(2))).range(faintest, f64::INFINITY))
             .all([line("as given", &p.density), line("responding, from F", &disc.live_density).dashed()]),
         panel(Axis::linear("Toomre's Q").range(0.0, (HIGHEST_Q * least_q(p, disc).0).max(2.0)))
             .horizontal("Q = 1", 1.0)
@@ -89,7 +90,7 @@ pub(super) fn pattern_cells(mode: &Mode) -> Vec<String> {
 pub(super) const PATTERN_HEADER: [&str; 4] = ["pattern speed", "inner Lindblad", "corotation", "outer Lindblad"];
 
 /// The pattern speed of each mode over the curves Ω and Ω ± κ/m. `None` if no mode has one.
-pub(super) fn pattern_speeds(problem: &Problem, modes: &[Mode]) -> Result<Option<Panel>> {
+pub(super) fn pattern_speeds(labels: &Labels, problem: &Problem, modes: &[Mode]) -> Result<Option<Panel>> {
     let moving = || {
         modes
             .iter()
@@ -107,13 +108,13 @@ pub(super) fn pattern_speeds(problem: &Problem, modes: &[Mode]) -> Result<Option
     let fastest = moving().fold(0.0, |most, own| own.1.abs().max(most));
     let lowest = moving().fold(0.0, |least, own| (1.3 * own.1).min(least));
     let panel = Panel::new(
-        Axis::linear("radius r").range(0.0, reach),
-        Axis::linear("angular speed").range(lowest, 2.0 * fastest),
+        Axis::linear(labels.radius()).range(0.0, reach),
+        Axis::linear(labels.axis("angular speed", Unit::Frequency)).range(lowest, 2.0 * fastest),
     );
     let lines = moving().enumerate().flat_map(|(index, (mode, speed, at))| {
         let (label, colour) = (format!("ω = {}", frequency(mode.omega, 1e-3 * mode.omega.norm())), Colour::nth(index));
         let radii = at.inner_lindblad.iter().chain(&at.corotation).chain(&at.outer_lindblad);
-        let marks = Series::points("", radii.map(|&r| (r, speed))).marker(Marker::Circle);
+        let marks = Series::points("resonance", radii.map(|&r| (r, speed))).marker(Marker::Circle);
         [Series::line(label, [(0.0, speed), (reach, speed)]).colour(colour), marks.colour(colour)]
     });
     let m = problem.l;

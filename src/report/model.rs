@@ -4,9 +4,13 @@ use super::Report;
 use super::disc;
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
+use super::labels::{Labels, Unit};
 use super::table::{columns, significant};
 use crate::study::{self, Check, ComponentSummary, SkippedCheck, Summary};
 use crate::{Config, Monitor, Result};
+
+/// The axis of the dispersions ends at this share of the largest, as they vanish at an edge.
+const SLOWEST: f64 = 0.03;
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let model = config.model()?;
@@ -16,7 +20,9 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .map(|check| format!("the {} check fails, so results for this model may be less accurate", check.name))
         .collect();
     let table = table(&summary);
-    Ok(Report::new(summary, config.settings().with_model(&model), table, files).with_shortfalls(shortfalls))
+    let settings = config.settings().with_model(&model);
+    let labels = Labels::new(&settings, model.units());
+    Ok(Report::new(summary, settings, table, move |summary| files(&labels, summary)).with_shortfalls(shortfalls))
 }
 
 fn number(x: f64) -> String {
@@ -93,7 +99,7 @@ fn mass_shells(summary: &Summary) -> String {
     columns(&["r", "M(r)", "ρ", "Φ", "Ω", "κ", "β"], rows)
 }
 
-fn files(summary: &Summary) -> Result<Vec<File>> {
+fn files(labels: &Labels, summary: &Summary) -> Result<Vec<File>> {
     let p = &summary.profiles;
     let named = [
         ("radius", &p.radii),
@@ -115,31 +121,36 @@ fn files(summary: &Summary) -> Result<Vec<File>> {
         .collect();
     let rows = (0..p.radii.len()).map(|i| named.iter().map(|(_, column)| cell(column[i])).collect::<Vec<_>>());
     let mut files = vec![File::csv("profiles.csv", &named.iter().map(|own| own.0).collect::<Vec<_>>(), rows)?];
-    let panels = summary.disc.as_ref().map_or_else(|| panels(summary).into(), |own| disc::panels(p, own));
-    files.extend(Figure::new(&summary.name, panels).files("model")?);
+    let panels =
+        summary.disc.as_ref().map_or_else(|| panels(labels, summary).into(), |own| disc::panels(labels, p, own));
+    files.extend(Figure::new(labels.title(&summary.name), panels).files("model")?);
     Ok(files)
 }
 
 /// The profiles out to a hundred half-mass radii.
-fn panels(summary: &Summary) -> [Panel; 6] {
+fn panels(labels: &Labels, summary: &Summary) -> [Panel; 6] {
     let (p, furthest) = (&summary.profiles, 100.0 * summary.half_mass_radius);
     let line = |label: &str, values: &[f64]| {
         Series::line(label, p.radii.iter().copied().zip(values.iter().copied()).filter(|&(r, _)| r <= furthest))
     };
-    let panel = |y: Axis| Panel::new(Axis::log("radius r"), y);
+    let panel = |y: Axis| Panel::new(Axis::log(labels.radius()), y);
     let extended = summary.components.iter().filter(|own| own.density.iter().any(|&density| density > 0.0));
     let parts: Vec<Series> = extended.map(|own| line(&own.name, &own.density).dashed()).collect();
+    let depth: Vec<f64> = p.potential.iter().map(|potential| -potential).collect();
     let lowest = p.anisotropy.iter().fold(0.0, |lowest: f64, &beta| lowest.min(beta));
+    let slowest = SLOWEST * p.radial_dispersion.iter().fold(0.0, |most, own| own.max(most));
     [
-        panel(Axis::log("density ρ")).series(line(if parts.is_empty() { "" } else { "all" }, &p.density)).all(parts),
-        panel(Axis::linear("enclosed mass M(r)")).series(line("", &p.enclosed_mass)),
-        panel(Axis::linear("potential Φ")).series(line("", &p.potential)),
-        panel(Axis::log("frequency")).all([
+        panel(Axis::log(labels.axis("density ρ", Unit::Density(3))))
+            .series(line(if parts.is_empty() { "" } else { "all" }, &p.density))
+            .all(parts),
+        panel(Axis::log(labels.axis("enclosed mass M(r)", Unit::Mass))).series(line("", &p.enclosed_mass)),
+        panel(Axis::log(labels.axis("depth of the potential −Φ", Unit::Potential))).series(line("", &depth)),
+        panel(Axis::log(labels.axis("frequency", Unit::Frequency))).all([
             line("Ω_{1}, circular orbit", &p.epicyclic_frequency),
             line("Ω_{1}, radial orbit", &p.radial_orbit_frequency).dashed(),
             line("Ω_{2}, circular orbit", &p.circular_frequency).dotted(),
         ]),
-        panel(Axis::linear("velocity dispersion"))
+        panel(Axis::log(labels.axis("velocity dispersion", Unit::Speed)).range(slowest, f64::INFINITY))
             .all([line("σ_{r}", &p.radial_dispersion), line("σ_{θ}", &p.tangential_dispersion).dashed()]),
         panel(Axis::linear("anisotropy β").range(1.05 * lowest - 0.05, 1.05)).series(line("", &p.anisotropy)),
     ]

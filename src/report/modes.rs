@@ -1,10 +1,12 @@
 //! The `modes` command.
 
 use super::disc;
-use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
+use super::figure::Figure;
 use super::files::{File, cell};
+use super::labels::Labels;
+use super::spectrum::{Deferred, WithContinuum};
 use super::table::{columns, error_bar, frequency, significant};
-use super::{Report, shape};
+use super::{Report, plane, shape};
 use crate::modes::{self, Discretisation, Mode, ModeKind, Modes, Region, Rejected, Search, Verdict};
 use crate::{Config, Monitor, Problem, Result};
 
@@ -21,7 +23,10 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         config.settings().with_problem(&problem).with_search(&search).with_discretisation(&found.discretisation);
     let (table, shortfalls, warnings) =
         (table(&problem, &search, &found), found.shortfalls.clone(), problem.model.notes());
-    let report = Report::new(found, settings, table, move |found| files(&problem, found));
+    let labels = Labels::new(&settings, problem.model.units());
+    let continuum = Deferred { problem, regions: found.searched.clone(), modes: found.modes.clone() };
+    let report =
+        Report::new(WithContinuum { result: found, continuum }, settings, table, move |found| files(&labels, found));
     Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
 }
 
@@ -160,56 +165,16 @@ pub(super) fn lists(modes: &[Mode], rejected: &[Rejected]) -> Result<Vec<File>> 
     ])
 }
 
-fn files(problem: &Problem, found: &Modes) -> Result<Vec<File>> {
-    let mut files = lists(&found.modes, &found.rejected)?;
-    files.extend(Figure::new(format!("Modes: {}", heading(problem)), planes(found)).files("modes")?);
-    if let Some(panel) = disc::pattern_speeds(problem, &found.modes)? {
-        files.extend(Figure::new(format!("Pattern speeds: {}", heading(problem)), [panel]).files("pattern-speeds")?);
+fn files(labels: &Labels, WithContinuum { result: found, continuum }: &WithContinuum<Modes>) -> Result<Vec<File>> {
+    let (problem, mut files) = (&continuum.problem, lists(&found.modes, &found.rejected)?);
+    let title = |name: &str| labels.title(&format!("{name}: {}", heading(problem)));
+    let planes = plane::panels(labels, found, &continuum.get(), |mode| table_cells(mode)[2].to_lowercase());
+    files.extend(Figure::new(title("Modes"), planes).files("modes")?);
+    if let Some(panel) = disc::pattern_speeds(labels, problem, &found.modes)? {
+        files.extend(Figure::new(title("Pattern speeds"), [panel]).files("pattern-speeds")?);
     }
     for (index, mode) in found.modes.iter().enumerate() {
-        files.extend(shape::files(problem, mode, &heading(problem), &format!("mode-{}", index + 1))?);
+        files.extend(shape::files(labels, problem, mode, &heading(problem), &format!("mode-{}", index + 1))?);
     }
     Ok(files)
-}
-
-/// All that was searched, and a close view too if the modes are lost in it.
-fn planes(found: &Modes) -> Vec<Panel> {
-    let (x, y) = (Axis::linear("frequency, Re ω"), Axis::linear("growth rate, Im ω"));
-    let whole = plane(found, x.clone(), y.clone());
-    let searched = outline(found.searched.iter().copied());
-    let size = found.modes.iter().fold(0.0, |size, mode| mode.omega.norm().max(size));
-    if size == 0.0 || (searched.re[1] - searched.re[0]).max(searched.im[1] - searched.im[0]) < 10.0 * size {
-        return vec![whole];
-    }
-    let around = |part: f64| [part.min(0.0) - 0.3 * size, part.max(0.0) + 0.3 * size];
-    let near = outline(found.modes.iter().map(|mode| Region::new(around(mode.omega.re), around(mode.omega.im))));
-    let close = plane(found, x.range(near.re[0], near.re[1]), y.range(near.im[0], near.im[1]));
-    vec![close.title("Near the modes"), whole.title("All that was searched")]
-}
-
-/// The roots in the complex plane, over the regions that were and were not searched.
-fn plane(found: &Modes, x: Axis, y: Axis) -> Panel {
-    let mut panel = Panel::new(x, y).horizontal("", 0.0);
-    for region in &found.searched {
-        panel = if region.im[0] == region.im[1] {
-            let stretch = region.re.map(|re| (re, region.im[0]));
-            panel.series(Series::line("searched on the real axis", stretch).colour(Colour::nth(5)))
-        } else {
-            panel.shade("searched", region.re, region.im, Colour::nth(5).paled(0.8))
-        };
-    }
-    for region in &found.out_of_reach {
-        panel = panel.hatch("out of reach", region.re, region.im);
-    }
-    if found.searched.is_empty() {
-        panel = panel.vertical("", 0.0);
-    }
-    let rejected = found.rejected.iter().map(|root| (root.omega.re, root.omega.im));
-    let modes = found.modes.iter().enumerate().map(|(index, mode)| {
-        let label = format!("{} ({})", frequency(mode.omega, mode.error), table_cells(mode)[2].to_lowercase());
-        let series = Series::points(label, [(mode.omega.re, mode.omega.im)]).errors([mode.error]);
-        let series = series.colour(Colour::nth(index + 1)).marker(Marker::nth(index));
-        if mode.converged { series } else { series.hollow() }
-    });
-    panel.all(modes).series(Series::points("rejected", rejected).marker(Marker::Cross).colour(Colour::GREY))
 }

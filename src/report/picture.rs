@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::figure::{Axis, Colour, Heat, Palette, Panel, Series};
+use super::labels::{Labels, Unit};
 use crate::modes::Resonances;
 
 /// The points along each side.
@@ -46,42 +47,55 @@ impl Radial<'_> {
     }
 
     /// The real part of the density times the `angular` factor at each polar angle, out to ±`reach`.
-    fn panel(self, [across, up, label]: [&str; 3], reach: f64, angular: impl Fn(f64) -> Complex64) -> Panel {
+    fn panel(
+        self,
+        [across, up, label]: [String; 3],
+        has_contours: bool,
+        reach: f64,
+        angular: impl Fn(f64) -> Complex64,
+    ) -> Panel {
         let line: Vec<f64> = (-POINTS..=POINTS).map(|i| reach * f64::from(i) / f64::from(POINTS)).collect();
         let limit = self.sizes().filter(|own| own.0 > CENTRE * reach).fold(0.0, |most, own| own.1.max(most));
         let value = |x: f64, y: f64| (self.at(x.hypot(y)) * angular(y.atan2(x))).re.max(-limit).min(limit);
         let values = line.iter().map(|&y| line.iter().map(|&x| value(x, y)).collect()).collect();
-        Panel::new(Axis::linear(across), Axis::linear(up)).square().heat(Heat::new(
-            label,
-            Palette::Diverging,
-            &line,
-            &line,
-            values,
-        ))
+        let heat = Heat::new(label, Palette::Diverging, &line, &line, values);
+        Panel::new(Axis::linear(across), Axis::linear(up)).square().heat(if has_contours {
+            heat.contours()
+        } else {
+            heat
+        })
     }
 
     /// A disc with `m` arms, which turns anticlockwise.
-    pub fn face_on(self, m: usize, reach: f64) -> Panel {
-        self.panel(["x", "y", "surface density δΣ"], reach, |angle| Complex64::cis(m as f64 * angle))
+    pub fn face_on(self, labels: &Labels, m: usize, reach: f64) -> Panel {
+        let names = [("x", Unit::Length), ("y", Unit::Length), ("surface density δΣ", Unit::Density(2))];
+        self.panel(names.map(|(name, unit)| labels.axis(name, unit)), false, reach, |angle| {
+            Complex64::cis(m as f64 * angle)
+        })
     }
 
     /// A sphere cut along the axis of its harmonic P_l(cos θ).
-    pub fn slice(self, l: usize) -> Panel {
+    pub fn slice(self, labels: &Labels, l: usize) -> Panel {
         let legendre = |x: f64| {
             let step =
                 |(before, last): (f64, f64), n: f64| (last, ((2.0 * n - 1.0) * x * last - (n - 1.0) * before) / n);
             (1..=l).map(|n| n as f64).fold((0.0, 1.0), step).1
         };
-        self.panel(["x", "z", "density δρ"], self.reach(), |angle| legendre(angle.sin()).into())
+        let names = [("x", Unit::Length), ("z", Unit::Length), ("density δρ", Unit::Density(3))];
+        self.panel(names.map(|(name, unit)| labels.axis(name, unit)), true, self.reach(), |angle| {
+            legendre(angle.sin()).into()
+        })
     }
+}
+
+/// A circle of radius r about the centre.
+pub(super) fn circle(label: &str, r: f64) -> Series {
+    let points = (0..=120).map(|i| (TAU * f64::from(i) / 120.0).sin_cos()).map(|(sin, cos)| (r * cos, r * sin));
+    Series::line(label, points).colour(Colour::BLACK).scenery()
 }
 
 /// A circle at each resonance.
 pub(super) fn circles(resonances: &Resonances) -> Vec<Series> {
-    let circle = |label: &str, r: f64| {
-        let points = (0..=120).map(|i| (TAU * f64::from(i) / 120.0).sin_cos()).map(|(sin, cos)| (r * cos, r * sin));
-        Series::line(label, points).colour(Colour::BLACK)
-    };
     let inner = resonances.inner_lindblad.iter().map(|&r| circle("inner Lindblad resonance", r).dotted());
     let corotation = resonances.corotation.map(|r| circle("corotation", r));
     inner

@@ -4,7 +4,8 @@ use num_complex::Complex64;
 
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
-use super::picture::{Radial, circles};
+use super::labels::{Labels, Unit};
+use super::picture::{Radial, circle, circles};
 use super::table::{frequency, significant};
 use crate::modes::Mode;
 use crate::study::{ComponentShape, Shape};
@@ -13,9 +14,11 @@ use crate::{Problem, Result};
 /// A face-on picture reaches this many times beyond the outer resonance, if that is within the second factor of the mode.
 const MARGIN: f64 = 1.1;
 const WIDEST: f64 = 3.0;
+/// A shape gets a logarithmic scale if a cusp is this many times as high as all of its outer half.
+const CUSP: f64 = 20.0;
 
 /// The shape, its coefficients and its figures, in files that begin with `stem`. None if the mode has no shape.
-pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -> Result<Vec<File>> {
+pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &str, stem: &str) -> Result<Vec<File>> {
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
     let turned = shape.angle != 0.0;
     let mut columns = vec![(String::new(), [&shape.potential, &shape.density])];
@@ -36,14 +39,17 @@ pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -
         File::csv(&format!("{stem}-coefficients.csv"), &["index", "re", "im"], terms)?,
     ];
 
-    let panel = |label: &str, values: &[Complex64], of: fn(&ComponentShape) -> &[Complex64]| {
-        let along = if turned { "distance r along the turned ray" } else { "radius r" };
+    let panel = |label: String, values: &[Complex64], of: fn(&ComponentShape) -> &[Complex64]| {
+        let along = labels.axis(if turned { "distance r along the turned ray" } else { "radius r" }, Unit::Length);
         let finite = problem.model.system().radius().is_some();
         let line = |label: &str, values: &[Complex64], part: fn(&Complex64) -> f64| {
             Series::line(label, shape.radii.iter().copied().zip(values.iter().map(part)))
         };
-        let panel = Panel::new(if finite { Axis::linear(along) } else { Axis::log(along) }, Axis::linear(label));
-        let largest = values.iter().fold(0.0, |largest, z| z.norm().max(largest));
+        let peak = |values: &[Complex64]| values.iter().fold(0.0, |largest, z| z.norm().max(largest));
+        let (largest, outer) = (peak(values), peak(&values[values.len() / 2..]));
+        let is_cusp = problem.model.system().centre().is_cusp() && largest > CUSP * outer;
+        let up = Axis::signed_log(label, is_cusp.then_some(outer));
+        let panel = Panel::new(if finite { Axis::linear(along) } else { Axis::log(along) }, up);
         let (is_real, several) = (values.iter().all(|z| z.im.abs() <= 1e-9 * largest), shape.components.len() > 1);
         let whole = match is_real {
             true => vec![line(if several { "all" } else { "" }, values, |z| z.re)],
@@ -51,36 +57,38 @@ pub(super) fn files(problem: &Problem, mode: &Mode, heading: &str, stem: &str) -
         };
         let part = if is_real { "" } else { ", real part" };
         let own = |own: &ComponentShape| line(&format!("{}{part}", own.name), of(own), |z| z.re).dotted();
-        panel.horizontal("", 0.0).all(whole).all(shape.components.iter().filter(|_| several).map(own))
+        panel.zero_line().all(whole).all(shape.components.iter().filter(|_| several).map(own))
     };
+    let omega = frequency(mode.omega, mode.error);
     let place = match turned {
         true => format!("On the turned ray r e^{{iφ}} with φ = {}, not at real radii.", significant(shape.angle, 4)),
         false => "At real radii.".into(),
     };
     let title =
-        format!("{heading}: ω = {}\n{place} Scaled to δΦ = GM/b at its peak.", frequency(mode.omega, mode.error));
+        labels.title(&format!("{heading}: ω = {omega}\n{place} Scaled to δΦ = {} at its peak.", labels.potential()));
+    let (density, power) = if problem.model.is_disc() { ("surface density δΣ", 2) } else { ("density δρ", 3) };
     let panels = [
-        panel("potential δΦ", &shape.potential, |own| &own.potential),
-        panel(if problem.model.is_disc() { "surface density δΣ" } else { "density δρ" }, &shape.density, |own| {
-            &own.density
-        }),
+        panel(labels.axis("potential δΦ", Unit::Potential), &shape.potential, |own| &own.potential),
+        panel(labels.axis(density, Unit::Density(power)), &shape.density, |own| &own.density),
     ];
     files.extend(Figure::new(title, panels).files(&name)?);
 
-    let (radial, title) = (
-        Radial { radii: &shape.radii, density: &shape.density },
-        format!("{heading}\nω = {}", frequency(mode.omega, mode.error)),
-    );
+    let radial = Radial { radii: &shape.radii, density: &shape.density };
+    let omega = labels.axis(&format!("ω = {omega}"), Unit::Frequency);
     if problem.model.is_disc() && !turned {
         let outer = mode.resonances.as_ref().and_then(|at| at.outer_lindblad).map_or(0.0, |r| MARGIN * r);
-        let panel = radial.face_on(problem.l, outer.clamp(radial.reach(), WIDEST * radial.reach()));
-        let title = format!("{title}\nThe stars go round anticlockwise.");
+        let panel = radial.face_on(labels, problem.l, outer.clamp(radial.reach(), WIDEST * radial.reach()));
+        let title = labels.title(&format!("{heading}\n{omega}; the stars go round anticlockwise"));
         files.extend(
             Figure::new(title, [panel.all(mode.resonances.iter().flat_map(circles))])
                 .files(&format!("{stem}-face-on"))?,
         );
     } else if problem.l > 0 && !turned {
-        files.extend(Figure::new(title, [radial.slice(problem.l)]).files(&format!("{stem}-slice"))?);
+        let half_mass = circle("half-mass radius", problem.model.half_mass_radius()).dashed().width(1.2);
+        let title = labels.title(&format!("{heading}\n{omega}"));
+        files.extend(
+            Figure::new(title, [radial.slice(labels, problem.l).series(half_mass)]).files(&format!("{stem}-slice"))?,
+        );
     }
     Ok(files)
 }

@@ -1,6 +1,7 @@
 //! The studies built on the solver: plain values in, plain values out, all in the units of the model.
 
 mod comparison;
+mod continuum;
 mod converge;
 mod evolve;
 mod expand;
@@ -13,11 +14,13 @@ mod summary;
 mod sweep;
 
 pub use comparison::Comparison;
+pub use continuum::Continuum;
 pub use converge::{Approximation, Convergence, SizeNeeded, converge};
 pub use evolve::{DensityField, Evolution, EvolveOptions, ExcitedMode, Forcing, ImaginaryParts, evolve};
 pub(crate) use expand::MOST_PROFILES;
 pub use expand::{ConvergenceLaw, Decay, ErrorMeasure, ExpandOptions, ExpandedProfile, Expansion, Truncation, expand};
 pub use identities::{Check, SkippedCheck};
+pub(crate) use map::{Contour, contour};
 pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};
 pub use profile::Profile;
 pub use residue::Residue;

@@ -1,9 +1,11 @@
 //! The `evolve` command.
 
 mod figures;
+mod overlap;
 
 use super::Report;
 use super::files::{File, cell};
+use super::labels::Labels;
 use super::modes::{heading, kind_name, method};
 use super::table::{columns, error_bar, frequency, significant};
 use crate::study::{Evolution, ExcitedMode, Forcing, evolve};
@@ -28,7 +30,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let title = format!("{}: response to {forcing}{gravity}", heading(&problem));
     let table = format!("{title}\nProfile: {}\n\n{}", options.profile, table(&evolution));
     let (shortfalls, arms) = (evolution.shortfalls.clone(), problem.model.is_disc().then_some(problem.l));
-    let report = Report::new(evolution, settings, table, move |evolution| files(&title, arms, evolution));
+    let labels = Labels::new(&settings, problem.model.units());
+    let report = Report::new(evolution, settings, table, move |evolution| files(&labels, &title, arms, evolution));
     Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
 }
 
@@ -68,7 +71,7 @@ fn mode_row(mode: &ExcitedMode) -> Vec<String> {
 }
 
 /// `arms` is the m of a disc.
-fn files(title: &str, arms: Option<usize>, evolution: &Evolution) -> Result<Vec<File>> {
+fn files(labels: &Labels, title: &str, arms: Option<usize>, evolution: &Evolution) -> Result<Vec<File>> {
     let Evolution { t, radii, overlap, mode_overlap, potential, density, imaginary, .. } = evolution;
     let known = |values: &Option<Vec<f64>>, k: usize| values.as_ref().map_or(f64::NAN, |s| s[k]);
     let overlaps = (0..t.len()).map(|k| {
@@ -92,10 +95,11 @@ fn files(title: &str, arms: Option<usize>, evolution: &Evolution) -> Result<Vec<
             response,
         )?,
     ];
-    files.extend(figures::overlap(title, evolution).files("overlap")?);
-    files.extend(figures::density(title, arms.is_some(), evolution).files("density")?);
+    files.extend(overlap::figure(labels, title, evolution).files("overlap")?);
+    files.extend(figures::density(labels, title, arms.is_some(), evolution).files("density")?);
     if let Some((m, parts)) = arms.zip(imaginary.as_ref()) {
-        files.extend(figures::spiral(title, m, &evolution.density_field, &parts.density_field).files("spiral")?);
+        files
+            .extend(figures::spiral(labels, title, m, &evolution.density_field, &parts.density_field).files("spiral")?);
     }
     Ok(files)
 }

@@ -4,20 +4,24 @@ use super::{Group, groups};
 use crate::Result;
 use crate::report::figure::{Axis, Colour, Figure, Marker, Panel, Series};
 use crate::report::files::File;
+use crate::report::labels::{Labels, Unit};
 use crate::report::table::significant;
 use crate::study::{Decay, ErrorMeasure, Expansion, Truncation, distinct, log_grid};
 
 /// The most panels in one figure, and the most sizes in one panel.
 const MOST: usize = 6;
+/// A limiting slope is drawn this many times above its series.
+const ABOVE: f64 = 3.0;
+const SIZE_LABEL: &str = "number of basis functions A";
 
-pub(super) fn files(expansion: &Expansion) -> Result<Vec<File>> {
+pub(super) fn files(labels: &Labels, expansion: &Expansion) -> Result<Vec<File>> {
     let groups = groups(expansion);
     let names = Names::new(expansion);
     // Two bases on one profile share a panel, as in the paper.
     let together = if expansion.profiles.len() == 1 && groups.len() == 2 { 2 } else { 1 };
     let mut files = Vec::new();
     for (page, groups) in groups.chunks(MOST * together).enumerate() {
-        let panels = groups.chunks(together).map(|groups| error_function(expansion, groups, &names));
+        let panels = groups.chunks(together).map(|groups| error_function(labels, expansion, groups, &names));
         let figure = Figure::new(format!("Error function: {}", names.shared), panels.collect::<Result<Vec<_>>>()?);
         files.extend(figure.files(&if page == 0 { "errors".to_owned() } else { format!("errors-{}", page + 1) })?);
     }
@@ -25,8 +29,14 @@ pub(super) fn files(expansion: &Expansion) -> Result<Vec<File>> {
         ("plateau", "Error at infinity", ErrorMeasure::Plateau),
         ("largest-error", "Largest error", ErrorMeasure::LargestError),
     ] {
-        if let Some(panel) = against_size(&groups, &names, measure) {
-            files.extend(Figure::new(format!("{title}: {}", names.shared), [panel]).files(stem)?);
+        // Each kind of law gets the axis on which it is straight.
+        let laws = || groups.iter().filter_map(|group| group.law).filter(|law| law.measure == measure);
+        let powers = laws().filter(|law| matches!(law.decay, Decay::Algebraic { .. })).count();
+        let scales = [(false, powers == 0 || powers < laws().count()), (true, powers > 0)];
+        let panels =
+            scales.into_iter().filter(|own| own.1).map(|(log, _)| against_size(labels, &groups, &names, measure, log));
+        if let Some(panels) = panels.collect::<Option<Vec<_>>>() {
+            files.extend(Figure::new(format!("{title}: {}", names.shared), panels).files(stem)?);
         }
     }
     Ok(files)
@@ -59,11 +69,12 @@ impl<'a> Names<'a> {
 }
 
 /// F_A(r), with a colour for each size. Of two groups, the first is faint and dashed.
-fn error_function(expansion: &Expansion, groups: &[Group], names: &Names) -> Result<Panel> {
+fn error_function(labels: &Labels, expansion: &Expansion, groups: &[Group], names: &Names) -> Result<Panel> {
     let first = &groups[0].series[0];
     let radii = log_grid(first.scale, -1..=4, 120);
     let power = significant(expansion.profiles[first.profile].power, 4);
-    let mut panel = Panel::new(Axis::log("radius, r"), Axis::log(format!("F_{{A}}(r) = |r^{{{power}}} δΦ_{{A}} − R|")));
+    let error = labels.axis(&format!("F_{{A}}(r) = |r^{{{power}}} δΦ_{{A}} − R|"), Unit::Derived);
+    let mut panel = Panel::new(Axis::log(labels.radius()), Axis::log(error));
     if groups.len() == 1 {
         panel = panel.title(names.of(&groups[0]));
     }
@@ -83,13 +94,13 @@ fn error_function(expansion: &Expansion, groups: &[Group], names: &Names) -> Res
     Ok(panel)
 }
 
-/// One `measure` against A, with the limiting slope of each exponential law. `None` if it is nowhere finite.
-fn against_size(groups: &[Group], names: &Names, measure: ErrorMeasure) -> Option<Panel> {
+/// One `measure` against A, with the limiting slope of each law that is straight there. `None` if it is nowhere finite.
+fn against_size(labels: &Labels, groups: &[Group], names: &Names, measure: ErrorMeasure, log: bool) -> Option<Panel> {
     let (label, value): (_, fn(&Truncation) -> f64) = match measure {
-        ErrorMeasure::Plateau => ("plateau, F_{A}(∞)", |series| series.plateau),
-        ErrorMeasure::LargestError => ("max |δΦ_{A} − δΦ| / max |δΦ|", |series| series.largest_error),
+        ErrorMeasure::Plateau => (labels.axis("plateau F_{A}(∞)", Unit::Derived), |series| series.plateau),
+        ErrorMeasure::LargestError => ("max |δΦ_{A} − δΦ| / max |δΦ|".into(), |series| series.largest_error),
     };
-    let mut lines = Vec::new();
+    let (mut lines, mut slopes) = (Vec::new(), Vec::new());
     for (index, group) in groups.iter().enumerate() {
         let points: Vec<_> = group.series.iter().map(|series| (series.size as f64, value(series))).collect();
         if !points.iter().any(|point| point.1.is_finite()) {
@@ -108,16 +119,21 @@ fn against_size(groups: &[Group], names: &Names, measure: ErrorMeasure) -> Optio
         } else {
             line
         });
-        if let Some((Decay::Exponential { limit, .. }, last)) = law.map(|law| (law.decay, law.sizes[2] as f64))
+        if let Some((decay, last)) = law.map(|law| (law.decay, law.sizes[2] as f64))
             && let Some(&(size, error)) = points.iter().rfind(|point| point.0 <= last)
         {
-            let slope = [0.5 * size, size].map(|x| (x, 3.0 * error * (limit * (size - x)).exp()));
-            lines.push(Series::line("", slope).colour(colour).dotted());
+            let rise = match decay {
+                Decay::Exponential { limit, .. } => (!log).then(|| (0.5 * limit * size).exp()),
+                Decay::Algebraic { power } => log.then(|| power.exp2()),
+            };
+            let slope = rise.map(|rise| [(0.5 * size, ABOVE * error * rise), (size, ABOVE * error)]);
+            slopes.extend(slope.map(|slope| Series::line("limiting slope", slope).colour(Colour::BLACK).dotted()));
         }
         let poor = points.iter().zip(group.series).filter(|(_, series)| !series.well_conditioned);
         lines.push(
             Series::points("ill-conditioned", poor.map(|pair| *pair.0)).marker(Marker::Cross).colour(Colour::BLACK),
         );
     }
-    (!lines.is_empty()).then(|| Panel::new(Axis::linear("basis functions, A"), Axis::log(label)).all(lines))
+    let sizes = if log { Axis::log(SIZE_LABEL) } else { Axis::linear(SIZE_LABEL) };
+    (!lines.is_empty()).then(|| Panel::new(sizes, Axis::log(label)).all(lines).all(slopes))
 }

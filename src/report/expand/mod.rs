@@ -4,6 +4,7 @@ mod figures;
 
 use super::Report;
 use super::files::{File, cell};
+use super::labels::Labels;
 use super::table::{columns, significant};
 use crate::model::Model;
 use crate::study::{ConvergenceLaw, Decay, ErrorMeasure, Expansion, Truncation, expand};
@@ -30,7 +31,9 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         settings = settings.with_profile(config, &problem.model, problem.l)?;
     }
     let (table, shortfalls) = (table(&expansion), expansion.shortfalls.clone());
-    Ok(Report::new(expansion, settings, table, files).with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
+    let labels = Labels::new(&settings, problem.model.units());
+    let report = Report::new(expansion, settings, table, move |expansion| files(&labels, expansion));
+    Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
 }
 
 /// The truncations of one profile in one family at one scale, by increasing size, and their law.
@@ -110,7 +113,7 @@ fn law_row(law: &ConvergenceLaw) -> Vec<String> {
     vec![law.basis.to_string(), significant(law.scale, 4), measure_name(law.measure).into(), sizes, decay]
 }
 
-fn files(expansion: &Expansion) -> Result<Vec<File>> {
+fn files(labels: &Labels, expansion: &Expansion) -> Result<Vec<File>> {
     let csv = |name: &str, own: &[&str], rows: &dyn Fn(&Truncation) -> Vec<Vec<String>>| {
         let rows = expansion.series.iter().flat_map(|series| {
             let profile = expansion.profiles[series.profile].name.clone();
@@ -138,6 +141,6 @@ fn files(expansion: &Expansion) -> Result<Vec<File>> {
         csv("errors.csv", &["radius", "error", "residual"], &errors)?,
         csv("coefficients.csv", &["element", "coefficient"], &coefficients)?,
     ];
-    files.extend(figures::files(expansion)?);
+    files.extend(figures::files(labels, expansion)?);
     Ok(files)
 }

@@ -4,18 +4,35 @@
 #[derive(Debug, Clone)]
 pub(crate) struct Axis {
     pub(super) label: String,
-    log: bool,
+    spacing: Spacing,
     range: Option<[f64; 2]>,
+}
+
+/// What is evenly spaced along an axis.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Spacing {
+    Linear,
+    Log,
+    /// asinh of the value over this knee.
+    Signed(f64),
 }
 
 impl Axis {
     pub(crate) fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, range: None }
+        Self { label: label.into(), spacing: Spacing::Linear, range: None }
     }
 
     /// Values that are not above 0 leave a gap.
     pub(crate) fn log(label: impl Into<String>) -> Self {
-        Self { log: true, ..Self::linear(label) }
+        Self { spacing: Spacing::Log, ..Self::linear(label) }
+    }
+
+    /// Linear within ±`knee`, and logarithmic beyond on both sides. With no knee it is linear throughout.
+    pub(crate) fn signed_log(label: impl Into<String>, knee: Option<f64>) -> Self {
+        Self {
+            spacing: knee.filter(|knee| knee.is_normal()).map_or(Spacing::Linear, Spacing::Signed),
+            ..Self::linear(label)
+        }
     }
 
     /// Fixes the range. An end that is infinite still fits the data.
@@ -25,10 +42,10 @@ impl Axis {
 
     /// The scale that holds `values`, with this share of their span as a margin at each end.
     pub(super) fn fit(&self, values: impl IntoIterator<Item = f64>, margin: f64) -> Scale {
-        let mut scale = Scale { log: self.log, ends: [f64::INFINITY, f64::NEG_INFINITY] };
+        let mut scale = Scale { spacing: self.spacing, ends: [f64::INFINITY, f64::NEG_INFINITY] };
         let fixed = self.range.unwrap_or([f64::NAN; 2]).map(|end| scale.forward(end));
-        for u in values.into_iter().map(|value| if self.log { value.log10() } else { value }).filter(|u| u.is_finite())
-        {
+        let unfitted = scale;
+        for u in values.into_iter().map(|value| unfitted.forward(value)).filter(|u| u.is_finite()) {
             scale.ends = [scale.ends[0].min(u), scale.ends[1].max(u)];
         }
         let pick = |free: [f64; 2]| [0, 1].map(|i| if fixed[i].is_finite() { fixed[i] } else { free[i] });
@@ -37,7 +54,7 @@ impl Axis {
             pick([low - margin * (high - low), high + margin * (high - low)])
         } else {
             let middle = [low, high].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
-            let half = if self.log || middle == 0.0 { 1.0 } else { 0.1 * middle.abs() };
+            let half = if self.spacing == Spacing::Log || middle == 0.0 { 1.0 } else { 0.1 * middle.abs() };
             [middle - half, middle + half]
         };
         scale
@@ -47,8 +64,8 @@ impl Axis {
 /// A range of values, which maps to the interval from 0 to 1.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scale {
-    log: bool,
-    /// The ends, as logarithms on a log axis.
+    spacing: Spacing,
+    /// The ends, in what is evenly spaced.
     ends: [f64; 2],
 }
 
@@ -61,7 +78,11 @@ pub(super) struct Tick {
 
 impl Scale {
     fn forward(&self, value: f64) -> f64 {
-        if self.log { value.log10() } else { value }
+        match self.spacing {
+            Spacing::Linear => value,
+            Spacing::Log => value.log10(),
+            Spacing::Signed(knee) => (value / knee).asinh(),
+        }
     }
 
     pub fn share(&self, value: f64) -> f64 {
@@ -70,13 +91,20 @@ impl Scale {
 
     pub fn value(&self, share: f64) -> f64 {
         let u = self.ends[0] + share * (self.ends[1] - self.ends[0]);
-        if self.log { 10f64.powf(u) } else { u }
+        match self.spacing {
+            Spacing::Linear => u,
+            Spacing::Log => 10f64.powf(u),
+            Spacing::Signed(knee) => knee * u.sinh(),
+        }
     }
 
     /// The ticks, and the power of ten that their labels leave out, as text to follow the axis label.
     pub fn ticks(&self) -> (Vec<Tick>, String) {
-        let (marks, factor) =
-            if self.log && self.ends[1] - self.ends[0] > 0.7 { (self.decades(), String::new()) } else { self.steps() };
+        let (marks, factor) = match self.spacing {
+            Spacing::Log if self.ends[1] - self.ends[0] > 0.7 => (self.decades(), String::new()),
+            Spacing::Signed(knee) => (self.signed_decades(knee), String::new()),
+            _ => self.steps(),
+        };
         let ticks = marks.into_iter().map(|(value, label)| Tick { at: self.share(value), label });
         (ticks.filter(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.at)).collect(), factor)
     }
@@ -121,6 +149,17 @@ impl Scale {
             }
         }
         marks
+    }
+
+    /// 0, and the powers of ten beyond the knee on each side.
+    fn signed_decades(&self, knee: f64) -> Vec<(f64, Option<String>)> {
+        let [low, high] = [knee, self.value(0.0).abs().max(self.value(1.0).abs()).min(f64::MAX)].map(f64::log10);
+        let side = Self { spacing: Spacing::Log, ends: [low, high.max(low + 2.0)] }.decades();
+        let beyond = side.into_iter().filter(|mark| mark.0 >= knee);
+        let both = |(value, label): (f64, Option<String>)| {
+            [(-value, label.as_ref().map(|label| format!("−{label}"))), (value, label)]
+        };
+        beyond.flat_map(both).chain([(0.0, Some("0".into()))]).collect()
     }
 }
 

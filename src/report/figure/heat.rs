@@ -8,6 +8,16 @@ use super::scene::{Frame, Image, Pen, Scene};
 use super::text::Text;
 use super::{Colour, Palette};
 
+// These were set by eye on the bundled examples.
+/// Colours are linear unless the median value is under this share of the largest.
+const MOSTLY_BLANK: f64 = 0.04;
+/// They then turn logarithmic at the median, but not below this share, where there is mostly noise.
+const LOWEST_KNEE: f64 = 2e-3;
+/// The steps between contours from one end of the bar to the other. It is odd, so that none follows the noise about 0.
+const CONTOURS: f64 = 19.0;
+/// The darkness of a contour, and its half-width in pixels.
+const CONTOUR_INK: [f64; 2] = [0.35, 1.1];
+
 /// Values on a grid, indexed `[y][x]`. The grid lines increase, evenly or not. What is not finite is left grey.
 #[derive(Debug, Clone)]
 pub(crate) struct Heat {
@@ -19,6 +29,9 @@ pub(crate) struct Heat {
     label: String,
     /// The bar runs from −`limit` to `limit`.
     limit: f64,
+    /// The value beyond which the bar is logarithmic.
+    knee: Option<f64>,
+    has_contours: bool,
 }
 
 /// The grid line before a coordinate, and the share of the way to the next.
@@ -29,7 +42,17 @@ impl Heat {
     pub(crate) fn new(label: impl Into<String>, palette: Palette, x: &[f64], y: &[f64], values: Vec<Vec<f64>>) -> Self {
         let largest = values.iter().flatten().filter(|v| v.is_finite()).fold(0.0, |most, v| v.abs().max(most));
         let limit = if palette == Palette::Cyclic { PI } else { largest };
-        Self { x: x.into(), y: y.into(), values, relief: None, palette, label: label.into(), limit }
+        Self {
+            x: x.into(),
+            y: y.into(),
+            values,
+            relief: None,
+            palette,
+            label: label.into(),
+            limit,
+            knee: None,
+            has_contours: false,
+        }
     }
 
     /// Shades a phase portrait with one band for each doubling of the modulus, given its log₁₀ on the same grid.
@@ -37,8 +60,21 @@ impl Heat {
         Self { relief: Some(log10_abs), ..self }
     }
 
-    fn bar_scale(&self) -> Scale {
-        Axis::linear("").fit([-self.limit, self.limit], 0.0)
+    /// Makes the colours logarithmic in each sign, if linear ones would leave most of the map blank.
+    pub(crate) fn revealing(self) -> Self {
+        let mut sizes: Vec<f64> = self.values.iter().flatten().map(|v| v.abs()).filter(|v| v.is_normal()).collect();
+        sizes.sort_by(f64::total_cmp);
+        let median = sizes.get(sizes.len() / 2).filter(|&&median| median < MOSTLY_BLANK * self.limit);
+        Self { knee: median.map(|median| median.max(LOWEST_KNEE * self.limit)), ..self }
+    }
+
+    /// Adds fine lines at even steps of the colour bar.
+    pub(crate) fn contours(self) -> Self {
+        Self { has_contours: true, ..self }
+    }
+
+    pub(super) fn bar_scale(&self) -> Scale {
+        Axis::signed_log("", self.knee).fit([-self.limit, self.limit], 0.0)
     }
 
     pub(super) fn draw(&self, scene: &mut Scene, frame: Frame, [x, y]: [Scale; 2]) {
@@ -47,34 +83,25 @@ impl Heat {
             (0..count).map(|i| locate(grid, scale.value((i as f64 + 0.5) / count as f64))).collect()
         };
         let (columns, rows, bar) = (cells(&self.x, x, width), cells(&self.y, y, height), self.bar_scale());
+        let cell = |i: usize, j: usize| rows[i].zip(columns[j]);
+        let share = |cell| Some(bar.share(blend(&self.values, cell, self.palette == Palette::Cyclic)?));
+        let shares: Vec<Vec<f64>> =
+            (0..height).map(|i| (0..width).map(|j| cell(i, j).and_then(share).unwrap_or(f64::NAN)).collect()).collect();
         let mut rgb = Vec::with_capacity(3 * width * height);
-        for row in rows.iter().rev() {
-            for cell in columns.iter().map(|column| row.zip(*column)) {
-                let colour = cell.map_or(Colour::WHITE, |cell| self.colour(cell, bar).unwrap_or(Colour::FAINT));
-                rgb.extend(colour.0);
-            }
+        for (i, j) in (0..height).rev().flat_map(|i| (0..width).map(move |j| (i, j))) {
+            let colour = match cell(i, j) {
+                None => Colour::WHITE,
+                Some(_) if shares[i][j].is_nan() => Colour::FAINT,
+                Some(cell) => {
+                    let log = self.relief.as_ref().and_then(|relief| blend(relief, cell, false));
+                    let band = log.map_or(0.0, |log| 0.16 * (1.0 - (log / LOG10_2).rem_euclid(1.0)));
+                    let line = if self.has_contours { contour(&shares, i, j) } else { 0.0 };
+                    self.palette.at(shares[i][j]).mixed(Colour::BLACK, band + line)
+                }
+            };
+            rgb.extend(colour.0);
         }
         scene.image(Image { width, height, rgb }, frame);
-    }
-
-    fn colour(&self, ((i, down), (j, across)): (Cell, Cell), bar: Scale) -> Option<Colour> {
-        let blend = |values: &[Vec<f64>], cyclic: bool| {
-            let at =
-                |di: usize, dj: usize| values.get(i + di).and_then(|row| row.get(j + dj)).copied().unwrap_or(f64::NAN);
-            let nearest = at(down.round() as usize, across.round() as usize);
-            // A phase is blended the short way round, and a missing neighbour is left out.
-            let step = |di, dj| match at(di, dj) - nearest {
-                step if !step.is_finite() => 0.0,
-                step if cyclic => wrapped(step),
-                step => step,
-            };
-            let along = |di| step(di, 0) * (1.0 - across) + step(di, 1) * across;
-            Some(nearest + along(0) * (1.0 - down) + along(1) * down).filter(|value| value.is_finite())
-        };
-        let colour = self.palette.at(bar.share(blend(&self.values, self.palette == Palette::Cyclic)?));
-        let band =
-            self.relief.as_ref().and_then(|relief| blend(relief, false)).map(|log| (log / LOG10_2).rem_euclid(1.0));
-        Some(band.map_or(colour, |band| colour.mixed(Colour::BLACK, 0.16 * (1.0 - band))))
     }
 
     /// Draws the colour bar in `frame`, and returns the right edge of its label.
@@ -104,6 +131,27 @@ impl Heat {
         scene.text(label, [right + 14.0, (frame.top + frame.bottom) / 2.0]);
         right + 24.0
     }
+}
+
+/// The value within a cell. A phase is blended the short way round, and a missing neighbour is left out.
+fn blend(values: &[Vec<f64>], ((i, down), (j, across)): (Cell, Cell), cyclic: bool) -> Option<f64> {
+    let at = |di: usize, dj: usize| values.get(i + di).and_then(|row| row.get(j + dj)).copied().unwrap_or(f64::NAN);
+    let nearest = at(down.round() as usize, across.round() as usize);
+    let step = |di, dj| match at(di, dj) - nearest {
+        step if !step.is_finite() => 0.0,
+        step if cyclic => wrapped(step),
+        step => step,
+    };
+    let along = |di| step(di, 0) * (1.0 - across) + step(di, 1) * across;
+    Some(nearest + along(0) * (1.0 - down) + along(1) * down).filter(|value| value.is_finite())
+}
+
+/// The darkness of a pixel, from its distance to the nearest contour.
+fn contour(shares: &[Vec<f64>], i: usize, j: usize) -> f64 {
+    let at = |i: usize, j: usize| CONTOURS * shares[i.min(shares.len() - 1)][j.min(shares[0].len() - 1)];
+    let slope = 0.5 * (at(i + 1, j) - at(i.saturating_sub(1), j)).hypot(at(i, j + 1) - at(i, j.saturating_sub(1)));
+    let distance = (at(i, j) - at(i, j).round().clamp(1.0, CONTOURS - 1.0)).abs() / slope;
+    if distance < CONTOUR_INK[1] { CONTOUR_INK[0] * (1.0 - distance / CONTOUR_INK[1]) } else { 0.0 }
 }
 
 fn wrapped(phase: f64) -> f64 {

@@ -23,12 +23,14 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod text;
+mod trend;
 
 pub(crate) use axis::Axis;
 pub(crate) use colour::{Colour, Palette};
 pub(crate) use heat::Heat;
 pub(crate) use panel::Panel;
-pub(crate) use series::{Marker, Series};
+pub(crate) use series::{GAP, Marker, Series};
+pub(crate) use trend::is_power_law;
 
 use super::files::File;
 use crate::Result;
@@ -45,6 +47,7 @@ pub(crate) struct Figure {
 
 impl Figure {
     /// Panels side by side, in rows of two if there are four, and of three at most. The title may be empty.
+    /// Its lines after the first are set smaller.
     pub(crate) fn new(title: impl Into<String>, panels: impl IntoIterator<Item = Panel>) -> Self {
         let panels: Vec<_> = panels.into_iter().collect();
         let columns = if panels.len() == 4 { 2 } else { panels.len().clamp(1, 3) };
@@ -66,9 +69,12 @@ impl Figure {
         let width = |column: usize| cells.iter().skip(column).step_by(self.columns).fold(0.0, |w, c| c.size[0].max(w));
         let widths: Vec<f64> = (0..self.columns).map(width).collect();
         let mut scene = Scene::new([widths.iter().sum::<f64>().max(100.0), 4.0]);
-        for line in text::wrapped(&self.title, 18.0, scene.size[0] - 30.0) {
-            scene.text(Text::new(&line, 18.0).centred(), [scene.size[0] / 2.0, scene.size[1] + 18.0]);
-            scene.size[1] += 26.0;
+        let (title, details) = self.title.split_once('\n').unwrap_or((&self.title, ""));
+        for (part, size) in [(title, 18.0), (details, 15.0)] {
+            for line in text::wrapped(part, size, scene.size[0] - 30.0) {
+                scene.text(Text::new(&line, size).centred(), [scene.size[0] / 2.0, scene.size[1] + size]);
+                scene.size[1] += size + 8.0;
+            }
         }
         for row in cells.chunks(self.columns) {
             let mut left = 0.0;

@@ -11,7 +11,14 @@ const AREA: Point = [540.0, 370.0];
 /// The same for a picture whose axes have one scale.
 const SQUARE: Point = [400.0; 2];
 const INK: Pen = Pen::solid(Colour::BLACK, 1.1);
-const RULE: Pen = Pen { colour: Colour::GREY, width: 1.3, dash: Some([5.0, 5.0]) };
+/// A line of zero needs no legend. Any other rule is dashed, and the two directions differ.
+const ZERO: Pen = Pen::solid(Colour::GREY, 0.7);
+const RULES: [Pen; 2] = [
+    Pen { colour: Colour::BLACK, width: 1.3, dash: Some([6.0, 5.0]) },
+    Pen { colour: Colour::BLACK, width: 1.3, dash: Some([1.5, 4.0]) },
+];
+/// The height of the strip for marks that have no y.
+const STRIP: f64 = 22.0;
 
 /// A pair of axes with their contents. Whatever has a label goes into the legend, once for each label.
 #[derive(Debug, Clone)]
@@ -24,6 +31,10 @@ pub(crate) struct Panel {
     areas: Vec<Area>,
     /// A label, the axis (0 for x) and the value on it.
     rules: Vec<(String, usize, f64)>,
+    /// Polygons under all else, with their labels.
+    backdrop: Vec<(String, Vec<Point>, Colour)>,
+    /// Marks in a strip of their own along the x axis.
+    strip: Vec<Series>,
 }
 
 #[derive(Debug, Clone)]
@@ -44,6 +55,8 @@ impl Panel {
             heat: None,
             areas: Vec::new(),
             rules: Vec::new(),
+            backdrop: Vec::new(),
+            strip: Vec::new(),
         }
     }
 
@@ -83,7 +96,24 @@ impl Panel {
         self
     }
 
-    /// A dashed rule across the panel at this y.
+    /// A polygon under all else, which does not widen the axes. It is cut to their range.
+    pub(crate) fn backdrop(mut self, label: impl Into<String>, corners: Vec<Point>, colour: Colour) -> Self {
+        self.backdrop.push((label.into(), corners, colour));
+        self
+    }
+
+    /// Marks at the x of each point, in a strip under the plot, so that they stand for no value of y.
+    pub(crate) fn strip(mut self, marks: Series) -> Self {
+        self.strip.extend((!marks.points.is_empty()).then_some(marks));
+        self
+    }
+
+    /// A fine line across the panel at y = 0.
+    pub(crate) fn zero_line(self) -> Self {
+        self.horizontal("", 0.0)
+    }
+
+    /// A dotted rule across the panel at this y.
     pub(crate) fn horizontal(mut self, label: impl Into<String>, y: f64) -> Self {
         self.rules.push((label.into(), 1, y));
         self
@@ -105,7 +135,8 @@ impl Panel {
         }
         let mut values: Vec<f64> = self.areas.iter().flat_map(|area| area.ranges[axis]).collect();
         values.extend(self.rules.iter().filter(|rule| rule.1 == axis).map(|rule| rule.2));
-        for series in &self.series {
+        values.extend(self.strip.iter().filter(|_| axis == 0).flat_map(|marks| &marks.points).map(|point| point[0]));
+        for series in self.series.iter().filter(|series| !series.is_scenery) {
             values.extend(series.points.iter().map(|point| point[axis]));
             let bars = series.points.iter().zip(&series.errors).filter(|_| axis == 1);
             values.extend(bars.flat_map(|([_, y], error)| [y - error, y + error]));
@@ -122,7 +153,8 @@ impl Panel {
         let frame = Frame::new([left, if titled { 38.0 } else { 14.0 }], area);
         let place =
             |[x, y]: Point| [frame.left + scales[0].share(x) * area[0], frame.bottom - scales[1].share(y) * area[1]];
-        let mut scene = Scene::new([frame.right + 26.0, frame.bottom + 58.0]);
+        let outer = Frame { bottom: frame.bottom + if self.strip.is_empty() { 0.0 } else { STRIP }, ..frame };
+        let mut scene = Scene::new([frame.right + 26.0, outer.bottom + 58.0]);
 
         if let Some(heat) = &self.heat {
             heat.draw(&mut scene, frame, scales);
@@ -131,7 +163,23 @@ impl Panel {
         }
         // Boxes and segments that the legend must not cover.
         let (mut boxes, mut segments) = (Vec::new(), Vec::new());
-        let mut entries: Vec<_> = self.series.iter().filter_map(Entry::of).collect();
+        let shows = |series: &&Series| {
+            let placed: Vec<Point> = series.points.iter().map(|point| place(*point)).collect();
+            let near = frame.grown(0.5);
+            !series.is_scenery
+                || placed.iter().any(|at| near.holds(*at))
+                || (series.is_joined() && !near.clip_line(&placed).is_empty())
+        };
+        let mut entries: Vec<_> = self.series.iter().filter(shows).filter_map(Entry::of).collect();
+        for (label, corners, colour) in &self.backdrop {
+            let inside = frame.clip_polygon(corners.iter().map(|corner| place(*corner)).collect());
+            if inside.len() > 2 {
+                let fill =
+                    |scene: &mut Scene, corners| scene.polygon(corners, Some(*colour), Some(Pen::solid(*colour, 0.6)));
+                fill(&mut scene, inside);
+                entries.extend(Entry::new(label, |key| fill(key, Frame::new([-14.0, -7.0], [28.0, 14.0]).corners())));
+            }
+        }
         for area in &self.areas {
             let [[left, bottom], [right, top]] = [0, 1].map(|end| place(area.ranges.map(|range| range[end])));
             let (left, right) = (left.max(frame.left), right.min(frame.right));
@@ -148,12 +196,17 @@ impl Panel {
             let [a, b] =
                 if *axis == 0 { [[x, frame.bottom], [x, frame.top]] } else { [[frame.left, y], [frame.right, y]] };
             if let Some(rule) = frame.clip(a, b) {
-                scene.line(rule, RULE);
+                let pen = if label.is_empty() { ZERO } else { RULES[*axis] };
+                scene.line(rule, pen);
                 segments.push(rule);
-                entries.extend(Entry::new(label, |key| key.line([[-13.0, 0.0], [13.0, 0.0]], RULE)));
+                entries.extend(Entry::new(label, |key| key.line([[-13.0, 0.0], [13.0, 0.0]], pen)));
             }
         }
-        self.draw_axes(&mut scene, frame, ticks);
+        self.draw_axes(&mut scene, frame, outer, ticks);
+        for marks in &self.strip {
+            marks.draw(&mut scene, outer, |point| [place(point)[0], frame.bottom + STRIP / 2.0]);
+            entries.extend(Entry::of(marks));
+        }
         for series in &self.series {
             series.draw(&mut scene, frame, place);
             segments.extend(series.points.iter().map(|point| [place(*point); 2]));
@@ -172,14 +225,16 @@ impl Panel {
         scene
     }
 
-    fn draw_axes(&self, scene: &mut Scene, frame: Frame, [across, up]: [(Vec<Tick>, String); 2]) {
+    /// `outer` is the `frame` with any strip under it.
+    fn draw_axes(&self, scene: &mut Scene, frame: Frame, outer: Frame, [across, up]: [(Vec<Tick>, String); 2]) {
         let area = self.size;
-        scene.polygon(frame.corners(), None, Some(INK));
+        scene.polygon(outer.corners(), None, Some(INK));
+        scene.line([[frame.left, frame.bottom], [frame.right, frame.bottom]], ZERO);
         let length = |tick: &Tick| if tick.label.is_some() { 5.5 } else { 2.8 };
         for tick in &across.0 {
             let x = frame.left + tick.at * area[0];
-            scene.line([[x, frame.bottom], [x, frame.bottom + length(tick)]], INK);
-            tick.label.iter().for_each(|label| scene.text(Text::new(label, 14.0).centred(), [x, frame.bottom + 18.0]));
+            scene.line([[x, outer.bottom], [x, outer.bottom + length(tick)]], INK);
+            tick.label.iter().for_each(|label| scene.text(Text::new(label, 14.0).centred(), [x, outer.bottom + 18.0]));
         }
         for tick in &up.0 {
             let y = frame.bottom - tick.at * area[1];
@@ -193,7 +248,7 @@ impl Panel {
         let middle = [frame.left + area[0] / 2.0, frame.top + area[1] / 2.0];
         scene.text(
             fitted(&(self.axes[0].label.clone() + &across.1), area[0]).centred(),
-            [middle[0], frame.bottom + 42.0],
+            [middle[0], outer.bottom + 42.0],
         );
         scene.text(fitted(&(self.axes[1].label.clone() + &up.1), area[1]).upright(), [20.0, middle[1]]);
         scene.text(fitted(&self.title, area[0]).centred(), [middle[0], frame.top - 15.0]);

@@ -59,6 +59,25 @@ impl Frame {
         (enter <= leave).then(|| [at(enter), at(leave)])
     }
 
+    /// The part of a polygon that lies inside, by the method of Sutherland & Hodgman. None of it if a corner is not finite.
+    pub fn clip_polygon(&self, corners: Vec<Point>) -> Vec<Point> {
+        if !corners.iter().flatten().all(|x| x.is_finite()) {
+            return Vec::new();
+        }
+        let sides = [(0, self.left, 1.0), (0, self.right, -1.0), (1, self.top, 1.0), (1, self.bottom, -1.0)];
+        sides.into_iter().fold(corners, |corners, (axis, edge, inwards)| {
+            let mut kept = Vec::new();
+            for (a, b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+                let [from, to] = [a, b].map(|point| inwards * (point[axis] - edge));
+                kept.extend((from >= 0.0).then_some(*a));
+                if (from >= 0.0) != (to >= 0.0) {
+                    kept.push([0, 1].map(|i| a[i] + (b[i] - a[i]) * from / (from - to)));
+                }
+            }
+            kept
+        })
+    }
+
     /// The unbroken stretches of a line that lie inside. Points closer than the eye can see are merged.
     pub fn clip_line(&self, points: &[Point]) -> Vec<Vec<Point>> {
         let near = |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.3;

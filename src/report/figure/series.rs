@@ -5,6 +5,12 @@ use std::f64::consts::TAU;
 use super::Colour;
 use super::scene::{Frame, Pen, Point, Scene};
 
+/// Breaks a line.
+pub(crate) const GAP: (f64, f64) = (f64::NAN, f64::NAN);
+
+/// The length of an arrowhead, and of the line between two of them.
+const ARROW: [f64; 2] = [13.0, 170.0];
+
 /// The sign that marks a point.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Marker {
@@ -30,17 +36,32 @@ pub(crate) struct Series {
     pub(super) colour: Option<Colour>,
     /// Half the height of each point's error bar.
     pub(super) errors: Vec<f64>,
+    pub(super) is_scenery: bool,
     joined: bool,
     dash: Option<[f64; 2]>,
     marker: Option<Marker>,
     hollow: bool,
+    width: f64,
+    arrows: bool,
 }
 
 impl Series {
     /// Points joined by a line.
     pub(crate) fn line(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let (label, points) = (label.into(), points.into_iter().map(Into::into).collect());
-        Self { label, points, colour: None, errors: Vec::new(), joined: true, dash: None, marker: None, hollow: false }
+        Self {
+            label,
+            points,
+            colour: None,
+            errors: Vec::new(),
+            is_scenery: false,
+            joined: true,
+            dash: None,
+            marker: None,
+            hollow: false,
+            width: 2.2,
+            arrows: false,
+        }
     }
 
     /// Points on their own, as circles.
@@ -70,6 +91,20 @@ impl Series {
         Self { dash: Some([0.1, 4.5]), ..self }
     }
 
+    /// Keeps the series from widening the axes, and out of the legend unless it is in view.
+    pub(crate) fn scenery(self) -> Self {
+        Self { is_scenery: true, ..self }
+    }
+
+    pub(crate) fn width(self, width: f64) -> Self {
+        Self { width, ..self }
+    }
+
+    /// Adds arrowheads that point along the line.
+    pub(crate) fn arrows(self) -> Self {
+        Self { arrows: true, ..self }
+    }
+
     /// Adds a bar from y − error to y + error at each point.
     pub(crate) fn errors(self, errors: impl IntoIterator<Item = f64>) -> Self {
         Self { errors: errors.into_iter().collect(), ..self }
@@ -79,7 +114,11 @@ impl Series {
     pub(super) fn draw(&self, scene: &mut Scene, frame: Frame, place: impl Fn(Point) -> Point) {
         let placed: Vec<Point> = self.points.iter().map(|point| place(*point)).collect();
         if self.joined {
-            frame.grown(0.01).clip_line(&placed).into_iter().for_each(|run| scene.line(run, self.pen()));
+            for run in frame.grown(0.01).clip_line(&placed) {
+                let heads = if self.arrows { arrowheads(&run) } else { Vec::new() };
+                scene.line(run, self.pen());
+                heads.into_iter().for_each(|head| scene.polygon(head.into(), Some(self.pen().colour), None));
+            }
         }
         let thin = Pen::solid(self.pen().colour, 1.3);
         for (&[x, y], error) in self.points.iter().zip(&self.errors).filter(|(_, error)| error.is_finite()) {
@@ -110,7 +149,7 @@ impl Series {
     }
 
     fn pen(&self) -> Pen {
-        Pen { colour: self.colour.unwrap_or(Colour::BLACK), width: 2.2, dash: self.dash }
+        Pen { colour: self.colour.unwrap_or(Colour::BLACK), width: self.width, dash: self.dash }
     }
 
     /// A contrasting rim keeps a marker visible on a heat map.
@@ -139,4 +178,25 @@ impl Series {
         let (fill, pen) = if self.hollow { (rim, Pen::solid(colour, 1.7)) } else { (colour, Pen::solid(rim, 1.0)) };
         scene.polygon(outline, Some(fill), Some(pen));
     }
+}
+
+/// Triangles at even steps along a line, each with its tip first.
+pub(super) fn arrowheads(line: &[Point]) -> Vec<[Point; 3]> {
+    let mut lengths = vec![0.0];
+    for pair in line.windows(2) {
+        lengths.push(lengths[lengths.len() - 1] + (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]));
+    }
+    let total = lengths[lengths.len() - 1];
+    let at = |length: f64| {
+        let i = lengths.partition_point(|&own| own <= length);
+        let share = (length - lengths[i - 1]) / (lengths[i] - lengths[i - 1]);
+        [0, 1].map(|axis| line[i - 1][axis] * (1.0 - share) + line[i][axis] * share)
+    };
+    let count = if total > 3.0 * ARROW[0] { (total / ARROW[1]).ceil() } else { 0.0 };
+    let head = |k: u32| {
+        let [tail, tip] = [-0.5, 0.5].map(|side| at(total * (f64::from(k) + 0.5) / count + side * ARROW[0]));
+        let across = [0.4 * (tip[1] - tail[1]), 0.4 * (tail[0] - tip[0])];
+        [tip, [tail[0] + across[0], tail[1] + across[1]], [tail[0] - across[0], tail[1] - across[1]]]
+    };
+    (0..count as u32).map(head).collect()
 }

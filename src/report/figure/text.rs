@@ -65,7 +65,7 @@ impl Text {
 /// `source` broken at spaces and newlines into lines no wider than `width`.
 pub(super) fn wrapped(source: &str, size: f64, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for (index, word) in source.lines().flat_map(|line| line.split_whitespace().enumerate()) {
+    for (index, word) in source.lines().flat_map(|line| line.split_ascii_whitespace().enumerate()) {
         match lines.last_mut() {
             Some(line) if index > 0 && Text::new(&format!("{line} {word}"), size).width <= width => {
                 *line += &format!(" {word}")

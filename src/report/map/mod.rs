@@ -1,14 +1,19 @@
 //! The `map` command.
 
 mod figures;
+mod real_axis;
+mod seams;
 
 use num_complex::Complex64;
 
 use super::Report;
 use super::files::{File, cell};
+use super::labels::Labels;
 use super::modes::{heading, lists, method, rejected_lines, table_cells};
+use super::spectrum::{Deferred, WithContinuum};
 use super::table::{columns, error_bar, frequency, significant};
-use crate::study::{Map, Susceptibility, map};
+use crate::modes::Region;
+use crate::study::{Map, Susceptibility, contour, map};
 use crate::{Config, Monitor, Problem, Result};
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
@@ -25,7 +30,13 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     warnings.extend(options.profile.iter().flat_map(|profile| profile.notes()));
     let (title, shortfalls) = (heading(&problem), map.shortfalls.clone());
     let table = table(&title, &map);
-    let report = Report::new(map, settings, table, move |map| files(&title, map));
+    let labels = Labels::new(&settings, problem.model.units());
+    let regions = [&map.re, &map.nyquist.omega].map(|line| Region::new(ends(line), [0.0; 2])).into();
+    let whole = WithContinuum { result: map, continuum: Deferred { problem, regions, modes: Vec::new() } };
+    let report = Report::new(whole, settings, table, move |WithContinuum { result: map, continuum }| {
+        let contour = contour(&continuum.problem, &options, &map.nyquist)?;
+        Ok([tables(map)?, figures::files(&labels, &title, map, &continuum.get(), &contour)?].concat())
+    });
     Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
 }
 
@@ -75,7 +86,7 @@ fn peak(Susceptibility { omega, chi, error, .. }: &Susceptibility) -> Option<Str
     ))
 }
 
-fn files(title: &str, map: &Map) -> Result<Vec<File>> {
+fn tables(map: &Map) -> Result<Vec<File>> {
     let known = |x: Option<f64>| x.unwrap_or(f64::NAN);
     let parts = |z: &Option<Complex64>| [z.map(|z| z.re), z.map(|z| z.im)].map(known);
     let grid = points(map).map(|(omega, log, phase)| [omega.re, omega.im, known(log), known(phase)].map(cell));
@@ -90,6 +101,5 @@ fn files(title: &str, map: &Map) -> Result<Vec<File>> {
         File::csv("nyquist.csv", &["omega", "determinant_re", "determinant_im"], curve)?,
     ];
     files.extend(lists(&map.modes, &map.rejected)?);
-    files.extend(figures::files(title, map)?);
     Ok(files)
 }

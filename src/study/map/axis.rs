@@ -74,10 +74,9 @@ fn from_zero(
     shown: [f64; 2],
     tolerance: f64,
 ) -> Result<(Susceptibility, Nyquist)> {
-    let (unit, accuracy) = (problem.model.units().frequency(), tolerance.clamp(FINEST, LOOSEST));
+    let (unit, accuracy) = (problem.model.units().frequency(), accuracy(tolerance));
     let omega = frequencies(problem, shown);
-    let re: Vec<f64> = omega.iter().map(|omega| omega / unit).collect();
-    let points: Vec<Complex64> = re.iter().map(|&x| x.into()).collect();
+    let points: Vec<Complex64> = omega.iter().map(|omega| (omega / unit).into()).collect();
     let mut susceptibility = Susceptibility {
         chi: vec![None; omega.len()],
         error: vec![f64::INFINITY; omega.len()],
@@ -85,24 +84,7 @@ fn from_zero(
         discretisations: Vec::new(),
     };
 
-    let mut sheets = Vec::new();
-    let method = method::open(problem)
-        .ok()
-        .filter(|method| !method.is_shallow() && (profile.can_turn() || !method.deforms_basis()));
-    if let Some(method) = method.as_deref()
-        && let Some(&by) = method.choices(Purpose::RealAxis, None).first()
-    {
-        let floors = floors(method, by, &re);
-        let reached: Vec<usize> = (0..re.len()).filter(|&i| is_above(points[i], floors[i])).collect();
-        sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
-    }
-    if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
-        let mut sheet = Sheet::real(problem, &problem.gaps(), &points, 0.0, accuracy);
-        if problem.size.is_none() {
-            sheet.setup.size = (sheet.setup.size as f64 * MORE_FUNCTIONS) as usize;
-        }
-        sheets.push((sheet, (0..points.len()).collect()));
-    }
+    let sheets = sheets(problem, profile, &points, accuracy);
     // The last response has every point, and so gives the Nyquist curve.
     let mut determinant = Vec::new();
     for (sheet, reached) in &sheets {
@@ -131,6 +113,40 @@ fn from_zero(
     }
     let discretisation = susceptibility.discretisations[sheets.len() - 1].clone();
     Ok((susceptibility, Nyquist { omega, determinant, discretisation }))
+}
+
+/// What the responses are sized for.
+pub(super) fn accuracy(tolerance: f64) -> f64 {
+    tolerance.clamp(FINEST, LOOSEST)
+}
+
+/// The responses for the real `points`, each with those that it reaches. The last one reaches all.
+pub(super) fn sheets(
+    problem: &Problem,
+    profile: &Profile,
+    points: &[Complex64],
+    accuracy: f64,
+) -> Vec<(Sheet, Vec<usize>)> {
+    let re: Vec<f64> = points.iter().map(|point| point.re).collect();
+    let mut sheets = Vec::new();
+    let method = method::open(problem)
+        .ok()
+        .filter(|method| !method.is_shallow() && (profile.can_turn() || !method.deforms_basis()));
+    if let Some(method) = method.as_deref()
+        && let Some(&by) = method.choices(Purpose::RealAxis, None).first()
+    {
+        let floors = floors(method, by, &re);
+        let reached: Vec<usize> = (0..re.len()).filter(|&i| is_above(points[i], floors[i])).collect();
+        sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
+    }
+    if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
+        let mut sheet = Sheet::real(problem, &problem.gaps(), points, 0.0, accuracy);
+        if problem.size.is_none() {
+            sheet.setup.size = (sheet.setup.size as f64 * MORE_FUNCTIONS) as usize;
+        }
+        sheets.push((sheet, (0..points.len()).collect()));
+    }
+    sheets
 }
 
 /// Round steps from 0 to beyond the first two bands, and finer ones over a map that these would hardly resolve.

@@ -1,6 +1,7 @@
 //! The determinant over a region of complex frequencies, and the response along the real axis.
 
 mod axis;
+mod contour;
 mod cover;
 mod frame;
 mod plane;
@@ -13,6 +14,7 @@ mod zeros;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+pub(crate) use contour::{Contour, contour};
 pub use result::{Map, MapOptions, Nyquist, Patch, Susceptibility};
 
 use super::Profile;

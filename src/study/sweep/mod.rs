@@ -13,6 +13,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Continuum;
 use crate::error::positive;
 use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached, Verdict};
 use crate::response::setup::Setup;
@@ -91,6 +92,9 @@ pub struct SweepPoint {
     pub failure: Option<String>,
     /// The unit of frequency √(G M / b³) at this value, if there is a model.
     pub frequency_unit: Option<f64>,
+    /// Where the stars resonate at this value, if there was a search.
+    #[serde(default)]
+    pub continuum: Option<Continuum>,
 }
 
 /// The modes at each value, and the threshold.
@@ -170,8 +174,8 @@ pub(crate) fn sweep_with(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'
     Ok(result)
 }
 
-/// The modes at one value with its unit of frequency, or why there are none.
-type Outcome = Result<(Modes, f64)>;
+/// The modes at one value with its unit of frequency and its continuum, or why there are none.
+type Outcome = Result<(Modes, f64, Continuum)>;
 
 /// Whether an error ends the whole sweep, and not just one point.
 fn is_fatal(error: &Error) -> bool {
@@ -199,7 +203,10 @@ fn solve_all(options: &SweepOptions, follows: bool, setup: &Pose<'_>, find: &Fin
                 _ if trail.len() > 1 => from(trail.last().map(|last| last.1)),
                 other => other,
             }
-            .map(|found| (found, unit))
+            .map(|found| {
+                let continuum = Continuum::around(&problem, &[], &found.modes);
+                (found, unit, continuum)
+            })
         });
         options.monitor.report("sweep", done.fetch_add(1, Ordering::Relaxed) + 1, values.len())?;
         match outcome {
@@ -212,7 +219,7 @@ fn solve_all(options: &SweepOptions, follows: bool, setup: &Pose<'_>, find: &Fin
         let (mut outcomes, mut trail) = (Vec::new(), Vec::new());
         for &value in values {
             let outcome = solve(value, &trail)?;
-            trail.extend(outcome.iter().filter_map(|(found, unit)| Some((value, moving(found)?.omega / unit))));
+            trail.extend(outcome.iter().filter_map(|(found, unit, _)| Some((value, moving(found)?.omega / unit))));
             outcomes.push(outcome);
         }
         return Ok(outcomes);
@@ -251,7 +258,11 @@ fn moving(found: &Modes) -> Option<&Mode> {
 impl Sweep {
     fn add(&mut self, value: f64, outcome: Outcome) {
         let point = match outcome {
-            Ok((Modes { verdict, modes, rejected, searched, unreached, complete, shortfalls, notes, .. }, unit)) => {
+            Ok((
+                Modes { verdict, modes, rejected, searched, unreached, complete, shortfalls, notes, .. },
+                unit,
+                continuum,
+            )) => {
                 let frequency_unit = Some(unit);
                 SweepPoint {
                     value,
@@ -264,6 +275,7 @@ impl Sweep {
                     shortfalls,
                     notes,
                     frequency_unit,
+                    continuum: Some(continuum),
                     ..SweepPoint::default()
                 }
             }

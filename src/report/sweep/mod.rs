@@ -1,16 +1,19 @@
 //! The `sweep` command.
 
-use std::collections::{BTreeMap, HashSet};
+mod continuum;
+mod figure;
+
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::Report;
-use super::figure::{Axis, Colour, Figure, Marker, Panel, Series};
 use super::files::{File, cell};
 use super::journal::Journal;
+use super::labels::Labels;
 use super::modes::{CSV_HEADER, csv_cells, table_cells};
 use super::table::{columns, error_bar, measured, significant};
 use crate::model::ModelKind;
-use crate::modes::{self, Mode, ModeKind};
+use crate::modes;
 use crate::study::{Sweep, SweepPoint, Threshold, Transition, sweep_with};
 use crate::{Config, Monitor, Result};
 
@@ -36,15 +39,19 @@ pub(super) fn run(config: &Config, monitor: &Monitor, folder: Option<&Path>) -> 
     let kind = config.get::<ModelKind>("model.type")?;
     let mut title = kind.map_or("Modes".into(), |kind| format!("Modes of {}", kind.plural()));
     let mut warnings: Vec<String> = journal.iter().filter_map(Journal::remark).collect();
+    let mut units = None;
     if let Some((problem, _)) = options.values.iter().find_map(|value| setup(*value).ok()) {
         settings = settings.with_problem(&problem);
+        units = Some(problem.model.units());
         warnings.extend(problem.model.notes());
         if !parameter.starts_with("perturbation") {
             title += &format!(" at {}", problem.harmonic());
         }
     }
     let (table, shortfalls) = (table(&title, &parameter, &sweep), sweep.shortfalls.clone());
-    let report = Report::new(sweep, settings, table, move |sweep| files(&title, &parameter, sweep));
+    let are_fixed = sweep.points.iter().filter_map(|point| point.frequency_unit).all(|unit| unit == 1.0);
+    let labels = Labels::new(&settings, units.filter(|_| are_fixed)).sweeping(&parameter);
+    let report = Report::new(sweep, settings, table, move |sweep| files(&labels, &title, &parameter, sweep));
     Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
 }
 
@@ -118,7 +125,7 @@ fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
     text.trim_end().into()
 }
 
-fn files(title: &str, parameter: &str, sweep: &Sweep) -> Result<Vec<File>> {
+fn files(labels: &Labels, title: &str, parameter: &str, sweep: &Sweep) -> Result<Vec<File>> {
     let mut rows: Vec<Vec<String>> = Vec::new();
     for point in &sweep.points {
         for (mode, branch) in point.modes.iter().zip(&point.branches) {
@@ -132,66 +139,6 @@ fn files(title: &str, parameter: &str, sweep: &Sweep) -> Result<Vec<File>> {
         }
     }
     let mut files = vec![File::csv("sweep.csv", &[&["value", "branch"][..], &CSV_HEADER].concat(), rows)?];
-    files.extend(figure(title, parameter, sweep).files("sweep")?);
+    files.extend(figure::figure(labels, title, parameter, sweep).files("sweep")?);
     Ok(files)
-}
-
-/// The growth rates and the frequencies against the parameter, each if any mode has one.
-fn figure(title: &str, parameter: &str, sweep: &Sweep) -> Figure {
-    let mut branches: BTreeMap<usize, Vec<(f64, &Mode)>> = BTreeMap::new();
-    for point in sweep.searched_points() {
-        for (mode, branch) in point.modes.iter().zip(&point.branches).filter(|(mode, _)| mode.kind != ModeKind::Neutral)
-        {
-            branches.entry(*branch).or_default().push((point.value, mode));
-        }
-    }
-    let panel = |is_growth: bool| {
-        let label = if is_growth { "growth rate, Im ω" } else { "frequency, Re ω" };
-        let part = |mode: &Mode| if is_growth { mode.omega.im } else { mode.omega.re };
-        let name = ["model.", "components.", "perturbation.", "numerics."]
-            .iter()
-            .fold(parameter, |name, s| name.trim_start_matches(s));
-        let name = name.replace(['.', '_'], " ");
-        let mut panel = Panel::new(Axis::linear(name), Axis::linear(label));
-        for (index, (number, modes)) in branches.iter().enumerate() {
-            let points = |unconverged_only: bool| {
-                let kept = modes.iter().filter(move |(_, mode)| !(unconverged_only && mode.converged));
-                kept.map(|(value, mode)| (*value, part(mode)))
-            };
-            let styled = |series: Series| series.colour(Colour::nth(index)).marker(Marker::nth(index));
-            let line = Series::line(format!("branch {number}"), points(false));
-            panel = panel.series(styled(line).errors(modes.iter().map(|(_, mode)| mode.error)));
-            panel = panel.series(styled(Series::points("not converged", points(true))).hollow());
-        }
-        // A point with no mode is marked on the line of zero growth, or else by a dotted line at no one frequency.
-        let parts = || branches.values().flatten().map(|(_, mode)| part(mode));
-        let span = [parts().fold(f64::NAN, f64::min), parts().fold(f64::NAN, f64::max), f64::NAN];
-        let signs = [
-            (Absence::NoMode, Marker::Circle, Colour::GREY),
-            (Absence::NoneFound, Marker::Diamond, Colour::nth(3)),
-            (Absence::Failed, Marker::Cross, Colour::BLACK),
-        ];
-        for (absence, marker, colour) in signs {
-            let word = absence.words();
-            let empty = sweep.points.iter().filter(|point| Absence::at(point) == absence);
-            let empty = empty.filter(|point| point.modes.iter().all(|mode| mode.kind == ModeKind::Neutral));
-            let series = match is_growth {
-                true => Series::points(word, empty.map(|point| (point.value, 0.0))).marker(marker).hollow(),
-                false => Series::line(word, empty.flat_map(|point| span.map(|y| (point.value, y)))).dotted(),
-            };
-            panel = panel.series(series.colour(colour));
-        }
-        thresholds(sweep).fold(panel, |panel, t| panel.vertical(format!("threshold {}", with_error(t)), t.value))
-    };
-    let any = |part: fn(&Mode) -> f64| branches.values().flatten().any(|(_, mode)| part(mode).abs() > mode.error);
-    let mut panels = Vec::new();
-    if any(|mode| mode.omega.re) {
-        panels.push(panel(false));
-    }
-    if any(|mode| mode.omega.im) || panels.is_empty() {
-        // The line of zero growth would flatten a sweep that stays far below it.
-        let all_damped = branches.values().flatten().all(|(_, mode)| mode.kind == ModeKind::Damped);
-        panels.push(if all_damped { panel(true) } else { panel(true).horizontal("", 0.0) });
-    }
-    Figure::new(title, panels)
 }

@@ -1,0 +1,191 @@
+//! The units on the axes of a figure, and the model's parameters in its title.
+
+use serde_json::Value;
+
+use super::table::significant;
+use crate::config::Settings;
+use crate::model::Units;
+
+/// What a quantity is measured in.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Unit {
+    None,
+    Length,
+    Mass,
+    Time,
+    Frequency,
+    Speed,
+    Momentum,
+    Potential,
+    /// Mass over length to this power, from 1 to 3.
+    Density(usize),
+    /// One that depends on the user's profile.
+    Derived,
+}
+
+/// Each key of a model that holds a number: its name in words, its symbol and its unit.
+const PARAMETERS: &[(&str, &str, &str, Unit)] = &[
+    ("G", "gravitational constant", "G", Unit::None),
+    ("mass", "mass", "M", Unit::Mass),
+    ("velocity", "circular speed", "v_{0}", Unit::Speed),
+    ("scale", "scale", "b", Unit::Length),
+    ("radius", "outer radius", "R", Unit::Length),
+    ("anisotropy_radius", "anisotropy radius", "r_{a}", Unit::Length),
+    ("q", "index", "q", Unit::None),
+    ("w0", "central depth", "W_{0}", Unit::None),
+    ("k", "index", "k", Unit::None),
+    ("g", "truncation index", "g", Unit::None),
+    ("n", "index", "n", Unit::None),
+    ("alpha", "index", "α", Unit::None),
+    ("beta", "outer slope", "β", Unit::None),
+    ("gamma", "inner slope", "γ", Unit::None),
+    ("central_anisotropy", "central anisotropy", "β_{0}", Unit::None),
+    ("active_fraction", "", "active fraction", Unit::None),
+    ("cutoff_radius", "cutoff radius", "r_{cut}", Unit::Length),
+    ("cutoff_power", "", "cutoff power", Unit::None),
+    ("softening", "softening", "ε", Unit::Length),
+    ("inner_taper", "inner taper", "ν", Unit::None),
+    ("inner_radius", "radius of the inner taper", "r_{in}", Unit::Length),
+    ("outer_taper", "outer taper", "μ", Unit::None),
+    ("outer_radius", "radius of the outer taper", "r_{out}", Unit::Length),
+    ("truncation_radius", "truncation radius", "r_{max}", Unit::Length),
+    ("groove_depth", "", "groove depth", Unit::None),
+    ("groove_momentum", "place of the groove", "L_{g}", Unit::Momentum),
+    ("groove_width", "width of the groove", "ΔL_{g}", Unit::Momentum),
+    ("retrograde_radius", "retrograde radius", "r_{retro}", Unit::Length),
+    ("toomre_q", "Toomre's", "Q", Unit::None),
+];
+/// The first of those, which set the units.
+const UNIT_KEYS: usize = 5;
+/// A title lists the parameters of at most this many components.
+const MOST_COMPONENTS: usize = 4;
+
+/// The labels for the figures of one model. The numbers on an axis are always those of the result.
+#[derive(Debug, Clone)]
+pub(super) struct Labels {
+    /// The `[model]` of the settings.
+    model: Value,
+    /// Whether G and the model's mass and size are all 1.
+    is_natural: bool,
+}
+
+impl Labels {
+    /// `units` are those of every model in the figure, if they share them.
+    pub fn new(settings: &Settings, units: impl Into<Option<Units>>) -> Self {
+        Self { model: settings.to_json()["model"].take(), is_natural: units.into() == Some(Units::default()) }
+    }
+
+    /// The same for a sweep of the dotted key `parameter`, which has no one value.
+    pub fn sweeping(mut self, parameter: &str) -> Self {
+        let owner = match parameter.split('.').collect::<Vec<_>>()[..] {
+            ["model", key] => Some((&mut self.model, key)),
+            ["model", "components", name, key] => {
+                let list = self.model.get_mut("components").and_then(Value::as_array_mut);
+                let mut parts = list.into_iter().flatten().enumerate();
+                let part = parts.find(|(index, own)| component_name(own) == name || index.to_string() == name);
+                part.map(|own| (own.1, key))
+            }
+            _ => None,
+        };
+        if let Some((Value::Object(keys), key)) = owner {
+            keys.remove(key);
+        }
+        self
+    }
+
+    /// The symbol of the model's size.
+    fn length(&self) -> &'static str {
+        if self.model["radius"].is_number() { "R" } else { "b" }
+    }
+
+    /// The natural unit of potential.
+    pub fn potential(&self) -> String {
+        if self.model["velocity"].is_number() { "v_{0}²".into() } else { format!("GM/{}", self.length()) }
+    }
+
+    /// `quantity` with its unit: the natural one where that is 1, and otherwise its dimensions.
+    pub fn axis(&self, quantity: &str, unit: Unit) -> String {
+        let (b, power) = (self.length(), |n: usize| ["", "", "²", "³"][n.min(3)]);
+        // The natural unit, that of a disc with a flat rotation curve, and the dimensions.
+        let [natural, flat, dimensions] = match unit {
+            Unit::None => return quantity.into(),
+            Unit::Length => [b.into(), b.into(), "length".into()],
+            Unit::Mass => ["M".into(), "v_{0}²b/G".into(), "mass".into()],
+            Unit::Time => [format!("√({b}³/GM)"), "b/v_{0}".into(), "time".into()],
+            Unit::Frequency => [format!("√(GM/{b}³)"), "v_{0}/b".into(), "1/time".into()],
+            Unit::Speed => [format!("√(GM/{b})"), "v_{0}".into(), "length/time".into()],
+            Unit::Momentum => [format!("√(GM{b})"), "v_{0}b".into(), "length²/time".into()],
+            Unit::Potential => [self.potential(), self.potential(), "length²/time²".into()],
+            Unit::Density(n) => [
+                format!("M/{b}{}", power(n)),
+                if n > 1 { format!("v_{{0}}²/Gb{}", power(n - 1)) } else { "v_{0}²/G".into() },
+                format!("mass/length{}", power(n)),
+            ],
+            Unit::Derived => [format!("G = M = {b} = 1"), "G = v_{0} = b = 1".into(), "model's units".into()],
+        };
+        let own = if self.model["velocity"].is_number() { flat } else { natural };
+        format!("{quantity}  [{}]", if self.is_natural { own } else { dimensions })
+    }
+
+    /// The labels of Re ω and Im ω.
+    pub fn plane(&self) -> [String; 2] {
+        ["frequency Re ω", "growth rate Im ω"].map(|part| self.axis(part, Unit::Frequency))
+    }
+
+    pub fn radius(&self) -> String {
+        self.axis("radius r", Unit::Length)
+    }
+
+    /// The label of an axis along which the dotted key `parameter` varies, and its symbol.
+    pub fn parameter(&self, parameter: &str) -> [String; 2] {
+        let path: Vec<&str> = parameter.split('.').collect();
+        let key = path[path.len() - 1];
+        let Some(&(_, words, symbol, unit)) = PARAMETERS.iter().find(|own| own.0 == key && path[0] == "model") else {
+            let name = parameter.trim_start_matches("numerics.").replace("perturbation.", "harmonic ");
+            let unit = if parameter == "basis.scale" { Unit::Length } else { Unit::None };
+            return [self.axis(&name.replace(['.', '_'], " "), unit), key.replace('_', " ")];
+        };
+        let (quantity, symbol) = match path[..] {
+            [_, _, name, _] => {
+                (format!("{name}: {}", if words.is_empty() { symbol } else { words }), key.replace('_', " "))
+            }
+            _ => (format!("{words} {symbol}"), symbol.into()),
+        };
+        [self.axis(quantity.trim(), unit), symbol]
+    }
+
+    /// `heading`, and under it the parameters that it does not give.
+    pub fn title(&self, heading: &str) -> String {
+        let heading = heading.replace("W0 =", "W_{0} =");
+        let mut parts = vec![listed(&self.model, if self.is_natural { UNIT_KEYS } else { 0 }, &heading)];
+        let components = self.model["components"].as_array().map_or(&[][..], Vec::as_slice);
+        for own in components.iter().take(MOST_COMPONENTS) {
+            let (name, kind) = (component_name(own), own["type"].as_str().unwrap_or("table"));
+            let details = [(name != kind).then(|| kind.into()), Some(listed(own, 1, "")).filter(|all| !all.is_empty())];
+            let details: Vec<String> = details.into_iter().flatten().collect();
+            parts.push(if details.is_empty() { name.into() } else { format!("{name}: {}", details.join(", ")) });
+        }
+        parts.extend((components.len() > MOST_COMPONENTS).then(|| "…".into()));
+        parts.extend((self.is_natural && !components.is_empty()).then(|| "units of the first live component".into()));
+        parts.retain(|part| !part.is_empty());
+        let (first, rest) = heading.split_once('\n').unwrap_or((&heading, ""));
+        [first, &parts.join("; "), rest].into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn component_name(component: &Value) -> &str {
+    component["name"].as_str().or(component["type"].as_str()).unwrap_or("table")
+}
+
+/// The [`PARAMETERS`] of `model` from the `first` on, but for those that `heading` gives.
+fn listed(model: &Value, first: usize, heading: &str) -> String {
+    let shown = PARAMETERS[first..].iter().filter_map(|&(key, words, symbol, _)| {
+        let value = model[key].as_f64()?;
+        let forms = [format!("{symbol} = {value}"), format!("{symbol} {value}"), format!("{words} {value}")];
+        let is_given = forms[..if words.is_empty() { 2 } else { 3 }].iter().any(|form| heading.contains(form))
+            || (heading.contains("(α, β, γ)") && matches!(symbol, "α" | "β" | "γ"));
+        // No line breaks within an equation.
+        (!is_given).then(|| format!("{symbol}\u{a0}=\u{a0}{}", significant(value, 5).replace('-', "−")))
+    });
+    shown.collect::<Vec<_>>().join(", ")
+}

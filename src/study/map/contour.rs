@@ -1,0 +1,53 @@
+//! The determinant round a closed contour, at points close enough to draw it. Only a figure asks for this.
+
+use num_complex::Complex64;
+
+use super::{MapOptions, Nyquist, axis};
+use crate::study::Profile;
+use crate::{Problem, Result};
+
+/// Each step of the Nyquist curve is cut into this many, which was set by eye on the bundled maps.
+const PARTS: u32 = 8;
+/// The points on the way up from its end.
+const RISING: u32 = 120;
+
+/// D from ω = 0 along one half of the real axis, and then straight up to infinity, where it is 1.
+#[derive(Debug, Clone)]
+pub(crate) struct Contour {
+    /// Along the axis. What is out of reach is not finite.
+    pub real: Vec<Complex64>,
+    /// Upwards from the last of those.
+    pub rising: Vec<Complex64>,
+}
+
+/// The left and the right half, from the same responses as the `curve`.
+///
+/// Together they go once round the origin for each growing mode whose Re ω is within the curve's range.
+pub(crate) fn contour(problem: &Problem, options: &MapOptions, curve: &Nyquist) -> Result<[Contour; 2]> {
+    let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;
+    let (problem, accuracy) = (axis::problem_for(problem, &profile)?, axis::accuracy(options.search.tolerance));
+    let unit = problem.model.units().frequency();
+    let side = |problem: &Problem, sign: f64| {
+        let mut re: Vec<f64> =
+            curve.omega.iter().map(|omega| sign * omega / unit + 0.0).filter(|&x| x >= 0.0).collect();
+        re.sort_by(f64::total_cmp);
+        half(problem, &profile, &re.into_iter().map(Complex64::from).collect::<Vec<_>>(), accuracy)
+    };
+    let right = side(&problem, 1.0)?;
+    let mut left = problem.reflection().map_or_else(|| Ok(right.clone()), |reflection| side(&reflection, -1.0))?;
+    left.real.iter_mut().chain(&mut left.rising).for_each(|value| *value = value.conj());
+    Ok([left, right])
+}
+
+fn half(problem: &Problem, profile: &Profile, points: &[Complex64], accuracy: f64) -> Result<Contour> {
+    let (Some((sheet, _)), Some(&end)) = (axis::sheets(problem, profile, points, accuracy).pop(), points.last()) else {
+        return Ok(Contour { real: Vec::new(), rising: Vec::new() });
+    };
+    let between = |a: Complex64, b: Complex64| (0..PARTS).map(move |k| a + (b - a) * f64::from(k) / f64::from(PARTS));
+    let mut path: Vec<Complex64> = points.windows(2).flat_map(|pair| between(pair[0], pair[1])).chain([end]).collect();
+    let last = path.len() - 1;
+    let height = |k: u32| (f64::from(k) / f64::from(RISING - k)).powi(2);
+    path.extend((1..RISING).map(|k| end * Complex64::new(1.0, height(k))));
+    let values = sheet.determinants(problem, &path)?;
+    Ok(Contour { real: values[..=last].into(), rising: [&values[last..], &[Complex64::ONE]].concat() })
+}
