@@ -154,7 +154,7 @@ impl Labels {
         [self.axis(quantity.trim(), unit), symbol]
     }
 
-    /// `heading`, and under it the parameters that it does not give.
+    /// `heading`, and under it the parameters that it does not give. Its own second line follows those.
     pub fn title(&self, heading: &str) -> String {
         let heading = heading.replace("W0 =", "W_{0} =");
         let mut parts = vec![listed(&self.model, if self.is_natural { UNIT_KEYS } else { 0 }, &heading)];
@@ -166,10 +166,14 @@ impl Labels {
             parts.push(if details.is_empty() { name.into() } else { format!("{name}: {}", details.join(", ")) });
         }
         parts.extend((components.len() > MOST_COMPONENTS).then(|| "…".into()));
-        parts.extend((self.is_natural && !components.is_empty()).then(|| "units of the first live component".into()));
-        parts.retain(|part| !part.is_empty());
+        let is_live =
+            |own: &&Value| own["type"] != "point-mass" && own["rigid"] != true && own["active_fraction"] != 0.0;
+        let live = components.iter().find(is_live).filter(|_| self.is_natural);
+        parts.extend(live.map(|own| format!("units: M and b of {}", component_name(own))));
         let (first, rest) = heading.split_once('\n').unwrap_or((&heading, ""));
-        [first, &parts.join("; "), rest].into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+        parts.push(rest.into());
+        parts.retain(|part| !part.is_empty());
+        if parts.is_empty() { first.into() } else { format!("{first}\n{}", parts.join("; ")) }
     }
 }
 

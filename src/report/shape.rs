@@ -61,11 +61,11 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     };
     let omega = frequency(mode.omega, mode.error);
     let place = match turned {
-        true => format!("On the turned ray r e^{{iφ}} with φ = {}, not at real radii.", significant(shape.angle, 4)),
-        false => "At real radii.".into(),
+        true => format!("on the turned ray r e^{{iφ}} with φ = {}, not at real radii", significant(shape.angle, 4)),
+        false => "at real radii".into(),
     };
     let title =
-        labels.title(&format!("{heading}: ω = {omega}\n{place} Scaled to δΦ = {} at its peak.", labels.potential()));
+        labels.title(&format!("{heading}: ω = {omega}\n{place}; scaled to δΦ = {} at its peak", labels.potential()));
     let (density, power) = if problem.model.is_disc() { ("surface density δΣ", 2) } else { ("density δρ", 3) };
     let panels = [
         panel(labels.axis("potential δΦ", Unit::Potential), &shape.potential, |own| &own.potential),
@@ -78,7 +78,7 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     if problem.model.is_disc() && !turned {
         let outer = mode.resonances.as_ref().and_then(|at| at.outer_lindblad).map_or(0.0, |r| MARGIN * r);
         let panel = radial.face_on(labels, problem.l, outer.clamp(radial.reach(), WIDEST * radial.reach()));
-        let title = labels.title(&format!("{heading}\n{omega}; the stars go round anticlockwise"));
+        let title = labels.title(&format!("{heading}\n{omega}\nThe stars go round anticlockwise."));
         files.extend(
             Figure::new(title, [panel.all(mode.resonances.iter().flat_map(circles))])
                 .files(&format!("{stem}-face-on"))?,

@@ -35,5 +35,5 @@ pub(super) fn spiral(labels: &Labels, title: &str, m: usize, field: &DensityFiel
     let panels = pictures.map(|(t, own)| {
         own.face_on(labels, m, reach).title(labels.axis(&format!("t = {}", significant(t, 3)), Unit::Time))
     });
-    Figure::new(labels.title(&format!("{title}\nThe stars go round anticlockwise.")), panels)
+    Figure::new(labels.title(&format!("{title}\nthe stars go round anticlockwise")), panels)
 }

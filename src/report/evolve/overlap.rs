@@ -14,7 +14,7 @@ const STRETCHES: usize = 8;
 const STEADY: [f64; 2] = [10.0, 3.0];
 /// With more changes of sign than this, log |S| is a comb, and only its peaks are drawn.
 const MOST_ZEROS: usize = 24;
-/// A log scale ends at this share of the faintest swing.
+/// A log scale ends at this share of the faintest swing, or of the error if that is more.
 const FLOOR: f64 = 0.03;
 
 /// How a signal is drawn.
@@ -81,7 +81,8 @@ pub(super) fn figure(labels: &Labels, title: &str, evolution: &Evolution) -> Fig
     let overlap = signal(&evolution.overlap, parts.map(|own| &own.overlap));
     let (envelope, error) = (envelope(&overlap), evolution.overlap_error * peak(&overlap).1);
     let view = View::of(&overlap, error);
-    let floor = FLOOR * envelope.iter().fold(f64::INFINITY, |least, own| own.1.min(least));
+    let faintest = envelope.iter().fold(f64::INFINITY, |least, own| own.1.min(least));
+    let floor = FLOOR * faintest.max(error.min(peak(&overlap).1));
 
     let name = match view {
         View::Linear if parts.is_none() => "overlap S(t)",

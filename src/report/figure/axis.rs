@@ -154,7 +154,7 @@ impl Scale {
     /// 0, and the powers of ten beyond the knee on each side.
     fn signed_decades(&self, knee: f64) -> Vec<(f64, Option<String>)> {
         let [low, high] = [knee, self.value(0.0).abs().max(self.value(1.0).abs()).min(f64::MAX)].map(f64::log10);
-        let side = Self { spacing: Spacing::Log, ends: [low, high.max(low + 2.0)] }.decades();
+        let side = Self { spacing: Spacing::Log, ends: [low, high.max(low + 1.0)] }.decades();
         let beyond = side.into_iter().filter(|mark| mark.0 >= knee);
         let both = |(value, label): (f64, Option<String>)| {
             [(-value, label.as_ref().map(|label| format!("−{label}"))), (value, label)]

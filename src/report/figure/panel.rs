@@ -174,8 +174,10 @@ impl Panel {
         for (label, corners, colour) in &self.backdrop {
             let inside = frame.clip_polygon(corners.iter().map(|corner| place(*corner)).collect());
             if inside.len() > 2 {
+                // White clears what is under it, with the rim of that.
+                let rim = if *colour == Colour::WHITE { 1.4 } else { 0.6 };
                 let fill =
-                    |scene: &mut Scene, corners| scene.polygon(corners, Some(*colour), Some(Pen::solid(*colour, 0.6)));
+                    |scene: &mut Scene, corners| scene.polygon(corners, Some(*colour), Some(Pen::solid(*colour, rim)));
                 fill(&mut scene, inside);
                 entries.extend(Entry::new(label, |key| fill(key, Frame::new([-14.0, -7.0], [28.0, 14.0]).corners())));
             }
@@ -228,8 +230,10 @@ impl Panel {
     /// `outer` is the `frame` with any strip under it.
     fn draw_axes(&self, scene: &mut Scene, frame: Frame, outer: Frame, [across, up]: [(Vec<Tick>, String); 2]) {
         let area = self.size;
+        if !self.strip.is_empty() {
+            scene.line([[frame.left, frame.bottom], [frame.right, frame.bottom]], INK);
+        }
         scene.polygon(outer.corners(), None, Some(INK));
-        scene.line([[frame.left, frame.bottom], [frame.right, frame.bottom]], ZERO);
         let length = |tick: &Tick| if tick.label.is_some() { 5.5 } else { 2.8 };
         for tick in &across.0 {
             let x = frame.left + tick.at * area[0];

@@ -74,6 +74,41 @@ fn a_legend_with_no_free_spot_moves_below_the_axes() {
     assert!(height(zigzag) > height(vec![(0.0, 0.0), (1.0, 1.0)]));
 }
 
+#[test]
+fn the_font_has_every_character_that_a_report_can_draw() {
+    let mut paths = vec![std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src/report")];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let source = std::fs::read_to_string(&path).unwrap();
+            for line in source.lines().filter(|line| !line.is_ascii() && !line.trim_start().starts_with("//")) {
+                assert!(Text::new(line, 10.0).glyphs.iter().all(|(glyph, _)| *glyph != 0), "{line}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_power_law_is_told_from_an_exponential() {
+    let sampled = |law: fn(f64) -> f64| (1..9).map(f64::from).map(move |x| (x, law(x)));
+    assert!(is_power_law(sampled(|x| x.powi(-3))) && !is_power_law(sampled(|x| (-x).exp())));
+}
+
+#[test]
+fn a_signed_scale_is_odd_and_has_even_decades() {
+    let scale = Axis::signed_log("", Some(1e-3)).fit([-10.0, 10.0], 0.0);
+    let [a, b, c] = [0.1, 1.0, 10.0].map(|value| scale.share(value));
+    assert!((scale.share(-0.1) + a - 1.0).abs() < 1e-12 && (a + c - 2.0 * b).abs() < 1e-4);
+    assert!((scale.value(a) - 0.1).abs() < 1e-12);
+}
+
+#[test]
+fn arrowheads_point_along_the_line() {
+    let heads = series::arrowheads(&[[400.0, 0.0], [0.0, 0.0]]);
+    assert!(heads.len() > 1 && heads.iter().all(|[tip, left, right]| tip[0] < left[0].min(right[0])));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 64, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()

@@ -34,8 +34,9 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let regions = [&map.re, &map.nyquist.omega].map(|line| Region::new(ends(line), [0.0; 2])).into();
     let whole = WithContinuum { result: map, continuum: Deferred { problem, regions, modes: Vec::new() } };
     let report = Report::new(whole, settings, table, move |WithContinuum { result: map, continuum }| {
-        let contour = contour(&continuum.problem, &options, &map.nyquist)?;
-        Ok([tables(map)?, figures::files(&labels, &title, map, &continuum.get(), &contour)?].concat())
+        let (problem, continuum) = (&continuum.problem, continuum.get());
+        let contour = contour(problem, &options, &map.nyquist, &continuum.branch_points)?;
+        Ok([tables(map)?, figures::files(&labels, &title, map, &continuum, &contour)?].concat())
     });
     Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
 }

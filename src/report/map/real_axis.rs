@@ -63,7 +63,7 @@ pub(super) fn susceptibility(labels: &Labels, map: &Map, continuum: &Continuum) 
         .series(curve("estimated error", &|i| error[i]).colour(Colour::GREY).dotted().scenery());
     // Where it has no gap the continuum would only tint the whole panel.
     let tall = 10.0 * sizes.last().copied().unwrap_or(1.0);
-    for [low, high] in continuum.bands(last).into_iter().filter(|_| !continuum.gaps.is_empty()) {
+    for [low, high] in continuum.bands(last).into_iter().filter(|band| !continuum.gaps.is_empty() && band[1] > first) {
         let corners = [[low, -tall], [high, -tall], [high, tall], [low, tall]].map(|[x, y]| [x.max(first), y]);
         panel = panel.backdrop("continuum", corners.into(), tint());
     }

@@ -8,6 +8,8 @@ use crate::{Problem, Result};
 
 /// Each step of the Nyquist curve is cut into this many, which was set by eye on the bundled maps.
 const PARTS: u32 = 8;
+/// D turns quickly by a branch point, so that gets this many more on each side, each at this share of the last distance.
+const CROWD: (i32, f64) = (20, 0.75);
 /// The points on the way up from its end.
 const RISING: u32 = 120;
 
@@ -23,7 +25,12 @@ pub(crate) struct Contour {
 /// The left and the right half, from the same responses as the `curve`.
 ///
 /// Together they go once round the origin for each growing mode whose Re ω is within the curve's range.
-pub(crate) fn contour(problem: &Problem, options: &MapOptions, curve: &Nyquist) -> Result<[Contour; 2]> {
+pub(crate) fn contour(
+    problem: &Problem,
+    options: &MapOptions,
+    curve: &Nyquist,
+    branch_points: &[f64],
+) -> Result<[Contour; 2]> {
     let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;
     let (problem, accuracy) = (axis::problem_for(problem, &profile)?, axis::accuracy(options.search.tolerance));
     let unit = problem.model.units().frequency();
@@ -31,7 +38,8 @@ pub(crate) fn contour(problem: &Problem, options: &MapOptions, curve: &Nyquist) 
         let mut re: Vec<f64> =
             curve.omega.iter().map(|omega| sign * omega / unit + 0.0).filter(|&x| x >= 0.0).collect();
         re.sort_by(f64::total_cmp);
-        half(problem, &profile, &re.into_iter().map(Complex64::from).collect::<Vec<_>>(), accuracy)
+        let edges: Vec<f64> = branch_points.iter().map(|point| sign * point / unit).collect();
+        half(problem, &profile, &edges, &re.into_iter().map(Complex64::from).collect::<Vec<_>>(), accuracy)
     };
     let right = side(&problem, 1.0)?;
     let mut left = problem.reflection().map_or_else(|| Ok(right.clone()), |reflection| side(&reflection, -1.0))?;
@@ -39,15 +47,45 @@ pub(crate) fn contour(problem: &Problem, options: &MapOptions, curve: &Nyquist) 
     Ok([left, right])
 }
 
-fn half(problem: &Problem, profile: &Profile, points: &[Complex64], accuracy: f64) -> Result<Contour> {
+fn half(problem: &Problem, profile: &Profile, edges: &[f64], points: &[Complex64], accuracy: f64) -> Result<Contour> {
     let (Some((sheet, _)), Some(&end)) = (axis::sheets(problem, profile, points, accuracy).pop(), points.last()) else {
         return Ok(Contour { real: Vec::new(), rising: Vec::new() });
     };
     let between = |a: Complex64, b: Complex64| (0..PARTS).map(move |k| a + (b - a) * f64::from(k) / f64::from(PARTS));
     let mut path: Vec<Complex64> = points.windows(2).flat_map(|pair| between(pair[0], pair[1])).chain([end]).collect();
+    let step = points.windows(2).fold(0.0, |most, pair| (pair[1].re - pair[0].re).max(most));
+    let offsets = || (1..=CROWD.0).map(|k| step * CROWD.1.powi(k));
+    let crowd = edges.iter().flat_map(|edge| offsets().flat_map(move |offset| [edge - offset, edge + offset]));
+    path.extend(crowd.filter(|&x| 0.0 < x && x < end.re).map(Complex64::from));
+    path.sort_by(|a, b| a.re.total_cmp(&b.re));
     let last = path.len() - 1;
     let height = |k: u32| (f64::from(k) / f64::from(RISING - k)).powi(2);
     path.extend((1..RISING).map(|k| end * Complex64::new(1.0, height(k))));
     let values = sheet.determinants(problem, &path)?;
     Ok(Contour { real: values[..=last].into(), rising: [&values[last..], &[Complex64::ONE]].concat() })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::model::{ModelKind, ModelSpec};
+    use crate::modes::Search;
+
+    #[test]
+    fn the_curve_closes_and_goes_once_round_the_origin_for_the_one_growing_mode() {
+        let mut spec = ModelSpec::new(ModelKind::Plummer);
+        spec.anisotropy_radius = Some(0.75);
+        let problem = Problem::new(spec.build().unwrap(), 2);
+        let profile = Profile::default_for(&problem.model, 2).unwrap();
+        let (_, curve) = axis::respond(&problem, &profile, [0.0, 1.0], 1e-3).unwrap();
+        let options = MapOptions::new(Search::default().with_tolerance(1e-3), [2, 2]);
+        let [left, right] = contour(&problem, &options, &curve, &[]).unwrap();
+        let back = left.rising.iter().rev().chain(left.real.iter().rev());
+        let path: Vec<_> = right.real.iter().chain(&right.rising).chain(back).collect();
+        assert!(path.windows(2).all(|pair| (pair[1] - pair[0]).norm() < 0.05));
+        let turns = path.windows(2).map(|pair| (pair[1] / pair[0]).arg()).sum::<f64>() / TAU;
+        assert!((turns - 1.0).abs() < 1e-3, "{turns}");
+    }
 }
