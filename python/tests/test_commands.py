@@ -50,7 +50,7 @@ def test_modes(isochrone_modes, quasi_mode):
 def test_no_mode_is_a_result():
     result = kalnajs.modes(kalnajs.Plummer(), re=(0.1, 1), im=(0.1, 0.5), tolerance=1e-3)
     assert (result.modes, result.complete, result.omega.shape) == ([], True, (0,))
-    assert result.plot().get_xlabel() == "Re ω"
+    assert result.plot().get_xlabel().startswith("Re ω")
 
 
 def test_pinned_choices_reach_the_solver():

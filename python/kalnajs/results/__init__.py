@@ -4,6 +4,7 @@ Everything is in the model's units. A number that is infinite or unknown is `inf
 """
 
 from ._base import Contribution, Discretisation, Mode, Region, Rejected, Resonances, Result
+from ._continuum import Continuum
 from ._converge import Approximation, ConvergeResult, SizeNeeded
 from ._evolve import DensityField, EvolveResult, ExcitedMode, ImaginaryParts, Residue
 from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
@@ -17,6 +18,7 @@ __all__ = [
     "Check",
     "ComponentShape",
     "ComponentSummary",
+    "Continuum",
     "Contribution",
     "ConvergeResult",
     "ConvergenceLaw",

@@ -208,4 +208,4 @@ class Spectrum(Result):
         ]
         for label, marker, colour, roots in groups:
             if roots:
-                ax.plot(np.real(roots), np.imag(roots), marker, color=colour, mec="white", ms=9, label=label)
+                ax.plot(np.real(roots), np.imag(roots), marker, color=colour, mec="white", ms=9, zorder=3, label=label)

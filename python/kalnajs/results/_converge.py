@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from .._records import Record
 from ._axes import axes, basis_label, draw_by_size, with_legend
 from ._base import Mode, Result
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,8 @@ class ConvergeResult(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the distance from the limit against size, and return the axes."""
-        ax = axes(ax, "basis size A", "distance of ω from its limit")
+        labels = Labels(self.settings)
+        ax = axes(ax, "basis size A", labels.axis("distance of ω from its limit", "frequency"), labels.title())
         draw_by_size(ax, ((self._label(item), item.size, item.error) for item in self.series))
         if bounds := [(item.size, item.error) for item in self.series if item.lost is None and not item.resolved]:
             ax.plot(*zip(*bounds, strict=True), "o", ms=12, mfc="none", mec="0.4", label="only a bound")

@@ -9,6 +9,7 @@ from .._arrays import Reals
 from .._records import Record
 from ._axes import axes, basis_label, draw_by_size, with_legend
 from ._base import Result
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,8 +75,9 @@ class ExpandResult(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the plateau against size, or the largest error if a plateau is infinite, and return the axes."""
+        plateau = Labels(self.settings).axis("plateau $F_A(∞)$", "derived")
         plateaus = all(np.isfinite(item.plateau) for item in self.series)
-        ax = axes(ax, "basis size A", "plateau $F_A(∞)$" if plateaus else "largest relative error of δΦ")
+        ax = axes(ax, "basis size A", plateau if plateaus else "largest relative error of δΦ")
         draw_by_size(ax, ((self._label(s), s.size, s.plateau if plateaus else s.largest_error) for s in self.series))
         return with_legend(ax)
 

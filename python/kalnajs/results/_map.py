@@ -10,6 +10,8 @@ from .._arrays import Complexes, Reals
 from .._records import Record
 from ._axes import axes, with_legend
 from ._base import Discretisation, Region, Spectrum
+from ._continuum import Continuum
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,6 +53,7 @@ class MapResult(Spectrum):
     nyquist: Nyquist
     out_of_reach: list[Region] = field(default_factory=list)
     verdict: str = "undecided"
+    continuum: Continuum | None = None
 
     @property
     def determinant(self) -> Complexes:
@@ -58,13 +61,14 @@ class MapResult(Spectrum):
         return np.asarray(10**self.log10_abs * np.exp(1j * self.phase), dtype=complex)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the phase of D with contours of |D|, the roots and the branch points, and return the axes."""
+        """Draw the phase of D with contours of |D|, the roots and the continuum, and return the axes."""
+        labels = Labels(self.settings)
         if min(self.phase.shape) == 1:
             along_re = len(self.im) == 1
-            ax = axes(ax, "Re ω" if along_re else "Im ω", "$\\log_{10} |D|$")
+            ax = axes(ax, labels.plane()[0 if along_re else 1], "$\\log_{10} |D|$", labels.title())
             ax.plot(self.re if along_re else self.im, self.log10_abs.ravel())
             return ax
-        ax = axes(ax, "Re ω", "Im ω")
+        ax = axes(ax, *labels.plane(), labels.title())
         mesh = ax.pcolormesh(self.re, self.im, self.phase, cmap="twilight", vmin=-np.pi, vmax=np.pi, rasterized=True)
         ax.figure.colorbar(mesh, ax=ax, label="arg D")
         if np.isnan(self.phase).any():
@@ -80,10 +84,12 @@ class MapResult(Spectrum):
             )
         if np.isfinite(self.log10_abs).any():
             ax.contour(self.re, self.im, self.log10_abs, 12, colors="white", linewidths=0.4, linestyles="solid")
-        if self.branch_points.size:
-            ax.plot(self.branch_points, 0 * self.branch_points, "k^", mec="white", ms=9, label="branch points")
-        self._draw_roots(ax)
         ax.set(xlim=self.re[[0, -1]], ylim=self.im[[0, -1]])
+        if self.continuum:
+            self.continuum._draw(ax)
+        elif self.branch_points.size:
+            ax.plot(self.branch_points, 0 * self.branch_points, "kD", mec="white", ms=7, label="branch points")
+        self._draw_roots(ax)
         return with_legend(ax)
 
     def _lines(self) -> Iterable[str]:

@@ -9,6 +9,7 @@ from .._arrays import Reals
 from .._records import Record
 from ._axes import COLOURS, axes
 from ._base import Result
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,7 +95,11 @@ class ModelResult(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density against radius, and return the axes."""
-        ax = axes(ax, "radius r", "surface density Σ" if self.disc else "density ρ")
+        labels = Labels(self.settings)
+        density = (
+            labels.axis("surface density Σ", "surface density") if self.disc else labels.axis("density ρ", "density")
+        )
+        ax = axes(ax, labels.axis("radius r", "length"), density, labels.title())
         near = self.profiles.radii <= 100 * self.half_mass_radius
         ax.loglog(self.profiles.radii[near], self.profiles.density[near], color=COLOURS[0], label=self.name)
         return ax

@@ -5,15 +5,26 @@ import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import _settings
 from .._arrays import Complexes, Reals
 from .._errors import OutOfReachError
 from .._records import Record, decode
 from ._axes import COLOURS, axes, with_legend
 from ._base import Region, Spectrum
+from ._continuum import Continuum
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# The view closes in on the modes if what was searched is this many times as large as they and their branch points span.
+_LOST = 6.0
+# The margin of that view, over that span.
+_MARGIN = 0.45
+# Any other view widens by up to this share on each side to take in a branch point.
+_WIDENING = 0.5
 
 
 class ComponentShape(Record):
@@ -40,7 +51,8 @@ class Shape(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw δΦ against radius, and return the axes."""
-        ax = axes(ax, f"distance along the ray at {self.angle:.3g} rad" if self.angle else "radius r", "δΦ")
+        along = f"distance along the ray at {self.angle:.3g} rad" if self.angle else "radius r"
+        ax = axes(ax, f"{along}  [model's units]", "δΦ  [model's units]")
         ax.semilogx(self.radii, self.potential.real, color=COLOURS[0], label="real part")
         ax.semilogx(self.radii, self.potential.imag, "--", color=COLOURS[1], label="imaginary part")
         for own in self.components if len(self.components) > 1 else []:
@@ -51,12 +63,14 @@ class Shape(Record):
 class ModesResult(Spectrum):
     """The `modes` of a region, the `rejected` roots, and the rectangles that were `searched` or `out_of_reach`.
 
-    `verdict` is "unstable", "undecided", or "stable": no mode grows faster than `least_growth_rate`.
+    `verdict` is "unstable", "undecided", or "stable": no mode grows faster than `least_growth_rate`. A result
+    that was stored without its `continuum` has None.
     """
 
     out_of_reach: list[Region]
     verdict: str = "undecided"
     least_growth_rate: float | None = None
+    continuum: Continuum | None = None
 
     def shape(self, index: int = 0) -> Shape:
         """The shape of `modes[index]`."""
@@ -67,18 +81,40 @@ class ModesResult(Spectrum):
         return decode(Shape, fields)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the roots and the regions in the complex plane, and return the axes."""
-        ax = axes(ax, "Re ω", "Im ω")
+        """Draw the roots, the continuum and the regions in the complex plane, and return the axes.
+
+        The view closes in on modes that would be lost in all that was searched. `ax.autoscale()` shows it all.
+        """
+        labels = Labels(self.settings)
+        ax = axes(ax, *labels.plane(), labels.title())
         for label, regions, colour in [
             ("searched", self.searched, "#dcecf7"),
             ("out of reach", self.out_of_reach, "0.8"),
         ]:
             for i, region in enumerate(regions):
-                width = 3 if region.im[0] == region.im[1] else 0.5
+                width = 3 if region.im[0] == region.im[1] or region.re[0] == region.re[1] else 0.5
                 ax.fill_between(region.re, *region.im, color=colour, lw=width, label=None if i else label)
         ax.axhline(0, color="0.4", lw=0.8)
         self._draw_roots(ax)
+        if self.continuum:
+            self._frame(ax, self.continuum)
+            self.continuum._draw(ax)
         return with_legend(ax)
+
+    def _frame(self, ax: "Axes", continuum: Continuum) -> None:
+        """Sets a view that holds the modes and a branch point beside them."""
+        (low, high), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+        size = max(high - low, top - bottom)
+        near = np.array([*self.omega, *(continuum._nearest(omega.real) for omega in self.omega)])
+        span = max(np.ptp(near.real), np.ptp(near.imag)) if near.size else 0.0
+        if span > 0 and (_LOST * span < size or not self.searched):
+            re, im = ((part.min() - _MARGIN * span, part.max() + _MARGIN * span) for part in (near.real, near.imag))
+            ax.set(xlim=re, ylim=im)
+            return
+        points = (continuum._nearest(end) for end in (low, high))
+        ends = [point for point in points if low - _WIDENING * size <= point <= high + _WIDENING * size]
+        margin = 0.05 * size
+        ax.set_xlim(min([low, *(end - margin for end in ends)]), max([high, *(end + margin for end in ends)]))
 
     def _lines(self) -> Iterable[str]:
         yield f"verdict: {self.verdict}"

@@ -7,12 +7,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._arrays import Complexes, Reals
+from .._errors import refusal
 from .._records import Record
 from ._axes import COLOURS, axes, with_legend
 from ._base import Mode, Region, Rejected, Result
+from ._continuum import Continuum, draw_along
+from ._labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# The share of the height of the axes that is kept for the marks of points with no mode.
+_STRIP = 0.07
 
 
 class SweepPoint(Record):
@@ -30,6 +36,17 @@ class SweepPoint(Record):
     frequency_unit: float | None
     out_of_reach: list[Region] = field(default_factory=list)
     verdict: str = "undecided"
+    continuum: Continuum | None = None
+
+    def _moving(self) -> dict[int, Mode]:
+        """The mode of each branch, but for the translation."""
+        return {branch: mode for branch, mode in zip(self.branches, self.modes, strict=True) if mode.kind != "neutral"}
+
+    def _absence(self) -> str | None:
+        """Why there is no such mode."""
+        if self._moving():
+            return None
+        return "failed" if self.failure else "no mode" if self.complete and not self.shortfalls else "none found"
 
     def __repr__(self) -> str:
         found = self.failure or ", ".join(repr(mode) for mode in self.modes) or "no mode found"
@@ -68,19 +85,62 @@ class SweepResult(Result):
             row[[branch - 1 for branch in point.branches]] = [mode.omega for mode in point.modes]
         return omega
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw Im ω of each branch, or Re ω if all modes are real, with the thresholds, and return the axes."""
-        order = np.argsort(self.values)
-        omega = self.omega[order]
-        real = not np.nan_to_num(omega.imag).any()
-        ax = axes(ax, self.settings["sweep"]["parameter"], "Re ω" if real else "growth rate Im ω")
-        for i, branch in enumerate(omega.T):
-            ax.plot(self.values[order], branch.real if real else branch.imag, "o-", color=COLOURS[i % len(COLOURS)])
-        if not real:
+    def plot(self, ax: "Axes | None" = None, part: str | None = None) -> "Axes":
+        """Draw a `part` of ω along each branch, "re" or "im", with the thresholds, and return the axes.
+
+        By default it is Im ω, or Re ω if all modes are real or one meets the continuum. That is drawn under Re ω.
+        """
+        if part not in (None, "re", "im"):
+            raise refusal("part", f'{part!r} is not a part of ω; give "re" or "im"')
+        points = sorted(self.points, key=lambda point: point.value)
+        modes = [mode for point in points for mode in point._moving().values()]
+        meets = any(threshold.kind == "continuum" for threshold in self._thresholds())
+        real = part == "re" if part else meets or (bool(modes) and not any(mode.omega.imag for mode in modes))
+        parameter = self.settings["sweep"]["parameter"]
+        labels = Labels(self.settings, units_vary=any(point.frequency_unit not in (None, 1) for point in points))
+        ax = axes(ax, labels.parameter(parameter), labels.plane()[0 if real else 1], labels.title(parameter))
+
+        branches = sorted({branch for point in points for branch in point._moving()})
+        for i, branch in enumerate(branches):
+            line = [(point.value, point._moving()[branch].omega) for point in points if branch in point._moving()]
+            label = f"branch {branch}" if len(branches) > 1 else "mode"
+            x, y = [value for value, _ in line], [omega.real if real else omega.imag for _, omega in line]
+            ax.plot(x, y, "o-", color=COLOURS[i % len(COLOURS)], label=label)
+        if real:
+            self._draw_continuum(ax, points)
+        elif not modes or any(mode.kind != "damped" for mode in modes):
             ax.axhline(0, color="0.4", lw=0.8)
         for threshold in self._thresholds():
-            ax.axvline(threshold.value, color="0.4", ls=":", label=f"threshold, {threshold.value:.4g}")
+            ax.axvline(threshold.value, color="black", ls="--", lw=1, label=f"threshold, {threshold.value:.4g}")
+        self._draw_absences(ax)
         return with_legend(ax)
+
+    @staticmethod
+    def _draw_continuum(ax: "Axes", points: list[SweepPoint]) -> None:
+        for point in points:
+            if point.continuum and point.continuum.gaps:
+                beside = (mode.omega.real for mode in point._moving().values() if mode.kind != "growing")
+                ax.update_datalim([(point.value, point.continuum._nearest(re)) for re in beside])
+        ax.set_ymargin(0.12)
+        ax.autoscale_view()
+        draw_along(ax, [(own.value, own.frequency_unit or 1.0, own.continuum) for own in points if own.continuum])
+
+    def _draw_absences(self, ax: "Axes") -> None:
+        """Marks the points with no mode in a strip under the plot, where they stand for no frequency."""
+        if not any(point._absence() for point in self.points):
+            return
+        low, high = ax.get_ylim()
+        bottom = low - _STRIP * (high - low)
+        ax.axhspan(bottom, low, fc="white", ec="0.4", lw=0.6, zorder=2.1)
+        for label, marker, colour in [
+            ("no mode", "o", "0.4"),
+            ("none found", "D", COLOURS[4]),
+            ("failed", "x", "black"),
+        ]:
+            if values := [point.value for point in self.points if point._absence() == label]:
+                middle = [(bottom + low) / 2] * len(values)
+                ax.plot(values, middle, marker, color=colour, mfc="white", zorder=2.2, label=label)
+        ax.set_ylim(bottom, high)
 
     def _thresholds(self) -> list[Threshold]:
         return [self.threshold, *self.other_thresholds] if self.threshold else []
