@@ -75,7 +75,7 @@ class ExpandResult(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the plateau against size, or the largest error if a plateau is infinite, and return the axes."""
-        plateau = Labels(self.settings).axis("plateau $F_A(∞)$", "derived")
+        plateau = Labels(self.settings, units_vary=True).axis("plateau $F_A(∞)$", "derived")
         plateaus = all(np.isfinite(item.plateau) for item in self.series)
         ax = axes(ax, "basis size A", plateau if plateaus else "largest relative error of δΦ")
         draw_by_size(ax, ((self._label(s), s.size, s.plateau if plateaus else s.largest_error) for s in self.series))

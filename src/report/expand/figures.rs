@@ -95,6 +95,8 @@ fn error_function(labels: &Labels, expansion: &Expansion, groups: &[Group], name
 }
 
 /// One `measure` against A, with the limiting slope of each law that is straight there. `None` if it is nowhere finite.
+///
+/// A `log` axis of A leaves out the exponential laws, which would flatten the rest.
 fn against_size(labels: &Labels, groups: &[Group], names: &Names, measure: ErrorMeasure, log: bool) -> Option<Panel> {
     let (label, value): (_, fn(&Truncation) -> f64) = match measure {
         ErrorMeasure::Plateau => (labels.axis("plateau F_{A}(∞)", Unit::Derived), |series| series.plateau),
@@ -103,10 +105,11 @@ fn against_size(labels: &Labels, groups: &[Group], names: &Names, measure: Error
     let (mut lines, mut slopes) = (Vec::new(), Vec::new());
     for (index, group) in groups.iter().enumerate() {
         let points: Vec<_> = group.series.iter().map(|series| (series.size as f64, value(series))).collect();
-        if !points.iter().any(|point| point.1.is_finite()) {
+        let law = group.law.filter(|law| law.measure == measure);
+        let is_exponential = law.is_some_and(|law| matches!(law.decay, Decay::Exponential { .. }));
+        if !points.iter().any(|point| point.1.is_finite()) || (log && is_exponential) {
             continue;
         }
-        let law = group.law.filter(|law| law.measure == measure);
         let rate = law.map(|law| match law.decay {
             Decay::Exponential { limit, .. } => format!("∝ exp(−{limit:.2} A)"),
             Decay::Algebraic { power } => format!("∝ A^{{−{power:.1}}}"),

@@ -31,7 +31,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         settings = settings.with_profile(config, &problem.model, problem.l)?;
     }
     let (table, shortfalls) = (table(&expansion), expansion.shortfalls.clone());
-    let labels = Labels::new(&settings, problem.model.units());
+    // A profile has a b of its own, so the model's would not name a unit.
+    let labels = Labels::new(&settings, None);
     let report = Report::new(expansion, settings, table, move |expansion| files(&labels, expansion));
     Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
 }

@@ -10,6 +10,8 @@ use crate::{Problem, Result};
 const PARTS: u32 = 8;
 /// D turns quickly by a branch point, so that gets this many more on each side, each at this share of the last distance.
 const CROWD: (i32, f64) = (20, 0.75);
+/// A step of D over the first share of its largest size is then cut into steps of about the second.
+const LONGEST: [f64; 2] = [0.04, 0.01];
 /// The points on the way up from its end.
 const RISING: u32 = 120;
 
@@ -58,11 +60,28 @@ fn half(problem: &Problem, profile: &Profile, edges: &[f64], points: &[Complex64
     let crowd = edges.iter().flat_map(|edge| offsets().flat_map(move |offset| [edge - offset, edge + offset]));
     path.extend(crowd.filter(|&x| 0.0 < x && x < end.re).map(Complex64::from));
     path.sort_by(|a, b| a.re.total_cmp(&b.re));
-    let last = path.len() - 1;
     let height = |k: u32| (f64::from(k) / f64::from(RISING - k)).powi(2);
     path.extend((1..RISING).map(|k| end * Complex64::new(1.0, height(k))));
-    let values = sheet.determinants(problem, &path)?;
+    let mut values = sheet.determinants(problem, &path)?;
+    let finer = finer(&path, &values);
+    if finer.len() > path.len() {
+        values = sheet.determinants(problem, &finer)?;
+    }
+    let last = finer.partition_point(|omega| omega.im == 0.0) - 1;
     Ok(Contour { real: values[..=last].into(), rising: [&values[last..], &[Complex64::ONE]].concat() })
+}
+
+/// The `path` with more points wherever its `values` take a step that would show.
+fn finer(path: &[Complex64], values: &[Complex64]) -> Vec<Complex64> {
+    let size = values.iter().filter(|value| value.is_finite()).fold(0.0, |most, value| value.norm().max(most));
+    let mut finer = Vec::new();
+    for (ends, values) in path.windows(2).zip(values.windows(2)) {
+        let share = (values[1] - values[0]).norm() / size;
+        let parts = if share.is_finite() && share > LONGEST[0] { (share / LONGEST[1]).ceil() as u32 } else { 1 };
+        finer.extend((0..parts).map(|k| ends[0] + (ends[1] - ends[0]) * f64::from(k) / f64::from(parts)));
+    }
+    finer.extend(path.last());
+    finer
 }
 
 #[cfg(test)]
