@@ -14,8 +14,8 @@ use crate::{Problem, Result};
 /// A face-on picture reaches this many times beyond the outer resonance, if that is within the second factor of the mode.
 const MARGIN: f64 = 1.1;
 const WIDEST: f64 = 3.0;
-/// A shape gets a logarithmic scale if a cusp is this many times as high as all of its outer half.
-const CUSP: f64 = 20.0;
+/// A shape gets a logarithmic scale if a cusp is this many times as high as all beyond the first quarter of its radii.
+const CUSP: f64 = 10.0;
 
 /// The shape, its coefficients and its figures, in files that begin with `stem`. None if the mode has no shape.
 pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &str, stem: &str) -> Result<Vec<File>> {
@@ -47,7 +47,7 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
         };
         let peak = |values: &[Complex64]| values.iter().fold(0.0, |largest, z| z.norm().max(largest));
         let (largest, outer) = (peak(values), peak(&values[values.len() / 2..]));
-        let is_cusp = problem.model.system().centre().is_cusp() && largest > CUSP * outer;
+        let is_cusp = problem.model.system().centre().is_cusp() && largest > CUSP * peak(&values[values.len() / 4..]);
         let up = Axis::signed_log(label, is_cusp.then_some(outer));
         let panel = Panel::new(if finite { Axis::linear(along) } else { Axis::log(along) }, up);
         let (is_real, several) = (values.iter().all(|z| z.im.abs() <= 1e-9 * largest), shape.components.len() > 1);

@@ -103,7 +103,9 @@ mod tests {
         let [left, right] = contour(&problem, &options, &curve, &[]).unwrap();
         let back = left.rising.iter().rev().chain(left.real.iter().rev());
         let path: Vec<_> = right.real.iter().chain(&right.rising).chain(back).collect();
-        assert!(path.windows(2).all(|pair| (pair[1] - pair[0]).norm() < 0.05));
+        let size = path.iter().fold(0.0, |most, value| value.norm().max(most));
+        let longest = path.windows(2).fold(0.0, |most, pair| (pair[1] - pair[0]).norm().max(most));
+        assert!(longest < 0.05 * size, "{longest} of {size}");
         let turns = path.windows(2).map(|pair| (pair[1] / pair[0]).arg()).sum::<f64>() / TAU;
         assert!((turns - 1.0).abs() < 1e-3, "{turns}");
     }
