@@ -44,6 +44,8 @@ pub(crate) struct System {
     /// Its scales and its sector, likewise.
     pub scales: Memo<[f64; 4]>,
     pub sector: Memo<[f64; 2]>,
+    /// For each live component, the frequencies round the border of its phase space, likewise.
+    pub borders: Memo<Vec<Vec<[f64; 2]>>>,
     pub doubts: Doubts<Self>,
     /// `None` for a sphere.
     pub disc: Option<Disc>,
@@ -54,9 +56,21 @@ pub(crate) struct System {
 impl System {
     pub fn new(name: String, components: Vec<Component>) -> Self {
         let potential = Sum::of(components.iter().map(|component| Arc::clone(&component.mass)).collect());
-        let (notes, inconsistency, features, scales, sector) = Default::default();
+        let (notes, inconsistency, features, scales, sector, borders) = Default::default();
         let doubts = Doubts { variants: Vec::new(), bump: false };
-        Self { name, notes, inconsistency, features, scales, sector, doubts, disc: None, potential, components }
+        Self {
+            name,
+            notes,
+            inconsistency,
+            features,
+            scales,
+            sector,
+            borders,
+            doubts,
+            disc: None,
+            potential,
+            components,
+        }
     }
 
     /// One component that moves in its own potential.

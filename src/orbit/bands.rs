@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::field::RealRay;
-use super::path::{Orbit, Tracer};
+use super::path::Tracer;
 use super::turning::Well;
 use crate::distribution::Support;
 use crate::geometry::Geometry;
@@ -61,9 +61,11 @@ impl System {
             return Vec::new();
         }
         let (mut bands, mut slowest) = (Vec::new(), f64::INFINITY);
-        for orbits in self.live().map(|stars| border(self.potential(), &stars.support())) {
-            bands.extend(positive_bands(&orbits, geometry, self.centre().is_cusp()));
-            slowest = orbits.iter().map(|orbit| orbit.radial_frequency).fold(slowest, f64::min);
+        for orbits in
+            self.borders.get_or_init(|| self.live().map(|stars| border(self.potential(), &stars.support())).collect())
+        {
+            bands.extend(positive_bands(orbits, geometry, self.centre().is_cusp()));
+            slowest = orbits.iter().map(|orbit| orbit[0]).fold(slowest, f64::min);
         }
         bands.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let (mut gaps, mut covered) = (Vec::new(), 0.0);
@@ -85,8 +87,8 @@ fn radial_frequency_near_centre(potential: &dyn Potential, radius: f64) -> f64 {
     (16.0 * PI / 3.0 * potential.density(0.0)).sqrt()
 }
 
-/// The orbits at the edge of finite stars, and their circular and radial ones. The frequencies are extreme on these.
-fn border(potential: &dyn Potential, support: &Support) -> Vec<Orbit<f64>> {
+/// Ω1 and Ω2/Ω1 of the orbits at the edge of finite stars, and of their circular and radial ones. They are extreme there.
+fn border(potential: &dyn Potential, support: &Support) -> Vec<[f64; 2]> {
     let Some(radius) = support.radius else { return Vec::new() };
     let (well, g) = (Well::new(potential, Some(radius)), support.stretch());
     let (corner, most) = well.circular_with_q(0.0, g, radius);
@@ -96,16 +98,19 @@ fn border(potential: &dyn Potential, support: &Support) -> Vec<Orbit<f64>> {
         [edge, [corner * t.max(1e-6); 2], [0.0, radius * t.max(1e-6)]]
     });
     let mut tracer = Tracer::new(RealRay(potential), potential.centre().radius(), true);
-    border.map(|turning| tracer.orbit(turning, Midpoints::with(BORDER_POINTS))).collect()
+    border
+        .map(|turning| tracer.orbit(turning, Midpoints::with(BORDER_POINTS)))
+        .map(|orbit| [orbit.radial_frequency, orbit.ratio])
+        .collect()
 }
 
 /// The range of each resonance over `orbits`, as far as it is positive. In a cusp it has no upper end.
-fn positive_bands(orbits: &[Orbit<f64>], geometry: &dyn Geometry, cusp: bool) -> Vec<[f64; 2]> {
+fn positive_bands(orbits: &[[f64; 2]], geometry: &dyn Geometry, cusp: bool) -> Vec<[f64; 2]> {
     let mut bands = Vec::new();
     for series in geometry.series() {
         let signs = geometry.signs(series);
         for (n1, n2) in series.resonances(GAP_HARMONICS + geometry.order()) {
-            let values = orbits.iter().map(|orbit| (n1 + n2 * orbit.ratio) * orbit.radial_frequency);
+            let values = orbits.iter().map(|[radial, ratio]| (n1 + n2 * ratio) * radial);
             let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), v| (a.min(v), b.max(v)));
             let signed = signs.iter().map(|&sign| if sign > 0.0 { [low, high] } else { [-high, -low] });
             let positive = signed.filter(|band| band[1] > 0.0);
