@@ -8,7 +8,6 @@ from astropy import units as u
 
 import kalnajs
 
-pytestmark = pytest.mark.filterwarnings("ignore:Beyond r =:kalnajs.KalnajsWarning")
 ZANG = 0.878886 + 0.127205j
 
 

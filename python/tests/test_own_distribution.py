@@ -30,8 +30,8 @@ def test_an_edge_in_angular_momentum_is_found():
     assert own.settings["distribution"]["anisotropy_radius"] == pytest.approx(0.8, rel=1e-10)
     assert own.inconsistency < 1e-7
     assert len(repr(own)) < 100
-    with pytest.warns(kalnajs.KalnajsWarning, match="F gives the density"):
-        assert_same_modes(own, kalnajs.Plummer(anisotropy_radius=0.8), **GROWING)
+    assert "F gives the density" in own.notes[0]
+    assert_same_modes(own, kalnajs.Plummer(anisotropy_radius=0.8), **GROWING)
 
 
 @pytest.mark.filterwarnings("ignore::kalnajs.KalnajsWarning:", "error::kalnajs.NotDoneWarning")

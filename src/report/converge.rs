@@ -18,10 +18,10 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .with_comparison("converge", &comparison)
         .chosen("numerics.angle", study.mode.discretisation.angle);
     let (table, shortfalls) = (table(&problem, &study), study.shortfalls.clone());
-    let warnings = [problem.model.notes(), study.warnings.clone()].concat();
+    let (model, warnings) = (problem.model.clone(), study.warnings.clone());
     let labels = Labels::new(&settings, problem.model.units());
     let report = Report::new(study, settings, table, move |study| files(&labels, &problem, study));
-    Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
+    Ok(report.with_shortfalls(shortfalls).with_model(&model).with_warnings(warnings))
 }
 
 fn table(problem: &Problem, study: &Convergence) -> String {

@@ -29,7 +29,7 @@ const PARAMETERS: &[(&str, &str, &str, Unit)] = &[
     ("mass", "mass", "M", Unit::Mass),
     ("velocity", "circular speed", "v_{0}", Unit::Speed),
     ("scale", "scale", "b", Unit::Length),
-    ("radius", "outer radius", "R", Unit::Length),
+    ("radius", "outer radius", "b", Unit::Length),
     ("anisotropy_radius", "anisotropy radius", "r_{a}", Unit::Length),
     ("q", "index", "q", Unit::None),
     ("w0", "central depth", "W_{0}", Unit::None),
@@ -93,35 +93,30 @@ impl Labels {
         self
     }
 
-    /// The symbol of the model's size.
-    fn length(&self) -> &'static str {
-        if self.model["radius"].is_number() { "R" } else { "b" }
-    }
-
     /// The natural unit of potential.
     pub fn potential(&self) -> String {
-        if self.model["velocity"].is_number() { "v_{0}²".into() } else { format!("GM/{}", self.length()) }
+        if self.model["velocity"].is_number() { "v_{0}²".into() } else { "GM/b".into() }
     }
 
     /// `quantity` with its unit: the natural one where that is 1, and otherwise its dimensions.
     pub fn axis(&self, quantity: &str, unit: Unit) -> String {
-        let (b, power) = (self.length(), |n: usize| ["", "", "²", "³"][n.min(3)]);
+        let power = |n: usize| ["", "", "²", "³"][n.min(3)];
         // The natural unit, that of a disc with a flat rotation curve, and the dimensions.
         let [natural, flat, dimensions] = match unit {
             Unit::None => return quantity.into(),
-            Unit::Length => [b.into(), b.into(), "length".into()],
+            Unit::Length => ["b".into(), "b".into(), "length".into()],
             Unit::Mass => ["M".into(), "v_{0}²b/G".into(), "mass".into()],
-            Unit::Time => [format!("√({b}³/GM)"), "b/v_{0}".into(), "time".into()],
-            Unit::Frequency => [format!("√(GM/{b}³)"), "v_{0}/b".into(), "1/time".into()],
-            Unit::Speed => [format!("√(GM/{b})"), "v_{0}".into(), "length/time".into()],
-            Unit::Momentum => [format!("√(GM{b})"), "v_{0}b".into(), "length²/time".into()],
+            Unit::Time => ["√(b³/GM)".into(), "b/v_{0}".into(), "time".into()],
+            Unit::Frequency => ["√(GM/b³)".into(), "v_{0}/b".into(), "1/time".into()],
+            Unit::Speed => ["√(GM/b)".into(), "v_{0}".into(), "length/time".into()],
+            Unit::Momentum => ["√(GMb)".into(), "v_{0}b".into(), "length²/time".into()],
             Unit::Potential => [self.potential(), self.potential(), "length²/time²".into()],
             Unit::Density(n) => [
-                format!("M/{b}{}", power(n)),
+                format!("M/b{}", power(n)),
                 if n > 1 { format!("v_{{0}}²/Gb{}", power(n - 1)) } else { "v_{0}²/G".into() },
                 format!("mass/length{}", power(n)),
             ],
-            Unit::Derived => [format!("G = M = {b} = 1"), "G = v_{0} = b = 1".into(), "model's units".into()],
+            Unit::Derived => ["G = M = b = 1".into(), "G = v_{0} = b = 1".into(), "model's units".into()],
         };
         let own = if self.model["velocity"].is_number() { flat } else { natural };
         format!("{quantity}  [{}]", if self.is_natural { own } else { dimensions })

@@ -31,6 +31,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::config::Settings;
+use crate::model::Model;
 use crate::{Config, Error, Monitor, Result};
 pub use command::Command;
 use files::File;
@@ -62,6 +63,7 @@ pub struct Report {
     command: Command,
     table: String,
     settings: Settings,
+    model_notes: Vec<String>,
     warnings: Vec<String>,
     shortfalls: Vec<String>,
     inputs: Vec<folder::Input>,
@@ -83,12 +85,25 @@ impl Report {
             command: Command::Modes,
             table,
             settings,
+            model_notes: Vec::new(),
             warnings: Vec::new(),
             shortfalls: Vec::new(),
             inputs: Vec::new(),
             fields: Arc::new(move || serde_json::to_value(&*shared).map_err(|error| Error::Output(error.to_string()))),
             files: Arc::new(move || files(&result)),
         }
+    }
+
+    /// Adds what there is to say of how `model` was made: its routine facts as notes, and the rest as warnings.
+    pub(crate) fn with_model(self, model: &Model) -> Self {
+        let warnings = model.warnings();
+        self.with_model_notes(model.notes().into_iter().filter(|note| !warnings.contains(note))).with_warnings(warnings)
+    }
+
+    /// Adds routine facts about the input. They are appended to the table.
+    pub(crate) fn with_model_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.model_notes.extend(notes);
+        self
     }
 
     /// Adds remarks for standard error that leave the result done.
@@ -114,7 +129,7 @@ impl Report {
     pub fn table(&self) -> String {
         let shortfalls = self.shortfalls.iter().map(|shortfall| format!("Not done: {shortfall}\n"));
         let table = self.table.lines().map(|line| format!("{line}\n"));
-        table.chain(shortfalls).collect()
+        table.chain(self.model_notes.iter().map(|note| format!("Note: {note}\n"))).chain(shortfalls).collect()
     }
 
     /// The document that `--json` prints and `result.json` holds.
@@ -126,6 +141,7 @@ impl Report {
         document["done"] = self.is_done().into();
         document["shortfalls"] = self.shortfalls.clone().into();
         document["warnings"] = self.warnings.clone().into();
+        document["model_notes"] = self.model_notes.clone().into();
         document["settings"] = self.settings.to_json();
         Ok(document)
     }

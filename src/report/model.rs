@@ -22,7 +22,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let table = table(&summary);
     let settings = config.settings().with_model(&model);
     let labels = Labels::new(&settings, model.units());
-    Ok(Report::new(summary, settings, table, move |summary| files(&labels, summary)).with_shortfalls(shortfalls))
+    let report = Report::new(summary, settings, table, move |summary| files(&labels, summary));
+    Ok(report.with_shortfalls(shortfalls).with_model(&model))
 }
 
 fn number(x: f64) -> String {
@@ -41,7 +42,7 @@ fn total_mass(summary: &Summary) -> f64 {
 
 fn table(summary: &Summary) -> String {
     let damped =
-        if summary.turnable { "in reach of `modes`" } else { "in reach of `modes` if weak; use `evolve` for others" };
+        if summary.turnable { "found by complex scaling" } else { "found only if weak; `evolve` shows any decay" };
     let mut facts = vec![
         ("mass", number(total_mass(summary))),
         ("half-mass radius", number(summary.half_mass_radius)),
@@ -81,8 +82,7 @@ fn table(summary: &Summary) -> String {
         true => String::new(),
         false => columns(&["component", "mass", "active fraction"], summary.components.iter().map(row)) + "\n",
     };
-    let notes: String = summary.notes.iter().map(|note| format!("\nNote: {note}")).collect();
-    format!("{}\n\n{facts}\n{components}{profiles}\n{checks}{notes}", summary.name)
+    format!("{}\n\n{facts}\n{components}{profiles}\n{checks}\n", summary.name)
 }
 
 /// The profiles at the radii that hold nearest to a few shares of the mass.

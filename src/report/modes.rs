@@ -21,13 +21,13 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let found = modes::find(&problem, &search)?;
     let settings =
         config.settings().with_problem(&problem).with_search(&search).with_discretisation(&found.discretisation);
-    let (table, shortfalls, warnings) =
-        (table(&problem, &search, &found), found.shortfalls.clone(), problem.model.notes());
+    let (table, shortfalls, model) =
+        (table(&problem, &search, &found), found.shortfalls.clone(), problem.model.clone());
     let labels = Labels::new(&settings, problem.model.units());
     let continuum = Deferred { problem, regions: found.searched.clone(), modes: found.modes.clone() };
     let report =
         Report::new(WithContinuum { result: found, continuum }, settings, table, move |found| files(&labels, found));
-    Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
+    Ok(report.with_shortfalls(shortfalls).with_model(&model))
 }
 
 /// The model and the harmonic, for the first line of a table or the title of a figure.
@@ -76,10 +76,13 @@ fn outline(regions: impl Iterator<Item = Region>) -> Region {
 pub(super) fn method(used: &Discretisation) -> String {
     let Discretisation { basis, size, harmonics, orbits, .. } = used;
     let scale = significant(used.scale, 4);
-    let real = if used.filtered { ", filtered" } else { "" };
-    let turned = if used.angle > 0.0 { format!(" turned by {} rad", significant(used.angle, 4)) } else { real.into() };
-    let tail = if used.tail { "and their tail" } else { "with no tail" };
-    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{turned}; harmonics up to {harmonics} {tail}")
+    let how = match used.angle {
+        0.0 if used.filtered => " with smoothed resonances".into(),
+        0.0 => String::new(),
+        angle => format!(", complex-scaled by {} rad", significant(angle, 4)),
+    };
+    let rest = if used.tail { ", the rest extrapolated" } else { "" };
+    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{how}; harmonics up to {harmonics}{rest}")
 }
 
 /// The verdict in plain words.

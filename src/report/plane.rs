@@ -65,7 +65,7 @@ fn plane(found: &Modes, panel: Panel, kind: fn(&Mode) -> String) -> Panel {
         };
     }
     for region in &found.out_of_reach {
-        panel = panel.hatch("out of reach", region.re, region.im);
+        panel = panel.hatch("not searched", region.re, region.im);
     }
     let rejected = found.rejected.iter().map(|root| (root.omega.re, root.omega.im));
     let modes = found.modes.iter().enumerate().map(|(index, mode)| {

@@ -40,7 +40,7 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     ];
 
     let panel = |label: String, values: &[Complex64], of: fn(&ComponentShape) -> &[Complex64]| {
-        let along = labels.axis(if turned { "distance r along the turned ray" } else { "radius r" }, Unit::Length);
+        let along = labels.axis(if turned { "distance r along the ray" } else { "radius r" }, Unit::Length);
         let finite = problem.model.system().radius().is_some();
         let line = |label: &str, values: &[Complex64], part: fn(&Complex64) -> f64| {
             Series::line(label, shape.radii.iter().copied().zip(values.iter().map(part)))
@@ -61,7 +61,7 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     };
     let omega = frequency(mode.omega, mode.error);
     let place = match turned {
-        true => format!("on the turned ray r e^{{iφ}} with φ = {}, not at real radii", significant(shape.angle, 4)),
+        true => format!("on the complex ray r e^{{iφ}} with φ = {}, not at real radii", significant(shape.angle, 4)),
         false => "at real radii".into(),
     };
     let title =

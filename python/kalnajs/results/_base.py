@@ -115,8 +115,9 @@ class Result(Record):
 
     Attributes:
         done: Whether all was done to the tolerance.
-        shortfalls: What was out of reach, and why.
-        warnings: Other remarks.
+        shortfalls: What was not done, and why.
+        warnings: What calls for a second look.
+        model_notes: Routine facts about the model, such as how a table was continued beyond its rows.
         settings: The config with its defaults and automatic choices, which `kalnajs.run` takes.
         json: The text of `result.json`.
         table: What the program prints, which is also `str(result)`. A result that was loaded has none.
@@ -131,6 +132,7 @@ class Result(Record):
     settings: dict[str, dict[str, Any]]
     json: str
     table: str
+    model_notes: list[str] = dataclasses.field(default_factory=list, kw_only=True)
 
     def save(self, path: FilePath) -> Path:
         """Write the JSON, whole or not at all, to a `.json` file or else to `result.json` in a folder.

@@ -43,7 +43,7 @@ class Residue(Record):
 
 
 class ExcitedMode(Root):
-    """A mode behind `mode_overlap`, with its `residue` if that is in reach."""
+    """A mode behind `mode_overlap`, with its `residue` if that is known."""
 
     residue: Residue | None
 

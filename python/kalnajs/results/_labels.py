@@ -23,7 +23,7 @@ _PARAMETERS = {
     "mass": ("$M$", "mass"),
     "velocity": ("$v_0$", "speed"),
     "scale": ("$b$", "length"),
-    "radius": ("$R$", "length"),
+    "radius": ("$b$", "length"),
     "anisotropy_radius": ("$r_a$", "length"),
     "w0": ("$W_0$", ""),
     "alpha": ("α", ""),
@@ -77,8 +77,7 @@ class Labels:
         natural, flat, physical, dimensions = _UNITS[unit]
         if not self._is_natural:
             return f"{quantity}  [{physical if _units.is_physical(self._model) else dimensions}]"
-        own = flat if "velocity" in self._first else natural
-        return f"{quantity}  [{own.replace('b', 'R') if 'radius' in self._first else own}]"
+        return f"{quantity}  [{flat if 'velocity' in self._first else natural}]"
 
     def plane(self) -> tuple[str, str]:
         """The labels of Re ω and Im ω."""

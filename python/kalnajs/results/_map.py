@@ -41,7 +41,7 @@ class Nyquist(Record):
 
 
 class MapResult(Spectrum):
-    """D = det[Δ − M(ω)] / det Δ at `re` × `im`. `log10_abs` and `phase` are indexed [im, re], and NaN out of reach."""
+    """D = det[Δ − M(ω)] / det Δ at `re` × `im`. `log10_abs` and `phase` are indexed [im, re], and NaN if unknown."""
 
     re: Reals
     im: Reals
@@ -80,7 +80,7 @@ class MapResult(Spectrum):
                 ec="0.6",
                 lw=0,
                 zorder=0,
-                label="out of reach",
+                label="not computed",
             )
         if np.isfinite(self.log10_abs).any():
             ax.contour(self.re, self.im, self.log10_abs, 12, colors="white", linewidths=0.4, linestyles="solid")
@@ -93,5 +93,5 @@ class MapResult(Spectrum):
         return with_legend(ax)
 
     def _lines(self) -> Iterable[str]:
-        yield f"{self.re.size} × {self.im.size} points, of which {np.isnan(self.phase).sum()} are out of reach"
+        yield f"{self.re.size} × {self.im.size} points, of which {np.isnan(self.phase).sum()} have no value"
         yield from super()._lines()

@@ -77,7 +77,7 @@ class ModesResult(Spectrum):
         mode = json.dumps(json.loads(self.json)["modes"][index])
         fields = json.loads(_settings.config(self.settings).shape(mode))
         if fields is None:
-            raise OutOfReachError("this mode has no shape, as it is neutral, or damped beyond the reach of its basis")
+            raise OutOfReachError("this mode has no shape, as it is neutral, or too strongly damped for its basis")
         return decode(Shape, fields)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -89,7 +89,7 @@ class ModesResult(Spectrum):
         ax = axes(ax, *labels.plane(), labels.title())
         for label, regions, colour in [
             ("searched", self.searched, "#dcecf7"),
-            ("out of reach", self.out_of_reach, "0.8"),
+            ("not searched", self.out_of_reach, "0.8"),
         ]:
             for i, region in enumerate(regions):
                 width = 3 if region.im[0] == region.im[1] or region.re[0] == region.re[1] else 0.5

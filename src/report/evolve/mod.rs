@@ -32,7 +32,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let (shortfalls, arms) = (evolution.shortfalls.clone(), problem.model.is_disc().then_some(problem.l));
     let labels = Labels::new(&settings, problem.model.units());
     let report = Report::new(evolution, settings, table, move |evolution| files(&labels, &title, arms, evolution));
-    Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
+    Ok(report.with_shortfalls(shortfalls).with_model(&problem.model))
 }
 
 fn table(evolution: &Evolution) -> String {

@@ -34,7 +34,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     // A profile has a b of its own, so the model's would not name a unit.
     let labels = Labels::new(&settings, None);
     let report = Report::new(expansion, settings, table, move |expansion| files(&labels, expansion));
-    Ok(report.with_shortfalls(shortfalls).with_warnings(problem.model.notes()))
+    Ok(report.with_shortfalls(shortfalls).with_model(&problem.model))
 }
 
 /// The truncations of one profile in one family at one scale, by increasing size, and their law.

@@ -37,14 +37,15 @@ fn portrait(labels: &Labels, map: &Map, continuum: &Continuum) -> Panel {
     let plain = |rows: &[Vec<Option<f64>>]| -> Vec<Vec<f64>> {
         rows.iter().map(|row| row.iter().map(|value| value.unwrap_or(f64::NAN)).collect()).collect()
     };
-    let heat = Heat::new("arg D; |D| doubles from band to band", Palette::Cyclic, &map.re, &map.im, plain(&map.phase));
+    let heat =
+        Heat::new("arg D; |D| doubles from shade to shade", Palette::Cyclic, &map.re, &map.im, plain(&map.phase));
     let [x, y] = labels.plane().map(Axis::linear);
     let mut panel = Panel::new(x, y).heat(heat.relief(plain(&map.log10_abs))).zero_line();
     let (across, up) = (edges(&map.re), edges(&map.im));
     for (j, sides) in across.windows(2).enumerate() {
         let rows: Vec<usize> = (0..map.im.len()).filter(|&i| map.phase[i][j].is_none()).collect();
         for run in rows.chunk_by(|a, b| a + 1 == *b) {
-            panel = panel.hatch("out of reach", [sides[0], sides[1]], [up[run[0]], up[run[0] + run.len()]]);
+            panel = panel.hatch("not computed", [sides[0], sides[1]], [up[run[0]], up[run[0] + run.len()]]);
         }
     }
     let [re, im] = [ends(&map.re), ends(&map.im)];

@@ -26,8 +26,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .or("map.points", options.points)
         .chosen("search.re", ends(&map.re))
         .chosen("search.im", ends(&map.im));
-    let mut warnings = problem.model.notes();
-    warnings.extend(options.profile.iter().flat_map(|profile| profile.notes()));
+    let (model, notes) = (problem.model.clone(), options.profile.as_ref().map(|own| own.notes()).unwrap_or_default());
     let (title, shortfalls) = (heading(&problem), map.shortfalls.clone());
     let table = table(&title, &map);
     let labels = Labels::new(&settings, problem.model.units());
@@ -38,7 +37,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         let contour = contour(problem, &options, &map.nyquist, &continuum.branch_points)?;
         Ok([tables(map)?, figures::files(&labels, &title, map, &continuum, &contour)?].concat())
     });
-    Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
+    Ok(report.with_shortfalls(shortfalls).with_model(&model).with_model_notes(notes))
 }
 
 fn ends(line: &[f64]) -> [f64; 2] {

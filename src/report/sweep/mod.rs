@@ -12,8 +12,8 @@ use super::journal::Journal;
 use super::labels::Labels;
 use super::modes::{CSV_HEADER, csv_cells, table_cells};
 use super::table::{columns, error_bar, measured, significant};
-use crate::model::ModelKind;
-use crate::modes;
+use crate::model::{Model, ModelKind};
+use crate::modes::{self, Verdict};
 use crate::study::{Sweep, SweepPoint, Threshold, Transition, sweep_with};
 use crate::{Config, Monitor, Result};
 
@@ -38,21 +38,20 @@ pub(super) fn run(config: &Config, monitor: &Monitor, folder: Option<&Path>) -> 
     let mut settings = settings.or("sweep.tolerance", options.tolerance);
     let kind = config.get::<ModelKind>("model.type")?;
     let mut title = kind.map_or("Modes".into(), |kind| format!("Modes of {}", kind.plural()));
-    let mut warnings: Vec<String> = journal.iter().filter_map(Journal::remark).collect();
-    let mut units = None;
+    let warnings: Vec<String> = journal.iter().filter_map(Journal::remark).collect();
+    let mut model = None;
     if let Some((problem, _)) = options.values.iter().find_map(|value| setup(*value).ok()) {
         settings = settings.with_problem(&problem);
-        units = Some(problem.model.units());
-        warnings.extend(problem.model.notes());
+        model = Some(problem.model.clone());
         if !parameter.starts_with("perturbation") {
             title += &format!(" at {}", problem.harmonic());
         }
     }
     let (table, shortfalls) = (table(&title, &parameter, &sweep), sweep.shortfalls.clone());
     let are_fixed = sweep.points.iter().filter_map(|point| point.frequency_unit).all(|unit| unit == 1.0);
-    let labels = Labels::new(&settings, units.filter(|_| are_fixed)).sweeping(&parameter);
+    let labels = Labels::new(&settings, model.as_ref().filter(|_| are_fixed).map(Model::units)).sweeping(&parameter);
     let report = Report::new(sweep, settings, table, move |sweep| files(&labels, &title, &parameter, sweep));
-    Ok(report.with_shortfalls(shortfalls).with_warnings(warnings))
+    Ok(model.iter().fold(report, Report::with_model).with_shortfalls(shortfalls).with_warnings(warnings))
 }
 
 fn thresholds(sweep: &Sweep) -> impl Iterator<Item = &Threshold> {
@@ -93,15 +92,20 @@ impl Absence {
 fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
     let mut rows = Vec::new();
     for point in &sweep.points {
-        let value = significant(point.value, 10);
+        let verdict = match point.verdict {
+            Verdict::Stable => "stable",
+            Verdict::Unstable => "unstable",
+            Verdict::Undecided => "undecided",
+        };
+        let start = vec![significant(point.value, 10), verdict.into()];
         for (mode, branch) in point.modes.iter().zip(&point.branches) {
-            rows.push([vec![value.clone()], table_cells(mode), vec![branch.to_string()]].concat());
+            rows.push([start.clone(), table_cells(mode), vec![branch.to_string()]].concat());
         }
         if point.modes.is_empty() {
-            rows.push(vec![value, Absence::at(point).words().into()]);
+            rows.push([start, vec![Absence::at(point).words().into()]].concat());
         }
     }
-    let mut text = format!("{title}\n\n{}\n", columns(&[parameter, "ω", "error", "kind", "branch"], rows));
+    let mut text = format!("{title}\n\n{}\n", columns(&[parameter, "verdict", "ω", "error", "kind", "branch"], rows));
     for threshold in thresholds(sweep) {
         let level = format!("the growth rate reaches {}", significant(threshold.growth_rate.unwrap_or(0.0), 10));
         let (event, mode) = match threshold.kind {
