@@ -10,6 +10,7 @@ from released import store
 
 import kalnajs
 from kalnajs.results._axes import is_power_law
+from kalnajs.results._labels import Labels
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +45,11 @@ def test_the_branch_points_of_the_isochrone_are_multiples_of_its_central_frequen
     # At its centre Ω1 = √(GM/b³).
     assert isochrone_modes.continuum.gaps == []
     assert_allclose(isochrone_modes.continuum.branch_points, [-1, 0, 1], atol=1e-9)
+
+
+@pytest.mark.parametrize(("G", "unit"), [(4.3e-6, "kpc"), (4.30091e-3, "pc"), (4.5e-6, "length")])
+def test_an_axis_names_a_physical_unit_only_for_a_usual_value_of_g(G, unit):
+    assert Labels({"model": {"type": "plummer", "G": G}}).axis("r", "length") == f"r  [{unit}]"
 
 
 def test_a_power_law_is_told_from_an_exponential():

@@ -60,6 +60,16 @@ const UNIT_KEYS: usize = 5;
 /// A title lists the parameters of at most this many components.
 const MOST_COMPONENTS: usize = 4;
 
+/// The usual values of G, each with its units of length, mass, time, frequency and speed.
+const SYSTEMS: [(f64, [&str; 5]); 3] = [
+    (4.301e-3, ["pc", "M_{sun}", "pc/(km/s)", "km/s/pc", "km/s"]),
+    (4.301e-6, ["kpc", "M_{sun}", "kpc/(km/s)", "km/s/kpc", "km/s"]),
+    (4.4985e-3, ["pc", "M_{sun}", "Myr", "1/Myr", "pc/Myr"]),
+];
+/// A G within this share of one of those is taken for it, as people round it to 4.3.
+const SAME_G: f64 = 1e-3;
+const DIMENSIONS: [&str; 5] = ["length", "mass", "time", "1/time", "length/time"];
+
 /// The labels for the figures of one model. The numbers on an axis are always those of the result.
 #[derive(Debug, Clone)]
 pub(super) struct Labels {
@@ -98,28 +108,31 @@ impl Labels {
         if self.model["velocity"].is_number() { "v_{0}²".into() } else { "GM/b".into() }
     }
 
-    /// `quantity` with its unit: the natural one where that is 1, and otherwise its dimensions.
+    /// `quantity` with its unit: the natural one where that is 1, or the one that G implies, or else its dimensions.
     pub fn axis(&self, quantity: &str, unit: Unit) -> String {
         let power = |n: usize| ["", "", "²", "³"][n.min(3)];
-        // The natural unit, that of a disc with a flat rotation curve, and the dimensions.
-        let [natural, flat, dimensions] = match unit {
+        let is_ours = |g: f64| self.model["G"].as_f64().is_some_and(|own| (own / g - 1.0).abs() < SAME_G);
+        let [length, mass, time, frequency, speed] =
+            SYSTEMS.iter().find(|own| is_ours(own.0)).map_or(DIMENSIONS, |own| own.1);
+        // The natural unit, that of a disc with a flat rotation curve, and the user's.
+        let [natural, flat, given] = match unit {
             Unit::None => return quantity.into(),
-            Unit::Length => ["b".into(), "b".into(), "length".into()],
-            Unit::Mass => ["M".into(), "v_{0}²b/G".into(), "mass".into()],
-            Unit::Time => ["√(b³/GM)".into(), "b/v_{0}".into(), "time".into()],
-            Unit::Frequency => ["√(GM/b³)".into(), "v_{0}/b".into(), "1/time".into()],
-            Unit::Speed => ["√(GM/b)".into(), "v_{0}".into(), "length/time".into()],
-            Unit::Momentum => ["√(GMb)".into(), "v_{0}b".into(), "length²/time".into()],
-            Unit::Potential => [self.potential(), self.potential(), "length²/time²".into()],
+            Unit::Length => ["b".into(), "b".into(), length.into()],
+            Unit::Mass => ["M".into(), "v_{0}²b/G".into(), mass.into()],
+            Unit::Time => ["√(b³/GM)".into(), "b/v_{0}".into(), time.into()],
+            Unit::Frequency => ["√(GM/b³)".into(), "v_{0}/b".into(), frequency.into()],
+            Unit::Speed => ["√(GM/b)".into(), "v_{0}".into(), speed.into()],
+            Unit::Momentum => ["√(GMb)".into(), "v_{0}b".into(), format!("{length} × {speed}")],
+            Unit::Potential => [self.potential(), self.potential(), format!("({speed})²")],
             Unit::Density(n) => [
                 format!("M/b{}", power(n)),
                 if n > 1 { format!("v_{{0}}²/Gb{}", power(n - 1)) } else { "v_{0}²/G".into() },
-                format!("mass/length{}", power(n)),
+                format!("{mass}/{length}{}", power(n)),
             ],
             Unit::Derived => ["G = M = b = 1".into(), "G = v_{0} = b = 1".into(), "model's units".into()],
         };
         let own = if self.model["velocity"].is_number() { flat } else { natural };
-        format!("{quantity}  [{}]", if self.is_natural { own } else { dimensions })
+        format!("{quantity}  [{}]", if self.is_natural { own } else { given })
     }
 
     /// The labels of Re ω and Im ω.
@@ -187,4 +200,21 @@ fn listed(model: &Value, first: usize, heading: &str) -> String {
         (!is_given).then(|| format!("{symbol}\u{a0}=\u{a0}{}", significant(value, 5).replace('-', "−")))
     });
     shown.collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Config;
+
+    #[test]
+    fn an_axis_names_a_physical_unit_only_for_a_usual_value_of_g() {
+        for (g, unit) in
+            [(1.0, "√(GM/b³)"), (4.3e-6, "km/s/kpc"), (4.30091e-3, "km/s/pc"), (4.5e-3, "1/Myr"), (4.5e-6, "1/time")]
+        {
+            let config = Config::from_toml(&format!("[model]\ntype = 'plummer'\nG = {g:e}")).unwrap();
+            let labels = Labels::new(&config.settings(), config.model().unwrap().units());
+            assert_eq!(labels.axis("ω", Unit::Frequency), format!("ω  [{unit}]"));
+        }
+    }
 }

@@ -6,18 +6,26 @@ from typing import Any
 
 from .. import _units
 
-# Each unit as it is for a sphere or disc with G = M = b = 1, for a flat rotation curve, with astropy, and otherwise.
+# Each unit as it is for a sphere or disc with G = M = b = 1, for a flat rotation curve, and otherwise.
 _UNITS = {
-    "length": ("$b$", "$b$", "pc", "length"),
-    "mass": ("$M$", "$v_0^2 b/G$", "$M_\\odot$", "mass"),
-    "time": ("$\\sqrt{b^3/GM}$", "$b/v_0$", "Myr", "time"),
-    "frequency": ("$\\sqrt{GM/b^3}$", "$v_0/b$", "1/Myr", "1/time"),
-    "speed": ("$\\sqrt{GM/b}$", "$v_0$", "pc/Myr", "length/time"),
-    "momentum": ("$\\sqrt{GMb}$", "$v_0 b$", "pc²/Myr", "length²/time"),
-    "density": ("$M/b^3$", "$v_0^2/Gb^2$", "$M_\\odot$/pc³", "mass/length³"),
-    "surface density": ("$M/b^2$", "$v_0^2/Gb$", "$M_\\odot$/pc²", "mass/length²"),
-    "derived": ("$G = M = b = 1$", "$G = v_0 = b = 1$", "pc, $M_\\odot$, Myr", "model's units"),
+    "length": ("$b$", "$b$", "{length}"),
+    "mass": ("$M$", "$v_0^2 b/G$", "{mass}"),
+    "time": ("$\\sqrt{b^3/GM}$", "$b/v_0$", "{time}"),
+    "frequency": ("$\\sqrt{GM/b^3}$", "$v_0/b$", "{frequency}"),
+    "speed": ("$\\sqrt{GM/b}$", "$v_0$", "{speed}"),
+    "momentum": ("$\\sqrt{GMb}$", "$v_0 b$", "{length} × {speed}"),
+    "density": ("$M/b^3$", "$v_0^2/Gb^2$", "{mass}/{length}³"),
+    "surface density": ("$M/b^2$", "$v_0^2/Gb$", "{mass}/{length}²"),
+    "derived": ("$G = M = b = 1$", "$G = v_0 = b = 1$", "model's units"),
 }
+_DIMENSIONS = {"length": "length", "mass": "mass", "time": "time", "frequency": "1/time", "speed": "length/time"}
+# The usual values of G, each with its units of those. One within _SAME_G of it is taken for it.
+_SYSTEMS = {
+    4.301e-3: ("pc", "$M_\\odot$", "pc/(km/s)", "km/s/pc", "km/s"),
+    4.301e-6: ("kpc", "$M_\\odot$", "kpc/(km/s)", "km/s/kpc", "km/s"),
+    _units.PHYSICAL_G: ("pc", "$M_\\odot$", "Myr", "1/Myr", "pc/Myr"),
+}
+_SAME_G = 1e-3
 # The symbol and the unit of each key of a model that has either.
 _PARAMETERS = {
     "mass": ("$M$", "mass"),
@@ -74,9 +82,11 @@ class Labels:
         """`quantity` with its unit: the natural one where that is 1, and otherwise a physical one or its dimensions."""
         if not unit:
             return quantity
-        natural, flat, physical, dimensions = _UNITS[unit]
+        natural, flat, given = _UNITS[unit]
         if not self._is_natural:
-            return f"{quantity}  [{physical if _units.is_physical(self._model) else dimensions}]"
+            usual = (own for g, own in _SYSTEMS.items() if abs(self._model.get("G", 1) / g - 1) < _SAME_G)
+            names = dict(zip(_DIMENSIONS, next(usual, _DIMENSIONS.values()), strict=True))
+            return f"{quantity}  [{given.format(**names)}]"
         return f"{quantity}  [{flat if 'velocity' in self._first else natural}]"
 
     def plane(self) -> tuple[str, str]:
