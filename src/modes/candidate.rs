@@ -49,9 +49,9 @@ impl Candidate {
 }
 
 impl Polished {
-    /// Whether the two cannot be told apart.
+    /// Whether the two cannot be told apart. They are roots of one model, so the doubt in its data has no part in that.
     pub fn same(&self, other: &Self) -> bool {
         (self.omega - other.omega).norm()
-            <= 2.0 * (self.errors.total() + other.errors.total()) + 1e-9 * self.omega.norm()
+            <= 2.0 * (self.errors.numerical() + other.errors.numerical()) + 1e-9 * self.omega.norm()
     }
 }

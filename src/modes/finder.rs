@@ -102,7 +102,7 @@ impl Finder {
 
     /// The modes among the roots that were counted, and a doubt if any is none. Those are listed after the first `before`.
     fn verify_inside(&mut self, inside: &[Candidate], before: usize) -> Result<(Vec<Polished>, Option<Doubt>)> {
-        let (mut roots, mut rejected) = (Vec::<Polished>::new(), Vec::new());
+        let (mut roots, mut origins, mut rejected) = (Vec::<Polished>::new(), Vec::new(), Vec::new());
         for candidate in inside {
             let close = |other: &&Candidate| {
                 (other.omega - candidate.omega).norm() <= tuning::PARTNER_RADIUS * candidate.omega.norm()
@@ -114,13 +114,20 @@ impl Finder {
             if let Some(first) = outcome.as_ref().ok().and_then(|root| roots.iter().position(|known| known.same(root)))
             {
                 outcome = self.polisher.partner(&roots[first], candidate)?;
-                if outcome.as_ref().is_ok_and(|root| roots[first].same(root)) {
-                    roots[first].notes.push("a double root, or two roots closer than the error".into());
-                    continue;
+                if let Some(other) = outcome.as_ref().ok().filter(|root| roots[first].same(root)) {
+                    let Some([one, other]) = self.polisher.told_apart([origins[first], candidate])? else {
+                        roots[first].errors.grid += (other.omega - roots[first].omega).norm();
+                        roots[first].notes.push("a double root, or two roots closer than the error".into());
+                        continue;
+                    };
+                    (roots[first], outcome) = (one, Ok(other));
                 }
             }
             match outcome {
-                Ok(root) => roots.push(root),
+                Ok(root) => {
+                    roots.push(root);
+                    origins.push(candidate);
+                }
                 Err(why) => rejected.push((candidate.omega, why)),
             }
         }

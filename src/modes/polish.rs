@@ -66,9 +66,7 @@ impl Polisher {
             let rough = tuning::ROUGH_FILTERED * candidate.omega.norm();
             match self.refined(candidate, setup)? {
                 // A loose tolerance must not let a false root of the filter pass.
-                Ok(root)
-                    if is_under_a_filter(&root) && root.errors.total() - root.errors.data > self.unsettled(&root) =>
-                {
+                Ok(root) if is_under_a_filter(&root) && root.errors.numerical() > self.unsettled(&root) => {
                     let why = unsettled_as(&root);
                     self.again(candidate, why)
                 }
@@ -88,7 +86,7 @@ impl Polisher {
     pub fn counted(&self, candidate: &Candidate) -> Result<Outcome> {
         let ([share, accuracy], rate) = (tuning::SLIPPED, candidate.omega.im);
         let slipped = |outcome: &Outcome| {
-            let is_slower = |root: &Polished| root.omega.im + root.errors.total() < share * rate;
+            let is_slower = |root: &Polished| root.omega.im + root.errors.numerical() < share * rate;
             candidate.track == Track::Axis && rate > 0.0 && outcome.as_ref().is_ok_and(is_slower)
         };
         let mut outcome = self.polish(candidate)?;
@@ -113,7 +111,7 @@ impl Polisher {
         let Track::Gap([low, high]) = root.track else { return Ok(Ok(root)) };
         let [share, least] = tuning::EDGE_CLEARANCE;
         let distance = |root: &Polished| (high - root.omega.re).min(root.omega.re - low);
-        let error = |root: &Polished| root.errors.total() - root.errors.data;
+        let error = |root: &Polished| root.errors.numerical();
         let tolerance = (share * distance(&root)).max(least * self.tolerance);
         let start = Candidate { omega: root.omega, track: root.track, vector: Some(root.vector.clone()) };
         let setup = self.planner.for_root(root.omega, root.track, tolerance);
@@ -132,6 +130,13 @@ impl Polisher {
         let other = secant(&log, start, tuning::PARTNER_RADIUS * known.omega.norm());
         drop(response);
         other.map_or(Ok(Err(Rejection::Merges)), |omega| self.refined(&Candidate::on(known.track, omega), known.setup))
+    }
+
+    /// The roots of a `pair` that has merged, if a tighter tolerance shows them to be two.
+    pub fn told_apart(&self, pair: [&Candidate; 2]) -> Result<Option<[Polished; 2]>> {
+        let closer = Self { planner: self.planner.clone(), tolerance: tuning::CLOSER_LOOK * self.tolerance };
+        let Ok(first) = closer.polish(pair[0])? else { return Ok(None) };
+        Ok(closer.polish(pair[1])?.ok().filter(|second| !first.same(second)).map(|second| [first, second]))
     }
 
     /// At a scale that does not suit the model a root can creep for many sizes, so its own changes understate its error.

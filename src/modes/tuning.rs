@@ -143,6 +143,8 @@ pub(crate) const CONFIRMED: f64 = 0.02;
 pub(super) const CONFIRMING_ACCURACY: f64 = 1e-4;
 /// The second of two close roots is looked for within this share of the size of the first.
 pub(super) const PARTNER_RADIUS: f64 = 0.2;
+/// Two that merge are polished again to this share of the tolerance.
+pub(super) const CLOSER_LOOK: f64 = 0.03;
 /// Two grids can agree by chance, so no stated error is under this share of the tolerance, or of the second number.
 pub(super) const LEAST_ERROR: [f64; 2] = [0.1, 1e-3];
 /// The scatter of a table is not followed up if it cannot move a root by this share of the tolerance.

@@ -28,7 +28,12 @@ pub(crate) struct Errors {
 
 impl Errors {
     pub fn total(&self) -> f64 {
-        self.basis + self.tail + self.grid + self.rounding + self.data
+        self.numerical() + self.data
+    }
+
+    /// The distance from the root of the model as it was fitted.
+    pub fn numerical(&self) -> f64 {
+        self.basis + self.tail + self.grid + self.rounding
     }
 
     pub fn largest(&self) -> Source {

@@ -135,6 +135,13 @@ fn rings_grow_in_a_mestel_disc_from_about_toomres_threshold() {
         (&sweep["points"][0]["verdict"], &sweep["points"][1]["verdict"]),
         (&"stable".into(), &"unstable".into())
     );
+    // A run at a tolerance of 1e-5 has two rings, 1.2e-3 apart. At 1e-3 each must still lie within an error bar.
+    for rate in [0.174069, 0.172907] {
+        let covers = |mode: &serde_json::Value| {
+            (mode["omega"]["im"].as_f64().unwrap() - rate).abs() <= mode["error"].as_f64().unwrap()
+        };
+        assert!(sweep["points"][1]["modes"].as_array().unwrap().iter().any(covers), "{rate}");
+    }
     let toomre = std::f64::consts::TAU * (2.0 / (sweep["threshold"]["value"].as_f64().unwrap() + 1.0)).sqrt() / 3.36;
     // The tapers remove some mass, so the disc must be cooler.
     assert!((0.88..1.0).contains(&toomre), "{toomre}");
