@@ -14,9 +14,11 @@ pub(crate) const TOLERANCES: [f64; 2] = [1e-13, 0.1];
 /// The largest angle. The potential is singular at π/2, and no basis converges near it.
 pub(crate) const LARGEST_ANGLE: f64 = 1.5;
 
-/// Whether a system has a cusp, or a core so small that only the basis of a cusp reaches it.
+/// Whether a system has a cusp, or a core so small that only the basis of a cusp spans both that and its modes.
 pub(super) fn is_pointed(system: &System) -> bool {
-    system.disc.is_none() && (system.centre().is_cusp() || system.scales().contrast() > WIDE_CONTRAST)
+    let can_grow = || system.support().is_anisotropic() || system.features().has_bump;
+    let is_wide = |contrast: f64| contrast > WIDE_CONTRAST[1] || (contrast > WIDE_CONTRAST[0] && can_grow());
+    system.disc.is_none() && (system.centre().is_cusp() || is_wide(system.scales().contrast()))
 }
 
 /// The family and the scale, where the problem does not pin them.

@@ -59,8 +59,10 @@ pub(super) const NEGLIGIBLE_POWER: i32 = 8;
 
 /// A cusp needs this many times the functions.
 pub(super) const CUSP_SIZE: f64 = 1.5;
-/// Beyond this ratio of its outer scale to its inner one, a model takes the basis of a cusp.
-pub(super) const WIDE_CONTRAST: f64 = 50.0;
+/// Beyond this ratio of its outer scale to its inner one, a model takes the basis of a cusp: if it could be unstable, and
+/// if not. Unstable modes lie far out. In cored Sérsic and Hernquist spheres 15 Clutton-Brock functions had their growth
+/// rate to 0.1 % at a ratio of 3, and lost the mode at 40.
+pub(super) const WIDE_CONTRAST: [f64; 2] = [5.0, 50.0];
 /// The functions of that basis grow from this ratio on, round a core and in a cusp, as the power that keeps them
 /// reaching as far in.
 pub(super) const WIDE_ONSET: [f64; 2] = [30.0, 10.0];

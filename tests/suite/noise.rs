@@ -8,6 +8,7 @@ use kalnajs::modes::{self, Mode, ModeKind, Modes, Search, Verdict};
 use kalnajs::{Complex64, Problem, Result};
 
 use crate::models::build;
+use crate::spheres::built;
 use crate::tables::logarithmic;
 
 #[derive(Debug, Clone, Copy)]
@@ -161,6 +162,24 @@ fn noise_that_hides_the_threshold_leaves_the_verdict_open() {
     };
     (0..3).for_each(|seed| assert_eq!(verdict(1.03, seed), (Verdict::Undecided, true)));
     assert_eq!(verdict(1.4, 0), (Verdict::Stable, false));
+}
+
+/// The fit has a core of a fortieth of the half-mass radius, and the mode lies outside that radius.
+#[test]
+fn a_tiny_core_does_not_hide_a_mode_far_out() {
+    let binned =
+        built("type = 'table', file = 'tests/inputs/sersic-particles.txt', G = 4.301e-6, anisotropy_radius = 2.3");
+    let (radii, power, decay) = (logarithmic(3e-3, 120.0, 200), 0.7088, 3.6716);
+    let densities = radii.iter().map(|r| (r / 3.0).powf(-power) * (-decay * (r / 3.0).sqrt()).exp()).collect();
+    let exact = build(ModelKind::Table, |spec| {
+        spec.table = Some(Table::new(radii.clone(), densities).unwrap());
+        (spec.g, spec.mass, spec.anisotropy_radius) = (Some(4.301e-6), Some(5e10), Some(2.3));
+    });
+    let search = Search::region([0.0, 0.01], [0.5, 10.0]).with_tolerance(1e-2);
+    let [found, truth] =
+        [binned, exact].map(|model| modes::find(&Problem::new(model.unwrap(), 2), &search).unwrap().modes);
+    assert!(found.len() == 1 && truth.len() == 1, "{found:?} {truth:?}");
+    assert!((found[0].omega - truth[0].omega).norm() < found[0].error + truth[0].error, "{found:?} {truth:?}");
 }
 
 #[test]
