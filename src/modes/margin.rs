@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::tuning::{FLOOR_SHARE, LEAST_ERROR, NEGLIGIBLE_DATA};
 use crate::model::disc::LOCAL_ERROR;
 use crate::model::doubts::Wanted;
 use crate::reason::FailedTranslation;
@@ -38,21 +39,28 @@ pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Ma
     problem.require_mirror("threshold")?;
     let nearness = NEARNESS[usize::from(edge == Edge::Continuum)] * problem.model.system().central_frequency();
     let [first, factor, finest] = ACCURACIES;
+    let setup = |accuracy: f64| {
+        Setup::for_roots(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE))
+    };
+    let doubt = |setup: Setup, tolerance: f64| -> Result<f64> {
+        let mut variants = problem.variants(Wanted::All(NEGLIGIBLE_DATA * tolerance)).peekable();
+        let own = if variants.peek().is_some() { value(problem, edge, setup)? } else { 0.0 };
+        variants
+            .try_fold(0.0, |sum: f64, (variant, weight)| Ok(sum.hypot(weight * (value(&variant, edge, setup)? - own))))
+    };
+    // Noisy data set a floor that the coarsest response shows, and nothing is gained by refining far under it.
+    let floor = Some(doubt(setup(first).reduced(problem), first)?).filter(|&own| FLOOR_SHARE * own > first);
+    let tolerance = floor.map_or(tolerance, |floor| tolerance.max(FLOOR_SHARE * floor));
     let attempt = |&accuracy: &f64| {
-        let setup =
-            Setup::for_roots(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE));
-        let reduced = setup.reduced(problem);
+        let (setup, reduced) = (setup(accuracy), setup(accuracy).reduced(problem));
         let (fine, coarse) = (value(problem, edge, setup)?, value(problem, edge, reduced)?);
-        Ok(Latest { value: (fine, coarse, reduced), error: 2.0 * (fine - coarse).abs() })
+        Ok(Latest { value: (fine, reduced), error: 2.0 * (fine - coarse).abs() })
     };
     let finer = |accuracy: f64, _: &_, _| Ok(Some(accuracy * factor).filter(|&next| next >= finest));
-    let Latest { value: (fine, coarse, reduced), error } =
+    let Latest { value: (fine, reduced), error } =
         refine(tolerance.min(first), Goal { tolerance, rounds: usize::MAX }, attempt, finer)?;
-    let mut data = 0f64;
-    for (variant, weight) in problem.variants(Wanted::All(super::tuning::NEGLIGIBLE_DATA * tolerance)) {
-        data = data.hypot(weight * (value(&variant, edge, reduced)? - coarse));
-    }
-    let margin = Margin { value: fine, error: error.max(super::tuning::LEAST_ERROR[0] * tolerance) + data };
+    let data = floor.map_or_else(|| doubt(reduced, tolerance), Ok)?;
+    let margin = Margin { value: fine, error: error.max(LEAST_ERROR[0] * tolerance) + data };
     // Where a disc has no scale, its largest eigenvalue is that of rings further out than any basis reaches.
     let local = problem
         .disc()
