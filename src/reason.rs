@@ -66,7 +66,7 @@ impl fmt::Display for Source {
             Self::Tail => "the number of harmonics",
             Self::Grid => "the grid of orbits and the angle",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
-            Self::Data => "the density table; give more rows, more digits or less noise",
+            Self::Data => "the table; give more rows, more digits or less noise",
         })
     }
 }

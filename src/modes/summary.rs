@@ -50,7 +50,13 @@ pub(super) fn summarise(
     unreached.sort_by(|a, b| a.region.re[0].total_cmp(&b.region.re[0]));
     let complete = unreached.is_empty() && request.guess.is_none();
     let unconverged = modes.iter().filter(|mode| !mode.converged);
-    shortfalls.extend(unconverged.map(|mode| format!("the mode at {:.5} is not known to the tolerance", mode.omega)));
+    shortfalls.extend(unconverged.map(|mode| {
+        format!(
+            "the mode at {:.5} is not known to the tolerance, but only to {:.1e} frequency units",
+            mode.omega,
+            mode.error / unit
+        )
+    }));
     if request.guess.is_some() && modes.is_empty() {
         shortfalls.push(match found.unreached_guess {
             Some(obstacle) => format!("the response cannot be computed at the guess: {obstacle}"),

@@ -44,7 +44,7 @@ pub(crate) struct Curve {
 }
 
 /// p in ln y = a + p ln r + b r + c r², through four of the first rows.
-fn central_power(radii: &[f64], logs: &[f64]) -> f64 {
+pub(crate) fn central_power(radii: &[f64], logs: &[f64]) -> f64 {
     let next = |&i: &usize| (i + 1..radii.len()).find(|&j| radii[j] >= SPREAD * radii[i]);
     let rows: Vec<usize> = std::iter::successors(Some(0), next).take(4).collect();
     let end = rows.get(1).copied().unwrap_or(radii.len() - 1);

@@ -2,7 +2,7 @@
 
 use super::figure::{Axis, Colour, Marker, Panel, Series};
 use super::labels::{Labels, Unit};
-use super::table::{columns, frequency, significant};
+use super::table::{columns, frequency, measured, significant};
 use crate::modes::Mode;
 use crate::study::{DiscProfiles, RadialProfiles};
 use crate::{Problem, Result};
@@ -80,7 +80,7 @@ pub(super) fn pattern_cells(mode: &Mode) -> Vec<String> {
         text => text,
     };
     vec![
-        significant(speed, 5),
+        measured(speed, mode.error * speed / mode.omega.re),
         shown(&at.inner_lindblad),
         shown(at.corotation.as_slice()),
         shown(at.outer_lindblad.as_slice()),

@@ -84,7 +84,7 @@ fn other_units_and_the_mirror_image_give_the_same_distances() {
         let (problem, unit) = (Problem::new(Model::isochrone().with_units(units), 0), units.frequency());
         let bases = Comparison::new(&[AllPower, Laguerre], &[6], &[units.length]);
         let study = converge(&problem, &near(sign * 0.15 * unit, -0.2 * unit, 1e-4), &bases).unwrap();
-        assert!(study.series[1].omega.is_none() && study.shortfalls[0].contains("only a little way under the axis"));
+        assert!(study.series[1].omega.is_none() && study.shortfalls[0].contains("only weak damping"));
         study.series[0].error / unit
     };
     assert!((run(Units::new(4.3e-3, 1e5, 2.5).unwrap(), -1.0) / run(Units::default(), 1.0) - 1.0).abs() < 1e-4);

@@ -6,7 +6,7 @@ use kalnajs::basis::Basis;
 use kalnajs::model::{DiscColumns, DiscTable, ModelKind, ModelSpec};
 use kalnajs::modes::{Search, find};
 use kalnajs::study::summary;
-use kalnajs::{Config, Error, Monitor, Problem};
+use kalnajs::{Complex64, Config, Error, Monitor, Problem};
 
 use crate::discs::{ZANG, ZANGS_MODE};
 use crate::program::Workspace;
@@ -86,6 +86,29 @@ fn shus_f_on_a_flat_curve_has_zangs_mode_in_any_units() {
     let ours = find(&Problem::new(spec.build().unwrap(), 2), &search).unwrap().modes.remove(0);
     let theirs = done(&format!("{ZANG}, G = {g}, velocity = {speed}, scale = {scale}"), 2, &search).modes.remove(0);
     assert!([ours, theirs].iter().all(|mode| (mode.omega - 100.0 * ZANGS_MODE).norm() <= mode.error + 3e-4));
+}
+
+/// An exponential disc with a bulge and a halo, in kpc and solar masses, whose speeds are rounded to 0.1 km/s.
+const ROUNDED: &str = "type = 'table-disc', file = 'tests/inputs/rounded-disc.csv', retrograde_radius = 0.8";
+
+#[test]
+fn modes_whose_error_bars_overlap_by_the_doubt_of_a_table_are_all_listed() {
+    let problem = Problem::new(built(&format!("{ROUNDED}, G = 4.301e-6")).unwrap(), 2);
+    let search = |search: Search| find(&problem, &search.with_tolerance(0.1)).unwrap().modes;
+    let listed = search(Search::region([75.0, 110.0], [4.5, 20.0]));
+    assert!(
+        listed.len() == 2 && (listed[0].omega - listed[1].omega).norm() < 2.0 * (listed[0].error + listed[1].error)
+    );
+    for (mode, guess) in listed.iter().zip([Complex64::new(94.0, 9.0), Complex64::new(77.0, 5.0)]) {
+        assert!((mode.omega - search(Search::near(guess))[0].omega).norm() < 1.0, "{listed:?}");
+    }
+}
+
+#[test]
+fn a_surface_density_in_the_wrong_units_gets_a_warning() {
+    let warnings = |g: f64| built(&format!("{ROUNDED}, G = {g:e}")).unwrap().warnings();
+    assert!(warnings(4.301e-6).is_empty());
+    assert!([4.301e-12, 4.301e-3].iter().all(|&g| warnings(g).concat().contains("the same units")));
 }
 
 #[test]

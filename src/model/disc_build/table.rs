@@ -1,5 +1,6 @@
 //! A user's own disc: curves through the rows of a table, and Shu's F.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::families::Plain;
@@ -7,7 +8,7 @@ use crate::distribution::disc::Shu;
 use crate::model::disc::TOOMRE;
 use crate::model::note::Note;
 use crate::model::{DiscTable, Units};
-use crate::numerics::curve::{Beyond, Curve, FEWEST_ROWS};
+use crate::numerics::curve::{Beyond, Curve, FEWEST_ROWS, central_power};
 use crate::potential::rotation::{RISING, RotationCurve};
 use crate::potential::{Potential, radius_where};
 use crate::{Error, Result};
@@ -17,6 +18,9 @@ const KEY: &str = "model.file";
 const LEAST_RISE: f64 = 0.05;
 /// The core ends where the slope of the rotation curve has fallen by this share. A cusp gets this share of that radius.
 const CORE: [f64; 2] = [0.5, 0.03];
+/// The range of the greatest GM(<r)/rv² in a table with sound units. A disc with no halo has about 1, and a slip from
+/// kpc to pc changes it a thousandfold or more.
+const PLAUSIBLE_SHARE: [f64; 2] = [3e-3, 5.0];
 
 /// The rows that can be fitted, in the solver's units.
 pub(super) struct Rows {
@@ -32,6 +36,28 @@ enum Dispersions {
     Given(Vec<f64>),
     /// Those that give this Q everywhere.
     Toomre(f64),
+}
+
+/// How the rotation curve goes on towards the centre.
+fn inwards(radii: &[f64], speeds: &[f64]) -> Note {
+    let power = central_power(radii, &speeds.iter().map(|speed| speed.ln()).collect::<Vec<_>>());
+    let effect = if power < 1.0 { ", so Ω has no bound, and every pattern has a resonance there" } else { "" };
+    Note::fact(format!("Within r = {} the circular speed is continued as r^{power:.2}{effect}.", radii[0]))
+}
+
+/// A warning if the mass of the stars is out of all proportion to their circular speed.
+fn wrong_units(g: f64, [radii, speeds, densities]: [&[f64]; 3]) -> Option<Note> {
+    let (mut mass, mut share) = (PI * radii[0] * radii[0] * densities[0], 0f64);
+    for i in 1..radii.len() {
+        mass += PI * (radii[i].powi(2) - radii[i - 1].powi(2)) * (densities[i] * densities[i - 1]).sqrt();
+        share = share.max(g * mass / (radii[i] * speeds[i] * speeds[i]));
+    }
+    (!(PLAUSIBLE_SHARE[0]..=PLAUSIBLE_SHARE[1]).contains(&share)).then(|| {
+        Note::warning(format!(
+            "The stars' mass is up to {share:.1e} of what the circular speed implies. Check that G, the radii and the \
+             surface density have the same units: with radii in kpc, Σ must be per kpc², not per pc²."
+        ))
+    })
 }
 
 impl Rows {
@@ -87,6 +113,8 @@ impl Rows {
             let remedy = "give `truncation_radius` for a sharp edge";
             Note::warning(format!("The rows with no stars, from r = {} on, are left out; {remedy}.", radii[end]))
         }));
+        notes.push(inwards(&radii[first..end], &speeds[first..end]));
+        notes.extend(wrong_units(g, [radii, speeds, densities].map(|column| &column[first..end])));
         notes.push(Note::fact(format!(
             "Beyond r = {} the circular speed and the dispersion level off, and the surface density keeps its slope.",
             radii[end - 1]
