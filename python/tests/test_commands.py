@@ -173,7 +173,7 @@ def test_what_is_out_of_reach_and_what_is_rejected_have_codes():
         edged = kalnajs.modes(kalnajs.King(w0=5), re=(20, 30), im=(-40, -35))
     assert edged.verdict == "undecided"
     assert [region.code for region in edged.out_of_reach] == ["too-deep"]
-    assert "under the axis" in edged.out_of_reach[0].reason
+    assert "only weak damping" in edged.out_of_reach[0].reason
     region = {"re": (0.12, 0.9), "im": (-0.24, 0.1)}
     with pytest.warns(kalnajs.NotDoneWarning):
         classical = kalnajs.modes(kalnajs.Isochrone(), continuation="classical", **region)

@@ -22,10 +22,10 @@ def plummer_density(r):
     return 3 / (4 * math.pi) * (1 + r**2) ** -2.5
 
 
-@pytest.mark.filterwarnings("error::kalnajs.KalnajsWarning")
 def test_a_function_gives_the_growth_rate_of_the_analytic_model():
     model = kalnajs.from_density(plummer_density, anisotropy_radius=0.75)
-    result = kalnajs.modes(pickle.loads(pickle.dumps(model)), l=2, guess=0.05j, tolerance=1e-5)
+    with pytest.warns(kalnajs.KalnajsWarning, match="^The anisotropy radius is below the least[^\n]*$"):
+        result = kalnajs.modes(pickle.loads(pickle.dumps(model)), l=2, guess=0.05j, tolerance=1e-5)
     assert result.modes[0].omega == pytest.approx(0.0478727j, abs=1e-5)
     assert any("r^−5" in note and note in str(result) for note in result.model_notes)
 

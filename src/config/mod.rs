@@ -10,9 +10,7 @@ mod file;
 mod map;
 mod problem;
 mod profile;
-#[cfg(test)]
-mod reference_tests;
-mod schema;
+pub(crate) mod schema;
 mod settings;
 mod source;
 pub(crate) mod spelling;

@@ -10,7 +10,7 @@ use crate::{Error, Result, memory};
 
 /// What a key holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// A finite number.
     Number,
     /// A finite number above 0.
@@ -61,7 +61,7 @@ pub(super) const COMPONENTS: &str = "model.components";
 pub(super) const MOST_COMPONENTS: usize = 100;
 
 /// The keys, in the order in which settings are written out.
-pub(super) const KEYS: &[(&str, Kind)] = &[
+pub(crate) const KEYS: &[(&str, Kind)] = &[
     ("model.type", MODELS),
     ("model.extends", Path),
     ("model.G", Positive),

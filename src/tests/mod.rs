@@ -1,8 +1,9 @@
-//! Tests of whole searches along paths that the public interface does not reach.
+//! Tests of the whole crate that need more than its public interface.
 
 mod calibration;
 mod campaign;
 mod components;
+mod key_reference;
 mod no_symmetry;
 mod shortcuts;
 

@@ -1,8 +1,7 @@
 //! The key reference of the manual, against the schema and against what the program accepts.
 
-use super::Config;
-use super::schema::{KEYS, Kind};
-use crate::{Command, Error, Monitor, run};
+use crate::config::schema::{KEYS, Kind};
+use crate::{Command, Config, Error, Monitor, run};
 
 /// Each key in the tables of the manual, with its "Allowed" cell.
 fn rows() -> Vec<(String, String)> {
