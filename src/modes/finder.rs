@@ -7,7 +7,7 @@ use super::candidate::{Candidate, Polished};
 use super::counter::{Count, Counter};
 use super::findings::Findings;
 use super::newton::solve_within;
-use super::polish::Polisher;
+use super::polisher::Polisher;
 use super::tuning;
 use crate::geometry::{Symmetry, folded};
 use crate::reason::{Doubt, Obstacle, Rejection};

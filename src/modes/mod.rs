@@ -14,6 +14,7 @@ mod neutral;
 pub(crate) mod newton;
 mod noise;
 mod polish;
+mod polisher;
 mod regions;
 mod request;
 mod resonances;

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::candidate::{Candidate, Polished};
 use super::contour::secant;
+use super::polisher::Polisher;
 use super::round::{Base, Round};
 use super::tuning::{self, CONFIRMED, ROUNDS, UNSETTLED};
 use crate::Result;
@@ -11,18 +12,12 @@ use crate::reason::Rejection;
 use crate::refinement::{Estimate, Goal, refine};
 use crate::response::dispersion::Track;
 use crate::response::errors::Errors;
-use crate::response::planner::{Planner, build};
+use crate::response::planner::build;
 use crate::response::setup::Setup;
 use crate::response::tuning::{GRID_NOISE, QUIET_GRID};
 
 /// A root that survived, or why it did not.
 pub(super) type Outcome = std::result::Result<Polished, Rejection>;
-
-/// Polishes the roots of one problem.
-pub(super) struct Polisher {
-    pub planner: Planner,
-    pub tolerance: f64,
-}
 
 /// What a round found.
 struct Attempt {

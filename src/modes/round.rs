@@ -1,17 +1,13 @@
 //! One round of the refinement: the root of one setup, with every one of its errors.
 
-use num_complex::Complex64;
-
 use super::candidate::{Candidate, Polished};
-use super::contour::secant;
-use super::newton::{Root, solve};
-use super::polish::Polisher;
+use super::newton::Root;
+use super::polisher::Polisher;
 use super::{estimate, tuning};
 use crate::model::doubts::Wanted;
 use crate::numerics::linear::Matrix;
-use crate::response::dispersion::{Dispersion, Part, Track};
+use crate::response::dispersion::{Part, Track};
 use crate::response::errors::Errors;
-use crate::response::planner::build;
 use crate::response::setup::Setup;
 use crate::response::streamed;
 use crate::{Problem, Result};
@@ -55,28 +51,6 @@ impl Base {
 }
 
 impl Polisher {
-    /// The response of `setup`, and its root near `start`.
-    pub(super) fn root(
-        &self,
-        problem: &Problem,
-        setup: Setup,
-        (start, is_rough): (&Candidate, bool),
-    ) -> Result<Option<(Box<dyn Dispersion>, Root)>> {
-        let response = build(problem, setup)?;
-        // What the basis misses of a translation has an eigenvalue near 1 everywhere, which a rough root would pass for.
-        let log = |omega: Complex64| response.log_whole_determinant(omega);
-        let closer = (is_rough && setup.carried && !setup.stiffened)
-            .then(|| secant(&log, start.omega, tuning::STRAYED * start.omega.norm()));
-        let start = &closer.flatten().map_or_else(|| start.clone(), |omega| Candidate::on(start.track, omega));
-        let root = solve(response.as_ref(), start.omega, start.track, start.vector.as_ref(), self.remainder());
-        Ok(root.map(|root| (response, root)))
-    }
-
-    /// What an iteration may leave.
-    fn remainder(&self) -> f64 {
-        tuning::NEWTON_SHARE * self.tolerance
-    }
-
     /// The root of a `round` with all its errors, and the base for the next, if its basis will do for that.
     pub(super) fn with_errors(&self, round: &Round) -> Result<Option<(Polished, Option<Base>)>> {
         let (problem, track, setup) = (&self.planner.problem, round.start.track, round.setup.steadied());
@@ -113,10 +87,10 @@ impl Polisher {
     /// The root of `setup`, and its parts if it has any. It is carried over from the last round where that is accurate.
     fn main_root(&self, round: &Round, setup: Setup) -> Result<Option<(Base, Vec<Part>)>> {
         let problem = &self.planner.problem;
-        if let Some(base) = round.base.as_ref().filter(|base| base.gram.nrows() == setup.size) {
-            if let Some(root) = base.carried_to(problem, setup, |_| self.remainder())? {
-                return Ok(Some((Base { root, ..base.clone() }, Vec::new())));
-            }
+        if let Some(base) = round.base.as_ref().filter(|base| base.gram.nrows() == setup.size)
+            && let Some(root) = base.carried_to(problem, setup, |_| self.remainder())?
+        {
+            return Ok(Some((Base { root, ..base.clone() }, Vec::new())));
         }
         let Some((response, root)) = self.root(problem, setup, (&round.start, round.index == 0))? else {
             return Ok(None);
