@@ -173,7 +173,7 @@ impl Finder {
         };
         let is_translation = response.translation().is_some_and(|translation| {
             // λ is quadratic in ω there, so it has risen by half of ω dλ/dω.
-            let rise = (0.5 * root.omega * root.projection.slope * root.symmetry.derivative(root.omega)).norm();
+            let rise = (0.5 * root.omega * root.projection.slope * root.symmetry().derivative(root.omega)).norm();
             translation.overlap(&root.vector) > tuning::TRANSLATION_OVERLAP
                 && rise < tuning::TRANSLATION_RISE * translation.defect.norm()
         });
@@ -182,7 +182,7 @@ impl Finder {
         }
         drop(response);
         let mut candidate = Candidate { omega: root.omega, track: start.track, vector: Some(root.vector) };
-        if root.symmetry == Symmetry::Mirror {
+        if self.problem().symmetry() == Symmetry::Mirror {
             candidate.omega = folded(root.omega);
             if start.track == Track::Plane && candidate.omega.re < tuning::AXIS_ANGLES[1] * root.omega.im {
                 candidate = Candidate::on(Track::Axis, root.omega);

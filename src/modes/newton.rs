@@ -39,7 +39,6 @@ pub(crate) struct Root {
     /// The eigenvector with vᵀΔv = 1, and its projection, at the last iterate.
     pub vector: Vector,
     pub projection: Projection,
-    pub symmetry: Symmetry,
     domain: Domain,
 }
 
@@ -52,6 +51,10 @@ struct Domain {
 }
 
 impl Root {
+    pub fn symmetry(&self) -> Symmetry {
+        self.domain.symmetry
+    }
+
     /// Where it would lie before its correction, if the matrix had so many `terms` of its tail.
     pub fn uncorrected(&self, terms: usize) -> Complex64 {
         self.domain.advance(self.omega, self.projection.correction(Some(terms)) / self.projection.slope).0
@@ -59,7 +62,7 @@ impl Root {
 
     /// How far the root moves if λ changes by `change`.
     pub fn shift(&self, change: f64) -> f64 {
-        self.symmetry.shift(self.omega, change / self.projection.slope.norm())
+        self.symmetry().shift(self.omega, change / self.projection.slope.norm())
     }
 
     /// The root of a neighbouring M, which has been `applied` to this vector at `omega`.
@@ -117,7 +120,7 @@ pub(crate) fn solve_within(
         let (eigenvalue, v) = eigenpair_near_one(&matrix, response.gram(), vector.as_ref())?;
         let projection = response.project(&v, omega);
         let (next, free) = domain.advance(omega, (1.0 - eigenvalue) / projection.slope);
-        let (step, symmetry) = ((next - omega).norm(), domain.symmetry);
+        let step = (next - omega).norm();
         // Steps shrink quadratically at a simple root, and by half at a double one.
         let shrinking = if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 };
         let ratio = (step / domain.room(next)).max(shrinking).min(2.0);
@@ -133,7 +136,6 @@ pub(crate) fn solve_within(
             eigenvalue,
             vector: v,
             projection,
-            symmetry,
             domain,
         };
         if free && (root.remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {

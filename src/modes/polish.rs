@@ -106,15 +106,16 @@ impl Polisher {
         let Track::Gap([low, high]) = root.track else { return Ok(Ok(root)) };
         let [share, least] = tuning::EDGE_CLEARANCE;
         let distance = |root: &Polished| (high - root.omega.re).min(root.omega.re - low);
-        let error = |root: &Polished| root.errors.numerical();
         let tolerance = (share * distance(&root)).max(least * self.tolerance);
         let start = Candidate { omega: root.omega, track: root.track, vector: Some(root.vector.clone()) };
         let setup = self.planner.for_root(root.omega, root.track, tolerance);
-        let outcome = match setup.filter(|_| error(&root) > tolerance) {
+        let outcome = match setup.filter(|_| root.errors.numerical() > tolerance) {
             Some(setup) => Self { planner: self.planner.clone(), tolerance }.refined(&start, setup)?,
             None => Ok(root),
         };
-        Ok(outcome.and_then(|root| if error(&root) < distance(&root) { Ok(root) } else { Err(Rejection::AtGapEnd) }))
+        Ok(outcome.and_then(|root| {
+            if root.errors.numerical() < distance(&root) { Ok(root) } else { Err(Rejection::AtGapEnd) }
+        }))
     }
 
     /// Looks for a second root close to `known`, after a second rough root, `candidate`, has led to it again.

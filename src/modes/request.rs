@@ -12,6 +12,8 @@ use crate::{Error, Problem, Result};
 
 /// The largest frequency, over the central one.
 const FASTEST: f64 = 1e3;
+/// A limit gives way by this share, so that rounding does not refuse the very end of a range.
+const SLACK: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 pub(super) struct Request {
@@ -30,7 +32,8 @@ impl Search {
     /// Refuses a search that makes no sense for `model`.
     pub(crate) fn validate(&self, model: &Model) -> Result<()> {
         check_tolerance("search.tolerance", self.tolerance)?;
-        let limit = (1.0 + 1e-9) * FASTEST * model.system().central_frequency() * model.units().frequency();
+        let fastest = FASTEST * model.system().central_frequency() * model.units().frequency();
+        let limit = (1.0 + SLACK) * fastest;
         let guess = self.guess.map(|z| [z.re.min(z.im), z.im.max(z.re) + 0.0 * (z.re + z.im)]);
         for (key, range) in [("search.re", self.re), ("search.im", self.im), ("search.guess", guess)] {
             let Some([low, high]) = range else { continue };
@@ -42,7 +45,7 @@ impl Search {
                 return Err(Error::input(key, format!("the range is reversed; write [{high}, {low}]")));
             }
         }
-        let rates = [1e-9 * (1.0 - 2e-9), 1e-3].map(|share| share * limit);
+        let rates = [1e-9 * (1.0 - SLACK) * fastest, 1e-3 * limit];
         if let Some(rate) = self.least_growth_rate.filter(|rate| !(rates[0]..=rates[1]).contains(rate)) {
             let message =
                 format!("{rate} is not allowed; give a growth rate from {:.1e} to {:.1e}", rates[0], rates[1]);

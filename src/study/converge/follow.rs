@@ -80,8 +80,8 @@ impl Target<'_> {
             size -= (size / 32).max(1);
             let pair = eigenpair_near_one(&leading(&root.matrix, size), &leading(gram, size), Some(&root.vector));
             let change = pair.map(|(eigenvalue, _)| (root.eigenvalue - eigenvalue) / root.projection.slope);
-            let z = root.symmetry.variable(root.omega);
-            omega = change.map(|change| root.symmetry.rescaled(root.omega, 1.0 + change / z)).ok_or(Loss::NoRoot);
+            let z = root.symmetry().variable(root.omega);
+            omega = change.map(|change| root.symmetry().rescaled(root.omega, 1.0 + change / z)).ok_or(Loss::NoRoot);
             trail.insert(size, omega);
         }
     }
