@@ -97,6 +97,7 @@ mod density;
 mod distribution;
 mod error;
 mod geometry;
+mod key;
 mod memory;
 mod monitor;
 mod numerics;
@@ -123,6 +124,8 @@ pub mod response;
 pub mod study;
 
 pub use config::Config;
+#[doc(hidden)]
+pub use config::schema::key_table;
 pub use error::{Error, Result};
 pub use monitor::Monitor;
 pub use num_complex::Complex64;
@@ -131,7 +134,7 @@ pub use reason::Code;
 #[doc(hidden)]
 pub use report::folder::{check_folder, replace_result};
 #[doc(hidden)]
-pub use report::run_resumable;
-#[doc(hidden)]
 pub use report::temporary::{abandon_writing, track as track_temporary_files};
 pub use report::{Command, Report, run};
+#[doc(hidden)]
+pub use report::{labels::unit_label, run_resumable};

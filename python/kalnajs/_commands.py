@@ -1,7 +1,7 @@
 """Each command of the program as a function. A keyword that is left out has the default of its config key."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -9,6 +9,11 @@ from ._models import Model, keys_of
 from ._run import execute
 from ._settings import USUAL_L, FilePath, Profile, from_keywords
 from .results import ConvergeResult, EvolveResult, ExpandResult, MapResult, ModelResult, ModesResult, SweepResult
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._keys import SolverKeys
 
 _R = TypeVar("_R")
 
@@ -38,6 +43,7 @@ def modes(
     continuation: str | None = None,
     memory: float | None = None,
     out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
 ) -> ModesResult:
     """Find the modes in a region, and how well each is known. Perturbations vary as exp(−iωt).
 
@@ -59,6 +65,7 @@ def modes(
         continuation: "scaled", or "classical" to continue the orbits but not the basis, as other codes do.
         memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
+        keys: Any other key of `[perturbation]` or `[numerics]`.
 
     Raises:
         InputError: A value is not allowed.
@@ -129,6 +136,7 @@ def converge(
     continuation: str | None = None,
     memory: float | None = None,
     out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
 ) -> ConvergeResult:
     """Measure how the frequency of a mode converges in each basis.
 
@@ -156,6 +164,7 @@ def map(
     continuation: str | None = None,
     memory: float | None = None,
     out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
 ) -> MapResult:
     """Map the determinant over a region, and give the susceptibility and the Nyquist curve along the real axis.
 
@@ -193,6 +202,7 @@ def evolve(
     harmonics: int | None = None,
     memory: float | None = None,
     out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
 ) -> EvolveResult:
     """Follow the linear response to an external potential in time, and predict the modes' part of it.
 
@@ -235,6 +245,7 @@ def sweep(
     continuation: str | None = None,
     memory: float | None = None,
     out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
 ) -> SweepResult:
     """Follow the modes along a parameter, in parallel.
 

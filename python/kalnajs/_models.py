@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
     from ._keys import DensityKeys, RoleKeys, StarKeys
 
-_FINITE = ("king", "polytrope", "loweredisothermal", "woolley", "wilson")
 _M = TypeVar("_M", bound="Model")
 
 
@@ -205,12 +204,10 @@ def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
     """Adds G to keys among which are quantities. A plain number beside them could be in any unit, and is refused."""
     if "G" in keys:
         raise refusal("model.G", "it is set by the units of the other values; leave it out")
-    kind = "".join(filter(str.isalpha, str(keys.get("type")).lower()))
-    size = [] if kind == "pointmass" else ["radius" if kind in _FINITE else "scale"]
+    kind = _settings.resolved(_settings.config({"model": {"type": keys.get("type")}})).get("model", {}).get("type")
+    sizes = _settings.UNIT_KEYS.get(kind, ["mass", "scale"])
     values = "enclosed_masses" if "enclosed_masses" in keys else "densities"
-    needed = ["radii", values] if keys.keys() & {"file", "radii"} else ["mass", *size]
-    if kind.startswith("mestel"):
-        needed = ["velocity", "scale"]
+    needed = ["radii", values] if keys.keys() & {"file", "radii"} else sizes
     for key in [*needed, *filter(_settings.unit_of, keys)]:
         if not _units.has_unit(keys.get(key)):
             raise refusal(f"model.{key}", "other values have units, so give this as a quantity too")

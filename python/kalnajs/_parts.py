@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,11 @@ from ._errors import NotDoneWarning, refusal
 from ._models import Model, keys_of
 from ._records import decode
 from .results import Discretisation
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._keys import SolverKeys
 
 
 class Basis:
@@ -131,6 +136,7 @@ class Response:
         harmonics: int | None = None,
         continuation: str | None = None,
         memory: float | None = None,
+        **keys: "Unpack[SolverKeys]",
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in ("self", "model")}
         self.__setstate__(_settings.resolved(_settings.from_keywords("response", keys_of(model), keywords)))

@@ -25,44 +25,17 @@ class _Unset(int):
 # A disc refuses an `l` that is given, even 0.
 USUAL_L: int = _Unset(0)
 
-# The keywords that are not in their command's own section.
-_SHARED_KEYS = {
-    "l": "perturbation.l",
-    "m": "perturbation.m",
-    "least_growth_rate": "search.least_growth_rate",
-    "basis": "basis.type",
-    "size": "basis.size",
-    "scale": "basis.scale",
-    "angle": "numerics.angle",
-    "harmonics": "numerics.harmonics",
-    "continuation": "numerics.continuation",
-    "memory": "numerics.memory",
-    "re": "search.re",
-    "im": "search.im",
-    "guess": "search.guess",
-    "tolerance": "search.tolerance",
-}
-_OWN_KEYS = {
-    ("expand", "tolerance"): "expand.tolerance",
-    ("evolve", "tolerance"): "evolve.tolerance",
-    ("evolve", "search_tolerance"): "search.tolerance",
-    ("sweep", "threshold_tolerance"): "sweep.tolerance",
-}
-# The unit of each key that has one, by its name within its section.
-_UNITS = {
-    **dict.fromkeys(["scale", "scales", "radius", "radii", "anisotropy_radius", "b", "b1", "b2"], _units.LENGTH),
-    **dict.fromkeys(["re", "im", "guess", "frequency", "growth_rate", "least_growth_rate"], _units.FREQUENCY),
-    **dict.fromkeys(["time", "step"], _units.TIME),
-    "G": _units.GRAVITY,
-    **dict.fromkeys(["mass", "enclosed_masses"], _units.MASS),
-    **dict.fromkeys(["densities", "density_errors"], _units.DENSITY),
-    **dict.fromkeys(["cutoff_radius", "softening", "inner_radius", "outer_radius"], _units.LENGTH),
-    **dict.fromkeys(["truncation_radius", "retrograde_radius"], _units.LENGTH),
-    **dict.fromkeys(["velocity", "velocities", "dispersions"], _units.SPEED),
-    **dict.fromkeys(["groove_momentum", "groove_width"], _units.ANGULAR_MOMENTUM),
-    "potentials": _units.POTENTIAL,
-    "angle": _units.ANGLE,
-}
+_TABLE = json.loads(_core.key_table())
+# The rows of the library's table of keys, by their dotted names.
+KEYS: dict[str, dict[str, Any]] = {row["dotted"]: row for row in _TABLE["keys"]}
+# The keys that set the units of each family of models.
+UNIT_KEYS: dict[str, list[str]] = _TABLE["families"]
+# Each dotted key by its section and its keyword.
+_KEYWORDS = {(key.split(".")[0], row["keyword"] or key.split(".")[1]): key for key, row in KEYS.items()}
+# The units of keys by their names alone, for those that come without their section or within a list.
+_UNITS = {key.split(".")[1]: row["unit"] for key, row in KEYS.items() if row["unit"] != "none"}
+# A command that solves for a response takes every key of these sections, even one that its signature leaves out.
+SOLVER_SECTIONS = ("perturbation", "numerics")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -108,7 +81,7 @@ def call_text(name: str, keys: Mapping[str, Any]) -> str:
 
 def unit_of(key: str) -> str:
     """The unit of the dotted `key` in a physical model."""
-    return _UNITS.get(key.rpartition(".")[2], _units.NUMBER)
+    return _units.BY_NAME[KEYS[key]["unit"] if key in KEYS else _UNITS.get(key.rpartition(".")[2], "none")]
 
 
 def plain(key: str, value: Any, physical: bool) -> Any:
@@ -152,10 +125,18 @@ def resolved(checked: _core.Config) -> Sections:
 
 
 def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str, Any]) -> _core.Config:
-    """The config for `command` on the keys of a `model`. Keywords that are None or unset are left out."""
+    """The config for `command` on the keys of a `model`. Keywords that are None or unset are left out.
+
+    `keywords` are the arguments of a function, among which `keys` holds any that its signature does not name.
+    """
+    named = dict(keywords)
+    unnamed = named.pop("keys", {})
+    for name in unnamed:
+        if not any((section, name) in _KEYWORDS for section in SOLVER_SECTIONS):
+            raise TypeError(f"{command}() got an unexpected keyword argument {name!r}")
     sections: Sections = {"model": dict(model)}
     physical = _units.is_physical(model)
-    for name, value in keywords.items():
+    for name, value in (named | unnamed).items():
         if value is None or value is USUAL_L:
             continue
         if name == "profile":
@@ -165,10 +146,15 @@ def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str,
             value = [_profile(item) for item in (value if isinstance(value, list | tuple) else [value])]
         elif name == "values":
             value = _units.strip("sweep.values", value, unit_of(str(keywords["parameter"])), physical)
-        key = _OWN_KEYS.get((command, name)) or _SHARED_KEYS.get(name) or f"{command}.{name}"
-        section, _, name = key.partition(".")
+        section, name = _key_of(command, name).split(".")
         sections.setdefault(section, {})[name] = value
     return config(sections, physical)
+
+
+def _key_of(command: str, keyword: str) -> str:
+    """The dotted key of a keyword. The command's section comes first, and `search_tolerance` reaches past it."""
+    places = ((section, keyword) for section in (command, *SOLVER_SECTIONS, "basis", "search"))
+    return next((_KEYWORDS[place] for place in places if place in _KEYWORDS), keyword.replace("_", ".", 1))
 
 
 def _profile(value: object) -> dict[str, Any]:

@@ -10,17 +10,27 @@ import numpy as np
 from ._errors import refusal
 
 LENGTH = "pc"
-MASS = "Msun"
-TIME = "Myr"
 FREQUENCY = "1/Myr"
-DENSITY = "Msun/pc3"
 SURFACE_DENSITY = "Msun/pc2"
-SPEED = "pc/Myr"
 POTENTIAL = "pc2/Myr2"
 ANGULAR_MOMENTUM = "pc2/Myr"
-GRAVITY = "pc3/(Msun Myr2)"
 ANGLE = "rad"
 NUMBER = ""
+# The physical unit for each name of a unit in the table of keys.
+BY_NAME = {
+    "none": NUMBER,
+    "angle": ANGLE,
+    "gravity": "pc3/(Msun Myr2)",
+    "length": LENGTH,
+    "mass": "Msun",
+    "time": "Myr",
+    "frequency": FREQUENCY,
+    "speed": "pc/Myr",
+    "momentum": ANGULAR_MOMENTUM,
+    "potential": POTENTIAL,
+    "surface_density": SURFACE_DENSITY,
+    "density": "Msun/pc3",
+}
 
 # In SI. The IAU defines all three exactly.
 _PARSEC = 648000 / math.pi * 149597870700

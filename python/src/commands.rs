@@ -63,6 +63,16 @@ impl Config {
 }
 
 #[pyfunction]
+pub fn key_table() -> String {
+    kalnajs::key_table().to_string()
+}
+
+#[pyfunction]
+pub fn unit_label(unit: &str, model: &str, is_natural: bool) -> PyResult<Option<String>> {
+    Ok(kalnajs::unit_label(unit, parse(model)?, is_natural))
+}
+
+#[pyfunction]
 pub fn replace_result(py: Python<'_>, folder: PathBuf, text: String) -> PyResult<()> {
     py.detach(|| kalnajs::replace_result(&folder, text)).map_err(exception)
 }

@@ -11,7 +11,7 @@ mod work;
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::commands::{Config, abandon_writing, main, replace_result};
+    use crate::commands::{Config, abandon_writing, key_table, main, replace_result, unit_label};
     #[pymodule_export]
     use crate::parts::{Basis, Model, Response};
     #[pymodule_export]

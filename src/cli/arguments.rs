@@ -5,6 +5,9 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, value_parser};
 
 use crate::Command;
+use crate::config::schema::keys;
+use crate::key::{Key, Kind, split};
+use crate::model::ModelKind;
 
 const OVERVIEW: &str = "\
 Start here:
@@ -18,78 +21,99 @@ Exit codes:
   2  bad input
   3  the tolerance was not met, or part of the region could not be searched; what was found is still given";
 
-const MODEL_KEYS: &str =
-    "  [model]         type (isochrone, plummer, hernquist, zhao, dehnen, jaffe, nfw, einasto, king, woolley, wilson,
-                  lowered-isothermal, polytrope, table, composite) or extends;
-                  G, mass, scale or radius, alpha, beta, gamma, w0, g, k, cutoff_radius, cutoff_power;
-                  anisotropy_radius, central_anisotropy, q, active_fraction;
-                  for a table: file, radius_column, density_column or mass_column, error_column
-  [[model.components]]  the same keys, and name, rigid; also type = point-mass
-  for a disc      type (mestel-disc, isochrone-disc, kuzmin-disc, miyamoto-disc, table-disc); G, mass or velocity,
-                  scale, q, k, n, active_fraction, softening, inner_taper, inner_radius, outer_taper, outer_radius,
-                  truncation_radius, groove_depth, groove_momentum, groove_width, retrograde, retrograde_radius;
-                  for a table: file, toomre_q, radius_column, velocity_column, density_column, dispersion_column
-";
+/// The width of the help, and that of its column of sections.
+const WIDTH: usize = 116;
+const MARGIN: usize = 17;
 
-const PROBLEM_KEYS: &str = "  [perturbation]  l for a sphere, m for a disc
-  [basis]         type, size, scale (automatic unless given)
-  [numerics]      angle, harmonics, continuation (automatic unless given); memory (GB)
-";
+/// What the help says of a command.
+struct Help {
+    about: &'static str,
+    /// The sections and dotted keys that it reads beside `[model]`.
+    reads: &'static [&'static str],
+    example: &'static str,
+}
 
-const SEARCH_KEYS: &str = "  [search]        re = [low, high], im = [low, high] or guess = { re, im };
-                  tolerance, least_growth_rate\n";
-
-const PROFILE_KEYS: &str =
-    "  [profile]       type (plummer-difference, isochrone-dilation, rational, multipole, table);
-                  b, b1, b2, amplitude, file, radius_column, potential_column
-";
-
-/// What a command does, the keys that it reads beside those of the model, and the arguments of an example.
-fn help(command: Command) -> (&'static str, &'static [&'static str], &'static str) {
+fn help(command: Command) -> Help {
     match command {
-        Command::Modes => (
-            "Find the modes in a region, each with an error bar",
-            &[PROBLEM_KEYS, SEARCH_KEYS],
-            "configs/isochrone.toml --set search.tolerance=1e-7 --out out",
-        ),
-        Command::Model => {
-            ("Describe an equilibrium: profiles, frequencies, anisotropy, exact checks", &[], "models/plummer.toml")
-        }
-        Command::Expand => (
-            "Show how well each basis represents a potential",
-            &[PROFILE_KEYS, "  [expand]        bases, sizes, radii\n  [basis]         scale\n"],
-            "models/isochrone.toml --set expand.sizes=4,8,16 --out out",
-        ),
-        Command::Converge => (
-            "Show how an eigenfrequency converges in each basis",
-            &[PROBLEM_KEYS, SEARCH_KEYS, "  [converge]      bases, sizes, scales\n"],
-            "configs/isochrone.toml --out out",
-        ),
-        Command::Map => (
-            "Map the determinant over a region of complex frequencies",
-            &[PROBLEM_KEYS, SEARCH_KEYS, "  [map]           points = [along Re, along Im]\n"],
-            "configs/isochrone.toml --out out",
-        ),
-        Command::Evolve => (
-            "Follow a perturbation in time as it dies away or grows",
-            &[
-                PROBLEM_KEYS,
-                PROFILE_KEYS,
-                "  [evolve]        forcing (impulse, step, periodic), frequency, time, step, radii,
-                  self_gravity, tolerance\n",
-            ],
-            "configs/isochrone.toml --set evolve.time=40 --out out",
-        ),
-        Command::Sweep => (
-            "Follow the modes along a parameter, and find the threshold",
-            &[
-                PROBLEM_KEYS,
-                SEARCH_KEYS,
-                "  [sweep]         parameter and values (both needed), threshold, growth_rate, tolerance\n",
-            ],
-            "configs/radial-orbit-threshold.toml --out out   (run it again to resume)",
-        ),
+        Command::Modes => Help {
+            about: "Find the modes in a region, each with an error bar",
+            reads: &["perturbation", "basis", "numerics", "search"],
+            example: "configs/isochrone.toml --set search.tolerance=1e-7 --out out",
+        },
+        Command::Model => Help {
+            about: "Describe an equilibrium: profiles, frequencies, anisotropy, exact checks",
+            reads: &[],
+            example: "models/plummer.toml",
+        },
+        Command::Expand => Help {
+            about: "Show how well each basis represents a potential",
+            reads: &["perturbation.l", "profile", "expand", "basis.scale"],
+            example: "models/isochrone.toml --set expand.sizes=4,8,16 --out out",
+        },
+        Command::Converge => Help {
+            about: "Show how an eigenfrequency converges in each basis",
+            reads: &["perturbation", "basis", "numerics", "search", "converge"],
+            example: "configs/isochrone.toml --out out",
+        },
+        Command::Map => Help {
+            about: "Map the determinant over a region of complex frequencies",
+            reads: &["perturbation", "basis", "numerics", "search", "profile", "map"],
+            example: "configs/isochrone.toml --out out",
+        },
+        Command::Evolve => Help {
+            about: "Follow a perturbation in time as it dies away or grows",
+            reads: &["perturbation", "basis", "numerics", "search", "profile", "evolve"],
+            example: "configs/isochrone.toml --set evolve.time=40 --out out",
+        },
+        Command::Sweep => Help {
+            about: "Follow the modes along a parameter, and find the threshold",
+            reads: &["perturbation", "basis", "numerics", "search", "sweep"],
+            example: "configs/radial-orbit-threshold.toml --out out   (run it again to resume)",
+        },
     }
+}
+
+/// The keys of `[model]` and of all that a command `reads`, in a paragraph for each section.
+fn key_list(reads: &[&str]) -> String {
+    let is_of_discs = |key: &Key| {
+        let takes = |disc: bool| ModelKind::ALL.iter().any(|kind| kind.is_disc() == disc && kind.takes(key.name()));
+        !key.for_spheres && !takes(false) && (key.for_discs || takes(true))
+    };
+    let model_heading = |key: &Key| match key.kind {
+        Kind::Column | Kind::List(Kind::Number, _) => "  for a table",
+        _ if key.name() == "file" => "  for a table",
+        _ if is_of_discs(key) => "  for a disc",
+        _ => "[model]",
+    };
+    let of_model = ["[model]", "  for a disc", "  for a table"]
+        .map(|heading| paragraph(heading, |key| key.section() == "model" && model_heading(key) == heading));
+    let others = reads
+        .iter()
+        .map(|read| paragraph(&format!("[{}]", split(read).0), |key| key.section() == *read || key.dotted == *read));
+    of_model.into_iter().chain(others).collect()
+}
+
+/// The keys that are `wanted`, each with its form and its hint, in lines beside `heading`.
+fn paragraph(heading: &str, wanted: impl Fn(&Key) -> bool) -> String {
+    let describe = |key: &Key| {
+        let form = match key.kind {
+            Kind::Name(names) => format!(" ({})", names.join(", ")),
+            Kind::Range => " = [low, high]".into(),
+            Kind::Complex => " = { re, im }".into(),
+            _ => String::new(),
+        };
+        let hint = if key.hint.is_empty() { String::new() } else { format!(" ({})", key.hint) };
+        format!("{}{form}{hint}", key.name())
+    };
+    let list = keys().filter(|key| wanted(key)).map(describe).collect::<Vec<_>>().join(", ");
+    let (mut text, mut line) = (String::new(), format!("{:MARGIN$}", format!("  {heading}")));
+    for item in list.split_inclusive(',') {
+        if line.len() + item.len() > WIDTH {
+            text += &(std::mem::replace(&mut line, " ".repeat(MARGIN)) + "\n");
+        }
+        line += &format!(" {}", item.trim_start());
+    }
+    text + &line + "\n"
 }
 
 fn flag(name: &'static str, help: &'static str) -> Arg {
@@ -105,11 +129,10 @@ fn quiet() -> Arg {
 }
 
 fn subcommand(command: Command) -> clap::Command {
-    let (about, keys, example) = help(command);
-    let keys = keys.concat();
+    let Help { about, reads, example } = help(command);
     clap::Command::new(command.name())
         .about(about)
-        .after_help(format!("Keys that it reads:\n{MODEL_KEYS}{keys}\nExample:\n  kalnajs {command} {example}"))
+        .after_help(format!("Keys that it reads:\n{}\nExample:\n  kalnajs {command} {example}", key_list(reads)))
         .args_override_self(true)
         .args([
             Arg::new("file")

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::schema::{self, COMPONENTS, MOST_COMPONENTS};
+use super::schema::{self, COMPONENTS};
 use super::spelling::fold;
 use super::{Config, Entry};
 use crate::model::ModelKind;
+use crate::model::keys::MOST_COMPONENTS;
 use crate::{Error, Result};
 
 impl Config {

@@ -1,12 +1,13 @@
 //! Configs: TOML in, checked values out, with errors that point at the line.
 //!
-//! Every key is checked against `schema::KEYS` as it is read. The other files here turn sections into the values that
+//! Every key is checked against the table of keys as it is read. The other files here turn sections into the values that
 //! the studies take.
 
 mod comparison;
 mod components;
 mod evolve;
 mod file;
+mod keys;
 mod map;
 mod problem;
 mod profile;
@@ -26,6 +27,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::key::{Kind, split};
 use crate::{Error, Result};
 pub(crate) use settings::{Settings, without_defaults};
 use source::{Assignment, placed};
@@ -93,8 +95,7 @@ impl Config {
             return Err(placed(error, Some("--set")));
         };
         let (mut key, text) = (key.trim(), text.trim());
-        let is_text =
-            matches!(schema::key(key), Ok((_, schema::Kind::Path | schema::Kind::Column | schema::Kind::Label)));
+        let is_text = matches!(schema::key(key), Ok((_, Kind::Path | Kind::Column | Kind::Label)));
         let mut value = if text.is_empty() { Value::Null } else { source::from_argument(text, is_text) };
         if let Some(part) = key.strip_prefix("search.guess.") {
             let mut guess = self.entries.get("search.guess").map_or(Value::Null, |entry| entry.value.clone());
@@ -141,7 +142,7 @@ impl Config {
         }
         match self.entries.get(key) {
             Some(entry) => entry.place.as_ref(),
-            None => self.headers.get(schema::split(key).0).or(self.file.as_ref()),
+            None => self.headers.get(split(key).0).or(self.file.as_ref()),
         }
     }
 
@@ -255,7 +256,7 @@ impl Config {
             if !self.entries.contains_key(schema::COMPONENTS) {
                 self.components = base.components;
             }
-            for (key, entry) in base.entries.into_iter().filter(|(key, _)| schema::split(key).0 == "model") {
+            for (key, entry) in base.entries.into_iter().filter(|(key, _)| split(key).0 == "model") {
                 self.entries.entry(key).or_insert(Entry { inherited: true, ..entry });
             }
         }

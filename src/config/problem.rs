@@ -76,45 +76,15 @@ impl Config {
         let component = |(index, own): (usize, &Self)| {
             own.model_spec().map_err(|error| error.renaming("model", &format!("model.components.{index}")))
         };
-        let disc_table = self.disc_table(kind)?;
-        Ok(ModelSpec {
-            kind,
-            g: self.get("model.G")?,
-            mass: self.get("model.mass")?,
-            scale: self.get("model.scale")?,
-            radius: self.get("model.radius")?,
-            anisotropy_radius: self.get("model.anisotropy_radius")?,
-            q: self.get("model.q")?,
-            w0: self.get("model.w0")?,
-            k: self.get("model.k")?,
-            table: if kind == ModelKind::TableDisc { None } else { self.table(Purpose::Density)? },
-            cutoff_radius: self.get("model.cutoff_radius")?,
-            cutoff_power: self.get("model.cutoff_power")?,
-            alpha: self.get("model.alpha")?,
-            beta: self.get("model.beta")?,
-            gamma: self.get("model.gamma")?,
-            truncation: self.get("model.g")?,
-            central_anisotropy: self.get("model.central_anisotropy")?,
-            active_fraction: self.get("model.active_fraction")?,
-            components: self.components.iter().enumerate().map(component).collect::<Result<_>>()?,
-            distribution: self.get("model.distribution")?,
-            name: self.get("model.name")?,
-            rigid: self.get("model.rigid")?,
-            velocity: self.get("model.velocity")?,
-            n: self.get("model.n")?,
-            softening: self.get("model.softening")?,
-            inner_taper: self.get("model.inner_taper")?,
-            inner_radius: self.get("model.inner_radius")?,
-            outer_taper: self.get("model.outer_taper")?,
-            outer_radius: self.get("model.outer_radius")?,
-            truncation_radius: self.get("model.truncation_radius")?,
-            groove_depth: self.get("model.groove_depth")?,
-            groove_momentum: self.get("model.groove_momentum")?,
-            groove_width: self.get("model.groove_width")?,
-            retrograde_radius: self.get("model.retrograde_radius")?,
-            toomre_q: self.get("model.toomre_q")?,
-            retrograde: self.get("model.retrograde")?,
-            disc_table,
-        })
+        let mut spec = ModelSpec::new(kind);
+        spec.disc_table = self.disc_table(kind)?;
+        spec.table = if kind == ModelKind::TableDisc { None } else { self.table(Purpose::Density)? };
+        spec.components = self.components.iter().enumerate().map(component).collect::<Result<_>>()?;
+        for (key, entry) in &self.entries {
+            if let Some(name) = key.strip_prefix("model.") {
+                spec.fill(name, &entry.value).map_err(|error| Error::input(*key, error.to_string()))?;
+            }
+        }
+        Ok(spec)
     }
 }

@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 
 use super::{Config, schema};
 use crate::Problem;
+use crate::key::split;
 use crate::model::{Model, ModelKind};
 use crate::modes::{Discretisation, Search};
 
@@ -102,13 +103,13 @@ impl Settings {
             values.push((schema::AUTOMATIC, self.automatic.clone().into()));
         }
         let rank = |key: &str| {
-            let section = schema::KEYS.iter().position(|(known, _)| schema::split(known).0 == schema::split(key).0);
-            (section, schema::KEYS.iter().position(|(known, _)| *known == key).unwrap_or(usize::MAX))
+            let section = schema::keys().position(|known| known.section() == split(key).0);
+            (section, schema::keys().position(|known| known.dotted == key).unwrap_or(usize::MAX))
         };
         values.sort_by_cached_key(|(key, _)| rank(key));
         let mut sections = Value::Object(Map::new());
         for (key, value) in values {
-            let (section, name) = schema::split(key);
+            let (section, name) = split(key);
             sections[section][name] = value;
         }
         sections

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Config;
-use super::schema::{self, Kind};
+use super::{Config, schema};
+use crate::key::{Kind, split};
 use crate::study::SweepOptions;
 use crate::{Error, Result};
 
@@ -37,7 +37,7 @@ impl Config {
 
     /// The config of one point of a sweep: `parameter` has `value`, and `[sweep]` is gone.
     pub(crate) fn at(&self, parameter: &str, value: f64) -> Result<Self> {
-        let entries = self.entries.iter().filter(|(key, _)| schema::split(key).0 != "sweep");
+        let entries = self.entries.iter().filter(|(key, _)| split(key).0 != "sweep");
         let entries = entries.map(|(key, entry)| (*key, entry.clone())).collect();
         let (headers, file, components) = (self.headers.clone(), self.file.clone(), self.components.clone());
         let mut point = Self { entries, headers, file, sources: Vec::new(), components };

@@ -2,7 +2,6 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::json;
 
-use super::schema::{KEYS, Kind};
 use super::*;
 use crate::Complex64;
 use crate::basis::BasisKind;
@@ -80,10 +79,10 @@ proptest! {
 
     #[test]
     fn any_value_is_refused_with_its_line_or_survives_a_round_trip(
-        key in 0..KEYS.len(),
+        key in 0..schema::keys().count(),
         value in r#"-?[0-9]{1,3}(\.[0-9]|e-?[0-9]{1,3})?|\[[0-9, -]{0,6}\]|"[a-zé]{0,4}"|nan|true|[ -~é]{0,8}"#,
     ) {
-        let (section, name) = schema::split(KEYS[key].0);
+        let (section, name) = split(schema::keys().nth(key).unwrap().dotted);
         match Config::from_toml(&format!("[{section}]\n{name} = {value}")) {
             Ok(config) => {
                 let written = config.settings().to_json();

@@ -5,8 +5,9 @@ use std::path::Path;
 use num_complex::Complex64;
 use serde_json::{Value, json};
 
-use super::schema::{self, Kind};
+use super::schema;
 use super::spelling::{advice, fold};
+use crate::key::{Kind, split};
 
 /// A checked value, or the cause and the remedy.
 type Checked<T> = std::result::Result<T, String>;
@@ -53,10 +54,7 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
                 value.as_object().ok_or_else(|| refusal(value, &format!("a table of the keys of [{section}]")))?;
             let checked = keys.iter().map(|(name, value)| {
                 let (key, kind) = schema::key(&format!("{section}.{name}")).map_err(|error| error.to_string())?;
-                Ok((
-                    schema::split(key).1.to_owned(),
-                    check(kind, value, folder).map_err(|why| format!("{key}: {why}"))?,
-                ))
+                Ok((split(key).1.to_owned(), check(kind, value, folder).map_err(|why| format!("{key}: {why}"))?))
             });
             Value::Object(checked.collect::<Checked<_>>()?)
         }
@@ -155,10 +153,10 @@ fn path(value: &Value, folder: &Path) -> Checked<String> {
 
 fn parameter(value: &Value) -> Checked<String> {
     let name = value.as_str().ok_or_else(|| refusal(value, "a key in quotes, such as \"model.anisotropy_radius\""))?;
-    let numeric: Vec<_> = (schema::KEYS.iter())
-        .filter(|(_, kind)| matches!(kind, Kind::Number | Kind::Positive | Kind::NonNegative | Kind::Whole(..)))
-        .map(|(key, _)| *key)
-        .filter(|key| !matches!(schema::split(key).0, "profile" | "evolve"))
+    let numeric: Vec<_> = schema::keys()
+        .filter(|key| matches!(key.kind, Kind::Number | Kind::Positive | Kind::NonNegative | Kind::Whole(..)))
+        .map(|key| key.dotted)
+        .filter(|key| !matches!(split(key).0, "profile" | "evolve"))
         .collect();
     let component = schema::within_component(name);
     let own = component.map_or(name, |(_, own)| own);
@@ -168,7 +166,7 @@ fn parameter(value: &Value) -> Checked<String> {
         exact.or_else(|| numeric.iter().find(|key| fold(key) == fold(&own))).copied()
     });
     let whole = |key: &str| match component {
-        Some((which, _)) => format!("{}.{which}.{}", schema::COMPONENTS, schema::split(key).1),
+        Some((which, _)) => format!("{}.{which}.{}", schema::COMPONENTS, split(key).1),
         None => key.to_owned(),
     };
     (spelt[0].or(spelt[1]).map(whole))

@@ -64,7 +64,7 @@ pub(super) fn panels(labels: &Labels, p: &RadialProfiles, disc: &DiscProfiles) -
             line("κ", &p.epicyclic_frequency).dashed(),
             line("Ω − κ/2", &inner).dotted(),
         ]),
-        panel(Axis::log(labels.axis("surface density Σ", Unit::Density(2))).range(faintest, f64::INFINITY))
+        panel(Axis::log(labels.axis("surface density Σ", Unit::SurfaceDensity)).range(faintest, f64::INFINITY))
             .all([line("as given", &p.density), line("responding, from F", &disc.live_density).dashed()]),
         panel(Axis::linear("Toomre's Q").range(0.0, (HIGHEST_Q * least_q(p, disc).0).max(2.0)))
             .horizontal("Q = 1", 1.0)

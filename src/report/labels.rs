@@ -3,60 +3,12 @@
 use serde_json::Value;
 
 use super::table::significant;
-use crate::config::Settings;
+use crate::config::{Settings, schema};
+use crate::key::Key;
+pub(super) use crate::key::Unit;
 use crate::model::Units;
+use crate::model::keys::KEYS;
 
-/// What a quantity is measured in.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Unit {
-    None,
-    Length,
-    Mass,
-    Time,
-    Frequency,
-    Speed,
-    Momentum,
-    Potential,
-    /// Mass over length to this power, from 1 to 3.
-    Density(usize),
-    /// One that depends on the user's profile.
-    Derived,
-}
-
-/// Each key of a model that holds a number: its name in words, its symbol and its unit.
-const PARAMETERS: &[(&str, &str, &str, Unit)] = &[
-    ("G", "gravitational constant", "G", Unit::None),
-    ("mass", "mass", "M", Unit::Mass),
-    ("velocity", "circular speed", "v_{0}", Unit::Speed),
-    ("scale", "scale", "b", Unit::Length),
-    ("radius", "outer radius", "b", Unit::Length),
-    ("anisotropy_radius", "anisotropy radius", "r_{a}", Unit::Length),
-    ("q", "index", "q", Unit::None),
-    ("w0", "central depth", "W_{0}", Unit::None),
-    ("k", "index", "k", Unit::None),
-    ("g", "truncation index", "g", Unit::None),
-    ("n", "index", "n", Unit::None),
-    ("alpha", "index", "α", Unit::None),
-    ("beta", "outer slope", "β", Unit::None),
-    ("gamma", "inner slope", "γ", Unit::None),
-    ("central_anisotropy", "central anisotropy", "β_{0}", Unit::None),
-    ("active_fraction", "", "active fraction", Unit::None),
-    ("cutoff_radius", "cutoff radius", "r_{cut}", Unit::Length),
-    ("cutoff_power", "", "cutoff power", Unit::None),
-    ("softening", "softening", "ε", Unit::Length),
-    ("inner_taper", "inner taper", "ν", Unit::None),
-    ("inner_radius", "radius of the inner taper", "r_{in}", Unit::Length),
-    ("outer_taper", "outer taper", "μ", Unit::None),
-    ("outer_radius", "radius of the outer taper", "r_{out}", Unit::Length),
-    ("truncation_radius", "truncation radius", "r_{max}", Unit::Length),
-    ("groove_depth", "", "groove depth", Unit::None),
-    ("groove_momentum", "place of the groove", "L_{g}", Unit::Momentum),
-    ("groove_width", "width of the groove", "ΔL_{g}", Unit::Momentum),
-    ("retrograde_radius", "retrograde radius", "r_{retro}", Unit::Length),
-    ("toomre_q", "Toomre's", "Q", Unit::None),
-];
-/// The first of those, which set the units.
-const UNIT_KEYS: usize = 5;
 /// A title lists the parameters of at most this many components.
 const MOST_COMPONENTS: usize = 4;
 
@@ -108,31 +60,33 @@ impl Labels {
         if self.model["velocity"].is_number() { "v_{0}²".into() } else { "GM/b".into() }
     }
 
-    /// `quantity` with its unit: the natural one where that is 1, or the one that G implies, or else its dimensions.
+    /// `quantity` with its unit, if it has one.
     pub fn axis(&self, quantity: &str, unit: Unit) -> String {
-        let power = |n: usize| ["", "", "²", "³"][n.min(3)];
-        let is_ours = |g: f64| self.model["G"].as_f64().is_some_and(|own| (own / g - 1.0).abs() < SAME_G);
+        self.unit(unit).map_or_else(|| quantity.into(), |unit| format!("{quantity}  [{unit}]"))
+    }
+
+    /// The natural unit where that is 1, or the one that G implies, or else the dimensions.
+    fn unit(&self, unit: Unit) -> Option<String> {
+        let is_ours = |g: f64| self.model["G"].as_f64().is_some_and(|given| (given / g - 1.0).abs() < SAME_G);
         let [length, mass, time, frequency, speed] =
-            SYSTEMS.iter().find(|own| is_ours(own.0)).map_or(DIMENSIONS, |own| own.1);
+            SYSTEMS.iter().find(|(g, _)| is_ours(*g)).map_or(DIMENSIONS, |(_, names)| *names);
         // The natural unit, that of a disc with a flat rotation curve, and the user's.
-        let [natural, flat, given] = match unit {
-            Unit::None => return quantity.into(),
-            Unit::Length => ["b".into(), "b".into(), length.into()],
-            Unit::Mass => ["M".into(), "v_{0}²b/G".into(), mass.into()],
-            Unit::Time => ["√(b³/GM)".into(), "b/v_{0}".into(), time.into()],
-            Unit::Frequency => ["√(GM/b³)".into(), "v_{0}/b".into(), frequency.into()],
-            Unit::Speed => ["√(GM/b)".into(), "v_{0}".into(), speed.into()],
-            Unit::Momentum => ["√(GMb)".into(), "v_{0}b".into(), format!("{length} × {speed}")],
-            Unit::Potential => [self.potential(), self.potential(), format!("({speed})²")],
-            Unit::Density(n) => [
-                format!("M/b{}", power(n)),
-                if n > 1 { format!("v_{{0}}²/Gb{}", power(n - 1)) } else { "v_{0}²/G".into() },
-                format!("{mass}/{length}{}", power(n)),
-            ],
-            Unit::Derived => ["G = M = b = 1".into(), "G = v_{0} = b = 1".into(), "model's units".into()],
+        let (natural, flat, given) = match unit {
+            Unit::None | Unit::Angle | Unit::Gravity => return None,
+            Unit::Length => ("b", "b", length.into()),
+            Unit::Mass => ("M", "v_{0}²b/G", mass.into()),
+            Unit::Time => ("√(b³/GM)", "b/v_{0}", time.into()),
+            Unit::Frequency => ("√(GM/b³)", "v_{0}/b", frequency.into()),
+            Unit::Speed => ("√(GM/b)", "v_{0}", speed.into()),
+            Unit::Momentum => ("√(GMb)", "v_{0}b", format!("{length} × {speed}")),
+            Unit::Potential => ("GM/b", "v_{0}²", format!("({speed})²")),
+            Unit::LineDensity => ("M/b", "v_{0}²/G", format!("{mass}/{length}")),
+            Unit::SurfaceDensity => ("M/b²", "v_{0}²/Gb", format!("{mass}/{length}²")),
+            Unit::Density => ("M/b³", "v_{0}²/Gb²", format!("{mass}/{length}³")),
+            Unit::Derived => ("G = M = b = 1", "G = v_{0} = b = 1", "model's units".into()),
         };
-        let own = if self.model["velocity"].is_number() { flat } else { natural };
-        format!("{quantity}  [{}]", if self.is_natural { own } else { given })
+        let natural = if self.model["velocity"].is_number() { flat } else { natural };
+        Some(if self.is_natural { natural.into() } else { given })
     }
 
     /// The labels of Re ω and Im ω.
@@ -148,9 +102,11 @@ impl Labels {
     pub fn parameter(&self, parameter: &str) -> [String; 2] {
         let path: Vec<&str> = parameter.split('.').collect();
         let key = path[path.len() - 1];
-        let Some(&(_, words, symbol, unit)) = PARAMETERS.iter().find(|own| own.0 == key && path[0] == "model") else {
+        let dotted = format!("{}.{key}", path[0]);
+        let row = schema::keys().find(|row| row.dotted == dotted);
+        let Some(&Key { words, symbol, unit, .. }) = row.filter(|row| !row.symbol.is_empty()) else {
             let name = parameter.trim_start_matches("numerics.").replace("perturbation.", "harmonic ");
-            let unit = if parameter == "basis.scale" { Unit::Length } else { Unit::None };
+            let unit = row.map_or(Unit::None, |row| row.unit);
             return [self.axis(&name.replace(['.', '_'], " "), unit), key.replace('_', " ")];
         };
         let (quantity, symbol) = match path[..] {
@@ -165,11 +121,12 @@ impl Labels {
     /// `heading`, and under it the parameters that it does not give. Its own second line follows those.
     pub fn title(&self, heading: &str) -> String {
         let heading = heading.replace("W0 =", "W_{0} =");
-        let mut parts = vec![listed(&self.model, if self.is_natural { UNIT_KEYS } else { 0 }, &heading)];
+        let mut parts = vec![listed(&self.model, |key| !(self.is_natural && key.sets_units), &heading)];
         let components = self.model["components"].as_array().map_or(&[][..], Vec::as_slice);
         for own in components.iter().take(MOST_COMPONENTS) {
             let (name, kind) = (component_name(own), own["type"].as_str().unwrap_or("table"));
-            let details = [(name != kind).then(|| kind.into()), Some(listed(own, 1, "")).filter(|all| !all.is_empty())];
+            let numbers = listed(own, |key| key.name() != "G", "");
+            let details = [(name != kind).then(|| kind.into()), Some(numbers).filter(|all| !all.is_empty())];
             let details: Vec<String> = details.into_iter().flatten().collect();
             parts.push(if details.is_empty() { name.into() } else { format!("{name}: {}", details.join(", ")) });
         }
@@ -185,14 +142,19 @@ impl Labels {
     }
 }
 
+/// For Python: how an axis gives the `unit` of this name, for the keys of a `model`. An unknown unit has no label.
+pub fn unit_label(unit: &str, model: Value, is_natural: bool) -> Option<String> {
+    Labels { model, is_natural }.unit(serde_json::from_value(unit.into()).ok()?)
+}
+
 fn component_name(component: &Value) -> &str {
     component["name"].as_str().or(component["type"].as_str()).unwrap_or("table")
 }
 
-/// The [`PARAMETERS`] of `model` from the `first` on, but for those that `heading` gives.
-fn listed(model: &Value, first: usize, heading: &str) -> String {
-    let shown = PARAMETERS[first..].iter().filter_map(|&(key, words, symbol, _)| {
-        let value = model[key].as_f64()?;
+/// The numbers of `model` whose keys are `wanted`, but for those that `heading` gives.
+fn listed(model: &Value, wanted: impl Fn(&Key) -> bool, heading: &str) -> String {
+    let shown = KEYS.iter().filter(|key| !key.symbol.is_empty() && wanted(key)).filter_map(|key| {
+        let (value, Key { words, symbol, .. }) = (model[key.name()].as_f64()?, *key);
         let forms = [format!("{symbol} = {value}"), format!("{symbol} {value}"), format!("{words} {value}")];
         let is_given = forms[..if words.is_empty() { 2 } else { 3 }].iter().any(|form| heading.contains(form))
             || (heading.contains("(α, β, γ)") && matches!(symbol, "α" | "β" | "γ"));

@@ -11,7 +11,7 @@ pub(crate) mod figure;
 pub(crate) mod files;
 pub(crate) mod folder;
 mod journal;
-mod labels;
+pub(crate) mod labels;
 mod map;
 mod model;
 mod modes;

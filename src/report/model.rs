@@ -140,7 +140,7 @@ fn panels(labels: &Labels, summary: &Summary) -> [Panel; 6] {
     let lowest = p.anisotropy.iter().fold(0.0, |lowest: f64, &beta| lowest.min(beta));
     let slowest = SLOWEST * p.radial_dispersion.iter().fold(0.0, |most, own| own.max(most));
     [
-        panel(Axis::log(labels.axis("density ρ", Unit::Density(3))))
+        panel(Axis::log(labels.axis("density ρ", Unit::Density)))
             .series(line(if parts.is_empty() { "" } else { "all" }, &p.density))
             .all(parts),
         panel(Axis::log(labels.axis("enclosed mass M(r)", Unit::Mass))).series(line("", &p.enclosed_mass)),

@@ -68,7 +68,7 @@ impl Radial<'_> {
 
     /// A disc with `m` arms, which turns anticlockwise.
     pub fn face_on(self, labels: &Labels, m: usize, reach: f64) -> Panel {
-        let names = [("x", Unit::Length), ("y", Unit::Length), ("surface density δΣ", Unit::Density(2))];
+        let names = [("x", Unit::Length), ("y", Unit::Length), ("surface density δΣ", Unit::SurfaceDensity)];
         self.panel(names.map(|(name, unit)| labels.axis(name, unit)), false, reach, |angle| {
             Complex64::cis(m as f64 * angle)
         })
@@ -81,7 +81,7 @@ impl Radial<'_> {
                 |(before, last): (f64, f64), n: f64| (last, ((2.0 * n - 1.0) * x * last - (n - 1.0) * before) / n);
             (1..=l).map(|n| n as f64).fold((0.0, 1.0), step).1
         };
-        let names = [("x", Unit::Length), ("z", Unit::Length), ("density δρ", Unit::Density(3))];
+        let names = [("x", Unit::Length), ("z", Unit::Length), ("density δρ", Unit::Density)];
         self.panel(names.map(|(name, unit)| labels.axis(name, unit)), true, self.reach(), |angle| {
             legendre(angle.sin()).into()
         })

@@ -66,10 +66,14 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     };
     let title =
         labels.title(&format!("{heading}: ω = {omega}\n{place}; scaled to δΦ = {} at its peak", labels.potential()));
-    let (density, power) = if problem.model.is_disc() { ("surface density δΣ", 2) } else { ("density δρ", 3) };
+    let (density, unit) = if problem.model.is_disc() {
+        ("surface density δΣ", Unit::SurfaceDensity)
+    } else {
+        ("density δρ", Unit::Density)
+    };
     let panels = [
         panel(labels.axis("potential δΦ", Unit::Potential), &shape.potential, |own| &own.potential),
-        panel(labels.axis(density, Unit::Density(power)), &shape.density, |own| &own.density),
+        panel(labels.axis(density, unit), &shape.density, |own| &own.density),
     ];
     files.extend(Figure::new(title, panels).files(&name)?);
 

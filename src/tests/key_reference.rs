@@ -1,6 +1,7 @@
 //! The key reference of the manual, against the schema and against what the program accepts.
 
-use crate::config::schema::{KEYS, Kind};
+use crate::config::schema::keys;
+use crate::key::{Key, Kind};
 use crate::{Command, Config, Error, Monitor, run};
 
 /// Each key in the tables of the manual, with its "Allowed" cell.
@@ -12,7 +13,7 @@ fn rows() -> Vec<(String, String)> {
         for cells in part.lines().filter(|line| line.starts_with("| `")).map(|line| line.split('|').collect::<Vec<_>>())
         {
             let only = cells[2].contains("` only").then(|| format!("[{}]", quoted(cells[2])[0]));
-            for section in sections.iter().filter(|&own| only.as_ref().is_none_or(|only| own == only)) {
+            for section in sections.iter().filter(|&section| only.as_ref().is_none_or(|only| section == only)) {
                 let key = |name| format!("{}.{name}", section.trim_matches(['[', ']']));
                 rows.extend(quoted(cells[1]).into_iter().map(|name| (key(name), cells[3].trim().replace('−', "-"))));
             }
@@ -35,7 +36,7 @@ fn ranges(allowed: &str) -> Vec<Range> {
         Some((open.unwrap_or(text).split(' ').next()?.replace(',', "").parse().ok()?, open.is_none()))
     };
     let range = |text: &str| {
-        let (low, high) = text.split_once(" to ").filter(|own| own.0 != "up")?;
+        let (low, high) = text.split_once(" to ").filter(|(low, _)| *low != "up")?;
         let model = high.split('`').nth(1).unwrap_or("plummer").into();
         Some(Range { ends: [end(low), end(high)], model })
     };
@@ -46,11 +47,11 @@ fn ranges(allowed: &str) -> Vec<Range> {
 fn it_lists_each_key_once_with_the_kind_of_value_that_it_takes() {
     let rows = rows();
     let mut listed: Vec<&str> = rows.iter().map(|row| row.0.as_str()).collect();
-    let mut known: Vec<&str> = KEYS.iter().map(|own| own.0).collect();
+    let mut known: Vec<&str> = keys().map(|key| key.dotted).collect();
     listed.sort_unstable();
     known.sort_unstable();
     assert_eq!(listed, known);
-    for (key, kind) in KEYS {
+    for Key { dotted: key, kind, .. } in keys() {
         let allowed = &rows.iter().find(|row| row.0 == *key).unwrap().1;
         let (plain, has_range) = (allowed.replace([',', '`'], ""), !ranges(allowed).is_empty());
         let agrees = match *kind {
@@ -92,8 +93,8 @@ fn complaint(kind: &str, key: &str, value: f64) -> Option<String> {
         name if name.starts_with("groove") => "groove_depth=0.1 groove_momentum=1 groove_width=0.1",
         _ => "",
     };
-    for own in needed.split_whitespace().chain(partners.split_whitespace()) {
-        config.set(&format!("model.{own}")).unwrap();
+    for assignment in needed.split_whitespace().chain(partners.split_whitespace()) {
+        config.set(&format!("model.{assignment}")).unwrap();
     }
     let (monitor, section) = (Monitor::default(), key.split('.').next().unwrap());
     monitor.stop();
@@ -110,7 +111,7 @@ fn complaint(kind: &str, key: &str, value: f64) -> Option<String> {
 /// An end may still be refused for giving no equilibrium, but then not in the words for a value out of range.
 #[test]
 fn each_range_ends_where_the_program_starts_to_refuse() {
-    let words = |message: String| message.chars().filter(|own| own.is_alphabetic() && *own != 'e').collect::<String>();
+    let words = |message: String| message.chars().filter(|c| c.is_alphabetic() && *c != 'e').collect::<String>();
     let mut tried = 0;
     for (key, allowed) in rows() {
         // That of the Plummer sphere.
@@ -121,7 +122,7 @@ fn each_range_ends_where_the_program_starts_to_refuse() {
                     || key.starts_with("perturbation");
                 let step = outwards * if is_whole { 1.0 } else { (1e-3 * end.abs()).max(f64::from(end == 0.0) * 1e-3) };
                 let [inside, outside] = if is_allowed { [end, end + step] } else { [end - step, end] };
-                let [inside, outside] = [inside, outside].map(|own| complaint(&model, &key, unit * own).map(words));
+                let [inside, outside] = [inside, outside].map(|x| complaint(&model, &key, unit * x).map(words));
                 assert!(outside.is_some() && inside != outside, "{key} at {end} in {model}: {inside:?}, {outside:?}");
                 tried += 1;
             }

@@ -66,6 +66,18 @@ fn bad_arguments_are_refused() {
 }
 
 #[test]
+fn the_help_lists_the_keys_that_a_command_reads() {
+    let workspace = Workspace::new();
+    let [modes, expand] =
+        ["modes", "expand"].map(|command| workspace.run(&format!("{command} --help")).exits(0).stdout);
+    let (spheres, discs) = modes.split_once("for a disc").unwrap();
+    assert!(spheres.contains("anisotropy_radius") && !spheres.contains("groove_width"), "{modes}");
+    assert!(discs.contains("groove_width") && discs.contains("continuation (scaled, classical)"), "{modes}");
+    assert!(expand.contains("[basis]         scale") && !expand.contains("[search]"), "{expand}");
+    assert!(modes.lines().all(|line| line.chars().count() <= 120), "{modes}");
+}
+
+#[test]
 fn extends_is_relative_to_each_file_and_blames_the_file_at_fault() {
     let workspace = Workspace::new();
     workspace.write("models/heavy.toml", "[model]\nextends = 'table.toml'\nmass = 5\nG = 3\nanisotropy_radius = 0.1");

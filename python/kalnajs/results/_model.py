@@ -97,7 +97,7 @@ class ModelResult(Result):
         """Draw the density against radius, and return the axes."""
         labels = Labels(self.settings)
         density = (
-            labels.axis("surface density Σ", "surface density") if self.disc else labels.axis("density ρ", "density")
+            labels.axis("surface density Σ", "surface_density") if self.disc else labels.axis("density ρ", "density")
         )
         ax = axes(ax, labels.axis("radius r", "length"), density, labels.title())
         near = self.profiles.radii <= 100 * self.half_mass_radius

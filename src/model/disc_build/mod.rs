@@ -15,7 +15,6 @@ use crate::model::units::unit;
 use crate::model::{DiscTable, ModelKind, System, Units};
 use crate::{Error, Result};
 use families::Plain;
-pub(super) use options::KEYS;
 use options::Options;
 use table::Rows;
 

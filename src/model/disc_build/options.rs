@@ -6,19 +6,6 @@ use crate::model::families::Parameters;
 use crate::potential::Potential;
 use crate::{Error, Result};
 
-pub(crate) const KEYS: [&str; 11] = [
-    "active_fraction",
-    "softening",
-    "inner_taper",
-    "inner_radius",
-    "outer_taper",
-    "outer_radius",
-    "truncation_radius",
-    "groove_depth",
-    "groove_momentum",
-    "groove_width",
-    "retrograde_radius",
-];
 /// The indices that a taper may have.
 const INDICES: [f64; 2] = [1.0, 40.0];
 /// A radius lies within this factor of the unit length.

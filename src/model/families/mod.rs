@@ -24,7 +24,7 @@ pub(super) use parameters::Parameters;
 pub(super) struct Family {
     /// What several members are called, for titles.
     pub plural: &'static str,
-    /// The config keys that it takes besides `type`, `G`, `mass` and those of its stars.
+    /// The config keys that it takes besides `type`, `G` and those that `keys.rs` gives to every sphere or disc.
     pub keys: &'static [&'static str],
     /// Checks the values and builds one member. That has the units which are given, unless its data set their own.
     pub build: fn(Parameters<'_>, Units) -> Result<Body>,

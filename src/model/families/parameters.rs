@@ -13,7 +13,7 @@ const CUTOFF_RANGE: f64 = 1e4;
 /// In the user's units.
 #[derive(Clone, Copy)]
 pub(crate) struct Parameters<'a> {
-    /// Each key that holds one number, with that if it was given.
+    /// The name of each key that was given, with its value if that is a number.
     pub numbers: &'a [(&'static str, Option<f64>)],
     pub anisotropy: Anisotropy,
     pub table: Option<&'a Table>,
@@ -21,7 +21,7 @@ pub(crate) struct Parameters<'a> {
 
 impl Parameters<'_> {
     pub fn number(self, key: &str) -> Option<f64> {
-        self.numbers.iter().find(|own| own.0 == key)?.1
+        self.numbers.iter().find(|(name, _)| *name == key)?.1
     }
 
     /// The number at `key`, which has this `meaning`, must be given, and must lie in a range.

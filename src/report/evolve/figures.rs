@@ -14,7 +14,8 @@ pub(super) fn density(labels: &Labels, title: &str, is_disc: bool, evolution: &E
     let panel = |label: &str, power: i32| {
         let weighted = |(r, row): (&f64, &Vec<f64>)| row.iter().map(|rho| rho * r.powi(power)).collect();
         let values = field.radii.iter().zip(&field.density).map(weighted).collect();
-        let label = labels.axis(label, Unit::Density(if is_disc { 2 } else { 3 } - power as usize));
+        let by_dimension = [Unit::Mass, Unit::LineDensity, Unit::SurfaceDensity, Unit::Density];
+        let label = labels.axis(label, by_dimension[if is_disc { 2 } else { 3 } - power as usize]);
         let heat = Heat::new(label, Palette::Diverging, &field.t, &field.radii, values).revealing();
         Panel::new(Axis::linear(labels.axis("time t", Unit::Time)), Axis::linear(labels.radius())).heat(heat)
     };
