@@ -6,10 +6,13 @@ mod arrays;
 mod commands;
 mod errors;
 mod parts;
+mod records;
 mod work;
 
 #[pyo3::pymodule]
 mod _core {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::commands::{Config, abandon_writing, key_table, main, replace_result, unit_label};
     #[pymodule_export]
@@ -19,4 +22,9 @@ mod _core {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::records::logger(module.py()).map(drop)
+    }
 }

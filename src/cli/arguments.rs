@@ -148,6 +148,7 @@ fn subcommand(command: Command) -> clap::Command {
                 .action(ArgAction::Append),
             option("threads", "N", "Use N threads [default: one for each core]")
                 .value_parser(value_parser!(u16).range(1..=1024)),
+            flag("verbose", "Show each decision of the solver on standard error").short('v'),
             quiet(),
         ])
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod init;
 mod progress;
 mod signals;
+mod verbose;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
@@ -54,6 +55,9 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         config.set(assignment)?;
     }
     let (json, quiet) = (matches.get_flag("json"), matches.get_flag("quiet"));
+    if matches.get_flag("verbose") {
+        verbose::show_records();
+    }
     let out = matches.get_one::<PathBuf>("out").map(PathBuf::as_path);
     if let Some(out) = out {
         signals::clean_up_on_interruption();
@@ -61,7 +65,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
     }
 
     let work = || {
-        let progress = Progress::new(!quiet && io::stderr().is_terminal());
+        let progress = Progress { visible: !quiet && io::stderr().is_terminal() };
         let report = match run_resumable(command, &config, &progress.monitor(), out) {
             Err(error @ Error::OutOfReach(_)) => Report::out_of_reach(command, &config, error.to_string()),
             other => other?,

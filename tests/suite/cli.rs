@@ -138,6 +138,17 @@ fn files_come_only_with_out_and_a_result_repeats_its_run() {
 }
 
 #[test]
+fn verbose_adds_the_records_to_standard_error_and_changes_nothing_else() {
+    let workspace = Workspace::new();
+    let run = |flag: &str| workspace.run(&format!("{QUICK} --json --threads 3 {flag}")).exits(0);
+    let (plain, verbose) = (run(""), run("--verbose"));
+    assert_eq!(plain.stdout, verbose.stdout);
+    let (records, others): (Vec<_>, Vec<_>) = verbose.stderr.lines().partition(|line| line.starts_with('['));
+    assert!(records[0].ends_with("] starting the command expand; threads: 3"), "{records:?}");
+    assert_eq!(others, plain.stderr.lines().collect::<Vec<_>>());
+}
+
+#[test]
 fn a_result_that_cannot_be_written_exits_1() {
     let workspace = Workspace::new();
     let early = workspace.run(&format!("{QUICK} --out models/king.toml/out")).exits(1).complains(&["cannot write"]);
