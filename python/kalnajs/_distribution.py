@@ -76,7 +76,7 @@ def _listed(given: Any) -> list[dict[str, Any]]:
         return as_components(given)
     keys = {key: value for key, value in component_keys(given).items() if key != "distribution"}
     shared = {"G": keys["G"]} if "G" in keys else {}
-    return [{**own, **shared} for own in keys["components"]] if "components" in keys else [keys]
+    return [{**component, **shared} for component in keys["components"]] if "components" in keys else [keys]
 
 
 def _well(parts: Iterable[dict[str, Any]]) -> Well:

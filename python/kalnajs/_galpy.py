@@ -168,10 +168,10 @@ class _Source:
 
     def family(self) -> dict[str, Any] | None:
         """The type, the scale and the powers, if the potential is just one of galpy's own classes in `_FAMILIES`."""
-        part, own = self.parts[0], type(self.parts[0])
-        if len(self.parts) > 1 or not own.__module__.startswith("galpy.") or own.__name__ not in _FAMILIES:
+        part, cls = self.parts[0], type(self.parts[0])
+        if len(self.parts) > 1 or not cls.__module__.startswith("galpy.") or cls.__name__ not in _FAMILIES:
             return None
-        kind, scale = _FAMILIES[own.__name__]
+        kind, scale = _FAMILIES[cls.__name__]
         keys = {"type": kind, "scale": float(getattr(part, scale))}
         if kind in ("dehnen", "zhao"):
             keys["gamma"] = float(part.alpha)
@@ -197,7 +197,9 @@ class _Source:
     def grid(self) -> Reals | None:
         """The radii on which parts are interpolated, as far as all reach. A King model truly ends with its own."""
         names = ((item, [kind.__name__ for kind in type(item).__mro__]) for item in self.all)
-        grids = [item._rgrid for item, own in names if "interpSphericalPotential" in own and own[0] != "KingPotential"]
+        grids = [
+            item._rgrid for item, bases in names if "interpSphericalPotential" in bases and bases[0] != "KingPotential"
+        ]
         if not grids:
             return None
         low, high = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)

@@ -108,7 +108,7 @@ class Model:
         physical, changed = _units.is_physical(self._keys), dict(self._keys)
         for key, value in keys.items():
             if key == "components" and value is not None:
-                value = [component_keys(own) for own in value]
+                value = [component_keys(part) for part in value]
             if key == "densities" and "velocities" in changed:
                 value = _units.strip("model.densities", value, _units.SURFACE_DENSITY, physical)
             changed[key] = _settings.plain(f"model.{key}", value, physical)
@@ -185,13 +185,15 @@ def component_keys(given: Model | Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(given, Model | Mapping):
         raise refusal("model.components", f"{given!r:.60} is not a component; give a model or a dict of its keys")
     keys = (
-        dict(given._keys) if isinstance(given, Model) else {key: own for key, own in given.items() if own is not None}
+        dict(given._keys)
+        if isinstance(given, Model)
+        else {key: value for key, value in given.items() if value is not None}
     )
     if any(_units.has_unit(value) and _settings.unit_of(key) for key, value in keys.items()):
         keys = _settings.plain("model", _with_physical_units(keys), physical=True)
     if isinstance(keys.get("components"), Iterable) and not isinstance(given, Model):
-        parts = keys["components"] = [component_keys(own) for own in keys["components"]]
-        if "G" not in keys and len({own.get("G", 1.0) for own in parts}) > 1:
+        parts = keys["components"] = [component_keys(part) for part in keys["components"]]
+        if "G" not in keys and len({part.get("G", 1.0) for part in parts}) > 1:
             raise refusal(
                 "model.components", "they have different G or units; give them all the same, or all quantities"
             )

@@ -106,7 +106,7 @@ class _Stars:
         energy = self.rim - q - self.stretch * momentum**2 / 2
         values = self.value(energy, momentum)
         for wrong in np.argwhere(~((values >= 0) & (values < np.inf)))[:1]:
-            energy, momentum = (own[tuple(wrong)] for own in np.broadcast_arrays(energy, momentum))
+            energy, momentum = (array[tuple(wrong)] for array in np.broadcast_arrays(energy, momentum))
             action = self.well.length * math.sqrt(self.well.energy)
             place = f"E = {energy * self.well.energy:.6g}, L = {momentum * action:.6g}"
             raise refusal(
@@ -139,7 +139,7 @@ class _Stars:
 
 
 def _outlined(stars: _Stars) -> _Stars:
-    """The same with its edges and its central anisotropy."""
+    """A copy of `stars` with the edges of F and its central anisotropy filled in."""
     bindings = stars.binding(np.linspace(-_REACH, _REACH, 57))
     momenta = _RADIAL * np.minimum(stars.circular(bindings), np.sqrt(2 * bindings))
     # Beyond an edge a formula may give anything but a positive number.
@@ -211,7 +211,7 @@ def _panels(stars: _Stars, span: tuple[float, float], halvings: int) -> list[dic
         values = radial
     else:
         tries = (logarithms(widths, count) for count in _COLUMNS[:-1])
-        values = next((own for own in tries if _roughness(own.T) < allowed), values)
+        values = next((attempt for attempt in tries if _roughness(attempt.T) < allowed), values)
     # What the columns leave unresolved, no more rows would mend.
     rough = _roughness(values) > max(allowed, 10 * _roughness(values.T) if values.shape[1] > 1 else 0)
     if halvings and (rough or is_cut):
@@ -229,7 +229,7 @@ def _panels(stars: _Stars, span: tuple[float, float], halvings: int) -> list[dic
 def samples(function: Distribution, well: Well) -> dict[str, Any]:
     """The value of the key `distribution`."""
     stars = _outlined(_Stars(function, well))
-    panels = [own for x in range(-_REACH, _REACH, _WIDTH) for own in _panels(stars, (x, x + _WIDTH), _HALVINGS)]
+    panels = [panel for x in range(-_REACH, _REACH, _WIDTH) for panel in _panels(stars, (x, x + _WIDTH), _HALVINGS)]
     if (
         not panels
         or panels[-1]["span"][1] < _REACH

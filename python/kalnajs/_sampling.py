@@ -37,7 +37,7 @@ def from_density(
     """
     if not callable(density):
         raise refusal("density", "this is not a function; for arrays, use kalnajs.Table(radii, densities)")
-    points: Any = _own_points(density) if radii is None else radii
+    points: Any = _interpolator_points(density) if radii is None else radii
     if points is None:
         points = sampling_radii(density)
     if np.ndim(points) != 1:
@@ -45,7 +45,7 @@ def from_density(
     return Table(points, [_call(density, r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
 
 
-def _own_points(density: Any) -> Reals | None:
+def _interpolator_points(density: Any) -> Reals | None:
     """Radii within the range of a SciPy interpolator, beyond which it fails or makes things up."""
     if not type(density).__module__.startswith("scipy.interpolate"):
         return None

@@ -88,13 +88,13 @@ impl Basis {
         Self { elements: Elements::Disc(functions), ..self }
     }
 
-    /// The same with its scale turned by `angle`, for complex potentials and overlaps along that ray.
+    /// This basis with its scale turned by `angle`, for complex potentials and overlaps along that ray.
     ///
     /// `None` if the functions are the same there, as they are unless they are softened.
     pub(crate) fn turned(&self, angle: f64) -> Option<Self> {
-        let Elements::Disc(own) = &self.elements else { return None };
-        (own.height != Complex64::ZERO && angle != 0.0)
-            .then(|| self.clone().flattened(own.height * Complex64::cis(-angle)))
+        let Elements::Disc(functions) = &self.elements else { return None };
+        (functions.height != Complex64::ZERO && angle != 0.0)
+            .then(|| self.clone().flattened(functions.height * Complex64::cis(-angle)))
     }
 
     /// 2 for a disc, and 3 for a sphere.
@@ -110,7 +110,7 @@ impl Basis {
     /// The first `size` ≥ 1 elements of the same family, at the same scale.
     pub(crate) fn leading(&self, size: usize) -> Self {
         let basis = Self::build(self.kind, self.l, size, self.scale);
-        if let Elements::Disc(own) = &self.elements { basis.flattened(own.height) } else { basis }
+        if let Elements::Disc(functions) = &self.elements { basis.flattened(functions.height) } else { basis }
     }
 
     fn build(kind: BasisKind, l: usize, size: usize, scale: f64) -> Self {
@@ -177,11 +177,11 @@ impl Basis {
         self.rescaled(with_family!(&self.elements, family => family.densities(r / self.scale)), 1 - self.dimension())
     }
 
-    /// The same, but complex in a basis that is [`Basis::turned`].
+    /// The densities of the functions at `r`, which are complex in a basis that is [`Basis::turned`].
     fn densities_as<T: Scalar>(&self, r: f64) -> Vec<T> {
         match &self.elements {
-            Elements::Disc(own) => {
-                own.surface::<T>(r / self.scale).into_iter().map(|x| x * self.scale.powf(-1.5)).collect()
+            Elements::Disc(functions) => {
+                functions.surface::<T>(r / self.scale).into_iter().map(|x| x * self.scale.powf(-1.5)).collect()
             }
             _ => self.densities(r).into_iter().map(T::from).collect(),
         }

@@ -45,7 +45,7 @@ impl Recurrence {
         Self { first, steps: steps.collect() }
     }
 
-    /// The same polynomials with p_n multiplied by `factor(n)`.
+    /// These polynomials with p_n multiplied by `factor(n)`.
     pub fn scaled(mut self, factor: impl Fn(usize) -> f64) -> Self {
         let (mut previous, mut current) = (1.0, factor(0));
         self.first *= current;

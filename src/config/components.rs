@@ -36,8 +36,8 @@ impl Config {
     pub(super) fn reach(&self, key: &str) -> Result<Option<(usize, String)>> {
         let Some((which, name)) = schema::within_component(key) else { return Ok(None) };
         let text =
-            |own: &Self, key: &str| own.entries.get(key).and_then(|entry| entry.value.as_str()).map(String::from);
-        let label = |own: &Self| text(own, "model.name").or_else(|| text(own, "model.type")).unwrap_or_default();
+            |part: &Self, key: &str| part.entries.get(key).and_then(|entry| entry.value.as_str()).map(String::from);
+        let label = |part: &Self| text(part, "model.name").or_else(|| text(part, "model.type")).unwrap_or_default();
         let labels: Vec<String> = self.components.iter().map(label).collect();
         let only = |same: &dyn Fn(usize) -> bool| match (0..labels.len()).filter(|&i| same(i)).collect::<Vec<_>>()[..] {
             [index] => Some(index),

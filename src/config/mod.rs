@@ -122,7 +122,7 @@ impl Config {
     pub(crate) fn inputs(&self) -> Vec<(&'static str, PathBuf)> {
         let values = |key: &'static str| self.entries.get(key).into_iter().map(move |entry| (key, &entry.value));
         let listed = values("expand.profiles")
-            .flat_map(|(key, list)| list.as_array().into_iter().flatten().map(move |own| (key, &own["file"])));
+            .flat_map(|(key, list)| list.as_array().into_iter().flatten().map(move |profile| (key, &profile["file"])));
         let tables = values("model.file").chain(values("profile.file")).chain(listed);
         let tables = tables.filter_map(|(key, value)| Some((key, value.as_str()?.into())));
         let sources = self.sources.iter().map(|path| ("config", path.clone()));
@@ -137,8 +137,8 @@ impl Config {
     }
 
     fn place(&self, key: &str) -> Option<&String> {
-        if let Ok(Some((index, own))) = self.reach(&format!("{key}.")) {
-            return self.components[index].place(own.trim_end_matches('.'));
+        if let Ok(Some((index, inner))) = self.reach(&format!("{key}.")) {
+            return self.components[index].place(inner.trim_end_matches('.'));
         }
         match self.entries.get(key) {
             Some(entry) => entry.place.as_ref(),
@@ -147,8 +147,8 @@ impl Config {
     }
 
     fn replace(&mut self, key: &str, value: &Value, place: Option<String>) -> Result<()> {
-        if let Some((index, own)) = self.reach(key).map_err(|error| placed(error, place.as_deref()))? {
-            return self.components[index].replace(&own, value, place).map_err(|error| error.renaming(&own, key));
+        if let Some((index, inner)) = self.reach(key).map_err(|error| placed(error, place.as_deref()))? {
+            return self.components[index].replace(&inner, value, place).map_err(|error| error.renaming(&inner, key));
         }
         let key = self.assign(key, value, place, Path::new(""))?;
         self.settle_gravity(true)?;
@@ -163,17 +163,17 @@ impl Config {
         self.inherit(&[])
     }
 
-    /// As [`Config::assign`], for a key that may be a component's, and may be given only once.
+    /// Checks and stores the value of a key, which may be a component's. A key that is given twice is refused.
     fn assign_once(&mut self, key: &str, value: &Value, place: Option<String>, folder: &Path) -> Result<()> {
         let refuse = |error| placed(error, place.as_deref());
         match self.reach(key).map_err(refuse)? {
-            Some((index, own)) if own == "model." => {
+            Some((index, inner)) if inner == "model." => {
                 self.components[index].headers.extend(place.map(|at| ("model", at)))
             }
-            Some((index, own)) => {
+            Some((index, inner)) => {
                 self.components[index]
-                    .assign_once(&own, value, place, folder)
-                    .map_err(|error| error.renaming(&own, key))?;
+                    .assign_once(&inner, value, place, folder)
+                    .map_err(|error| error.renaming(&inner, key))?;
             }
             None if self.entries.get(schema::key(key).map_err(refuse)?.0).is_some_and(|entry| !entry.inherited) => {
                 return Err(refuse(Error::input(key, "this key is given twice; keep only one of the two")));

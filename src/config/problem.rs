@@ -26,7 +26,7 @@ impl Config {
         self.problem_on(self.model()?)
     }
 
-    /// As [`Config::problem`], on a model that is already built.
+    /// The problem that the config poses for a model that is already built.
     pub(crate) fn problem_on(&self, model: Model) -> Result<Problem> {
         let harmonic = self.harmonic(&model)?;
         Ok(Problem {
@@ -43,14 +43,14 @@ impl Config {
 
     /// The l of a sphere or the m of a disc.
     fn harmonic(&self, model: &Model) -> Result<usize> {
-        let (own, other, usual, message) = match model.is_disc() {
+        let (key, other, usual, message) = match model.is_disc() {
             true => ("perturbation.m", "perturbation.l", 2, "a disc has no l; give its azimuthal number `m`"),
             false => ("perturbation.l", "perturbation.m", 0, "the modes of a sphere do not depend on m; give `l`"),
         };
         if self.has_keys(other) {
             return Err(self.locate(Error::input(other, message)));
         }
-        Ok(self.get(own)?.unwrap_or(usual))
+        Ok(self.get(key)?.unwrap_or(usual))
     }
 
     /// The region or guess and the tolerance of `[search]`.
@@ -73,13 +73,13 @@ impl Config {
                 false => Error::input("model.type", format!("no model is given; {remedy}")),
             }
         })?;
-        let component = |(index, own): (usize, &Self)| {
-            own.model_spec().map_err(|error| error.renaming("model", &format!("model.components.{index}")))
+        let spec_of = |(index, component): (usize, &Self)| {
+            component.model_spec().map_err(|error| error.renaming("model", &format!("model.components.{index}")))
         };
         let mut spec = ModelSpec::new(kind);
         spec.disc_table = self.disc_table(kind)?;
         spec.table = if kind == ModelKind::TableDisc { None } else { self.table(Purpose::Density)? };
-        spec.components = self.components.iter().enumerate().map(component).collect::<Result<_>>()?;
+        spec.components = self.components.iter().enumerate().map(spec_of).collect::<Result<_>>()?;
         for (key, entry) in &self.entries {
             if let Some(name) = key.strip_prefix("model.") {
                 spec.fill(name, &entry.value).map_err(|error| Error::input(*key, error.to_string()))?;

@@ -28,7 +28,7 @@ impl Config {
         let mut values: Map<_, _> =
             self.entries.iter().map(|(key, entry)| (key.to_string(), entry.value.clone())).collect();
         if let Some(list) = values.get_mut(schema::COMPONENTS) {
-            *list = self.components.iter().map(|own| own.to_json()["model"].take()).collect();
+            *list = self.components.iter().map(|component| component.to_json()["model"].take()).collect();
         }
         Settings { values, automatic: Vec::new() }
     }

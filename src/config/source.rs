@@ -61,9 +61,11 @@ pub(super) fn from_toml(text: &str, name: Option<&str>) -> Result<Vec<Assignment
             found.push((key.span().start, dotted.clone(), vec![serde_json::json!({}); tables.len()].into()));
             for (index, (start, table)) in tables.into_iter().enumerate() {
                 found.push((start.max(key.span().start), format!("{dotted}.{index}."), Value::Null));
-                let own = |name: &str| format!("{dotted}.{index}.{name}");
+                let key_of = |name: &str| format!("{dotted}.{index}.{name}");
                 found.extend(
-                    table.iter().map(|(name, value)| (name.span().start, own(name.get_ref()), plain(value.get_ref()))),
+                    table
+                        .iter()
+                        .map(|(name, value)| (name.span().start, key_of(name.get_ref()), plain(value.get_ref()))),
                 );
             }
         }

@@ -16,10 +16,10 @@ impl Config {
             .ok_or_else(|| missing("sweep.parameter", "parameter = \"model.anisotropy_radius\""))?;
         let values: Vec<f64> =
             self.get("sweep.values")?.ok_or_else(|| missing("sweep.values", "values = [0.8, 0.9, 1.0]"))?;
-        let own = self.reach(&parameter).map_err(|error| error.blaming("sweep.parameter"))?;
-        let (own, mut scratch) = (own.map_or(parameter.clone(), |own| own.1), Self::default());
+        let reached = self.reach(&parameter).map_err(|error| error.blaming("sweep.parameter"))?;
+        let (inner_key, mut scratch) = (reached.map_or(parameter.clone(), |(_, key)| key), Self::default());
         for value in &values {
-            scratch.assign(&own, &(*value).into(), self.place_of_values(), Path::new(""))?;
+            scratch.assign(&inner_key, &(*value).into(), self.place_of_values(), Path::new(""))?;
         }
         let mut options = SweepOptions::new(values);
         options.growth_rate = self.get("sweep.growth_rate")?;
@@ -42,7 +42,7 @@ impl Config {
         let (headers, file, components) = (self.headers.clone(), self.file.clone(), self.components.clone());
         let mut point = Self { entries, headers, file, sources: Vec::new(), components };
         let (owner, key) = match point.reach(parameter)? {
-            Some((index, own)) => (&mut point.components[index], own),
+            Some((index, inner_key)) => (&mut point.components[index], inner_key),
             None => (&mut point, parameter.to_owned()),
         };
         owner.assign(&key, &value.into(), self.place_of_values(), Path::new(""))?;

@@ -159,11 +159,11 @@ fn parameter(value: &Value) -> Checked<String> {
         .filter(|key| !matches!(split(key).0, "profile" | "evolve"))
         .collect();
     let component = schema::within_component(name);
-    let own = component.map_or(name, |(_, own)| own);
-    let spelt = [own.to_owned(), format!("model.{own}")].map(|own| {
+    let inner_name = component.map_or(name, |(_, inner_name)| inner_name);
+    let spelt = [inner_name.to_owned(), format!("model.{inner_name}")].map(|spelling| {
         // `g` and `G` differ by their case alone.
-        let exact = numeric.iter().find(|key| **key == own);
-        exact.or_else(|| numeric.iter().find(|key| fold(key) == fold(&own))).copied()
+        let exact = numeric.iter().find(|key| **key == spelling);
+        exact.or_else(|| numeric.iter().find(|key| fold(key) == fold(&spelling))).copied()
     });
     let whole = |key: &str| match component {
         Some((which, _)) => format!("{}.{which}.{}", schema::COMPONENTS, split(key).1),

@@ -87,15 +87,15 @@ impl Cutoff {
         [log - fall, slope - fall * self.power, bend - fall * (self.power * self.power)]
     }
 
-    /// The outline of a density that has `own` without it.
-    pub fn outlined(self, own: Outline) -> Outline {
+    /// The outline of a density that has the outline `uncut` without this cutoff.
+    pub fn outlined(self, uncut: Outline) -> Outline {
         Outline {
-            span: [own.span[0].min(self.radius), own.span[1].max(self.radius)],
-            smooth: own.smooth && is_even(self.power),
-            end: if own.end.radius().is_some() { own.end } else { End::Halo(f64::INFINITY) },
+            span: [uncut.span[0].min(self.radius), uncut.span[1].max(self.radius)],
+            smooth: uncut.smooth && is_even(self.power),
+            end: if uncut.end.radius().is_some() { uncut.end } else { End::Halo(f64::INFINITY) },
             approach: None,
-            sector: own.sector.min(FRAC_PI_2 / self.power),
-            ..own
+            sector: uncut.sector.min(FRAC_PI_2 / self.power),
+            ..uncut
         }
     }
 }

@@ -69,10 +69,10 @@ impl<T: Radius> Shells<T> {
         let rise = (inner_power > 1.0).then(|| {
             let (mut rise, mut middle) = (mass[0].value(first) / (turn * (first * (inner_power - 1.0))), 0.0);
             let raised = |piece: &Piece<T>| {
-                let own = piece.through(piece.start, rise);
-                rise = own.value(own.end);
+                let shifted = piece.through(piece.start, rise);
+                rise = shifted.value(shifted.end);
                 middle = if rise.size() < piece.value(piece.end).size() { piece.end } else { middle };
-                own
+                shifted
             };
             (Piecewise::new(potential.iter().map(raised).collect()), middle)
         });

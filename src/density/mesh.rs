@@ -83,10 +83,10 @@ fn divide(
     miss: &dyn Fn([f64; 2]) -> f64,
     edges: &mut Vec<f64>,
 ) {
-    let (own, middle) = (miss(span), 0.5 * (span[0] + span[1]));
-    if left > 0 && own > allowed && (own > NOISE || 2.0 * own < before) {
+    let (error, middle) = (miss(span), 0.5 * (span[0] + span[1]));
+    if left > 0 && error > allowed && (error > NOISE || 2.0 * error < before) {
         for half in [[span[0], middle], [middle, span[1]]] {
-            divide(half, (left - 1, own, allowed), miss, edges);
+            divide(half, (left - 1, error, allowed), miss, edges);
         }
     } else {
         edges.push(span[1]);

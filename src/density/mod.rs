@@ -65,7 +65,7 @@ pub(crate) trait Density: Debug + Send + Sync {
     /// ln ρ and its first two derivatives in ln r, within any edge.
     fn logarithm(&self, r: f64) -> [f64; 3];
 
-    /// The same within the sector of its outline.
+    /// ln ρ and its first two derivatives in ln r, at a complex radius within the sector of the outline.
     fn complex_logarithm(&self, _: Complex64) -> [Complex64; 3] {
         [UNDEFINED; 3]
     }
@@ -102,12 +102,12 @@ impl Density for Scaled<dyn Density> {
     }
 
     fn outline(&self) -> Outline {
-        let own = self.shape.outline();
-        let end = match own.end {
+        let unscaled = self.shape.outline();
+        let end = match unscaled.end {
             End::Edge { radius, power } => End::Edge { radius: radius * self.length, power },
             halo => halo,
         };
-        let breaks = own.breaks.iter().map(|r| r * self.length).collect();
-        Outline { span: own.span.map(|r| r * self.length), end, breaks, ..own }
+        let breaks = unscaled.breaks.iter().map(|r| r * self.length).collect();
+        Outline { span: unscaled.span.map(|r| r * self.length), end, breaks, ..unscaled }
     }
 }

@@ -38,11 +38,11 @@ impl Radius for Complex64 {
     }
 
     fn potential(self, potential: &dyn Potential) -> Self {
-        potential.analytic().map_or(UNDEFINED, |own| own.complex_value(self))
+        potential.analytic().map_or(UNDEFINED, |analytic| analytic.complex_value(self))
     }
 
     fn matter(self, potential: &dyn Potential) -> [Self; 2] {
-        potential.analytic().map_or([UNDEFINED; 2], |own| own.complex_matter(self))
+        potential.analytic().map_or([UNDEFINED; 2], |analytic| analytic.complex_matter(self))
     }
 }
 

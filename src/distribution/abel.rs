@@ -120,8 +120,8 @@ impl<T: Radius> Abel<T> {
         let (rule, mut binding, mut shells) = (gauss(SOURCES), last_binding, Vec::new());
         for span in edges.windows(2).rev().map(|pair| [pair[0], pair[1]]) {
             let (values, width) = (Piece::nodes(span).map(local), span[1] - span[0]);
-            let fall = Piece::integral_of(span, values.map(|own| own.0), span[0], T::default());
-            let source = Piece::interpolate(span, values.map(|own| own.1), TERMS - 1);
+            let fall = Piece::integral_of(span, values.map(|(fall, _)| fall), span[0], T::default());
+            let source = Piece::interpolate(span, values.map(|(_, source)| source), TERMS - 1);
             let place = |i: usize| span[0] + width * rule[i].0;
             let points = [from_fn(|i| fall.value(place(i))), from_fn(|i| source.value(place(i)) * (width * rule[i].1))];
             binding += fall.value(span[1]);
@@ -162,10 +162,10 @@ impl<T: Radius> Abel<T> {
 
     /// α ∫ (d²ρ̃/dΨ²) `kernel`(Q − Ψ) dΨ at the nodes of the interval `index`. It has a limit as α tends to 0.
     fn integral(&self, index: usize, kernel: impl Fn(T) -> T) -> [T; TERMS] {
-        let (own, alpha) = (&self.shells[index], self.alpha);
-        let (nodes, end) = (Piece::nodes(own.fall.span()), own.fall.end);
+        let (shell, alpha) = (&self.shells[index], self.alpha);
+        let (nodes, end) = (Piece::nodes(shell.fall.span()), shell.fall.end);
         // How far Ψ falls from each node to the start of the interval in hand.
-        let mut gaps = nodes.map(|x| own.fall.secant(x).value(end) * (end - x));
+        let mut gaps = nodes.map(|x| shell.fall.secant(x).value(end) * (end - x));
         let mut sums = [T::default(); TERMS];
         for shell in self.shells[index + 1..].iter().take_while(|_| alpha > 0.0) {
             let [start, stop] = shell.fall.span();
@@ -187,9 +187,9 @@ impl<T: Radius> Abel<T> {
             gaps.iter_mut().for_each(|gap| *gap += whole);
         }
         from_fn(|i| {
-            let (x, secant) = (nodes[i], own.fall.secant(nodes[i]));
+            let (x, secant) = (nodes[i], shell.fall.secant(nodes[i]));
             // On its own interval the integrand is t^(α − 1) times this.
-            let smooth = |t: f64| own.source.value(x + (end - x) * t) * kernel(secant.value(x + (end - x) * t));
+            let smooth = |t: f64| shell.source.value(x + (end - x) * t) * kernel(secant.value(x + (end - x) * t));
             let first = smooth(0.0);
             let rest = self.rules[1].iter().fold(T::default(), |sum, &(t, w)| sum + (smooth(t) - first) * (w / t));
             let outside = sums[i] + self.beyond[1] * kernel(gaps[i] + self.beyond[0]);

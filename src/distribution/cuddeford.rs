@@ -12,7 +12,7 @@ use crate::density::{Density, End, STEEPEST_TAIL, fading};
 
 /// A halo's own correction to its power law gets a series in the tail of harmonics, unless it is within this of a whole
 /// power, which has one already, or beyond the second number, where it is too small to matter.
-const OWN_SERIES: [f64; 2] = [0.02, 2.0];
+const SEPARATE_SERIES: [f64; 2] = [0.02, 2.0];
 
 /// β = (β₀ + r²/r_a²)/(1 + r²/r_a²).
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -59,8 +59,9 @@ impl Cuddeford {
         if let Some(leading) = support.tail_exponents.pop() {
             // Far out the edge Q = 0 leaves room for L up to r_a √(2ε) alone.
             let leading = leading + anisotropy.radius.map_or(0.0, |_| 2.0 * (1.0 - anisotropy.central) / 3.0);
-            let is_new = |own: &&f64| (*own - own.round()).abs() > OWN_SERIES[0] && **own < OWN_SERIES[1];
-            let others = approaches.iter().filter(is_new).map(|own| leading + 2.0 * own / 3.0);
+            let is_new =
+                |power: &&f64| (*power - power.round()).abs() > SEPARATE_SERIES[0] && **power < SEPARATE_SERIES[1];
+            let others = approaches.iter().filter(is_new).map(|power| leading + 2.0 * power / 3.0);
             support.tail_exponents = [leading].into_iter().chain(others).collect();
         }
         support.fading = fading(density.as_ref());

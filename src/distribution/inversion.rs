@@ -76,7 +76,7 @@ impl Inversion {
         let start = (real.shells.iter())
             .position(|shell| shell.binding < depth * (1.0 - INNER_DIGITS[0]) && shell.kept > INNER_DIGITS[1]);
         let used = start.zip(end).map(|(start, end)| start..end).filter(|used| !used.is_empty());
-        let sector = potential.analytic().map_or(0.0, |own| own.sector()).min(outline.sector);
+        let sector = potential.analytic().map_or(0.0, |analytic| analytic.sector()).min(outline.sector);
         Ok(Self {
             used: used.ok_or(Jump(outline.span[1]))?,
             edge_power: edge_power(outline.end, augmentation),

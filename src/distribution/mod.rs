@@ -85,7 +85,7 @@ pub(crate) trait Distribution: Debug + Send + Sync {
         None
     }
 
-    /// The same on turned orbits, if F is analytic and has no edge.
+    /// The distribution on turned orbits, if F is analytic and has no edge.
     fn analytic(&self) -> Option<&dyn AnalyticDistribution> {
         None
     }

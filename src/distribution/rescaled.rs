@@ -1,4 +1,4 @@
-//! The same stars in other units, or a share of them.
+//! A distribution of stars in other units, or a share of one.
 
 use std::sync::Arc;
 
@@ -24,9 +24,9 @@ impl Rescaled {
         [action, self.mass / action.powi(3)]
     }
 
-    fn slopes<T: Scalar>(&self, [binding, momentum]: [T; 2], own: impl Fn(T, T) -> [T; 2]) -> [T; 2] {
+    fn slopes<T: Scalar>(&self, [binding, momentum]: [T; 2], gradient: impl Fn(T, T) -> [T; 2]) -> [T; 2] {
         let [action, unit] = self.units();
-        let [by_binding, by_momentum] = own(binding / self.energy, momentum / action);
+        let [by_binding, by_momentum] = gradient(binding / self.energy, momentum / action);
         [by_binding * (unit / self.energy), by_momentum * (unit / action)]
     }
 }
@@ -42,15 +42,15 @@ impl Distribution for Rescaled {
     }
 
     fn support(&self) -> Support {
-        let own = self.stars.support();
+        let unscaled = self.stars.support();
         let [radius, anisotropy_radius, kink] =
-            [own.radius, own.anisotropy_radius, own.kink].map(|own| own.map(|r| r * self.length));
+            [unscaled.radius, unscaled.anisotropy_radius, unscaled.kink].map(|radius| radius.map(|r| r * self.length));
         Support {
             radius,
-            fading: own.fading.map(|radii| radii.map(|r| r * self.length)),
+            fading: unscaled.fading.map(|radii| radii.map(|r| r * self.length)),
             anisotropy_radius,
             kink,
-            ..own
+            ..unscaled
         }
     }
 
@@ -61,7 +61,7 @@ impl Distribution for Rescaled {
 
 impl AnalyticDistribution for Rescaled {
     fn complex_gradient(&self, binding: Complex64, angular_momentum: Complex64) -> [Complex64; 2] {
-        let Some(own) = self.stars.analytic() else { return [UNDEFINED; 2] };
-        self.slopes([binding, angular_momentum], |binding, momentum| own.complex_gradient(binding, momentum))
+        let Some(analytic) = self.stars.analytic() else { return [UNDEFINED; 2] };
+        self.slopes([binding, angular_momentum], |binding, momentum| analytic.complex_gradient(binding, momentum))
     }
 }

@@ -138,13 +138,13 @@ impl Sampled {
         Self { patches, depth, support }
     }
 
-    /// The same from fewer terms, and the most by which ln F then changes.
+    /// This distribution from fewer terms, and the most by which ln F then changes.
     pub fn coarser(&self) -> (Self, f64) {
         let (mut coarser, mut most) = (self.clone(), 0f64);
         let kept = |count: usize| (COARSER * count as f64).ceil() as usize;
         for Patch { terms, .. } in &mut coarser.patches {
             let mut dropped = terms.split_off(kept(terms.len())).concat();
-            terms.iter_mut().for_each(|own| dropped.extend(own.split_off(kept(own.len()))));
+            terms.iter_mut().for_each(|row| dropped.extend(row.split_off(kept(row.len()))));
             most = dropped.iter().fold(most, |most, term| term.abs().max(most));
         }
         (coarser, most)
@@ -154,8 +154,8 @@ impl Sampled {
     fn logarithm(&self, x: f64, momentum: f64, is_clamped: bool) -> Option<[f64; 3]> {
         let index = self.patches.partition_point(|patch| patch.span[1] < x).min(self.patches.len() - 1);
         let Patch { span: [start, end], width, terms } = &self.patches[index];
-        let along = |own: &[f64]| {
-            let [value, slope] = series(own.iter().copied(), 2.0 * (x - start) / (end - start) - 1.0);
+        let along = |row: &[f64]| {
+            let [value, slope] = series(row.iter().copied(), 2.0 * (x - start) / (end - start) - 1.0);
             [value, 2.0 * slope / (end - start)]
         };
         // Q, and the slope of its logarithm in x.
@@ -163,8 +163,8 @@ impl Sampled {
         let ([log_width, widening], ratio) = (along(width), momentum / (2.0 * q).sqrt());
         let t = Some(ratio.asinh() / log_width.exp()).filter(|&t| t <= 1.0 + OVERHANG);
         let t = t.or((is_clamped || terms.len() == 1).then_some(1.0))?;
-        let own: Vec<[f64; 2]> = terms.iter().map(|own| along(own)).collect();
-        let [[log, by_t], [by_x, _]] = [0, 1].map(|i| series(own.iter().map(|own| own[i]), 2.0 * t - 1.0));
+        let columns: Vec<[f64; 2]> = terms.iter().map(|row| along(row)).collect();
+        let [[log, by_t], [by_x, _]] = [0, 1].map(|i| series(columns.iter().map(|column| column[i]), 2.0 * t - 1.0));
         let by_ratio = 2.0 * by_t / (ratio.hypot(1.0) * log_width.exp());
         Some([log, by_x - 2.0 * by_t * t * widening - 0.5 * by_ratio * ratio * rate, by_ratio / (2.0 * q).sqrt()])
     }

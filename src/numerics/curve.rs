@@ -153,7 +153,7 @@ mod tests {
     }
 
     #[test]
-    fn the_continuation_is_smooth_and_has_its_own_derivatives() {
+    fn the_continuation_is_smooth_and_has_consistent_derivatives() {
         let radii: Vec<f64> = (1..=40).map(|i| 0.1 * f64::from(i)).collect();
         let values: Vec<f64> = radii.iter().map(|r| r / (1.0 + r * r).powf(0.75)).collect();
         for beyond in [Beyond::Level, Beyond::PowerLaw] {

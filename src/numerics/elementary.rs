@@ -103,7 +103,7 @@ mod tests {
         for _ in 0..20_000 {
             let mut any = || (random.f64() - 0.5) * 10f64.powf(14.0 * random.f64() - 12.0);
             let (x, y) = (any(), any());
-            let close = |own: f64, exact: f64, size: f64| (own - exact).abs() <= 4.0 * f64::EPSILON * size;
+            let close = |value: f64, exact: f64, size: f64| (value - exact).abs() <= 4.0 * f64::EPSILON * size;
             assert!(close(sin_cos(x).0, x.sin(), x.abs()) && close(sin_cos(x).1, x.cos(), 1.0 + x.abs()), "{x}");
             assert!(close(exp(x), x.exp(), x.exp() * (1.0 + x.abs())), "{x}");
             assert!((0.0..0.0601).contains(&(rough_ln(x.abs()) - x.abs().ln())), "{x}");

@@ -65,7 +65,7 @@ pub(crate) fn deserialize<'de, T: Stored, D: Deserializer<'de>>(deserializer: D)
     T::Form::deserialize(deserializer).map(T::from_form)
 }
 
-/// The same for a number whose infinity is negative.
+/// Stores a number in JSON, and reads `null` back as negative infinity.
 pub(crate) mod negative {
     pub(crate) use super::serialize;
 

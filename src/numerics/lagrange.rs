@@ -2,7 +2,7 @@
 
 /// The share that each of `points` has in its value at x.
 pub(crate) fn weights(points: &[(f64, f64)], x: f64) -> impl Iterator<Item = f64> {
-    let weight = move |own: f64| points.iter().filter(|p| p.0 != own).map(|p| (x - p.0) / (own - p.0)).product();
+    let weight = move |node: f64| points.iter().filter(|p| p.0 != node).map(|p| (x - p.0) / (node - p.0)).product();
     points.iter().map(move |point| weight(point.0))
 }
 

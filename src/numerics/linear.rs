@@ -36,7 +36,7 @@ impl Factors {
     }
 
     fn pivots(&self) -> (Vector, f64) {
-        let swaps = self.0.permutation_indices().iter().zip(1..).filter(|&(&row, own)| row != own).count();
+        let swaps = self.0.permutation_indices().iter().zip(1..).filter(|&(&row, place)| row != place).count();
         (self.0.u().diagonal(), if swaps % 2 == 0 { 1.0 } else { -1.0 })
     }
 }
@@ -101,7 +101,7 @@ pub(crate) fn real_eigenpairs(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<V
     Some(pairs)
 }
 
-/// The same λ alone.
+/// The eigenvalues λ of `m` v = λ `gram` v, from the greatest down, without their vectors.
 pub(crate) fn real_eigenvalues(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<Vec<f64>> {
     let mut values: Vec<f64> = whitened(m, gram)?.1.symmetric_eigenvalues().iter().copied().collect();
     values.sort_by(|a, b| b.total_cmp(a));

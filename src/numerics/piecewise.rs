@@ -72,12 +72,13 @@ impl<T: Scalar> Piece<T> {
 
     /// The antiderivative of `f` over `span` that equals `value` at `x`.
     pub(crate) fn integral_of(span: [f64; 2], f: [T; TERMS], x: f64, value: T) -> Self {
-        let own = Self::interpolate(span, f, TERMS - 2);
-        let term = |n: usize| if n > 0 { own.coefficients[n - 1] / (n as f64 * own.rate) } else { T::default() };
-        Self { coefficients: from_fn(term), ..own }.through(x, value)
+        let integrand = Self::interpolate(span, f, TERMS - 2);
+        let term =
+            |n: usize| if n > 0 { integrand.coefficients[n - 1] / (n as f64 * integrand.rate) } else { T::default() };
+        Self { coefficients: from_fn(term), ..integrand }.through(x, value)
     }
 
-    /// The same plus the constant that makes it `value` at `x`.
+    /// This polynomial plus the constant that makes it `value` at `x`.
     pub(crate) fn through(&self, x: f64, value: T) -> Self {
         let mut shifted = self.clone();
         shifted.coefficients[0] = T::default();
@@ -102,7 +103,7 @@ impl<T: Scalar> Piece<T> {
         self.at(x.into())
     }
 
-    /// The same off the interval.
+    /// The value at any `x`, which may be complex or off the interval.
     pub(crate) fn at(&self, x: T) -> T {
         // Four short chains of Horner's rule run side by side.
         let t = (x - self.origin) * self.rate;

@@ -57,8 +57,8 @@ impl Combination<'_> {
         let (out, mut sums) = (&mut S::as_mut_simd_f64s(self.out).0[first..][..N], [simd.splat_f64s(0.0); N]);
         for (k, &weight) in self.weights.iter().enumerate() {
             let row = &self.rows.data[k * self.rows.stride + first * S::F64_LANES..][..N * S::F64_LANES];
-            for (sum, &own) in sums.iter_mut().zip(S::as_simd_f64s(row).0) {
-                *sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), own, *sum);
+            for (sum, &entry) in sums.iter_mut().zip(S::as_simd_f64s(row).0) {
+                *sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), entry, *sum);
             }
         }
         for (out, sum) in out.iter_mut().zip(sums) {

@@ -19,9 +19,9 @@ pub(crate) fn gauss(order: usize) -> Rule {
 /// The rule with twice `half` nodes on (0, 1) for the weight t^`power`, where that is 0 or more.
 pub(crate) fn weighted(half: usize, power: f64) -> Rule {
     let order = NonZeroUsize::new(2 * half).unwrap_or(NonZeroUsize::MIN);
-    let [flat, own] = [0.0, power].map(|power| FiniteAboveNegOneF64::new(power).unwrap_or_default());
+    let [flat, exponent] = [0.0, power].map(|power| FiniteAboveNegOneF64::new(power).unwrap_or_default());
     let unit = |&(x, w): &(f64, f64)| (0.5 + 0.5 * x, w * 0.5f64.powf(1.0 + power));
-    GaussJacobi::new(order, flat, own).as_node_weight_pairs().iter().map(unit).collect()
+    GaussJacobi::new(order, flat, exponent).as_node_weight_pairs().iter().map(unit).collect()
 }
 
 /// `order` nodes between each pair of neighbouring `edges`.

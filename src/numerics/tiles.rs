@@ -109,8 +109,8 @@ fn tile<S: Simd, const R: usize, const N: usize, const ADD: bool>(
         let row = &right[k * width + column..][..N];
         for (i, sums) in sums.iter_mut().enumerate() {
             let factor = simd.splat_f64s(left.at(i, k));
-            for (sum, &own) in sums.iter_mut().zip(row) {
-                *sum = simd.mul_add_e_f64s(factor, own, *sum);
+            for (sum, &entry) in sums.iter_mut().zip(row) {
+                *sum = simd.mul_add_e_f64s(factor, entry, *sum);
             }
         }
     }
@@ -121,7 +121,7 @@ fn tile<S: Simd, const R: usize, const N: usize, const ADD: bool>(
     }
 }
 
-/// The same for the first `columns` vectors.
+/// Writes `R` rows of a matrix product to the first `columns` vectors of `out`, or adds them if `ADD`.
 #[inline(always)]
 fn strip<S: Simd, const R: usize, const ADD: bool>(
     simd: S,
@@ -244,7 +244,7 @@ mod tests {
                 &mut Later::default(),
             );
             for j in 0..size {
-                let dot = |own: &dyn Fn(usize) -> f64| (0..len).map(|k| own(k) * columns[j * len + k]).sum::<f64>();
+                let dot = |row: &dyn Fn(usize) -> f64| (0..len).map(|k| row(k) * columns[j * len + k]).sum::<f64>();
                 assert!((0..rows).all(|i| (whole[i * width + j] - dot(&|k| left[i * len + k])).abs() < 1e-14));
                 assert!((j..size).all(|i| (lower[i * width + j] - 1.0 - dot(&|k| other[k * width + i])).abs() < 1e-14));
             }

@@ -115,7 +115,7 @@ pub(crate) trait Potential: Debug + Send + Sync {
         radial_factor::numerical(|r| self.value(r), |r| self.enclosed_mass(r), |r| self.density(r), turning, s, h);
     }
 
-    /// The same at complex radii, if it has a formula there.
+    /// The potential at complex radii, if it has a formula there.
     fn analytic(&self) -> Option<&dyn AnalyticPotential> {
         None
     }

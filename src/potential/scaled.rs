@@ -1,4 +1,4 @@
-//! The same shape with another mass and size.
+//! A potential that is rescaled to another mass and size.
 
 use std::sync::Arc;
 
@@ -21,9 +21,9 @@ impl<S: ?Sized> Scaled<S> {
         self.mass / self.length.powi(3)
     }
 
-    fn factor<T: Scalar>(&self, turning: [T; 2], s: &[T], h: &mut [T], own: impl Fn([T; 2], &[T], &mut [T])) {
+    fn factor<T: Scalar>(&self, turning: [T; 2], s: &[T], h: &mut [T], unscaled: impl Fn([T; 2], &[T], &mut [T])) {
         let shrink = self.length.powi(-2);
-        own(turning.map(|s| s * shrink), &s.iter().map(|&s| s * shrink).collect::<Vec<T>>(), h);
+        unscaled(turning.map(|s| s * shrink), &s.iter().map(|&s| s * shrink).collect::<Vec<T>>(), h);
         h.iter_mut().for_each(|h| *h = *h * self.density_unit());
     }
 }
@@ -46,8 +46,8 @@ impl Potential for Scaled<dyn Potential> {
     }
 
     fn centre(&self) -> Centre {
-        let own = self.shape.centre();
-        own.core().map_or(own, |core| Centre::Core(core * self.length))
+        let centre = self.shape.centre();
+        centre.core().map_or(centre, |core| Centre::Core(core * self.length))
     }
 
     fn radial_factor(&self, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
@@ -61,11 +61,13 @@ impl Potential for Scaled<dyn Potential> {
 
 impl AnalyticPotential for Scaled<dyn Potential> {
     fn complex_value(&self, r: Complex64) -> Complex64 {
-        self.shape.analytic().map_or(UNDEFINED, |own| own.complex_value(r / self.length)) * (self.mass / self.length)
+        self.shape.analytic().map_or(UNDEFINED, |analytic| analytic.complex_value(r / self.length))
+            * (self.mass / self.length)
     }
 
     fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
-        let [mass, density] = self.shape.analytic().map_or([UNDEFINED; 2], |own| own.complex_matter(r / self.length));
+        let [mass, density] =
+            self.shape.analytic().map_or([UNDEFINED; 2], |analytic| analytic.complex_matter(r / self.length));
         [mass * self.mass, density * self.density_unit()]
     }
 
@@ -75,7 +77,7 @@ impl AnalyticPotential for Scaled<dyn Potential> {
 
     fn complex_radial_factor(&self, turning: [Complex64; 2], s: &[Complex64], h: &mut [Complex64]) {
         match self.shape.analytic() {
-            Some(own) => self.factor(turning, s, h, |turning, s, h| own.complex_radial_factor(turning, s, h)),
+            Some(analytic) => self.factor(turning, s, h, |turning, s, h| analytic.complex_radial_factor(turning, s, h)),
             None => h.fill(UNDEFINED),
         }
     }

@@ -14,10 +14,10 @@ pub(crate) struct Sum(Vec<Arc<dyn Potential>>);
 /// Fills `total` with the sum of what `fill` gives for each of `parts`.
 fn add_up<P, T: Scalar>(parts: impl Iterator<Item = P>, total: &mut [T], fill: impl Fn(P, &mut [T])) {
     total.fill(T::default());
-    let mut own = total.to_vec();
+    let mut terms = total.to_vec();
     for part in parts {
-        fill(part, &mut own);
-        total.iter_mut().zip(&own).for_each(|(sum, &term)| *sum += term);
+        fill(part, &mut terms);
+        total.iter_mut().zip(&terms).for_each(|(sum, &term)| *sum += term);
     }
 }
 
@@ -70,7 +70,7 @@ impl AnalyticPotential for Sum {
 
     fn complex_matter(&self, r: Complex64) -> [Complex64; 2] {
         let parts = self.analytic_parts().map(|part| part.complex_matter(r));
-        parts.fold([Complex64::ZERO; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]])
+        parts.fold([Complex64::ZERO; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]])
     }
 
     fn sector(&self) -> f64 {

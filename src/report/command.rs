@@ -67,7 +67,7 @@ impl Command {
         };
         let words: Vec<&str> =
             stem.split('-').map(|word| if word.parse::<u32>().is_ok() { "#" } else { word }).collect();
-        stems.split(' ').any(|own| own == words.join("-"))
+        stems.split(' ').any(|known| known == words.join("-"))
     }
 
     /// The main fields of the command's JSON when nothing was in reach, so that scripts still find them.

@@ -51,7 +51,7 @@ pub(super) fn panels(labels: &Labels, p: &RadialProfiles, disc: &DiscProfiles) -
     let panel = |y: Axis| Panel::new(Axis::log(labels.radius()), y);
     let inner: Vec<f64> =
         p.circular_frequency.iter().zip(&p.epicyclic_frequency).map(|(omega, kappa)| omega - 0.5 * kappa).collect();
-    let faintest = 1e-6 * disc.live_density.iter().fold(0.0, |most, own| own.max(most));
+    let faintest = 1e-6 * disc.live_density.iter().fold(0.0, |most, density| density.max(most));
     vec![
         panel(Axis::linear(labels.axis("speed", Unit::Speed))).zero_line().all([
             line("circular", &disc.circular_speed),
@@ -92,21 +92,22 @@ pub(super) const PATTERN_HEADER: [&str; 4] = ["pattern speed", "inner Lindblad",
 /// The pattern speed of each mode over the curves Ω and Ω ± κ/m. `None` if no mode has one.
 pub(super) fn pattern_speeds(labels: &Labels, problem: &Problem, modes: &[Mode]) -> Result<Option<Panel>> {
     let moving = || {
-        modes
-            .iter()
-            .filter_map(|mode| Some((mode, mode.pattern_speed.filter(|&own| own != 0.0)?, mode.resonances.as_ref()?)))
+        modes.iter().filter_map(|mode| {
+            Some((mode, mode.pattern_speed.filter(|&speed| speed != 0.0)?, mode.resonances.as_ref()?))
+        })
     };
     let Some(disc) = problem.disc().filter(|_| moving().next().is_some()) else { return Ok(None) };
     let lively = disc.outline.zone[1] * problem.model.units().length;
-    let reach = 1.2 * moving().filter_map(|own| own.2.outer_lindblad).reduce(f64::max).unwrap_or(lively);
+    let reach =
+        1.2 * moving().filter_map(|(_, _, resonances)| resonances.outer_lindblad).reduce(f64::max).unwrap_or(lively);
     let radii = (1..=300).map(|i| reach * f64::from(i) / 300.0);
     let orbits = radii.map(|r| Ok((r, problem.model.frequencies(r, r)?))).collect::<Result<Vec<_>>>()?;
     let curve = |label: String, side: f64| {
-        let points = orbits.iter().map(|(r, own)| (*r, own.azimuthal + side * own.radial / problem.l as f64));
+        let points = orbits.iter().map(|(r, orbit)| (*r, orbit.azimuthal + side * orbit.radial / problem.l as f64));
         Series::line(label, points).colour(Colour::BLACK)
     };
-    let fastest = moving().fold(0.0, |most, own| own.1.abs().max(most));
-    let lowest = moving().fold(0.0, |least, own| (1.3 * own.1).min(least));
+    let fastest = moving().fold(0.0, |most, (_, speed, _)| speed.abs().max(most));
+    let lowest = moving().fold(0.0, |least, (_, speed, _)| (1.3 * speed).min(least));
     let panel = Panel::new(
         Axis::linear(labels.radius()).range(0.0, reach),
         Axis::linear(labels.axis("angular speed", Unit::Frequency)).range(lowest, 2.0 * fastest),

@@ -34,7 +34,7 @@ pub fn check_folder(command: Command, config: &Config, folder: &Path) -> Result<
 
 fn input_at<'a>(path: &Path, inputs: &'a [Input]) -> Option<&'a Input> {
     let path = path.canonicalize().ok()?;
-    inputs.iter().find(|input| input.1.canonicalize().is_ok_and(|own| own == path))
+    inputs.iter().find(|input| input.1.canonicalize().is_ok_and(|resolved| resolved == path))
 }
 
 fn spare_inputs<'a>(folder: &Path, mut names: impl Iterator<Item = &'a str>, inputs: &[Input]) -> Result<()> {

@@ -73,7 +73,7 @@ impl<'a> Journal<'a> {
             fs::read_dir(folder.join("points")).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
         paths.sort();
         let asked = |path: PathBuf| {
-            Some((essence(read::<Asked>(&path).filter(|own| own.question.is_object())?.question), path))
+            Some((essence(read::<Asked>(&path).filter(|asked| asked.question.is_object())?.question), path))
         };
         Ok(Self {
             folder,

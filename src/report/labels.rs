@@ -37,15 +37,15 @@ impl Labels {
         Self { model: settings.to_json()["model"].take(), is_natural: units.into() == Some(Units::default()) }
     }
 
-    /// The same for a sweep of the dotted key `parameter`, which has no one value.
+    /// These labels for a sweep of the dotted key `parameter`, which has no one value and so leaves the title.
     pub fn sweeping(mut self, parameter: &str) -> Self {
         let owner = match parameter.split('.').collect::<Vec<_>>()[..] {
             ["model", key] => Some((&mut self.model, key)),
             ["model", "components", name, key] => {
                 let list = self.model.get_mut("components").and_then(Value::as_array_mut);
                 let mut parts = list.into_iter().flatten().enumerate();
-                let part = parts.find(|(index, own)| component_name(own) == name || index.to_string() == name);
-                part.map(|own| (own.1, key))
+                let part = parts.find(|(index, keys)| component_name(keys) == name || index.to_string() == name);
+                part.map(|(_, component)| (component, key))
             }
             _ => None,
         };
@@ -123,18 +123,18 @@ impl Labels {
         let heading = heading.replace("W0 =", "W_{0} =");
         let mut parts = vec![listed(&self.model, |key| !(self.is_natural && key.sets_units), &heading)];
         let components = self.model["components"].as_array().map_or(&[][..], Vec::as_slice);
-        for own in components.iter().take(MOST_COMPONENTS) {
-            let (name, kind) = (component_name(own), own["type"].as_str().unwrap_or("table"));
-            let numbers = listed(own, |key| key.name() != "G", "");
+        for component in components.iter().take(MOST_COMPONENTS) {
+            let (name, kind) = (component_name(component), component["type"].as_str().unwrap_or("table"));
+            let numbers = listed(component, |key| key.name() != "G", "");
             let details = [(name != kind).then(|| kind.into()), Some(numbers).filter(|all| !all.is_empty())];
             let details: Vec<String> = details.into_iter().flatten().collect();
             parts.push(if details.is_empty() { name.into() } else { format!("{name}: {}", details.join(", ")) });
         }
         parts.extend((components.len() > MOST_COMPONENTS).then(|| "…".into()));
         let is_live =
-            |own: &&Value| own["type"] != "point-mass" && own["rigid"] != true && own["active_fraction"] != 0.0;
+            |part: &&Value| part["type"] != "point-mass" && part["rigid"] != true && part["active_fraction"] != 0.0;
         let live = components.iter().find(is_live).filter(|_| self.is_natural);
-        parts.extend(live.map(|own| format!("units: M and b of {}", component_name(own))));
+        parts.extend(live.map(|component| format!("units: M and b of {}", component_name(component))));
         let (first, rest) = heading.split_once('\n').unwrap_or((&heading, ""));
         parts.push(rest.into());
         parts.retain(|part| !part.is_empty());

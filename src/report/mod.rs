@@ -41,7 +41,7 @@ pub fn run(command: Command, config: &Config, monitor: &Monitor) -> Result<Repor
     run_resumable(command, config, monitor, None)
 }
 
-/// As [`run`], but a sweep keeps its finished points in `folder`, and takes up those that it finds there.
+/// Runs `command` on `config`. A sweep keeps its finished points in `folder`, and takes up those that it finds there.
 pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folder: Option<&Path>) -> Result<Report> {
     log::debug!("starting the command {command}; threads: {}", rayon::current_num_threads());
     let report = match command {

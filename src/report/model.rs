@@ -58,12 +58,12 @@ fn table(summary: &Summary) -> String {
         ("damped modes", damped.into()),
     ];
     let profiles = match &summary.disc {
-        Some(own) => {
-            let (q, radius) = disc::least_q(&summary.profiles, own);
+        Some(details) => {
+            let (q, radius) = disc::least_q(&summary.profiles, details);
             facts.retain(|fact| fact.0 != "central potential");
             facts[3].0 = "central surface density";
             facts[6] = ("least Toomre's Q", format!("{} at r = {}", significant(q, 4), significant(radius, 3)));
-            disc::rings(&summary.profiles, own)
+            disc::rings(&summary.profiles, details)
         }
         None => mass_shells(summary),
     };
@@ -74,10 +74,11 @@ fn table(summary: &Summary) -> String {
         let verdict = if check.passed { "pass" } else { "FAIL" };
         vec![check.name.clone(), residual, tolerance, verdict.into(), check.statement.clone()]
     };
-    let skipped = |own: &SkippedCheck| [&own.name, "–", "–", "n/a", &own.reason].map(String::from).to_vec();
+    let skipped = |check: &SkippedCheck| [&check.name, "–", "–", "n/a", &check.reason].map(String::from).to_vec();
     let rows = summary.checks.iter().map(check).chain(summary.skipped_checks.iter().map(skipped));
     let checks = columns(&["check", "residual", "pass mark", "", ""], rows);
-    let row = |own: &ComponentSummary| vec![own.name.clone(), number(own.mass), significant(own.active_fraction, 4)];
+    let row =
+        |part: &ComponentSummary| vec![part.name.clone(), number(part.mass), significant(part.active_fraction, 4)];
     let components = match summary.components.is_empty() {
         true => String::new(),
         false => columns(&["component", "mass", "active fraction"], summary.components.iter().map(row)) + "\n",
@@ -113,16 +114,17 @@ fn files(labels: &Labels, summary: &Summary) -> Result<Vec<File>> {
         ("tangential_dispersion", &p.tangential_dispersion),
         ("anisotropy", &p.anisotropy),
     ];
-    let own: Vec<_> = summary.components.iter().map(|own| (format!("{}_density", own.name), &own.density)).collect();
+    let densities: Vec<_> =
+        summary.components.iter().map(|part| (format!("{}_density", part.name), &part.density)).collect();
     let named: Vec<_> = named
         .into_iter()
         .chain(summary.disc.iter().flat_map(disc::named))
-        .chain(own.iter().map(|(name, column)| (name.as_str(), *column)))
+        .chain(densities.iter().map(|(name, column)| (name.as_str(), *column)))
         .collect();
     let rows = (0..p.radii.len()).map(|i| named.iter().map(|(_, column)| cell(column[i])).collect::<Vec<_>>());
-    let mut files = vec![File::csv("profiles.csv", &named.iter().map(|own| own.0).collect::<Vec<_>>(), rows)?];
+    let mut files = vec![File::csv("profiles.csv", &named.iter().map(|(name, _)| *name).collect::<Vec<_>>(), rows)?];
     let panels =
-        summary.disc.as_ref().map_or_else(|| panels(labels, summary).into(), |own| disc::panels(labels, p, own));
+        summary.disc.as_ref().map_or_else(|| panels(labels, summary).into(), |disc| disc::panels(labels, p, disc));
     files.extend(Figure::new(labels.title(&summary.name), panels).files("model")?);
     Ok(files)
 }
@@ -134,11 +136,11 @@ fn panels(labels: &Labels, summary: &Summary) -> [Panel; 6] {
         Series::line(label, p.radii.iter().copied().zip(values.iter().copied()).filter(|&(r, _)| r <= furthest))
     };
     let panel = |y: Axis| Panel::new(Axis::log(labels.radius()), y);
-    let extended = summary.components.iter().filter(|own| own.density.iter().any(|&density| density > 0.0));
-    let parts: Vec<Series> = extended.map(|own| line(&own.name, &own.density).dashed()).collect();
+    let extended = summary.components.iter().filter(|component| component.density.iter().any(|&density| density > 0.0));
+    let parts: Vec<Series> = extended.map(|component| line(&component.name, &component.density).dashed()).collect();
     let depth: Vec<f64> = p.potential.iter().map(|potential| -potential).collect();
     let lowest = p.anisotropy.iter().fold(0.0, |lowest: f64, &beta| lowest.min(beta));
-    let slowest = SLOWEST * p.radial_dispersion.iter().fold(0.0, |most, own| own.max(most));
+    let slowest = SLOWEST * p.radial_dispersion.iter().fold(0.0, |most, dispersion| dispersion.max(most));
     [
         panel(Axis::log(labels.axis("density ρ", Unit::Density)))
             .series(line(if parts.is_empty() { "" } else { "all" }, &p.density))

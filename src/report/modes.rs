@@ -121,7 +121,8 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {
-        let shares: Vec<String> = mode.components.iter().map(|own| format!("{} {:.3}", own.name, own.share)).collect();
+        let shares: Vec<String> =
+            mode.components.iter().map(|part| format!("{} {:.3}", part.name, part.share)).collect();
         text.extend(
             (!shares.is_empty()).then(|| format!("Mode {}: the shares are {}\n", index + 1, shares.join(", "))),
         );

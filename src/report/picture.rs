@@ -25,7 +25,7 @@ pub(super) struct Radial<'a> {
 impl Radial<'_> {
     /// The value at r, which is 0 beyond the last radius.
     fn at(self, r: f64) -> Complex64 {
-        match self.radii.partition_point(|&own| own < r) {
+        match self.radii.partition_point(|&radius| radius < r) {
             0 => self.density[0],
             i if i == self.radii.len() => Complex64::ZERO,
             i => {
@@ -42,8 +42,8 @@ impl Radial<'_> {
     /// The radius within which the density shows. It is weighed by √r, so that a cusp does not hide the rest.
     pub fn reach(self) -> f64 {
         let mut weighed = self.sizes().map(|(r, size)| (r, size * r.sqrt()));
-        let peak = weighed.clone().fold(0.0, |peak, own| own.1.max(peak));
-        weighed.rfind(|own| own.1 >= FAINT * peak).map_or(self.radii[self.radii.len() - 1], |own| own.0)
+        let peak = weighed.clone().fold(0.0, |peak, sample| sample.1.max(peak));
+        weighed.rfind(|sample| sample.1 >= FAINT * peak).map_or(self.radii[self.radii.len() - 1], |sample| sample.0)
     }
 
     /// The real part of the density times the `angular` factor at each polar angle, out to ±`reach`.
@@ -55,7 +55,8 @@ impl Radial<'_> {
         angular: impl Fn(f64) -> Complex64,
     ) -> Panel {
         let line: Vec<f64> = (-POINTS..=POINTS).map(|i| reach * f64::from(i) / f64::from(POINTS)).collect();
-        let limit = self.sizes().filter(|own| own.0 > CENTRE * reach).fold(0.0, |most, own| own.1.max(most));
+        let limit =
+            self.sizes().filter(|sample| sample.0 > CENTRE * reach).fold(0.0, |most, sample| sample.1.max(most));
         let value = |x: f64, y: f64| (self.at(x.hypot(y)) * angular(y.atan2(x))).re.max(-limit).min(limit);
         let values = line.iter().map(|&y| line.iter().map(|&x| value(x, y)).collect()).collect();
         let heat = Heat::new(label, Palette::Diverging, &line, &line, values);

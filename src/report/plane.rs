@@ -24,7 +24,7 @@ pub(super) fn panels(labels: &Labels, found: &Modes, continuum: &Continuum, kind
     let beside = |mode: &Mode| [mode.omega, continuum.nearest(mode.omega.re).unwrap_or(mode.omega.re).into()];
     let near: Vec<Complex64> = found.modes.iter().flat_map(beside).collect();
     let regions = found.searched.iter().chain(&found.out_of_reach);
-    let corners = regions.flat_map(|own| [0, 1].map(|end| Complex64::new(own.re[end], own.im[end])));
+    let corners = regions.flat_map(|region| [0, 1].map(|end| Complex64::new(region.re[end], region.im[end])));
     let mut all: Vec<Complex64> = corners.collect();
     if all.is_empty() {
         all.extend(near.iter().chain(found.rejected.iter().map(|root| &root.omega)).chain([&Complex64::ZERO]));

@@ -22,9 +22,9 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
     let turned = shape.angle != 0.0;
     let mut columns = vec![(String::new(), [&shape.potential, &shape.density])];
-    columns.extend(shape.components.iter().map(|own| (format!("{}_", own.name), [&own.potential, &own.density])));
+    columns.extend(shape.components.iter().map(|part| (format!("{}_", part.name), [&part.potential, &part.density])));
     let names = |(name, _): &(String, _)| {
-        ["potential_re", "potential_im", "density_re", "density_im"].map(|own| format!("{name}{own}"))
+        ["potential_re", "potential_im", "density_re", "density_im"].map(|column| format!("{name}{column}"))
     };
     let names: Vec<String> = columns.iter().flat_map(names).collect();
     let header: Vec<&str> = ["r", "ray_angle"].into_iter().chain(names.iter().map(String::as_str)).collect();
@@ -56,8 +56,9 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
             false => vec![line("real part", values, |z| z.re), line("imaginary part", values, |z| z.im).dashed()],
         };
         let part = if is_real { "" } else { ", real part" };
-        let own = |own: &ComponentShape| line(&format!("{}{part}", own.name), of(own), |z| z.re).dotted();
-        panel.zero_line().all(whole).all(shape.components.iter().filter(|_| several).map(own))
+        let dotted =
+            |component: &ComponentShape| line(&format!("{}{part}", component.name), of(component), |z| z.re).dotted();
+        panel.zero_line().all(whole).all(shape.components.iter().filter(|_| several).map(dotted))
     };
     let omega = frequency(mode.omega, mode.error);
     let place = match turned {
@@ -72,8 +73,8 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
         ("density δρ", Unit::Density)
     };
     let panels = [
-        panel(labels.axis("potential δΦ", Unit::Potential), &shape.potential, |own| &own.potential),
-        panel(labels.axis(density, unit), &shape.density, |own| &own.density),
+        panel(labels.axis("potential δΦ", Unit::Potential), &shape.potential, |component| &component.potential),
+        panel(labels.axis(density, unit), &shape.density, |component| &component.density),
     ];
     files.extend(Figure::new(title, panels).files(&name)?);
 

@@ -34,7 +34,7 @@ pub fn abandon_writing() {
     abandon_writing_then(|| ());
 }
 
-/// The same, and no file is made until `end` returns.
+/// Removes the files that are being written and makes later writing fail. No file is made until `end` returns.
 pub(crate) fn abandon_writing_then<T>(end: impl FnOnce() -> T) -> T {
     let open = open();
     for path in open.iter().flat_map(|open| open.iter()) {

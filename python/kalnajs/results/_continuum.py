@@ -58,7 +58,7 @@ def _fill(ax: "Axes", span: Sequence[float], left: Sequence[float], right: Seque
 def draw_along(ax: "Axes", slices: Sequence[tuple[float, float, Continuum]]) -> None:
     """Draws the continuum of each (value, unit of frequency, continuum) under Re ω, and keeps the view."""
     low, high = ax.get_ylim()
-    if len(slices) > 1 and any(own.gaps for _, _, own in slices):
+    if len(slices) > 1 and any(continuum.gaps for _, _, continuum in slices):
         _fill(ax, [slices[0][0], slices[-1][0]], (low, high), (low, high), _TINT)
         ax.fill([], [], color=_TINT, label="continuum")
     label: str | None = "branch points"

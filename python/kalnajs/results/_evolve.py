@@ -27,11 +27,11 @@ _FLOOR = 0.03
 def _peaks(signal: Reals, starts: Iterable[float]) -> list[int]:
     """The index of the largest size in each stretch, where all but the first begin at `starts`."""
     stretches = np.split(np.arange(signal.size), [int(start) for start in starts])
-    return [int(own[np.abs(signal[own]).argmax()]) for own in stretches if own.size]
+    return [int(stretch[np.abs(signal[stretch]).argmax()]) for stretch in stretches if stretch.size]
 
 
 def _swings(signal: Reals) -> list[int]:
-    """The same for each stretch of one sign."""
+    """The index of the largest size in each stretch of `signal` that has one sign."""
     return _peaks(signal, np.flatnonzero(np.diff(signal < 0)) + 1)
 
 

@@ -71,9 +71,9 @@ class Labels:
             kept = (key for key in shown if all(f"{path}.{key}" != swept for path in paths))
             return [f"{_symbol(key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{numbers[key]:.5g}" for key in kept]
 
-        own = listed(self._model, ["model"], _UNIT_KEYS if self._is_natural else ())
+        parameters = listed(self._model, ["model"], _UNIT_KEYS if self._is_natural else ())
         harmonic = listed(self._settings.get("perturbation", {}), ["perturbation"], ())
-        parts = [", ".join([_name(self._model), *own, *harmonic])]
+        parts = [", ".join([_name(self._model), *parameters, *harmonic])]
         for index, part in enumerate(self._model.get("components", [])):
             details = listed(part, [f"model.components.{name}" for name in (_name(part), index)], ("G",))
             parts.append(", ".join([_name(part).replace("$", "\\$"), *details]))

@@ -55,8 +55,8 @@ class Shape(Record):
         ax = axes(ax, f"{along}  [model's units]", "δΦ  [model's units]")
         ax.semilogx(self.radii, self.potential.real, color=COLOURS[0], label="real part")
         ax.semilogx(self.radii, self.potential.imag, "--", color=COLOURS[1], label="imaginary part")
-        for own in self.components if len(self.components) > 1 else []:
-            ax.semilogx(self.radii, own.potential.real, ":", label=f"{own.name}, real part")
+        for component in self.components if len(self.components) > 1 else []:
+            ax.semilogx(self.radii, component.potential.real, ":", label=f"{component.name}, real part")
         return with_legend(ax)
 
 

@@ -123,7 +123,9 @@ class SweepResult(Result):
                 ax.update_datalim([(point.value, point.continuum._nearest(re)) for re in beside])
         ax.set_ymargin(0.12)
         ax.autoscale_view()
-        draw_along(ax, [(own.value, own.frequency_unit or 1.0, own.continuum) for own in points if own.continuum])
+        draw_along(
+            ax, [(point.value, point.frequency_unit or 1.0, point.continuum) for point in points if point.continuum]
+        )
 
     def _draw_absences(self, ax: "Axes") -> None:
         """Marks the points with no mode in a strip under the plot, where they stand for no frequency."""

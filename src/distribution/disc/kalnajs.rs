@@ -19,7 +19,7 @@ use crate::numerics::scalar::Scalar;
 const SERIES: (f64, usize) = (0.85, 900);
 /// Within that the terms needed go as 1/ln|y|, beyond this many.
 const FEWEST_TERMS: usize = 12;
-/// The same for the factor A(y) of the isochrone's τ, whose closed form cancels at 0.
+/// The largest |y| and the terms of the series for the isochrone's factor A(y) of τ, whose closed form cancels at 0.
 const INNER_SERIES: (f64, usize) = (0.3, 36);
 /// Real values come from polynomials in −ln(1 − y): the width of the first, which must keep clear of the zeros of g just
 /// left of 0, the greatest width, and where they end.
@@ -72,8 +72,8 @@ fn inner_factor(y: Complex64, gap: Complex64) -> Values {
 
 impl Kalnajs {
     pub fn new(profile: Profile, k: u32) -> Self {
-        let mut own = Self { profile, k, series: Vec::new(), rule: gauss(PANEL.0), table: None };
-        let ([norm, power], k) = (own.singularity(), f64::from(k));
+        let mut function = Self { profile, k, series: Vec::new(), rule: gauss(PANEL.0), table: None };
+        let ([norm, power], k) = (function.singularity(), f64::from(k));
         let mut tau = vec![norm; SERIES.1];
         (1..SERIES.1).for_each(|j| tau[j] = tau[j - 1] * (power + j as f64 - 1.0) / j as f64);
         if profile != Profile::Kuzmin {
@@ -82,17 +82,17 @@ impl Kalnajs {
         }
         let mut factor = k * (1.0 - k).exp2() / PI;
         for (j, term) in (0..).map(f64::from).zip(tau) {
-            own.series.push(term * factor);
+            function.series.push(term * factor);
             factor *= (k + 2.0 * j + 1.0) * (k + 2.0 * j + 2.0) / (4.0 * (j + 0.5) * (j + k));
         }
         let (first, widest, last) = TABLE;
         let next = |&[_, from]: &[f64; 2]| (from < last).then(|| [from, from + (0.5 * from).clamp(first, widest)]);
         let piece = |span: [f64; 2]| {
-            let log = |s: f64| own.exact((-(-s).exp_m1()).into(), (-s).exp().into())[0].re.ln();
+            let log = |s: f64| function.exact((-(-s).exp_m1()).into(), (-s).exp().into())[0].re.ln();
             Piece::interpolate(span, Piece::nodes(span).map(log), TERMS - 1)
         };
         let pieces = std::iter::successors(Some([0.0, first]), next).map(piece).collect();
-        Self { table: Some(Piecewise::new(pieces)), ..own }
+        Self { table: Some(Piecewise::new(pieces)), ..function }
     }
 
     /// The constant in τ, and the power of 1/(1 − y).
@@ -107,7 +107,7 @@ impl Kalnajs {
         let (front, rate) = (norm * gap.root().powi(-(2.0 * power) as i32), power / gap);
         let flat = [Complex64::ONE, Complex64::ZERO, Complex64::ZERO];
         let [a, b, c] = if self.profile == Profile::Kuzmin { flat } else { inner_factor(y, gap) };
-        [a, b + rate * a, c + 2.0 * rate * b + rate * (power + 1.0) / gap * a].map(|own| own * front)
+        [a, b + rate * a, c + 2.0 * rate * b + rate * (power + 1.0) / gap * a].map(|term| term * front)
     }
 
     /// P″_(k−1), which is 3 C_(k−3)^(5/2).
@@ -156,7 +156,7 @@ impl Kalnajs {
 impl Formula for Kalnajs {
     fn at(&self, binding: Complex64, momentum: Complex64) -> Values {
         let (y, front) = (2.0 * binding * momentum * momentum, (2.0 * binding).powu(self.k - 1));
-        let [g, slope] = self.g(y).map(|own| own * front);
+        let [g, slope] = self.g(y).map(|term| term * front);
         [g, (g * f64::from(self.k - 1) + y * slope) / binding, 4.0 * binding * momentum * slope]
     }
 

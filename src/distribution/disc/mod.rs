@@ -124,8 +124,8 @@ impl DiscStars {
         };
         let reversed = self.shaping.reversal.map(share).or_else(|| self.formula.reversed(binding, momentum));
         let reversed = reversed.unwrap_or_default();
-        let own = if self.is_retrograde { reversed } else { [0, 1, 2].map(|i| whole[i] - reversed[i]) };
-        times(own, self.shaping.at(momentum))
+        let share = if self.is_retrograde { reversed } else { [0, 1, 2].map(|i| whole[i] - reversed[i]) };
+        times(share, self.shaping.at(momentum))
     }
 
     fn real(&self, binding: f64, momentum: f64) -> [f64; 3] {

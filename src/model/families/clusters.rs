@@ -80,7 +80,7 @@ fn michie(law: Law, edge: f64, share: f64) -> Option<Lowered> {
     let share = Some(share.min(MICHIE_RADII[1])).filter(|&share| share >= MICHIE_RADII[0])?;
     let model = |log: f64| finite(Law { bias: log.exp(), ..law });
     // More bias makes the model larger, and at last infinite.
-    let excess = |log: f64| log + model(log).map_or(f64::MAX, |own| own.edge).ln() + 2.0 * share.ln();
+    let excess = |log: f64| log + model(log).map_or(f64::MAX, |cluster| cluster.edge).ln() + 2.0 * share.ln();
     let start = -(edge * share * share).ln();
     let mut steps = (0..10).map(|i| f64::from(1 << i));
     let low = steps.clone().map(|step| start - step).find(|&log| excess(log) < 0.0)?;

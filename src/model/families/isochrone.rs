@@ -57,11 +57,11 @@ impl Formula for Isochrone {
         // The derivatives of u in ln r.
         let (first, second) = (r * r / u, r * r / u * ((u * u).inverse() + 1.0));
         let factor = |[log, slope, bend]: [T; 3], (offset, power): (f64, f64)| {
-            let own = first / (u + offset);
+            let ratio = first / (u + offset);
             [
                 log + (u + offset).logarithm() * power,
-                slope + own * power,
-                bend + (second / (u + offset) - own * own) * power,
+                slope + ratio * power,
+                bend + (second / (u + offset) - ratio * ratio) * power,
             ]
         };
         [(0.5, 1.0), (1.0, -2.0), (0.0, -3.0)].into_iter().fold([-(2.0 * PI).ln(), 0.0, 0.0].map(T::from), factor)

@@ -32,9 +32,9 @@ pub(super) fn spiral(labels: &Labels, title: &str, m: usize, field: &DensityFiel
     };
     let snapshots: Vec<(f64, Vec<Complex64>)> = (0..6).rev().map(snapshot).collect();
     let pictures = snapshots.iter().map(|(t, density)| (*t, Radial { radii: &field.radii, density }));
-    let reach = pictures.clone().fold(0.0, |most, own| own.1.reach().max(most));
-    let panels = pictures.map(|(t, own)| {
-        own.face_on(labels, m, reach).title(labels.axis(&format!("t = {}", significant(t, 3)), Unit::Time))
+    let reach = pictures.clone().fold(0.0, |most, (_, picture)| picture.reach().max(most));
+    let panels = pictures.map(|(t, picture)| {
+        picture.face_on(labels, m, reach).title(labels.axis(&format!("t = {}", significant(t, 3)), Unit::Time))
     });
     Figure::new(labels.title(&format!("{title}\nthe stars go round anticlockwise")), panels)
 }

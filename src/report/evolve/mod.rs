@@ -75,11 +75,11 @@ fn files(labels: &Labels, title: &str, arms: Option<usize>, evolution: &Evolutio
     let Evolution { t, radii, overlap, mode_overlap, potential, density, imaginary, .. } = evolution;
     let known = |values: &Option<Vec<f64>>, k: usize| values.as_ref().map_or(f64::NAN, |s| s[k]);
     let overlaps = (0..t.len()).map(|k| {
-        let rest = imaginary.iter().flat_map(move |own| [own.overlap[k], known(&own.mode_overlap, k)]);
+        let rest = imaginary.iter().flat_map(move |parts| [parts.overlap[k], known(&parts.mode_overlap, k)]);
         [t[k], overlap[k], known(mode_overlap, k)].into_iter().chain(rest).map(cell)
     });
     let response = (0..radii.len()).flat_map(|i| (0..t.len()).map(move |k| (i, k))).map(|(i, k)| {
-        let rest = imaginary.iter().flat_map(move |own| [own.potential[i][k], own.density[i][k]]);
+        let rest = imaginary.iter().flat_map(move |parts| [parts.potential[i][k], parts.density[i][k]]);
         [radii[i], t[k], potential[i][k], density[i][k]].into_iter().chain(rest).map(cell)
     });
     let more = if imaginary.is_some() { 2 } else { 0 };

@@ -37,7 +37,7 @@ fn peak(points: &[Point]) -> Point {
 
 fn envelope(signal: &[Point]) -> Vec<Point> {
     let stretches = signal.chunks(signal.len().div_ceil(STRETCHES).max(1));
-    stretches.map(peak).filter(|own| own.1 > 0.0).collect()
+    stretches.map(peak).filter(|peak| peak.1 > 0.0).collect()
 }
 
 /// The peak of each stretch of one sign.
@@ -50,10 +50,10 @@ impl View {
     fn of(signal: &[Point], error: f64) -> Self {
         let envelope = envelope(signal);
         let is_steady = |skipped: usize| {
-            let sizes = || envelope.iter().skip(skipped).map(|own| own.1);
+            let sizes = || envelope.iter().skip(skipped).map(|peak| peak.1);
             sizes().fold(0.0, f64::max) < STEADY[skipped] * sizes().fold(f64::INFINITY, f64::min)
         };
-        let swings = peaks(signal).iter().filter(|own| own.1 > error).count();
+        let swings = peaks(signal).iter().filter(|peak| peak.1 > error).count();
         match swings {
             _ if is_steady(0) || (swings > STRETCHES && is_steady(1)) => Self::Linear,
             0..=MOST_ZEROS => Self::Log,
@@ -67,7 +67,7 @@ impl View {
             Self::Linear => thinned.copied().collect(),
             Self::Log => thinned.map(|&(t, s)| (t, s.abs())).collect(),
             // The last swing is cut short.
-            Self::Peaks => peaks(signal).split_last().map_or(Vec::new(), |own| own.1.into()),
+            Self::Peaks => peaks(signal).split_last().map_or(Vec::new(), |(_, earlier)| earlier.into()),
         }
     }
 }
@@ -78,10 +78,10 @@ pub(super) fn figure(labels: &Labels, title: &str, evolution: &Evolution) -> Fig
         (0..re.len()).map(|k| (evolution.t[k], im.map_or(re[k], |im| re[k].hypot(im[k])))).collect()
     };
     let parts = evolution.imaginary.as_ref();
-    let overlap = signal(&evolution.overlap, parts.map(|own| &own.overlap));
+    let overlap = signal(&evolution.overlap, parts.map(|imaginary| &imaginary.overlap));
     let (envelope, error) = (envelope(&overlap), evolution.overlap_error * peak(&overlap).1);
     let view = View::of(&overlap, error);
-    let faintest = envelope.iter().fold(f64::INFINITY, |least, own| own.1.min(least));
+    let faintest = envelope.iter().fold(f64::INFINITY, |least, peak| peak.1.min(least));
     let floor = FLOOR * faintest.max(error.min(peak(&overlap).1));
 
     let name = match view {
@@ -90,7 +90,7 @@ pub(super) fn figure(labels: &Labels, title: &str, evolution: &Evolution) -> Fig
         _ => "overlap |S(t)|",
     };
     let (time, name) = (labels.axis("time t", Unit::Time), labels.axis(name, Unit::Derived));
-    let tail = envelope.iter().skip(1).copied().filter(|own| own.1 > error);
+    let tail = envelope.iter().skip(1).copied().filter(|peak| peak.1 > error);
     let mut panel = match view {
         View::Linear => Panel::new(Axis::linear(time), Axis::linear(name)).zero_line(),
         _ if is_power_law(tail) => Panel::new(Axis::log(time), Axis::log(name).range(floor, f64::INFINITY)),
@@ -102,9 +102,9 @@ pub(super) fn figure(labels: &Labels, title: &str, evolution: &Evolution) -> Fig
             [mode] => format!("mode at ω = {}, not fitted", frequency(mode.omega, 1e-3 * mode.omega.norm())),
             modes => format!("{} modes, not fitted", modes.len()),
         };
-        let part = signal(part, parts.and_then(|own| own.mode_overlap.as_ref()));
-        let own = if view == View::Peaks && peaks(&part).len() <= STRETCHES { View::Log } else { view };
-        panel = panel.series(Series::line(label, own.curve(&part)).dashed());
+        let part = signal(part, parts.and_then(|imaginary| imaginary.mode_overlap.as_ref()));
+        let part_view = if view == View::Peaks && peaks(&part).len() <= STRETCHES { View::Log } else { view };
+        panel = panel.series(Series::line(label, part_view.curve(&part)).dashed());
     }
     if view != View::Linear && error > floor {
         let all = [f64::NEG_INFINITY, f64::INFINITY];
@@ -122,7 +122,8 @@ mod tests {
         let wave = |rate: f64, frequency: f64| -> Vec<Point> {
             (0..4000).map(|k| 0.01 * f64::from(k)).map(|t| (t, (rate * t).exp() * (frequency * t).cos())).collect()
         };
-        let views = [wave(0.0, 3.0), wave(-0.3, 0.4), wave(0.2, 0.0), wave(-0.2, 5.0)].map(|own| View::of(&own, 0.0));
+        let views =
+            [wave(0.0, 3.0), wave(-0.3, 0.4), wave(0.2, 0.0), wave(-0.2, 5.0)].map(|signal| View::of(&signal, 0.0));
         assert_eq!(views, [View::Linear, View::Log, View::Log, View::Peaks]);
         let peaks = View::Peaks.curve(&wave(-0.2, 5.0));
         assert!(peaks.iter().all(|(t, size)| (size * (0.2 * t).exp() - 1.0).abs() < 0.01));

@@ -33,8 +33,10 @@ pub(super) fn files(labels: &Labels, expansion: &Expansion) -> Result<Vec<File>>
         let laws = || groups.iter().filter_map(|group| group.law).filter(|law| law.measure == measure);
         let powers = laws().filter(|law| matches!(law.decay, Decay::Algebraic { .. })).count();
         let scales = [(false, powers == 0 || powers < laws().count()), (true, powers > 0)];
-        let panels =
-            scales.into_iter().filter(|own| own.1).map(|(log, _)| against_size(labels, &groups, &names, measure, log));
+        let panels = scales
+            .into_iter()
+            .filter(|&(_, is_needed)| is_needed)
+            .map(|(log, _)| against_size(labels, &groups, &names, measure, log));
         if let Some(panels) = panels.collect::<Option<Vec<_>>>() {
             files.extend(Figure::new(format!("{title}: {}", names.shared), panels).files(stem)?);
         }

@@ -115,13 +115,13 @@ fn law_row(law: &ConvergenceLaw) -> Vec<String> {
 }
 
 fn files(labels: &Labels, expansion: &Expansion) -> Result<Vec<File>> {
-    let csv = |name: &str, own: &[&str], rows: &dyn Fn(&Truncation) -> Vec<Vec<String>>| {
+    let csv = |name: &str, columns: &[&str], rows: &dyn Fn(&Truncation) -> Vec<Vec<String>>| {
         let rows = expansion.series.iter().flat_map(|series| {
             let profile = expansion.profiles[series.profile].name.clone();
             let identity = [profile, series.basis.to_string(), cell(series.scale), series.size.to_string()];
             rows(series).into_iter().map(move |row| identity.clone().into_iter().chain(row))
         });
-        File::csv(name, &[&["profile", "basis", "scale", "size"], own].concat(), rows)
+        File::csv(name, &[&["profile", "basis", "scale", "size"], columns].concat(), rows)
     };
     let summary = |s: &Truncation| {
         let numbers =

@@ -8,7 +8,7 @@ use super::{Axis, Colour, Heat, Series};
 
 /// The width and height of the area within the axes.
 const AREA: Point = [540.0, 370.0];
-/// The same for a picture whose axes have one scale.
+/// The width and height of the area within the axes of a picture whose axes have one scale.
 const SQUARE: Point = [400.0; 2];
 const INK: Pen = Pen::solid(Colour::BLACK, 1.1);
 /// A line of zero needs no legend. Any other rule is dashed, and the two directions differ.

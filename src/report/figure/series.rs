@@ -188,7 +188,7 @@ pub(super) fn arrowheads(line: &[Point]) -> Vec<[Point; 3]> {
     }
     let total = lengths[lengths.len() - 1];
     let at = |length: f64| {
-        let i = lengths.partition_point(|&own| own <= length);
+        let i = lengths.partition_point(|&along| along <= length);
         let share = (length - lengths[i - 1]) / (lengths[i] - lengths[i - 1]);
         [0, 1].map(|axis| line[i - 1][axis] * (1.0 - share) + line[i][axis] * share)
     };

@@ -26,7 +26,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .or("map.points", options.points)
         .chosen("search.re", ends(&map.re))
         .chosen("search.im", ends(&map.im));
-    let (model, notes) = (problem.model.clone(), options.profile.as_ref().map(|own| own.notes()).unwrap_or_default());
+    let (model, notes) =
+        (problem.model.clone(), options.profile.as_ref().map(|profile| profile.notes()).unwrap_or_default());
     let (title, shortfalls) = (heading(&problem), map.shortfalls.clone());
     let table = table(&title, &map);
     let labels = Labels::new(&settings, problem.model.units());

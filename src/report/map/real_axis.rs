@@ -30,11 +30,11 @@ fn jumps(omega: &[f64], chi: &[Option<Complex64>]) -> Vec<f64> {
 
 pub(super) fn susceptibility(labels: &Labels, map: &Map, continuum: &Continuum) -> Panel {
     let Susceptibility { omega, chi, error, .. } = &map.susceptibility;
-    let ([first, last], step_of) = (ends(omega), |x: f64| omega.partition_point(|&own| own < x));
+    let ([first, last], step_of) = (ends(omega), |x: f64| omega.partition_point(|&sample| sample < x));
     let real = map.modes.iter().filter(|mode| mode.kind == ModeKind::Oscillating);
     let mut poles: Vec<(f64, String)> = real
         .map(|mode| (if first < 0.0 { mode.omega.re } else { mode.omega.re.abs() }, mode.error))
-        .filter(|own| first < own.0 && own.0 < last)
+        .filter(|&(at, _)| first < at && at < last)
         .map(|(at, error)| (at, format!("pole: the mode at ω = {}", frequency(at.into(), error.max(1e-4 * at.abs())))))
         .collect();
     for jump in jumps(omega, chi) {

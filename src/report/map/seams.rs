@@ -16,14 +16,14 @@ pub(super) fn lines(patches: &[Vec<Option<u8>>], across: &[f64], up: &[f64]) -> 
     let mut links: BTreeMap<Corner, Vec<Corner>> = BTreeMap::new();
     for (i, j) in (0..patches.len()).flat_map(|i| (0..patches[i].len()).map(move |j| (i, j))) {
         for (other, end) in [(patch(i + 1, j), (i + 1, j)), (patch(i, j + 1), (i, j + 1))] {
-            if patch(i, j).zip(other).is_some_and(|(own, other)| own != other) {
+            if patch(i, j).zip(other).is_some_and(|(here, other)| here != other) {
                 links.entry((i + 1, j + 1)).or_default().push(end);
                 links.entry(end).or_default().push((i + 1, j + 1));
             }
         }
     }
     let mut line = Vec::new();
-    while let Some(start) = links.iter().min_by_key(|own| own.1.len() == 2).map(|own| *own.0) {
+    while let Some(start) = links.iter().min_by_key(|(_, ends)| ends.len() == 2).map(|(&corner, _)| corner) {
         let mut chain = vec![start];
         while let Some(next) = unlink(&mut links, chain[chain.len() - 1]) {
             chain.push(next);
@@ -37,10 +37,10 @@ pub(super) fn lines(patches: &[Vec<Option<u8>>], across: &[f64], up: &[f64]) -> 
 /// Takes one link away from `from`, and gives its other end.
 fn unlink(links: &mut BTreeMap<Corner, Vec<Corner>>, from: Corner) -> Option<Corner> {
     let to = *links.get(&from)?.last()?;
-    for (own, other) in [(from, to), (to, from)] {
-        let mut rest = links.remove(&own)?;
+    for (here, other) in [(from, to), (to, from)] {
+        let mut rest = links.remove(&here)?;
         rest.retain(|&corner| corner != other);
-        links.extend((!rest.is_empty()).then_some((own, rest)));
+        links.extend((!rest.is_empty()).then_some((here, rest)));
     }
     Some(to)
 }

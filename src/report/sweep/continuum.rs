@@ -36,7 +36,7 @@ fn stretches(points: &[&SweepPoint]) -> Vec<[(f64, f64); 2]> {
     let mut all = Vec::new();
     for pair in slices(points).windows(2) {
         let at = |k: usize, index: usize| (pair[k].value, pair[k].continuum.branch_points[index]);
-        all.extend(matched(pair, |own| own.branch_points.clone()).into_iter().map(|(i, j)| [at(0, i), at(1, j)]));
+        all.extend(matched(pair, |side| side.branch_points.clone()).into_iter().map(|(i, j)| [at(0, i), at(1, j)]));
     }
     all
 }
@@ -53,13 +53,13 @@ pub(super) fn draw(mut panel: Panel, points: &[&SweepPoint], reach: f64) -> Pane
     let slices = slices(points);
     let quadrangle =
         |[a, b]: [f64; 2], [from, to]: [[f64; 2]; 2]| vec![[a, from[0]], [b, to[0]], [b, to[1]], [a, from[1]]];
-    if slices.len() > 1 && slices.iter().any(|own| !own.continuum.gaps.is_empty()) {
+    if slices.len() > 1 && slices.iter().any(|slice| !slice.continuum.gaps.is_empty()) {
         let (span, all) = ([slices[0].value, slices[slices.len() - 1].value], [-BEYOND * reach, BEYOND * reach]);
         panel = panel.backdrop("continuum", quadrangle(span, [all; 2]), tint());
     }
     for pair in slices.windows(2) {
         let (span, gaps) = ([pair[0].value, pair[1].value], [0, 1].map(|k| &pair[k].continuum.gaps));
-        let pairs = matched(pair, |own| own.gaps.iter().map(|gap| 0.5 * (gap[0] + gap[1])).collect());
+        let pairs = matched(pair, |continuum| continuum.gaps.iter().map(|gap| 0.5 * (gap[0] + gap[1])).collect());
         let mut cleared: Vec<_> = pairs.iter().map(|&(i, j)| quadrangle(span, [gaps[0][i], gaps[1][j]])).collect();
         // A gap that closes between two points is drawn halfway.
         for k in 0..2 {

@@ -32,7 +32,7 @@ pub(super) fn figure(labels: &Labels, title: &str, parameter: &str, sweep: &Swee
         thresholds(sweep)
             .fold(panel, |panel, t| panel.vertical(format!("threshold, {symbol} = {}", with_error(t)), t.value))
     };
-    let modes = || branches.values().flatten().map(|own| own.1);
+    let modes = || branches.values().flatten().map(|(_, mode)| *mode);
     let mut panels = Vec::new();
     if modes().any(|mode| mode.omega.re.abs() > mode.error) {
         let [low, high] = frequencies(&points);
@@ -55,15 +55,16 @@ pub(super) fn figure(labels: &Labels, title: &str, parameter: &str, sweep: &Swee
 
 /// The modes but for the translation, each with its branch.
 fn moving(point: &SweepPoint) -> impl Iterator<Item = (&Mode, usize)> {
-    point.modes.iter().zip(point.branches.iter().copied()).filter(|own| own.0.kind != ModeKind::Neutral)
+    point.modes.iter().zip(point.branches.iter().copied()).filter(|(mode, _)| mode.kind != ModeKind::Neutral)
 }
 
 /// The range of Re ω that shows the modes, and the edge of the gap beside each real one.
 fn frequencies(points: &[&SweepPoint]) -> [f64; 2] {
     let mut shown = Vec::new();
-    for (point, (mode, _)) in points.iter().flat_map(|point| moving(point).map(move |own| (point, own))) {
-        let has_gap = point.continuum.as_ref().filter(|own| !own.gaps.is_empty() && mode.kind != ModeKind::Growing);
-        shown.extend(has_gap.and_then(|own| own.nearest(mode.omega.re)));
+    for (point, (mode, _)) in points.iter().flat_map(|point| moving(point).map(move |entry| (point, entry))) {
+        let has_gap =
+            point.continuum.as_ref().filter(|continuum| !continuum.gaps.is_empty() && mode.kind != ModeKind::Growing);
+        shown.extend(has_gap.and_then(|continuum| continuum.nearest(mode.omega.re)));
         let error = if mode.error.is_finite() { mode.error } else { 0.0 };
         shown.extend([mode.omega.re - error, mode.omega.re + error]);
     }
@@ -76,12 +77,12 @@ fn end(points: &[&SweepPoint], threshold: &Threshold) -> Option<(usize, Complex6
     let after = points.partition_point(|point| point.value < threshold.value);
     let last = points.get(if threshold.mode_below { after.checked_sub(1)? } else { after })?;
     if threshold.kind != Transition::Continuum {
-        let (_, branch) = moving(last).find(|own| own.0.kind == ModeKind::Growing)?;
+        let (_, branch) = moving(last).find(|(mode, _)| mode.kind == ModeKind::Growing)?;
         return Some((branch, Complex64::new(f64::NAN, threshold.growth_rate.unwrap_or(0.0))));
     }
-    let real = moving(last).filter(|own| own.0.kind == ModeKind::Oscillating);
+    let real = moving(last).filter(|(mode, _)| mode.kind == ModeKind::Oscillating);
     let clearance = |mode: &Mode| {
-        let edge = last.continuum.as_ref().and_then(|own| own.nearest(mode.omega.re));
+        let edge = last.continuum.as_ref().and_then(|continuum| continuum.nearest(mode.omega.re));
         edge.map_or(f64::INFINITY, |edge| (edge - mode.omega.re).abs())
     };
     let (mode, branch) = real.min_by(|a, b| clearance(a.0).total_cmp(&clearance(b.0)))?;
@@ -97,12 +98,13 @@ fn with_branches(
 ) -> Panel {
     for (index, (number, modes)) in branches.iter().enumerate() {
         let point = |(value, mode): &(f64, &Mode)| (*value, part(mode.omega));
-        let own = ends.iter().filter(|end| end.0 == *number && end.1.1.is_finite()).map(|end| end.1);
-        let mut line: Vec<_> = modes.iter().map(point).chain(own).collect();
+        let branch_ends = ends.iter().filter(|end| end.0 == *number && end.1.1.is_finite()).map(|end| end.1);
+        let mut line: Vec<_> = modes.iter().map(point).chain(branch_ends).collect();
         line.sort_by(|a, b| a.0.total_cmp(&b.0));
         let label = if branches.len() > 1 { format!("branch {number}") } else { "mode".into() };
-        let marks = Series::points(label, modes.iter().map(point)).errors(modes.iter().map(|own| own.1.error));
-        let rough = Series::points("not converged", modes.iter().filter(|own| !own.1.converged).map(point)).hollow();
+        let marks = Series::points(label, modes.iter().map(point)).errors(modes.iter().map(|(_, mode)| mode.error));
+        let rough =
+            Series::points("not converged", modes.iter().filter(|(_, mode)| !mode.converged).map(point)).hollow();
         let marks = [marks, rough].map(|series| series.marker(Marker::nth(index)).colour(Colour::nth(index)));
         panel = panel.series(Series::line("", line).colour(Colour::nth(index))).all(marks);
     }
