@@ -4,7 +4,7 @@
 //! sections are in `config/keys.rs`. The checks, the help, the labels of figures and Python all read them.
 
 /// What a key holds.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub(crate) enum Kind {
     /// A finite number.
     Number,
@@ -61,12 +61,11 @@ pub(crate) enum Unit {
     Derived,
 }
 
-/// One key of a config. Each method sets the field of its name.
+/// One key of a config.
 #[derive(Debug, Clone, Copy, serde::Serialize)]
 pub(crate) struct Key {
     /// The section and the name, as in `model.mass`.
     pub dotted: &'static str,
-    #[serde(rename = "python_type", serialize_with = "python_type")]
     pub kind: Kind,
     pub unit: Unit,
     /// What an axis calls the key, before its symbol.
@@ -85,6 +84,13 @@ pub(crate) struct Key {
     pub for_discs: bool,
 }
 
+/// Makes methods that return the key with the fields in braces changed.
+macro_rules! setters {
+    ($($method:ident($($argument:ident: $type:ty),*) { $($fields:tt)+ })+) => {
+        $(pub const fn $method(self, $($argument: $type),*) -> Self { Self { $($fields)+, ..self } })+
+    };
+}
+
 impl Key {
     pub const fn new(dotted: &'static str, kind: Kind) -> Self {
         let (words, symbol, hint) = ("", "", "");
@@ -92,33 +98,14 @@ impl Key {
         Self { dotted, kind, unit: Unit::None, words, symbol, hint, keyword: None, sets_units, for_spheres, for_discs }
     }
 
-    pub const fn unit(self, unit: Unit) -> Self {
-        Self { unit, ..self }
-    }
-
-    /// Sets the `words` and the `symbol`.
-    pub const fn label(self, words: &'static str, symbol: &'static str) -> Self {
-        Self { words, symbol, ..self }
-    }
-
-    pub const fn hint(self, hint: &'static str) -> Self {
-        Self { hint, ..self }
-    }
-
-    pub const fn keyword(self, keyword: &'static str) -> Self {
-        Self { keyword: Some(keyword), ..self }
-    }
-
-    pub const fn sets_units(self) -> Self {
-        Self { sets_units: true, ..self }
-    }
-
-    pub const fn for_spheres(self) -> Self {
-        Self { for_spheres: true, ..self }
-    }
-
-    pub const fn for_discs(self) -> Self {
-        Self { for_discs: true, ..self }
+    setters! {
+        unit(unit: Unit) { unit }
+        label(words: &'static str, symbol: &'static str) { words, symbol }
+        hint(hint: &'static str) { hint }
+        keyword(keyword: &'static str) { keyword: Some(keyword) }
+        sets_units() { sets_units: true }
+        for_spheres() { for_spheres: true }
+        for_discs() { for_discs: true }
     }
 
     pub fn section(&self) -> &'static str {
@@ -129,16 +116,6 @@ impl Key {
     pub fn name(&self) -> &'static str {
         split(self.dotted).1
     }
-}
-
-fn python_type<S: serde::Serializer>(kind: &Kind, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(match kind {
-        Kind::Number | Kind::Positive | Kind::NonNegative => "float",
-        Kind::Whole(..) => "int",
-        Kind::Flag => "bool",
-        Kind::Name(_) | Kind::Label => "str",
-        _ => "object",
-    })
 }
 
 /// The section and the name of a dotted key.

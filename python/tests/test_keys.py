@@ -17,7 +17,14 @@ OPENING = '''\
 
 from typing import TypedDict
 '''
+TYPES = {"Whole": "int", "Flag": "bool", "Name": "str", "Label": "str"}
+TYPES |= dict.fromkeys(["Number", "Positive", "NonNegative"], "float")
 COMMANDS = ["modes", "expand", "converge", "map", "evolve", "sweep"]
+
+
+def python_type(kind: str | dict[str, object]) -> str:
+    """The type for a kind of value, which is a name, or a dict from its name to its limits."""
+    return TYPES.get(kind if isinstance(kind, str) else next(iter(kind)), "object")
 
 
 def hints() -> str:
@@ -41,7 +48,7 @@ def hints() -> str:
     text = OPENING
     for head, names in classes.items():
         rows = [KEYS[name if "." in name else f"model.{name}"] for name in names]
-        fields = "".join(f"    {row['dotted'].split('.')[1]}: {row['python_type']} | None\n" for row in rows)
+        fields = "".join(f"    {row['dotted'].split('.')[1]}: {python_type(row['kind'])} | None\n" for row in rows)
         text += f"\n\nclass {head}, total=False):\n" + (fields or "    pass\n")
     return text
 
@@ -67,7 +74,7 @@ def test_each_tolerance_reaches_its_section():
 
 def test_a_key_of_the_solver_needs_no_place_in_a_signature():
     assert "continuation" not in inspect.signature(kalnajs.evolve).parameters
-    with pytest.raises(kalnajs.InputError, match="numerics.continuation: unknown name"):
+    with pytest.raises(kalnajs.InputError, match=r"numerics\.continuation: unknown name"):
         kalnajs.evolve(kalnajs.Plummer(), continuation="other")
     for function, name in [(kalnajs.modes, "tolerence"), (kalnajs.map, "guess"), (kalnajs.Response, "sizes")]:
         with pytest.raises(TypeError, match=f"unexpected keyword argument '{name}'"):

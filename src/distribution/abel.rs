@@ -120,8 +120,8 @@ impl<T: Radius> Abel<T> {
         let (rule, mut binding, mut shells) = (gauss(SOURCES), last_binding, Vec::new());
         for span in edges.windows(2).rev().map(|pair| [pair[0], pair[1]]) {
             let (values, width) = (Piece::nodes(span).map(local), span[1] - span[0]);
-            let fall = Piece::integral_of(span, values.map(|(fall, _)| fall), span[0], T::default());
-            let source = Piece::interpolate(span, values.map(|(_, source)| source), TERMS - 1);
+            let fall = Piece::integral_of(span, values.map(|(fall, ..)| fall), span[0], T::default());
+            let source = Piece::interpolate(span, values.map(|(_, source, _)| source), TERMS - 1);
             let place = |i: usize| span[0] + width * rule[i].0;
             let points = [from_fn(|i| fall.value(place(i))), from_fn(|i| source.value(place(i)) * (width * rule[i].1))];
             binding += fall.value(span[1]);
