@@ -217,7 +217,8 @@ def in_turn(job: str, programs: list[Path], configs: Path) -> list[tuple[float, 
 
 def release() -> list[bool]:
     """Every job of the other parts and every bundled config, against the last release and on its own configs."""
-    stored = max(Path("tests/released").glob("format-*"), key=lambda folder: int(folder.name.removeprefix("format-")))
+    folders = Path("tests/released").glob("format-*")
+    stored = max(folders, key=lambda folder: [int(part) for part in folder.name.removeprefix("format-").split(".")])
     programs = [released(stored), PROGRAM]
     bundled = sorted((stored / "results" / "configs").glob("*.json"))
     jobs = [f"{json.loads(result.read_bytes())['command']} {result.stem}" for result in bundled]

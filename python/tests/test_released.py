@@ -1,6 +1,7 @@
 """What each release stored still opens, and its runs still give its answers."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,20 @@ import kalnajs
 
 pytestmark = pytest.mark.filterwarnings("ignore::kalnajs.KalnajsWarning")
 every_case = pytest.mark.parametrize("case", store.cases(), ids=str)
-every_release = pytest.mark.parametrize("folder", store.folders(), ids=lambda folder: folder.name)
+# A quick case of each command, and of each kind of model that its settings spell out in a way of its own.
+REPEATED = [
+    "configs/isochrone",
+    "configs/expand-dilation",
+    "configs/isochrone-map",
+    "more-configs/scales",
+    "more-configs/step",
+    "more-configs/failed-point",
+    "more-configs/disc-converge",
+    "models/table",
+    "more-models/rigid-halo",
+    "more-configs/disc-columns",
+]
+SWEEPS = [(folder, name) for folder in store.folders() for name in store.sweeps(folder)]
 
 
 def cases_of(command):
@@ -30,13 +44,18 @@ def program(*arguments):
     return document
 
 
-@every_case
-def test_a_stored_config_gives_the_stored_result(case):
-    stored = case.document()
-    assert rules.differences(stored, program(stored["command"], case.config)) == []
+@pytest.mark.parametrize("cases", store.runs(), ids=lambda cases: str(cases[0]))
+def test_a_stored_config_gives_the_result_of_every_release_that_has_it(cases):
+    first = cases[0]
+    new = program(first.document()["command"], first.config)
+    found = {str(case): rules.differences(case.document(within=first.folder), new) for case in cases}
+    assert not any(found.values()), found
 
 
-@every_case
+# tests/suite/released.rs shows that every result asks for the same work as its config, so CI runs only these again.
+@pytest.mark.parametrize(
+    "case", [case for case in store.cases() if case.name in REPEATED or "KALNAJS_LONG" in os.environ], ids=str
+)
 def test_a_stored_result_repeats_its_run(case):
     stored = case.document()
     assert rules.differences(stored, json.loads(kalnajs.run(stored["command"], case.result).json)) == []
@@ -65,9 +84,9 @@ def test_a_map_in_the_stored_basis_has_the_stored_determinant(case):
     assert chart.problems == []
 
 
-@every_release
-def test_a_stored_sweep_resumes_with_no_point_recomputed(folder, tmp_path):
-    out = shutil.copytree(folder / "sweep", tmp_path / "sweep")
+@pytest.mark.parametrize(("folder", "name"), SWEEPS, ids=[f"{folder.name}/{name}" for folder, name in SWEEPS])
+def test_a_stored_sweep_resumes_with_no_point_recomputed(folder, name, tmp_path):
+    out = shutil.copytree(folder / name, tmp_path / "sweep")
     stored = json.loads(kalnajs.load(out).json)
     # A point that is computed again cannot have this note.
     mark = "taken from the journal"
@@ -76,6 +95,6 @@ def test_a_stored_sweep_resumes_with_no_point_recomputed(folder, tmp_path):
         record["answer"]["notes"].append(mark)
         path.write_text(json.dumps(record))
 
-    resumed = program("sweep", folder / store.read(folder / "release.json")["sweep"], "--out", out)
+    resumed = program("sweep", folder / store.sweeps(folder)[name], "--out", out)
     assert [mark in point["notes"] for point in resumed["points"]] == [True] * len(stored["points"])
     assert rules.differences(stored, resumed) == []

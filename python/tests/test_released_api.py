@@ -23,9 +23,14 @@ def test_bad_input_still_names_its_key():
     assert kalnajs.InputError("too small", "model.mass").key == "model.mass"
 
 
+@pytest.fixture(scope="module")
+def commands():
+    return interface.commands(PROGRAM)
+
+
 @every_release
-def test_every_command_and_flag_is_still_there(folder):
-    stored, new = store.read(folder / "commands.json"), interface.commands(PROGRAM)
+def test_every_command_and_flag_is_still_there(folder, commands):
+    stored, new = store.read(folder / "commands.json"), commands
     assert "--set=" in stored["modes"]
     assert [(name, flag) for name, flags in stored.items() for flag in flags if flag not in new.get(name, [])] == []
 
@@ -35,7 +40,9 @@ def test_every_config_key_is_used_by_a_stored_config(folder):
     # So the runs in test_released.py show that each key is still read, and still means the same.
     used = set()
     for config in folder.glob("*/*.toml"):
-        used |= {f"{section}.{name}" for section, keys in kalnajs.read_config(config).items() for name in keys}
+        sections = kalnajs.read_config(config)
+        used |= {f"{section}.{name}" for section, keys in sections.items() for name in keys}
+        used |= {f"model.{name}" for keys in sections["model"].get("components", []) for name in keys}
         if re.search(r"^extends =", config.read_text(encoding="utf-8"), re.MULTILINE):
             used.add("model.extends")
     assert store.read(folder / "config-keys.json").keys() - used == set()

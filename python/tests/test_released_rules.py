@@ -14,20 +14,28 @@ EXAMPLES = [
     "configs/isochrone-map",
     "configs/evolve-polytrope",
     "more-configs/failed-point",
+    "configs/disc-zang",
+    "configs/stars-in-a-halo",
+    "configs/disc-sellwood",
+    "more-models/rigid-halo",
+    "more-models/grooved-disc",
+    "more-configs/growth-rate",
+    "more-configs/disc-map",
 ]
+every_example = pytest.mark.parametrize("case", [case for case in store.cases() if case.name in EXAMPLES], ids=str)
 # The numbers that may change: internal choices, the errors themselves, and what follows from those.
 FREE = re.compile(
-    r"""\.format | .*\.(discretisations?|rejected|searched|out_of_reach|patches|branches)\b.*
+    r"""\.format | .*\.(discretisations?|rejected|searched|out_of_reach|patches|patch_index|branches)\b.*
     | \.internal_step | \.checks\[\]\.(residual|tolerance) | \.laws\[\]\.sizes\[\] | \.needed\[\]\.tried
     | (?!\.series\[\]\.error$).*\.(potential_|overlap_|density_|quadrature_)?error(\[\])? | .*\.plateau_uncertainty
-    | \.(profiles|density_field|susceptibility|nyquist)\.(radii|t|omega)\[\]
+    | \.(profiles|density_field|susceptibility|nyquist)\.(radii|t|omega)\[\] | \.least_growth_rate
     """,
     re.VERBOSE,
 )
 
 
 def example(name):
-    return store.Case(store.ROOT / "format-1", name).document()
+    return store.Case(store.ROOT / "format-1.1", name).document()
 
 
 def edited(value, target, edit, path=""):
@@ -45,25 +53,25 @@ def paths(document, *types):
     return sorted({path for path, value in fields.walk(document) if type(value) in types})
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_any_lost_field_is_found(name):
-    stored = example(name)
+@every_example
+def test_any_lost_field_is_found(case):
+    stored = case.document()
     for path in paths(stored, dict):
         for field in {field for at, value in fields.walk(stored) if at == path and value for field in value}:
             new = edited(stored, path, lambda old, field=field: old and {k: v for k, v in old.items() if k != field})
             assert any(field in problem for problem in rules.differences(stored, new)), f"{path}.{field}"
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_any_change_of_type_is_found(name):
-    stored = example(name)
+@every_example
+def test_any_change_of_type_is_found(case):
+    stored = case.document()
     for path in paths(stored, int, float, bool):
         assert rules.differences(stored, edited(stored, path, str)) == [f"{path}: is now of type str"]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_any_moved_number_is_found_unless_it_is_free(name):
-    stored = example(name)
+@every_example
+def test_any_moved_number_is_found_unless_it_is_free(case):
+    stored = case.document()
     automatic = [f".settings.{key}" for key in stored["settings"].get("numerics", {}).get("automatic", [])]
     held = [path for path in paths(stored, int, float) if not FREE.fullmatch(path)]
     held = [path for path in held if path.removesuffix("[]") not in automatic]
@@ -98,6 +106,17 @@ def test_a_lost_mode_is_found_and_so_is_one_that_hides_in_a_large_error():
     assert rules.differences(stored, stored | {"modes": []}) == [".modes: has lost item 0"]
     vague = stored | {"modes": [stored["modes"][0] | {"error": 1.0, "converged": False}]}
     assert rules.differences(stored, vague) == [".modes[0].converged: is no longer true"]
+
+
+def test_a_verdict_may_only_become_more_definite():
+    stable = example("configs/king")
+    undecided = stable | {"verdict": "undecided"}
+    assert rules.differences(stable, undecided) == [".verdict: was 'stable', and is 'undecided'"]
+    assert rules.differences(undecided, stable) == []
+    rate = stable["least_growth_rate"]
+    assert rules.differences(stable, stable | {"least_growth_rate": rate / 2}) == []
+    (problem,) = rules.differences(stable, stable | {"least_growth_rate": rate * 2})
+    assert "has risen" in problem
 
 
 def test_additions_and_internal_choices_are_allowed():

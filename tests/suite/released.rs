@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use kalnajs::Config;
 use kalnajs::modes::Modes;
-use kalnajs::study::{Convergence, Evolution, Expansion, Map, Summary, Sweep};
+use kalnajs::study::{Continuum, Convergence, Evolution, Expansion, Map, Summary, Sweep};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-/// The fields that the program puts around every typed result.
-const ENVELOPE: [&str; 7] = ["format", "version", "command", "done", "shortfalls", "warnings", "settings"];
+/// The fields that the program puts around a typed result.
+const ENVELOPE: [&str; 9] =
+    ["format", "version", "command", "done", "shortfalls", "warnings", "model_notes", "continuum", "settings"];
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
@@ -26,7 +27,7 @@ fn cases() -> Vec<(PathBuf, PathBuf)> {
             cases.push((release.join(name), result));
         }
     }
-    assert!(cases.len() >= 43, "only {} stored results were found", cases.len());
+    assert!(cases.len() >= 122, "only {} stored results were found", cases.len());
     cases
 }
 
@@ -58,6 +59,9 @@ fn open<T: DeserializeOwned + Serialize>(document: &Value) -> Result<(), String>
 }
 
 fn open_result(document: &Value) -> Result<(), String> {
+    if let Some(continuum) = document.get("continuum") {
+        open::<Continuum>(continuum)?;
+    }
     match document["command"].as_str().unwrap() {
         "modes" => open::<Modes>(document),
         "model" => open::<Summary>(document),
@@ -76,22 +80,49 @@ fn read(path: &Path) -> Value {
 
 #[test]
 fn every_stored_result_opens_whole_as_its_type() {
-    let sweeps = releases().map(|release| release.join("sweep/result.json"));
+    let folders = releases().flat_map(|release| entries(&release));
+    let sweeps: Vec<_> = folders.map(|folder| folder.join("result.json")).filter(|path| path.is_file()).collect();
+    assert!(sweeps.len() >= 3, "only {} stored sweeps were found", sweeps.len());
     for path in cases().into_iter().map(|(_, result)| result).chain(sweeps) {
         assert_eq!(open_result(&read(&path)), Ok(()), "{}", path.display());
     }
 }
 
+/// All that `command` takes from a config, as text.
+fn request(command: &str, path: &Path) -> kalnajs::Result<String> {
+    let config = Config::from_path(path)?;
+    let problem = config.problem()?;
+    let options = match command {
+        "model" => String::new(),
+        "modes" | "sweep" => format!("{:?}", config.search()?),
+        "expand" => format!("{:?}", config.expand_options(&problem)?),
+        "converge" => format!("{:?} {:?}", config.search()?, config.converge_comparison(&problem)?),
+        "map" => format!("{:?}", config.map_options(&problem)?),
+        "evolve" => format!("{:?}", config.evolve_options(&problem)?),
+        other => panic!("no options are listed for `{other}`"),
+    };
+    // The text of a model leaves out its tables, so its values stand in for them.
+    let model = &problem.model;
+    let samples = [0.1, 0.5, 0.9].map(|share| {
+        let r = share * model.units().length;
+        let orbit = model.frequencies(0.5 * r, r).ok();
+        let stars = orbit.map(|orbit| model.distribution(orbit.energy, orbit.angular_momentum));
+        (model.potential(r), model.density(r), stars)
+    });
+    Ok(format!("{problem:?} {samples:?} {options}"))
+}
+
+/// The solver is deterministic, so a result that passes here repeats the run of its config.
 #[test]
-fn every_stored_config_and_its_result_give_the_same_problem() {
+fn every_stored_result_asks_for_the_same_work_as_its_config() {
     for (config, result) in cases() {
-        let [given, repeated] = [&config, &result].map(|path| {
-            let problem = Config::from_path(path).and_then(|config| config.problem());
-            let problem = problem.unwrap_or_else(|error| panic!("{}: {error}", path.display()));
-            let pinned = (problem.basis, problem.size, problem.scale, problem.angle, problem.harmonics);
-            (problem.model.name(), problem.model.units(), problem.l, problem.classical, pinned)
-        });
+        let document = read(&result);
+        let command = document["command"].as_str().unwrap();
+        let [given, repeated] = [&config, &result]
+            .map(|path| request(command, path).unwrap_or_else(|error| panic!("{}: {error}", path.display())));
         assert_eq!(given, repeated, "{}", config.display());
+        let reread = Config::from_path(&result).unwrap().to_json();
+        assert_eq!(reread["sweep"], document["settings"]["sweep"], "{}", result.display());
     }
 }
 

@@ -1,12 +1,18 @@
-//! Callers written against release 0.1.0, which name every public item. A break of the API fails to compile here.
+//! Callers written against each release, which name every public item. A break of the API fails to compile here.
 //!
 //! Add to these files when a release adds to the API. Never change what is in them to suit the library.
 
+// The release a41ad92.
+#[macro_use]
 mod fields;
 mod functions;
 mod own_model;
+#[macro_use]
 mod traits;
 mod variants;
+
+// What 4527736 added.
+mod discs_and_components;
 
 use kalnajs::model::Model;
 use kalnajs::modes::{self, ModeKind, Modes, Search};

@@ -48,6 +48,10 @@ class Pair:
             self.fail("is now null")
         return self.stored is not None and self.new is not None
 
+    def has(self, name):
+        """Whether both have a value in a field that an older release may lack."""
+        return name in self.stored and self[name].is_present()
+
     def same(self, names):
         for field in self.each(names):
             if field.new != field.stored:

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from . import fields
-from .pair import Pair, largest, numbers
+from .pair import ROUNDING, Pair, largest, numbers
 
 # The default tolerance of a search, for the command that has none of its own.
 MODEL_TOLERANCE = 1e-6
@@ -59,6 +59,28 @@ def _nearest_mode(mode, candidates):
     return min(candidates, key=lambda new: abs(numbers(new["omega"]) - numbers(mode["omega"])), default=None)
 
 
+def _verdict(search):
+    """A verdict may only become more definite, and "stable" must still speak for growth rates as slow."""
+    if search.stored.get("verdict", "undecided") != "undecided":
+        search.same("verdict")
+    if search.stored.get("verdict") == "stable" and "least_growth_rate" in search.stored:
+        rate = search["least_growth_rate"]
+        if rate.is_present() and rate.new > rate.stored * (1 + ROUNDING):
+            rate.fail(f"was {rate.stored}, and has risen to {rate.new}")
+
+
+def _continuum(continuum, tolerance):
+    """The branch points reach a little beyond what was searched, which is free, so the outer ones may come and go."""
+    continuum["gaps"].within(tolerance * continuum["gaps"].size())
+    points = continuum["branch_points"]
+    stored, new = (sorted(side, key=abs) for side in (points.stored, points.new))
+    count = min(len(stored), len(new))
+    if stored and not new:
+        points.fail("is now empty")
+    inner = [np.sort(side[:count]) for side in (stored, new)]
+    points.hold(*inner, tolerance * points.size())
+
+
 def _root(mode):
     mode["omega"].within(mode.error())
     mode.same("kind")
@@ -67,6 +89,18 @@ def _root(mode):
 
 def _mode(mode, settings):
     _root(mode)
+    share = math.sqrt(settings["search"]["tolerance"])
+    if mode.has("pattern_speed"):
+        mode["pattern_speed"].within(mode.error() / settings["perturbation"]["m"])
+    if mode.has("resonances"):
+        # A radius moves with the pattern speed, by a factor that the slope of the rotation curve sets.
+        moved = mode.error() / abs(mode.stored["omega"]["re"] or math.nan)
+        for radius in mode["resonances"].each("corotation inner_lindblad outer_lindblad"):
+            radius.within(max(share, moved) * radius.size())
+    parts = list(mode["components"].matched_on("name")) if mode.has("components") else []
+    for part in parts:
+        for number in part.each("share share_im"):
+            number.within(share)
     if same_basis(mode["discretisation"]):
         vector = mode["coefficients"]
         stored, new = numbers(vector.stored), numbers(vector.new)
@@ -75,15 +109,23 @@ def _mode(mode, settings):
             return
         # vᵀΔv = 1 leaves the sign open.
         sign = math.copysign(1, np.vdot(stored, new).real)
-        vector.hold(stored, sign * new, math.sqrt(settings["search"]["tolerance"]) * vector.size())
+        for own in [vector, *(part["coefficients"] for part in parts)]:
+            own.hold(numbers(own.stored), sign * numbers(own.new), share * vector.size())
 
 
 def _modes(search, settings):
     search.still_true("complete")
+    _verdict(search)
+    if search.has("continuum"):
+        _continuum(search["continuum"], settings["search"]["tolerance"])
     modes = list(search["modes"].matched(_nearest_mode))
     for mode in modes:
         _mode(mode, settings)
     return modes
+
+
+def _profile(values, radii, *, is_share=False):
+    values.within_on([radii], MODEL_TOLERANCE * (1.0 if is_share else np.abs(numbers(values.stored))))
 
 
 def _model(summary, _):
@@ -95,10 +137,19 @@ def _model(summary, _):
         scale.within(MODEL_TOLERANCE * scale.size())
     profiles = summary["profiles"]
     for name in profiles.stored.keys() - {"radii"}:
-        scale = 1.0 if name == "anisotropy" else np.abs(numbers(profiles.stored[name]))
-        profiles[name].within_on([profiles["radii"]], MODEL_TOLERANCE * scale)
+        _profile(profiles[name], profiles["radii"], is_share=name == "anisotropy")
     for check in summary["checks"].matched_on("name"):
         check.still_true("passed")
+    if summary.has("total_mass"):
+        summary["total_mass"].within(MODEL_TOLERANCE * summary["total_mass"].size())
+    if summary.has("components"):
+        for part in summary["components"].matched_on("name"):
+            for number in part.each("mass active_fraction"):
+                number.within(MODEL_TOLERANCE * number.size())
+            _profile(part["density"], profiles["radii"])
+    if summary.has("disc"):
+        for name in summary.stored["disc"]:
+            _profile(summary["disc"][name], profiles["radii"], is_share=name == "retrograde_fraction")
 
 
 def _expand(expansion, settings):
@@ -189,9 +240,12 @@ def _map(chart, settings):
 
 
 def _evolve(evolution, settings):
-    def peak(series):
-        """Errors are relative to the largest value, which trimming may have left out."""
-        return largest(numbers(series.new))
+    def hold(name, real, axes, share):
+        """Holds the real part and any imaginary one to a share of the peak, which trimming may have left out."""
+        parts = [real, evolution["imaginary"][name]] if evolution.has("imaginary") else [real]
+        peak = math.hypot(*(largest(numbers(part.new)) for part in parts))
+        for part in parts:
+            part.within_on(axes, share * peak)
 
     tolerance, (t, radii) = settings["evolve"]["tolerance"], evolution.each("t radii")
     evolution.same("self_gravity")
@@ -200,26 +254,30 @@ def _evolve(evolution, settings):
     t.has_the_stored_points()
     radii.within(0.0)
     for name, axes in [("potential", [radii, t]), ("density", [radii, t]), ("overlap", [t])]:
-        evolution[name].within_on(axes, evolution.error(f"{name}_error") * peak(evolution[name]))
+        hold(name, evolution[name], axes, evolution.error(f"{name}_error"))
 
     for mode in evolution["modes"].matched(_nearest_mode):
         _root(mode)
         if mode["residue"].is_present():
             mode["residue"]["value"].within(mode["residue"].error())
     # A new mode adds to the modes' part.
-    part = evolution["mode_overlap"]
     if len(evolution.new["modes"]) == len(evolution.stored["modes"]):
-        part.within_on([t], 2 * tolerance * part.size())
+        sides = [evolution, evolution["imaginary"]] if evolution.has("imaginary") else [evolution]
+        size = math.hypot(*(side["mode_overlap"].size() for side in sides))
+        for side in sides:
+            side["mode_overlap"].within_on([t], 2 * tolerance * size)
 
     picture = evolution["density_field"]
     share = max(math.sqrt(tolerance), evolution.error("density_error"))
-    picture["density"].within_on(picture.each("radii t"), share * peak(picture["density"]))
+    hold("density_field", picture["density"], picture.each("radii t"), share)
 
 
 def _threshold(threshold):
     threshold["value"].within(threshold.error())
     threshold.same("kind mode_below")
     threshold.still_true("converged")
+    if threshold.has("growth_rate"):
+        threshold.same("growth_rate")
 
 
 def _sweep(sweep, settings):

@@ -36,6 +36,11 @@ def trimmed(document: dict[str, Any]) -> dict[str, Any]:
             _thin_rows(document, "potential density", 81)
             _thin_lists(document["density_field"], "t radii density", 12)
             _thin_rows(document["density_field"], "density", 12)
+            if imaginary := document.get("imaginary"):
+                _thin_lists(imaginary, "overlap mode_overlap", 81)
+                _thin_rows(imaginary, "potential density", 81)
+                _thin_lists(imaginary, "density_field", 12)
+                _thin_rows(imaginary, "density_field", 12)
         case "expand":
             _thin_lists(document, "radii", 11)
             for series in document["series"]:

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 #[track_caller]
-fn read<T: DeserializeOwned>(stored: Value) -> T {
+pub(super) fn read<T: DeserializeOwned>(stored: Value) -> T {
     serde_json::from_value(stored).unwrap()
 }
 
