@@ -8,7 +8,9 @@ use kalnajs::response::Response;
 use kalnajs::study::{Map, MapOptions, map};
 use kalnajs::{Complex64, Config, Problem};
 
+use crate::discs::ZANG;
 use crate::program::Workspace;
+use crate::spheres::built;
 
 const RE: [f64; 2] = [0.12, 0.9];
 const IM: [f64; 2] = [-0.24, 0.1];
@@ -159,6 +161,25 @@ fn models_that_cannot_be_turned_are_mapped_above_the_axis_and_in_their_gaps() {
         assert!(re < finite.branch_points[0] || finite.phase[0][j].is_none());
     }
     assert!(finite.shortfalls.iter().any(|shortfall| shortfall.contains("evolve")));
+}
+
+#[test]
+fn the_nyquist_curve_of_zangs_disc_goes_once_round_the_origin() {
+    let problem = Problem::new(built(ZANG).unwrap(), 2);
+    // The tolerance sets the size of the basis, and with it every value of D.
+    for tolerance in [1e-3, 1e-6] {
+        let search = Search::region([0.8, 1.0], [0.1, 0.2]).with_tolerance(tolerance);
+        let nyquist = map(&problem, &MapOptions::new(search, [2, 2])).unwrap().nyquist;
+        assert!(nyquist.omega[0] < -1.0 && nyquist.omega[nyquist.omega.len() - 1] > 1.0);
+        // From each end the curve runs to D = 1 at infinity, which does not take it round the origin.
+        let along_the_axis = nyquist.determinant.iter().map(|value| value.unwrap());
+        let curve: Vec<_> = [Complex64::ONE].into_iter().chain(along_the_axis).chain([Complex64::ONE]).collect();
+        let steps: Vec<f64> = curve.windows(2).map(|pair| (pair[1] / pair[0]).arg()).collect();
+        let turns = steps.iter().sum::<f64>() / TAU;
+        assert!((turns - 1.0).abs() < 1e-9, "{turns} turns at a tolerance of {tolerance}");
+        // A step near half a turn could have gone round either way.
+        assert!(steps.iter().all(|step| step.abs() < 0.8 * PI), "{steps:?}");
+    }
 }
 
 #[test]
