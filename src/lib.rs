@@ -101,6 +101,7 @@ mod key;
 mod memory;
 mod monitor;
 mod numerics;
+mod policy;
 mod potential;
 mod problem;
 mod reason;

@@ -1,11 +1,13 @@
 //! What every study starts from: a model, a harmonic, and any numerical choices that the user pins.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use num_complex::Complex64;
 
 use crate::basis::{Basis, BasisKind};
 use crate::distribution::Distribution;
+use crate::error::positive;
 use crate::geometry::{self, Geometry, Reflection, Sphere, Symmetry, folded};
 use crate::memory::Memory;
 use crate::model::Model;
@@ -17,6 +19,8 @@ use crate::{Error, Monitor, Result};
 /// A basis misses the displacement of a cusp r^−γ by a share that falls as its size to the power 4γ − 6. Beyond this γ
 /// that is over 1 % for twenty functions, and so well clear of the other errors of a count.
 const STEEP_CUSP: f64 = 1.3;
+/// A limit on time counts as no more than so many seconds, which every clock can add.
+const LONGEST_TIME: f64 = 1e9;
 
 /// A model and a harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
@@ -40,6 +44,9 @@ pub struct Problem {
     pub classical: bool,
     /// The limit on memory in GB, by default 8. In a sweep it holds for all the points together.
     pub memory: Option<f64>,
+    /// The seconds after which a mode search gives what it has verified. Without it, a search with no region or guess has
+    /// a fixed amount of work.
+    pub time_limit: Option<f64>,
     /// Progress reports and interruption.
     pub monitor: Monitor,
     /// In place of the sphere of degree `l`.
@@ -59,6 +66,7 @@ impl Problem {
             harmonics: None,
             classical: false,
             memory: None,
+            time_limit: None,
             monitor: Monitor::default(),
             geometry: None,
         }
@@ -66,6 +74,12 @@ impl Problem {
 
     pub(crate) fn memory(&self) -> Memory {
         Memory::new(self.memory)
+    }
+
+    /// When a search that starts now must end, if it has a limit on time.
+    pub(crate) fn deadline(&self) -> Result<Option<Instant>> {
+        let seconds = self.time_limit.map(|seconds| positive("numerics.time_limit", seconds)).transpose()?;
+        Ok(seconds.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds.min(LONGEST_TIME))))
     }
 
     pub(crate) fn geometry(&self) -> Arc<dyn Geometry> {
@@ -76,26 +90,34 @@ impl Problem {
     }
 
     pub(crate) fn disc(&self) -> Option<&Disc> {
-        self.model.system().disc.as_ref()
+        self.model.system().disc()
     }
 
     /// The harmonic as `l = 2`, or as `m = 2` in a disc.
     pub(crate) fn harmonic(&self) -> String {
-        format!("{} = {}", if self.model.is_disc() { 'm' } else { 'l' }, self.l)
+        format!("{} = {}", self.harmonic_name(), self.l)
     }
 
-    /// The functions that suit this problem's geometry. The model's unit length is `length` in the units of `scale`.
-    pub(crate) fn functions(&self, kind: BasisKind, size: usize, [scale, length]: [f64; 2]) -> Result<Basis> {
+    pub(crate) fn harmonic_name(&self) -> &'static str {
+        if self.model.is_disc() { "m" } else { "l" }
+    }
+
+    /// The functions that suit this problem's geometry, at a `scale` in the solver's units.
+    pub(crate) fn functions(&self, kind: BasisKind, size: usize, scale: f64) -> Result<Basis> {
+        self.functions_in_units(kind, size, scale, 1.0)
+    }
+
+    /// The functions that suit this problem's geometry, at a `scale` in the user's units.
+    pub(crate) fn user_basis(&self, kind: BasisKind, size: usize, scale: f64) -> Result<Basis> {
+        self.functions_in_units(kind, size, scale, self.model.units().length)
+    }
+
+    fn functions_in_units(&self, kind: BasisKind, size: usize, scale: f64, length: f64) -> Result<Basis> {
         match self.disc() {
             None => Basis::new(kind, self.l, size, scale),
             Some(disc) if kind == BasisKind::CluttonBrock => Basis::disc(self.l, size, scale, disc.softening * length),
             Some(_) => Err(Error::input("basis.type", format!("{kind} is for spheres; for a disc use clutton-brock"))),
         }
-    }
-
-    /// The same with a `scale` in the user's units.
-    pub(crate) fn user_basis(&self, kind: BasisKind, size: usize, scale: f64) -> Result<Basis> {
-        self.functions(kind, size, [scale, self.model.units().length])
     }
 
     pub(crate) fn symmetry(&self) -> Symmetry {
@@ -127,7 +149,7 @@ impl Problem {
         self.geometry().holds_translation() && self.model.system().is_free()
     }
 
-    /// Whether that displacement moves a cusp so steep that no basis holds it. See `response::carrier`.
+    /// Whether that displacement moves a cusp so steep that no basis holds it. See `response::sum::displacement`.
     pub(crate) fn moves_steep_cusp(&self) -> bool {
         self.has_translation() && self.model.system().centre().power() > STEEP_CUSP
     }
@@ -136,7 +158,7 @@ impl Problem {
     ///
     /// There Ω ∝ r^(−γ/2). Nearly radial orbits precess as L^δ, and respond as Ω^(2β₀ + δ − 1) if that grows, times their
     /// share of the density. At the power 0 it depends on the cusp whether they are unstable. `None` if the response fades, as
-    /// it does round a point mass, or if a pinned size keeps the basis from the centre.
+    /// it does round a point mass, or if softening or a pinned size keeps gravity from the centre.
     pub(crate) fn runaway_power(&self) -> Option<f64> {
         let (system, order) = (self.model.system(), self.geometry().order());
         let cusp = system.centre().power();
@@ -147,7 +169,9 @@ impl Problem {
             )
         };
         let most = system.live_components().zip(system.live()).filter_map(own).reduce(f64::max);
-        most.filter(|&power| power >= 0.0 && order > 0 && order.is_multiple_of(2) && self.size.is_none())
+        most.filter(|&power| {
+            power >= 0.0 && order > 0 && order.is_multiple_of(2) && self.size.is_none() && system.softening == 0.0
+        })
     }
 
     /// Whether the user has asked for turned orbits, by an angle or by the classical continuation.
@@ -160,14 +184,37 @@ impl Problem {
         self.size.is_some() || self.harmonics.is_some()
     }
 
-    /// The same problem with the basis left to the solver.
+    /// This problem with the basis left to the solver.
     pub(crate) fn with_any_basis(&self) -> Self {
         Self { basis: None, scale: None, size: None, ..self.clone() }
     }
 
-    /// The same problem for other models that the data allow, each with the weight of the change that it gives.
-    pub(crate) fn variants(&self, wanted: Wanted) -> impl Iterator<Item = (Self, f64)> {
+    /// This problem for the other models that the data allow, each with the weight of the change that it gives.
+    fn variants(&self, wanted: Wanted) -> impl Iterator<Item = (Self, f64)> {
         let posed = |(system, weight)| (Self { model: Model::new(system, self.model.units()), ..self.clone() }, weight);
         self.model.system().doubts.systems(wanted).map(posed)
+    }
+
+    /// How far the doubt in the data moves each of some results, as a root sum of squares.
+    ///
+    /// `changes` gives their distances from this problem's own in another that the data allow. There are none to sum, and
+    /// the list is empty, unless the model was made from data.
+    pub(crate) fn data_errors(
+        &self,
+        wanted: Wanted,
+        mut changes: impl FnMut(&Self) -> Result<Vec<f64>>,
+    ) -> Result<Vec<f64>> {
+        let mut errors = Vec::<f64>::new();
+        for (variant, weight) in self.variants(wanted) {
+            let changes = changes(&variant)?;
+            errors.resize(changes.len(), 0.0);
+            errors.iter_mut().zip(changes).for_each(|(error, change)| *error = error.hypot(weight * change));
+        }
+        Ok(errors)
+    }
+
+    /// The [`Problem::data_errors`] of a single result.
+    pub(crate) fn data_error(&self, wanted: Wanted, mut change: impl FnMut(&Self) -> Result<f64>) -> Result<f64> {
+        Ok(self.data_errors(wanted, |variant| Ok(vec![change(variant)?]))?.first().copied().unwrap_or(0.0))
     }
 }

@@ -43,6 +43,8 @@ pub enum Code {
     Unverified,
     /// A cusp of radial orbits grows ever faster towards its centre, so there is no list of modes.
     UnstableCusp,
+    /// The search reached its limit on work or on time, or was interrupted.
+    CutShort,
     /// The result was stored without a code, or with one that this version does not know.
     #[default]
     #[serde(other)]
@@ -62,9 +64,9 @@ pub(crate) enum Source {
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Basis => "the size of the basis; try another basis type or scale",
+            Self::Basis => "the size of the basis",
             Self::Tail => "the number of harmonics",
-            Self::Grid => "the grid of orbits and the angle",
+            Self::Grid => "the grid of orbits",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
             Self::Data => "the table; give more rows, more digits or less noise",
         })
@@ -76,11 +78,13 @@ impl fmt::Display for Source {
 pub(crate) enum Rejection {
     #[error("it lies beyond the continuum as complex scaling has rotated it, and so on another Riemann sheet")]
     OtherSheet,
-    #[error("it is gone, or far away, at a higher resolution or another angle")]
+    #[error("at a higher resolution it is more strongly damped than real orbits can follow")]
+    BeyondTheFilter,
+    #[error("it is gone, or far away, at a higher resolution")]
     Vanishes,
-    /// It moves by this share of its size.
+    /// It moves by this `share` of its size, and within that error could have an Im ω of `highest_growth`.
     #[error("it does not settle: it moves by {:.2} % with {cause}", 100.0 * .share.min(1.0))]
-    Unsettled { share: f64, cause: Source, may_grow: bool },
+    Unsettled { share: f64, cause: Source, highest_growth: f64 },
     #[error("it is within its error of the edge of the continuum, so it may not be there at all")]
     AtGapEnd,
     #[error("with a larger basis and a finer grid it merges into another root")]
@@ -93,6 +97,22 @@ pub(crate) enum Rejection {
          has no root within {:.0} %", 100.0 * .0
     )]
     Classical(f64),
+    #[error("{0}")]
+    CutShort(Limit),
+}
+
+/// What ends a search before it is done.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub(crate) enum Limit {
+    #[error(
+        "the search used up its work; give `numerics.time_limit` to let it run longer, or a higher \
+         `search.least_growth_rate`"
+    )]
+    Work,
+    #[error("the search reached `numerics.time_limit`")]
+    Time,
+    #[error("the search was interrupted")]
+    Request,
 }
 
 /// Why the roots of a region could not be counted.
@@ -110,6 +130,8 @@ pub(crate) enum Doubt {
     Translation(f64),
     #[error("one of them could not be verified, as {0}")]
     Unverified(Rejection),
+    #[error("{0}")]
+    CutShort(Limit),
 }
 
 /// Why frequencies are out of reach.
@@ -136,7 +158,7 @@ pub(crate) enum Obstacle {
     /// Growth has been shown up to this rate, if any.
     #[error(
         "a cusp whose central anisotropy is above 0 is unstable at every small radius, and the faster the further in, so \
-         its modes cannot be counted; {}; a point mass or a fixed `basis.size` sets an inner limit",
+         its modes cannot be counted; {}; give `model.softening` for the fastest mode that a simulation would have",
         .0.map_or("the solver resolves no radius that is so small".into(), |rate| format!("growth is faster than {rate:.1e}"))
     )]
     Runaway(Option<f64>),
@@ -159,9 +181,18 @@ pub(crate) enum FailedTranslation {
 }
 
 impl Rejection {
+    /// The greatest Im ω that a root which was not ruled out could have.
+    pub fn highest_growth(self) -> Option<f64> {
+        match self {
+            Self::Unsettled { highest_growth, .. } => Some(highest_growth),
+            _ => None,
+        }
+    }
+
     pub fn code(self) -> Code {
         match self {
-            Self::OtherSheet => Code::OtherSheet,
+            Self::OtherSheet | Self::BeyondTheFilter => Code::OtherSheet,
+            Self::CutShort(_) => Code::CutShort,
             Self::Vanishes => Code::Vanishes,
             Self::Unsettled { .. } => Code::Unsettled,
             Self::AtGapEnd => Code::Unsettled,
@@ -185,6 +216,7 @@ impl Obstacle {
             Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,
             Self::Uncounted(Doubt::RootAtEndpoint) => Code::RootAtEndpoint,
             Self::Uncounted(Doubt::Translation(_)) => Code::TranslationCheck,
+            Self::Uncounted(Doubt::CutShort(_) | Doubt::Unverified(Rejection::CutShort(_))) => Code::CutShort,
             Self::Uncounted(Doubt::Unverified(_)) => Code::Unverified,
         }
     }

@@ -13,9 +13,11 @@ mod family;
 mod hernquist_ostriker;
 mod kind;
 mod laguerre;
+mod layout;
 mod modified_clutton_brock;
 mod projection;
 mod recurrence;
+mod softening;
 mod spherical_bessel;
 #[cfg(test)]
 mod tests;
@@ -32,7 +34,9 @@ use crate::numerics::simd::vectorised;
 use crate::{Error, Result};
 use family::Family;
 pub(crate) use family::{Extent, Tail};
+pub(crate) use layout::{Cut, Layout};
 use recurrence::lanes;
+pub(crate) use softening::UNSOFTENED;
 
 /// The first elements of a family, for one spherical harmonic and at one length scale.
 ///
@@ -190,6 +194,11 @@ impl Basis {
     /// Δ^αβ = −∫ Φ^α ρ^β r² dr, in closed form. It does not depend on the scale.
     pub fn gram(&self) -> DMatrix<f64> {
         self.dense_gram().unwrap_or_else(|| DMatrix::identity(self.size, self.size))
+    }
+
+    /// Whether gravity between its functions can be softened, which takes orthonormal ones that have no edge.
+    pub(crate) fn can_be_softened(&self) -> bool {
+        self.dense_gram().is_none() && self.kind.extent() == Extent::PowerLaw
     }
 
     /// The Gram matrix, unless it is the identity.

@@ -40,6 +40,11 @@ fn help(command: Command) -> Help {
             reads: &["perturbation", "basis", "numerics", "search"],
             example: "configs/isochrone.toml --set search.tolerance=1e-7 --out out",
         },
+        Command::Stability => Help {
+            about: "Search every harmonic, and give one verdict and the fastest mode",
+            reads: &["basis", "numerics", "search"],
+            example: "models/plummer.toml --set model.anisotropy_radius=0.8",
+        },
         Command::Model => Help {
             about: "Describe an equilibrium: profiles, frequencies, anisotropy, exact checks",
             reads: &[],

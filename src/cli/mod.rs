@@ -59,14 +59,22 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         verbose::show_records();
     }
     let out = matches.get_one::<PathBuf>("out").map(PathBuf::as_path);
+    let (search, is_a_search) =
+        (signals::Interruptible::default(), matches!(command, Command::Modes | Command::Stability));
+    if out.is_some() || is_a_search {
+        signals::listen(search.clone());
+    }
     if let Some(out) = out {
-        signals::clean_up_on_interruption();
         check_folder(command, &config, out)?;
     }
 
     let work = || {
         let progress = Progress { visible: !quiet && io::stderr().is_terminal() };
-        let report = match run_resumable(command, &config, &progress.monitor(), out) {
+        let monitor = progress.monitor();
+        search.replace(is_a_search.then(|| monitor.clone()));
+        let report = run_resumable(command, &config, &monitor, out);
+        search.replace(None);
+        let report = match report {
             Err(error @ Error::OutOfReach(_)) => Report::out_of_reach(command, &config, error.to_string()),
             other => other?,
         };
@@ -79,6 +87,11 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         // On a terminal the table has just shown them.
         if json || !io::stdout().is_terminal() {
             report.shortfalls().iter().for_each(|shortfall| tell(&format!("not done: {shortfall}")));
+        }
+        // A partial result must not take the place of a whole one in the folder.
+        if monitor.is_winding_up() {
+            signals::end_as_interrupted();
+            return Ok(INTERRUPTED);
         }
         if let Some(out) = out {
             let paths = report.save(out)?;

@@ -4,7 +4,7 @@ use super::{Config, Settings};
 use crate::Error;
 use crate::basis::BasisKind::{self, *};
 use crate::model::Model;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
 use crate::study::{Comparison, ExpandOptions, Profile};
 use crate::{Problem, Result};
 

@@ -5,7 +5,7 @@ use crate::key::Unit::{Angle, Frequency, Length, Potential, Time};
 use crate::key::{Key, Kind, Kind::*};
 use crate::memory;
 use crate::model::keys::ROWS;
-use crate::response::pins::MOST_HARMONICS;
+use crate::response::resolution::pins::MOST_HARMONICS;
 use crate::study::MOST_PROFILES;
 
 const BASES: Kind = Name(BasisKind::NAMES);
@@ -28,6 +28,8 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("numerics.harmonics", Whole(0, MOST_HARMONICS as u64)).hint("automatic"),
     Key::new("numerics.continuation", Name(&["scaled", "classical"])),
     Key::new(memory::KEY, Positive).hint("GB"),
+    Key::new("numerics.time_limit", Positive).hint("seconds"),
+    Key::new("numerics.max_l", Whole(0, Basis::MAX_L as u64)).hint("for stability"),
     Key::new("profile.type", PROFILES),
     Key::new("profile.b", Positive).unit(Length),
     Key::new("profile.b1", Positive).unit(Length),

@@ -36,6 +36,7 @@ impl Config {
             angle: self.get("numerics.angle")?,
             harmonics: self.get("numerics.harmonics")?,
             memory: self.get("numerics.memory")?,
+            time_limit: self.get("numerics.time_limit")?,
             classical: self.get::<String>("numerics.continuation")?.is_some_and(|name| name == "classical"),
             ..Problem::new(model, harmonic)
         })
@@ -61,8 +62,14 @@ impl Config {
             let message = "a guess stands in place of a region; remove it, or remove `re` and `im`";
             return Err(self.locate(Error::input("search.guess", message)));
         }
-        let tolerance = self.get("search.tolerance")?.unwrap_or(Search::default().tolerance);
-        Ok(Search { re, im, guess, tolerance, least_growth_rate: self.get("search.least_growth_rate")? })
+        let search =
+            Search { re, im, guess, least_growth_rate: self.get("search.least_growth_rate")?, ..Search::default() };
+        Ok(self.get("search.tolerance")?.into_iter().fold(search, Search::with_tolerance))
+    }
+
+    /// The last harmonic of a study of several, if the config sets one.
+    pub(crate) fn max_l(&self) -> Result<Option<usize>> {
+        self.get("numerics.max_l")
     }
 
     fn model_spec(&self) -> Result<ModelSpec> {

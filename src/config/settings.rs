@@ -81,7 +81,11 @@ impl Settings {
 
     /// Adds the defaults of `[search]`.
     pub(crate) fn with_search(self, search: &Search) -> Self {
-        self.or("search.tolerance", search.tolerance)
+        // A tolerance that is read back as given would make every wider error bar a failure.
+        match search.has_default_tolerance() {
+            true => self.chosen("search.tolerance", search.tolerance),
+            false => self.or("search.tolerance", search.tolerance),
+        }
     }
 
     /// Adds what the solver chose for `[basis]` and `[numerics]`.

@@ -6,6 +6,7 @@ use super::body::{Body, Stars};
 use super::doubts::{Doubts, Variant};
 use super::inverted::Inverter;
 use super::note::Note;
+use super::order::StandardOrder;
 use super::own;
 use super::system::{Component, System};
 use super::units::Units;
@@ -14,6 +15,7 @@ use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::inversion::Host;
 use crate::distribution::rescaled::Rescaled;
 use crate::distribution::sampled::{Sampled, Samples};
+use crate::numerics::memo::Memo;
 use crate::potential::{Potential, Scaled, Sum};
 use crate::{Error, Result};
 
@@ -97,12 +99,14 @@ impl<'a> Placed<'a> {
 }
 
 /// The system of `parts`, and its units: those of the first that is live. Any `samples` are the F of all that are.
-pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>) -> Result<(System, Units)> {
+///
+/// The `softening` of the perturbation is in the user's units.
+pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>, softening: f64) -> Result<(System, Units)> {
     let Some(units) = parts.iter().find(|part| part.is_live()).map(|part| part.body.units) else {
         let remedy = "give at least one component that has stars, is not `rigid`, and has an `active_fraction` above 0";
         return Err(Error::input("model", format!("there is no live component, so nothing can respond; {remedy}")));
     };
-    let (mut system, parts) = (joined(&parts, units, samples, true)?, Arc::new(parts));
+    let (mut system, parts) = (joined(&parts, units, samples, softening, true)?, Arc::new(parts));
     let samples = Arc::new(samples.cloned());
     for (index, part) in parts.iter().enumerate() {
         let variant = |(which, own): (usize, &Variant<Body>)| {
@@ -111,7 +115,7 @@ pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>) -> Result<(S
                 let (mut changed, (body, weight)) =
                     (parts.to_vec(), (parts[index].body.doubts.variants[which].make)()?);
                 changed[index].body = body;
-                Some((joined(&changed, units, Option::as_ref(&samples), false).ok()?, weight))
+                Some((joined(&changed, units, Option::as_ref(&samples), softening, false).ok()?, weight))
             };
             Variant { scatter: own.scatter, make: Box::new(make) }
         };
@@ -119,11 +123,45 @@ pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>) -> Result<(S
         system.doubts.variants.extend(variants.iter().enumerate().map(variant));
         system.doubts.bump |= *bump && part.is_live();
     }
+    // An F of the user's own is in the units of the user's order, and makes one component of all that is live.
+    system.standard_order = standard_order(&parts, units, softening).filter(|_| samples.is_none());
     Ok((system, units))
 }
 
+/// The system of `parts` with the live ones first, from the slowest to the fastest. `None` if they are in that order.
+fn standard_order(parts: &[Part], units: Units, softening: f64) -> Option<StandardOrder<System>> {
+    let rank = |&index: &usize| {
+        let Part { body, active, anisotropy, .. } = &parts[index];
+        let radius = anisotropy.radius.unwrap_or(f64::INFINITY);
+        let half = body.density.as_ref().map_or(0.0, |_| body.mass.half_mass_radius());
+        (
+            !parts[index].is_live(),
+            [body.units.frequency(), -body.units.length, -half, -active, radius, anisotropy.central],
+        )
+    };
+    let mut order: Vec<usize> = (0..parts.len()).collect();
+    if parts.iter().filter(|part| part.is_live()).count() < 2 {
+        return None;
+    }
+    let ranks: Vec<_> = order.iter().map(rank).collect();
+    order.sort_by(|&a, &b| ranks[a].partial_cmp(&ranks[b]).unwrap_or(std::cmp::Ordering::Equal));
+    if order.iter().filter(|&&index| parts[index].is_live()).is_sorted() {
+        return None;
+    }
+    let sorted: Vec<Part> = order.iter().map(|&index| parts[index].clone()).collect();
+    let (slowest, mut places) = (sorted[0].body.units, vec![0; parts.len()]);
+    order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+    Some(StandardOrder {
+        places,
+        mass: slowest.mass / units.mass,
+        length: slowest.length / units.length,
+        build: Box::new(move || Ok(assemble(sorted.clone(), None, softening)?.0)),
+        built: Memo::new(),
+    })
+}
+
 /// A negative F is refused if the system is to be `checked`. One that only shows the doubt of a table is not.
-fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, checked: bool) -> Result<System> {
+fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, softening: f64, checked: bool) -> Result<System> {
     let placed = parts.iter().map(|part| Placed::new(part, units)).collect::<Result<Vec<_>>>()?;
     let (mut breaks, mut approaches) = (Vec::new(), Vec::new());
     for outline in placed.iter().filter_map(|own| Some(own.density.as_ref()?.outline())) {
@@ -155,8 +193,10 @@ fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, checked: bool
             mass,
             stars,
             active: if own.part.is_live() { *active } else { 0.0 },
+            disc: None,
         });
     }
+    let softening = softening / units.length;
     let mut system = match samples {
         None => System::new(names.join(" + "), components),
         Some(samples) => {
@@ -165,12 +205,16 @@ fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, checked: bool
             let stars =
                 Sampled::new(samples, fadings.and_then(|all| all.into_iter().max_by(|a, b| a[1].total_cmp(&b[1]))));
             if checked {
-                own::described(names.join(" + "), components, stars)
+                own::described(names.join(" + "), components, stars, softening)
             } else {
-                own::system("", &components, stars)
+                own::system("", &components, stars, softening)
             }
         }
     };
     system.notes.splice(..0, notes);
+    system.softening = softening;
+    if softening > 0.0 {
+        system.name += ", softened";
+    }
     Ok(system)
 }

@@ -109,7 +109,7 @@ fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distr
 
 /// The greatest relative difference between ∫F d³v and the ρ of any live component.
 pub(crate) fn density(system: &System) -> f64 {
-    if let Some(disc) = &system.disc {
+    if let Some(disc) = system.disc() {
         return disc.density_residual();
     }
     density_by(&[FULL, 2 * FULL, 4 * FULL, 8 * FULL].map(tanh_sinh), system)
@@ -118,7 +118,7 @@ pub(crate) fn density(system: &System) -> f64 {
 /// The same if it is above `tolerance`. Telling that it is not takes far less time.
 pub(crate) fn density_beyond(system: &System, tolerance: f64) -> Option<f64> {
     let beyond = |&residual: &f64| residual > tolerance;
-    let is_suspect = system.disc.is_some() || beyond(&density_by(&[tanh_sinh(QUICK)], system));
+    let is_suspect = system.disc().is_some() || beyond(&density_by(&[tanh_sinh(QUICK)], system));
     is_suspect.then(|| density(system)).filter(beyond)
 }
 

@@ -122,8 +122,8 @@ model_keys! {
     velocity: f64 = "velocity", Positive, unit(Speed), label("circular speed", "v_{0}"), sets_units();
     /// The index of Miyamoto's F.
     n: f64 = "n", Number, label("index", "n");
-    /// Plummer's softening length for the gravity of a disc's perturbation.
-    softening: f64 = "softening", NonNegative, unit(Length), label("softening", "ε"), for_discs();
+    /// Plummer's softening length for the gravity of the perturbation. The equilibrium is not softened.
+    softening: f64 = "softening", NonNegative, unit(Length), label("softening", "ε"), for_spheres(), for_discs();
     /// The index ν of the factor 1/[1 + (L₀/L)^ν] on the F of a disc.
     inner_taper: f64 = "inner_taper", Number, label("inner taper", "ν"), for_discs();
     /// The radius of the circular orbit with the L₀ of the inner taper. In a Mestel disc it is `scale`.

@@ -14,6 +14,7 @@ mod inverted;
 pub(crate) mod keys;
 mod lowered;
 mod note;
+mod order;
 mod own;
 mod spec;
 pub(crate) mod system;
@@ -64,7 +65,7 @@ impl Model {
         Ok(Self::new(system, units))
     }
 
-    /// The same shape with another G, mass and size. An anisotropy radius scales with the size.
+    /// This shape with another G, mass and size. An anisotropy radius scales with the size.
     #[must_use]
     pub fn with_units(self, units: Units) -> Self {
         Self { units, ..self }
@@ -87,7 +88,7 @@ impl Model {
 
     /// Whether it is a razor-thin disc, and not a sphere.
     pub fn is_disc(&self) -> bool {
-        self.system.disc.is_some()
+        self.system.disc().is_some()
     }
 
     /// The potential Φ(r), which is zero at infinity. Where the rotation curve stays flat, its zero is arbitrary.
@@ -97,7 +98,7 @@ impl Model {
 
     /// The density ρ(r). For a disc it is the surface density Σ(r), before any taper or active fraction.
     pub fn density(&self, r: f64) -> f64 {
-        if let Some(disc) = &self.system.disc {
+        if let Some(disc) = self.system.disc() {
             return self.units.density() * self.units.length * (disc.density)(r / self.units.length);
         }
         self.units.density() * self.equilibrium().density(r / self.units.length)
@@ -112,7 +113,7 @@ impl Model {
     ///
     /// For a disc it is the integral of [`Model::density`], and may be infinite.
     pub fn total_mass(&self) -> f64 {
-        if let Some(disc) = &self.system.disc {
+        if let Some(disc) = self.system.disc() {
             return self.units.mass * disc.mass()[0];
         }
         self.units.mass * if self.system.components().len() > 1 { self.system.potential().total() } else { 1.0 }
@@ -133,7 +134,7 @@ impl Model {
     /// In a disc that space has four dimensions, and L is negative for a retrograde star.
     pub fn distribution(&self, energy: f64, angular_momentum: f64) -> f64 {
         let (model, speed) = (self.equilibrium(), self.units.potential().sqrt());
-        if let Some(disc) = &self.system.disc {
+        if let Some(disc) = self.system.disc() {
             let action = speed * self.units.length;
             return disc.distribution(-energy / self.units.potential(), angular_momentum / action) * self.units.mass
                 / action.powi(2);
@@ -152,6 +153,17 @@ impl Model {
     /// The equilibrium in the solver's units, G = M = length = 1.
     pub fn equilibrium(&self) -> &dyn Equilibrium {
         self.system.as_ref()
+    }
+
+    /// This model with its live components in order of their frequency, and in the units of the slowest, so that nothing
+    /// depends on how the user listed them. Also gives the place there of each of this model's components.
+    pub(crate) fn in_standard_order(&self) -> Result<(Self, Vec<usize>)> {
+        match &self.system.standard_order {
+            Some(order) => {
+                order.system(self.units).map(|(system, units)| (Self { system, units }, order.places.clone()))
+            }
+            None => Ok((self.clone(), (0..self.system.components().len()).collect())),
+        }
     }
 
     /// The potential and the components, in the solver's units.

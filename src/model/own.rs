@@ -15,24 +15,27 @@ const EXACT: f64 = 1e-9;
 const CONSISTENT: f64 = 1e-6;
 
 /// `stars` for all that is active in `components`, which have none of their own.
-pub(super) fn system(name: &str, components: &[Component], stars: Sampled) -> System {
-    let share = |own: &Component, mass: f64| -> Arc<dyn Potential> {
-        Arc::new(Scaled { shape: Arc::clone(&own.mass), mass, length: 1.0 })
+pub(super) fn system(name: &str, components: &[Component], stars: Sampled, softening: f64) -> System {
+    let share = |part: &Component, mass: f64| -> Arc<dyn Potential> {
+        Arc::new(Scaled { shape: Arc::clone(&part.mass), mass, length: 1.0 })
     };
-    let mass = Sum::of(components.iter().filter(|own| own.active > 0.0).map(|own| share(own, own.active)).collect());
-    let rigid = |own: &Component| Component { mass: share(own, 1.0 - own.active), active: 0.0, ..own.clone() };
-    let live = Component { name: "stars".into(), mass, stars: Some(Arc::new(stars)), active: 1.0 };
-    let all = [live].into_iter().chain(components.iter().filter(|own| own.active < 1.0).map(rigid));
-    System::new(format!("own F in the potential of the {name}"), all.collect())
+    let mass =
+        Sum::of(components.iter().filter(|part| part.active > 0.0).map(|part| share(part, part.active)).collect());
+    let rigid = |part: &Component| Component { mass: share(part, 1.0 - part.active), active: 0.0, ..part.clone() };
+    let live = Component { name: "stars".into(), mass, stars: Some(Arc::new(stars)), active: 1.0, disc: None };
+    let all = [live].into_iter().chain(components.iter().filter(|part| part.active < 1.0).map(rigid));
+    let mut system = System::new(format!("own F in the potential of the {name}"), all.collect());
+    system.softening = softening;
+    system
 }
 
-/// The same as the user gets it: with the doubt of its samples, and a note on how self-consistent it is.
-pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled) -> System {
-    let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars));
+/// The [`system`] as the user gets it: with the doubt of its samples, and a note on how self-consistent it is.
+pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled, softening: f64) -> System {
+    let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars, softening));
     let miss = checks::density(&whole);
     let text = format!("F gives the density of its potential, less what is rigid, to a share of {miss:.1e}.");
     whole.notes.push(Note { text, is_warning: miss > CONSISTENT });
-    let make = move || Some((system(&name, &components, coarser.clone()), COARSER_WEIGHT));
+    let make = move || Some((system(&name, &components, coarser.clone(), softening), COARSER_WEIGHT));
     whole.doubts.variants.extend((change > EXACT).then(|| Variant { scatter: None, make: Box::new(make) }));
     whole
 }

@@ -12,6 +12,9 @@ use crate::error::positive;
 use crate::key::Key;
 use crate::{Error, Result};
 
+/// The greatest softening length, over the half-mass radius.
+const SOFTEST: f64 = 2.0;
+
 impl ModelSpec {
     /// Checks the values and builds the model. An error names the key at fault.
     pub fn build(&self) -> Result<Model> {
@@ -31,7 +34,13 @@ impl ModelSpec {
         }
         let parts =
             if self.kind == ModelKind::Composite { self.parts(g)? } else { vec![self.part(g, "model".into())?] };
-        let (system, units) = assemble(parts, self.distribution.as_ref())?;
+        let (system, units) = assemble(parts, self.distribution.as_ref(), self.softening.unwrap_or(0.0))?;
+        if self
+            .softening
+            .is_some_and(|length| !(0.0..=SOFTEST * system.half_mass_radius() * units.length).contains(&length))
+        {
+            return Err(Error::input("model.softening", "give a length from 0 to twice the half-mass radius"));
+        }
         Ok(Model::new(system, units))
     }
 
@@ -53,6 +62,10 @@ impl ModelSpec {
             }
             if component.g.is_some_and(|given| given != g) {
                 return Err(Error::input(format!("{key}.G"), "all components share one G; give it under [model]"));
+            }
+            if component.softening.is_some() {
+                let message = "all components share one softening; give it under [model]";
+                return Err(Error::input(format!("{key}.softening"), message));
             }
             if component.distribution.is_some() {
                 let message = "an own F belongs to the whole model; give the other components as its rigid background";
@@ -104,7 +117,7 @@ impl ModelSpec {
     fn check_keys(&self) -> Result<()> {
         let (is_composite, is_point) = (self.kind == ModelKind::Composite, self.kind == ModelKind::PointMass);
         let needs_check = |name: &&str| match *name {
-            "G" | "name" => false,
+            "G" | "name" | "softening" => false,
             "distribution" => self.kind.is_disc(),
             "rigid" => self.rigid == Some(!is_point) && (is_composite || is_point || self.kind.is_disc()),
             _ => true,

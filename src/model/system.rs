@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::disc::Disc;
 use super::doubts::Doubts;
 use super::note::Note;
+use super::order::StandardOrder;
 use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
 use crate::potential::{Centre, Potential, Scaled, Sum};
@@ -20,6 +21,16 @@ pub(crate) struct Component {
     pub stars: Option<Arc<dyn Distribution>>,
     /// The share of the mass that those stars make up.
     pub active: f64,
+    /// `None` for a sphere.
+    pub disc: Option<Disc>,
+}
+
+impl Component {
+    /// Whether the harmonics of its stars end in a series that can be summed.
+    pub fn has_tail(&self) -> bool {
+        let is_slow = self.stars.as_ref().is_some_and(|stars| !stars.support().tail().is_empty());
+        is_slow && self.disc.as_ref().is_none_or(Disc::has_tail)
+    }
 }
 
 /// What a grid of orbits must not miss.
@@ -47,8 +58,10 @@ pub(crate) struct System {
     /// For each live component, the frequencies round the border of its phase space, likewise.
     pub borders: Memo<Vec<Vec<[f64; 2]>>>,
     pub doubts: Doubts<Self>,
-    /// `None` for a sphere.
-    pub disc: Option<Disc>,
+    /// Plummer's length for the gravity of a perturbation of spheres. A disc has its own.
+    pub softening: f64,
+    /// `None` if the components are in the standard order already.
+    pub(super) standard_order: Option<StandardOrder<Self>>,
     potential: Arc<dyn Potential>,
     components: Vec<Component>,
 }
@@ -67,7 +80,8 @@ impl System {
             sector,
             borders,
             doubts,
-            disc: None,
+            softening: 0.0,
+            standard_order: None,
             potential,
             components,
         }
@@ -75,15 +89,20 @@ impl System {
 
     /// One component that moves in its own potential.
     pub fn isolated(name: String, mass: Arc<dyn Potential>, stars: Arc<dyn Distribution>) -> Self {
-        Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0 }])
+        Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0, disc: None }])
     }
 
     pub fn of_disc(name: String, disc: Disc) -> Self {
-        let system = Self::isolated(name, Arc::clone(&disc.potential), Arc::clone(&disc.stars) as _);
-        Self { disc: Some(disc), ..system }
+        let (mass, stars) = (Arc::clone(&disc.potential), Some(Arc::clone(&disc.stars) as _));
+        Self::new(name.clone(), vec![Component { name, mass, stars, active: 1.0, disc: Some(disc) }])
     }
 
-    /// The same system with `notes` on its data, and what those leave open.
+    /// The first live disc, if there is one.
+    pub fn disc(&self) -> Option<&Disc> {
+        self.live_components().find_map(|part| part.disc.as_ref())
+    }
+
+    /// Adds `notes` on the data of the system, and the `doubts` that those leave.
     pub fn with_data(self, notes: Vec<Note>, doubts: Doubts<Self>) -> Self {
         Self { notes, doubts, ..self }
     }
@@ -122,7 +141,7 @@ impl System {
 
     /// The radius that holds half of those.
     pub fn half_mass_radius(&self) -> f64 {
-        if let Some(disc) = &self.disc {
+        if let Some(disc) = self.disc() {
             return disc.mass()[1];
         }
         let share =
@@ -130,10 +149,11 @@ impl System {
         Sum::of(self.live_components().map(share).collect()).half_mass_radius()
     }
 
-    /// Whether nothing is rigid, so that the whole system can be displaced at no cost.
+    /// Whether nothing is rigid or softened, so that the whole system can be displaced at no cost.
     pub fn is_free(&self) -> bool {
         self.components.iter().all(|part| part.stars.is_some() && part.active == 1.0)
-            && self.disc.as_ref().is_none_or(Disc::is_free)
+            && self.softening == 0.0
+            && self.disc().is_none_or(Disc::is_free)
     }
 
     /// Whether the potential and all the stars can be evaluated on turned orbits.

@@ -3,9 +3,9 @@
 use num_complex::Complex64;
 
 use crate::numerics::linear::Vector;
-use crate::response::dispersion::{Part, Track};
-use crate::response::errors::Errors;
-use crate::response::setup::Setup;
+use crate::response::resolution::errors::Errors;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Part, Track};
 
 /// A root of a coarse response.
 #[derive(Debug, Clone)]
@@ -13,6 +13,8 @@ pub(super) struct Candidate {
     pub omega: Complex64,
     pub track: Track,
     pub vector: Option<Vector>,
+    /// Its distance from the nearest other root that is known.
+    pub room: f64,
 }
 
 /// A root that survived a change of every numerical choice.
@@ -21,6 +23,10 @@ pub(super) struct Polished {
     pub omega: Complex64,
     pub track: Track,
     pub errors: Errors,
+    /// Two grids can agree by chance, so no error under this is claimed.
+    pub least_error: f64,
+    /// The rough root that led to it.
+    pub origin: Complex64,
     /// The part of the error of the data that comes from their scatter.
     pub scatter: f64,
     pub setup: Setup,
@@ -34,7 +40,11 @@ pub(super) struct Polished {
 
 impl Candidate {
     pub fn anywhere(omega: Complex64) -> Self {
-        Self { omega, track: Track::Plane, vector: None }
+        Self::on(Track::Plane, omega)
+    }
+
+    pub fn with_vector(track: Track, omega: Complex64, vector: Vector) -> Self {
+        Self { omega, track, vector: Some(vector), room: f64::INFINITY }
     }
 
     /// The point of `track` that is nearest to `omega`.
@@ -44,11 +54,50 @@ impl Candidate {
             Track::Axis => Complex64::new(0.0, omega.im),
             Track::Gap(_) => omega.re.into(),
         };
-        Self { omega, track, vector: None }
+        Self { omega, track, vector: None, room: f64::INFINITY }
     }
 }
 
 impl Polished {
+    /// A root of `setup` with no error yet.
+    pub fn new(Candidate { omega, track, vector, .. }: Candidate, setup: Setup, parts: Vec<Part>) -> Self {
+        let (errors, vector, notes) = (Errors::default(), vector.unwrap_or_default(), Vec::new());
+        Self {
+            omega,
+            track,
+            errors,
+            least_error: 0.0,
+            origin: omega,
+            scatter: 0.0,
+            setup,
+            vector,
+            parts,
+            displaced: false,
+            notes,
+        }
+    }
+
+    pub fn as_candidate(&self) -> Candidate {
+        Candidate::with_vector(self.track, self.omega, self.vector.clone())
+    }
+
+    /// The error that is stated.
+    pub fn error(&self) -> f64 {
+        self.errors.total().max(self.least_error)
+    }
+
+    /// Whether it is a mode that grows by more than its error.
+    pub fn grows(&self) -> bool {
+        !self.displaced && self.omega.im > self.error()
+    }
+
+    /// The more precise of two estimates of one root. If they contradict each other, its error covers both.
+    pub fn or_better(self, other: Self) -> Self {
+        let (mut best, worse) = if other.error() < self.error() { (other, self) } else { (self, other) };
+        best.least_error = best.least_error.max((best.omega - worse.omega).norm() - worse.error());
+        best
+    }
+
     /// Whether the two cannot be told apart. They are roots of one model, so the doubt in its data has no part in that.
     pub fn same(&self, other: &Self) -> bool {
         (self.omega - other.omega).norm()

@@ -2,20 +2,23 @@
 
 use num_complex::Complex64;
 
-use super::tuning::{FLOOR_SHARE, LEAST_ERROR, NEGLIGIBLE_DATA};
-use crate::model::disc::LOCAL_ERROR;
+use super::tuning::{FLOOR_SHARE, NEGLIGIBLE_DATA};
 use crate::model::doubts::Wanted;
+use crate::policy::truth::LEAST_ERROR;
 use crate::reason::FailedTranslation;
 use crate::refinement::{Goal, Latest, refine};
-use crate::response::deflated::Deflated;
-use crate::response::setup::Setup;
-use crate::response::tuning::RESPONSE_SHARE;
+use crate::response::resolution::setup::Setup;
+use crate::response::resolution::tuning::RESPONSE_SHARE;
+use crate::response::translation::deflated::Deflated;
 use crate::{Error, Problem, Result};
 
 /// The accuracy of the first response at most, the factor to each next, and the finest. Set by trial.
-const ACCURACIES: [f64; 3] = [1e-4, 0.01, 1e-11];
+const FIRST_ACCURACY: f64 = 1e-4;
+const ACCURACY_STEP: f64 = 0.01;
+const FINEST_ACCURACY: f64 = 1e-11;
 /// The distance from the edge that the grid is sized for, over the central frequency: at 0, and at a band. Set by trial.
-const NEARNESS: [f64; 2] = [1e-2, 1e-4];
+const STATIC_NEARNESS: f64 = 1e-2;
+const BAND_NEARNESS: f64 = 1e-4;
 
 /// Where a mode appears.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,38 +40,36 @@ pub(crate) struct Margin {
 pub(crate) fn margin(problem: &Problem, edge: Edge, tolerance: f64) -> Result<Margin> {
     problem.validate()?;
     problem.require_mirror("threshold")?;
-    let nearness = NEARNESS[usize::from(edge == Edge::Continuum)] * problem.model.system().central_frequency();
-    let [first, factor, finest] = ACCURACIES;
+    let nearness =
+        if edge == Edge::Static { STATIC_NEARNESS } else { BAND_NEARNESS } * problem.model.system().central_frequency();
+    let first = FIRST_ACCURACY;
     let setup = |accuracy: f64| {
         Setup::for_roots(problem, accuracy, nearness).within(problem, problem.memory().share(RESPONSE_SHARE))
     };
     let doubt = |setup: Setup, tolerance: f64| -> Result<f64> {
-        let mut variants = problem.variants(Wanted::All(NEGLIGIBLE_DATA * tolerance)).peekable();
-        let own = if variants.peek().is_some() { value(problem, edge, setup)? } else { 0.0 };
-        variants
-            .try_fold(0.0, |sum: f64, (variant, weight)| Ok(sum.hypot(weight * (value(&variant, edge, setup)? - own))))
+        let mut best = None;
+        problem.data_error(Wanted::All(NEGLIGIBLE_DATA * tolerance), |variant| {
+            let known = best.map_or_else(|| value(problem, edge, setup), Ok)?;
+            Ok(value(variant, edge, setup)? - *best.insert(known))
+        })
     };
     // Noisy data set a floor that the coarsest response shows, and nothing is gained by refining far under it.
-    let floor = Some(doubt(setup(first).reduced(problem), first)?).filter(|&own| FLOOR_SHARE * own > first);
+    let floor = Some(doubt(setup(first).reduced(problem), first)?).filter(|&doubt| FLOOR_SHARE * doubt > first);
     let tolerance = floor.map_or(tolerance, |floor| tolerance.max(FLOOR_SHARE * floor));
     let attempt = |&accuracy: &f64| {
         let (setup, reduced) = (setup(accuracy), setup(accuracy).reduced(problem));
         let (fine, coarse) = (value(problem, edge, setup)?, value(problem, edge, reduced)?);
         Ok(Latest { value: (fine, reduced), error: 2.0 * (fine - coarse).abs() })
     };
-    let finer = |accuracy: f64, _: &_, _| Ok(Some(accuracy * factor).filter(|&next| next >= finest));
+    let finer = |accuracy: f64, _: &_, _| Ok(Some(accuracy * ACCURACY_STEP).filter(|&next| next >= FINEST_ACCURACY));
     let Latest { value: (fine, reduced), error } =
         refine(tolerance.min(first), Goal { tolerance, rounds: usize::MAX }, attempt, finer)?;
     let data = floor.map_or_else(|| doubt(reduced, tolerance), Ok)?;
-    let margin = Margin { value: fine, error: error.max(LEAST_ERROR[0] * tolerance) + data };
-    // Where a disc has no scale, its largest eigenvalue is that of rings further out than any basis reaches.
-    let local = problem
-        .disc()
-        .filter(|_| problem.size.is_none())
-        .and_then(|disc| disc.outline.outskirts)
-        .map(|own| own[0] - 1.0);
-    Ok(match local.filter(|local| local + LOCAL_ERROR > margin.value + margin.error) {
-        Some(local) => Margin { value: local.max(margin.value), error: LOCAL_ERROR.max(margin.error) },
+    let margin = Margin { value: fine, error: error.max(LEAST_ERROR * tolerance) + data };
+    // Where a model has no scale, its largest eigenvalue is that of waves further out than any basis reaches.
+    let outer = problem.policy().outer_wave().filter(|_| problem.size.is_none());
+    Ok(match outer.filter(|wave| wave.eigenvalue - 1.0 + wave.error > margin.value + margin.error) {
+        Some(wave) => Margin { value: (wave.eigenvalue - 1.0).max(margin.value), error: wave.error.max(margin.error) },
         None => margin,
     })
 }
@@ -93,8 +94,8 @@ pub(super) fn top_eigenvalue(problem: &Problem, setup: Setup, omega: Complex64) 
     let mut pairs = response.spectrum(omega)?;
     if let Some(translation) = response.translation() {
         let overlap = |i: &usize| translation.overlap(&pairs[*i].1);
-        let own = (0..pairs.len()).max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
-        pairs.remove(own.unwrap_or(0));
+        let nearest = (0..pairs.len()).max_by(|a, b| overlap(a).total_cmp(&overlap(b)));
+        pairs.remove(nearest.unwrap_or(0));
     }
     Ok(pairs.first().map_or(0.0, |pair| pair.0))
 }

@@ -1,43 +1,34 @@
 //! Counts, polishes and verifies the roots of det[Δ − M(ω)].
 
 mod candidate;
-mod contour;
-mod counter;
-mod crossings;
-mod emptiness;
-mod estimate;
-mod finder;
-mod findings;
-mod guess;
+mod count;
 mod margin;
-mod neutral;
-pub(crate) mod newton;
 mod noise;
 mod polish;
-mod polisher;
-mod regions;
 mod request;
 mod resonances;
 mod result;
-mod round;
-mod runaway;
-mod sequence;
-mod store;
+mod search;
+mod strength;
 mod summary;
 pub(crate) mod tuning;
-mod weak;
+mod verdict;
+
+use std::time::Instant;
 
 pub use crate::response::{Discretisation, Region};
 pub(crate) use margin::{Edge, Margin, margin};
+pub(crate) use polish::newton;
 pub use resonances::Resonances;
 pub use result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
+pub(crate) use strength::strength;
 
+use crate::monitor::DEFAULT_WORK;
 use crate::response::planner::Planner;
 use crate::{Problem, Result};
-use counter::Counter;
-use finder::Finder;
-use findings::Findings;
 use request::Request;
+use search::Finder;
+use search::findings::Findings;
 
 /// Finds the modes of `problem` that `search` asks for.
 ///
@@ -53,69 +44,49 @@ use request::Request;
 /// # Ok::<(), kalnajs::Error>(())
 /// ```
 pub fn find(problem: &Problem, search: &Search) -> Result<Modes> {
+    find_by(problem, search, problem.deadline()?)
+}
+
+/// Does what [`find`] does, with a `deadline` in place of the problem's limit on time.
+pub(crate) fn find_by(problem: &Problem, search: &Search, deadline: Option<Instant>) -> Result<Modes> {
     problem.validate()?;
-    let (mut request, planner) = (Request::new(search, problem)?, Planner::new(problem));
-    let looks = problem.model.is_disc() && search.guess.is_none() && search.im.is_none_or(|im| im[1] > 0.0);
-    let ends_early = looks && search.least_growth_rate.is_none() && search.im.is_none();
-    let mut found = both_halves(&planner, search.tolerance, &mut request, [looks, ends_early])?;
-    if ends_early && request.growth.is_some() && !found.has_growth() && found.missed.is_empty() {
-        // The rough root that set the end of the list was no mode.
-        (request.slowest, request.growth) = (tuning::SLOWEST_GROWTH, None);
-        found = both_halves(&planner, search.tolerance, &mut request, [false; 2])?;
+    search.validate(&problem.model)?;
+    let work = if search.is_everywhere() && deadline.is_none() { DEFAULT_WORK } else { f64::INFINITY };
+    let (model, places) = problem.model.in_standard_order()?;
+    let unit = problem.model.units().frequency();
+    let problem = Problem { model, monitor: problem.monitor.for_search(work, deadline), ..problem.clone() };
+    let (mut request, planner) = (Request::new(search, &problem, unit), Planner::new(&problem));
+    log::debug!("searching {}, {}: {request}", problem.model.name(), problem.harmonic());
+    let mut found = both_halves(&planner, &mut request)?;
+    let counting = count::planner_of_counts(&planner);
+    match problem.monitor.unless_cut_short(noise::hidden_mode(&counting, &request, &found))? {
+        Ok(hidden) => found.hidden_by_noise = hidden,
+        Err(limit) => (found.cut_short, found.counted_down_to) = (Some(limit), None),
     }
-    let counting = Counter::new(&planner).planner;
-    found.hidden_by_noise = noise::hidden_mode(&counting, &found)?;
-    Ok(summary::summarise(&planner, &counting, search, &request, found))
+    let mut modes = summary::summarise(&planner, &counting, search, &request, found);
+    log::debug!("the verdict is {:?}, after {:.2} nominal seconds of work", modes.verdict, problem.monitor.spent());
+    for mode in modes.modes.iter_mut().filter(|mode| !mode.components.is_empty()) {
+        mode.components = places.iter().map(|&place| mode.components[place].clone()).collect();
+    }
+    Ok(modes)
 }
 
-/// Searches each half-plane that `request` reaches.
-///
-/// If it first `looks` for the fastest root, `request` gets what that shows, and ends its list there if it `ends_early`.
-fn both_halves(
-    planner: &Planner,
-    tolerance: f64,
-    request: &mut Request,
-    [looks, ends_early]: [bool; 2],
-) -> Result<Findings> {
+/// Searches each half-plane that `request` reaches. If the first shows where an endless list of modes is to end, the
+/// floor of `request` is raised to there.
+fn both_halves(planner: &Planner, request: &mut Request) -> Result<Findings> {
     let reflection = planner.problem.reflection();
-    let mut right = request.has_right_half().then(|| Finder::new(planner.clone(), tolerance));
-    let mut left =
-        reflection.as_ref().filter(|_| request.has_left_half()).map(|own| Finder::new(Planner::new(own), tolerance));
-    for (finder, own) in [(&mut right, *request), (&mut left, request.mirrored())] {
-        if let Some(finder) = finder.as_mut().filter(|_| looks && request.growth.is_none()) {
-            request.growth = finder.end_of_list(&own)?;
-        }
+    let mut found = None::<Findings>;
+    if request.has_right_half() {
+        let right = found.insert(Finder::new(planner.clone(), *request).answer()?);
+        request.end_list_at(right.list_end);
     }
-    request.slowest = request.growth.filter(|_| ends_early).map_or(request.slowest, |rate| rate.max(request.slowest));
-    let mut found = right.map(|finder| finder.answer(request)).transpose()?.unwrap_or_default();
-    if let Some(finder) = left {
-        found.add_mirrored(finder.answer(&request.mirrored())?);
+    if let Some(reflection) = reflection.as_ref().filter(|_| request.has_left_half()) {
+        log::debug!("searching Re ω < 0, as the right half-plane of the mirror image");
+        let left = Finder::new(Planner::new(reflection), request.mirrored()).answer()?;
+        request.end_list_at(left.list_end);
+        found.get_or_insert_default().add_mirrored(left);
     }
-    found.counted_all_growth &= request.has_left_half() || reflection.is_none();
+    let mut found = found.unwrap_or_default();
+    found.counted_down_to = found.counted_down_to.filter(|_| request.has_left_half() || reflection.is_none());
     Ok(found)
-}
-
-impl Finder {
-    /// What there is in the right half-plane.
-    fn answer(mut self, request: &Request) -> Result<Findings> {
-        match request.guess {
-            Some(guess) => self.follow(crate::geometry::folded(guess))?,
-            None => self.search(request)?,
-        }
-        self.reflect_impossible_growth()?;
-        let failure = self.counter.store.failure;
-        Ok(Findings { failed_translation: self.found.failed_translation.or(failure), ..self.found })
-    }
-
-    /// In a definite response no root off the imaginary axis grows. One that its error has put above the real axis is
-    /// nearer to the truth at its reflection.
-    fn reflect_impossible_growth(&mut self) -> Result<()> {
-        for root in &mut self.found.roots {
-            let barely = root.omega.im > 0.0 && root.omega.im <= root.errors.total();
-            if barely && root.omega.re > root.errors.total() && self.counter.is_definite(root.omega.re)? {
-                root.omega = root.omega.conj();
-            }
-        }
-        Ok(())
-    }
 }

@@ -4,10 +4,11 @@ use num_complex::Complex64;
 
 use super::Region;
 use super::result::Search;
-use super::tuning::SLOWEST_GROWTH;
+use super::tuning::{SINGULAR_TOLERANCE, SLOWEST_SHARE, UPPER_HEIGHT, UPPER_WIDTH, WIDTH_PER_HARMONIC};
 use crate::geometry::{Symmetry, mirror_image};
 use crate::model::Model;
-use crate::response::pins::check_tolerance;
+use crate::policy::truth::SLOWEST_GROWTH;
+use crate::response::resolution::pins::check_tolerance;
 use crate::{Error, Problem, Result};
 
 /// The largest frequency, over the central one.
@@ -22,10 +23,35 @@ pub(super) struct Request {
     pub im: Option<[f64; 2]>,
     pub guess: Option<Complex64>,
     pub symmetry: Symmetry,
-    /// The least growth rate, where no range gives one.
-    pub slowest: f64,
-    /// In a disc that a first look shows to be unstable, the rate at which its list ends by default.
-    pub growth: Option<f64>,
+    pub wish: Wish,
+    /// Whether the user has set the floor on growth, and the tolerance.
+    floor_is_given: bool,
+    pub tolerance_is_given: bool,
+    pub seeks_damped_modes: bool,
+    /// Whether the floor has been raised to the end of a list of endless modes.
+    pub list_has_ended: bool,
+    /// The unit of the user's tolerance, in the solver's.
+    pub tolerance_unit: f64,
+}
+
+/// How well the roots are to be known.
+#[derive(Clone, Copy)]
+pub(super) struct Wish {
+    pub tolerance: f64,
+    /// The least growth rate that the verdict speaks for.
+    pub floor: f64,
+    /// A looser tolerance that will do for a root which converges as a low power, if the user has set none.
+    pub singular_tolerance: Option<f64>,
+}
+
+impl std::fmt::Display for Request {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { re, im, guess, wish: Wish { tolerance, floor, .. }, .. } = self;
+        write!(
+            f,
+            "re {re:?}, im {im:?}, guess {guess:?}, tolerance {tolerance:.1e} and floor {floor:.1e}, in solver units"
+        )
+    }
 }
 
 impl Search {
@@ -62,25 +88,81 @@ impl Search {
 }
 
 impl Request {
-    pub fn new(search: &Search, problem: &Problem) -> Result<Self> {
-        search.validate(&problem.model)?;
+    /// `search` must be valid. Its tolerance is in units of the frequency `tolerance_unit`.
+    pub fn new(search: &Search, problem: &Problem, tolerance_unit: f64) -> Self {
         let unit = problem.model.units().frequency();
         let [re, im] = [search.re, search.im].map(|range| range.map(|range| range.map(|x| x / unit)));
-        Ok(Self {
+        let (tolerance_unit, tolerance_is_given) = (tolerance_unit / unit, !search.has_default_tolerance());
+        let is_singular = !tolerance_is_given && problem.policy().has_singular_modes();
+        Self {
             re,
             im,
             guess: search.guess.map(|z| z / unit),
-            slowest: search.least_growth_rate.map_or(SLOWEST_GROWTH, |rate| rate / unit),
-            ..Self::everywhere(problem)
-        })
+            symmetry: problem.symmetry(),
+            wish: Wish {
+                tolerance: search.tolerance * tolerance_unit,
+                floor: search.least_growth_rate.map_or(SLOWEST_GROWTH, |rate| rate / unit),
+                singular_tolerance: is_singular.then_some(SINGULAR_TOLERANCE),
+            },
+            floor_is_given: search.least_growth_rate.is_some(),
+            tolerance_is_given,
+            seeks_damped_modes: search.seeks_damped_modes,
+            list_has_ended: false,
+            tolerance_unit,
+        }
     }
 
-    /// The default search.
-    pub fn everywhere(problem: &Problem) -> Self {
-        Self { re: None, im: None, guess: None, symmetry: problem.symmetry(), slowest: SLOWEST_GROWTH, growth: None }
+    /// This request with no region and no guess.
+    pub fn everywhere(&self) -> Self {
+        Self { re: None, im: None, guess: None, ..*self }
     }
 
-    /// The same request of the reflected problem.
+    pub fn is_everywhere(&self) -> bool {
+        self.re.is_none() && self.im.is_none() && self.guess.is_none()
+    }
+
+    /// Whether the user has given both ranges.
+    pub fn is_a_rectangle(&self) -> bool {
+        self.re.is_some() && self.im.is_some()
+    }
+
+    /// Whether it is left to the solver where a list of endless modes ends.
+    pub fn may_end_list(&self) -> bool {
+        self.im.is_none() && !self.floor_is_given && !self.list_has_ended
+    }
+
+    /// Raises the floor to the `end` of a list, if one has ended.
+    pub fn end_list_at(&mut self, end: Option<f64>) {
+        if let Some(end) = end {
+            (self.wish.floor, self.list_has_ended) = (end, true);
+        }
+    }
+
+    /// The region in the right half-plane. Where no range is given, it holds every mode that grows.
+    pub fn extent(&self, problem: &Problem) -> Region {
+        let fastest = problem.model.system().fastest_frequency();
+        Region {
+            re: self.range().unwrap_or([0.0, (UPPER_WIDTH + WIDTH_PER_HARMONIC * problem.l as f64) * fastest]),
+            im: self.im.unwrap_or([f64::NEG_INFINITY, UPPER_HEIGHT * fastest]),
+        }
+    }
+
+    /// Whether no mode can grow above or beside `region`.
+    pub fn holds_all_growth(&self, problem: &Problem, region: Region) -> bool {
+        let all = self.everywhere().extent(problem);
+        region.re[0] == 0.0 && region.re[1] >= all.re[1] && self.extent(problem).im[1] >= all.im[1]
+    }
+
+    /// The least growth rate that is counted in a region with this `top`.
+    pub fn slowest_counted(&self, top: f64) -> f64 {
+        match self.im {
+            Some([bottom, _]) if bottom > 0.0 => bottom,
+            Some(_) if top > 0.0 && !self.floor_is_given => self.wish.floor.min(SLOWEST_SHARE * top),
+            _ => self.wish.floor,
+        }
+    }
+
+    /// This request as it is put to the reflected problem.
     pub fn mirrored(&self) -> Self {
         Self { re: self.re.map(|_| self.region().mirrored().re), guess: self.guess.map(mirror_image), ..*self }
     }

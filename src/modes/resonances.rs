@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Problem;
 
-/// Resonances are looked for within this many e-folds of the unit length, in these steps.
-const SCAN: (i32, f64) = (600, 0.02);
+/// Resonances are looked for within so many steps of ln r to each side of the unit length.
+const STEPS: i32 = 600;
+const STEP: f64 = 0.02;
 
 /// The resonant radii of a mode of a disc, in the model's units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,13 +24,14 @@ pub struct Resonances {
 impl Resonances {
     /// Those of prograde stars with the real `frequency`, in the solver's units. `None` unless it has a pattern speed.
     pub(super) fn of(problem: &Problem, frequency: f64) -> Option<Self> {
-        let (disc, (steps, step)) = (problem.disc().filter(|_| problem.l > 0)?, SCAN);
+        let policy = problem.policy();
+        let potential = policy.pattern_host()?;
         let radii = |n1: f64| -> Vec<f64> {
             let excess = |log: f64| {
-                let [_, omega, kappa] = disc.potential.circular(log.exp());
+                let [_, omega, kappa] = potential.circular(log.exp());
                 problem.l as f64 * omega + n1 * kappa - frequency
             };
-            let spans = (-steps..steps).map(|i| [i, i + 1].map(|end| step * f64::from(end)));
+            let spans = (-STEPS..STEPS).map(|i| [i, i + 1].map(|end| STEP * f64::from(end)));
             let crossed = spans.filter(|&[low, high]| frequency != 0.0 && (excess(low) > 0.0) != (excess(high) > 0.0));
             let root = |[low, high]: [f64; 2]| {
                 find_root_brent(low, high, excess, &mut SimpleConvergency { eps: 1e-13, max_iter: 100 }).unwrap_or(low)

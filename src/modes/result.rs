@@ -22,14 +22,26 @@ pub struct Search {
     pub tolerance: f64,
     /// Growing modes are listed down to this Im ω, unless `im` starts above 0.
     ///
-    /// By default it is a thousandth of the unit of frequency. A disc can have an endless sequence of slower modes, so
+    /// By default it is a thousandth of the √(GM/b³) of the slowest live component. A disc can have an endless sequence of slower modes, so
     /// with no `im` the default for an unstable one is about 0.4 of its fastest rate.
     pub least_growth_rate: Option<f64>,
+    /// Whether the tolerance was set by [`Search::with_tolerance`] or by a config.
+    pub(crate) tolerance_is_given: bool,
+    /// Whether a search with no range of Im ω goes on under the real axis.
+    pub(crate) seeks_damped_modes: bool,
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Self { re: None, im: None, guess: None, tolerance: 1e-6, least_growth_rate: None }
+        Self {
+            re: None,
+            im: None,
+            guess: None,
+            tolerance: 1e-6,
+            least_growth_rate: None,
+            tolerance_is_given: false,
+            seeks_damped_modes: true,
+        }
     }
 }
 
@@ -44,9 +56,19 @@ impl Search {
         Self { guess: Some(guess), ..Self::default() }
     }
 
-    /// The same search to another tolerance.
+    /// This search to another tolerance. Every mode must then meet it, or the result has a shortfall.
     pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance, tolerance_is_given: true, ..self }
+    }
+
+    /// Whether the tolerance was left to the solver.
+    pub(crate) fn has_default_tolerance(&self) -> bool {
+        !self.tolerance_is_given && self.tolerance == Self::default().tolerance
+    }
+
+    /// Whether it has no region and no guess.
+    pub(crate) fn is_everywhere(&self) -> bool {
+        self.re.is_none() && self.im.is_none() && self.guess.is_none()
     }
 }
 
@@ -55,7 +77,7 @@ impl Search {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ModeKind {
-    /// Im ω > 0.
+    /// Im ω is above 0 by more than its error.
     Growing,
     /// Im ω < 0: a Landau-damped quasi-mode.
     Damped,
@@ -63,6 +85,8 @@ pub enum ModeKind {
     Oscillating,
     /// The translation of the whole system, at l = 1 or m = 1, and ω = 0.
     Neutral,
+    /// Im ω is above 0 by less than its error, so the mode may grow, oscillate or be damped.
+    Marginal,
 }
 
 /// Whether a model is stable at this harmonic.
@@ -91,6 +115,9 @@ pub struct Mode {
     pub error: f64,
     /// How the mode behaves in time.
     pub kind: ModeKind,
+    /// The time 1/Im ω in which a growing mode grows by e. `None` for any other.
+    #[serde(default)]
+    pub growth_time: Option<f64>,
     /// Whether `error` is within the tolerance.
     pub converged: bool,
     /// What else to know about this root.
@@ -137,7 +164,7 @@ pub struct Rejected {
     pub omega: Complex64,
     /// Why it is not a mode.
     pub reason: String,
-    /// The same as one word.
+    /// The reason as one word.
     #[serde(default)]
     pub code: Code,
 }
@@ -158,7 +185,7 @@ pub struct Unreached {
     /// Why not. It is empty in a result that was stored without it.
     #[serde(default)]
     pub reason: String,
-    /// The same as one word.
+    /// The reason as one word.
     #[serde(default)]
     pub code: Code,
 }
@@ -188,7 +215,7 @@ pub struct Modes {
     pub searched: Vec<Region>,
     /// The parts of the requested region that could not be searched.
     pub out_of_reach: Vec<Region>,
-    /// The same parts, each with its reason. In JSON the two lists are one, `out_of_reach`.
+    /// The parts of `out_of_reach`, each with its reason. In JSON the two lists are one, `out_of_reach`.
     pub unreached: Vec<Unreached>,
     /// Whether the roots were counted over all that was asked for, and all were found.
     pub complete: bool,

@@ -4,17 +4,18 @@ use num_complex::Complex64;
 
 use super::Region;
 use super::candidate::Polished;
-use super::findings::Findings;
 use super::request::Request;
 use super::resonances::Resonances;
 use super::result::{Contribution, Mode, ModeKind, Modes, Rejected, Search, Unreached, Verdict};
-use super::tuning::{LEAST_ERROR, SAME_REJECTED, SLOWEST_GROWTH};
+use super::search::findings::Findings;
+use super::tuning::SAME_REJECTED;
+use super::verdict::{Judgement, judge, noise_shortfall};
 use crate::Problem;
 use crate::geometry::{Symmetry, mirror_image};
 use crate::model::system::Component;
-use crate::reason::{FailedTranslation, Obstacle, Rejection};
-use crate::response::dispersion::{Part, Track};
+use crate::reason::{FailedTranslation, Obstacle, Rejection, Source};
 use crate::response::planner::Planner;
+use crate::response::sum::dispersion::{Part, Track};
 
 /// `counting` is the planner of the counts, whose basis may not be that of `planner`.
 pub(super) fn summarise(
@@ -26,14 +27,8 @@ pub(super) fn summarise(
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
-    let unresolved =
-        problem.disc().and_then(|disc| disc.outline.outskirts).filter(|own| own[0] > 1.0).map(|own| own[1]);
-    let verdict = verdict(&found, counting.holds_the_model() && unresolved.is_none());
-    let blurred = |root: &Polished| root.omega.im > 0.0 && root.omega.im <= root.errors.data;
-    let is_blurred = verdict == Verdict::Undecided && found.roots.iter().any(blurred);
-    let hidden = found.hidden_by_noise.or(is_blurred.then_some(ModeKind::Growing));
-    let mut modes: Vec<Mode> =
-        found.roots.into_iter().filter_map(|root| mode(problem, search, request, root)).collect();
+    let Judgement { verdict, cause } = judge(counting, request, &found);
+    let mut modes: Vec<Mode> = found.roots.into_iter().filter_map(|root| mode(problem, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
     let shown = |regions: Vec<Region>| -> Vec<Region> {
         let parts = regions.into_iter().flat_map(|region| request.unfold(region)).collect();
@@ -48,28 +43,35 @@ pub(super) fn summarise(
         unreached.extend(regions.into_iter().map(|region| Unreached::new(region, &obstacle)));
     }
     unreached.sort_by(|a, b| a.region.re[0].total_cmp(&b.region.re[0]));
-    let complete = unreached.is_empty() && request.guess.is_none();
-    let unconverged = modes.iter().filter(|mode| !mode.converged);
-    shortfalls.extend(unconverged.map(|mode| {
-        format!(
-            "the mode at {:.5} is not known to the tolerance, but only to {:.1e} frequency units",
-            mode.omega,
-            mode.error / unit
-        )
-    }));
-    if request.guess.is_some() && modes.is_empty() {
+    let complete = unreached.is_empty() && request.guess.is_none() && found.cut_short.is_none();
+    let mut notes = found.notes;
+    shortfalls
+        .extend(found.cut_short.filter(|_| unreached.is_empty()).map(|limit| format!("{limit} before it was done")));
+    // A search that did not get down to its floor speaks only for the growth that it did count.
+    let reached = found.counted_down_to.filter(|&rate| rate > request.wish.floor && request.im.is_none());
+    if let Some(rate) = reached.filter(|_| verdict == Verdict::Undecided) {
+        notes.push(format!("no mode grows faster than {:.1e}, and slower growth was not settled", rate * unit));
+    }
+    for mode in modes.iter().filter(|mode| !mode.converged) {
+        let (omega, error) = (mode.omega, mode.error / (unit * request.tolerance_unit));
+        let is_singular = request.wish.singular_tolerance.is_some_and(|enough| mode.error <= enough * unit);
+        let known =
+            format!("the mode at {omega:.5} is not known to the tolerance, but only to {error:.1e} frequency units");
+        match mode.kind {
+            _ if is_singular => notes.push(format!("{known}, as a step in F makes it converge slowly")),
+            ModeKind::Damped | ModeKind::Marginal if !request.tolerance_is_given => notes.push(known),
+            _ => shortfalls.push(known),
+        }
+    }
+    if request.guess.is_some() && modes.is_empty() && found.cut_short.is_none() {
         shortfalls.push(match found.unreached_guess {
             Some(obstacle) => format!("the response cannot be computed at the guess: {obstacle}"),
             None => "no mode was found near the guess; search a region to count the roots there".into(),
         });
     }
 
-    shortfalls.extend(hidden.map(|kind| {
-        let kind = if kind == ModeKind::Growing { "growing" } else { "real" };
-        format!("the noise of the table is too large to tell a {kind} mode from none; give more particles or digits")
-    }));
-
-    let mut notes = found.notes;
+    shortfalls.extend(found.hidden_by_noise.map(noise_shortfall));
+    shortfalls.extend(cause);
     match found.failed_translation {
         Some(failure @ FailedTranslation::Model(_)) => shortfalls.push(failure.to_string()),
         Some(failure) if problem.is_truncated() => {
@@ -80,12 +82,11 @@ pub(super) fn summarise(
         // The counts went on to a finer resolution, or have said that they could not.
         _ => {}
     }
-    if let Some(radius) = unresolved.filter(|_| found.counted_all_growth && verdict == Verdict::Undecided) {
-        let cause = format!("Toomre's Q is under 1 at r = {:.2e}", radius * problem.model.units().length);
-        shortfalls.push(format!("{cause}, beyond the radii that the basis resolves; taper the disc inside that"));
+    if verdict == Verdict::Undecided && request.is_everywhere() && shortfalls.is_empty() {
+        shortfalls.push("the search could not decide whether a mode grows; `--verbose` shows where it failed".into());
     }
-    if problem.model.is_disc() && request.guess.is_none() {
-        notes.extend(disc_notes(problem, request, verdict));
+    if request.guess.is_none() {
+        notes.extend(omissions(problem, request, verdict));
     }
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
@@ -98,12 +99,6 @@ pub(super) fn summarise(
             .harmonics
             .map(|cut| format!("the harmonics are cut at {cut}, so the error bars leave out the higher ones")),
     );
-    if found.counted_all_growth && verdict == Verdict::Undecided && !counting.holds_the_model() {
-        notes.push(
-            "the fixed size or harmonics are too few for this model, so finding no mode does not show it to be stable"
-                .into(),
-        );
-    }
     if verdict == Verdict::Unstable
         && !found.grows_without_bound
         && modes.iter().all(|mode| mode.kind != ModeKind::Growing)
@@ -118,7 +113,10 @@ pub(super) fn summarise(
     let first = modes.iter().find(|mode| mode.kind != ModeKind::Neutral).map(|mode| mode.discretisation.clone());
     Modes {
         verdict,
-        least_growth_rate: Some(search.least_growth_rate.unwrap_or(request.slowest * unit)),
+        least_growth_rate: reached
+            .map(|rate| rate * unit)
+            .or(search.least_growth_rate)
+            .or(Some(request.wish.floor * unit)),
         discretisation: first.unwrap_or_else(|| counting.for_line(0, 1.0).describe(&counting.problem)),
         modes,
         rejected: rejected(found.rejected, request, unit),
@@ -134,36 +132,15 @@ pub(super) fn summarise(
     }
 }
 
-/// What the list of a disc leaves out.
-fn disc_notes(problem: &Problem, request: &Request, verdict: Verdict) -> impl Iterator<Item = String> {
-    let rate = request.slowest * problem.model.units().frequency();
-    let ended = (verdict == Verdict::Unstable && request.im.is_none()).then(|| {
+/// What the list of modes leaves out.
+fn omissions(problem: &Problem, request: &Request, verdict: Verdict) -> impl Iterator<Item = String> {
+    let (rate, rules) = (request.wish.floor * problem.model.units().frequency(), problem.rules());
+    let ended = (rules.has_endless_modes && verdict == Verdict::Unstable && request.im.is_none()).then(|| {
         let remedy = "set `search.least_growth_rate` for slower ones, or `search.im` for damped ones";
         format!("modes are listed down to the growth rate {rate:.1e}, and there may be slower ones; {remedy}")
     });
-    let pinned = "what is rigid holds the centre in place, which at m = 1 can change the modes of a real galaxy";
-    ended.into_iter().chain((problem.l == 1 && !problem.has_translation()).then(|| pinned.into()))
-}
-
-/// `sound` says whether the responses of the counts can hold the model.
-fn verdict(found: &Findings, sound: bool) -> Verdict {
-    let roots = || found.roots.iter().filter(|root| !root.displaced);
-    let may_grow = |root: &Polished| {
-        root.omega.im > 0.0 || (root.track == Track::Plane && root.omega.im + root.errors.total() > SLOWEST_GROWTH)
-    };
-    if matches!(found.failed_translation, Some(FailedTranslation::Model(_))) {
-        Verdict::Undecided
-    } else if found.grows_without_bound || roots().any(|root| root.omega.im > root.errors.total()) {
-        Verdict::Unstable
-    } else if found.counted_all_growth
-        && sound
-        && found.hidden_by_noise != Some(ModeKind::Growing)
-        && !roots().any(may_grow)
-    {
-        Verdict::Stable
-    } else {
-        Verdict::Undecided
-    }
+    let is_pinned = problem.geometry().holds_translation() && !problem.has_translation();
+    ended.into_iter().chain(rules.pinned_centre_note.filter(|_| is_pinned).map(String::from))
 }
 
 /// The regions of each obstacle, in the order in which the obstacles were met.
@@ -192,7 +169,7 @@ fn rejected(all: Vec<(Complex64, Rejection)>, request: &Request, unit: f64) -> V
         .collect()
 }
 
-/// The same area with neighbours of equal height joined.
+/// The area of `regions`, with neighbours of equal height joined.
 fn joined(mut regions: Vec<Region>) -> Vec<Region> {
     regions.sort_by(|a, b| a.re[0].total_cmp(&b.re[0]));
     let mut whole: Vec<Region> = Vec::new();
@@ -206,11 +183,9 @@ fn joined(mut regions: Vec<Region>) -> Vec<Region> {
 }
 
 /// The root as a mode, if it or its mirror image is in the region.
-fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polished) -> Option<Mode> {
+fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode> {
     let neutral = root.omega == Complex64::ZERO;
-    // Two grids can agree by chance, so no claim goes far beyond what the resolution was chosen for.
-    let error =
-        if neutral { 0.0 } else { root.errors.total().max(LEAST_ERROR[0] * search.tolerance.min(LEAST_ERROR[1])) };
+    let error = root.error();
     let mut omega = request.place(root.omega, error)?;
     let paired = request.symmetry == Symmetry::Mirror;
     if paired && request.guess.is_some_and(|guess| guess.re < 0.0) && omega.re > 0.0 {
@@ -225,20 +200,25 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
     if root.track == Track::Plane && omega.im.abs() <= error {
         root.notes.push("the error is too large to tell growth from damping".into());
     }
-    let converged = error <= search.tolerance;
-    root.notes.extend((!converged).then(|| format!("the error is set by {}", root.errors.largest())));
+    let converged = error <= request.wish.tolerance;
+    root.notes.extend((!converged).then(|| match root.errors.largest() {
+        Source::Basis => format!("the error is set by {}; {}", Source::Basis, problem.rules().basis_remedy),
+        source => format!("the error is set by {source}"),
+    }));
     let unit = problem.model.units().frequency();
-    let whole = root.parts.iter().map(|own| own.vector.clone()).reduce(|sum, own| sum + own).unwrap_or(root.vector);
+    let whole = root.parts.iter().map(|part| part.vector.clone()).reduce(|sum, part| sum + part).unwrap_or(root.vector);
     let resonances = Resonances::of(problem, omega.re);
     Some(Mode {
         omega: omega * unit,
         error: error * unit,
         kind: match omega.im {
             _ if neutral => ModeKind::Neutral,
-            im if im > 0.0 => ModeKind::Growing,
+            im if im > error => ModeKind::Growing,
+            im if im > 0.0 => ModeKind::Marginal,
             im if im < 0.0 => ModeKind::Damped,
             _ => ModeKind::Oscillating,
         },
+        growth_time: (omega.im > error).then(|| (omega.im * unit).recip()),
         converged,
         note: (!root.notes.is_empty()).then(|| root.notes.join("; ")),
         discretisation: root.setup.describe(problem),
@@ -252,10 +232,10 @@ fn mode(problem: &Problem, search: &Search, request: &Request, mut root: Polishe
 /// The `parts` of the live components, with the rigid ones in their places.
 fn contributions(problem: &Problem, parts: Vec<Part>) -> Vec<Contribution> {
     let (all, mut parts) = (problem.model.system().components().iter(), parts.into_iter());
-    let contribution = |own: &Component| {
-        let part = own.stars.as_ref().and_then(|_| parts.next());
+    let contribution = |component: &Component| {
+        let part = component.stars.as_ref().and_then(|_| parts.next());
         let (share, coefficients) = part.map(|part| (part.share, part.vector.as_slice().to_vec())).unwrap_or_default();
-        Contribution { name: own.name.clone(), share: share.re, share_im: share.im, coefficients }
+        Contribution { name: component.name.clone(), share: share.re, share_im: share.im, coefficients }
     };
     all.filter(|_| problem.model.system().components().len() > 1).map(contribution).collect()
 }

@@ -4,8 +4,11 @@ use num_complex::Complex64;
 
 /// The least ratio to assume of a sequence that may converge exponentially. Set by trial on the sequences of the test.
 pub(crate) const FAST_RATIO: f64 = 0.15;
-/// The greatest ratio. A sequence that converges as 1/n has 3/4.
+/// The ratio of a sequence that converges as 1/n.
+pub(crate) const HARMONIC_RATIO: f64 = 0.75;
+/// The greatest ratio to believe, as noise can give any. One that is known to converge slowly may start more slowly still.
 const SLOWEST_RATIO: f64 = 0.8;
+const SLOW_START: f64 = 0.15;
 
 /// A bound on what a sequence still changes after its term `last`, from its terms back to (3/4)² of that.
 ///
@@ -24,7 +27,8 @@ pub(crate) fn remainder(last: usize, least: usize, least_ratio: f64, term: impl 
     let [late, early] = [(last, middle), (middle, back(middle))]
         .map(|(to, from)| ((to + 1 - least.min(from)) as f64 / (from + 1 - least.min(from)) as f64).ln());
     let ratio = (recent / late / (spread(middle) / early)).powf(2.0 * late / (late + early));
-    let ratio = if ratio.is_nan() { SLOWEST_RATIO } else { ratio.clamp(least_ratio, SLOWEST_RATIO) };
+    let slowest = SLOWEST_RATIO.max(least_ratio + SLOW_START);
+    let ratio = if ratio.is_nan() { slowest } else { ratio.clamp(least_ratio, slowest) };
     if recent > 0.0 { 2.0 * recent * ratio / (1.0 - ratio) } else { 0.0 }
 }
 

@@ -27,7 +27,7 @@ impl System {
     ///
     /// In a disc it is κ at the centre of a smooth core, or else where the lively zone starts.
     pub fn central_frequency(&self) -> f64 {
-        if let Some(disc) = self.disc.as_ref().filter(|_| self.centre().is_cusp()) {
+        if let Some(disc) = self.disc().filter(|_| self.centre().is_cusp()) {
             return self.potential().circular(disc.outline.zone[0])[2];
         }
         radial_frequency_near_centre(self.potential(), CUSP_RADII[0] * self.cusp_unit())
@@ -35,7 +35,7 @@ impl System {
 
     /// Ω1 at the centre or, in a cusp, at a hundredth of the unit length.
     pub fn fastest_frequency(&self) -> f64 {
-        if let Some(disc) = &self.disc {
+        if let Some(disc) = self.disc() {
             return disc.outline.fastest;
         }
         radial_frequency_near_centre(self.potential(), CUSP_RADII[1] * self.cusp_unit())
@@ -51,7 +51,7 @@ impl System {
         if self.centre().power() > 0.0 {
             f64::INFINITY
         } else {
-            (16.0 * PI / 3.0 * self.potential().density(if self.disc.is_some() { 1e-12 } else { 0.0 })).sqrt()
+            (16.0 * PI / 3.0 * self.potential().density(if self.disc().is_some() { 1e-12 } else { 0.0 })).sqrt()
         }
     }
 

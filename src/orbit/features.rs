@@ -19,7 +19,7 @@ const HIGH_PASS: [f64; 7] = [1.0 / 64.0, -6.0 / 64.0, 15.0 / 64.0, -20.0 / 64.0,
 impl System {
     /// The chart of a disc crowds round its features by itself.
     pub fn features(&self) -> Features {
-        if self.disc.is_some() {
+        if self.disc().is_some() {
             return Features { density: 1.0, has_bump: false };
         }
         *self.features.get_or_init(|| {

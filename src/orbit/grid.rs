@@ -1,10 +1,10 @@
-//! The orbits and weights of the phase-space quadrature, in whichever chart suits the system.
+//! The orbits and weights of the phase-space quadrature, in whichever chart suits a component.
 
 use super::disc_chart::DiscChart;
 pub(crate) use super::node::{Mesh, Node, Step};
 use super::sphere_chart::SphereChart;
-use crate::distribution::Support;
 use crate::model::System;
+use crate::model::system::Component;
 
 /// The orbits in rows, each of which is worked out when it is asked for.
 pub(crate) struct Grid<'a>(Chart<'a>);
@@ -24,11 +24,12 @@ macro_rules! with_chart {
 }
 
 impl<'a> Grid<'a> {
-    /// The orbits in `system` of stars with this `support`.
-    pub fn new(system: &'a System, support: &Support, mesh: Mesh) -> Self {
-        Self(match &system.disc {
+    /// The orbits in `system` of the stars of one live `component`.
+    pub fn new(system: &'a System, component: &'a Component, mesh: Mesh) -> Self {
+        let support = || component.stars.as_ref().map_or_else(|| system.support(), |stars| stars.support());
+        Self(match &component.disc {
             Some(disc) => Chart::Disc(DiscChart::new(disc, mesh)),
-            None => Chart::Sphere(SphereChart::new(system, support, mesh)),
+            None => Chart::Sphere(SphereChart::new(system, &support(), mesh)),
         })
     }
 

@@ -13,6 +13,9 @@ use crate::model::System;
 use crate::model::system::Component;
 use crate::potential::radius_where;
 
+/// The radius of the fastest mode of a softened cusp of radial orbits, over the softening length.
+const SOFTENED_MODE: f64 = 5.0;
+
 /// The least and the greatest radius on which the live stars have their structure.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Scales {
@@ -57,7 +60,7 @@ impl Scales {
 
 impl System {
     pub fn scales(&self) -> Scales {
-        if let Some(disc) = &self.disc {
+        if let Some(disc) = self.disc() {
             let [inner, outer] = disc.outline.zone;
             return Scales { inner, outer, widest: outer, even: disc.core.unwrap_or(inner) };
         }
@@ -65,7 +68,16 @@ impl System {
             let all: Vec<Scales> = self.live_components().map(Scales::of).collect();
             let least = |of: fn(&Scales) -> f64| all.iter().map(of).fold(f64::INFINITY, f64::min);
             let even = self.centre().core().unwrap_or(least(|own| own.even));
-            [least(|own| own.inner), -least(|own| -own.outer), -least(|own| -own.widest), even]
+            // A cusp of radial orbits grows fastest just outside the softening length.
+            let is_radial =
+                self.centre().is_cusp() && self.live().any(|stars| stars.support().central_anisotropy > 0.0);
+            let soft = if is_radial && self.softening > 0.0 { self.softening } else { f64::INFINITY };
+            [
+                least(|own| own.inner).min(SOFTENED_MODE * soft),
+                -least(|own| -own.outer),
+                -least(|own| -own.widest),
+                even.min(soft),
+            ]
         });
         Scales { inner, outer, widest, even }
     }
@@ -80,7 +92,7 @@ impl System {
     /// A star far out feels the centre at the harmonic that has the centre's frequency. The tail of harmonics can be
     /// extrapolated only from where those stars follow their last power law, in a field that is Kepler's.
     pub fn harmonic_reach(&self, accuracy: f64, harmonics: f64) -> f64 {
-        if let Some(disc) = &self.disc {
+        if let Some(disc) = self.disc() {
             let ([usual, suited], powers) = super::tuning::disc::CUT;
             let power = if disc.has_tail() { 0.0 } else { powers[usize::from(disc.core.is_some())] };
             return (usual * (suited / accuracy).powf(power) / harmonics).max(LEAST_REACH);

@@ -25,7 +25,7 @@ impl System {
     /// `None` if it cannot be turned, or too little to be of use.
     pub fn sector(&self) -> Option<Sector> {
         let potential = self.potential().analytic().filter(|_| self.is_analytic())?;
-        if let Some(disc) = &self.disc {
+        if let Some(disc) = self.disc() {
             let nearer = if disc.core.is_some() { ECCENTRIC } else { 1.0 };
             let singular = disc.edges().iter().map(|edge| edge[1] / nearer).fold(FRAC_PI_2 / nearer, f64::min);
             let turns = disc.truncation.is_none() && singular - CLEARANCE >= LEAST_ANGLE;

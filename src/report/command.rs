@@ -26,11 +26,13 @@ pub enum Command {
     Evolve,
     /// How do the modes move with a parameter, and where is the threshold?
     Sweep,
+    /// Is the model stable at every harmonic, and if not, which mode grows fastest?
+    Stability,
 }
 
 impl Command {
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Modes, Self::Model, Self::Expand, Self::Converge, Self::Map, Self::Evolve, Self::Sweep];
+    pub(crate) const ALL: [Self; 8] =
+        [Self::Modes, Self::Stability, Self::Model, Self::Expand, Self::Converge, Self::Map, Self::Evolve, Self::Sweep];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
@@ -42,6 +44,7 @@ impl Command {
             Self::Map => "map",
             Self::Evolve => "evolve",
             Self::Sweep => "sweep",
+            Self::Stability => "stability",
         }
     }
 
@@ -59,6 +62,7 @@ impl Command {
             Self::Map => ["map susceptibility nyquist modes rejected", "map susceptibility nyquist"],
             Self::Evolve => ["overlap response", "overlap density spiral"],
             Self::Sweep => ["sweep", "sweep"],
+            Self::Stability => ["harmonics modes", ""],
         };
         let (stem, stems) = match name.rsplit_once('.') {
             Some((stem, "csv")) => (stem, tables),
@@ -76,6 +80,7 @@ impl Command {
             Self::Modes => {
                 json!({ "verdict": "undecided", "modes": [], "rejected": [], "searched": [], "complete": false })
             }
+            Self::Stability => json!({ "verdict": "undecided", "fastest": null, "harmonics": [] }),
             Self::Model => json!({}),
             Self::Expand => json!({ "radii": [], "series": [] }),
             Self::Converge => json!({ "reference": null, "series": [] }),

@@ -20,6 +20,8 @@ const SYSTEMS: [(f64, [&str; 5]); 3] = [
 ];
 /// A G within this share of one of those is taken for it, as people round it to 4.3.
 const SAME_G: f64 = 1e-3;
+/// The years in the unit of time of each of those. A parsec over a km/s is 977,792 Julian years.
+const YEARS: [f64; 3] = [9.77792e5, 9.77792e8, 1e6];
 const DIMENSIONS: [&str; 5] = ["length", "mass", "time", "1/time", "length/time"];
 
 /// The labels for the figures of one model. The numbers on an axis are always those of the result.
@@ -140,6 +142,11 @@ impl Labels {
         parts.retain(|part| !part.is_empty());
         if parts.is_empty() { first.into() } else { format!("{first}\n{}", parts.join("; ")) }
     }
+}
+
+/// The years in the unit of time that this value of `g` implies, if it is a usual one.
+pub(super) fn years_per_unit(g: f64) -> Option<f64> {
+    SYSTEMS.iter().position(|(usual, _)| (g / usual - 1.0).abs() < SAME_G).map(|system| YEARS[system])
 }
 
 /// For Python: how an axis gives the `unit` of this name, for the keys of a `model`. An unknown unit has no label.

@@ -19,6 +19,7 @@ mod picture;
 mod plane;
 mod shape;
 mod spectrum;
+mod stability;
 mod sweep;
 mod table;
 pub(crate) mod temporary;
@@ -51,6 +52,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Converge => converge::run(config, monitor),
         Command::Map => map::run(config, monitor),
         Command::Evolve => evolve::run(config, monitor),
+        Command::Stability => stability::run(config, monitor),
         Command::Sweep => sweep::run(config, monitor, folder),
     };
     report.map(|report| Report { command, inputs: config.inputs(), ..report }).map_err(|error| config.locate(error))

@@ -3,7 +3,7 @@
 use super::disc;
 use super::figure::Figure;
 use super::files::{File, cell};
-use super::labels::Labels;
+use super::labels::{Labels, years_per_unit};
 use super::spectrum::{Deferred, WithContinuum};
 use super::table::{columns, error_bar, frequency, significant};
 use super::{Report, plane, shape};
@@ -41,6 +41,7 @@ pub(super) fn kind_name(kind: ModeKind) -> &'static str {
         ModeKind::Damped => "damped",
         ModeKind::Oscillating => "oscillating",
         ModeKind::Neutral => "neutral",
+        ModeKind::Marginal => "marginal",
     }
 }
 
@@ -48,6 +49,19 @@ pub(super) fn kind_name(kind: ModeKind) -> &'static str {
 pub(super) fn table_cells(mode: &Mode) -> Vec<String> {
     let kind = format!("{}{}", kind_name(mode.kind), if mode.converged { "" } else { ", NOT CONVERGED" });
     vec![frequency(mode.omega, mode.error), error_bar(mode.error), kind]
+}
+
+/// The time in which a mode grows by e, in years too where G shows the units. It is empty if the mode does not grow.
+pub(super) fn growth_time(problem: &Problem, mode: &Mode) -> String {
+    let in_years =
+        |time: f64| years_per_unit(problem.model.units().g).map(|years| format!(" ({})", years_text(time * years)));
+    mode.growth_time.map(|time| significant(time, 3) + &in_years(time).unwrap_or_default()).unwrap_or_default()
+}
+
+fn years_text(years: f64) -> String {
+    let (factor, name) =
+        [(1e9, "Gyr"), (1e6, "Myr")].into_iter().find(|unit| years >= 0.1 * unit.0).unwrap_or((1.0, "yr"));
+    format!("{} {name}", significant(years / factor, 3))
 }
 
 pub(super) const CSV_HEADER: [&str; 6] = ["omega_re", "omega_im", "error", "kind", "converged", "note"];
@@ -87,17 +101,20 @@ pub(super) fn method(used: &Discretisation) -> String {
 
 /// The verdict in plain words.
 fn verdict(problem: &Problem, search: &Search, found: &Modes) -> String {
-    let harmonic = problem.harmonic();
+    let (harmonic, rate) = (problem.harmonic(), significant(found.least_growth_rate.unwrap_or(f64::NAN), 2));
     match found.verdict {
-        Verdict::Unstable => format!("Unstable at {harmonic}: a mode grows"),
-        Verdict::Stable => {
-            let rate = significant(found.least_growth_rate.unwrap_or(f64::NAN), 2);
-            format!("Stable at {harmonic}: no mode grows faster than Im ω = {rate}")
+        Verdict::Unstable if found.modes.is_empty() => {
+            format!("Unstable at {harmonic}, but no mode can be listed: see below")
         }
+        Verdict::Unstable if search.guess.is_some() || search.im.is_some() => {
+            format!("Unstable at {harmonic}: a mode grows")
+        }
+        Verdict::Unstable => format!("Unstable at {harmonic}: a mode grows (counted down to Im ω = {rate})"),
+        Verdict::Stable => format!("Stable at {harmonic}: no mode grows faster than Im ω = {rate}"),
         Verdict::Undecided if search.re.is_some() || search.im.is_some() || search.guess.is_some() => {
             "Stability undecided: leave out the region or guess to look for every growing mode".into()
         }
-        Verdict::Undecided => "Stability undecided: see below".into(),
+        Verdict::Undecided => format!("Stability undecided down to Im ω = {rate}: see below"),
     }
 }
 
@@ -113,11 +130,14 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
             "  No mode found.\n"
         };
     } else {
-        let rows = (1..)
-            .zip(&found.modes)
-            .map(|(n, mode): (u32, _)| [vec![n.to_string()], table_cells(mode), disc::pattern_cells(mode)].concat());
+        let grows = found.modes.iter().any(|mode| mode.growth_time.is_some());
+        let row = |(n, mode): (u32, &Mode)| {
+            let time = Vec::from_iter(grows.then(|| growth_time(problem, mode)));
+            [vec![n.to_string()], table_cells(mode), time, disc::pattern_cells(mode)].concat()
+        };
+        let (rows, time) = ((1..).zip(&found.modes).map(row), Vec::from_iter(grows.then_some("growth time")));
         let patterns = &disc::PATTERN_HEADER[..if found.modes[0].pattern_speed.is_some() { 4 } else { 0 }];
-        text += &columns(&[&["mode", "ω", "error", "kind"], patterns].concat(), rows);
+        text += &columns(&[&["mode", "ω", "error", "kind"], &time[..], patterns].concat(), rows);
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {

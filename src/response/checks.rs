@@ -8,13 +8,13 @@ use std::f64::consts::PI;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
-use super::carrier;
-use super::dispersion::Dispersion;
 use super::method::{self, Purpose};
-use super::poles::Poles;
 use super::quadrature::Quadrature;
-use super::setup::{Deformation, Setup};
-use super::tuning::RESPONSE_SHARE;
+use super::resolution::setup::{Deformation, Setup};
+use super::resolution::tuning::RESPONSE_SHARE;
+use super::sum::dispersion::Dispersion;
+use super::sum::displacement;
+use super::sum::poles::Poles;
 use crate::basis::{Basis, BasisKind};
 use crate::model::Model;
 use crate::numerics::linear::{Factors, Vector};
@@ -36,17 +36,17 @@ const REACH: f64 = 2.0;
 fn prepared(model: &Model, l: usize, kind: BasisKind, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
     let problem =
         Problem { basis: Some(kind), size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
-    let setup = Setup::new(&problem, ACCURACY, 0.01 * model.system().central_frequency()).uncorrected(&problem);
+    let setup = Setup::new(&problem, ACCURACY, 0.01 * model.system().central_frequency()).with_whole_tail(&problem);
     let setup = Setup { reach: 1.0, ..setup.finer(FINER.powi(effort as i32 + 1)) };
     (problem.clone(), setup.within(&problem, problem.memory().share(RESPONSE_SHARE)))
 }
 
-/// The poles of the smooth functions at the harmonic `l`, with the `companion` in front if that is wanted.
-fn smooth(model: &Model, l: usize, companion: bool, effort: u32, monitor: &Monitor) -> Result<(Poles, Basis)> {
+/// The poles of the smooth functions at the harmonic `l`, with the `displacement row` in front if that is wanted.
+fn smooth(model: &Model, l: usize, displacement: bool, effort: u32, monitor: &Monitor) -> Result<(Poles, Basis)> {
     let (problem, setup) = prepared(model, l, BasisKind::CluttonBrock, SIZES[0], effort, monitor);
     let scales = model.system().scales();
     let (scale, reach) = ((SCALE * scales.widest).max(scales.outer), REACH * f64::from(1 << effort));
-    let setup = Setup { negligible: 0.0, carried: companion, scale, reach, ..setup };
+    let setup = Setup { negligible: 0.0, has_displacement_row: displacement, scale, reach, ..setup };
     Ok((Quadrature::real(&problem, setup)?.poles()?, setup.basis(&problem)?))
 }
 
@@ -75,11 +75,11 @@ pub(crate) fn rigid_change(model: &Model, l: usize, effort: u32, monitor: &Monit
         let column = if l == 0 { slope * (2.0 * r * r) } else { (slope + value * 2.0) * r };
         DMatrix::from_column_slice(SIZES[0], 1, column.as_slice())
     });
-    Ok((carrier::overlaps(&poles.strengths()) - &exact).norm() / exact.norm())
+    Ok((displacement::overlaps(&poles.strengths()) - &exact).norm() / exact.norm())
 }
 
-/// The same translation in a disc, whose basis holds Φ₀′ well enough to do without a companion.
-pub(crate) fn disc_translation(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
+/// The static response to a translation, where the basis holds Φ₀′ well enough to do without a displacement row.
+pub(crate) fn translation_in_the_basis(model: &Model, effort: u32, monitor: &Monitor) -> Result<f64> {
     let size = SIZES[1] + SIZES[1] * effort as usize / 2;
     let (problem, setup) = prepared(model, 1, BasisKind::CluttonBrock, size, effort, monitor);
     let setup = Setup { reach: REACH * f64::from(1 << effort), ..setup };
@@ -101,7 +101,8 @@ pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) 
 /// Two routes at the harmonic `l`: above the real axis, turned and real orbits give the same susceptibility.
 pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
     let (system, size) = (model.system(), SIZES[1] + SIZES[1] * effort as usize / 2);
-    let kind = if super::pins::is_pointed(system) { BasisKind::HernquistOstriker } else { BasisKind::CluttonBrock };
+    let usual = Problem::new(model.clone(), l).policy().basis_kind();
+    let kind = if usual == BasisKind::HernquistOstriker { usual } else { BasisKind::CluttonBrock };
     let (problem, setup) = prepared(model, l, kind, size, effort, monitor);
     let omega = Complex64::new(0.4, 0.3) * system.central_frequency();
     let susceptibility = |setup: Setup| -> Result<Complex64> {
@@ -122,6 +123,7 @@ pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor
             .ok_or_else(|| Error::OutOfReach("the response is singular above the real axis".into()))
     };
     let turned = method::open(&problem)?.fitted(&problem, setup, SLIGHT_TURN, Purpose::Region);
-    let (real, turned) = (susceptibility(setup.crowded(&problem, omega.im / omega.re))?, susceptibility(turned)?);
+    let (real, turned) =
+        (susceptibility(setup.near_real_axis(&problem, omega.im / omega.re))?, susceptibility(turned)?);
     Ok((turned / real - 1.0).norm())
 }

@@ -1,19 +1,19 @@
-//! Chooses and builds the responses of a mode search, so that the search need not know how M is continued.
+//! Chooses and builds responses, so that no search or study need know how M is continued.
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::Region;
-use super::cells::{Cell, Cells};
-use super::clusters::Tolerance;
-use super::dispersion::{Dispersion, Track};
+use super::method::cells::{Cell, Cells};
 use super::method::{self, Method, Opened, Purpose};
-use super::poles::Poles;
-use super::setup::{Deformation, Setup};
-use super::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, ROOT_SHARE, USUAL_SLOPE};
-use crate::geometry::Symmetry;
-use crate::reason::Obstacle;
+use super::resolution::setup::{Deformation, Setup};
+use super::resolution::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, ROOT_SHARE, USUAL_SLOPE};
+use super::sum::clusters::Tolerance;
+use super::sum::dispersion::{Dispersion, Track};
+use super::sum::poles::Poles;
+use super::{Discretisation, Region};
+use crate::policy::Focus;
+use crate::reason::{Obstacle, Rejection};
 use crate::{Problem, Result};
 
 /// A check's deformation must hold even if it is changed this many times as far.
@@ -22,6 +22,28 @@ const VARIATION_SAFETY: f64 = 3.0;
 const OVERRUN: f64 = 1.1;
 /// Ω2/Ω1 lies between ½ and 1, and the simplest fraction there is 2/3.
 const FIRST_CROSSING: usize = 3;
+
+/// The accuracy, the margin and the fewest harmonics beyond l of the response behind a known mode. A root is corrected
+/// for the far tail afterwards, but what else is read from that response is not.
+const KNOWN_ACCURACY: f64 = 1e-6;
+const KNOWN_MARGIN: f64 = 0.2;
+const KNOWN_HARMONICS: usize = 24;
+
+/// How the orbits of a response are summed.
+#[derive(Clone)]
+pub(crate) enum Orbits {
+    /// Real orbits in a plain sum, which holds where Im ω is at least `slope` times Re ω, and over and under the gaps.
+    Plain { slope: f64 },
+    /// Orbits that are turned or filtered, which hold above their poles.
+    Continued(Arc<dyn Method>, Deformation),
+}
+
+impl Orbits {
+    /// Whether their roots converge with the size of the basis.
+    pub fn converges(&self) -> bool {
+        !matches!(self, Self::Continued(method, _) if !method.converges())
+    }
+}
 
 /// A problem and its way of continuing. Cloning is cheap. All is in the solver's units and has Re ω ≥ 0.
 #[derive(Clone)]
@@ -37,12 +59,12 @@ impl Planner {
         Self { problem: problem.clone(), method: method::open(problem), filtered: method::filtered(problem) }
     }
 
-    /// The same with the basis left to the solver. It reaches no further than this one.
+    /// This planner with the basis left to the solver. It reaches no further than this one.
     pub fn with_any_basis(&self) -> Self {
         Self { problem: self.problem.with_any_basis(), ..self.clone() }
     }
 
-    /// The same by a method that converges, and with all that it would not share left to the solver.
+    /// A planner whose method converges, and with all that it would not share left to the solver.
     pub fn converging(&self) -> Self {
         Self::new(&Problem { classical: false, size: None, angle: None, ..self.problem.clone() })
     }
@@ -57,7 +79,7 @@ impl Planner {
         self.method.as_ref().ok().is_none_or(|method| method.converges())
     }
 
-    /// The same for the roots of `setup`.
+    /// Whether the roots of `setup` converge with the size of the basis.
     pub fn converges_with(&self, setup: Setup) -> bool {
         setup.is_real() || self.converges()
     }
@@ -69,6 +91,11 @@ impl Planner {
     /// Why a frequency that no setup serves is out of reach.
     pub fn shortcoming(&self) -> Obstacle {
         self.method().map_or_else(|obstacle| obstacle, Method::shortcoming)
+    }
+
+    /// Why a root that no setup serves cannot be polished.
+    pub fn beyond_reach(&self) -> Rejection {
+        if self.deep_method().is_some() { Rejection::OtherSheet } else { Rejection::BeyondTheFilter }
     }
 
     /// The end of the first band of orbital frequencies, or the central frequency if that is lower.
@@ -95,91 +122,130 @@ impl Planner {
         Ok(Cells::new(self.method()?, region, asked, narrowest))
     }
 
+    /// The method that reaches far under the axis, if the problem has one.
+    pub fn deep_method(&self) -> Option<&Arc<dyn Method>> {
+        self.method.as_ref().ok().filter(|method| !method.is_shallow())
+    }
+
+    /// The cheapest orbits that serve all of `region`, if any do. Every choice between plain, turned and filtered orbits
+    /// is made here.
+    pub fn orbits(&self, region: Region, purpose: Purpose) -> Option<Orbits> {
+        // A root is the same at every angle, and so keeps to a pinned one only where it must be turned anyway.
+        let must_turn = purpose != Purpose::Root && self.problem.angle.is_some_and(|angle| angle > 0.0);
+        let is_in_a_gap = || self.problem.gaps().iter().any(|gap| gap[0] <= region.re[0] && region.re[1] < gap[1]);
+        let slope = match purpose {
+            Purpose::Root => region.slope(),
+            _ if is_in_a_gap() => USUAL_SLOPE,
+            _ => region.slope().min(USUAL_SLOPE),
+        };
+        if slope >= USUAL_SLOPE && !must_turn {
+            return Some(Orbits::Plain { slope });
+        }
+        let continued =
+            |method: &Arc<dyn Method>| Some(Orbits::Continued(method.clone(), method.choose(purpose, region)?));
+        let turned = self.deep_method().and_then(continued);
+        if turned.is_some() || must_turn || (self.problem.pins_turning() && slope <= 0.0) {
+            return turned;
+        }
+        self.plain(slope).or_else(|| continued(&self.filtered))
+    }
+
+    /// Real orbits for those of `omegas` that turned ones have left. Any under the axis are filtered down to `depth`.
+    pub fn real_orbits(&self, omegas: &[Complex64], depth: f64) -> Orbits {
+        let gaps = self.problem.gaps();
+        let resonant = omegas.iter().filter(|omega| omega.re > 0.0 && !is_in_a_gap(&gaps, **omega));
+        let slope = resonant.map(|omega| omega.im / omega.re).fold(USUAL_SLOPE, f64::min);
+        let depth = Deformation { amount: if slope < 0.0 { depth } else { 0.0 }, margin: 0.0 };
+        self.plain(slope).unwrap_or_else(|| Orbits::Continued(self.filtered.clone(), depth))
+    }
+
+    /// Well above the axis a plain sum costs less than a filtered one.
+    fn plain(&self, slope: f64) -> Option<Orbits> {
+        (slope >= self.problem.rules().least_plain_slope).then_some(Orbits::Plain { slope })
+    }
+
+    /// A `setup` on real orbits, with the deformation and the grid that these `orbits` need.
+    pub fn fitted(&self, setup: Setup, orbits: &Orbits, purpose: Purpose) -> Setup {
+        match orbits {
+            Orbits::Plain { slope } => setup.near_real_axis(&self.problem, *slope),
+            Orbits::Continued(method, deformation) => method.fitted(&self.problem, setup, *deformation, purpose),
+        }
+    }
+
     /// The first setup to try for a relative `accuracy` near `omega`, or `None` if that is out of reach.
     pub fn for_root(&self, omega: Complex64, track: Track, accuracy: f64) -> Option<Setup> {
         let problem = &self.problem;
         let setup = match track {
-            Track::Axis => {
-                Setup::for_roots(problem, tuning::AXIS_EASE * accuracy, omega.norm()).spread(problem, omega.im)
+            Track::Axis => Setup::for_roots(problem, tuning::AXIS_EASE * accuracy, omega.norm())
+                .focused(problem, Focus::Growth(omega.im)),
+            Track::Gap([low, high]) => {
+                let nearest_end = (high - omega.re).min(if low > 0.0 { omega.re - low } else { high });
+                Setup::for_roots(problem, accuracy, nearest_end)
             }
-            Track::Gap([low, high]) => Setup::for_roots(
-                problem,
-                accuracy,
-                (high - omega.re).min(if low > 0.0 { omega.re - low } else { high }),
-            ),
             Track::Plane => {
-                let setup =
-                    Setup::for_roots(problem, accuracy, omega.norm()).spanning(problem, omega.norm(), f64::INFINITY);
-                // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.
-                let turns = || {
-                    self.method().is_ok_and(|method| {
-                        !method.is_shallow() && method.choose(Purpose::Root, Region::point(omega)).is_some()
-                    })
-                };
-                let plain = if problem.model.is_disc() && !turns() { tuning::DISC_SLOPE } else { USUAL_SLOPE };
-                if omega.im >= plain * omega.re.abs() {
-                    setup.crowded(problem, omega.im / omega.re.abs())
-                } else {
-                    let pinned = problem.pins_turning();
-                    let deep = self.method.iter().filter(|method| !method.is_shallow());
-                    let mut methods = deep.chain([&self.filtered].into_iter().filter(|_| !pinned || omega.im > 0.0));
-                    methods.find_map(|method| {
-                        let deformation = method.choose(Purpose::Root, Region::point(omega))?;
-                        Some(method.fitted(problem, setup, deformation, Purpose::Root))
-                    })?
-                }
+                let setup = Setup::for_roots(problem, accuracy, omega.norm());
+                let orbits = self.orbits(Region::point(omega), Purpose::Root)?;
+                self.fitted(setup.focused(problem, Focus::Frequency(omega.norm())), &orbits, Purpose::Root)
             }
         };
         Some(setup.within(problem, problem.memory().share(FIRST_TRY_SHARE)))
     }
 
+    /// A setup in the basis that a known mode at `omega` has `used`, on a grid of at least as many orbits.
+    pub fn for_known_mode(&self, used: &Discretisation, omega: Complex64) -> Result<Setup> {
+        let problem = &self.problem;
+        let nearest_end = problem.gaps().concat().iter().map(|end| (omega - end).norm()).fold(omega.norm(), f64::min);
+        let mut setup = Setup {
+            kind: used.basis,
+            size: used.size,
+            scale: used.scale / problem.model.units().length,
+            tail: used.tail,
+            // The coefficients of a mode take in its displacement.
+            has_displacement_row: false,
+            ..Setup::new(problem, KNOWN_ACCURACY, nearest_end)
+        }
+        .cut_at(if used.tail { used.harmonics.max(KNOWN_HARMONICS + problem.l) } else { used.harmonics });
+        setup.mesh.middle = setup.scale;
+        let orbits = if used.angle > 0.0 {
+            Orbits::Continued(self.method.clone()?, Deformation { amount: used.angle, margin: KNOWN_MARGIN })
+        } else if used.filtered {
+            let depth = self.filtered.choose(Purpose::Root, Region::point(omega)).ok_or(Obstacle::BeyondTheFilter)?;
+            Orbits::Continued(self.filtered.clone(), depth)
+        } else {
+            Orbits::Plain {
+                slope: if omega.im > 0.0 { (omega.im / omega.re).max(tuning::ROUGH_SLOPE) } else { f64::MAX },
+            }
+        };
+        let setup = self.fitted(setup, &orbits, Purpose::Region);
+        Ok(setup.finer((used.orbits as f64 / setup.orbits(problem) as f64).sqrt().max(1.0)))
+    }
+
     /// The setup of a count at one `level` of resolution, on a line, for frequencies down to the size `frequency`.
     pub fn for_line(&self, level: usize, frequency: f64) -> Setup {
-        let [first, factor] = tuning::COUNT_ACCURACY;
-        if !self.problem.model.is_disc() {
-            return Setup::for_roots(&self.problem, first * factor.powi(level as i32), frequency);
-        }
-        let [factor, wider, further] = tuning::DISC_COUNT.map(|factor| factor.powi(level as i32));
-        let setup = Setup::for_roots(&self.problem, first * factor, frequency).spanning(&self.problem, 0.0, further);
-        setup.resized(&self.problem, (wider * setup.size as f64) as usize)
+        let (problem, step) = (&self.problem, &self.problem.rules().count_step);
+        let accuracy = tuning::COUNT_ACCURACY * step.accuracy.powi(level as i32);
+        let setup = Setup::for_roots(problem, accuracy, frequency).focused(problem, Focus::Count(level));
+        setup.resized(problem, (step.size.powi(level as i32) * setup.size as f64) as usize)
     }
 
-    /// The same round a `region` of the upper half-plane.
-    ///
-    /// In a disc the end of a basis reflects waves, which swing amplification turns into false roots. Turned orbits absorb
-    /// them. But in a disc with a core they would bring the poles of slow precession up to the imaginary axis.
-    pub fn for_upper(&self, level: usize, region: Region) -> Setup {
-        let (problem, slowest) = (&self.problem, region.im[0].max(region.re[0]));
-        let turns = |method: &&(dyn Method + 'static)| {
-            problem.disc().is_some_and(|disc| disc.core.is_none())
-                && problem.symmetry() != Symmetry::Mirror
-                && method.converges()
-                && !method.is_shallow()
-        };
-        let turned = self.method().ok().filter(turns).and_then(|method| {
-            let (purpose, re) = (Purpose::Count { asked: false }, region.re.map(|re| re.min(method.highest())));
-            let choices = method.choices(Purpose::Upper, None);
-            let deformation = choices.into_iter().find(|&own| method.covers(own, Region { re, ..region }))?;
-            Some(method.fitted(problem, self.for_line(level, slowest), deformation, purpose))
-        });
-        turned.unwrap_or_else(|| self.for_axis(level, slowest))
-    }
-
-    /// The same on the imaginary axis, down to the rate `growth`, where the response is not definite.
+    /// The setup of a count on the imaginary axis, down to the rate `growth`, where the response is not definite.
     ///
     /// From l = 3 on, some n·Ω pass through 0 inside phase space. ∂F/∂L drives them there, so they need the filter.
     pub fn for_growth(&self, level: usize, growth: f64) -> Setup {
         let crossing = self.problem.geometry().order() >= FIRST_CROSSING;
         let setup = if crossing { self.for_axis(level, growth) } else { self.for_line(level, growth) };
-        setup.spread(&self.problem, growth)
+        setup.focused(&self.problem, Focus::Growth(growth))
     }
 
-    /// The same along the real axis.
+    /// The setup of a count along the real axis, or round a rectangle above it.
     pub fn for_axis(&self, level: usize, frequency: f64) -> Setup {
-        Setup {
-            terms: tuning::AXIS_TERMS,
-            ..self.for_line(level, frequency).filtered(&self.problem, 0.0).finer(tuning::AXIS_MESH)
+        let (problem, mut setup) = (&self.problem, self.for_line(level, frequency));
+        if problem.rules().reflects_waves && problem.size.is_none() {
+            setup =
+                Setup { windowed: true, ..setup.resized(problem, (tuning::WINDOW_SIZE * setup.size as f64) as usize) };
         }
+        let mesh = tuning::AXIS_MESH * problem.rules().count_step.mesh.powi(level as i32);
+        Setup { terms: tuning::AXIS_TERMS, ..setup.filtered(problem, 0.0).finer(mesh) }
     }
 
     /// The highest Re ω at which the filter reaches under the axis.
@@ -192,7 +258,7 @@ impl Planner {
         self.method().is_ok_and(Method::is_shallow)
     }
 
-    /// The same round a cell. `slowest` is the least |ω| that any cell of the search will meet.
+    /// The setup of a count round a cell. `slowest` is the least |ω| that any cell of the search will meet.
     pub fn for_cell(&self, level: usize, cell: Cell, slowest: f64) -> Result<Setup> {
         let (problem, purpose) = (&self.problem, Purpose::Count { asked: true });
         let mut setup = self.method()?.fitted(problem, self.for_line(level, slowest), cell.deformation, purpose);
@@ -242,9 +308,11 @@ impl Planner {
         setup.is_real() || self.method().is_ok_and(|method| method.holds(exactly, omega))
     }
 
-    /// Whether the memory allows a step from `setup` to `next`.
+    /// Whether the memory allows a step from `setup` to `next`, and the search would have as much work left after it.
     pub fn affords(&self, setup: Setup, next: Setup) -> bool {
-        next.bytes(&self.problem) <= self.problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(&self.problem))
+        let problem = &self.problem;
+        let room = problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(problem));
+        next.bytes(problem) <= room && problem.monitor.affords(2.0 * next.work(problem))
     }
 
     /// The memory for responses that are kept for later.
@@ -253,12 +321,17 @@ impl Planner {
     }
 }
 
+/// Whether `omega` lies in, over or under one of the `gaps`.
+pub(crate) fn is_in_a_gap(gaps: &[[f64; 2]], omega: Complex64) -> bool {
+    gaps.iter().any(|gap| (gap[0]..gap[1]).contains(&omega.re))
+}
+
 /// Does the orbit work of one response.
 pub(crate) fn build(problem: &Problem, setup: Setup) -> Result<Box<dyn Dispersion>> {
     build_round(problem, setup, &[])
 }
 
-/// The same, and merges its poles for many evaluations on and within the borders of any `regions`.
+/// Does the orbit work of one response, and merges its poles for many evaluations on and within the borders of any `regions`.
 pub(super) fn build_round(problem: &Problem, setup: Setup, regions: &[Region]) -> Result<Box<dyn Dispersion>> {
     let mut poles = Poles::build(problem, setup)?;
     if !regions.is_empty() {

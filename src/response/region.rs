@@ -29,6 +29,11 @@ impl Region {
         Self { re: [omega.re; 2], im: [omega.im; 2] }
     }
 
+    /// The least Im ω/Re ω, in the right half-plane.
+    pub(crate) fn slope(self) -> f64 {
+        if self.re[1] == 0.0 && self.im[0] >= 0.0 { f64::INFINITY } else { self.im[0] / self.re[1].abs() }
+    }
+
     /// The image in the imaginary axis.
     pub(crate) fn mirrored(self) -> Self {
         Self { re: [0.0 - self.re[1], 0.0 - self.re[0]], ..self }
@@ -39,7 +44,7 @@ impl Region {
         (self.re[1] >= 0.0).then(|| Self { re: [self.re[0].max(0.0), self.re[1]], ..self })
     }
 
-    /// The same, widened a little if it is only a line.
+    /// This rectangle, widened a little if it is only a line.
     pub(crate) fn with_area(self) -> Self {
         let Self { re, im } = self;
         let least = 1e-4 * re[1].hypot(im[0]);

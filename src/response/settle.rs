@@ -3,10 +3,10 @@
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
-use super::dispersion::Dispersion;
-use super::poles::Poles;
-use super::setup::Setup;
-use super::tuning::RESPONSE_SHARE;
+use super::resolution::setup::Setup;
+use super::resolution::tuning::RESPONSE_SHARE;
+use super::sum::dispersion::Dispersion;
+use super::sum::poles::Poles;
 use crate::refinement::{Goal, Latest, refine};
 use crate::{Problem, Result};
 

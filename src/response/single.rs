@@ -1,18 +1,17 @@
 //! One response for the user to evaluate.
 
-use std::sync::Arc;
-
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::dispersion::Dispersion;
-use super::method::{self, Method, Purpose};
-use super::pins::check_tolerance;
-use super::poles::Poles;
+use super::method::Purpose;
+use super::planner::{Orbits, Planner, is_in_a_gap};
+use super::resolution::pins::check_tolerance;
+use super::resolution::setup::{Deformation, Setup};
+use super::resolution::tuning::USUAL_SLOPE;
 use super::settle::settle;
-use super::setup::{Deformation, Setup};
-use super::tuning::{ROUGH_SLOPE, USUAL_SLOPE};
+use super::sum::dispersion::Dispersion;
+use super::sum::poles::Poles;
 use super::{Discretisation, Region};
 use crate::basis::Basis;
 use crate::geometry::folded;
@@ -25,7 +24,8 @@ const MANY: usize = 200;
 const MERGING: f64 = 1e-13;
 const SHARING: f64 = 1e-10;
 /// The least frequency that the grid is sized for, over the central one: near a gap, and elsewhere. Set by trial.
-const NEARNESS: [f64; 2] = [1e-3, 0.01];
+const GAP_NEARNESS: f64 = 1e-3;
+const NEARNESS: f64 = 0.01;
 /// A response is still good at this share of the margin, and of the slope, that it was sized for. Set by trial.
 const LEAST_MARGIN: f64 = 0.4;
 const LEAST_SLOPE: f64 = 0.5;
@@ -55,18 +55,11 @@ struct Half {
     /// Whether it serves the left and the right half-plane of the user's problem.
     sides: [bool; 2],
     poles: Poles,
-    domain: Domain,
+    orbits: Orbits,
+    gaps: Vec<[f64; 2]>,
     /// ln det Δ.
     gram_log: Complex64,
     grid_change: f64,
-}
-
-/// Where a response holds.
-enum Domain {
-    /// Above the deformed poles.
-    Continued(Arc<dyn Method>, Deformation),
-    /// Where Im ω is at least `slope` times Re ω, and over and under the gaps.
-    Real { slope: f64, gaps: Vec<[f64; 2]> },
 }
 
 impl Response {
@@ -146,7 +139,7 @@ impl Response {
         // A check of the whole array is far cheaper than one of each frequency.
         let points: Vec<Complex64> = omegas.iter().map(|&omega| self.in_solver(omega)).collect();
         let (all, finite) = (Region::hull(points.iter().copied()), points.iter().all(|omega| omega.is_finite()));
-        if !matches!(&half.domain, Domain::Continued(method, deformation) if finite && method.covers(*deformation, all))
+        if !matches!(&half.orbits, Orbits::Continued(method, deformation) if finite && method.covers(*deformation, all))
         {
             omegas.par_iter().try_for_each(|&omega| self.checked(omega).map(drop))?;
         }
@@ -161,7 +154,7 @@ impl Response {
     }
 
     fn half_for(&self, omega: Complex64) -> Option<&Half> {
-        self.halves.iter().find(|half| half.serves(omega) && half.domain.holds(self.in_solver(omega)))
+        self.halves.iter().find(|half| half.serves(omega) && half.holds(self.in_solver(omega)))
     }
 
     fn checked(&self, omega: Complex64) -> Result<&Half> {
@@ -185,23 +178,22 @@ impl std::fmt::Debug for Response {
 
 impl Half {
     fn new(problem: &Problem, region: Option<Region>, tolerance: f64, sides: [bool; 2]) -> Result<Self> {
-        let (central, domain) = (problem.model.system().central_frequency(), Domain::new(problem, region)?);
-        let slowest = match &domain {
-            Domain::Real { gaps, .. } if !gaps.is_empty() => NEARNESS[0] * central,
-            _ => region.map_or(0.0, |region| region.distance(Complex64::ZERO)).max(NEARNESS[1] * central),
+        let (central, planner, gaps) =
+            (problem.model.system().central_frequency(), Planner::new(problem), problem.gaps());
+        let orbits = orbits_for(&planner, region)?;
+        let slowest = match &orbits {
+            Orbits::Plain { .. } if !gaps.is_empty() => GAP_NEARNESS * central,
+            _ => region.map_or(0.0, |region| region.distance(Complex64::ZERO)).max(NEARNESS * central),
         };
-        let setup = Setup::new(problem, tolerance, slowest).uncorrected(problem);
-        let setup = match &domain {
-            Domain::Continued(method, deformation) => method.fitted(problem, setup, *deformation, Purpose::Region),
-            Domain::Real { slope, .. } => setup.crowded(problem, *slope),
-        };
+        let first_try = Setup::new(problem, tolerance, slowest).with_whole_tail(problem);
+        let setup = planner.fitted(first_try, &orbits, Purpose::Region);
         let probes = region.map_or_else(|| vec![Complex64::new(0.0, 0.1 * central)], |region| region.lattice(3, 0.1));
         let (mut poles, grid_change) = settle(problem, setup, &probes, tolerance)?;
         let gram_log = poles.log_determinant(&DMatrix::zeros(setup.size, setup.size));
         if let Some(region) = region {
             poles.merge(&region.lattice(64, -0.005), MERGING, &problem.monitor)?;
         }
-        Ok(Self { sides, poles, domain, gram_log, grid_change })
+        Ok(Self { sides, poles, orbits, gaps, gram_log, grid_change })
     }
 
     fn serves(&self, omega: Complex64) -> bool {
@@ -211,56 +203,32 @@ impl Half {
     fn determinant(&self, m: &DMatrix<Complex64>) -> Complex64 {
         (self.poles.log_determinant(m) - self.gram_log).exp()
     }
-}
-
-impl Domain {
-    fn new(problem: &Problem, region: Option<Region>) -> Result<Self> {
-        let gaps = problem.gaps();
-        let in_a_gap = |region: &Region| gaps.iter().any(|gap| gap[0] <= region.re[0] && region.re[1] < gap[1]);
-        let slope = region.filter(|region| !in_a_gap(region)).map_or(USUAL_SLOPE, |region| {
-            if region.re[1] == 0.0 && region.im[0] >= 0.0 {
-                USUAL_SLOPE
-            } else {
-                (region.im[0] / region.re[1]).min(USUAL_SLOPE)
-            }
-        });
-        let pinned = problem.angle.is_some_and(|angle| angle > 0.0);
-        if !pinned && slope >= USUAL_SLOPE {
-            return Ok(Self::Real { slope, gaps });
-        }
-        let method = method::open(problem)?;
-        let filtered = method::filtered(problem);
-        let choose = |method: Arc<dyn Method>| {
-            let choice = match region {
-                Some(region) => method.choose(Purpose::Region, region),
-                None => method.choices(Purpose::Region, None).first().copied(),
-            };
-            Some(Self::Continued(method, choice?))
-        };
-        // Well above the axis a plain sum costs less than a filtered one.
-        let plain = || (slope >= ROUGH_SLOPE && !pinned).then_some(Self::Real { slope, gaps });
-        let deep = Some(Arc::clone(&method)).filter(|method| !method.is_shallow()).and_then(choose);
-        deep.or_else(plain).or_else(|| Some(filtered).filter(|_| !pinned).and_then(choose)).ok_or_else(|| {
-            let remedy = "keep it between two branch points and clear of the negative imaginary axis";
-            match method.is_shallow() {
-                true => method.shortcoming().into(),
-                false => Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}")),
-            }
-        })
-    }
 
     fn holds(&self, omega: Complex64) -> bool {
-        let reached = || match self {
-            Self::Continued(method, deformation) => {
+        let reached = || match &self.orbits {
+            Orbits::Continued(method, deformation) => {
                 method.holds(Deformation { margin: LEAST_MARGIN * deformation.margin, ..*deformation }, omega)
             }
-            Self::Real { slope, gaps } => {
-                omega.im >= LEAST_SLOPE * slope * omega.re
-                    || gaps.iter().any(|gap| (gap[0]..gap[1]).contains(&omega.re))
-            }
+            Orbits::Plain { slope } => omega.im >= LEAST_SLOPE * slope * omega.re || is_in_a_gap(&self.gaps, omega),
         };
         omega.is_finite() && (omega == Complex64::ZERO || reached())
     }
+}
+
+/// The orbits that serve `region`. With none they are real, unless the angle is pinned.
+fn orbits_for(planner: &Planner, region: Option<Region>) -> Result<Orbits> {
+    let orbits = match (region, planner.problem.angle) {
+        (Some(region), _) => planner.orbits(region, Purpose::Region),
+        (None, Some(angle)) if angle > 0.0 => planner.deep_method().and_then(|method| {
+            Some(Orbits::Continued(method.clone(), *method.choices(Purpose::Region, None).first()?))
+        }),
+        (None, _) => Some(Orbits::Plain { slope: USUAL_SLOPE }),
+    };
+    let remedy = "keep it between two branch points and clear of the negative imaginary axis";
+    orbits.ok_or_else(|| match planner.deep_method() {
+        None => planner.shortcoming().into(),
+        Some(_) => Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}")),
+    })
 }
 
 #[cfg(test)]

@@ -59,7 +59,7 @@ fn unless<'a>(
 pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>, Vec<SkippedCheck>)> {
     let system = model.system();
     let (rigid, unturned) = ((!system.is_free()).then_some(RIGID), system.sector().is_none().then_some(UNTURNED));
-    if let Some(disc) = &system.disc {
+    if let Some(disc) = system.disc() {
         let shu = (!disc.is_self_consistent).then_some("Shu's F gives Σ only in the limit of a cold disc");
         let held = rigid.map(|_| "a rigid mass or softening holds the disc in place");
         let step = disc.step_radius().map(|_| "the step of F at L = 0 makes both converge slowly");
@@ -71,7 +71,7 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>
                     "translation",
                     "the static m = 1 response displaces the disc",
                     1e-4,
-                    unless(held, &|effort| response::disc_translation(model, effort, monitor)),
+                    unless(held, &|effort| response::translation_in_the_basis(model, effort, monitor)),
                 ),
                 (
                     "two-routes",

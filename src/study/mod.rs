@@ -10,6 +10,7 @@ mod map;
 mod profile;
 mod residue;
 mod shape;
+mod stability;
 mod summary;
 mod sweep;
 
@@ -25,6 +26,7 @@ pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};
 pub use profile::Profile;
 pub use residue::Residue;
 pub use shape::{ComponentShape, Shape};
+pub use stability::{Fastest, Harmonic, Order, Stability, StabilityOptions, stability};
 pub use summary::{ComponentSummary, DiscProfiles, RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;
 pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};

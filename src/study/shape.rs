@@ -8,8 +8,8 @@ use crate::geometry::Symmetry;
 use crate::modes::{Contribution, Mode, ModeKind};
 use crate::numerics::json;
 use crate::numerics::linear::eigenpair_near_one;
-use crate::response::dispersion::Track;
 use crate::response::planner::{Planner, build};
+use crate::response::sum::dispersion::Track;
 use crate::{Problem, Result};
 
 const POINTS: u32 = 401;
@@ -151,6 +151,7 @@ mod tests {
             omega: Complex64::new(1.0, -1.0),
             error: 0.0,
             kind: ModeKind::Damped,
+            growth_time: None,
             converged: true,
             note: None,
             discretisation: Discretisation {

@@ -136,9 +136,9 @@ pub struct RadialProfiles {
 /// ```
 pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     let (units, system) = (model.units(), model.system());
-    let edge = system.radius().or(system.disc.as_ref().and_then(|disc| disc.truncation));
+    let edge = system.radius().or(system.disc().and_then(|disc| disc.truncation));
     let outer_radius = edge.map_or(f64::INFINITY, |radius| radius * units.length);
-    let (profiles, disc) = match &system.disc {
+    let (profiles, disc) = match system.disc() {
         Some(disc) => disc_profiles(model, disc).map(|(profiles, own)| (profiles, Some(own)))?,
         None => (sphere_profiles(model, outer_radius)?, None),
     };
@@ -163,10 +163,8 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     let (checks, skipped_checks) = identities(model, monitor)?;
     let highest_frequency = system.highest_frequency() * units.frequency();
     // A power law has no limit.
-    let is_finite = system
-        .disc
-        .as_ref()
-        .map_or(highest_frequency.is_finite(), |disc| (disc.density)(1e-30) < 2.0 * (disc.density)(1e-15));
+    let is_finite =
+        system.disc().map_or(highest_frequency.is_finite(), |disc| (disc.density)(1e-30) < 2.0 * (disc.density)(1e-15));
     let central_density = if is_finite { model.density(0.0) } else { f64::INFINITY };
     Ok(Summary {
         name: model.name(),

@@ -5,10 +5,10 @@ use crate::Problem;
 use crate::model::{Model, ModelKind};
 use crate::modes::newton::solve;
 use crate::modes::{ModeKind, Search};
-use crate::response::dispersion::Track;
 use crate::response::planner::{Planner, build};
-use crate::response::setup::Setup;
-use crate::response::tuning::{FINITE_HARMONICS, HARMONICS, MESH, PerDigit, SIZE};
+use crate::response::resolution::setup::Setup;
+use crate::response::resolution::tuning::{FINITE_HARMONICS, HARMONICS, MESH, PerDigit, SIZE};
+use crate::response::sum::dispersion::Track;
 
 const DIGITS: [f64; 5] = [3.0, 4.0, 5.0, 6.0, 7.0];
 /// Each resolution is lowered from this accuracy, with the others held there.
@@ -34,7 +34,7 @@ fn needed(problem: &Problem, values: &[f64], vary: impl Fn(Setup, f64) -> Setup)
         ModeKind::Growing => Track::Axis,
         _ => Track::Plane,
     };
-    let sharp = Planner::new(problem).for_root(omega.omega, track, SHARP).unwrap().steadied();
+    let sharp = Planner::new(problem).for_root(omega.omega, track, SHARP).unwrap().with_steady_tail();
     let root =
         |setup| solve(build(problem, setup).unwrap().as_ref(), omega.omega, track, None, SHARP).map(|root| root.omega);
     let limit = root(sharp).unwrap();

@@ -10,9 +10,9 @@ use crate::modes::newton::solve;
 use crate::modes::{ModeKind, Search, find};
 use crate::numerics::linear::{Factors, Vector};
 use crate::potential::Scaled;
-use crate::response::dispersion::{Dispersion, Track};
-use crate::response::poles::Poles;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Dispersion, Track};
+use crate::response::sum::poles::Poles;
 use crate::study::{EvolveOptions, evolve, summary};
 use crate::{Complex64, Monitor, Problem};
 
@@ -92,8 +92,8 @@ fn a_carried_translation_leaves_the_roots_and_the_susceptibility_as_they_are() {
     let zhao = model(ModelKind::Zhao, |spec| (spec.alpha, spec.beta, spec.gamma) = (Some(6.0), Some(4.0), Some(0.5)));
     let (problem, start) = (Problem::new(zhao, 1), Complex64::new(0.64, 0.03));
     let plain = Setup::new(&problem, 1e-4, start.norm()).filtered(&problem, 0.0);
-    let [plain, carried] =
-        [false, true].map(|on| Poles::build(&problem, Setup { carried: on, stiffened: on, ..plain }).unwrap());
+    let [plain, carried] = [false, true]
+        .map(|on| Poles::build(&problem, Setup { has_displacement_row: on, stiffened: on, ..plain }).unwrap());
     let roots = [&plain, &carried].map(|poles| solve(poles, start, Track::Plane, None, 1e-9).unwrap());
     assert!((roots[0].omega - roots[1].omega).norm() < 3e-5, "{} {}", roots[0].omega, roots[1].omega);
     let [own, whole] = [(&plain, &roots[0]), (&carried, &roots[1])]
@@ -103,6 +103,6 @@ fn a_carried_translation_leaves_the_roots_and_the_susceptibility_as_they_are() {
     let (omega, mut b) = (Complex64::new(0.5, 0.4), Vector::zeros(plain.size()));
     b[1] = Complex64::ONE;
     let exact = b.dot(&Factors::new(&plain.gram - plain.matrix(omega)).solve(&(plain.matrix(omega) * &b)).unwrap());
-    let found = carried.carried_susceptibility(&b, omega).unwrap();
+    let found = carried.displaced_susceptibility(&b, omega).unwrap();
     assert!((found / exact - 1.0).norm() < 2e-3, "{found} {exact}");
 }

@@ -9,8 +9,8 @@ use crate::model::{Model, ModelKind};
 use crate::modes::{ModeKind, Region, Search};
 use crate::numerics::linear::eigenpair_near_one;
 use crate::response::Response;
-use crate::response::poles::Poles;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::poles::Poles;
 use crate::study::{Comparison, EvolveOptions, Profile, Residue, converge, evolve};
 use crate::{Complex64, Problem};
 

@@ -4,12 +4,12 @@ use crate::modes::newton::solve;
 use crate::modes::tuning::UNFORESEEN;
 use crate::numerics::linear::Vector;
 use crate::response::Region;
-use crate::response::deflated::Deflated;
-use crate::response::dispersion::{Dispersion, Track};
 use crate::response::planner::Planner;
-use crate::response::poles::Poles;
-use crate::response::setup::Setup;
-use crate::response::streamed;
+use crate::response::quadrature::streamed;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Dispersion, Track};
+use crate::response::sum::poles::Poles;
+use crate::response::translation::deflated::Deflated;
 use crate::{Complex64, Config, Problem};
 
 /// A problem for each chart of phase space, with and without a companion, and a disc with poles of both signs.
@@ -74,7 +74,7 @@ fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() 
 fn merged_poles_keep_the_determinant_of_a_carried_cusp_at_every_frequency() {
     let config = "[model]\ntype = 'hernquist'\ncentral_anisotropy = -0.5\n[perturbation]\nl = 1";
     let problem = Config::from_toml(config).unwrap().problem().unwrap();
-    let setup = Setup { carried: true, ..Planner::new(&problem).for_axis(0, 1e-3) };
+    let setup = Setup { has_displacement_row: true, ..Planner::new(&problem).for_axis(0, 1e-3) };
     let region = Region::new([0.0, 60.0], [1e-3, 25.0]);
     let responses = [&[][..], &[region]].map(|regions| Deflated::round(&problem, setup, regions).unwrap());
     let omegas = region.border(0.9);
@@ -88,7 +88,7 @@ fn merged_poles_keep_the_determinant_of_a_carried_cusp_at_every_frequency() {
 #[test]
 fn the_poles_that_are_never_tried_weigh_far_less_than_those_under_the_threshold() {
     for problem in problems() {
-        for setup in setups(&problem).into_iter().filter(|setup| !setup.carried) {
+        for setup in setups(&problem).into_iter().filter(|setup| !setup.has_displacement_row) {
             let least = 1e-6;
             let [some, all] =
                 [least, 0.0].map(|negligible| Poles::build(&problem, Setup { negligible, ..setup }).unwrap());
@@ -119,7 +119,9 @@ fn the_image_of_a_vector_is_its_product_with_the_matrix_whether_stored_or_stream
     let (mut random, mut streams) = (fastrand::Rng::with_seed(16), 0);
     for problem in problems() {
         let central = problem.model.system().central_frequency();
-        for setup in setups(&problem).into_iter().map(|own| Setup { negligible: 0.0, carried: false, ..own }) {
+        for setup in
+            setups(&problem).into_iter().map(|own| Setup { negligible: 0.0, has_displacement_row: false, ..own })
+        {
             let is_plain = !setup.is_continued();
             let omega = central * if is_plain { Complex64::new(0.0, 0.2) } else { Complex64::new(0.7, 0.01) };
             let v =

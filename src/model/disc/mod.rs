@@ -36,6 +36,12 @@ pub(crate) struct Disc {
     pub outline: Outline,
 }
 
+impl std::fmt::Debug for Disc {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Disc").field("stars", &self.stars).field("zone", &self.outline.zone).finish_non_exhaustive()
+    }
+}
+
 impl Disc {
     /// Whether no taper, groove or cut leaves any stars out.
     pub fn is_whole(&self) -> bool {

@@ -19,8 +19,10 @@ const OPEN: f64 = 4.0;
 const CORE_SHARE: f64 = 0.5;
 /// A zone whose ends are further apart than the second ratio has no scale, and is taken to end at the first.
 const SPANS: [f64; 2] = [6.0, 16.0];
-/// The scale of a basis over the geometric mean of the radii that it must span.
+/// The scale of a basis over the geometric mean of the radii that it must span. It is larger if they end at a truncation,
+/// as the error of a root there is in proportion to the wavelength of the last function at that edge.
 const SCALE: f64 = 0.75;
+const SHARP_SCALE: f64 = 1.3;
 /// A mode reaches this many times beyond its outer Lindblad resonance, and is followed over this range of radius.
 const OVERHANG: (f64, [f64; 2]) = (1.7, [4.0, 100.0]);
 /// A basis reaches this factor to each side of its scale. Beyond, an orbit counts for less by these powers of r.
@@ -47,6 +49,8 @@ pub(crate) struct Outline {
     pub fastest: f64,
     /// The greatest eigenvalue of a local static wave beyond the zone, which is about 1/Q, and its radius.
     pub outskirts: Option<[f64; 2]>,
+    /// Whether the zone ends at a truncation.
+    pub ends_sharply: bool,
     /// From the start of the zone to the last ring that drives anything.
     rings: Vec<Ring>,
     softening: f64,
@@ -108,9 +112,15 @@ impl Outline {
         let last = above(LIVELY[0]).next_back()?.radius;
         let start = above(LIVELY[0]).next()?.radius.max(disc.core.map_or(0.0, |core| core.min(CORE_SHARE * last)));
         let end = if last > SPANS[1] * start { SPANS[0] * start } else { last };
+        // A groove drives modes wherever it is. So does an outer edge, if the stars just inside it respond.
+        let last_driving = above(LIVELY[1]).next_back()?.radius;
+        let ends_sharply = last_driving * (2.0 * step).exp() > edge;
+        let outer_tapers = disc.stars.shaping.tapers.iter().filter(|taper| taper.index < 0.0);
+        let edges = outer_tapers.map(|taper| disc.guiding_radius(taper.momentum).min(last_driving));
+        let edges = edges.filter(|&r| r > SPANS[1] * start).chain(ends_sharply.then_some(last_driving));
         let groove = disc.stars.shaping.groove.map(|groove| disc.guiding_radius(groove.momentum).min(edge));
-        let zone = groove.into_iter().fold([start, end], |[start, end], r| [start.min(r), end.max(r)]);
-        let driving = zone[0]..=above(LIVELY[1]).next_back()?.radius.max(zone[1]);
+        let zone = edges.chain(groove).fold([start, end], |[start, end], r| [start.min(r), end.max(r)]);
+        let driving = zone[0]..=last_driving.max(zone[1]);
         let lively = rings.iter().filter(|ring| (zone[0]..=zone[1]).contains(&ring.radius));
 
         let (middle, (reach, [inwards, outwards])) = ((zone[0] * zone[1]).sqrt(), BASIS_REACH);
@@ -125,6 +135,7 @@ impl Outline {
         Some(Self {
             zone,
             extent,
+            ends_sharply,
             coldness: lively
                 .map(|ring| ring.wavenumber * ring.radius)
                 .fold(f64::INFINITY, f64::min)
@@ -141,7 +152,8 @@ impl Outline {
 
     /// The span to `end`, whose waves are followed to `waving`.
     fn span_to(&self, end: f64, waving: f64) -> Span {
-        let scale = (SCALE * (self.zone[0] * end).sqrt()).max(self.softening);
+        let factor = if self.ends_sharply && end >= self.zone[1] { SHARP_SCALE } else { SCALE };
+        let scale = (factor * (self.zone[0] * end).sqrt()).max(self.softening);
         let needed = |ring: &Ring| 0.5 * ring.wavenumber * (scale + ring.radius * ring.radius / scale);
         Span { scale, waves: self.rings.iter().filter(|ring| ring.radius <= waving).map(needed).fold(0.0, f64::max) }
     }
@@ -157,8 +169,10 @@ impl Outline {
         let inside = self.rings.iter().take_while(|ring| m as f64 * ring.frequencies[0] + ring.frequencies[1] > size);
         let resonance = inside.last().map_or(0.0, |ring| ring.radius);
         let last = self.rings.last().map_or(self.zone[1], |ring| ring.radius);
-        let end =
-            (beyond * resonance).clamp(least * self.zone[0], most * self.zone[0]).min(last).min(limit * self.zone[1]);
+        let end = (beyond * resonance)
+            .clamp(least * self.zone[0], (most * self.zone[0]).max(self.zone[1]))
+            .min(last)
+            .min(limit * self.zone[1]);
         self.span_to(end, (end / beyond).max(resonance.min(self.zone[1])).min(end))
     }
 }

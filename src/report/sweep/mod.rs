@@ -11,9 +11,10 @@ use super::files::{File, cell};
 use super::journal::Journal;
 use super::labels::Labels;
 use super::modes::{CSV_HEADER, csv_cells, table_cells};
+use super::stability::verdict_name;
 use super::table::{columns, error_bar, measured, significant};
 use crate::model::{Model, ModelKind};
-use crate::modes::{self, Verdict};
+use crate::modes;
 use crate::study::{Sweep, SweepPoint, Threshold, Transition, sweep_with};
 use crate::{Config, Monitor, Result};
 
@@ -92,12 +93,8 @@ impl Absence {
 fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
     let mut rows = Vec::new();
     for point in &sweep.points {
-        let verdict = match point.verdict {
-            Verdict::Stable => "stable",
-            Verdict::Unstable => "unstable",
-            Verdict::Undecided => "undecided",
-        };
-        let start = vec![significant(point.value, 10), verdict.into()];
+        let floor = point.least_growth_rate.map(|rate| significant(rate, 2)).unwrap_or_default();
+        let start = vec![significant(point.value, 10), verdict_name(point.verdict).into(), floor];
         for (mode, branch) in point.modes.iter().zip(&point.branches) {
             rows.push([start.clone(), table_cells(mode), vec![branch.to_string()]].concat());
         }
@@ -105,7 +102,8 @@ fn table(title: &str, parameter: &str, sweep: &Sweep) -> String {
             rows.push([start, vec![Absence::at(point).words().into()]].concat());
         }
     }
-    let mut text = format!("{title}\n\n{}\n", columns(&[parameter, "verdict", "ω", "error", "kind", "branch"], rows));
+    let mut text =
+        format!("{title}\n\n{}\n", columns(&[parameter, "verdict", "floor", "ω", "error", "kind", "branch"], rows));
     for threshold in thresholds(sweep) {
         let level = format!("the growth rate reaches {}", significant(threshold.growth_rate.unwrap_or(0.0), 10));
         let (event, mode) = match threshold.kind {

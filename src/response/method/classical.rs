@@ -10,9 +10,9 @@ use num_complex::Complex64;
 use super::turned::Turned;
 use super::{Method, Opened, Purpose};
 use crate::reason::Obstacle;
-use crate::response::poles::Poles;
-use crate::response::setup::{Deformation, Setup};
-use crate::response::tuning::REDUCED_MESH;
+use crate::response::resolution::setup::{Deformation, Setup};
+use crate::response::resolution::tuning::REDUCED_MESH;
+use crate::response::sum::poles::Poles;
 use crate::{Problem, Result};
 
 /// The size of the basis, unless it is pinned.

@@ -11,12 +11,12 @@ use crate::orbit::grid::{Grid, Mesh};
 use crate::orbit::spacing::Lattice;
 use crate::reason::Obstacle;
 use crate::response::Region;
-use crate::response::filter::{Filter, Resonance};
-use crate::response::pins::default_basis;
-use crate::response::poles::Poles;
 use crate::response::quadrature::Quadrature;
-use crate::response::setup::{Deformation, Setup};
-use crate::response::tuning::FILTERED_MESH;
+use crate::response::resolution::pins::default_basis;
+use crate::response::resolution::setup::{Deformation, Setup};
+use crate::response::resolution::tuning::FILTERED_MESH;
+use crate::response::sum::filter::{Filter, Resonance};
+use crate::response::sum::poles::Poles;
 use crate::{Problem, Result};
 
 /// The depths that are tried. Noise from one orbit to the next grows by about e^2.5 with each step.
@@ -74,16 +74,16 @@ impl Filtered {
         let (system, geometry, mut outline) =
             (self.problem.model.system(), self.problem.geometry(), Outline::default());
         let mesh = Mesh {
-            rows: FILTERED_MESH[0],
-            columns: FILTERED_MESH[1],
+            rows: FILTERED_MESH.rows,
+            columns: FILTERED_MESH.columns,
             nearness: NEARNESS,
             middle: default_basis(&self.problem).1,
             regular: true,
             turned: false,
         };
         let harmonics = self.problem.harmonics.unwrap_or(HARMONICS + 2 * geometry.order());
-        for stars in system.live() {
-            let grid = Grid::new(system, &stars.support(), mesh);
+        for component in system.live_components() {
+            let grid = Grid::new(system, component, mesh);
             let lattice = Lattice::new(system.potential(), &grid, geometry.order() > 0);
             let orbits: Vec<_> = lattice.orbits(STRIDE).collect();
             for (series, sign) in geometry
@@ -156,7 +156,7 @@ impl Method for Filtered {
                 usable.filter(|&depth| depth <= ROUGH_DEPTH).map(choice).collect()
             }
             Purpose::PartialCount { .. } | Purpose::PartialMap => vec![choice(ROUGH_DEPTH)],
-            Purpose::RealAxis | Purpose::Upper => vec![choice(0.0)],
+            Purpose::RealAxis => vec![choice(0.0)],
         }
     }
 

@@ -3,6 +3,7 @@
 //! Each moves the poles of the orbits down, or filters them away. The sum is the continuation of M at a point if no
 //! pole lies straight above that point. All is in the solver's units and has Re ω ≥ 0.
 
+pub(crate) mod cells;
 mod classical;
 mod filtered;
 mod turned;
@@ -12,10 +13,10 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::Region;
-use super::poles::Poles;
 use super::quadrature::Quadrature;
-use super::setup::{Deformation, Setup};
-use super::tuning::HELD_BESIDE;
+use super::resolution::setup::{Deformation, Setup};
+use super::resolution::tuning::HELD_BESIDE;
+use super::sum::poles::Poles;
 use crate::reason::Obstacle;
 use crate::{Error, Problem, Result};
 
@@ -34,12 +35,10 @@ pub(crate) enum Purpose {
     Region,
     /// A rough count over all of a rectangle. It tries harder if the user `asked` for that very rectangle.
     Count { asked: bool },
-    /// The same over as much of the rectangle as can be reached.
+    /// A rough count over as much of the rectangle as can be reached.
     PartialCount { asked: bool },
     /// As much of a map as can be reached.
     PartialMap,
-    /// A rough count above the real axis.
-    Upper,
     /// The real axis.
     RealAxis,
 }

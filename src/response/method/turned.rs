@@ -9,16 +9,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_complex::Complex64;
 
 use super::{Method, Opened, Purpose};
-use crate::model::disc::Disc;
 use crate::orbit::field::TurnedRay;
 use crate::orbit::sector::{CLEARANCE, Sector};
 use crate::orbit::turned_bands::{TurnedBands, shapes};
+use crate::policy::{Turn, UnaskedTurn};
 use crate::reason::Obstacle;
-use crate::response::pins::{LARGEST_ANGLE, default_basis};
-use crate::response::poles::Poles;
 use crate::response::quadrature::Quadrature;
-use crate::response::setup::{Deformation, Setup};
-use crate::response::tuning::LARGE_SIZE;
+use crate::response::resolution::pins::{LARGEST_ANGLE, default_basis};
+use crate::response::resolution::setup::{Deformation, Setup};
+use crate::response::resolution::tuning::LARGE_SIZE;
+use crate::response::sum::poles::Poles;
 use crate::{Problem, Result};
 
 /// The angles of roots and regions are multiples of this.
@@ -28,14 +28,10 @@ const AMPLE: f64 = 0.25;
 /// Each margin in turn, with the largest angle that is worth taking to get it. A wide margin saves orbits, but the
 /// basis converges more slowly as the angle grows, and beyond π/3 the high harmonics amplify errors.
 const TIERS: [(f64, f64); 5] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.0), (0.1, 1.2), (0.05, 1.3)];
-/// The same for a root. Its vector is smooth, so a large angle does it less harm, and it is tried close to the poles too.
+/// The tiers of a root. Its vector is smooth, so a large angle does it less harm, and it is tried close to the poles too.
 const ROOT_TIERS: [(f64, f64); 6] = [(AMPLE, 1.0), (0.2, 1.0), (0.15, 1.3), (0.1, 1.3), (0.05, 1.3), (0.02, 1.3)];
 /// The angles of the counts. There are few, so that rectangles can share a response.
 const COUNT_ANGLES: [f64; 11] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.05, 1.1, 1.15, 1.2];
-/// Counts that the user did not ask for stop at this angle.
-const UNASKED_ANGLE: f64 = 1.1;
-/// Their margin and their greatest angle in a disc. Close to its poles lie the false roots of the end of its basis.
-const UNASKED_IN_A_DISC: (f64, f64) = (0.2, 0.5);
 /// The real axis needs only a small angle, at which every basis converges quickly.
 const REAL_AXIS: Deformation = Deformation { amount: 0.5, margin: 0.3 };
 /// The least angle that the margin must leave, as real orbits have their poles on the axis.
@@ -55,10 +51,6 @@ const MESH_LINE: [f64; 2] = [1.25, 0.75];
 const ROWS_BY_MARGIN: [f64; 2] = [0.41, 0.03];
 /// The rows need this share of the columns' factor, and this much more for each radian beyond the first.
 const ROWS_BY_ANGLE: [f64; 2] = [0.9, 6.0];
-/// The factor on the rows of a tapered disc at φ = 0. It grows as the ray nears the poles of the taper.
-const TAPER_ROWS: f64 = 1.1;
-/// The share of the rows that a disc needs once they are turned: for a root round a core, and otherwise.
-const DISC_ROWS: [f64; 2] = [0.68, 0.8];
 /// The mesh follows a large basis to this power.
 const LARGE_POWER: f64 = 0.6;
 
@@ -155,7 +147,8 @@ impl Method for Turned {
     fn choices(&self, purpose: Purpose, corner: Option<Complex64>) -> Vec<Deformation> {
         let multiples = |step: f64| (1..).map(move |k| f64::from(k) * step).take_while(|&angle| angle < LARGEST_ANGLE);
         let [_, wide, _, usual, tight] = TIERS;
-        let unasked = if self.problem.model.is_disc() { UNASKED_IN_A_DISC } else { (usual.0, UNASKED_ANGLE) };
+        let UnaskedTurn { margin, angle } = self.problem.rules().unasked_turn;
+        let unasked = (margin, angle);
         let wide = if purpose == (Purpose::Count { asked: false }) { (wide.0, wide.1.min(unasked.1)) } else { wide };
         let (angles, tiers): (Vec<f64>, &[_]) = match purpose {
             Purpose::Root => (multiples(STEP).collect(), &ROOT_TIERS),
@@ -165,8 +158,7 @@ impl Method for Turned {
             Purpose::PartialCount { asked } => (COUNT_ANGLES.into(), &[if asked { usual } else { unasked }]),
             Purpose::PartialMap if self.is_pinned() => (Vec::new(), &[usual, tight]),
             Purpose::PartialMap => (multiples(2.0 * STEP).skip(1).collect(), &[usual]),
-            Purpose::Upper if self.is_pinned() => (Vec::new(), &[usual]),
-            Purpose::RealAxis | Purpose::Upper => {
+            Purpose::RealAxis => {
                 let share = (self.sector.usable - VARIATION[0]).min(REAL_AXIS.amount) / REAL_AXIS.amount;
                 return vec![Deformation { amount: share * REAL_AXIS.amount, margin: share * REAL_AXIS.margin }];
             }
@@ -233,21 +225,16 @@ impl Method for Turned {
         if self.is_pinned() && angle > own && matches!(purpose, Purpose::Root | Purpose::Count { .. }) {
             setup = setup.resized(problem, (setup.size as f64 * (self.sector.singular - own) / gap) as usize);
         }
-        // The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
-        let is_disc = problem.model.is_disc();
-        let taper =
-            |disc: &Disc| if disc.stars.shaping.tapers.is_empty() { 0.0 } else { TAPER_ROWS * self.sector.singular };
-        let singularity = line.max(problem.disc().map_or(1.0, taper) / gap);
         // From about π/3 on, the harmonics of orbits through the core grow with n1, and must cancel in the sum.
         let amplified = ROWS_BY_ANGLE[0] * (1.0 + ROWS_BY_ANGLE[1] * (angle - 1.0).max(0.0));
         let by_margin = ROWS_BY_MARGIN[0] / margin.max(ROWS_BY_MARGIN[1]);
-        setup.mesh.rows *= by_margin.max(singularity * amplified)
-            * problem
-                .disc()
-                .map_or(1.0, |disc| DISC_ROWS[usize::from(purpose != Purpose::Root || disc.core.is_none())]);
-        setup.mesh.columns *= if is_disc { line } else { singularity };
+        let (singular, is_for_a_root) = (self.sector.singular, purpose == Purpose::Root);
+        let factors =
+            problem.policy().turning(Turn { singular, gap, smooth: line, by_margin, amplified, is_for_a_root });
+        setup.mesh.rows *= factors.rows;
+        setup.mesh.columns *= factors.columns;
         setup.mesh.turned = true;
-        // So do the last functions of a large basis.
+        // The last functions of a large basis grow along the ray, and must cancel too.
         let large = (setup.size as f64 / LARGE_SIZE as f64).max(1.0).powf(LARGE_POWER);
         Setup { deformation, anomalies: setup.anomalies, ..setup.finer(large) }
     }

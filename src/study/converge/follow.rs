@@ -6,9 +6,9 @@ use num_complex::Complex64;
 
 use crate::modes::newton::{Root, solve};
 use crate::numerics::linear::{Factors, Matrix, Vector, eigenpair_near_one, leading};
-use crate::response::dispersion::Track;
 use crate::response::planner::Planner;
-use crate::response::poles::Poles;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Dispersion, Track};
 use crate::{Monitor, Result};
 
 /// The least cosine between the shapes at two sizes for them to be the same mode. Set by trial.
@@ -51,20 +51,27 @@ pub(super) struct Target<'a> {
 impl Target<'_> {
     /// Solves at each of the increasing `sizes`, and at `top`, the largest size that is conditioned well enough to be
     /// a guide to the smaller ones.
-    pub fn follow(&self, mut poles: Poles, sizes: &[usize], top: usize, monitor: &Monitor) -> Result<Trail> {
+    pub fn follow(
+        &self,
+        mut response: Box<dyn Dispersion>,
+        setup: Setup,
+        sizes: &[usize],
+        top: usize,
+        monitor: &Monitor,
+    ) -> Result<Trail> {
         let mut trail = Trail::new();
         // The last root that was found, and Δv for its eigenvector v.
         let mut last: Option<(Root, Vector)> = None;
         for size in sizes.iter().copied().chain([top]).collect::<BTreeSet<_>>().into_iter().rev() {
             monitor.check()?;
-            poles.truncate(size);
-            let found = self.find(&poles, last.as_ref());
+            response.truncate(size);
+            let found = self.find(response.as_ref(), setup, last.as_ref());
             trail.insert(size, found.as_ref().map(|root| root.omega).map_err(|why| *why));
             if let Some(root) = found.ok().filter(|_| size <= top) {
                 if size == top {
-                    self.scan(&poles.gram, &root, &mut trail);
+                    self.scan(response.gram(), &root, &mut trail);
                 }
-                let image = &poles.gram * &root.vector;
+                let image = response.gram() * &root.vector;
                 last = Some((root, image));
             }
         }
@@ -87,20 +94,25 @@ impl Target<'_> {
     }
 
     /// The root that continues the `last` one, tried from there and then from the limit.
-    fn find(&self, poles: &Poles, last: Option<&(Root, Vector)>) -> std::result::Result<Root, Loss> {
+    fn find(
+        &self,
+        response: &dyn Dispersion,
+        setup: Setup,
+        last: Option<&(Root, Vector)>,
+    ) -> std::result::Result<Root, Loss> {
         let attempt = |start: Complex64| {
-            let root = solve(poles, start, self.track, last.map(|last| &last.0.vector), 1e-3 * self.tolerance);
+            let root = solve(response, start, self.track, last.map(|last| &last.0.vector), 1e-3 * self.tolerance);
             let root = root.ok_or(match self.track {
                 Track::Gap(_) => Loss::LeftTheGap,
-                _ if !poles.setup.is_continued() => Loss::NoGrowth,
+                _ if !setup.is_continued() => Loss::NoGrowth,
                 _ => Loss::NoRoot,
             })?;
             let distance = (root.omega - self.omega).norm();
-            if !self.planner.holds(poles.setup, root.omega) {
+            if !self.planner.holds(setup, root.omega) {
                 return Err(Loss::OtherSheet);
             }
             match last {
-                Some((_, image)) if cosine(&poles.gram, &root.vector, image) < ALIKE => Err(Loss::OtherShape),
+                Some((_, image)) if cosine(response.gram(), &root.vector, image) < ALIKE => Err(Loss::OtherShape),
                 _ if distance > if last.is_some() { self.omega.norm() } else { self.clearance } => Err(Loss::TooFar),
                 _ => Ok(root),
             }

@@ -8,10 +8,9 @@ use crate::basis::Basis;
 use crate::geometry::{Symmetry, folded};
 use crate::modes::{Mode, ModeKind};
 use crate::refinement::{Goal, Latest, refine};
-use crate::response::dispersion::Track;
-use crate::response::planner::Planner;
-use crate::response::poles::Poles;
-use crate::response::setup::Setup;
+use crate::response::planner::{Planner, build};
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::Track;
 use crate::{Error, Problem, Result};
 
 // These were set by trial on the bundled comparison.
@@ -60,7 +59,7 @@ impl<'a> Ladder<'a> {
         let setup = Setup { size, tail: used.tail, ..setup.resized(&problem, size) }.cut_at(used.harmonics);
         let target =
             Target { omega, tolerance: self.accuracy, track, clearance: clearance / self.unit, planner: &planner };
-        let follow = |setup| target.follow(Poles::build(&problem, setup)?, &sizes, self.top, &problem.monitor);
+        let follow = |setup| target.follow(build(&problem, setup)?, setup, &sizes, self.top, &problem.monitor);
         let floor = (study.mode.error / self.unit).min(self.accuracy).max(SHARPER * self.accuracy);
         let judged = |trails: &[Trail; 2]| {
             let settled = |size: &usize| match (trails[0].get(size), trails[1].get(size)) {

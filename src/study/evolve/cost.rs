@@ -1,20 +1,20 @@
 //! What a run costs, and whether that is allowed.
 
-use super::plan::Plan;
-use super::proxies::{NODES, Panels, lifetime};
 use super::tuning::{MOST_WORK, ORBIT_WORK, STEP_WORK};
 use super::volterra::epoch;
 use crate::Problem;
+use crate::response::kernel::proxies::{NODES, Panels, lifetime};
+use crate::response::kernel::{Plan, parts};
 
 impl Plan {
     /// Whether the run is within the limits on work and memory, and its time steps within these `shares` of them.
-    pub fn fits(&self, problem: &Problem, shares: [f64; 2]) -> bool {
+    pub(super) fn fits(&self, problem: &Problem, shares: [f64; 2]) -> bool {
         // Beyond these, even counting would take long.
         if self.span / self.step > 1e6 || self.setup.mesh.rows.max(self.setup.mesh.columns) > 1e4 || self.memory > 1e5 {
             return false;
         }
         let (steps, size) = (self.steps() as f64, self.setup.size as f64);
-        let (panels, entries) = (Panels::new(self), (super::kernel::parts(problem) as f64 * size).powi(2));
+        let (panels, entries) = (Panels::new(self), (parts(problem) as f64 * size).powi(2));
         let proxies = (panels.count() * NODES) as f64;
         // A wave is summed only until it has faded.
         let lasting = |panel: usize| (lifetime(panels.frequency(panel * NODES), self.memory) / self.step).min(steps);

@@ -2,15 +2,15 @@
 
 use super::options::Task;
 use super::pilot::Pilot;
-use super::plan::Plan;
 use super::tuning::{self, BULK_CUT, FIRST_SHARES, FirstTry, QUADRATURE_SHARE, SHORT_SPAN, TAIL_CUT};
 use crate::basis::BasisKind;
-use crate::response::setup::Setup;
+use crate::response::kernel::Plan;
+use crate::response::resolution::setup::Setup;
 use crate::{Error, Result};
 
 impl Plan {
     /// The first try. A span beyond the limits is refused.
-    pub fn first(task: &Task) -> Result<Self> {
+    pub(super) fn first(task: &Task) -> Result<Self> {
         let pilot = Pilot::new(task)?;
         let fitting = |span: f64, tolerance: f64| {
             Some(Self::new(task, &pilot, span, tolerance)).filter(|plan| plan.fits(&task.problem, FIRST_SHARES))
@@ -47,15 +47,15 @@ impl Plan {
         let (problem, system) = (&task.problem, task.problem.model.system());
         let FirstTry { harmonics, functions, memory, echo, nearness } = match system.radius() {
             Some(_) => tuning::FINITE,
-            None if system.disc.is_some() => tuning::DISC,
+            None if system.disc().is_some() => tuning::DISC,
             None if system.support().is_anisotropic() => tuning::ANISOTROPIC,
             None => tuning::ISOTROPIC,
         };
         let demand = tuning::USUAL_TOLERANCE / tolerance.min(tuning::LOOSEST_TOLERANCE);
         let count = |usual: f64| (usual * demand.powf(tuning::COUNT_POWER)) as usize + problem.l;
         let slowest = (tuning::SLOWEST_PHASE / span).min(nearness * system.central_frequency());
-        let mut setup = Setup::new(problem, QUADRATURE_SHARE * tolerance, slowest).thorough();
-        let least = if system.disc.is_some() { setup.size } else { 0 };
+        let mut setup = Setup::new(problem, QUADRATURE_SHARE * tolerance, slowest).for_all_functions();
+        let least = if system.disc().is_some() { setup.size } else { 0 };
         setup.size = problem
             .size
             .unwrap_or(count(tuning::SIZES[usize::from(setup.kind == BasisKind::HernquistOstriker)]).max(least));

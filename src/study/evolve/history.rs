@@ -9,8 +9,8 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::kernel::{Kernel, triangle};
 use crate::numerics::simd::vectorised;
+use crate::response::kernel::{Kernel, triangle};
 
 /// The epochs so far, and the kernel, as spectra. Each spectrum holds its real parts and then its imaginary ones.
 pub(super) struct History<'a> {

@@ -6,13 +6,11 @@
 mod cost;
 mod first_try;
 mod history;
-mod kernel;
 mod options;
 mod pilot;
 mod plan;
 mod prediction;
 mod probes;
-mod proxies;
 mod refine;
 mod result;
 mod run;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::basis::BasisKind;
 use crate::error::positive;
 use crate::modes::Search;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
 

@@ -2,12 +2,10 @@
 
 use super::options::Task;
 use super::probes::Probes;
-use super::proxies::wave;
 use super::tuning::TERMS;
 use crate::basis::dot;
-use crate::response::quadrature::Quadrature;
-use crate::response::setup::Setup;
-use crate::response::sieve::Batch;
+use crate::response::kernel::{Wave, digest_waves};
+use crate::response::resolution::setup::Setup;
 use crate::{Problem, Result};
 
 /// The bins are this wide in ln ν, and reach from e^−10 to e^10.
@@ -40,7 +38,7 @@ impl Pilot {
         let problem = Problem { monitor: task.problem.monitor.silent(), ..task.problem.clone() };
         let mut setup = Setup::new(&problem, ACCURACY, NEARNESS * problem.model.system().central_frequency());
         setup.mesh.rows *= ROWS;
-        setup.carried = false;
+        setup.has_displacement_row = false;
         (setup.size, setup.terms) = (problem.size.unwrap_or(COUNT + problem.l).min(MOST), TERMS);
         setup.harmonics = problem.harmonics.unwrap_or(COUNT + problem.l).min(MOST);
         let mut radii = task.options.radii.clone();
@@ -55,14 +53,11 @@ impl Pilot {
         // Only ratios matter, and the user's units may be extreme.
         let largest = duals[0].iter().fold(f64::MIN_POSITIVE, |most, b| b.abs().max(most));
         duals[0].iter_mut().for_each(|b| *b /= largest);
-        let symmetry = problem.symmetry();
-        let digest = |batch: Batch| {
+        let digest = |waves: &mut dyn Iterator<Item = Wave>| {
             let mut spectra = vec![[0.0; BINS]; duals.len()];
-            for (chunk, k) in batch.chunks.iter().flat_map(|chunk| (0..chunk.count).map(move |k| (chunk, k))) {
-                let (frequency, strength) = wave(symmetry, chunk, k);
+            for Wave { frequency, amplitude: strength, vector } in waves {
                 // The wave at −ν shares the bin of that at ν, as in the real part of K(t).
                 let (frequency, strength) = (frequency.abs().max(f64::MIN_POSITIVE), strength * frequency.signum());
-                let vector = chunk.vector(k);
                 let amplitude = strength * dot(vector, &duals[0]);
                 let bin = ((frequency.ln() / WIDTH + 0.5 * BINS as f64) as usize).min(BINS - 1);
                 spectra.iter_mut().zip(&duals).for_each(|(bins, dual)| bins[bin] += amplitude * dot(vector, dual));
@@ -70,7 +65,7 @@ impl Pilot {
             spectra
         };
         let mut spectra = vec![[0.0; BINS]; duals.len()];
-        for part in Quadrature::real(&problem, setup)?.in_batches([0, 1], digest)? {
+        for part in digest_waves(&problem, setup, digest)? {
             spectra.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, x)| *sum += x);
         }
         Ok(Self { spectra, driving: task.driving() })

@@ -9,7 +9,7 @@ use crate::geometry::Symmetry;
 use crate::modes::{self, Mode, ModeKind};
 use crate::numerics::json;
 use crate::response::method;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
 use crate::study::Residue;
 use crate::{Error, Problem, Result};
 

@@ -1,7 +1,7 @@
 //! Takes coefficients to δΦ and δρ in the user's units.
 
 use crate::basis::Basis;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
 use crate::{Problem, Result};
 
 pub(super) struct Probes {

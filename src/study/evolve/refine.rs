@@ -1,14 +1,14 @@
 //! Estimates the error from runs of lower resolution, and refines whatever holds it above the tolerance.
 
-use super::kernel::Kernel;
 use super::options::Task;
-use super::plan::{Aspect, Plan};
+use super::plan::Aspect;
 use super::run::{Outputs, Run};
 use super::tuning::{self, ASPECT_SHARE, BASIS_SAFETY, BASIS_SHARE, COARSER, ERROR_POWERS, GROWTH, PEAK_SEEN};
 use super::tuning::{RINGING_GAIN, RINGING_MEMORY, RINGING_POWER};
 use crate::basis::Basis;
 use crate::model::doubts::{COARSER_WEIGHT, Wanted};
 use crate::refinement::{Estimate, Goal, refine};
+use crate::response::kernel::{Kernel, Plan};
 use crate::study::Profile;
 use crate::{Problem, Result};
 
@@ -60,12 +60,13 @@ impl Solution {
         let check = KERNEL_ASPECTS.iter().fold(plan, |plan, &aspect| plan.scaled(problem, aspect, COARSER));
         let second = outputs_of(task, problem, profile, &check)?;
         errors[1] = outputs.distances(&second).map(|distance| distance + plan.accuracy);
-        let models = problem.variants(Wanted::All(task.options.tolerance)).map(|(model, weight)| (model, None, weight));
-        let fewer_rows = profile.coarser().map(|profile| (problem.clone(), Some(profile), COARSER_WEIGHT));
-        for (problem, own, weight) in models.chain(fewer_rows) {
-            let distances = second.distances(&outputs_of(task, &problem, own.as_ref().unwrap_or(profile), &check)?);
-            errors[2] = [0, 1, 2].map(|i| errors[2][i].hypot(weight * distances[i]));
-        }
+        let change = |problem: &Problem, profile: &Profile| -> Result<[f64; 3]> {
+            Ok(second.distances(&outputs_of(task, problem, profile, &check)?))
+        };
+        let by_model =
+            problem.data_errors(Wanted::All(task.options.tolerance), |model| Ok(change(model, profile)?.into()))?;
+        let by_profile = profile.coarser().map_or(Ok([0.0; 3]), |fewer_rows| change(problem, &fewer_rows))?;
+        errors[2] = [0, 1, 2].map(|i| by_model.get(i).unwrap_or(&0.0).hypot(COARSER_WEIGHT * by_profile[i]));
         Ok(Self { plan, run, outputs, check: second, errors })
     }
 

@@ -2,13 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::kernel::{Kernel, parts};
 use super::options::Task;
-use super::plan::Plan;
 use super::probes::Probes;
 use super::signal::Signal;
 use super::volterra::{Volterra, unpack};
 use crate::reason::FailedTranslation;
+use crate::response::kernel::{Kernel, Plan, parts};
 use crate::response::translation::{self, real_translation};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
@@ -29,14 +28,17 @@ impl Run {
     /// Solves in the basis of `plan`, which may be smaller than that of `kernel`.
     pub fn new(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan, kernel: &Kernel) -> Result<Self> {
         let (size, probes) = (plan.setup.rows(), Probes::new(problem, plan.setup)?);
-        let (gram, source) = (probes.basis.gram(), DVector::from_vec(profile.coefficients(&probes.basis)?));
+        let (gram, source) = (
+            plan.setup.gram(problem, &probes.basis)?.map(|z| z.re),
+            DVector::from_vec(profile.coefficients(&probes.basis)?),
+        );
         let image = &gram * &source;
         let parts = parts(problem);
         // See `kernel::embedded`.
         let signs = DMatrix::from_diagonal(&DVector::from_column_slice(&[1.0, -1.0][..parts]));
         let mut instant = task.options.self_gravity.then(|| unpack(&kernel.instant, parts * size));
         let mut failed_translation = None;
-        let restores = problem.has_translation() && problem.harmonics.is_none() && !plan.setup.carried;
+        let restores = problem.has_translation() && problem.harmonics.is_none() && !plan.setup.has_displacement_row;
         if let Some(instant) = instant.as_mut().filter(|_| restores) {
             // A translation meets no force. Left alone, an error ε in that would grow as εt².
             let translation = real_translation(problem, plan.setup, &unpack(&kernel.still, size), &gram)?;
@@ -55,7 +57,7 @@ impl Run {
         let solve = |gram, source: DVector<f64>| {
             Volterra { kernel, step: plan.step, gram, instant }.solve(&(source / strength), &problem.monitor)
         };
-        let samples = if plan.setup.carried {
+        let samples = if plan.setup.has_displacement_row {
             // The companion meets no static force, so its row of Δ is that of M(0). It is reported by its projection.
             let mut whole = unpack(&kernel.still, size);
             whole.view_mut((1, 1), gram.shape()).copy_from(&gram);

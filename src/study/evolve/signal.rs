@@ -1,12 +1,10 @@
 //! Coefficients as functions of time: between the internal steps, and under a lasting force.
 
+use crate::response::kernel::STENCIL;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use crate::numerics::quadrature::gauss;
-
-/// The steps that each value is interpolated from.
-pub(super) const STENCIL: usize = 12;
 
 /// Smooth functions of time that are odd or even, with a row for each function and a column for each step from t = 0.
 pub(super) struct Signal {

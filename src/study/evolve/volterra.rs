@@ -8,9 +8,9 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::history::History;
-use super::kernel::{Kernel, triangle};
 use super::tuning::EPOCH;
 use crate::numerics::products::{LANES, Rows, add_dots};
+use crate::response::kernel::{Kernel, triangle};
 use crate::{Error, Monitor, Result};
 
 /// The steps whose older history is summed in one matrix product.

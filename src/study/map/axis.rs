@@ -1,17 +1,16 @@
 //! The susceptibility and the determinant along the real axis.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cover::{floors, is_above};
-use super::sheet::Sheet;
 use super::{Nyquist, Susceptibility, frame};
 use crate::basis::BasisKind;
-use crate::model::doubts::Wanted;
-use crate::modes::Region;
+use crate::modes::Discretisation;
 use crate::numerics::linear::Vector;
-use crate::response::method::{self, Purpose};
-use crate::response::setup::Setup;
+use crate::response::method::Purpose;
+use crate::response::planner::{Orbits, Planner};
+use crate::response::resolution::setup::Setup;
+use crate::response::sheet::Sheet;
 use crate::study::Profile;
 use crate::{Problem, Result};
 
@@ -19,11 +18,6 @@ use crate::{Problem, Result};
 /// The finest and the loosest accuracy that the responses are sized for.
 const FINEST: f64 = 1e-5;
 const LOOSEST: f64 = 1e-3;
-/// On real orbits χ converges slowly with the basis, so they get this many times the functions.
-const MORE_FUNCTIONS: f64 = 1.35;
-/// The error of χ is this many times its largest change on a coarser response, within this many points to each side.
-const SAFETY: f64 = 3.0;
-const NEIGHBOURS: usize = 2;
 /// A map that spans fewer of the even steps than this gets twice as many points of its own.
 const FEWEST_STEPS: usize = 30;
 /// Precession gets this many more points, down from this many steps, each this share of the last.
@@ -67,7 +61,7 @@ pub(super) fn respond(
     Ok((response, curve))
 }
 
-/// The same at ω ≥ 0.
+/// χ and the Nyquist curve at ω ≥ 0.
 fn from_zero(
     problem: &Problem,
     profile: &Profile,
@@ -84,34 +78,24 @@ fn from_zero(
         discretisations: Vec::new(),
     };
 
-    let sheets = sheets(problem, profile, &points, accuracy);
-    // The last response has every point, and so gives the Nyquist curve.
+    // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
+    let forcing = |used: &Discretisation, angle: f64| {
+        let basis = problem.user_basis(used.basis, used.size, used.scale)?;
+        Ok(Vector::from_vec(profile.turned_coefficients(&basis, angle)?))
+    };
     let mut determinant = Vec::new();
-    for (sheet, reached) in &sheets {
-        let points: Vec<Complex64> = reached.iter().map(|&i| points[i]).collect();
-        let main = along(problem, sheet, profile, &points)?;
-        let check = sheet.second(problem, false);
-        let second = along(problem, &check, profile, &points)?;
-        let differences: Vec<f64> = main.iter().zip(&second).map(|(a, b)| (a.chi - b.chi).norm()).collect();
-        let mut data = vec![0f64; points.len()];
-        for (variant, weight) in problem.variants(Wanted::All(accuracy)) {
-            let changes =
-                along(&variant, &check, profile, &points)?.into_iter().zip(&second).map(|(a, b)| a.chi - b.chi);
-            data.iter_mut().zip(changes).for_each(|(sum, change)| *sum = sum.hypot(weight * change.norm()));
-        }
-        for (k, &i) in reached.iter().enumerate() {
-            // Two responses can agree at one point by chance, so its neighbours count too.
-            let nearby =
-                differences[k.saturating_sub(NEIGHBOURS)..differences.len().min(k + NEIGHBOURS + 1)].iter().copied();
-            let error = SAFETY * nearby.fold(0.0, f64::max) + data[k];
-            if susceptibility.chi[i].is_none() && (differences[k] + data[k]).is_finite() {
-                (susceptibility.chi[i], susceptibility.error[i]) = (Some(main[k].chi), error);
+    for (sheet, reached) in sheets(problem, profile, &points, accuracy) {
+        let answers = sheet.solve(&forcing)?;
+        for (&i, answer) in reached.iter().zip(&answers) {
+            if susceptibility.chi[i].is_none() && answer.error.is_finite() {
+                (susceptibility.chi[i], susceptibility.error[i]) = (Some(answer.chi), answer.error);
             }
         }
-        susceptibility.discretisations.push(sheet.setup.describe(problem));
-        determinant = main.iter().map(|point| point.determinant.is_finite().then_some(point.determinant)).collect();
+        susceptibility.discretisations.push(sheet.describe());
+        // The last response has every point, and so gives the Nyquist curve.
+        determinant = answers.iter().map(|answer| Some(answer.determinant).filter(|value| value.is_finite())).collect();
     }
-    let discretisation = susceptibility.discretisations[sheets.len() - 1].clone();
+    let discretisation = susceptibility.discretisations[susceptibility.discretisations.len() - 1].clone();
     Ok((susceptibility, Nyquist { omega, determinant, discretisation }))
 }
 
@@ -127,26 +111,23 @@ pub(super) fn sheets(
     points: &[Complex64],
     accuracy: f64,
 ) -> Vec<(Sheet, Vec<usize>)> {
+    let planner = Planner::new(problem);
     let re: Vec<f64> = points.iter().map(|point| point.re).collect();
-    let mut sheets = Vec::new();
-    let method = method::open(problem)
-        .ok()
-        .filter(|method| !method.is_shallow() && (profile.can_turn() || !method.deforms_basis()));
-    if let Some(method) = method.as_deref()
+    let mut routes = Vec::new();
+    if let Some(method) = planner.deep_method().filter(|method| profile.can_turn() || !method.deforms_basis())
         && let Some(&by) = method.choices(Purpose::RealAxis, None).first()
     {
-        let floors = floors(method, by, &re);
+        let floors = floors(method.as_ref(), by, &re);
         let reached: Vec<usize> = (0..re.len()).filter(|&i| is_above(points[i], floors[i])).collect();
-        sheets.push((Sheet::continued(problem, method, by, Region::hull(points.iter().copied()), accuracy), reached));
+        routes.push((Orbits::Continued(method.clone(), by), reached));
     }
-    if sheets.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
-        let mut sheet = Sheet::real(problem, &problem.gaps(), points, 0.0, accuracy);
-        if problem.size.is_none() {
-            sheet.setup.size = (sheet.setup.size as f64 * MORE_FUNCTIONS) as usize;
-        }
-        sheets.push((sheet, (0..points.len()).collect()));
+    if routes.first().is_none_or(|(_, reached)| reached.len() < points.len()) {
+        routes.push((planner.real_orbits(points, 0.0), (0..points.len()).collect()));
     }
-    sheets
+    let sheet = |(orbits, reached): (Orbits, Vec<usize>)| {
+        (Sheet::new(&planner, &orbits, reached.iter().map(|&i| points[i]).collect(), accuracy).for_forcing(), reached)
+    };
+    routes.into_iter().map(sheet).collect()
 }
 
 /// Round steps from 0 to beyond the first two bands, and finer ones over a map that these would hardly resolve.
@@ -168,31 +149,4 @@ fn frequencies(problem: &Problem, shown: [f64; 2]) -> Vec<f64> {
     omega.sort_by(f64::total_cmp);
     omega.dedup_by(|next, kept| *next - *kept <= 1e-12 * *next);
     omega
-}
-
-struct Point {
-    /// NaN where Δ − M is singular.
-    chi: Complex64,
-    determinant: Complex64,
-}
-
-fn along(problem: &Problem, sheet: &Sheet, profile: &Profile, omegas: &[Complex64]) -> Result<Vec<Point>> {
-    let used = sheet.setup.describe(problem);
-    // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
-    let basis = problem.user_basis(used.basis, used.size, used.scale)?;
-    let turned = method::open(problem).is_ok_and(|method| method.deforms_basis());
-    let b = Vector::from_vec(profile.turned_coefficients(&basis, if turned { used.angle } else { 0.0 })?);
-    let built = sheet.build(problem, omegas)?;
-    let image = &built.poles.gram * &b;
-    let point = |&omega: &Complex64| {
-        problem.monitor.check()?;
-        let (factors, m) = built.factors(omega);
-        // A steady dipole drags the whole system along, without bound.
-        let translation = problem.has_translation() && omega == Complex64::ZERO;
-        let response = factors.solve(&(m * &b)).filter(|_| !translation);
-        let carried = || built.poles.carried_susceptibility(&b, omega);
-        let chi = response.map_or(f64::NAN.into(), |response| carried().unwrap_or_else(|| image.dot(&response)));
-        Ok(Point { chi, determinant: built.determinant(&factors) })
-    };
-    omegas.par_iter().map(point).collect()
 }

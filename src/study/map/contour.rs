@@ -62,10 +62,10 @@ fn half(problem: &Problem, profile: &Profile, edges: &[f64], points: &[Complex64
     path.sort_by(|a, b| a.re.total_cmp(&b.re));
     let height = |k: u32| (f64::from(k) / f64::from(RISING - k)).powi(2);
     path.extend((1..RISING).map(|k| end * Complex64::new(1.0, height(k))));
-    let mut values = sheet.determinants(problem, &path)?;
+    let mut values = sheet.determinants_at(&path)?;
     let finer = finer(&path, &values);
     if finer.len() > path.len() {
-        values = sheet.determinants(problem, &finer)?;
+        values = sheet.determinants_at(&finer)?;
     }
     let last = finer.partition_point(|omega| omega.im == 0.0) - 1;
     Ok(Contour { real: values[..=last].into(), rising: [&values[last..], &[Complex64::ONE]].concat() })

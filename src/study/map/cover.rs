@@ -3,12 +3,12 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::sheet::Sheet;
-use crate::Problem;
 use crate::modes::Region;
 use crate::response::method::{Method, Purpose};
-use crate::response::setup::Deformation;
-use crate::response::tuning::USUAL_SLOPE;
+use crate::response::planner::{Orbits, Planner, is_in_a_gap};
+use crate::response::resolution::setup::Deformation;
+use crate::response::resolution::tuning::USUAL_SLOPE;
+use crate::response::sheet::Sheet;
 
 // These trade the area of a map against its seams, and were set by trial on the bundled maps.
 /// The most deformations in one map.
@@ -43,47 +43,40 @@ impl Grid {
 }
 
 /// Deformed orbits serve all that they reach, unless real ones do as well. Real ones serve what they can of the rest.
-pub(super) fn plan(
-    problem: &Problem,
-    method: Option<&(dyn Method + 'static)>,
-    grid: &Grid,
-    tolerance: f64,
-) -> Vec<Cover> {
+pub(super) fn plan(planner: &Planner, grid: &Grid, tolerance: f64) -> Vec<Cover> {
     let mut left: Vec<usize> = (0..grid.re.len() * grid.im.len()).collect();
-    let region = Region::hull(left.iter().map(|&point| grid.at(point)));
-    let pinned = problem.angle.is_some_and(|angle| angle > 0.0);
-    let (mut covers, shallow) = (Vec::new(), method.filter(|method| method.is_shallow()));
-    let method = method.filter(|method| !method.is_shallow());
-    if let Some(method) = method.filter(|_| pinned || region.im[0] < USUAL_SLOPE * region.re[1]) {
-        let choices = match method.converges().then(|| method.choose(Purpose::Region, region)).flatten() {
-            Some(whole) => vec![(whole, vec![f64::NEG_INFINITY; grid.re.len()])],
-            None => patches(method, pinned, grid).into_iter().map(|by| (by, floors(method, by, &grid.re))).collect(),
-        };
-        for (by, floors) in choices {
-            let reached = |&point: &usize| is_above(grid.at(point), floors[point % floors.len()]);
-            let points: Vec<usize> = left.extract_if(.., |point| reached(point)).collect();
-            if !points.is_empty() {
-                let region = Region::hull(points.iter().map(|&point| grid.at(point)));
-                covers.push(Cover { sheet: Sheet::continued(problem, method, by, region, tolerance), points });
-            }
+    let omegas = |points: &[usize]| points.iter().map(|&point| grid.at(point)).collect::<Vec<_>>();
+    let cover = |orbits: &Orbits, points: Vec<usize>| {
+        (!points.is_empty()).then(|| Cover { sheet: Sheet::new(planner, orbits, omegas(&points), tolerance), points })
+    };
+    let region = Region::hull(omegas(&left));
+    let is_turned = |orbits: &Orbits| matches!(orbits, Orbits::Continued(method, _) if !method.is_shallow());
+    let serves = |orbits: &Orbits| match orbits {
+        Orbits::Plain { slope } => *slope >= USUAL_SLOPE,
+        _ => is_turned(orbits) && orbits.converges(),
+    };
+    if let Some(whole) = planner.orbits(region, Purpose::Region).filter(serves) {
+        return cover(&whole, left).into_iter().collect();
+    }
+    let (mut covers, pinned) = (Vec::new(), planner.problem.angle.is_some_and(|angle| angle > 0.0));
+    if let Some(method) = planner.deep_method() {
+        for by in patches(method.as_ref(), pinned, grid) {
+            let floors = floors(method.as_ref(), by, &grid.re);
+            let reached = left.extract_if(.., |point| is_above(grid.at(*point), floors[*point % floors.len()]));
+            covers.extend(cover(&Orbits::Continued(method.clone(), by), reached.collect()));
+        }
+        if pinned {
+            return covers;
         }
     }
-    if !(left.is_empty() || (pinned && method.is_some())) {
-        let gaps = problem.gaps();
-        // The filter reaches a little way under the axis, where nothing else has gone.
-        let under = shallow.filter(|_| region.im[0] < 0.0).and_then(|method| {
-            let by = *method.choices(Purpose::PartialMap, None).first()?;
-            Some((by.amount, floors(method, by, &grid.re)))
-        });
-        let (depth, floors) = under.unwrap_or((0.0, vec![0.0]));
-        left.retain(|&point| {
-            grid.at(point).im >= floors[point % floors.len()] || Sheet::is_in_a_gap(&gaps, grid.at(point))
-        });
-        let omegas: Vec<Complex64> = left.iter().map(|&point| grid.at(point)).collect();
-        if !left.is_empty() {
-            covers.push(Cover { sheet: Sheet::real(problem, &gaps, &omegas, depth, tolerance), points: left });
-        }
-    }
+    // The filter reaches a little way under the axis, where nothing else has gone.
+    let under = planner.method().ok().filter(|method| method.is_shallow() && region.im[0] < 0.0).and_then(|method| {
+        let by = *method.choices(Purpose::PartialMap, None).first()?;
+        Some((by.amount, floors(method, by, &grid.re)))
+    });
+    let ((depth, floors), gaps) = (under.unwrap_or((0.0, vec![0.0])), planner.problem.gaps());
+    left.retain(|&point| grid.at(point).im >= floors[point % floors.len()] || is_in_a_gap(&gaps, grid.at(point)));
+    covers.extend(cover(&planner.real_orbits(&omegas(&left), depth), left));
     covers
 }
 

@@ -6,9 +6,6 @@ mod cover;
 mod frame;
 mod plane;
 mod result;
-mod sheet;
-#[cfg(test)]
-mod tests;
 mod zeros;
 
 use num_complex::Complex64;
@@ -21,6 +18,7 @@ use super::Profile;
 use crate::geometry::folded;
 use crate::modes::{self, Modes};
 use crate::response::method;
+use crate::response::planner::Planner;
 use crate::{Error, Problem, Result};
 use cover::Grid;
 use plane::Plane;
@@ -71,12 +69,8 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
             im: im.iter().map(|y| y / unit).collect(),
             roots: found.modes.iter().filter(|mode| roots(mode.omega)).map(|mode| folded(mode.omega) / unit).collect(),
         };
-        let covers = if re.is_empty() {
-            Vec::new()
-        } else {
-            cover::plan(problem, method::open(problem).as_deref().ok(), &grid, accuracy)
-        };
-        Plane::new(problem, &grid, covers)
+        let covers = if re.is_empty() { Vec::new() } else { cover::plan(&Planner::new(problem), &grid, accuracy) };
+        Plane::new(&grid, covers)
     };
     let cell = [&re, &im]
         .iter()

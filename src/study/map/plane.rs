@@ -4,15 +4,14 @@ use num_complex::Complex64;
 
 use super::cover::{Cover, Grid};
 use super::result::Patch;
-use super::sheet::Sheet;
-use crate::refinement::{Goal, Latest, refine};
 use crate::response::method::Opened;
+use crate::response::sheet::Determinant;
 use crate::{Problem, Result};
 
 /// A point at which two responses differ by more than this share of the determinant is noise, and is left out.
 const NOISE: f64 = 0.1;
-/// A patch is refined until it is well clear of that, or has been tried on this many grids. Set by trial.
-const CLEAN: Goal = Goal { tolerance: 0.3 * NOISE, rounds: 3 };
+/// A patch is refined until it is well clear of that.
+const CLEAN: f64 = 0.3 * NOISE;
 
 /// The determinant at (|Re ω|, Im ω), row by row.
 pub(super) struct Plane {
@@ -24,20 +23,13 @@ pub(super) struct Plane {
 }
 
 impl Plane {
-    pub fn new(problem: &Problem, grid: &Grid, covers: Vec<Cover>) -> Result<Self> {
+    pub fn new(grid: &Grid, covers: Vec<Cover>) -> Result<Self> {
         let count = grid.re.len() * grid.im.len();
         let mut plane = Self { values: vec![None; count], owners: vec![None; count], patches: Vec::new(), noisy: 0 };
-        for (index, Cover { sheet, points }) in (0..).zip(covers) {
-            let omegas: Vec<Complex64> = points.iter().map(|&point| grid.at(point)).collect();
-            let attempt = |sheet: &Sheet| {
-                let checked = checked_values(problem, sheet, &omegas)?;
-                let error =
-                    checked.iter().map(|point| point.1).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-                Ok(Latest { value: (checked, sheet.clone()), error })
-            };
-            let (checked, sheet) = refine(sheet, CLEAN, attempt, |sheet, _, _| Ok(sheet.finer(problem)))?.value;
+        for (index, Cover { mut sheet, points }) in (0..).zip(covers) {
             let mut error = 0.0_f64;
-            for (point, (value, difference)) in points.into_iter().zip(checked) {
+            for (point, Determinant { value, error: difference }) in points.into_iter().zip(sheet.determinants(CLEAN)?)
+            {
                 if difference <= NOISE {
                     (plane.values[point], plane.owners[point]) = (Some(value), Some(index));
                     error = error.max(difference);
@@ -45,7 +37,7 @@ impl Plane {
                     plane.noisy += 1;
                 }
             }
-            plane.patches.push(Patch { discretisation: sheet.setup.describe(problem), error, extrapolated: false });
+            plane.patches.push(Patch { discretisation: sheet.describe(), error, extrapolated: false });
         }
         Ok(plane)
     }
@@ -88,22 +80,4 @@ impl Plane {
             |(count, cause)| format!("{count} of the {} points of the map have no value: {cause}", self.values.len());
         losses.into_iter().filter(|loss| loss.0 > 0).map(describe).collect()
     }
-}
-
-/// The determinant at each of `omegas`, and its relative difference from that of a coarser response.
-fn checked_values(problem: &Problem, sheet: &Sheet, omegas: &[Complex64]) -> Result<Vec<(Complex64, f64)>> {
-    let values = sheet.determinants(problem, omegas)?;
-    let others = sheet.second(problem, true).determinants(problem, omegas)?;
-    // Near a root the difference is measured against the usual size of the determinant.
-    let usual = median(values.iter().step_by(1 + values.len() / 500).map(|value| value.norm_sqr()));
-    let compared = |(value, other): (Complex64, Complex64)| {
-        (value, ((value - other).norm_sqr() / value.norm_sqr().max(usual)).sqrt())
-    };
-    Ok(values.into_iter().zip(others).map(compared).collect())
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }

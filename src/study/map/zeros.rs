@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::Map;
 use crate::modes::Rejected;
-use crate::modes::tuning::CONFIRMED;
+use crate::policy::truth::CONFIRMED;
 use crate::reason::Rejection;
 
 /// A map with fewer points on a side could hide roots between them.

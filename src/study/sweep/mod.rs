@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 use super::Continuum;
 use crate::error::positive;
 use crate::modes::{self, Mode, ModeKind, Modes, Region, Rejected, Search, Unreached, Verdict};
-use crate::response::setup::Setup;
-use crate::response::tuning::HELD_BESIDE;
+use crate::response::resolution::setup::Setup;
+use crate::response::resolution::tuning::HELD_BESIDE;
 use crate::{Error, Monitor, Problem, Result};
 use threshold::{Solver, grows_further_out};
 pub use threshold::{Threshold, Transition};
@@ -71,6 +71,9 @@ pub struct SweepPoint {
     /// Whether the model is stable there.
     #[serde(default)]
     pub verdict: Verdict,
+    /// The least growth rate that the verdict speaks for. `None` if the search failed, or was stored without one.
+    #[serde(default)]
+    pub least_growth_rate: Option<f64>,
     /// The modes, fastest-growing first.
     pub modes: Vec<Mode>,
     /// For each mode, the number of its branch. Modes are matched from point to point by their order and nearness.
@@ -259,7 +262,18 @@ impl Sweep {
     fn add(&mut self, value: f64, outcome: Outcome) {
         let point = match outcome {
             Ok((
-                Modes { verdict, modes, rejected, searched, unreached, complete, shortfalls, notes, .. },
+                Modes {
+                    verdict,
+                    least_growth_rate,
+                    modes,
+                    rejected,
+                    searched,
+                    unreached,
+                    complete,
+                    shortfalls,
+                    notes,
+                    ..
+                },
                 unit,
                 continuum,
             )) => {
@@ -267,6 +281,7 @@ impl Sweep {
                 SweepPoint {
                     value,
                     verdict,
+                    least_growth_rate,
                     modes,
                     rejected,
                     searched,

@@ -7,7 +7,7 @@ use super::zero::{zero_of_growth, zero_of_margin};
 use super::{Sweep, SweepOptions, SweepPoint, is_fatal};
 use crate::modes::{self, Edge, Margin, Mode, ModeKind, Search};
 use crate::numerics::json;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
 use crate::{Error, Problem, Result};
 
 /// What happens to a mode at a threshold.

@@ -8,9 +8,9 @@ use num_complex::Complex64;
 
 use crate::numerics::linear::Factors;
 use crate::response::Region;
-use crate::response::dispersion::Dispersion;
-use crate::response::poles::Poles;
-use crate::response::setup::Setup;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::Dispersion;
+use crate::response::sum::poles::Poles;
 use crate::response::translation::Translation;
 use crate::{Problem, Result};
 
@@ -59,7 +59,7 @@ impl Census {
         setup.mesh.rows = CROWDING[0] / census.wedge;
         setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
         (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
-        let mut poles = Poles::build(problem, setup.thorough())?;
+        let mut poles = Poles::build(problem, setup.for_all_functions())?;
         let translation = Translation::find(problem, setup, &poles)?;
         let border = census.border();
         let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();

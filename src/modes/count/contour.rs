@@ -1,0 +1,327 @@
+//! The zeros of a function in a rectangle, counted by the argument principle. The function is given by its logarithm.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+
+use crate::modes::Region;
+use crate::response::translation::deflated::Deflated;
+use crate::{Monitor, Result};
+
+/// The most that ln f may change between neighbouring samples.
+const LARGEST_CHANGE: f64 = 0.8;
+/// A contour with more samples than this runs through noise.
+pub(crate) const MOST_SAMPLES: usize = 1500;
+/// The first samples are at most this share of |ω|, and of the longer side, apart. The response varies on that scale.
+const FIRST_STEP: f64 = 0.3;
+/// A point where ln |f| has fallen by this much is a zero, however far the secant came from.
+const CONVERGED: f64 = 10.0;
+/// The most steps of a secant.
+const MOST_STEPS: usize = 30;
+/// It goes round in circles, as it does in noise, once so many steps have not lowered ln |f| by this much.
+const CIRCLING_STEPS: usize = 10;
+const CIRCLING_GAIN: f64 = 0.2;
+
+/// A point, and ln f there.
+pub(crate) type Sample = (Complex64, Complex64);
+
+/// The logarithm of a function.
+pub(crate) trait Log {
+    /// At each of `points`, which follow some line.
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64>;
+
+    /// Whether no more samples can be afforded.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
+
+    fn sampled(&self, points: Vec<Complex64>) -> Vec<Sample> {
+        self.along(&points).into_iter().zip(points).map(|(log, point)| (point, log)).collect()
+    }
+
+    fn at(&self, point: Complex64) -> Complex64 {
+        self.along(&[point])[0]
+    }
+}
+
+impl<F: Fn(Complex64) -> Complex64> Log for F {
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64> {
+        points.iter().copied().map(self).collect()
+    }
+}
+
+/// The determinant of a response, without the growing roots that are known.
+pub(crate) struct Determinant<'a> {
+    pub response: &'a Deflated,
+    pub known: &'a [Complex64],
+    /// What limits the work on it. There is none where counts run side by side, as their race would decide which one ends.
+    pub allowance: Option<&'a Monitor>,
+}
+
+impl<'a> Determinant<'a> {
+    pub fn of(response: &'a Deflated) -> Self {
+        Self { response, known: &[], allowance: None }
+    }
+}
+
+impl Log for Determinant<'_> {
+    fn along(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.response.log_determinants(points, self.known)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.allowance.is_some_and(|monitor| !monitor.affords(0.0))
+    }
+}
+
+/// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
+pub(crate) struct Contour {
+    region: Region,
+    samples: Vec<Sample>,
+    /// Whether the samples follow f everywhere.
+    pub resolved: bool,
+}
+
+/// The change from `from` to `to`, with the phase taken the short way.
+fn change(from: Complex64, to: Complex64) -> Complex64 {
+    Complex64::new(to.re - from.re, (to.im - from.im + PI).rem_euclid(TAU) - PI)
+}
+
+fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
+    let logs: Vec<_> = logs.collect();
+    (logs.windows(2).map(|pair| change(pair[0], pair[1]).im).sum::<f64>() / TAU).round() as i64
+}
+
+impl Contour {
+    /// Samples `log` round `region`, more densely wherever it changes fast.
+    pub fn trace(log: &impl Log, region: Region, monitor: &Monitor) -> Result<Self> {
+        Self::through(log, region, &[], MOST_SAMPLES, monitor)
+    }
+
+    /// Samples `log` round `region`, with samples at the increasing real parts `stops` along the bottom too, and at `most` so many others.
+    pub fn through(log: &impl Log, region: Region, stops: &[f64], most: usize, monitor: &Monitor) -> Result<Self> {
+        let ([left, right], [bottom, top]) = (region.re, region.im);
+        let corners =
+            [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
+        let longest = FIRST_STEP * (right - left).max(top - bottom);
+        let mut points = Vec::new();
+        for (i, &from) in corners.iter().enumerate() {
+            let (to, mut point) = (corners[(i + 1) % 4], from);
+            while points.len() < MOST_SAMPLES + stops.len() {
+                points.push(point);
+                let (rest, step) = ((to - point).norm(), longest.min(FIRST_STEP * point.norm()));
+                let stop = stops.get(stops.partition_point(|&re| re <= point.re)).filter(|&&re| i == 0 && re < right);
+                match stop {
+                    Some(&re) if re - point.re <= 1.2 * step => point.re = re,
+                    None if rest <= 1.2 * step => break,
+                    _ => point += (to - point) * (step / rest).min(0.5),
+                }
+            }
+        }
+        let mut contour = Self { region, samples: log.sampled(points), resolved: false };
+        contour.samples.push(contour.samples[0]);
+        while contour.samples.len() < most + stops.len() && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
+            monitor.check()?;
+            let coarse = contour.coarse_segments();
+            if coarse.is_empty() {
+                contour.resolved = true;
+                break;
+            }
+            if log.is_exhausted() {
+                break;
+            }
+            let middles =
+                log.sampled(coarse.iter().map(|&i| 0.5 * (contour.samples[i].0 + contour.samples[i + 1].0)).collect());
+            coarse.iter().zip(middles).rev().for_each(|(&i, sample)| contour.samples.insert(i + 1, sample));
+        }
+        Ok(contour)
+    }
+
+    /// The segments to halve. One much longer than its neighbour could hide a whole turn, as beside a double root.
+    fn coarse_segments(&self) -> Vec<usize> {
+        let n = self.samples.len() - 1;
+        let length = |i: usize| (self.samples[i % n + 1].0 - self.samples[i % n].0).norm();
+        let step = |i: usize| change(self.samples[i % n].1, self.samples[i % n + 1].1).norm();
+        let steep = |i: usize, beside: usize| step(beside) * length(i) > 2.5 * LARGEST_CHANGE * length(beside);
+        let splits = |&i: &usize| {
+            length(i) > 1e-9 * self.samples[i].0.norm()
+                && (step(i) > LARGEST_CHANGE || steep(i, i + 1) || steep(i, i + n - 1))
+        };
+        (0..n).filter(splits).collect()
+    }
+
+    /// The samples along the bottom, from the left.
+    pub fn bottom(&self) -> Vec<Sample> {
+        self.samples.iter().copied().take_while(|sample| sample.0.im == self.region.im[0]).collect()
+    }
+
+    /// The number of zeros inside, less the number of poles.
+    pub fn count(&self) -> i64 {
+        winding(self.samples.iter().map(|sample| sample.1))
+    }
+
+    /// The count of another estimate of the function, from the same points. Also gives the points at which the ratio of
+    /// the two jumps, as it does in noise or beside a zero, or at which their phases are over `parting` apart.
+    pub fn count_of(&self, log: &impl Log, parting: f64) -> (i64, Vec<Complex64>) {
+        let others = log.along(&self.samples.iter().map(|sample| sample.0).collect::<Vec<_>>());
+        let ratios: Vec<_> = others.iter().zip(&self.samples).map(|(other, own)| other - own.1).collect();
+        let smooth = |pair: &[Complex64]| {
+            change(pair[0], pair[1]).norm() < LARGEST_CHANGE && change(Complex64::ZERO, pair[0]).im.abs() <= parting
+        };
+        let jumps = ratios.windows(2).zip(&self.samples).filter(|(pair, _)| !smooth(pair)).map(|(_, sample)| sample.0);
+        (self.count() + winding(ratios.iter().copied()), jumps.collect())
+    }
+
+    /// The zeros inside, each as often as it counts. Fewer than [`Contour::count`] if some could not be found.
+    pub fn zeros(&self, log: &impl Log, monitor: &Monitor) -> Result<Vec<Complex64>> {
+        let count = self.count();
+        if count <= 0 || !self.resolved {
+            return Ok(Vec::new());
+        }
+        let Region { re, im } = self.region;
+        let size = (re[1] - re[0]).max(im[1] - im[0]);
+        let moment =
+            self.samples.windows(2).map(|s| 0.5 * (s[0].0 + s[1].0) * change(s[0].1, s[1].1)).sum::<Complex64>();
+        let mean = moment / Complex64::new(0.0, TAU * count as f64);
+        let mean = Complex64::new(mean.re.clamp(re[0], re[1]), mean.im.clamp(im[0], im[1]));
+        if size < 1e-6 * mean.norm() {
+            return Ok(vec![mean; count as usize]);
+        }
+        if let Some(zeros) = self.by_deflation(log, mean, count as usize, size) {
+            return Ok(zeros);
+        }
+        // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
+        let halves = |[low, high]: [f64; 2]| [[low, low + 0.47 * (high - low)], [low + 0.47 * (high - low), high]];
+        let parts = if re[1] - re[0] == size {
+            halves(re).map(|re| Region { re, im })
+        } else {
+            halves(im).map(|im| Region { re, im })
+        };
+        let mut zeros = Vec::new();
+        for part in parts {
+            if zeros.len() < count as usize {
+                zeros.extend(Self::trace(log, part, monitor)?.zeros(log, monitor)?);
+            }
+        }
+        Ok(zeros)
+    }
+
+    /// All `count` zeros, if the secant method reaches each from the `mean` of those that are left.
+    fn by_deflation(&self, log: &impl Log, mean: Complex64, count: usize, size: f64) -> Option<Vec<Complex64>> {
+        let mut zeros = Vec::<Complex64>::new();
+        for left in (1..=count).rev() {
+            let start = mean + zeros.iter().map(|zero| mean - zero).sum::<Complex64>() / left as f64;
+            let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
+            // Zeros that nearly coincide are left to the halving, which can tell a double one.
+            let is_new = |zero: Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
+            let zero = secant(&deflated, start, size)
+                .filter(|&zero| self.region.distance(zero) <= 1e-6 * size && is_new(zero))?;
+            zeros.push(zero);
+        }
+        Some(zeros)
+    }
+
+    /// The zeros within the share `nearness` of their size from the border, on either side of it.
+    pub fn zeros_by_the_border(&self, log: &impl Log, nearness: f64) -> Vec<Complex64> {
+        let (n, mut zeros) = (self.samples.len() - 1, Vec::<Complex64>::new());
+        for i in 0..n {
+            let [before, here, after] = [i + n - 1, i, i + 1].map(|i| self.samples[i % n]);
+            let distance = (after.0 - here.0).norm() / change(here.1, after.1).norm();
+            let limit = nearness * here.0.norm();
+            if here.1.re <= before.1.re && here.1.re < after.1.re && distance < 1.5 * limit {
+                let fresh = |zero: &Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-4 * limit);
+                zeros.extend(secant(log, here.0, 2.0 * limit).filter(fresh));
+            }
+        }
+        zeros
+    }
+}
+
+/// The zero that the secant method reaches without going further than `radius` from `start`.
+pub(crate) fn secant(log: &impl Log, start: Complex64, radius: f64) -> Option<Complex64> {
+    let scale = radius.min(start.norm());
+    let (mut before, mut point) = ((start, log.at(start)), start + Complex64::new(0.6e-2, 0.8e-2) * scale);
+    let first = before.1.re;
+    let mut lowest = (0, first);
+    for index in 0..MOST_STEPS {
+        let value = log.at(point);
+        if value.re < lowest.1 - CIRCLING_GAIN {
+            lowest = (index, value.re);
+        }
+        let step = (before.0 - point) / (1.0 - (before.1 - value).exp());
+        if !step.is_finite() {
+            return (value.re == f64::NEG_INFINITY).then_some(point);
+        }
+        // A step is also small after a point where f is huge, as it is under the reach of a filter.
+        let is_local = (before.0 - point).norm() < 1e-2 * scale;
+        (before, point) = ((point, value), point + step * (0.4 * scale / step.norm()).min(1.0));
+        if (point - start).norm() > radius {
+            return None;
+        }
+        if step.norm() < 1e-7 * scale && (is_local || value.re < first - CONVERGED) {
+            return Some(point);
+        }
+        if index >= lowest.0 + CIRCLING_STEPS {
+            return None;
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    const REGION: Region = Region { re: [0.2, 1.0], im: [-0.5, 0.1] };
+
+    fn found(zeros: &[Complex64]) -> (i64, Vec<Complex64>, Vec<Complex64>) {
+        let log = |z: Complex64| zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>() + z * z;
+        let contour = Contour::trace(&log, REGION, &Monitor::default()).unwrap();
+        (contour.count(), contour.zeros(&log, &Monitor::default()).unwrap(), contour.zeros_by_the_border(&log, 0.03))
+    }
+
+    #[test]
+    fn a_double_zero_just_inside_the_border_counts_twice() {
+        for re in [0.31, 0.47, 0.6, 0.83] {
+            let zero = Complex64::new(re, -0.4999);
+            let (count, zeros, _) = found(&[zero, zero]);
+            assert_eq!((count, zeros.len()), (2, 2));
+            assert!(zeros.iter().all(|z| (z - zero).norm() < 1e-5));
+        }
+    }
+
+    #[test]
+    fn zeros_on_the_border_and_just_outside_are_seen() {
+        for zero in [Complex64::new(0.5, -0.5), Complex64::new(1.01, -0.1), Complex64::new(0.2, 0.1)] {
+            let (_, _, near) = found(&[zero]);
+            assert!(near.len() == 1 && (near[0] - zero).norm() < 1e-7, "{zero}: {near:?}");
+        }
+    }
+
+    #[test]
+    fn a_secant_that_gets_nowhere_is_given_up_early() {
+        let calls = std::cell::Cell::new(0);
+        let log = |z: Complex64| {
+            calls.set(calls.get() + 1);
+            Complex64::new(0.0, 1e3 * z.norm_sqr())
+        };
+        assert_eq!(secant(&log, Complex64::new(1.0, -0.1), 10.0), None);
+        assert_eq!(calls.get(), CIRCLING_STEPS + 2);
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+        #[test]
+        fn every_zero_inside_is_found(parts in prop::collection::vec((0.0..1.2, -0.7..0.3), 0..6), gap in 1e-5..1e-2) {
+            let mut zeros: Vec<_> = parts.iter().map(|&(re, im)| Complex64::new(re, im)).collect();
+            zeros.extend(zeros.first().map(|zero| zero + gap));
+            let inside: Vec<_> = zeros.iter().filter(|&&zero| REGION.distance(zero) == 0.0).collect();
+            let (count, located, _) = found(&zeros);
+            prop_assert_eq!((count as usize, located.len()), (inside.len(), inside.len()));
+            prop_assert!(inside.iter().all(|&zero| located.iter().any(|z| (z - zero).norm() < 2e-6)));
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The search of the upper half-plane, which decides the verdict.
+//!
+//! Where modes may form an endless sequence, ever slower and ever harder to resolve, it goes down in strips. The fastest
+//! growth is then settled first, and whatever happens further down, the search can say how far it got.
+
+use super::Finder;
+use crate::Result;
+use crate::geometry::Symmetry;
+use crate::modes::Region;
+use crate::modes::count::{Count, Counter};
+use crate::modes::tuning::{HINT_DECADES, LEVELS, LISTED_SHARE, STRIP_RATIO, UNDER_THE_LIST};
+use crate::reason::Doubt;
+use crate::response::sum::dispersion::Track;
+
+impl Finder {
+    /// Counts and verifies the roots in `region`, from the top down.
+    pub(super) fn upper(&mut self, region: Region) -> Result<()> {
+        let ([floor, mut top], mut doubt) = (region.im, None);
+        let (is_whole, problem) = (self.request.holds_all_growth(self.problem(), region), self.problem());
+        let is_endless = problem.rules().has_endless_modes;
+        let may_end = is_endless && self.request.may_end_list();
+        let mut ratio = if is_endless { STRIP_RATIO * STRIP_RATIO } else { 0.0 };
+        while doubt.is_none() && self.found.list_end.is_none() && (top > floor || top == region.im[1]) {
+            let bottom = if LISTED_SHARE * ratio * top < floor { floor } else { ratio * top };
+            let mut strip = Region { im: [bottom, top], ..region };
+            let counted = self.strip(&mut strip, region, may_end);
+            doubt =
+                self.problem().monitor.unless_cut_short(counted)?.unwrap_or_else(|limit| Some(Doubt::CutShort(limit)));
+            if doubt.is_none() {
+                (top, ratio) = (strip.im[0], STRIP_RATIO);
+                self.found.counted_down_to = is_whole.then_some(top);
+                self.found.list_end = (may_end && self.found.has_growth() && top > floor).then_some(top);
+            }
+            if top == floor {
+                break;
+            }
+        }
+        if top < region.im[1] || doubt.is_none() {
+            self.record(Region { im: [top, region.im[1]], ..region }, None);
+        }
+        if doubt.is_some() {
+            self.record(Region { im: [floor, top], ..region }, doubt);
+        }
+        self.problem().monitor.check()
+    }
+
+    /// Settles one `strip` of the `whole` region. If the list `may_end`, the first strip with a root ends under that.
+    fn strip(&mut self, strip: &mut Region, whole: Region, may_end: bool) -> Result<Option<Doubt>> {
+        log::debug!("counting Re ω in {:.3?}, Im ω from {:.2e} to {:.2e}", strip.re, strip.im[0], strip.im[1]);
+        let is_paired = self.problem().symmetry() == Symmetry::Mirror;
+        let on_axis = is_paired && whole.re[0] == 0.0;
+        let off_axis = !is_paired || (whole.re[1] > 0.0 && !self.counter.is_definite(whole.im[0].max(whole.re[0]))?);
+        let tracks = [on_axis.then_some(Track::Axis), off_axis.then_some(Track::Plane)];
+        let (mut doubt, mut is_open, before) = (None, may_end, self.found.rejected.len());
+        for track in tracks.into_iter().flatten() {
+            // The strips above have shown how fine a count must be.
+            let first = if track == Track::Plane { self.counter.upper_level } else { 0 };
+            let count = |counter: &mut Counter, level: usize| {
+                let mut count_in = |strip: Region| match track {
+                    Track::Plane => counter.in_upper(strip.with_area(), whole.with_area(), level),
+                    _ => counter.on_line(track, strip.im, level),
+                };
+                let mut count: Count = count_in(*strip)?;
+                if let Some(fastest) = count.fastest().filter(|_| std::mem::take(&mut is_open)) {
+                    strip.im[0] = one_digit(LISTED_SHARE * fastest).max(whole.im[0]);
+                    log::debug!("a root grows at {fastest:.3e}, so the list is to end at {:.1e}", strip.im[0]);
+                    count = count_in(*strip)?;
+                }
+                // A root that is clearly under this strip is left to the next, if there is one.
+                count.outside.retain(|root| strip.im[0] == whole.im[0] || root.omega.im > UNDER_THE_LIST * strip.im[0]);
+                Ok(count)
+            };
+            doubt = self.count_until_verified(first..LEVELS, count)?.or(doubt);
+        }
+        if let Some(end) =
+            self.end_above_unverified(before).filter(|_| may_end && matches!(doubt, Some(Doubt::Unverified(_))))
+        {
+            log::debug!("a slower root could not be verified, so the list ends at {end:.2e}");
+            strip.im[0] = end.min(strip.im[1]);
+            return Ok(None);
+        }
+        Ok(doubt)
+    }
+
+    /// A growth rate that parts the fastest mode from all the roots that were rejected after the first `before`.
+    fn end_above_unverified(&self, before: usize) -> Option<f64> {
+        let highest = self.found.rejected[before..].iter().map(|root| root.0.im).reduce(f64::max)?;
+        let growing = self.found.roots.iter().filter(|root| root.grows()).map(|root| root.omega.im);
+        let slowest = growing.filter(|&rate| UNDER_THE_LIST * rate > highest).reduce(f64::min)?;
+        Some(0.5 * (highest + slowest))
+    }
+
+    /// The static response counts the modes on the imaginary axis, however slow. If it has more than were found above
+    /// `region`, this looks for the next, as "stable" must not be said beside such a hint.
+    pub(super) fn follow_hint_of_slower_growth(&mut self, region: Region) -> Result<()> {
+        let (unit, [bottom, slowest]) = (self.problem().model.units().frequency(), region.im);
+        let on_axis = region.re[0] == 0.0 && self.problem().symmetry() == Symmetry::Mirror;
+        let mut rate = slowest;
+        let mut has_hint = on_axis && self.hints_at_slower_growth(rate)?;
+        if has_hint && self.found.has_growth() {
+            let remedy = "give `search.im` a lower end above 0 to look for it";
+            let hint = format!("the static response suggests a mode that grows more slowly than {:.1e}", rate * unit);
+            self.found.notes.push(format!("{hint}; {remedy}"));
+            return Ok(());
+        }
+        for _ in 0..HINT_DECADES {
+            if !has_hint {
+                break;
+            }
+            self.found.slower_hint = Some(rate);
+            let span = [0.1 * rate, rate];
+            log::debug!("the static response hints at slower growth; counting Im ω from {:.1e} to {rate:.1e}", span[0]);
+            if self
+                .count_until_verified(0..LEVELS, |counter, level| counter.on_line(Track::Axis, span, level))?
+                .is_some()
+            {
+                return Ok(());
+            }
+            rate = span[0];
+            has_hint = !self.found.has_growth() && self.hints_at_slower_growth(rate)?;
+        }
+        self.found.slower_hint = has_hint.then_some(rate);
+        if bottom == 0.0 {
+            self.found.notes.push(format!("modes that grow more slowly than {:.1e} were not looked for", rate * unit));
+        }
+        Ok(())
+    }
+
+    fn hints_at_slower_growth(&mut self, rate: f64) -> Result<bool> {
+        // A mode close to that rate may be missing from so coarse a response, although it has been found.
+        let listed = self.found.roots.iter().filter(|root| root.track == Track::Axis && root.omega.im > 0.0).count();
+        self.counter.growing(rate).map(|modes| modes.all > modes.faster.max(listed))
+    }
+}
+
+/// Rounds a rate, so that a small change of the model seldom moves the end of its list.
+fn one_digit(rate: f64) -> f64 {
+    format!("{rate:.0e}").parse().unwrap_or(rate)
+}

@@ -1,0 +1,160 @@
+//! The policy of razor-thin discs. The numbers were set by trial on the Mestel, isochrone and exponential discs.
+
+use super::truth::GRID_NOISE;
+use super::{
+    CountStep, DampedRange, Focus, MeshFactors, OuterWave, Policy, Rules, Scale, Stretch, Turn, UnaskedTurn, two_digits,
+};
+use crate::basis::BasisKind;
+use crate::model::disc::{Disc, LOCAL_ERROR, Span};
+use crate::potential::Potential;
+
+/// The functions grow in proportion to the waves that they must hold, over this many, from the least factor on.
+const USUAL_WAVES: f64 = 8.5;
+const LEAST_FACTOR: f64 = 1.3;
+/// The first try for a root stops at this factor, as its refinement finds the rest. A count has no such limit.
+const FIRST_TRY_FACTOR: f64 = 2.6;
+/// Each level of a count spans radii that reach this many times further.
+const COUNT_REACH: f64 = 2.5;
+/// The rows are rings, and follow every wave. So they grow in proportion to the functions beyond this many.
+const RING_SIZE: f64 = 26.0;
+/// Neighbouring rings differ in frequency as m, so the rows of a lattice grow in proportion to m beyond this.
+const LATTICE_ARMS: f64 = 2.0;
+/// The factor on the turned rows of a tapered disc. It grows as the ray nears the poles of the taper.
+const TAPER_ROWS: f64 = 1.1;
+/// The share of the rows that turned orbits need: for a root round a core, and otherwise.
+const CORE_ROOT_ROWS: f64 = 0.68;
+const TURNED_ROWS: f64 = 0.8;
+/// In a cusp the check of the grid changes the angle, and so shows the error of the basis too. It then hides none.
+const CUSP_NOISE: f64 = 0.5;
+/// Beyond this, the harmonics of a step at L = 0 vary too fast to be interpolated.
+const STEP_CUT: usize = 100;
+/// By convention, damped modes are looked for from where the outer Lindblad resonance is this many times beyond the
+/// lively zone, and down to this share of κ.
+const DAMPED_REACH: f64 = 2.5;
+const DAMPED_DEPTH: f64 = 0.08;
+
+const RULES: Rules = Rules {
+    grid_follows_frequency: false,
+    grid_follows_basis: true,
+    // Most orbits are nearly circular, and have few harmonics.
+    kept_poles: 0.45,
+    // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.
+    least_plain_slope: 0.14,
+    crowding_slopes: MeshFactors { rows: 0.7, columns: 0.25 },
+    allows_displacement_row: false,
+    // Close to the poles lie the false roots of the end of the basis.
+    unasked_turn: UnaskedTurn { margin: 0.2, angle: 0.5 },
+    reflects_waves: true,
+    has_endless_modes: true,
+    count_step: CountStep { accuracy: 0.1, size: 1.1, mesh: 1.0 },
+    asked_levels: 3,
+    unasked_levels: 2,
+    basis_remedy: "loosen `search.tolerance`, or smooth the disc with `softening` or a taper",
+    pinned_centre_note: Some(
+        "what is rigid holds the centre in place, which at m = 1 can change the modes of a real galaxy",
+    ),
+};
+
+pub(super) struct DiscPolicy<'a> {
+    pub disc: &'a Disc,
+    pub m: usize,
+}
+
+/// The cooler a disc is, the shorter are the waves that it responds to.
+fn wave_factor(span: Span) -> f64 {
+    (span.waves / USUAL_WAVES).max(LEAST_FACTOR)
+}
+
+impl DiscPolicy<'_> {
+    fn scale_of(&self, span: Span) -> f64 {
+        two_digits(span.scale).max(self.disc.softening)
+    }
+}
+
+impl Policy for DiscPolicy<'_> {
+    fn rules(&self) -> &'static Rules {
+        &RULES
+    }
+
+    fn basis_kind(&self) -> BasisKind {
+        BasisKind::CluttonBrock
+    }
+
+    fn basis_scale(&self, _: BasisKind) -> f64 {
+        self.scale_of(self.disc.outline.span())
+    }
+
+    fn size_factor(&self) -> f64 {
+        wave_factor(self.disc.outline.span()).min(FIRST_TRY_FACTOR)
+    }
+
+    fn row_factor(&self, size: usize) -> f64 {
+        (size as f64 / RING_SIZE).max(1.0)
+    }
+
+    fn columns_follow_rows(&self) -> bool {
+        self.disc.core.is_some()
+    }
+
+    fn lattice_rows(&self) -> f64 {
+        (self.m as f64 / LATTICE_ARMS).max(1.0)
+    }
+
+    /// The slower a mode turns, the further out its resonances lie.
+    fn stretch(&self, focus: Focus) -> Option<Stretch> {
+        let (frequency, reach, most) = match focus {
+            Focus::Growth(_) => return None,
+            Focus::Frequency(frequency) => (frequency, f64::INFINITY, FIRST_TRY_FACTOR),
+            Focus::Count(0) => (0.0, 1.0, f64::INFINITY),
+            Focus::Count(level) => {
+                let resolved = wave_factor(self.disc.outline.span());
+                (0.0, COUNT_REACH.powi(level as i32), resolved.max(FIRST_TRY_FACTOR))
+            }
+        };
+        let span = self.disc.outline.span_of_mode(self.m, frequency, reach);
+        Some(Stretch {
+            size: wave_factor(span).min(most) / self.size_factor(),
+            scale: Scale::Moved(self.scale_of(span)),
+        })
+    }
+
+    /// The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
+    fn turning(&self, turn: Turn) -> MeshFactors {
+        let taper = if self.disc.stars.shaping.tapers.is_empty() { 0.0 } else { TAPER_ROWS * turn.singular };
+        let rows = turn.by_margin.max(turn.smooth.max(taper / turn.gap) * turn.amplified);
+        let share = if turn.is_for_a_root && self.disc.core.is_some() { CORE_ROOT_ROWS } else { TURNED_ROWS };
+        MeshFactors { rows: rows * share, columns: turn.smooth }
+    }
+
+    fn grid_noise(&self, _: bool) -> f64 {
+        if self.disc.core.is_some() { GRID_NOISE } else { CUSP_NOISE }
+    }
+
+    fn last_useful_harmonic(&self) -> usize {
+        if self.disc.step_radius().is_some() { STEP_CUT } else { usize::MAX }
+    }
+
+    fn has_singular_modes(&self) -> bool {
+        self.disc.outline.ends_sharply || self.disc.step_radius().is_some()
+    }
+
+    fn converges_as_inverse_size(&self) -> bool {
+        self.disc.outline.ends_sharply
+    }
+
+    /// It is wherever the lively zone holds their resonances.
+    fn damped_range(&self, _: f64) -> DampedRange {
+        let (m, [start, end]) = (self.m as f64, self.disc.outline.zone);
+        let [[_, fast, inner], [_, slow, outer]] = [start, DAMPED_REACH * end].map(|r| self.disc.potential.circular(r));
+        let top = inner.max(m * fast);
+        DampedRange { re: [(m * slow + outer).min(0.5 * top), top], depth: DAMPED_DEPTH * inner }
+    }
+
+    fn outer_wave(&self) -> Option<OuterWave> {
+        self.disc.outline.outskirts.map(|[eigenvalue, radius]| OuterWave { eigenvalue, error: LOCAL_ERROR, radius })
+    }
+
+    fn pattern_host(&self) -> Option<&dyn Potential> {
+        (self.m > 0).then_some(self.disc.potential.as_ref())
+    }
+}

@@ -1,0 +1,135 @@
+//! The error of a root, source by source, and the resolution that would lower it.
+
+use super::pins::MOST_HARMONICS;
+use super::setup::Setup;
+use super::tuning::{self, HIGHEST_CUT, LARGEST_AUTOMATIC, LEAST_GROWTH, MOST_GROWTH, QUIET_GRID, ROOT_SHARE};
+use crate::Problem;
+use crate::reason::Source;
+
+/// Bounds on the distance from the true root.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Errors {
+    pub basis: f64,
+    pub tail: f64,
+    /// Whether another grid gives the same `tail`.
+    pub tail_is_steady: bool,
+    /// The grid of orbits, the points along each, and their deformation.
+    pub grid: f64,
+    /// Rounding, which an ill-conditioned Gram matrix amplifies, and the end of the iteration.
+    pub rounding: f64,
+    /// The resolution of the table that the model was made from.
+    pub data: f64,
+}
+
+impl Errors {
+    pub fn total(&self) -> f64 {
+        self.numerical() + self.data
+    }
+
+    /// The distance from the root of the model as it was fitted.
+    pub fn numerical(&self) -> f64 {
+        self.basis + self.tail + self.grid + self.rounding
+    }
+
+    pub fn largest(&self) -> Source {
+        let sources = [
+            (self.basis, Source::Basis),
+            (self.tail, Source::Tail),
+            (self.grid, Source::Grid),
+            (self.rounding, Source::Rounding),
+            (self.data, Source::Data),
+        ];
+        sources.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Source::Grid, |source| source.1)
+    }
+}
+
+impl std::fmt::Display for Errors {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { basis, tail, grid, rounding, data, .. } = self;
+        write!(f, "basis {basis:.1e}, tail {tail:.1e}, grid {grid:.1e}, rounding {rounding:.1e}, data {data:.1e}")
+    }
+}
+
+/// The factor by which each resolution is to grow.
+#[derive(Clone, Copy)]
+struct Growth {
+    basis: f64,
+    tail: f64,
+    grid: f64,
+}
+
+impl Setup {
+    /// Takes more of whatever keeps the sum of the `errors` above `target`.
+    pub fn grown(self, problem: &Problem, errors: Errors, target: f64) -> Self {
+        if errors.basis + errors.tail + errors.grid <= target {
+            return self;
+        }
+        let factor = |error: f64, power: f64| match 3.0 * error / target {
+            excess if excess > 1.0 => (tuning::OVERSHOOT * excess).powf(1.0 / power).clamp(LEAST_GROWTH, MOST_GROWTH),
+            _ => 1.0,
+        };
+        // Noise from the grid passes for an error in the basis or the tail, and off real orbits more of either adds to it.
+        let noise = errors.grid * problem.policy().grid_noise(self.is_continued());
+        let clear = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
+        // A plain cut has no large weights that would amplify that noise.
+        let tail_is_clear = errors.tail_is_steady || (self.reach > 1.0 && !self.tail);
+        let basis_power = if problem.policy().converges_as_inverse_size() { 1.0 } else { tuning::BASIS_POWER };
+        let growth = Growth {
+            basis: factor(clear(errors.basis), basis_power),
+            tail: factor(if tail_is_clear { errors.tail } else { clear(errors.tail) }, tuning::TAIL_POWER),
+            grid: factor(errors.grid, tuning::GRID_POWER),
+        };
+        self.grown_by(problem, growth)
+    }
+
+    /// Takes more of each of `sources`, by `factor`, where no error says how much is needed.
+    pub fn refined(self, problem: &Problem, sources: &[Source], factor: f64) -> Self {
+        let of = |source: Source| if sources.contains(&source) { factor } else { 1.0 };
+        self.grown_by(problem, Growth { basis: of(Source::Basis), tail: of(Source::Tail), grid: of(Source::Grid) })
+    }
+
+    fn grown_by(self, problem: &Problem, growth: Growth) -> Self {
+        let scaled = |count: usize, factor: f64, most: usize| ((count as f64 * factor) as usize).min(most.max(count));
+        let size = problem.size.unwrap_or(scaled(self.size, growth.basis, LARGEST_AUTOMATIC));
+        let (dense, further) = match growth.tail {
+            _ if self.cut() >= problem.policy().last_useful_harmonic() => (1.0, 1.0),
+            // A wide model with a plain cut has a tail that falls slowly, and is cheap to follow further.
+            factor if self.reach > 1.0 && !self.tail && self.cut() < HIGHEST_CUT => (1.0, factor * factor),
+            factor => (factor, 1.0),
+        };
+        let harmonics = problem.harmonics.unwrap_or(scaled(self.harmonics, dense, MOST_HARMONICS / 2));
+        // More functions and more harmonics both vary faster across phase space.
+        let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
+        let system = problem.model.system();
+        let is_sensitive =
+            self.is_continued() || system.radius().is_some() || system.fades() || problem.rules().grid_follows_basis;
+        let grid =
+            growth.grid.max(more.powf(if is_sensitive { tuning::CLOSE_FOLLOWING } else { tuning::LOOSE_FOLLOWING }));
+        Self {
+            size,
+            harmonics,
+            reach: self.reach * further,
+            ..self.finer(if grid * further == 1.0 { LEAST_GROWTH } else { grid })
+        }
+    }
+
+    /// If this is over the budget of memory, takes only as much of the step from `last` as fits on the mesh of that.
+    ///
+    /// `noise` is the share of the grid in the last error. If it is tiny, the mesh is thinned to the one that checked it.
+    pub fn squeezed(self, problem: &Problem, last: Self, noise: f64) -> Self {
+        let has_spare_accuracy = noise < QUIET_GRID * QUIET_GRID;
+        if noise >= QUIET_GRID || self.bytes(problem) <= problem.memory().share(ROOT_SHARE) {
+            return self;
+        }
+        let partly = |tenths: usize| Self {
+            size: last.size + (self.size - last.size) * tenths / 10,
+            harmonics: last.harmonics + (self.harmonics - last.harmonics) * tenths / 10,
+            mesh: last.finer(if has_spare_accuracy { tuning::CHECK_MESH } else { 1.0 }).mesh,
+            ..self
+        };
+        let worthwhile =
+            |setup: &Self| Self { mesh: last.mesh, ..*setup }.bytes(problem) >= LEAST_GROWTH * last.bytes(problem);
+        let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
+        tries.find(|setup| setup.bytes(problem) <= problem.memory().share(ROOT_SHARE)).unwrap_or(self)
+    }
+}

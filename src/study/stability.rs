@@ -1,0 +1,197 @@
+//! One verdict for a whole model, from a search of each harmonic in turn.
+
+use serde::{Deserialize, Serialize};
+
+use crate::basis::Basis;
+use crate::modes::{self, Mode, ModeKind, Modes, Search, Verdict};
+use crate::policy::truth::TOO_WEAK_TO_GROW;
+use crate::{Error, Problem, Result};
+
+/// Where no bound is reached, the harmonics are searched up to this one, or to two beyond that of the fastest mode.
+const USUAL_LAST: usize = 8;
+
+/// What [`stability`] is asked.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityOptions {
+    /// Its tolerance and its least growth rate are used. Any region or guess is not.
+    pub search: Search,
+    /// The last l or m to search. By default the search goes on until no higher one can grow.
+    pub max_l: Option<usize>,
+}
+
+/// The l of a sphere, or the m of a disc.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Order {
+    /// The degree of a spherical harmonic.
+    #[serde(rename = "l")]
+    L(usize),
+    /// An azimuthal number.
+    #[serde(rename = "m")]
+    M(usize),
+}
+
+impl Order {
+    /// The number itself.
+    pub fn number(self) -> usize {
+        let (Self::L(number) | Self::M(number)) = self;
+        number
+    }
+}
+
+impl std::fmt::Display for Order {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} = {}", if matches!(self, Self::L(_)) { 'l' } else { 'm' }, self.number())
+    }
+}
+
+/// The search of one harmonic.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Harmonic {
+    /// Which harmonic it is.
+    #[serde(flatten)]
+    pub order: Order,
+    /// The largest eigenvalue of Δ⁻¹ Re M along the least growth rate. Under 1, no mode can grow. It is worked out from
+    /// the second harmonic on, where the search found the model stable.
+    pub strength: Option<f64>,
+    /// The growing, real and neutral modes. Damped ones are not looked for.
+    #[serde(flatten)]
+    pub found: Modes,
+}
+
+/// The mode that grows fastest of all.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fastest {
+    /// Its harmonic.
+    #[serde(flatten)]
+    pub order: Order,
+    /// The mode.
+    #[serde(flatten)]
+    pub mode: Mode,
+}
+
+/// The answer of [`stability`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stability {
+    /// Unstable if any harmonic is, and stable if all are.
+    pub verdict: Verdict,
+    /// The growth rate above which every harmonic was counted.
+    pub least_growth_rate: Option<f64>,
+    /// `None` if no growing mode was verified.
+    pub fastest: Option<Fastest>,
+    /// Whether the search ended because higher harmonics are too weak to grow. If not, it speaks only for those listed.
+    pub bounded: bool,
+    /// Each harmonic that was searched, from 0 up.
+    pub harmonics: Vec<Harmonic>,
+    /// What could not be reached or verified.
+    pub shortfalls: Vec<String>,
+    /// What else to know.
+    pub notes: Vec<String>,
+}
+
+/// Searches every l of a sphere, or every m of a disc, for modes that grow. The harmonic of `problem` is not used.
+///
+/// Gravity weakens as 1/l² or 1/m. So the search ends once two harmonics in a row are too weak to hold up a mode, and each
+/// is weaker than the one before the last. A limit on time holds for all the harmonics together.
+///
+/// ```
+/// use kalnajs::{Problem, model::Model, modes::Verdict, study};
+///
+/// let result = study::stability(&Problem::new(Model::plummer(), 0), &study::StabilityOptions::default())?;
+/// assert!(result.verdict == Verdict::Stable && result.bounded && result.fastest.is_none());
+/// # Ok::<(), kalnajs::Error>(())
+/// ```
+pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stability> {
+    options.max_l.map_or(Ok(()), Basis::check_harmonic).map_err(|error| error.blaming("numerics.max_l"))?;
+    let search = Search { re: None, im: None, guess: None, seeks_damped_modes: false, ..options.search.clone() };
+    let (deadline, mut harmonics, mut shortfalls) = (problem.deadline()?, Vec::<Harmonic>::new(), Vec::new());
+    let limits = problem.monitor.silent().for_search(f64::INFINITY, deadline);
+    while !is_bounded(&harmonics) && harmonics.len() <= last(&harmonics, options) {
+        let l = harmonics.len();
+        let order = if problem.model.is_disc() { Order::M(l) } else { Order::L(l) };
+        problem.monitor.report(&order.to_string(), l, last(&harmonics, options) + 1)?;
+        let posed = Problem { l, monitor: limits.clone(), ..problem.clone() };
+        let searched = limits.check().and_then(|()| search_harmonic(&posed, order, &search, deadline));
+        match limits.unless_cut_short(searched) {
+            Ok(Ok(harmonic)) => harmonics.push(harmonic),
+            Ok(Err(limit)) => shortfalls.push(format!("{limit} before {order}")),
+            Err(Error::OutOfReach(why)) => shortfalls.push(format!("{order} is out of reach: {why}")),
+            Err(error) => return Err(error),
+        }
+        if harmonics.len() == l {
+            break;
+        }
+    }
+    Ok(conclude(harmonics, shortfalls, options))
+}
+
+fn search_harmonic(
+    problem: &Problem,
+    order: Order,
+    search: &Search,
+    deadline: Option<std::time::Instant>,
+) -> Result<Harmonic> {
+    let found = modes::find_by(problem, search, deadline)?;
+    let may_bound = order.number() >= 2 && found.verdict == Verdict::Stable;
+    let strength = problem.monitor.unless_cut_short(may_bound.then(|| modes::strength(problem, search)).transpose())?;
+    log::debug!("{order} is {:?}, with the strength {strength:?}", found.verdict);
+    Ok(Harmonic { order, strength: strength.ok().flatten(), found })
+}
+
+/// Whether the last two harmonics show that no higher one can grow.
+fn is_bounded(harmonics: &[Harmonic]) -> bool {
+    // An even harmonic can be stronger than the odd one before it, so each is held against the last of its own parity.
+    let is_weak = |l: usize| {
+        let before = harmonics[l - 2].strength.unwrap_or(f64::INFINITY);
+        harmonics[l].strength.is_some_and(|strength| strength < TOO_WEAK_TO_GROW.min(before))
+    };
+    harmonics.len() >= 4 && (harmonics.len() - 2..harmonics.len()).all(is_weak)
+}
+
+/// The last harmonic to search, unless a bound is reached first.
+fn last(harmonics: &[Harmonic], options: &StabilityOptions) -> usize {
+    let beyond_fastest = fastest(harmonics).map_or(0, |fastest| fastest.order.number() + 2);
+    options.max_l.unwrap_or(USUAL_LAST.max(beyond_fastest).min(Basis::MAX_L))
+}
+
+fn fastest(harmonics: &[Harmonic]) -> Option<Fastest> {
+    let modes = harmonics.iter().flat_map(|harmonic| harmonic.found.modes.iter().map(|mode| (harmonic.order, mode)));
+    let growing = modes.filter(|(_, mode)| mode.kind == ModeKind::Growing);
+    growing
+        .max_by(|a, b| a.1.omega.im.total_cmp(&b.1.omega.im))
+        .map(|(order, mode)| Fastest { order, mode: mode.clone() })
+}
+
+/// `unsearched` says why the search ended early, if it did.
+fn conclude(harmonics: Vec<Harmonic>, unsearched: Vec<String>, options: &StabilityOptions) -> Stability {
+    let any_is = |verdict: Verdict| harmonics.iter().any(|harmonic| harmonic.found.verdict == verdict);
+    let verdict = match () {
+        () if any_is(Verdict::Unstable) => Verdict::Unstable,
+        () if any_is(Verdict::Undecided) || !unsearched.is_empty() => Verdict::Undecided,
+        () => Verdict::Stable,
+    };
+    let (bounded, mut notes) = (is_bounded(&harmonics), Vec::new());
+    if let Some(last) = harmonics.last().filter(|_| !bounded) {
+        let remedy = if last.order.number() < Basis::MAX_L { "; raise `numerics.max_l` to go on" } else { "" };
+        notes.push(format!("the search went up to {}, and no bound rules out growth beyond that{remedy}", last.order));
+    }
+    if !options.search.is_everywhere() {
+        notes.push("the region or guess of `[search]` is not used, as every growing mode is looked for".into());
+    }
+    let named = |harmonic: &'_ Harmonic| {
+        harmonic.found.shortfalls.iter().map(|why| format!("at {}, {why}", harmonic.order)).collect::<Vec<_>>()
+    };
+    Stability {
+        verdict,
+        least_growth_rate: harmonics.iter().filter_map(|harmonic| harmonic.found.least_growth_rate).reduce(f64::max),
+        fastest: fastest(&harmonics),
+        bounded,
+        shortfalls: harmonics.iter().flat_map(named).chain(unsearched).collect(),
+        harmonics,
+        notes,
+    }
+}
