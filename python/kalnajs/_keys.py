@@ -1,4 +1,4 @@
-"""The keywords that several families share, for type checkers."""
+"""Shared keywords, for type checkers. `python/tests/test_keys.py` writes this file from the table of keys."""
 
 from typing import TypedDict
 
@@ -49,3 +49,7 @@ class DiscKeys(TypedDict, total=False):
 class FiniteDiscKeys(DiscKeys, total=False):
     mass: float | None
     scale: float | None
+
+
+class SolverKeys(TypedDict, total=False):
+    pass

@@ -207,7 +207,7 @@ def _with_physical_units(keys: dict[str, Any]) -> dict[str, Any]:
     if "G" in keys:
         raise refusal("model.G", "it is set by the units of the other values; leave it out")
     kind = _settings.resolved(_settings.config({"model": {"type": keys.get("type")}})).get("model", {}).get("type")
-    sizes = _settings.UNIT_KEYS.get(kind, ["mass", "scale"])
+    sizes = _settings.UNIT_KEYS.get(str(kind), ["mass", "scale"])
     values = "enclosed_masses" if "enclosed_masses" in keys else "densities"
     needed = ["radii", values] if keys.keys() & {"file", "radii"} else sizes
     for key in [*needed, *filter(_settings.unit_of, keys)]:
