@@ -2,6 +2,7 @@
 
 import inspect
 from pathlib import Path
+from typing import Any
 
 import astropy.units as u
 import pytest
@@ -53,26 +54,26 @@ def hints() -> str:
     return text
 
 
-def test_the_hints_are_those_of_the_table():
+def test_the_hints_are_those_of_the_table() -> None:
     assert HINTS.read_text(encoding="utf-8") == hints(), "run `python python/tests/test_keys.py`"
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_keyword_reaches_a_key_that_no_other_does(command):
+def test_each_keyword_reaches_a_key_that_no_other_does(command: str) -> None:
     names = set(inspect.signature(getattr(kalnajs, command)).parameters) - {"model", "out", "profile", "keys"}
     keys = {_settings._key_of(command, name) for name in names}
     assert len(keys) == len(names)
     assert keys <= KEYS.keys()
 
 
-def test_each_tolerance_reaches_its_section():
+def test_each_tolerance_reaches_its_section() -> None:
     sections = [_settings._key_of(command, "tolerance").split(".")[0] for command in COMMANDS]
     assert sections == ["search", "expand", "search", "search", "evolve", "search"]
     assert _settings._key_of("evolve", "search_tolerance") == "search.tolerance"
     assert _settings._key_of("sweep", "threshold_tolerance") == "sweep.tolerance"
 
 
-def test_a_key_of_the_solver_needs_no_place_in_a_signature():
+def test_a_key_of_the_solver_needs_no_place_in_a_signature() -> None:
     assert "continuation" not in inspect.signature(kalnajs.evolve).parameters
     with pytest.raises(kalnajs.InputError, match=r"numerics\.continuation: unknown name"):
         kalnajs.evolve(kalnajs.Plummer(), continuation="other")
@@ -81,7 +82,7 @@ def test_a_key_of_the_solver_needs_no_place_in_a_signature():
             function(kalnajs.Plummer(), **{name: None})
 
 
-def test_each_unit_of_a_key_has_a_physical_one():
+def test_each_unit_of_a_key_has_a_physical_one() -> None:
     assert {row["unit"] for row in KEYS.values()} <= _units.BY_NAME.keys()
     assert _settings.plain("model.groove_width", 2 * u.kpc**2 / u.Gyr, physical=True) == pytest.approx(2000)
     assert _settings.plain("model.components.halo.scale", 2 * u.kpc, physical=True) == pytest.approx(2000)
@@ -95,12 +96,12 @@ def test_each_unit_of_a_key_has_a_physical_one():
         ({"type": "plummer", "scale": 1 * u.pc}, "model.mass"),
     ],
 )
-def test_a_physical_model_needs_each_key_that_sets_its_units(keys, missing):
+def test_a_physical_model_needs_each_key_that_sets_its_units(keys: dict[str, Any], missing: str) -> None:
     with pytest.raises(kalnajs.InputError, match=f"{missing}: other values have units"):
         kalnajs.Model(**keys)
 
 
-def test_an_axis_has_the_symbol_and_the_unit_of_its_key():
+def test_an_axis_has_the_symbol_and_the_unit_of_its_key() -> None:
     natural = Labels({"model": {"type": "kuzmin-disc"}})
     assert natural.parameter("model.groove_width") == r"$ΔL_\mathrm{g}$  [$\sqrt{GMb}$]"
     assert natural.parameter("basis.size") == "basis size"
