@@ -1,5 +1,7 @@
 """Searches seeded random discs, and finds each mode again in another basis and to a tighter tolerance.
 
+Every mode that grows is found again on real orbits, so that no complex scaling enters its second value.
+
     cargo build --release && python3 benches/random_discs.py [COUNT [FIRST_SEED]]
 
 The exit code is 1 if two frequencies differ by more than their errors, or a mode is not found again.
@@ -15,9 +17,6 @@ from pathlib import Path
 from typing import Any
 
 from timing import run
-
-# A mode that grows faster than this share of its frequency is found again on real orbits.
-REAL_SLOPE = 0.1
 
 
 def disc(draw: random.Random) -> dict[str, Any]:
@@ -65,8 +64,7 @@ def trial(seed: int, folder: Path, tally: Counter[str]) -> None:
         keys = (
             f"search.guess={omega(mode):.8f} search.tolerance=1e-5 basis.scale={1.3 * mode['discretisation']['scale']}"
         )
-        is_fast = omega(mode).imag > REAL_SLOPE * abs(omega(mode).real)
-        again = search(folder, keys + (" numerics.angle=0" if is_fast else ""))[0]["modes"]
+        again = search(folder, keys + (" numerics.angle=0" if mode["kind"] == "growing" else ""))[0]["modes"]
         holds = any(abs(omega(own) - omega(mode)) <= own["error"] + mode["error"] for own in again)
         tally["errors hold" if holds else "errors miss"] += 1
         if not holds:
