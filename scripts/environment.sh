@@ -4,6 +4,8 @@
 VIRTUAL_ENV=${KALNAJS_VENV:-$PWD/.venv}
 PATH=$VIRTUAL_ENV/bin:$PATH
 export VIRTUAL_ENV PATH
+# maturin refuses to choose between a virtual environment and an active conda one.
+unset CONDA_PREFIX
 
 if ! cmp -s pyproject.toml "$VIRTUAL_ENV/installed.toml"; then
     [ -x "$VIRTUAL_ENV/bin/pip" ] || "${PYTHON:-python3}" -m venv "$VIRTUAL_ENV"
