@@ -35,7 +35,7 @@ impl Error {
         Self::Input { key: key.into(), message: message.into(), place: None }
     }
 
-    /// The same, with `new` for the first `old` in the key at fault, as when that belongs to a component.
+    /// This error, with `new` for the first `old` in the key at fault, as when that belongs to a component.
     pub(crate) fn renaming(self, old: &str, new: &str) -> Self {
         match self {
             Self::Input { key, message, place } => Self::Input { key: key.replacen(old, new, 1), message, place },
@@ -43,7 +43,7 @@ impl Error {
         }
     }
 
-    /// The same, with `key` at fault if it is bad input.
+    /// This error, with `key` at fault if it is bad input.
     pub(crate) fn blaming(self, key: &str) -> Self {
         match self {
             Self::Input { message, .. } => Self::input(key, message),

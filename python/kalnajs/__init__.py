@@ -7,7 +7,7 @@
 """
 
 from . import results
-from ._commands import converge, evolve, expand, model, modes, sweep
+from ._commands import converge, evolve, expand, model, modes, stability, sweep
 from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
 from ._core import VERSION as __version__
 from ._discs import IsochroneDisc, KuzminDisc, MestelDisc, MiyamotoDisc, TableDisc
@@ -68,5 +68,6 @@ __all__ = [
     "results",
     "run",
     "set_threads",
+    "stability",
     "sweep",
 ]

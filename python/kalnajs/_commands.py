@@ -8,7 +8,16 @@ from numpy.typing import ArrayLike
 from ._models import Model, keys_of
 from ._run import execute
 from ._settings import USUAL_L, FilePath, Profile, from_keywords
-from .results import ConvergeResult, EvolveResult, ExpandResult, MapResult, ModelResult, ModesResult, SweepResult
+from .results import (
+    ConvergeResult,
+    EvolveResult,
+    ExpandResult,
+    MapResult,
+    ModelResult,
+    ModesResult,
+    StabilityResult,
+    SweepResult,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -53,8 +62,8 @@ def modes(
         m: The number of arms of a disc; by default 2.
         re: The range (low, high) of Re ω. By default, all that can be searched.
         im: The range of Im ω, likewise.
-        least_growth_rate: The Im ω down to which growing modes are listed; by default 1e-3 of the unit of frequency
-            or, for an unstable disc, about 0.4 of its fastest rate.
+        least_growth_rate: The Im ω down to which growing modes are listed; by default 1e-3 of the frequency unit of
+            the slowest live component or, for an unstable disc, about 0.4 of its fastest rate.
         guess: In place of a region, find the one root near this frequency.
         tolerance: The largest error on ω, in units of `model.frequency_unit`; by default 1e-6.
         basis: The family of basis functions, as listed under `Basis`; by default, one that suits the model.
@@ -65,13 +74,34 @@ def modes(
         continuation: "scaled", or "classical" to continue the orbits but not the basis, as other codes do.
         memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
-        keys: Any other key of `[perturbation]` or `[numerics]`.
+        keys: Any other key of `[perturbation]` or `[numerics]`, such as `time_limit`.
 
     Raises:
         InputError: A value is not allowed.
         OutOfReachError: Nothing could be computed. If only a part could, the result comes with a `NotDoneWarning`.
     """
     return _call("modes", locals(), ModesResult)
+
+
+def stability(
+    model: Model,
+    *,
+    max_l: int | None = None,
+    least_growth_rate: float | None = None,
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    out: FilePath | None = None,
+) -> StabilityResult:
+    """Search every l of a sphere, or every m of a disc, and give one verdict and the fastest mode.
+
+    Args:
+        max_l: The last harmonic to search. By default the search goes on until higher ones are too weak to grow.
+        time_limit: The seconds after which it gives what it has verified.
+
+    The other arguments are those of `modes`.
+    """
+    return _call("stability", locals(), StabilityResult)
 
 
 def model(

@@ -83,5 +83,7 @@ class Composite(Model):
     A component is a model or a dict of its keys. A dict serves for one that is no equilibrium on its own.
     """
 
-    def __init__(self, components: Iterable[Model | Mapping[str, Any]], *, G: float | None = None) -> None:
-        super().__init__("composite", G=G, components=components)
+    def __init__(
+        self, components: Iterable[Model | Mapping[str, Any]], *, G: float | None = None, softening: float | None = None
+    ) -> None:
+        super().__init__("composite", G=G, softening=softening, components=components)

@@ -6,6 +6,7 @@ from typing import TypedDict
 class RoleKeys(TypedDict, total=False):
     central_anisotropy: float | None
     active_fraction: float | None
+    softening: float | None
     name: str | None
     rigid: bool | None
 
@@ -52,4 +53,5 @@ class FiniteDiscKeys(DiscKeys, total=False):
 
 
 class SolverKeys(TypedDict, total=False):
-    pass
+    time_limit: float | None
+    max_l: int | None

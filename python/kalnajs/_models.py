@@ -38,7 +38,7 @@ class Model:
 
     Every sphere takes `anisotropy_radius`, Cuddeford's `central_anisotropy`, and the `active_fraction` that responds. A
     density can be multiplied by exp[−(r/`cutoff_radius`)^`cutoff_power`]. As a component of a `Composite`, a model can
-    have a `name` and be `rigid`.
+    have a `name` and be `rigid`. Plummer's `softening` weakens the gravity of a perturbation, as in a simulation.
 
     A model never changes. Its functions take a number, or an array of any shape, and return the same.
     """

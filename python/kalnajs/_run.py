@@ -15,6 +15,7 @@ from ._settings import FilePath, Sections
 
 _RESULTS: dict[str, type[results.Result]] = {
     "modes": results.ModesResult,
+    "stability": results.StabilityResult,
     "model": results.ModelResult,
     "expand": results.ExpandResult,
     "converge": results.ConvergeResult,

@@ -179,3 +179,17 @@ def test_what_is_out_of_reach_and_what_is_rejected_have_codes():
         classical = kalnajs.modes(kalnajs.Isochrone(), continuation="classical", **region)
     assert {root.code for root in classical.rejected} == {"classical"}
     assert classical.searched[0].code is None
+
+
+def test_stability_gives_one_verdict_and_the_fastest_mode(tmp_path):
+    result = kalnajs.stability(kalnajs.Plummer(anisotropy_radius=0.9), tolerance=1e-4, max_l=3, out=tmp_path)
+    assert (result.verdict, result.fastest.l, result.fastest.m, result.bounded) == ("unstable", 2, None, False)
+    assert abs(result.fastest.omega - 0.0214323j) <= result.fastest.error
+    assert result.fastest.growth_time == pytest.approx(1 / result.fastest.omega.imag)
+    assert [harmonic.verdict for harmonic in result.harmonics] == ["stable", "stable", "unstable", "stable"]
+    assert kalnajs.load(tmp_path).harmonics[2].modes[0].omega == result.fastest.omega
+
+
+def test_a_search_that_runs_out_of_time_says_so():
+    with pytest.warns(kalnajs.NotDoneWarning, match="time_limit"):
+        assert kalnajs.modes(kalnajs.Plummer(softening=0.1), l=2, time_limit=1e-9).verdict == "undecided"

@@ -20,7 +20,7 @@ from typing import TypedDict
 '''
 TYPES = {"Whole": "int", "Flag": "bool", "Name": "str", "Label": "str"}
 TYPES |= dict.fromkeys(["Number", "Positive", "NonNegative"], "float")
-COMMANDS = ["modes", "expand", "converge", "map", "evolve", "sweep"]
+COMMANDS = ["modes", "stability", "expand", "converge", "map", "evolve", "sweep"]
 
 
 def python_type(kind: str | dict[str, object]) -> str:
@@ -68,7 +68,7 @@ def test_each_keyword_reaches_a_key_that_no_other_does(command: str) -> None:
 
 def test_each_tolerance_reaches_its_section() -> None:
     sections = [_settings._key_of(command, "tolerance").split(".")[0] for command in COMMANDS]
-    assert sections == ["search", "expand", "search", "search", "evolve", "search"]
+    assert sections == ["search", "search", "expand", "search", "search", "evolve", "search"]
     assert _settings._key_of("evolve", "search_tolerance") == "search.tolerance"
     assert _settings._key_of("sweep", "threshold_tolerance") == "sweep.tolerance"
 

@@ -72,7 +72,7 @@ def test_each_layer_uses_only_those_before_it():
     modules, order = sources(), layers()
     assert sorted(order) == sorted(module[0] for module in modules if len(module) == 1)
     pairs = [(user, used) for user, used in imports(modules) if user and used]
-    assert (("modes", "newton"), ("response", "dispersion")) in pairs
+    assert (("modes", "polish", "newton"), ("response", "sum", "dispersion")) in pairs
     assert [(user, used) for user, used in pairs if order.index(used[0]) > order.index(user[0])] == []
 
 
@@ -88,8 +88,18 @@ def test_a_cycle_through_a_reexport_is_found():
 
 def test_the_mode_finder_knows_nothing_of_orbits_poles_or_how_they_are_continued():
     modules = sources()
-    hidden = [("orbit",), ("response", "poles"), ("response", "chunk"), ("response", "method")]
+    hidden = [("orbit",), ("response", "sum", "poles"), ("response", "sum", "chunk"), ("response", "method")]
     seen = {used for user, used in imports(modules) if user[:1] == ("modes",)}
     assert [used for used in seen if any(used[: len(part)] == part for part in hidden)] == []
     code = "".join(text for module, text in modules.items() if module[:1] == ("modes",))
     assert re.findall(r"\.(?:angle|classical|deformation|mesh)\b", code) == []
+
+
+def test_responses_and_searches_never_ask_for_a_disc_and_studies_build_no_poles():
+    modules = sources()
+    asking = [module for module, code in modules.items() if re.search(r"is_disc|\.disc\b|\bDisc\b", code)]
+    assert ("policy", "disc") in asking
+    assert [module for module in asking if module[:1] in [("response",), ("modes",)]] == []
+    seen = {used for user, used in imports(modules) if user[:1] == ("study",)}
+    assert ("response", "sheet") in seen
+    assert [used for used in seen if used[1:2] == ("quadrature",) or used[1:] == ("sum", "poles")] == []

@@ -107,7 +107,8 @@ mod tests {
             for ((r, one), (s, other)) in shells.iter().flat_map(|one| shells.iter().map(move |other| (one, other))) {
                 // The multipole of the kernel is a^l/b^(l + 1), with ab = rs and a² + b² = r² + s² + ε².
                 let b = 0.5 * [r + s, r - s].map(|d| (d * d + softening * softening).sqrt()).iter().sum::<Complex64>();
-                direct += one * other.transpose() * ((r * s / b).powi(l as i32) / b / (2 * l + 1) as f64);
+                direct +=
+                    one * other.transpose() * ((r * s / b).powi(l as i32) / b.powi(l as i32 + 1) / (2 * l + 1) as f64);
             }
             assert!((basis.softened_gravity(softening) - &direct).norm() < 2e-5, "{kind} {l}: {direct}");
             let unsoftened = Basis::new(kind, l, 60, 1.3).unwrap().softened_gravity(Complex64::ZERO);

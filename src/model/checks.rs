@@ -115,7 +115,7 @@ pub(crate) fn density(system: &System) -> f64 {
     density_by(&[FULL, 2 * FULL, 4 * FULL, 8 * FULL].map(tanh_sinh), system)
 }
 
-/// The same if it is above `tolerance`. Telling that it is not takes far less time.
+/// The residual of the [`density`], if it is above `tolerance`. Telling that it is not takes far less time.
 pub(crate) fn density_beyond(system: &System, tolerance: f64) -> Option<f64> {
     let beyond = |&residual: &f64| residual > tolerance;
     let is_suspect = system.disc().is_some() || beyond(&density_by(&[tanh_sinh(QUICK)], system));

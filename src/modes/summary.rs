@@ -27,7 +27,7 @@ pub(super) fn summarise(
 ) -> Modes {
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
-    let Judgement { verdict, cause } = judge(counting, request, &found);
+    let Judgement { verdict, cause, is_too_coarse } = judge(counting, request, &found);
     let mut modes: Vec<Mode> = found.roots.into_iter().filter_map(|root| mode(problem, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
     let shown = |regions: Vec<Region>| -> Vec<Region> {
@@ -52,6 +52,7 @@ pub(super) fn summarise(
     if let Some(rate) = reached.filter(|_| verdict == Verdict::Undecided) {
         notes.push(format!("no mode grows faster than {:.1e}, and slower growth was not settled", rate * unit));
     }
+    let floor = request.wish.floor * unit;
     for mode in modes.iter().filter(|mode| !mode.converged) {
         let (omega, error) = (mode.omega, mode.error / (unit * request.tolerance_unit));
         let is_singular = request.wish.singular_tolerance.is_some_and(|enough| mode.error <= enough * unit);
@@ -59,7 +60,8 @@ pub(super) fn summarise(
             format!("the mode at {omega:.5} is not known to the tolerance, but only to {error:.1e} frequency units");
         match mode.kind {
             _ if is_singular => notes.push(format!("{known}, as a step in F makes it converge slowly")),
-            ModeKind::Damped | ModeKind::Marginal if !request.tolerance_is_given => notes.push(known),
+            _ if !request.tolerance_is_given && mode.kind == ModeKind::Damped => notes.push(known),
+            _ if !request.tolerance_is_given && omega.im > 0.0 && omega.im + mode.error < floor => notes.push(known),
             _ => shortfalls.push(known),
         }
     }
@@ -82,7 +84,10 @@ pub(super) fn summarise(
         // The counts went on to a finer resolution, or have said that they could not.
         _ => {}
     }
-    if verdict == Verdict::Undecided && request.is_everywhere() && shortfalls.is_empty() {
+    if is_too_coarse {
+        let cause = "the fixed size or harmonics are too few for this model";
+        notes.push(format!("{cause}, so finding no mode does not show it to be stable"));
+    } else if verdict == Verdict::Undecided && request.is_everywhere() && shortfalls.is_empty() {
         shortfalls.push("the search could not decide whether a mode grows; `--verbose` shows where it failed".into());
     }
     if request.guess.is_none() {

@@ -7,8 +7,9 @@
 pub(super) const SLOWEST_SHARE: f64 = 0.1;
 /// An endless sequence of modes is listed down to about this share of the fastest rate.
 pub(super) const LISTED_SHARE: f64 = 0.4;
-/// The bottom of each strip of such a search over its top. The first strip has the square of this.
-pub(super) const STRIP_RATIO: f64 = 0.25;
+/// The bottom of the first strip of such a search over its top, and that of each later one.
+pub(super) const FIRST_STRIP: f64 = 1.0 / 16.0;
+pub(super) const STRIP_RATIO: f64 = 1.0 / 8.0;
 /// A rough root under this share of the end of a list is clearly not on it.
 pub(super) const UNDER_THE_LIST: f64 = 0.95;
 /// A hint of slower growth is followed for so many decades under the floor.
@@ -115,6 +116,8 @@ pub(super) const FINEST_FIRST_LOOK: f64 = 1e-4;
 pub(super) const FINEST_LOOK: f64 = 1e-8;
 /// The looser tolerances from whose first tries a root is refined, if that of its own falls short.
 pub(super) const STARTS: [f64; 4] = [1e-10, 1e-8, 1e-6, 1e-4];
+/// A tolerance under this many times its own would start much as that did.
+pub(super) const OTHER_START: f64 = 3.0;
 /// No first try is sized for a looser accuracy than a count, so the least error does not grow beyond this tolerance.
 pub(super) const ROUGHEST_CLAIM: f64 = 1e-3;
 /// If the user sets no tolerance, this is enough for a singular mode whose basis error a round has left over this share.

@@ -14,6 +14,8 @@ use crate::response::sum::dispersion::Track;
 pub(super) struct Judgement {
     pub verdict: Verdict,
     pub cause: Option<String>,
+    /// Whether it is open only because the user has pinned too few functions or harmonics.
+    pub is_too_coarse: bool,
 }
 
 /// What to say where the noise of a table could hide a mode of this `kind`.
@@ -24,16 +26,18 @@ pub(super) fn noise_shortfall(kind: ModeKind) -> String {
 
 /// `counting` is the planner of the counts.
 pub(super) fn judge(counting: &Planner, request: &Request, found: &Findings) -> Judgement {
-    let open = |cause: Option<String>| Judgement { verdict: Verdict::Undecided, cause };
+    let open = |cause: Option<String>| Judgement { verdict: Verdict::Undecided, cause, is_too_coarse: false };
     if matches!(found.failed_translation, Some(FailedTranslation::Model(_))) {
         open(None)
     } else if found.grows_without_bound || found.has_growth() {
-        Judgement { verdict: Verdict::Unstable, cause: None }
+        Judgement { verdict: Verdict::Unstable, ..open(None) }
     } else if !found.has_counted_all_growth(request) || found.hidden_by_noise == Some(ModeKind::Growing) {
         open(None)
+    } else if !counting.holds_the_model() {
+        Judgement { is_too_coarse: true, ..open(None) }
     } else {
         doubt_of_stability(counting, request, found)
-            .map_or(Judgement { verdict: Verdict::Stable, cause: None }, |cause| open(Some(cause)))
+            .map_or(Judgement { verdict: Verdict::Stable, ..open(None) }, |cause| open(Some(cause)))
     }
 }
 
@@ -66,13 +70,7 @@ fn doubt_of_stability(counting: &Planner, request: &Request, found: &Findings) -
         let hint = format!("the static response suggests a mode that grows more slowly than {:.1e}", rate * unit);
         return Some(format!("{hint}, which could not be verified; `sweep` finds the threshold of such a mode"));
     }
-    if let Some(wave) = problem.policy().outer_wave().filter(|wave| wave.eigenvalue > 1.0) {
-        let cause = format!("Toomre's Q is under 1 at r = {:.2e}", wave.radius * units.length);
-        return Some(format!("{cause}, beyond the radii that the basis resolves; taper the disc inside that"));
-    }
-    (!counting.holds_the_model()).then(|| {
-        let cause =
-            "the fixed size or harmonics are too few for this model, so finding no mode does not show it to be stable";
-        format!("{cause}; leave out `basis.size` and `numerics.harmonics`")
-    })
+    let wave = problem.policy().outer_wave().filter(|wave| wave.may_grow)?;
+    let cause = format!("Toomre's Q is under 1 at r = {:.2e}", wave.radius * units.length);
+    Some(format!("{cause}, beyond the radii that the basis resolves; taper the disc inside that"))
 }

@@ -29,7 +29,7 @@ pub(crate) enum Step {
 pub(crate) struct Mesh {
     /// The density of the rows, which in a sphere lie at one energy. At 1, a root well clear of the poles is good to about 1e-6.
     pub rows: f64,
-    /// The same of the columns.
+    /// The density of the columns.
     pub columns: f64,
     /// The distance from 0, or from the end of a band, of the frequencies to be served, over the central frequency.
     pub nearness: f64,

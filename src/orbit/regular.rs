@@ -1,7 +1,7 @@
 //! The rows and columns of a lattice of orbits: one Gauss rule through one smooth map, from edge to edge.
 
 use super::fading::Fading;
-use super::tuning::regular::{CIRCULAR_SCALES, ENERGY, LEAST_SCALE, MOMENTUM, PAST_KINK};
+use super::tuning::regular::{CIRCULAR_SCALES, ENERGY, LEAST_RADIAL_SCALE, LEAST_SCALE, MOMENTUM, PAST_KINK};
 use super::tuning::{self, PRECESSION_REACH, RADIAL_GROWTH, RADIAL_POWERS, STEP_POWER};
 use crate::distribution::Support;
 use crate::numerics::quadrature::{Rule, gauss};
@@ -12,12 +12,12 @@ pub(super) fn edge_map(k: f64, least: f64) -> f64 {
     ((least * k - 1e-9).ceil() / k).min(tuning::STEEPEST_MAP)
 }
 
-/// The same for the edge Q = 0. Where F has a step there, or nearly, the row on the edge takes the first power of Q.
+/// The [`edge_map`] of the edge Q = 0. Where F has a step there, or nearly, the row on the edge takes the first power of Q.
 pub(super) fn rim_map(support: &Support, least: f64) -> f64 {
     edge_map(support.edge_power + f64::from(support.edge_power < STEP_POWER), least)
 }
 
-/// The same for L = 0, where the response of each pair ±n2 goes as L^(1 − 2β₀).
+/// The [`edge_map`] of L = 0, where the response of each pair ±n2 goes as L^(1 − 2β₀).
 pub(super) fn radial_map(support: &Support) -> f64 {
     match support.central_anisotropy {
         0.0 => 1.0,
@@ -31,7 +31,7 @@ fn mapped([fixed, per_fold]: [f64; 2], span: f64, density: f64, map: impl Fn(f64
     gauss(count).into_iter().map(|(t, weight)| (map(t).0, weight * map(t).1.abs())).collect()
 }
 
-/// The same for a coordinate that starts at L = 0, or ends there if it is `reversed`.
+/// The [`mapped`] rule for a coordinate that starts at L = 0, or ends there if it is `reversed`.
 fn radial(
     counts: [f64; 2],
     span: f64,
@@ -84,7 +84,9 @@ pub(super) fn fading(map: Fading, density: f64) -> Rule {
 /// The values of L over the circular one in a halo.
 pub(super) fn momenta(support: &Support, density: f64, nearness: f64) -> Rule {
     use tuning::fading::{ISOTROPIC_SCALE, RADIAL_SCALE};
-    let slow = RADIAL_SCALE * (PRECESSION_REACH * nearness).clamp(LEAST_SCALE, 1.0);
+    // Where F grows without bound as L falls, the most slowly precessing orbits respond most.
+    let least = if support.central_anisotropy > 0.0 { LEAST_RADIAL_SCALE } else { LEAST_SCALE };
+    let slow = RADIAL_SCALE * (PRECESSION_REACH * nearness).clamp(least, 1.0);
     let scale = if support.is_anisotropic() { slow.min(ISOTROPIC_SCALE) } else { ISOTROPIC_SCALE };
     let width = scale.recip().asinh();
     let graded = |t: f64| (scale * (width * t).sinh(), scale * width * (width * t).cosh());

@@ -119,7 +119,7 @@ pub(super) mod shells {
     pub const LEAST_SCALE: f64 = 2e-3;
 }
 
-/// The same chart for a halo with a cutoff or a constant anisotropy.
+/// The chart of shells in a halo with a cutoff or a constant anisotropy.
 pub(super) mod fading {
     /// The rows: always, and for each unit of their coordinate.
     pub const ROWS: [f64; 2] = [6.0, 4.5];
@@ -140,7 +140,9 @@ pub(super) mod regular {
     pub const PAST_KINK: f64 = 4.0;
     /// The least scale below which the points in angular momentum are even.
     pub const LEAST_SCALE: f64 = 0.03;
-    /// The same in −ln(ε/ε_c), in a core and in a cusp.
+    /// That scale for a central anisotropy above 0.
+    pub const LEAST_RADIAL_SCALE: f64 = 1e-3;
+    /// The scale below which the points in −ln(ε/ε_c) are even, in a core and in a cusp.
     pub const CIRCULAR_SCALES: [f64; 2] = [0.5, 0.15];
 }
 
@@ -164,7 +166,7 @@ pub(super) mod disc {
     pub const LATTICE: f64 = 2.0;
     /// The factor on them round a core, where an orbit crosses many waves of the basis.
     pub const CORE_COLUMNS: f64 = 1.5;
-    /// The same for the row at L = 0. A step there makes a mode singular at the centre, so that its last functions count.
+    /// The factor on the columns of the row at L = 0. A step there makes a mode singular at the centre, so that its last functions count.
     pub const STEP_COLUMNS: usize = 8;
     /// The last harmonic that is computed at the accuracy of the second number, and the power of that with which it grows: in a
     /// cusp, and in a core.

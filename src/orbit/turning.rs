@@ -67,7 +67,7 @@ fn crossing(f: impl Fn(f64) -> f64, start: f64, step: f64) -> f64 {
     widening(f, start, [step; 2])
 }
 
-/// The same with a `first` step of its own, which is squared each time until it is the `last`.
+/// A [`crossing`] from a `first` step, which is squared each time until it is the `last`.
 fn widening(f: impl Fn(f64) -> f64, start: f64, [first, last]: [f64; 2]) -> f64 {
     let (mut near, mut step) = (start, first);
     for _ in 0..200 {

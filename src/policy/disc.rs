@@ -1,6 +1,6 @@
 //! The policy of razor-thin discs. The numbers were set by trial on the Mestel, isochrone and exponential discs.
 
-use super::truth::GRID_NOISE;
+use super::truth::{GRID_NOISE, SHEARED_WAVE};
 use super::{
     CountStep, DampedRange, Focus, MeshFactors, OuterWave, Policy, Rules, Scale, Stretch, Turn, UnaskedTurn, two_digits,
 };
@@ -151,7 +151,9 @@ impl Policy for DiscPolicy<'_> {
     }
 
     fn outer_wave(&self) -> Option<OuterWave> {
-        self.disc.outline.outskirts.map(|[eigenvalue, radius]| OuterWave { eigenvalue, error: LOCAL_ERROR, radius })
+        let [eigenvalue, radius] = self.disc.outline.outskirts?;
+        let may_grow = eigenvalue > if self.m == 0 { 1.0 } else { SHEARED_WAVE };
+        Some(OuterWave { eigenvalue, error: LOCAL_ERROR, radius, may_grow })
     }
 
     fn pattern_host(&self) -> Option<&dyn Potential> {

@@ -170,12 +170,14 @@ pub(crate) struct DampedRange {
     pub depth: f64,
 }
 
-/// A local wave. It grows if its eigenvalue, which is about 1/Q, is over 1.
+/// A local wave, whose eigenvalue is about 1/Q.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct OuterWave {
     pub eigenvalue: f64,
     pub error: f64,
     pub radius: f64,
+    /// Whether it could be a growing mode of the harmonic that is asked about.
+    pub may_grow: bool,
 }
 
 impl Problem {

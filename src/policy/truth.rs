@@ -27,6 +27,10 @@ pub(crate) const TOO_WEAK_TO_GROW: f64 = 1.0 - AGREEMENT;
 pub(crate) const TWIN_BY_GROWTH: f64 = 0.25;
 pub(crate) const TWIN_BY_SIZE: f64 = 0.02;
 
+/// Rings grow wherever 1/Q is over 1. A spiral wave is sheared out of that narrow band of wavelengths before it has grown,
+/// so outskirts that no basis reaches leave its verdict open only beyond this.
+pub(crate) const SHEARED_WAVE: f64 = 1.1;
+
 /// A root is no mode unless its numerical error falls under this share of |ω|.
 pub(crate) const SETTLED: f64 = 0.05;
 

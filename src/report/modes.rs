@@ -133,11 +133,11 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
         let grows = found.modes.iter().any(|mode| mode.growth_time.is_some());
         let row = |(n, mode): (u32, &Mode)| {
             let time = Vec::from_iter(grows.then(|| growth_time(problem, mode)));
-            [vec![n.to_string()], table_cells(mode), time, disc::pattern_cells(mode)].concat()
+            [vec![n.to_string()], table_cells(mode), disc::pattern_cells(mode), time].concat()
         };
         let (rows, time) = ((1..).zip(&found.modes).map(row), Vec::from_iter(grows.then_some("growth time")));
         let patterns = &disc::PATTERN_HEADER[..if found.modes[0].pattern_speed.is_some() { 4 } else { 0 }];
-        text += &columns(&[&["mode", "ω", "error", "kind"], &time[..], patterns].concat(), rows);
+        text += &columns(&[&["mode", "ω", "error", "kind"], patterns, &time[..]].concat(), rows);
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {

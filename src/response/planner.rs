@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::method::cells::{Cell, Cells};
+pub(crate) use super::method::cells::Cell;
+use super::method::cells::Cells;
 use super::method::{self, Method, Opened, Purpose};
 use super::resolution::setup::{Deformation, Setup};
-use super::resolution::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, ROOT_SHARE, USUAL_SLOPE};
+use super::resolution::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, RESPONSE_SHARE, ROOT_SHARE, USUAL_SLOPE};
 use super::sum::clusters::Tolerance;
 use super::sum::dispersion::{Dispersion, Track};
 use super::sum::poles::Poles;
@@ -241,8 +242,9 @@ impl Planner {
     pub fn for_axis(&self, level: usize, frequency: f64) -> Setup {
         let (problem, mut setup) = (&self.problem, self.for_line(level, frequency));
         if problem.rules().reflects_waves && problem.size.is_none() {
-            setup =
-                Setup { windowed: true, ..setup.resized(problem, (tuning::WINDOW_SIZE * setup.size as f64) as usize) };
+            // The functions that the window adds are faint, and only the rows need follow them.
+            let wider = setup.resized(problem, (tuning::WINDOW_SIZE * setup.size as f64) as usize);
+            (setup.windowed, setup.size, setup.mesh.rows) = (true, wider.size, wider.mesh.rows);
         }
         let mesh = tuning::AXIS_MESH * problem.rules().count_step.mesh.powi(level as i32);
         Setup { terms: tuning::AXIS_TERMS, ..setup.filtered(problem, 0.0).finer(mesh) }
@@ -280,7 +282,9 @@ impl Planner {
 
     /// The two setups of a count: `setup` within the memory of a first try, and a second opinion.
     pub fn pair(&self, setup: Setup) -> [Setup; 2] {
-        let setup = setup.within(&self.problem, self.problem.memory().share(FIRST_TRY_SHARE));
+        // A count under a window has many functions, which a thinned grid would turn into noise.
+        let share = if setup.windowed { RESPONSE_SHARE } else { FIRST_TRY_SHARE };
+        let setup = setup.within(&self.problem, self.problem.memory().share(share));
         [setup, self.reduced(setup)]
     }
 

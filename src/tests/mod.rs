@@ -6,6 +6,7 @@ mod components;
 mod key_reference;
 mod no_symmetry;
 mod shortcuts;
+mod truth;
 
 use crate::model::{Model, ModelKind, ModelSpec};
 use crate::modes::{Mode, Modes, Search, find};

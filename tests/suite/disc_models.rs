@@ -162,7 +162,7 @@ fn bad_discs_are_refused_with_their_cause() {
         (format!("{ZANG}, outer_taper = 5"), "outer_radius", "needs"),
         (format!("{ZANG}, mass = 2"), "mass", "velocity"),
         (format!("{ZANG}, anisotropy_radius = 2"), "anisotropy_radius", "does not apply"),
-        ("type = 'plummer', softening = 0.1".into(), "softening", "for discs"),
+        ("type = 'plummer', inner_taper = 4".into(), "inner_taper", "for discs"),
         ("type = 'kuzmin-disc', k = 4.5".into(), "k", "whole number"),
         ("type = 'composite', components = [{ type = 'kuzmin-disc', k = 4 }]".into(), "type", "cannot be a component"),
     ];

@@ -216,12 +216,12 @@ fn the_error_holds_where_the_tail_sets_in_late() {
 }
 
 #[test]
-fn a_mode_too_slow_for_the_default_search_is_pointed_out() {
-    let hinted = |radius| {
+fn a_mode_under_the_floor_of_the_default_search_is_followed_and_found() {
+    let rates = |radius| {
         let result = done(&merritt(ModelKind::Plummer, radius, 2), &Search::default());
-        result.modes.is_empty() && result.notes.iter().any(|note| note.contains("suggests a mode"))
+        result.modes.iter().map(|mode| mode.omega.im).collect::<Vec<_>>()
     };
-    assert!(hinted(1.033) && !hinted(1.05));
+    assert!(matches!(rates(1.033)[..], [rate] if (0.0..1e-3).contains(&rate)) && rates(1.05).is_empty());
 }
 
 #[test]

@@ -24,6 +24,7 @@ mod response;
 mod spheres;
 mod sweep;
 mod tables;
+mod verdicts;
 
 /// Every one of `cases` if the variable `KALNAJS_LONG` is set, and otherwise the last, to keep CI short.
 fn costly<T>(cases: &[T]) -> &[T] {

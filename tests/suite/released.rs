@@ -109,7 +109,8 @@ fn request(command: &str, path: &Path) -> kalnajs::Result<String> {
         let stars = orbit.map(|orbit| model.distribution(orbit.energy, orbit.angular_momentum));
         (model.potential(r), model.density(r), stars)
     });
-    Ok(format!("{problem:?} {samples:?} {options}"))
+    // The releases wrote the default tolerance into a result as if it had been given, and every mode had to meet it.
+    Ok(format!("{problem:?} {samples:?} {}", options.replace("tolerance_is_given: true", "tolerance_is_given: false")))
 }
 
 /// The solver is deterministic, so a result that passes here repeats the run of its config.

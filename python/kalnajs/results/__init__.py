@@ -11,6 +11,7 @@ from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
 from ._map import MapResult, Nyquist, Patch, Susceptibility
 from ._model import Check, ComponentSummary, DiscProfiles, ModelResult, RadialProfiles, SkippedCheck
 from ._modes import ComponentShape, ModesResult, Shape
+from ._stability import Fastest, Harmonic, StabilityResult
 from ._sweep import SweepPoint, SweepResult, Threshold
 
 __all__ = [
@@ -29,6 +30,8 @@ __all__ = [
     "ExcitedMode",
     "ExpandResult",
     "ExpandedProfile",
+    "Fastest",
+    "Harmonic",
     "ImaginaryParts",
     "MapResult",
     "Mode",
@@ -45,6 +48,7 @@ __all__ = [
     "Shape",
     "SizeNeeded",
     "SkippedCheck",
+    "StabilityResult",
     "Susceptibility",
     "SweepPoint",
     "SweepResult",

@@ -46,7 +46,8 @@ class Region(Record):
 class Root(Record):
     """A frequency, the estimated bound on its error, and whether that is within the tolerance.
 
-    `kind` is "growing", "damped", "oscillating" (real) or "neutral" (the translation at l = 1).
+    `kind` is "growing", "damped", "oscillating" (real), "neutral" (the translation at l = 1), or "marginal" if Im ω is
+    above 0 by less than the error.
     """
 
     omega: complex
@@ -83,7 +84,7 @@ class Mode(Root):
     """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1.
 
     That of a composite model has what each of its `components` adds to it. In a disc with m > 0 it has the
-    `pattern_speed` Re ω/m, and its `resonances`.
+    `pattern_speed` Re ω/m, and its `resonances`. One that grows has the `growth_time` 1/Im ω.
     """
 
     note: str | None
@@ -92,6 +93,7 @@ class Mode(Root):
     components: list[Contribution] = dataclasses.field(default_factory=list)
     pattern_speed: float | None = None
     resonances: Resonances | None = None
+    growth_time: float | None = None
 
 
 class Rejected(Record):

@@ -37,6 +37,7 @@ class SweepPoint(Record):
     out_of_reach: list[Region] = field(default_factory=list)
     verdict: str = "undecided"
     continuum: Continuum | None = None
+    least_growth_rate: float | None = None
 
     def _moving(self) -> dict[int, Mode]:
         """The mode of each branch, but for the translation."""

@@ -266,7 +266,7 @@ fn typical_stated_error(samples: &Samples) -> Option<f64> {
     errors.get(errors.len() / 2).copied()
 }
 
-/// The same fit with the rows weighted by their scatter, if rounding does not explain it and the rows are many enough.
+/// The `fit` with the rows weighted by their scatter, if rounding does not explain it and the rows are many enough.
 fn reweighed(fit: &Fit) -> Option<Fit> {
     let ((residuals, parameters), rows) = (fit.residuals(), &fit.samples.rows);
     if fit.excess() < UNEXPLAINED || 3.0 * parameters > rows.len() as f64 {

@@ -121,7 +121,7 @@ impl Fit {
         Self::new(samples, self.variable, self.trial.edge.map(|edge| edge.radius))
     }
 
-    /// The same with a few more splines, if the rows allow.
+    /// This fit with a few more splines, if the rows allow.
     pub(super) fn richer(&self) -> Option<Self> {
         let (sites, size) = (sites(&self.samples, self.variable), self.trial.splines.size());
         let spaces = (size + 1..3 * size).map(|size| Splines::suited_to(start(&sites, self.variable), &sites, size));

@@ -191,7 +191,7 @@ impl Noisy {
         Some(())
     }
 
-    /// The same law, if the rows are values at points after all.
+    /// The `trend`, if the rows are values at points after all.
     pub fn unbinned(&self, trend: &Trend) -> Option<Trend> {
         trend.family.fit(self.frame, &self.counts(trend.family, false), Some(trend))
     }

@@ -216,7 +216,7 @@ impl Samples {
         self.select(|i| i < kept)
     }
 
-    /// The same rows if their radii were rounded too, rather than chosen. `None` if that would change little.
+    /// These rows, if their radii were rounded too, rather than chosen. `None` if that would change little.
     pub(super) fn with_rounded_radii(&self) -> Option<Self> {
         let matters = self.rows.iter().any(|row| row.error.hypot(row.shift) > 2.0 * row.error);
         matters.then(|| self.map(|_, row| Sample { error: row.error.hypot(row.shift), shift: 0.0, ..row }))

@@ -69,7 +69,7 @@ impl Trial {
         Change { coefficients, power: edge[0], radius: edge[1] }
     }
 
-    /// The same with the outer radius that fits best, up to `furthest`, by Gauss and Newton's method.
+    /// This trial with the outer radius that fits best, up to `furthest`, by Gauss and Newton's method.
     pub fn with_best_edge(mut self, samples: &Samples, sites: &[f64], furthest: f64) -> Self {
         let (last, (steps, mut longest)) = (samples.last().radius, EDGE_STEPS);
         for _ in 0..steps {

@@ -127,19 +127,23 @@ impl Counter {
         Ok(if plain { self.planner.for_line(level, growth) } else { self.planner.for_growth(level, growth) })
     }
 
-    /// The modes on the imaginary axis of the coarsest response that serves this `rate`.
+    /// The modes on the imaginary axis of the coarsest responses that serve this `rate`.
     pub fn growing(&mut self, rate: f64) -> Result<Growing> {
         if let Some(known) = self.growing.filter(|known| known.rate == rate) {
             return Ok(known);
         }
         let setup = self.for_growth(0, rate)?;
-        let response = self.store.response(self.planner.pair(setup)[0], &[])?;
-        let above = |rate: f64, level: f64| -> Result<usize> {
-            Ok(response.spectrum(Complex64::new(0.0, rate))?.iter().filter(|pair| pair.0 > level).count())
+        let [main, second] = self.store.pair(setup, [&[]; 2])?;
+        // The filter does not act at ω = 0 itself.
+        let still = Complex64::new(0.0, if setup.is_continued() { 1e-3 * rate } else { 0.0 });
+        let values = |response: &Deflated, omega: Complex64| {
+            response.spectrum(omega).map(|pairs| pairs.into_iter().map(|pair| pair.0))
         };
-        // The filter does not act at ω = 0 itself. The translation has the eigenvalue 1 there, and must not count.
-        let all = above(if setup.is_continued() { 1e-3 * rate } else { 0.0 }, 1.0 + 1e-9)?;
-        Ok(*self.growing.insert(Growing { all, faster: above(rate, 1.0)?, rate }))
+        // An eigenvalue counts if it is over 1 by more than the two responses differ. The translation's is 1, and must not.
+        let all =
+            values(&main, still)?.zip(values(&second, still)?).filter(|(a, b)| a - 1.0 > (a - b).abs() + 1e-9).count();
+        let faster = values(&main, Complex64::new(0.0, rate))?.filter(|&value| value > 1.0).count();
+        Ok(*self.growing.insert(Growing { all, faster, rate }))
     }
 
     /// No count, if `response` is far from the translation root and a finer one could come closer.

@@ -15,7 +15,7 @@ use crate::modes::tuning::{self, BORDER};
 use crate::numerics::linear::Factors;
 use crate::policy::truth;
 use crate::reason::{Doubt, Limit};
-use crate::response::method::cells::Cell;
+use crate::response::planner::Cell;
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::dispersion::Track;
 use crate::response::translation::deflated::Deflated;
@@ -157,7 +157,12 @@ impl Counter {
         // Its distance from its twin says whether a root could belong inside.
         let may_cross = |zero: &Complex64| {
             !reflects
-                || twin_of(zero).is_some_and(|twin| region.distance(*zero) < tuning::TWIN_STEPS * (twin - zero).norm())
+                || twin_of(zero).is_some_and(|twin| {
+                    // A root beside the real axis moves far more along it than across.
+                    let is_below = zero.im < region.im[0] && (region.re[0]..region.re[1]).contains(&zero.re);
+                    let step = if is_below { (twin.im - zero.im).abs() } else { (twin - zero).norm() };
+                    region.distance(*zero) < tuning::TWIN_STEPS * step
+                })
         };
         let outside = border.into_iter().filter(is_new).filter(may_cross).map(Candidate::anywhere).collect();
         Ok(Count { inside, outside, doubt, least_growth: None, bottom: contour.bottom() })

@@ -87,11 +87,13 @@ impl Polisher {
         let roughest = self.distinct(candidate, usual).max(tuning::FINEST_FIRST_LOOK * candidate.omega.norm());
         let first = self.wish.tolerance.min(roughest);
         let looser = tuning::STARTS.into_iter().filter(|&start| start < roughest).chain([roughest]);
-        let mut best = None::<Outcome>;
-        for tolerance in [first].into_iter().chain(looser.filter(|&start| start > first)) {
+        // A singular mode lacks functions, and no coarser start has more of those.
+        let (mut best, is_singular) = (None::<Outcome>, self.planner.problem.policy().has_singular_modes());
+        for tolerance in [first].into_iter().chain(looser.filter(|&start| start > tuning::OTHER_START * first)) {
             let could_gain = |root: &Polished| {
                 root.error() > self.wish.tolerance.max(truth::LEAST_ERROR * tolerance)
                     && root.errors.numerical() > root.errors.data
+                    && !(is_singular && root.errors.largest() == Source::Basis)
             };
             match &best {
                 Some(Ok(root)) if !could_gain(root) => break,
@@ -104,7 +106,7 @@ impl Polisher {
             };
             let outcome = self.refined(candidate, setup, tolerance)?;
             best = Some(match (best, outcome) {
-                (Some(Ok(known)), Ok(root)) => Ok(known.or_better(root)),
+                (Some(Ok(known)), Ok(root)) => self.judged(known.or_better(root)),
                 (None, outcome) | (_, outcome @ Ok(_)) => outcome,
                 (Some(known), Err(_)) => known,
             });
@@ -150,29 +152,31 @@ impl Polisher {
 
     /// Refines whatever holds the error above `tolerance`, or keeps the root from being distinct, for as long as that helps.
     fn refined(&self, candidate: &Candidate, setup: Setup, tolerance: f64) -> Result<Outcome> {
-        let mut beyond_reach = None;
+        let (mut beyond_reach, mut is_lost) = (None, false);
         let attempt = |round: &Round| {
             let attempt = self.attempt(candidate, round)?;
             if let Err(why @ (Rejection::OtherSheet | Rejection::BeyondTheFilter)) = attempt.outcome {
                 beyond_reach = Some(why);
             }
+            is_lost = matches!(attempt.outcome, Err(Rejection::Vanishes));
             Ok(attempt)
         };
         let first = Round::first(setup, candidate.clone(), tolerance);
         let goal = Goal { tolerance: 0.0, rounds: ROUNDS };
         let best = refine(first, goal, attempt, |round, last, stalls| Ok(self.next(round, last, stalls, tolerance)))?;
-        Ok(beyond_reach.map_or(best.outcome, Err).and_then(|root| self.judged(root, candidate, tolerance)))
+        let least_error = truth::LEAST_ERROR * tolerance.min(tuning::ROUGHEST_CLAIM);
+        let outcome = beyond_reach.map_or(best.outcome, Err);
+        let outcome = outcome.and_then(|root| self.judged(Polished { least_error, origin: candidate.omega, ..root }));
+        // A root that never settled, and that the finest round did not have at all, is gone.
+        Ok(outcome.map_err(|why| if is_lost && why.highest_growth().is_some() { Rejection::Vanishes } else { why }))
     }
 
-    /// A `root` that was refined from `candidate` for this `tolerance`, if it is a mode.
-    fn judged(&self, root: Polished, candidate: &Candidate, tolerance: f64) -> Outcome {
+    /// A refined `root`, if it is a mode.
+    fn judged(&self, root: Polished) -> Outcome {
         // A root that only its table blurs is listed, with that error, unless it could be a false one of the filter.
-        let error =
-            if is_under_a_filter(root.omega, root.setup) { root.errors.total() } else { root.errors.numerical() };
-        let is_blurred = error < root.errors.data;
-        if error <= self.most_error(root.omega, root.track, root.setup) || is_blurred {
-            let least_error = truth::LEAST_ERROR * tolerance.min(tuning::ROUGHEST_CLAIM);
-            return Ok(Polished { least_error, origin: candidate.omega, ..root });
+        let error = if is_under_a_filter(root.omega, root.setup) { root.error() } else { root.errors.numerical() };
+        if error <= self.most_error(root.omega, root.track, root.setup) || error < root.errors.data {
+            return Ok(root);
         }
         Err(match root.track {
             Track::Gap(_) if error < truth::SETTLED * root.omega.norm() => Rejection::AtGapEnd,
@@ -212,8 +216,10 @@ impl Polisher {
         // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
         let noise = round.earlier.map_or(0.0, |errors| errors.grid);
         let cleared = errors.grid < tuning::CLEARED * noise && GRID_NOISE * noise > errors.total();
-        // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line.
-        let sure = errors.tail + if root.track == Track::Plane { 0.0 } else { errors.basis };
+        // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line,
+        // and that of a singular mode which is sure to grow.
+        let is_creeping = root.grows() && self.planner.problem.policy().has_singular_modes();
+        let sure = errors.tail + if root.track == Track::Plane && !is_creeping { 0.0 } else { errors.basis };
         let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
         Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, base })
     }
@@ -264,7 +270,7 @@ impl Polisher {
     fn is_finished(&self, root: &Polished, round: &Round, stalls: usize) -> bool {
         let (problem, errors) = (&self.planner.problem, root.errors);
         let most = self.most_error(root.omega, root.track, root.setup);
-        let wanders = stalls > 0 && root.track == Track::Plane && errors.numerical() > most;
+        let wanders = stalls > 0 && root.track == Track::Plane && errors.numerical() > most && !root.grows();
         let runs_away = problem.runaway_power().is_some() && errors.basis > most;
         let creeps = round.earlier.is_some_and(|earlier| errors.basis > tuning::CREEPING * earlier.basis);
         let is_enough = self.wish.singular_tolerance.is_some_and(|enough| errors.total() <= enough.min(most));

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::geometry::Symmetry;
 use crate::modes::Region;
 use crate::modes::count::{Count, Counter};
-use crate::modes::tuning::{HINT_DECADES, LEVELS, LISTED_SHARE, STRIP_RATIO, UNDER_THE_LIST};
-use crate::reason::Doubt;
+use crate::modes::tuning::{FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, STRIP_RATIO, UNDER_THE_LIST};
+use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
 
 impl Finder {
@@ -19,10 +19,12 @@ impl Finder {
         let (is_whole, problem) = (self.request.holds_all_growth(self.problem(), region), self.problem());
         let is_endless = problem.rules().has_endless_modes;
         let may_end = is_endless && self.request.may_end_list();
-        let mut ratio = if is_endless { STRIP_RATIO * STRIP_RATIO } else { 0.0 };
+        let mut ratio = if is_endless { FIRST_STRIP } else { 0.0 };
         while doubt.is_none() && self.found.list_end.is_none() && (top > floor || top == region.im[1]) {
             let bottom = if LISTED_SHARE * ratio * top < floor { floor } else { ratio * top };
-            let mut strip = Region { im: [bottom, top], ..region };
+            // Until a root has been met, each strip takes in those above it, whose border needs fewer samples than its own top.
+            let is_empty = self.found.roots.iter().all(|root| root.omega.im < top) && self.found.rejected.is_empty();
+            let mut strip = Region { im: [bottom, if is_empty { region.im[1] } else { top }], ..region };
             let counted = self.strip(&mut strip, region, may_end);
             doubt =
                 self.problem().monitor.unless_cut_short(counted)?.unwrap_or_else(|limit| Some(Doubt::CutShort(limit)));
@@ -62,9 +64,12 @@ impl Finder {
                 };
                 let mut count: Count = count_in(*strip)?;
                 if let Some(fastest) = count.fastest().filter(|_| std::mem::take(&mut is_open)) {
-                    strip.im[0] = one_digit(LISTED_SHARE * fastest).max(whole.im[0]);
+                    let counted =
+                        std::mem::replace(&mut strip.im[0], one_digit(LISTED_SHARE * fastest).max(whole.im[0]));
                     log::debug!("a root grows at {fastest:.3e}, so the list is to end at {:.1e}", strip.im[0]);
-                    count = count_in(*strip)?;
+                    if strip.im[0] != counted {
+                        count = count_in(*strip)?;
+                    }
                 }
                 // A root that is clearly under this strip is left to the next, if there is one.
                 count.outside.retain(|root| strip.im[0] == whole.im[0] || root.omega.im > UNDER_THE_LIST * strip.im[0]);
@@ -108,20 +113,26 @@ impl Finder {
                 break;
             }
             self.found.slower_hint = Some(rate);
-            let span = [0.1 * rate, rate];
-            log::debug!("the static response hints at slower growth; counting Im ω from {:.1e} to {rate:.1e}", span[0]);
-            if self
-                .count_until_verified(0..LEVELS, |counter, level| counter.on_line(Track::Axis, span, level))?
-                .is_some()
-            {
-                return Ok(());
+            let count = self.counter.on_line(Track::Axis, [0.1 * rate, rate], 0)?;
+            log::debug!("the static response hints at slower growth, and the decade under {rate:.1e} has {count}");
+            let fastest = count.inside.iter().chain(&count.outside).max_by(|a, b| a.omega.im.total_cmp(&b.omega.im));
+            match fastest.map(|root| self.polisher.polish(root)).transpose()? {
+                None if count.doubt.is_none() => has_hint = self.hints_at_slower_growth(0.1 * rate)?,
+                // A sparse grid far out can make the hint, and a root that a finer one does not have.
+                Some(Err(Rejection::Vanishes)) => has_hint = false,
+                Some(Ok(root)) => {
+                    self.found.keep(root);
+                    return Ok(());
+                }
+                _ => return Ok(()),
             }
-            rate = span[0];
-            has_hint = !self.found.has_growth() && self.hints_at_slower_growth(rate)?;
+            rate *= 0.1;
         }
         self.found.slower_hint = has_hint.then_some(rate);
         if bottom == 0.0 {
-            self.found.notes.push(format!("modes that grow more slowly than {:.1e} were not looked for", rate * unit));
+            self.found
+                .notes
+                .push(format!("modes that grow more slowly than {:.1e} were not looked for", slowest * unit));
         }
         Ok(())
     }

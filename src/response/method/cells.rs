@@ -9,7 +9,7 @@ use crate::response::resolution::setup::Deformation;
 /// A rectangle is split only if that could reach this share more of the region's area: if the user asked for the
 /// region, and if not. Set by trial, to keep the default search to a handful of rectangles.
 const WORTHWHILE: [f64; 2] = [0.003, 0.01];
-/// The same for a method that reaches only a little way, and the most strips that it gets between branch points.
+/// The share that is worth a split for a method that reaches only a little way, and the most strips that it gets between branch points.
 const SHALLOW_WORTHWHILE: f64 = 0.03;
 const MOST_SHALLOW_STRIPS: usize = 12;
 /// A rectangle that is less deep than this share of its Re ω is not worth a count.

@@ -348,12 +348,12 @@ impl Setup {
 
     /// The nominal seconds that the orbit work takes.
     pub fn orbit_work(&self, problem: &Problem) -> f64 {
-        tuning::WORK_PER_BYTE * self.bytes(problem)
+        tuning::WORK_PER_BYTE * self.bytes(problem) * (1.0 + self.size as f64 / tuning::SIZE_OF_DOUBLE_WORK)
     }
 
     /// The nominal seconds that a root or a count takes on this response, with its check.
     pub fn work(&self, problem: &Problem) -> f64 {
-        self.orbit_work(problem) * (2.0 + self.size as f64 / tuning::SIZE_OF_EQUAL_WORK)
+        self.orbit_work(problem) * tuning::WORK_OF_A_ROUND
     }
 
     /// The choices as a user sees them.

@@ -136,12 +136,15 @@ pub(crate) const CLOSE_FOLLOWING: f64 = 0.7;
 pub(crate) const QUIET_GRID: f64 = 0.1;
 
 /// The nominal seconds of work: for each byte of poles that is made, for each product in a plain sum of them, and for each
-/// pole in a merged sum. They were fitted to the times of the campaign on one core of a server.
-pub(crate) const WORK_PER_BYTE: f64 = 1.0e-9;
+/// entry of a merged sum, always and for each of its poles. They were fitted to the traces of a few slow searches on one core of a server.
+pub(crate) const WORK_PER_BYTE: f64 = 6e-10;
 pub(crate) const WORK_PER_PRODUCT: f64 = 3e-11;
-pub(crate) const WORK_PER_MERGED_POLE: f64 = 6e-9;
-/// At this size the sums of a root or of a count cost as much as the orbits.
-pub(crate) const SIZE_OF_EQUAL_WORK: f64 = 30.0;
+pub(crate) const WORK_PER_ENTRY: f64 = 6e-7;
+pub(crate) const WORK_PER_MERGED_POLE: f64 = 2e-12;
+/// A larger basis needs more points along each orbit, so at this size a byte takes twice the work.
+pub(crate) const SIZE_OF_DOUBLE_WORK: f64 = 30.0;
+/// A root or a count, with its check and its sums, takes about this many times the orbit work of its response.
+pub(crate) const WORK_OF_A_ROUND: f64 = 2.5;
 
 /// The share of the budget of memory at which the refinement of a response stops. A result, its check and a count are
 /// held at once.

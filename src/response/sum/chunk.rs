@@ -64,7 +64,7 @@ impl Chunk {
         &self.vectors[k * self.len..][..self.len]
     }
 
-    /// The same, followed by at least [`LANES`] finite numbers of no meaning, so that it can be read in whole vectors.
+    /// The W of pole `k`, followed by at least [`LANES`] finite numbers of no meaning, so that it can be read in whole vectors.
     #[inline(always)]
     pub fn padded(&self, k: usize) -> &[f64] {
         &self.vectors[k * self.len..]

@@ -80,7 +80,7 @@ impl Filter {
         (ratio.re > 0.0) & (square < resonance.range) & (square * resonance.range > 1.0) & within & !is_high
     }
 
-    /// The same for a resonance itself, and for the opposite one that it may stand for too.
+    /// Whether the filter acts on a resonance itself, and on the opposite one that it may stand for too.
     #[inline(always)]
     pub fn acts(&self, own: &Resonance, (omega, symmetry): (Complex64, Symmetry)) -> [bool; 2] {
         let has_image = symmetry == Symmetry::Mirror && own.band[0] < -omega.re;
@@ -207,7 +207,7 @@ impl Filter {
 }
 
 impl Resonance {
-    /// The same at −ν.
+    /// The opposite resonance, at −ν.
     #[inline(always)]
     fn opposite(&self) -> Self {
         Self {
@@ -262,7 +262,7 @@ mod tests {
         (-200..=200).map(term).fold([Complex64::ZERO; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]])
     }
 
-    /// The same along a ray that passes under ω.
+    /// The exact integral, along a ray that passes under ω.
     fn exact(omega: Complex64) -> Complex64 {
         let term = |i: i32| {
             let nu = Complex64::new(0.05 * f64::from(i), -1.5).exp();

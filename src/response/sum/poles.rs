@@ -23,7 +23,7 @@ use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::simd::vectorised;
 use crate::numerics::tiles::Aligned;
 use crate::response::resolution::setup::Setup;
-use crate::response::resolution::tuning::{WORK_PER_MERGED_POLE, WORK_PER_PRODUCT};
+use crate::response::resolution::tuning::{WORK_PER_ENTRY, WORK_PER_MERGED_POLE, WORK_PER_PRODUCT};
 use crate::{Monitor, Result};
 
 /// The chunks that one task sums. The grouping is fixed, so that no result depends on the number of threads.
@@ -211,7 +211,8 @@ impl Poles {
     }
 
     fn wholes(&self, omegas: &[Complex64]) -> Vec<Matrix> {
-        let merged_work = WORK_PER_MERGED_POLE * (self.chunks.len() * CHUNK) as f64;
+        let merged_work = (WORK_PER_ENTRY + WORK_PER_MERGED_POLE * (self.chunks.len() * CHUNK) as f64)
+            * self.setup.rows().pow(2) as f64;
         // Each matrix is charged by itself, so that the total does not depend on how they are grouped.
         omegas
             .iter()

@@ -14,7 +14,7 @@ use crate::response::resolution::setup::Setup;
 /// The least ratio of successive changes to assume, and the terms to drop for a second estimate. The tail converges as
 /// a power of the cut, with a ratio that the first few cuts understate. Set by trial, against runs with far more harmonics.
 const USUAL: (f64, usize) = (0.35, 1);
-/// The same in a cusp, where the series sets in late and the sum swings slowly about its limit, and for a table, which
+/// That ratio and those terms in a cusp, where the series sets in late and the sum swings slowly about its limit, and for a table, which
 /// may hold anything.
 const LATE: (f64, usize) = (0.55, 2);
 

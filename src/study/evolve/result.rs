@@ -35,9 +35,9 @@ pub struct Evolution {
     pub error: f64,
     /// The estimated bound on the error of `potential`, relative to its largest value.
     pub potential_error: f64,
-    /// The same for `overlap`.
+    /// The estimated bound on the error of `overlap`, relative to its largest value.
     pub overlap_error: f64,
-    /// The same for `density`, which converges more slowly and is not held to the tolerance.
+    /// The estimated bound on the relative error of `density`, which converges slowly and is not held to the tolerance.
     #[serde(with = "json")]
     pub density_error: f64,
     /// Whether `error` is within the tolerance.

@@ -63,7 +63,7 @@ pub(super) const MOST_WORK: f64 = 6e11;
 pub(super) const FIRST_SHARES: [f64; 2] = [0.06, 0.3];
 /// The operations for each pole and function, beyond the products: fixed, and for each harmonic.
 pub(super) const ORBIT_WORK: [f64; 2] = [400.0, 8.0];
-/// The same for each term of a time step.
+/// The operations for each term of a time step.
 pub(super) const STEP_WORK: f64 = 100.0;
 /// A short span is this many radians of the fastest frequency, which is that above which lies this share of the response.
 pub(super) const SHORT_SPAN: [f64; 2] = [20.0, 0.1];

@@ -84,7 +84,7 @@ impl Profile {
         if l == 0 { Self::plummer_difference(0.5 * length, 1.5 * length) } else { Self::multipole(l, length) }
     }
 
-    /// The same formula times `amplitude`.
+    /// This formula times `amplitude`.
     pub fn with_amplitude(self, amplitude: f64) -> Result<Self> {
         if !amplitude.is_finite() || amplitude == 0.0 {
             let message = format!("{amplitude} is not allowed; give a finite number other than 0");

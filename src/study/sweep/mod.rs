@@ -51,12 +51,12 @@ impl SweepOptions {
         }
     }
 
-    /// The same sweep with its threshold.
+    /// This sweep with its threshold.
     pub fn with_threshold(self) -> Self {
         Self { threshold: true, ..self }
     }
 
-    /// The same sweep with the threshold at which the fastest mode has this growth rate.
+    /// This sweep with the threshold at which the fastest mode has this growth rate.
     pub fn with_growth_rate(self, growth_rate: f64) -> Self {
         Self { growth_rate: Some(growth_rate), ..self.with_threshold() }
     }

@@ -24,6 +24,7 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
             0.0.. => ModeKind::Growing,
             _ => ModeKind::Damped,
         },
+        growth_time: None,
         converged: true,
         note: None,
         discretisation: discretisation.clone(),

@@ -38,35 +38,46 @@ pub struct Census {
 impl Census {
     /// Counts the roots in `region`, less the wedge. A root off the imaginary axis and its mirror image are two.
     pub fn new(problem: &Problem, mut region: Region) -> Result<Self> {
-        let (system, monotonic) = (problem.model.system(), is_monotonic(problem));
+        let system = problem.model.system();
         let support = system.support();
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
-        if monotonic && support.kink.is_none() && (problem.l == 0 || support.anisotropy_radius.is_none()) {
+        let is_plain = !problem.model.is_disc() && support.kink.is_none() && support.central_anisotropy == 0.0;
+        if is_plain && is_monotonic(problem) && (problem.l == 0 || support.anisotropy_radius.is_none()) {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
-        let anisotropic = support.angular_edge().is_some();
+        let anisotropic = support.is_anisotropic() || problem.model.is_disc();
         let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * problem.l as f64).max(1.0);
-        if anisotropic && problem.l > 2 {
+        if (anisotropic && problem.l > 2) || (problem.model.is_disc() && problem.l > 0) {
             // Some n·Ω pass through 0, where they lie as far apart as the frequencies of the orbits do.
             region.im[0] = region.im[0].max(wedge * CROSSING * system.central_frequency());
         }
         let mut census = Self { by_theorem: false, roots: None, region, wedge };
-        if region.im[0] >= region.im[1] || region.re[0] >= region.re[1] {
+        if problem.runaway_power().is_some() || region.im[0] >= region.im[1] || region.re[0] >= region.re[1] {
             return Ok(census);
         }
         let mut setup = Setup::new(problem, 1e-3, region.im[0].max(region.re[0]));
         (setup.size, setup.scale) = ((LARGER[0] * setup.size as f64) as usize, LARGER[1] * setup.scale);
-        setup.mesh.rows = CROWDING[0] / census.wedge;
+        if problem.model.is_disc() {
+            // Without a window the end of any basis makes false roots, so this one has a longer window than the search.
+            (setup.size, setup.windowed) = (setup.size * 3 / 2, true);
+        }
+        setup.mesh.rows = CROWDING[0] / census.wedge
+            * problem.policy().lattice_rows()
+            * problem.policy().row_factor(setup.size).sqrt();
         setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
         (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
-        let mut poles = Poles::build(problem, setup.for_all_functions())?;
-        let translation = Translation::find(problem, setup, &poles)?;
         let border = census.border();
-        let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();
-        poles.merge(&folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
+        let half = |problem: &Problem| -> Result<_> {
+            let mut poles = Poles::build(problem, setup.for_all_functions())?;
+            let translation = Translation::find(problem, setup, &poles)?;
+            let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();
+            poles.merge(&folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
+            Ok((poles, translation))
+        };
+        let (right, left) = (half(problem)?, problem.reflection().as_ref().map(half).transpose()?);
         let phase = |omega: Complex64| {
-            let right = Complex64::new(omega.re.abs(), omega.im);
-            let mut m = poles.matrix(right);
+            let (poles, translation) = left.as_ref().filter(|_| omega.re < 0.0).unwrap_or(&right);
+            let mut m = poles.matrix(Complex64::new(omega.re.abs(), omega.im));
             translation.iter().for_each(|translation| translation.restore(&mut m));
             Complex64::cis(Factors::new(&poles.gram - m).log_determinant().im * omega.re.signum())
         };

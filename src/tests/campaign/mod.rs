@@ -1,7 +1,8 @@
-//! Random searches, each at two tolerances and checked by a second route. `benches/campaign` runs a thousand.
+//! Random searches, each at two tolerances and checked by a second route. `benches/campaign` runs 1500.
 
 mod case;
 mod census;
+mod draw;
 mod trial;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,9 @@ use trial::Trial;
 /// The share of the error bars that must hold, and the factor by which none may fail.
 const HOLDING: f64 = 0.99;
 const WORST: f64 = 2.0;
+/// The shares of the default searches of spheres, and of discs, that must end with a verdict and no shortfall.
+const SPHERES_DONE: f64 = 0.97;
+const DISCS_DONE: f64 = 0.95;
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
@@ -24,7 +28,7 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
         while let Some(seed) = next() {
             let case = Case::new(seed, folder);
             let trial = Trial::new(&case);
-            let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested } = &trial;
+            let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested, .. } = &trial;
             let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
             println!(
                 "{seed} {}: {verdicts:?}, ratios {ratios:.2?} and {untested} untested, {route}, {seconds:.1?} s | {remarks}",
@@ -69,7 +73,20 @@ fn conclude(trials: &[(&'static str, Trial)]) {
     assert!(faults.is_empty(), "{faults:#?}");
     let ratios = ratios(&all);
     let holding = ratios.iter().filter(|&&ratio| ratio <= 1.0).count();
-    assert!(holding as f64 >= HOLDING * ratios.len() as f64 && ratios.iter().all(|&ratio| ratio <= WORST));
+    let untested: usize = all.iter().map(|trial| trial.untested).sum();
+    assert!(holding as f64 >= HOLDING * (ratios.len() + untested) as f64 && ratios.iter().all(|&ratio| ratio <= WORST));
+}
+
+/// The share of the default searches, of discs or else of spheres, that ended with a verdict and no shortfall.
+fn share_done(trials: &[(&'static str, Trial)], discs: bool) -> f64 {
+    let done: Vec<bool> = trials
+        .iter()
+        .filter(|(family, _)| family.ends_with("disc") == discs)
+        .filter_map(|(_, trial)| trial.is_done)
+        .collect();
+    let count = done.iter().filter(|&&is_done| is_done).count();
+    println!("{count} of {} default searches of {} were done", done.len(), if discs { "discs" } else { "spheres" });
+    if done.is_empty() { 1.0 } else { count as f64 / done.len() as f64 }
 }
 
 #[test]
@@ -82,7 +99,7 @@ fn a_slice_of_the_campaign_has_no_fault() {
 
 /// `SEEDS` holds numbers and ranges, such as `7 100..200`. The configs are left in `target/campaign`.
 #[test]
-#[ignore = "takes 20 minutes of processor time"]
+#[ignore = "takes hours of processor time"]
 fn whole() {
     let range = |word: &str| match word.split_once("..") {
         Some((from, to)) => from.parse().unwrap()..to.parse().unwrap(),
@@ -91,5 +108,8 @@ fn whole() {
     let seeds: Vec<u64> = std::env::var("SEEDS").unwrap().split_whitespace().flat_map(range).collect();
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/campaign");
     std::fs::create_dir_all(&folder).unwrap();
-    conclude(&run(seeds.into_iter(), &folder));
+    let trials = run(seeds.into_iter(), &folder);
+    let (spheres, discs) = (share_done(&trials, false), share_done(&trials, true));
+    conclude(&trials);
+    assert!(spheres >= SPHERES_DONE && discs >= DISCS_DONE);
 }

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::case::Case;
 use super::census::Census;
+use crate::model::Units;
 use crate::modes::{Mode, ModeKind, Modes, Region, Rejected, Search, Verdict, find};
 use crate::{Code, Config, Problem, Result};
 
@@ -19,6 +20,8 @@ const SAME_ROOT: f64 = 1e-3;
 #[derive(Default)]
 pub struct Trial {
     pub verdicts: Vec<Verdict>,
+    /// Whether the loose run gave a verdict and no shortfall, if it was a default search.
+    pub is_done: Option<bool>,
     /// Of the runs, those that say that they fell short.
     pub shortfalls: Vec<String>,
     /// For each mode of the loose run, its distance from the tight run's over the larger stated error. That is its own,
@@ -51,9 +54,16 @@ impl Trial {
 
     fn judge(&mut self, case: &Case) -> Result<()> {
         let mut runs = Vec::new();
-        for file in &case.files {
+        for (file, sizes) in case.files.iter().zip(case.sizes) {
             let (config, start) = (Config::from_path(file)?, Instant::now());
-            let (problem, search) = (config.problem()?, config.search()?);
+            let (mut problem, mut search) = (config.problem()?, config.search()?);
+            // The model was built in its own units, and is only labelled with those of the first run.
+            let (Units { mass, length, .. }, first) = (problem.model.units(), case.sizes[0]);
+            let units = Units::new(first.g, mass * first.mass / sizes.mass, length * first.length / sizes.length)?;
+            problem.model = problem.model.with_units(units);
+            for end in search.re.iter_mut().chain(&mut search.im).flatten() {
+                *end *= first.frequency() / sizes.frequency();
+            }
             let found = find(&problem, &search)?;
             self.seconds.push(start.elapsed().as_secs_f64());
             self.verdicts.push(found.verdict);
@@ -61,6 +71,12 @@ impl Trial {
             runs.push(Run { problem, search, found });
         }
         let start = Instant::now();
+        let Run { search, found, .. } = &runs[0];
+        self.is_done =
+            search.is_everywhere().then(|| found.shortfalls.is_empty() && found.verdict != Verdict::Undecided);
+        if self.verdicts.contains(&Verdict::Stable) && self.verdicts.contains(&Verdict::Unstable) {
+            self.faults.push("false verdict: the two runs differ".into());
+        }
         self.compare(&runs[0], &runs[1])?;
         self.recount(&runs)?;
         self.seconds.push(start.elapsed().as_secs_f64());
@@ -108,13 +124,15 @@ impl Trial {
 
     /// The growing modes that each run lists must be those of the second route.
     fn recount(&mut self, runs: &[Run]) -> Result<()> {
-        let Run { problem, search, found } = &runs[1];
+        let Run { problem, search, .. } = &runs[1];
+        let problem = &Problem { model: problem.model.in_standard_order()?.0, ..problem.clone() };
+        let floor = runs.iter().filter_map(|run| run.found.least_growth_rate).fold(0.0, f64::max);
         let unit = problem.model.units().frequency();
         let reach = 10.0 * problem.model.system().fastest_frequency() * unit;
         let [left, right] =
             search.re.map_or([-reach, reach], |[low, high]| [if low == 0.0 { -high } else { low }, high]);
         let [bottom, top] = search.im.unwrap_or([0.0, reach]);
-        let bottom = if bottom > 0.0 { bottom } else { found.least_growth_rate.unwrap_or_default() };
+        let bottom = if bottom > 0.0 { bottom } else { floor };
         let [more, less] = [1.0 + CLEARANCE, 1.0 - CLEARANCE];
         let re = [left * if left > 0.0 { more } else { less }, right * less];
         let census = Census::new(problem, Region::new(re, [bottom * more, top * less]).scaled(unit.recip()))?;
@@ -123,8 +141,9 @@ impl Trial {
         for run in runs {
             let unit = problem.model.units().frequency();
             let growing = run.moving().filter(|mode| mode.kind == ModeKind::Growing).map(|mode| mode.omega / unit);
+            let is_single = |z: Complex64| z.re == 0.0 || problem.reflection().is_some();
             let listed: Vec<Complex64> =
-                growing.flat_map(|z| if z.re == 0.0 { vec![z] } else { vec![z, -z.conj()] }).collect();
+                growing.flat_map(|z| if is_single(z) { vec![z] } else { vec![z, -z.conj()] }).collect();
             let [sure, possible] =
                 [-CLEARANCE, CLEARANCE].map(|slack| listed.iter().filter(|&&z| census.holds(z, slack)).count());
             let whole = run.found.unreached.iter().all(|part| part.region.im[0] < 0.0);

@@ -1,0 +1,93 @@
+//! Each number of `policy::truth` beside a case that a careless value would get wrong.
+
+use std::f64::consts::FRAC_PI_2;
+
+use crate::basis::Layout;
+use crate::modes::{ModeKind, Modes, Search, Verdict, find, strength};
+use crate::numerics::linear::Vector;
+use crate::policy::truth::*;
+use crate::{Code, Config, Problem};
+
+fn problem(keys: &str) -> Problem {
+    Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap().problem().unwrap()
+}
+
+fn search(keys: &str, tolerance: f64) -> Modes {
+    find(&problem(keys), &Search::default().with_tolerance(tolerance)).unwrap()
+}
+
+#[test]
+fn the_limits_on_two_determinants_keep_their_windings_and_their_eigenvalues_on_one_side() {
+    const { assert!(PARTING < FRAC_PI_2 && AGREEMENT < 0.5) };
+    const { assert!(EMPTY_BELOW + AGREEMENT < 1.0 && TOO_WEAK_TO_GROW + AGREEMENT <= 1.0) };
+    // A root that is distinct, or whose error is noise, must be well inside what counts as settled.
+    const { assert!(DISTINCT < 0.5 * SETTLED && SETTLED_DAMPING < SETTLED_GROWTH && SETTLED_GROWTH <= 1.0) };
+    const { assert!(GRID_NOISE >= 1.0 && NOISE_MARGIN <= SLOWEST_GROWTH && CONFIRMED < SETTLED) };
+}
+
+#[test]
+fn the_translation_is_the_strongest_dipole_and_higher_harmonics_are_too_weak_to_grow() {
+    let at = |l: usize| {
+        strength(&problem(&format!("type = 'plummer'; [perturbation]; l = {l}")), &Search::default()).unwrap()
+    };
+    let [dipole, quadrupole, octupole] = [1, 2, 3].map(at);
+    assert!(
+        dipole > 0.99 && quadrupole < TOO_WEAK_TO_GROW && octupole < quadrupole,
+        "{dipole} {quadrupole} {octupole}"
+    );
+    let unstable = problem("type = 'plummer'; anisotropy_radius = 0.8; [perturbation]; l = 2");
+    assert!(strength(&unstable, &Search::default()).unwrap() > 1.0);
+}
+
+#[test]
+fn the_false_roots_of_the_end_of_a_basis_are_no_modes() {
+    // An abrupt end of the basis gives this disc growing roots, which move as the basis is enlarged.
+    let keys =
+        "type = 'kuzmin-disc'; k = 10; retrograde_radius = 0.381; active_fraction = 0.416; [perturbation]; m = 4";
+    let mut above = Search::default().with_tolerance(1e-3);
+    above.im = Some([2e-3, 3.0]);
+    let found = find(&problem(keys), &above).unwrap();
+    assert!(found.complete && found.modes.is_empty(), "{found:?}");
+}
+
+#[test]
+fn the_loosest_tolerance_keeps_each_mode_of_a_ladder_and_states_errors_that_hold() {
+    let keys = "type = 'hernquist'; anisotropy_radius = 0.21; [perturbation]; l = 2";
+    let growing =
+        |found: Modes| found.modes.into_iter().filter(|mode| mode.kind == ModeKind::Growing).collect::<Vec<_>>();
+    let [loose, tight] = [0.1, 1e-5].map(|tolerance| growing(search(keys, tolerance)));
+    assert!(tight.len() > 1 && loose.len() == tight.len(), "{loose:?}");
+    for (loose, tight) in loose.iter().zip(&tight) {
+        assert!((loose.omega - tight.omega).norm() <= loose.error, "{loose:?} {tight:?}");
+    }
+    assert!(tight[0].error >= 0.999 * LEAST_ERROR * 1e-5);
+}
+
+#[test]
+fn a_root_of_the_classical_continuation_stands_only_beside_a_converged_one() {
+    let classical = problem("type = 'isochrone'; [basis]; size = 12; [numerics]; continuation = 'classical'");
+    let found = find(&classical, &Search::region([0.12, 0.9], [-0.24, 0.1]).with_tolerance(1e-4)).unwrap();
+    let limit = crate::Complex64::new(0.15535689, -0.20352753);
+    assert!(found.rejected.iter().any(|root| root.code == Code::Classical), "{found:?}");
+    assert!(found.modes.iter().all(|mode| (mode.omega - limit).norm() <= CONFIRMED * limit.norm()));
+}
+
+#[test]
+fn a_mode_under_the_floor_is_followed_and_not_called_stable() {
+    let mut above = Search::default().with_tolerance(1e-4);
+    above.least_growth_rate = Some(0.05);
+    let found = find(&problem("type = 'plummer'; anisotropy_radius = 0.9; [perturbation]; l = 2"), &above).unwrap();
+    assert!(found.verdict == Verdict::Unstable && found.modes[0].omega.im < 0.05, "{found:?}");
+}
+
+#[test]
+fn each_block_of_a_layout_is_cut_and_windowed_by_itself() {
+    let (layout, places) = (Layout(vec![3, 4]), Vector::from_fn(7, |i, _| (i as f64).into()));
+    let kept = |cut: crate::basis::Cut| cut.vector(&places).iter().map(|place| place.re as usize).collect::<Vec<_>>();
+    assert_eq!(kept(layout.cut(0, 1)), [0, 3, 4, 5, 6]);
+    assert_eq!(kept(layout.cut_to(&Layout(vec![2, 2]))), [0, 1, 3, 4]);
+    let cut = layout.cut(0, 2);
+    assert_eq!(cut.matrix(&(&places * places.transpose())), cut.vector(&places) * cut.vector(&places).transpose());
+    let window: Vec<f64> = layout.window().collect();
+    assert!(window[0] == 1.0 && window[3] == 1.0 && window[2] < 0.5 && window[6] < 0.5 && window[6] > 0.0);
+}
