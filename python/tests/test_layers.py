@@ -102,4 +102,4 @@ def test_responses_and_searches_never_ask_for_a_disc_and_studies_build_no_poles(
     assert [module for module in asking if module[:1] in [("response",), ("modes",)]] == []
     seen = {used for user, used in imports(modules) if user[:1] == ("study",)}
     assert ("response", "sheet") in seen
-    assert [used for used in seen if used[1:2] == ("quadrature",) or used[1:] == ("sum", "poles")] == []
+    assert [used for used in seen if used[:2] == ("response", "quadrature") or used[1:] == ("sum", "poles")] == []

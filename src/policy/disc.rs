@@ -17,8 +17,9 @@ const FIRST_TRY_FACTOR: f64 = 2.6;
 const COUNT_REACH: f64 = 2.5;
 /// The rows are rings, and follow every wave. So they grow in proportion to the functions beyond this many.
 const RING_SIZE: f64 = 26.0;
-/// Neighbouring rings differ in frequency as m, so the rows of a lattice grow in proportion to m beyond this.
+/// Neighbouring rings differ in frequency as m, so the rows of a lattice grow as m over this, from the least factor on.
 const LATTICE_ARMS: f64 = 2.0;
+const LEAST_LATTICE_ROWS: f64 = 1.2;
 /// The factor on the turned rows of a tapered disc. It grows as the ray nears the poles of the taper.
 const TAPER_ROWS: f64 = 1.1;
 /// The share of the rows that turned orbits need: for a root round a core, and otherwise.
@@ -97,7 +98,7 @@ impl Policy for DiscPolicy<'_> {
     }
 
     fn lattice_rows(&self) -> f64 {
-        (self.m as f64 / LATTICE_ARMS).max(1.0)
+        (self.m as f64 / LATTICE_ARMS).max(LEAST_LATTICE_ROWS)
     }
 
     /// The slower a mode turns, the further out its resonances lie.

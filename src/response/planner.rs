@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-pub(crate) use super::method::cells::Cell;
 use super::method::cells::Cells;
 use super::method::{self, Method, Opened, Purpose};
-use super::resolution::setup::{Deformation, Setup};
+use super::resolution::setup::{Cell, Deformation, Setup};
 use super::resolution::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, RESPONSE_SHARE, ROOT_SHARE, USUAL_SLOPE};
 use super::sum::clusters::Tolerance;
 use super::sum::dispersion::{Dispersion, Track};

@@ -15,7 +15,7 @@ use crate::modes::tuning::{self, BORDER};
 use crate::numerics::linear::Factors;
 use crate::policy::truth;
 use crate::reason::{Doubt, Limit};
-use crate::response::planner::Cell;
+use crate::response::resolution::setup::Cell;
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::dispersion::Track;
 use crate::response::translation::deflated::Deflated;
@@ -161,7 +161,7 @@ impl Counter {
                     // A root beside the real axis moves far more along it than across.
                     let is_below = zero.im < region.im[0] && (region.re[0]..region.re[1]).contains(&zero.re);
                     let step = if is_below { (twin.im - zero.im).abs() } else { (twin - zero).norm() };
-                    region.distance(*zero) < tuning::TWIN_STEPS * step
+                    !setup.windowed || region.distance(*zero) < tuning::TWIN_STEPS * step
                 })
         };
         let outside = border.into_iter().filter(is_new).filter(may_cross).map(Candidate::anywhere).collect();

@@ -7,7 +7,7 @@ use crate::modes::count::{Count, Counter};
 use crate::modes::tuning;
 use crate::policy::DampedRange;
 use crate::reason::{Doubt, Limit};
-use crate::response::planner::Cell;
+use crate::response::resolution::setup::Cell;
 
 impl Finder {
     /// Searches `region`, but for any `gaps` that have been searched as windows.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Method, Purpose};
 use crate::response::Region;
-use crate::response::resolution::setup::Deformation;
+use crate::response::resolution::setup::{Cell, Deformation};
 
 /// A rectangle is split only if that could reach this share more of the region's area: if the user asked for the
 /// region, and if not. Set by trial, to keep the default search to a handful of rectangles.
@@ -18,13 +18,6 @@ const LEAST_DEPTH: f64 = 1e-4;
 const HEADROOM: f64 = 0.2;
 /// A rectangle that is not reached whole is halved until its ends are within this ratio, as the floor scales with Re ω.
 const WIDEST: f64 = 2.01;
-
-/// A rectangle that one response reaches.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Cell {
-    pub region: Region,
-    pub deformation: Deformation,
-}
 
 /// A region in two parts.
 #[derive(Debug, Default)]

@@ -10,6 +10,7 @@ use crate::basis::{Basis, BasisKind, Layout};
 use crate::numerics::linear::Matrix;
 use crate::orbit::grid::{Grid, Mesh};
 use crate::policy::{Focus, Scale};
+use crate::response::region::Region;
 use crate::{Error, Problem, Result};
 
 /// The numerical choices behind a response or a root.
@@ -42,6 +43,13 @@ pub(crate) struct Deformation {
     pub amount: f64,
     /// By how much the amount could change before a pole covers the frequencies to be served.
     pub margin: f64,
+}
+
+/// A rectangle that one response reaches.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cell {
+    pub region: Region,
+    pub deformation: Deformation,
 }
 
 /// How a sum over real orbits is made to hold on the real axis, and under it.

@@ -102,7 +102,7 @@ pub(crate) const AXIS_EASE: f64 = 20.0;
 /// The accuracy of the first level of a count.
 pub(crate) const COUNT_ACCURACY: f64 = 1e-3;
 /// A count under a window takes this many times the functions, so that it resolves as much as one without.
-pub(crate) const WINDOW_SIZE: f64 = 1.5;
+pub(crate) const WINDOW_SIZE: f64 = 1.4;
 /// In a count, each cluster of merged poles may err by this many times the share under which one pole is left out.
 pub(crate) const MERGING: f64 = 6000.0;
 /// The border that they are merged for is followed in steps of this share of |ω|.
