@@ -84,7 +84,10 @@ impl Problem {
 
     pub(crate) fn geometry(&self) -> Arc<dyn Geometry> {
         self.geometry.clone().unwrap_or_else(|| match self.disc() {
-            Some(disc) => Arc::new(geometry::Disc { m: self.l, has_retrograde: disc.stars.retrograde().is_some() }),
+            Some(_) => {
+                let has_retrograde = self.model.system().live().any(|stars| stars.retrograde().is_some());
+                Arc::new(geometry::Disc { m: self.l, has_retrograde })
+            }
             None => Arc::new(Sphere { l: self.l }),
         })
     }
@@ -115,7 +118,10 @@ impl Problem {
     fn functions_in_units(&self, kind: BasisKind, size: usize, scale: f64, length: f64) -> Result<Basis> {
         match self.disc() {
             None => Basis::new(kind, self.l, size, scale),
-            Some(disc) if kind == BasisKind::CluttonBrock => Basis::disc(self.l, size, scale, disc.softening * length),
+            Some(disc) if kind == BasisKind::CluttonBrock => {
+                let thicknesses: Vec<f64> = self.model.system().layers().iter().map(|h| h * length).collect();
+                Ok(Basis::disc(self.l, size, scale, disc.softening * length)?.thickened(&thicknesses))
+            }
             Some(_) => Err(Error::input("basis.type", format!("{kind} is for spheres; for a disc use clutton-brock"))),
         }
     }

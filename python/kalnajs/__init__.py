@@ -10,11 +10,12 @@ from . import results
 from ._commands import converge, evolve, expand, model, modes, stability, sweep
 from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
 from ._core import VERSION as __version__
-from ._discs import IsochroneDisc, KuzminDisc, MestelDisc, MiyamotoDisc, TableDisc
+from ._discs import ExponentialDisc, IsochroneDisc, KuzminDisc, MestelDisc, MiyamotoDisc, TableDisc
 from ._distribution import from_distribution
 from ._errors import InputError, KalnajsError, KalnajsWarning, NotDoneWarning, OutOfReachError, OutputError
 from ._families import NFW, Composite, Dehnen, Einasto, Jaffe, LoweredIsothermal, PointMass, Wilson, Woolley, Zhao
 from ._galpy import from_galpy
+from ._galpy_disc import disc_from_galpy
 from ._models import Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
 from ._parts import Basis, Response
 from ._run import load, read_config, run, set_threads
@@ -27,6 +28,7 @@ __all__ = [
     "Composite",
     "Dehnen",
     "Einasto",
+    "ExponentialDisc",
     "Frequencies",
     "Hernquist",
     "InputError",
@@ -56,6 +58,7 @@ __all__ = [
     "Zhao",
     "__version__",
     "converge",
+    "disc_from_galpy",
     "evolve",
     "expand",
     "from_density",

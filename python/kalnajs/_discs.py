@@ -1,4 +1,4 @@
-"""Razor-thin discs."""
+"""Discs."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import refusal
+from ._frames import disc_rows, is_table
 from ._models import Model
 from ._settings import FilePath
 
@@ -51,16 +52,40 @@ class MiyamotoDisc(Model):
         super().__init__("miyamoto-disc", n=n, **keys)
 
 
+class ExponentialDisc(Model):
+    """Σ ∝ exp(−r/`scale`), with its own gravity in its plane, and Shu's F.
+
+    σ_R gives `toomre_q` at every radius, or is `dispersion` × exp(−r/`dispersion_scale`). With neither it is the σ_z
+    that holds up the `thickness`, over `dispersion_ratio`. `TableDisc` lists the keys that every disc takes.
+    """
+
+    def __init__(
+        self,
+        *,
+        toomre_q: float | None = None,
+        dispersion: float | None = None,
+        dispersion_scale: float | None = None,
+        dispersion_ratio: float | None = None,
+        **keys: "Unpack[FiniteDiscKeys]",
+    ) -> None:
+        given = {name: value for name, value in locals().items() if name not in ("self", "__class__", "keys")}
+        super().__init__("exponential-disc", **given, **keys)
+
+
 class TableDisc(Model):
-    """Your own disc, with Shu's F, from a `file` or from columns at `radii`.
+    """Your own disc, with Shu's F, from a `file`, from columns at `radii`, or from a pandas or astropy table.
 
     `velocities` is the circular speed of all the mass, `densities` the surface density of the disc, and `dispersions`
-    its σ_R. Each is an array, one number, or a function that is called with one radius at a time. `toomre_q` may stand
-    in place of the dispersions. The columns of a file are found from its header, or chosen by a name or a number.
+    its σ_R. Each is an array, one number, or a function that is called with one radius at a time. The keys of an
+    `ExponentialDisc` may stand in place of the dispersions. A table goes in place of `radii`. Its columns, and those of
+    a file, are found from their names, or chosen by a name or a number. The densities are multiplied by `mass_to_light`.
+    A SPARC file needs no other key, and `sparc` gives its units and defaults to other rows.
 
     Every disc takes these keys:
         active_fraction: The share that responds.
         softening: Plummer's length, for the gravity of the perturbation.
+        thickness: The h of exp(−|z|/h), which weakens that gravity too.
+        match_profiles: Whether Shu's F is adjusted to give the Σ and σ_R that were asked for.
         inner_taper, inner_radius: ν and the guiding radius of L₀ in the factor 1/[1 + (L₀/L)^ν] on F.
         outer_taper, outer_radius: Likewise for 1/[1 + (L/L₁)^μ].
         truncation_radius: The stars that would pass it are rigid.
@@ -70,7 +95,7 @@ class TableDisc(Model):
 
     def __init__(
         self,
-        radii: ArrayLike | None = None,
+        radii: Any = None,
         velocities: Column = None,
         densities: Column = None,
         dispersions: Column = None,
@@ -81,11 +106,26 @@ class TableDisc(Model):
         velocity_column: str | int | None = None,
         density_column: str | int | None = None,
         dispersion_column: str | int | None = None,
+        velocity_error_column: str | int | None = None,
+        error_column: str | int | None = None,
+        velocity_errors: Column = None,
+        density_errors: Column = None,
+        dispersion: float | None = None,
+        dispersion_scale: float | None = None,
+        dispersion_ratio: float | None = None,
+        mass_to_light: float | None = None,
+        sparc: bool | None = None,
         **keys: "Unpack[DiscKeys]",
     ) -> None:
         given = {name: value for name, value in locals().items() if name not in ("self", "__class__", "keys")}
-        for name in ("velocities", "densities", "dispersions"):
-            given[name] = _sampled(given[name], radii)
+        if is_table(radii):
+            if any(given[name] is not None for name in ("file", "velocities", "densities")):
+                raise refusal("model.radii", "a table holds all the columns; give no file or other columns beside it")
+            chosen = {name: given.pop(name) for name in list(given) if name.endswith("_column")}
+            rows = disc_rows(radii, chosen)
+            given = rows | {name: value for name, value in given.items() if value is not None and name != "radii"}
+        for name in given.keys() & {"velocities", "densities", "dispersions", "velocity_errors", "density_errors"}:
+            given[name] = _sampled(given[name], given["radii"])
         super().__init__("table-disc", **given, **keys)
 
 

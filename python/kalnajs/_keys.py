@@ -45,6 +45,10 @@ class DiscKeys(TypedDict, total=False):
     groove_momentum: float | None
     groove_width: float | None
     retrograde_radius: float | None
+    thickness: float | None
+    match_profiles: bool | None
+    name: str | None
+    rigid: bool | None
 
 
 class FiniteDiscKeys(DiscKeys, total=False):

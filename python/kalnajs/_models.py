@@ -109,7 +109,7 @@ class Model:
         for key, value in keys.items():
             if key == "components" and value is not None:
                 value = [component_keys(part) for part in value]
-            if key == "densities" and "velocities" in changed:
+            if key in ("densities", "density_errors") and "velocities" in changed:
                 value = _units.strip("model.densities", value, _units.SURFACE_DENSITY, physical)
             changed[key] = _settings.plain(f"model.{key}", value, physical)
         if changed["type"] != self._keys["type"]:
@@ -135,7 +135,8 @@ class Model:
 
         In a disc, L is negative for a retrograde star.
         """
-        least = -math.inf if str(self._keys["type"]).endswith("-disc") else 0.0
+        parts = self._keys.get("components", [self._keys])
+        least = -math.inf if any(str(part["type"]).endswith("-disc") for part in parts) else 0.0
         energy = self._numbers("energy", energy, _units.POTENTIAL, least=float(self.potential(0.0)))
         momentum = self._numbers("angular_momentum", angular_momentum, _units.ANGULAR_MOMENTUM, least=least)
         values: Reals = evaluate(self._native.distribution, energy, momentum)

@@ -86,7 +86,7 @@ def unit_of(key: str) -> str:
 
 def plain(key: str, value: Any, physical: bool) -> Any:
     """The value of the dotted `key` in the terms of JSON, where NaN and infinity are strings."""
-    if key.endswith("model.distribution") and isinstance(value, dict):
+    if key.endswith(("model.distribution", "model.disc_distribution")) and isinstance(value, dict):
         return value
     value = _units.strip(key, value, unit_of(key), physical)
     if isinstance(value, np.ndarray | np.generic):
@@ -105,8 +105,9 @@ def plain(key: str, value: Any, physical: bool) -> Any:
         value = value._given()
     if isinstance(value, Mapping):
         if "velocities" in value and "densities" in value:
-            surface = _units.strip("model.densities", value["densities"], _units.SURFACE_DENSITY, physical)
-            value = {**value, "densities": surface}
+            names = value.keys() & {"densities", "density_errors"}
+            surface = {name: _units.strip(f"model.{name}", value[name], _units.SURFACE_DENSITY, physical) for name in names}
+            value = {**value, **surface}
         return {str(name): plain(f"{key}.{name}".lstrip("."), item, physical) for name, item in value.items()}
     if isinstance(value, Iterable):
         return [plain(key, item, physical) for item in value]

@@ -40,6 +40,9 @@ _SOLAR_GM = 1.3271244e20
 # A model or a saved result with this G is known to be in these units.
 PHYSICAL_G = _SOLAR_GM * _MEGAYEAR**2 / _PARSEC**3
 KM_PER_SECOND = 1e3 * _MEGAYEAR / _PARSEC
+# The usual values of G for solar masses, with their units of length and time, and how far people round them.
+_SYSTEMS = {PHYSICAL_G: ("pc", "Myr"), 4.301e-3: ("pc", "pc s/km"), 4.301e-6: ("kpc", "kpc s/km")}
+_SAME_G = 1e-3
 
 
 def is_physical(model: Mapping[str, Any]) -> bool:
@@ -79,13 +82,22 @@ def strip(key: str, value: Any, unit: str, physical: bool) -> Any:
         raise refusal(key, f"the unit {value.unit} does not fit; give {unit or 'no unit'} or its like") from None
 
 
-def frequency_quantity(omega: Any, unit: Any, model: Mapping[str, Any]) -> Any:
-    """The frequencies `omega` of `model` as a quantity in `unit`."""
-    if not is_physical(model):
-        raise refusal("model", "it has no physical units; give its mass and size as astropy quantities")
+def system_of(model: Mapping[str, Any]) -> tuple[Any, Any]:
+    """The astropy units of length and of time that the G of a `model` implies."""
     from astropy import units
 
-    return units.Quantity(omega, FREQUENCY).to(unit, units.dimensionless_angles()) / _radians_per_count(unit)
+    for G, (length, time) in _SYSTEMS.items():
+        if math.isclose(model.get("G", 1.0), G, rel_tol=_SAME_G):
+            return units.Unit(length), units.Unit(time)
+    raise refusal("model", "it has no physical units; give its mass and size as astropy quantities")
+
+
+def frequency_quantity(omega: Any, unit: Any, model: Mapping[str, Any]) -> Any:
+    """The frequencies `omega` of `model` as a quantity in `unit`."""
+    from astropy import units
+
+    quantity = omega / system_of(model)[1]
+    return quantity.to(unit, units.dimensionless_angles()) / _radians_per_count(unit)
 
 
 def _radians_per_count(unit: Any) -> float:

@@ -55,6 +55,11 @@ impl Config {
         })
     }
 
+    /// The rows of the config's tabulated disc as JSON.
+    fn disc_rows(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0.disc_rows().map_err(exception)?).map_err(failure)
+    }
+
     /// The shape of a mode of this config as JSON, which is `null` if it has none.
     fn shape(&self, py: Python<'_>, mode: &str) -> PyResult<String> {
         let (mode, config) = (serde_json::from_str(mode).map_err(failure)?, self.0.clone());

@@ -42,7 +42,7 @@ def hints() -> str:
         "StarKeys(RoleKeys": ["anisotropy_radius"],
         "HaloKeys(StarKeys, DensityKeys": ["mass", "scale", "G"],
         "ClusterKeys(StarKeys": ["mass", "radius", "G"],
-        "DiscKeys(TypedDict": ["G", *shared("for_discs")],
+        "DiscKeys(TypedDict": ["G", *shared("for_discs"), "name", "rigid"],
         "FiniteDiscKeys(DiscKeys": ["mass", "scale"],
         "SolverKeys(TypedDict": solver,
     }

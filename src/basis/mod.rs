@@ -21,6 +21,7 @@ mod softening;
 mod spherical_bessel;
 #[cfg(test)]
 mod tests;
+mod thickness;
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -87,9 +88,19 @@ impl Basis {
 
     /// The disc's functions in place of these, at this `height` over the scale.
     fn flattened(self, height: Complex64) -> Self {
-        let mut functions = disc::Disc::first(self.l, self.size);
-        functions.height = height;
-        Self { elements: Elements::Disc(functions), ..self }
+        Self { elements: Elements::Disc(disc::Disc::new(self.l, self.size, height, &[])), ..self }
+    }
+
+    /// These functions of a disc, for stars in layers of these `thicknesses`. See [`thickness`].
+    pub(crate) fn thickened(self, thicknesses: &[f64]) -> Self {
+        let Elements::Disc(functions) = &self.elements else { return self };
+        let shares: Vec<f64> = thicknesses.iter().map(|thickness| thickness / self.scale).collect();
+        Self { elements: Elements::Disc(disc::Disc::new(self.l, self.size, functions.height, &shares)), ..self }
+    }
+
+    /// The number of layers that the functions take turns to serve. It is 1 unless discs differ in their thickness.
+    pub(crate) fn layers(&self) -> usize {
+        if let Elements::Disc(functions) = &self.elements { functions.layers() } else { 1 }
     }
 
     /// This basis with its scale turned by `angle`, for complex potentials and overlaps along that ray.
@@ -114,7 +125,11 @@ impl Basis {
     /// The first `size` ≥ 1 elements of the same family, at the same scale.
     pub(crate) fn leading(&self, size: usize) -> Self {
         let basis = Self::build(self.kind, self.l, size, self.scale);
-        if let Elements::Disc(functions) = &self.elements { basis.flattened(functions.height) } else { basis }
+        let Elements::Disc(functions) = &self.elements else { return basis };
+        Self {
+            elements: Elements::Disc(disc::Disc::new(self.l, size, functions.height, &functions.thicknesses)),
+            ..basis
+        }
     }
 
     fn build(kind: BasisKind, l: usize, size: usize, scale: f64) -> Self {
@@ -209,7 +224,7 @@ impl Basis {
     /// The wavenumber of the last function at the radius `r`, at most.
     pub(crate) fn wavenumber(&self, r: f64) -> f64 {
         let per_function = with_family!(&self.elements, family => family.wavenumber(r / self.scale));
-        per_function * (self.size + self.l) as f64 / self.scale
+        per_function * (self.size.div_ceil(self.layers()) + self.l) as f64 / self.scale
     }
 
     /// How the potentials fall off, or `None` if faster than any power.

@@ -63,7 +63,8 @@ impl Settings {
         let units = model.units();
         let kind = self.values.get("model.type").and_then(|name| ModelKind::deserialize(name).ok());
         let kind = kind.unwrap_or(ModelKind::Table);
-        let settings = self.or("model.type", kind).or("model.G", units.g);
+        let assumed = |settings: Self, (key, value): &(&str, f64)| settings.chosen(&format!("model.{key}"), value);
+        let settings = model.system().assumed.iter().fold(self, assumed).or("model.type", kind).or("model.G", units.g);
         match kind.size_key() {
             Some(_) if kind.takes("velocity") => settings.or("model.velocity", 1.0).or("model.scale", units.length),
             None if kind.is_disc() => settings,
@@ -86,6 +87,11 @@ impl Settings {
             true => self.chosen("search.tolerance", search.tolerance),
             false => self.or("search.tolerance", search.tolerance),
         }
+    }
+
+    /// Adds the default tolerance of a model that cannot reach the usual one, unless the search has its own.
+    pub(crate) fn with_tolerance_of(self, problem: &Problem) -> Self {
+        self.chosen("search.tolerance", problem.policy().loosest_tolerance())
     }
 
     /// Adds what the solver chose for `[basis]` and `[numerics]`.

@@ -52,29 +52,45 @@ impl Config {
 
     /// The table of a tabulated disc. Any other `kind` of model is refused its keys.
     pub(super) fn disc_table(&self, kind: ModelKind) -> Result<Option<DiscTable>> {
-        let foreign = match kind {
-            ModelKind::TableDisc => ["mass_column", "error_column", "density_errors", "enclosed_masses"],
-            _ => ["velocity_column", "dispersion_column", "velocities", "dispersions"],
+        let foreign: &[&str] = match kind {
+            ModelKind::TableDisc => &["mass_column", "enclosed_masses"],
+            _ => &[
+                "velocity_column",
+                "velocity_error_column",
+                "dispersion_column",
+                "velocities",
+                "velocity_errors",
+                "dispersions",
+            ],
         };
-        if let Some(key) = foreign.map(|name| format!("model.{name}")).into_iter().find(|key| self.has_keys(key)) {
+        if let Some(key) = foreign.iter().map(|name| format!("model.{name}")).find(|key| self.has_keys(key)) {
             let other = if kind == ModelKind::TableDisc { ModelKind::Table } else { ModelKind::TableDisc };
             return Err(Error::input(key, format!("does not apply to {kind}; remove it, or use the type {other}")));
         }
         if kind != ModelKind::TableDisc {
             return Ok(None);
         }
-        let [radius, velocity, density, dispersion] =
-            ["radius", "velocity", "density", "dispersion"].map(|name| self.get(&format!("model.{name}_column")));
-        let columns = DiscColumns { radius: radius?, velocity: velocity?, density: density?, dispersion: dispersion? };
-        let [radii, velocities, densities, dispersions] = ["radii", "velocities", "densities", "dispersions"]
-            .map(|name| self.get::<Vec<f64>>(&format!("model.{name}")));
-        let table = match (self.get::<String>("model.file")?, radii?, velocities?, densities?, dispersions?) {
+        let column = |name: &str| self.get(&format!("model.{name}_column"));
+        let columns = DiscColumns {
+            radius: column("radius")?,
+            velocity: column("velocity")?,
+            density: column("density")?,
+            dispersion: column("dispersion")?,
+            velocity_error: column("velocity_error")?,
+            density_error: column("error")?,
+        };
+        let rows = |name: &str| self.get::<Vec<f64>>(&format!("model.{name}"));
+        let errors = (rows("velocity_errors")?, rows("density_errors")?);
+        let given = (rows("radii")?, rows("velocities")?, rows("densities")?, rows("dispersions")?);
+        let table = match (self.get::<String>("model.file")?, given.0, given.1, given.2, given.3) {
             (None, None, None, None, None) => return Ok(None),
-            (Some(path), None, None, None, None) => {
+            (Some(path), None, None, None, None) if errors == (None, None) => {
                 DiscTable::read(path, &columns).map_err(|why| why.blaming("model.file"))
             }
             (None, Some(r), Some(v), Some(densities), dispersions) if columns == DiscColumns::default() => {
-                DiscTable::new(r, v, densities, dispersions).map_err(|why| why.blaming("model.radii"))
+                DiscTable::new(r.clone(), v, densities, dispersions)
+                    .and_then(|table| table.with_errors(&r, errors.0, errors.1))
+                    .map_err(|why| why.blaming("model.radii"))
             }
             _ => {
                 let message = "give either `file` and its columns, or all of `radii`, `velocities` and `densities`";
@@ -82,6 +98,12 @@ impl Config {
             }
         };
         table.map(Some)
+    }
+
+    /// For Python: the rows of the config's tabulated disc, before they are fitted.
+    #[doc(hidden)]
+    pub fn disc_rows(&self) -> Result<Option<DiscTable>> {
+        self.disc_table(ModelKind::TableDisc)
     }
 
     fn columns(&self, purpose: Purpose) -> Result<Columns> {

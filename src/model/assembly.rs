@@ -6,7 +6,7 @@ use super::body::{Body, Stars};
 use super::doubts::{Doubts, Variant};
 use super::inverted::Inverter;
 use super::note::Note;
-use super::order::StandardOrder;
+use super::order::{Rank, StandardOrder};
 use super::own;
 use super::system::{Component, System};
 use super::units::Units;
@@ -15,7 +15,6 @@ use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::inversion::Host;
 use crate::distribution::rescaled::Rescaled;
 use crate::distribution::sampled::{Sampled, Samples};
-use crate::numerics::memo::Memo;
 use crate::potential::{Potential, Scaled, Sum};
 use crate::{Error, Result};
 
@@ -40,8 +39,15 @@ pub(super) struct Part {
 }
 
 impl Part {
-    fn is_live(&self) -> bool {
+    pub fn is_live(&self) -> bool {
         self.active > 0.0 && self.body.density.is_some()
+    }
+
+    fn rank(&self) -> Rank {
+        let Self { body, active, anisotropy, .. } = self;
+        let half = body.density.as_ref().map_or(0.0, |_| body.mass.half_mass_radius());
+        let ties = [-body.units.length, -half, -active, anisotropy.radius.unwrap_or(f64::INFINITY), anisotropy.central];
+        Rank { is_rigid: !self.is_live(), units: body.units, ties }
     }
 }
 
@@ -71,31 +77,33 @@ impl<'a> Placed<'a> {
         Ok(Self { part, mass, length, potential: Arc::new(Scaled { shape, mass, length }), density })
     }
 
-    /// The total potential over its own, if that is the same at every radius.
-    fn multiple(&self, total: &dyn Potential) -> Option<f64> {
-        let ratios =
-            PROBES.map(|x| total.enclosed_mass(x * self.length) / self.potential.enclosed_mass(x * self.length));
-        ratios.iter().all(|ratio| (ratio / ratios[0] - 1.0).abs() <= SAME_SHAPE).then_some(ratios[0])
-    }
-
     /// Its live stars in the units of the system. `None` if it has none.
     fn stars(&self, inverter: &Inverter) -> Result<Option<Stars>> {
         let Part { body, active, anisotropy, .. } = self.part;
         let Some(density) = self.density.as_ref().filter(|_| self.part.is_live()) else { return Ok(None) };
-        let (stars, [mass, length, energy]) =
-            match body.own.as_ref().zip(self.multiple(inverter.host.potential.as_ref())) {
-                Some((recipe, multiple)) => (recipe()?, [self.mass, self.length, multiple * self.mass / self.length]),
-                None => {
-                    let notes = body.inverted.clone()?.into_iter().map(Note::warning).collect();
-                    (Stars { notes, ..inverter.stars(&body.name, density, *anisotropy)? }, [1.0; 3])
-                }
-            };
+        let (stars, [mass, length, energy]) = match body.own.as_ref().zip(multiple(
+            inverter.host.potential.as_ref(),
+            self.potential.as_ref(),
+            self.length,
+        )) {
+            Some((recipe, multiple)) => (recipe()?, [self.mass, self.length, multiple * self.mass / self.length]),
+            None => {
+                let notes = body.inverted.clone()?.into_iter().map(Note::warning).collect();
+                (Stars { notes, ..inverter.stars(&body.name, density, *anisotropy)? }, [1.0; 3])
+            }
+        };
         if [mass * active, length, energy] == [1.0; 3] {
             return Ok(Some(stars));
         }
         let distribution = Arc::new(Rescaled { stars: stars.distribution, mass: mass * active, length, energy });
         Ok(Some(Stars { distribution, ..stars }))
     }
+}
+
+/// The `total` potential over that of a `part` of this `length`, if that is the same at every radius.
+pub(super) fn multiple(total: &dyn Potential, part: &dyn Potential, length: f64) -> Option<f64> {
+    let ratios = PROBES.map(|x| total.enclosed_mass(x * length) / part.enclosed_mass(x * length));
+    ratios.iter().all(|ratio| (ratio / ratios[0] - 1.0).abs() <= SAME_SHAPE).then_some(ratios[0])
 }
 
 /// The system of `parts`, and its units: those of the first that is live. Any `samples` are the F of all that are.
@@ -124,40 +132,9 @@ pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>, softening: f
         system.doubts.bump |= *bump && part.is_live();
     }
     // An F of the user's own is in the units of the user's order, and makes one component of all that is live.
-    system.standard_order = standard_order(&parts, units, softening).filter(|_| samples.is_none());
+    let in_order = move |sorted| Ok(assemble(sorted, None, softening)?.0);
+    system.standard_order = StandardOrder::of(&parts, Part::rank, units, in_order).filter(|_| samples.is_none());
     Ok((system, units))
-}
-
-/// The system of `parts` with the live ones first, from the slowest to the fastest. `None` if they are in that order.
-fn standard_order(parts: &[Part], units: Units, softening: f64) -> Option<StandardOrder<System>> {
-    let rank = |&index: &usize| {
-        let Part { body, active, anisotropy, .. } = &parts[index];
-        let radius = anisotropy.radius.unwrap_or(f64::INFINITY);
-        let half = body.density.as_ref().map_or(0.0, |_| body.mass.half_mass_radius());
-        (
-            !parts[index].is_live(),
-            [body.units.frequency(), -body.units.length, -half, -active, radius, anisotropy.central],
-        )
-    };
-    let mut order: Vec<usize> = (0..parts.len()).collect();
-    if parts.iter().filter(|part| part.is_live()).count() < 2 {
-        return None;
-    }
-    let ranks: Vec<_> = order.iter().map(rank).collect();
-    order.sort_by(|&a, &b| ranks[a].partial_cmp(&ranks[b]).unwrap_or(std::cmp::Ordering::Equal));
-    if order.iter().filter(|&&index| parts[index].is_live()).is_sorted() {
-        return None;
-    }
-    let sorted: Vec<Part> = order.iter().map(|&index| parts[index].clone()).collect();
-    let (slowest, mut places) = (sorted[0].body.units, vec![0; parts.len()]);
-    order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-    Some(StandardOrder {
-        places,
-        mass: slowest.mass / units.mass,
-        length: slowest.length / units.length,
-        build: Box::new(move || Ok(assemble(sorted.clone(), None, softening)?.0)),
-        built: Memo::new(),
-    })
 }
 
 /// A negative F is refused if the system is to be `checked`. One that only shows the doubt of a table is not.

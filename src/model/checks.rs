@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Equilibrium;
+use super::disc::Disc;
 use super::system::{Component, System};
 use crate::distribution::{Distribution, Support};
 use crate::potential::Potential;
@@ -64,7 +65,7 @@ fn phase_points(potential: &dyn Potential, part: &Component, support: &Support) 
 }
 
 /// The greatest of some residuals, or infinity if one is not a number.
-pub(super) fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
     residuals.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x.abs() }).fold(0.0, f64::max)
 }
 
@@ -109,8 +110,8 @@ fn own_moments(rule: &[(f64, f64)], potential: &dyn Potential, stars: &dyn Distr
 
 /// The greatest relative difference between ∫F d³v and the ρ of any live component.
 pub(crate) fn density(system: &System) -> f64 {
-    if let Some(disc) = system.disc() {
-        return disc.density_residual();
+    if system.disc().is_some() {
+        return worst(system.discs().map(Disc::density_residual));
     }
     density_by(&[FULL, 2 * FULL, 4 * FULL, 8 * FULL].map(tanh_sinh), system)
 }

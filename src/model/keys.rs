@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::families::ModelKind;
 use super::table::{DiscTable, MOST_ROWS, Table};
+use crate::distribution::disc::DiscSamples;
 use crate::distribution::sampled::Samples;
 use crate::key::Unit::{Density, Gravity, Length, Mass, Momentum, Speed};
 use crate::key::{Key, Kind, Kind::*};
@@ -149,23 +150,41 @@ model_keys! {
     /// The share ½ exp(−L/L_r) of a disc is retrograde, where the circular orbit of this radius has L_r.
     retrograde_radius: f64 = "retrograde_radius", Positive, unit(Length),
         label("retrograde radius", "r_{retro}"), for_discs();
-    /// Toomre's Q of a tabulated disc, in place of its dispersions.
+    /// Toomre's Q of an exponential or tabulated disc, at every radius. It replaces any column of dispersions.
     toomre_q: f64 = "toomre_q", Positive, label("Toomre's", "Q");
+    /// The σ_R of an exponential or tabulated disc is `dispersion` × exp(−r/`dispersion_scale`).
+    dispersion: f64 = "dispersion", Positive, unit(Speed), label("central dispersion", "σ_{0}");
+    /// The length over which σ_R falls by e, by default twice the scale length of the disc.
+    dispersion_scale: f64 = "dispersion_scale", Positive, unit(Length), label("scale of the dispersion", "r_{σ}");
+    /// σ_z/σ_R, where the dispersion follows from the thickness. By default it is 0.6.
+    dispersion_ratio: f64 = "dispersion_ratio", Positive, label("", "σ_{z}/σ_{R}");
+    /// The h of a disc whose density falls as exp(−|z|/h). It weakens the gravity of the perturbation alone.
+    thickness: f64 = "thickness", NonNegative, unit(Length), label("thickness", "h"), for_discs();
+    /// Whether Shu's F is adjusted until it gives the Σ and the σ_R that were asked for. By default it is not.
+    match_profiles: bool = "match_profiles", Flag, for_discs();
+    /// The factor from a table's surface brightness to Σ. By default it is 0.5 for a SPARC file, and otherwise 1.
+    mass_to_light: f64 = "mass_to_light", Positive, label("", "M/L");
+    /// Whether a table is in SPARC's units and takes its defaults. By default that is seen from the header of the file.
+    sparc: bool = "sparc", Flag;
     "file", Path;
     "radius_column", Column;
     "density_column", Column;
     "mass_column", Column;
     "error_column", Column;
     "velocity_column", Column;
+    "velocity_error_column", Column;
     "dispersion_column", Column;
     "radii", ROWS, unit(Length);
     "densities", ROWS, unit(Density);
     "density_errors", ROWS, unit(Density);
     "enclosed_masses", ROWS, unit(Mass);
     "velocities", ROWS, unit(Speed);
+    "velocity_errors", ROWS, unit(Speed);
     "dispersions", ROWS, unit(Speed);
     /// An F of the user's own, for all that is not rigid. The other keys then give the potential alone.
     distribution: Samples = "distribution", Object;
+    /// An F of the user's own for a tabulated disc, in place of Shu's.
+    disc_distribution: DiscSamples = "disc_distribution", Object;
     /// What results call a component, by default its type.
     name: String = "name", Label, hint("of a component");
     /// Whether a component adds to the potential alone.

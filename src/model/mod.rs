@@ -1,15 +1,14 @@
-//! Spheres and razor-thin discs in equilibrium: potentials, distribution functions and units.
+//! Spheres and discs in equilibrium: potentials, distribution functions and units.
 
 mod adapters;
 mod assembly;
 mod body;
 pub(crate) mod checks;
 pub(crate) mod disc;
-mod disc_build;
-pub(crate) mod disc_moments;
 pub(crate) mod doubts;
 mod equilibrium;
 mod families;
+pub(crate) mod galaxy;
 mod inverted;
 pub(crate) mod keys;
 mod lowered;
@@ -25,6 +24,7 @@ mod units;
 use std::sync::Arc;
 
 use crate::Result;
+pub use crate::distribution::disc::{DiscPanel, DiscSamples};
 pub use crate::distribution::sampled::{Panel, Samples};
 pub use equilibrium::{Continuation, Equilibrium, Structure};
 pub use families::ModelKind;
@@ -86,7 +86,7 @@ impl Model {
         self.system.notes.iter().filter(|note| note.is_warning).map(|note| note.text.clone()).collect()
     }
 
-    /// Whether it is a razor-thin disc, and not a sphere.
+    /// Whether its live stars are in a disc, and not in a sphere.
     pub fn is_disc(&self) -> bool {
         self.system.disc().is_some()
     }
@@ -96,10 +96,10 @@ impl Model {
         self.units.potential() * self.equilibrium().potential(r / self.units.length)
     }
 
-    /// The density ρ(r). For a disc it is the surface density Σ(r), before any taper or active fraction.
+    /// The density ρ(r). For discs it is the surface density Σ(r) of the live ones, before any taper or active fraction.
     pub fn density(&self, r: f64) -> f64 {
-        if let Some(disc) = self.system.disc() {
-            return self.units.density() * self.units.length * (disc.density)(r / self.units.length);
+        if self.is_disc() {
+            return self.units.density() * self.units.length * self.system.surface_density(r / self.units.length);
         }
         self.units.density() * self.equilibrium().density(r / self.units.length)
     }
@@ -111,12 +111,13 @@ impl Model {
 
     /// The mass of all components, live or rigid. In a model of one, it is that of its [`Units`].
     ///
-    /// For a disc it is the integral of [`Model::density`], and may be infinite.
+    /// For a single disc it is the integral of [`Model::density`], and may be infinite.
     pub fn total_mass(&self) -> f64 {
-        if let Some(disc) = self.system.disc() {
-            return self.units.mass * disc.mass()[0];
-        }
-        self.units.mass * if self.system.components().len() > 1 { self.system.potential().total() } else { 1.0 }
+        self.units.mass
+            * match self.system.components() {
+                [only] if only.disc.is_none() => 1.0,
+                all => all.iter().map(system::Component::total_mass).sum(),
+            }
     }
 
     /// The radius that holds half of the mass that responds.
@@ -134,10 +135,10 @@ impl Model {
     /// In a disc that space has four dimensions, and L is negative for a retrograde star.
     pub fn distribution(&self, energy: f64, angular_momentum: f64) -> f64 {
         let (model, speed) = (self.equilibrium(), self.units.potential().sqrt());
-        if let Some(disc) = self.system.disc() {
-            let action = speed * self.units.length;
-            return disc.distribution(-energy / self.units.potential(), angular_momentum / action) * self.units.mass
-                / action.powi(2);
+        if self.is_disc() {
+            let (action, binding) = (speed * self.units.length, -energy / self.units.potential());
+            let sum: f64 = self.system.discs().map(|disc| disc.distribution(binding, angular_momentum / action)).sum();
+            return sum * self.units.mass / action.powi(2);
         }
         let edge = model.structure().radius.map_or(0.0, |radius| model.potential(radius));
         let binding = edge - energy / self.units.potential();

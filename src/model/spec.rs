@@ -1,11 +1,12 @@
 //! Checks a model's plain values, and builds it.
 
+use super::Model;
 use super::assembly::{Part, assemble};
 use super::families::{ModelKind, Parameters};
+use super::galaxy::{self, DiscPart, Member, sparc};
 use super::inverted::LEAST_CENTRAL;
 use super::keys::{KEYS, ModelSpec};
 use super::units::{Units, unit};
-use super::{DiscTable, Model, disc_build};
 use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::sampled::Samples;
 use crate::error::positive;
@@ -18,22 +19,29 @@ const SOFTEST: f64 = 2.0;
 impl ModelSpec {
     /// Checks the values and builds the model. An error names the key at fault.
     pub fn build(&self) -> Result<Model> {
-        let g = unit("model.G", self.g.or(self.components.iter().find_map(|component| component.g)).unwrap_or(1.0))?;
+        let all = || self.components.iter().chain([self]);
+        let usual = if all().any(sparc::applies) { sparc::G } else { 1.0 };
+        let g = unit("model.G", self.g.or(all().find_map(|spec| spec.g)).unwrap_or(usual))?;
         if let Some(flaw) = self.distribution.as_ref().and_then(Samples::flaw) {
             return Err(Error::input(
                 "model.distribution",
                 format!("{flaw}; make the samples with `from_distribution` in Python"),
             ));
         }
-        if self.kind.is_disc() {
-            self.check_keys()?;
-            let given = Parameters { numbers: &self.given(), anisotropy: self.anisotropy()?, table: None };
-            let table = self.disc_table.as_ref().map(DiscTable::checked).transpose()?;
-            let (system, units) = disc_build::build(self.kind, g, given, (table, self.retrograde))?;
+        let members = if self.kind == ModelKind::Composite { self.members(g)? } else { vec![self.member(g, None)?] };
+        if all().any(|spec| spec.kind.is_disc()) {
+            if self.distribution.is_some() {
+                return Err(Error::input(
+                    "model.distribution",
+                    "this is the F of a sphere, and the model has a disc; remove it",
+                ));
+            }
+            let (system, units) = galaxy::assemble(members)?;
             return Ok(Model::new(system, units));
         }
-        let parts =
-            if self.kind == ModelKind::Composite { self.parts(g)? } else { vec![self.part(g, "model".into())?] };
+        let spheres =
+            members.into_iter().filter_map(|member| if let Member::Sphere(part) = member { Some(*part) } else { None });
+        let parts = spheres.collect();
         let (system, units) = assemble(parts, self.distribution.as_ref(), self.softening.unwrap_or(0.0))?;
         if self
             .softening
@@ -44,7 +52,7 @@ impl ModelSpec {
         Ok(Model::new(system, units))
     }
 
-    fn parts(&self, g: f64) -> Result<Vec<Part>> {
+    fn members(&self, g: f64) -> Result<Vec<Member>> {
         self.check_keys()?;
         if self.components.is_empty() {
             let message = "a composite model needs components; write each under its own [[model.components]]";
@@ -63,7 +71,7 @@ impl ModelSpec {
             if component.g.is_some_and(|given| given != g) {
                 return Err(Error::input(format!("{key}.G"), "all components share one G; give it under [model]"));
             }
-            if component.softening.is_some() {
+            if component.softening.is_some() && !component.kind.is_disc() {
                 let message = "all components share one softening; give it under [model]";
                 return Err(Error::input(format!("{key}.softening"), message));
             }
@@ -71,11 +79,18 @@ impl ModelSpec {
                 let message = "an own F belongs to the whole model; give the other components as its rigid background";
                 return Err(Error::input(format!("{key}.distribution"), message));
             }
-            let mut part = component.part(g, key.clone()).map_err(|error| error.renaming("model", &key))?;
-            if name.is_none() && self.components.iter().filter(|other| other.label() == component.label()).count() > 1 {
-                part.name = format!("{}-{index}", part.name);
+            let mut member = component.member(g, self.softening).map_err(|error| error.renaming("model", &key))?;
+            let is_shared = self.components.iter().filter(|other| other.label() == component.label()).count() > 1;
+            let label = if name.is_none() && is_shared {
+                format!("{}-{index}", component.label())
+            } else {
+                component.label().into()
+            };
+            match &mut member {
+                Member::Disc(part) => (part.name, part.key) = (label, key),
+                Member::Sphere(part) => (part.name, part.key) = (label, key),
             }
-            Ok(part)
+            Ok(member)
         };
         self.components.iter().enumerate().map(part).collect()
     }
@@ -84,9 +99,12 @@ impl ModelSpec {
         self.name.as_deref().map_or(self.kind.name(), str::trim)
     }
 
-    /// This as one part of a system, whose config keys begin with `key`.
-    fn part(&self, g: f64, key: String) -> Result<Part> {
+    /// This as one member of a system, which may have a `softening`.
+    fn member(&self, g: f64, softening: Option<f64>) -> Result<Member> {
         self.check_keys()?;
+        if self.kind.is_disc() {
+            return Ok(Member::Disc(Box::new(DiscPart::new(self, g, softening)?)));
+        }
         let length = match self.radius {
             Some(radius) => unit("model.radius", radius)?,
             None => self.scale.unwrap_or(1.0),
@@ -100,7 +118,7 @@ impl ModelSpec {
         };
         let (body, active) =
             ((self.kind.family().build)(given, units)?, if self.rigid == Some(true) { 0.0 } else { active });
-        Ok(Part { body, name: self.label().into(), key, active, anisotropy })
+        Ok(Member::Sphere(Box::new(Part { body, name: self.label().into(), key: "model".into(), active, anisotropy })))
     }
 
     fn anisotropy(&self) -> Result<Anisotropy> {
@@ -119,7 +137,7 @@ impl ModelSpec {
         let needs_check = |name: &&str| match *name {
             "G" | "name" | "softening" => false,
             "distribution" => self.kind.is_disc(),
-            "rigid" => self.rigid == Some(!is_point) && (is_composite || is_point || self.kind.is_disc()),
+            "rigid" => self.rigid == Some(!is_point) && (is_composite || is_point),
             _ => true,
         };
         let mut given: Vec<&str> = self.given().into_iter().map(|(name, _)| name).filter(needs_check).collect();

@@ -11,6 +11,9 @@ use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
 use crate::potential::{Centre, Potential, Scaled, Sum};
 
+/// Thicknesses within this ratio are one.
+const SAME_THICKNESS: f64 = 1.0 + 1e-12;
+
 /// A part of the mass. Its stars are in equilibrium in the potential of the whole system.
 #[derive(Debug, Clone)]
 pub(crate) struct Component {
@@ -26,6 +29,11 @@ pub(crate) struct Component {
 }
 
 impl Component {
+    /// Its mass, which may be infinite in a disc.
+    pub fn total_mass(&self) -> f64 {
+        self.disc.as_ref().map_or_else(|| self.mass.total(), |disc| super::disc::mass(disc.density.as_ref())[0])
+    }
+
     /// Whether the harmonics of its stars end in a series that can be summed.
     pub fn has_tail(&self) -> bool {
         let is_slow = self.stars.as_ref().is_some_and(|stars| !stars.support().tail().is_empty());
@@ -60,6 +68,8 @@ pub(crate) struct System {
     pub doubts: Doubts<Self>,
     /// Plummer's length for the gravity of a perturbation of spheres. A disc has its own.
     pub softening: f64,
+    /// The value that was taken for each key of `[model]` which an observed galaxy needs and the user left out.
+    pub assumed: Vec<(&'static str, f64)>,
     /// `None` if the components are in the standard order already.
     pub(super) standard_order: Option<StandardOrder<Self>>,
     potential: Arc<dyn Potential>,
@@ -81,6 +91,7 @@ impl System {
             borders,
             doubts,
             softening: 0.0,
+            assumed: Vec::new(),
             standard_order: None,
             potential,
             components,
@@ -92,14 +103,54 @@ impl System {
         Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0, disc: None }])
     }
 
-    pub fn of_disc(name: String, disc: Disc) -> Self {
-        let (mass, stars) = (Arc::clone(&disc.potential), Some(Arc::clone(&disc.stars) as _));
-        Self::new(name.clone(), vec![Component { name, mass, stars, active: 1.0, disc: Some(disc) }])
+    /// Components whose total `potential` is known in a form that is quicker than their sum.
+    pub fn in_potential(name: String, components: Vec<Component>, potential: Arc<dyn Potential>) -> Self {
+        Self { potential, ..Self::new(name, components) }
     }
 
     /// The first live disc, if there is one.
     pub fn disc(&self) -> Option<&Disc> {
         self.live_components().find_map(|part| part.disc.as_ref())
+    }
+
+    /// Every live disc. They share their potential, softening and core, and all of their outline but its extent.
+    pub fn discs(&self) -> impl Iterator<Item = &Disc> + Clone {
+        self.components.iter().filter_map(|part| part.disc.as_ref())
+    }
+
+    /// Each thickness that a live disc has, from the least up.
+    pub fn layers(&self) -> Vec<f64> {
+        let mut thicknesses: Vec<f64> = self.discs().map(|disc| disc.thickness).collect();
+        thicknesses.sort_by(f64::total_cmp);
+        // Two discs of one thickness may differ by the rounding of their units.
+        thicknesses.dedup_by(|later, earlier| *later <= *earlier * SAME_THICKNESS);
+        thicknesses
+    }
+
+    /// The place in [`System::layers`] of the live component with this index.
+    pub fn layer_of(&self, live: usize) -> usize {
+        let thickness = self.discs().nth(live).map_or(0.0, |disc| disc.thickness);
+        self.layers().partition_point(|&thinner| thinner * SAME_THICKNESS < thickness)
+    }
+
+    /// Whether the matrix of gravity is not that of the basis, as the softening of a sphere or a thickness makes it.
+    pub fn has_weakened_gravity(&self) -> bool {
+        self.softening > 0.0 || self.discs().any(|disc| disc.thickness > 0.0)
+    }
+
+    /// The mass of the live discs, which may be infinite, and the radius that holds half of it.
+    pub fn mass_of_discs(&self) -> [f64; 2] {
+        super::disc::mass(&|r| self.surface_density(r))
+    }
+
+    /// The Σ that the live discs are named for.
+    pub fn surface_density(&self, r: f64) -> f64 {
+        self.discs().map(|disc| (disc.density)(r)).sum()
+    }
+
+    /// The radius that no star of any disc passes, if there is one.
+    pub fn truncation(&self) -> Option<f64> {
+        self.discs().map(|disc| disc.truncation).reduce(|a, b| Some(a?.max(b?)))?
     }
 
     /// Adds `notes` on the data of the system, and the `doubts` that those leave.
@@ -141,8 +192,8 @@ impl System {
 
     /// The radius that holds half of those.
     pub fn half_mass_radius(&self) -> f64 {
-        if let Some(disc) = self.disc() {
-            return disc.mass()[1];
+        if self.disc().is_some() {
+            return self.mass_of_discs()[1];
         }
         let share =
             |part: &Component| Arc::new(Scaled { shape: Arc::clone(&part.mass), mass: part.active, length: 1.0 }) as _;
@@ -153,7 +204,7 @@ impl System {
     pub fn is_free(&self) -> bool {
         self.components.iter().all(|part| part.stars.is_some() && part.active == 1.0)
             && self.softening == 0.0
-            && self.disc().is_none_or(Disc::is_free)
+            && self.discs().all(Disc::is_free)
     }
 
     /// Whether the potential and all the stars can be evaluated on turned orbits.

@@ -17,6 +17,14 @@ pub(super) struct Candidate {
     pub room: f64,
 }
 
+/// How far a root moves.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shift {
+    pub whole: f64,
+    /// In Im ω alone.
+    pub growth: f64,
+}
+
 /// A root that survived a change of every numerical choice.
 #[derive(Clone)]
 pub(super) struct Polished {
@@ -28,7 +36,7 @@ pub(super) struct Polished {
     /// The rough root that led to it.
     pub origin: Complex64,
     /// The part of the error of the data that comes from their scatter.
-    pub scatter: f64,
+    pub scatter: Shift,
     pub setup: Setup,
     pub vector: Vector,
     /// What each live component adds to that, if there are several.
@@ -68,7 +76,7 @@ impl Polished {
             errors,
             least_error: 0.0,
             origin: omega,
-            scatter: 0.0,
+            scatter: Shift::default(),
             setup,
             vector,
             parts,
@@ -86,9 +94,19 @@ impl Polished {
         self.errors.total().max(self.least_error)
     }
 
-    /// Whether it is a mode that grows by more than its error.
+    /// The error of Im ω. It is under the whole error where noise in the data moves a root mostly along the real axis.
+    pub fn growth_error(&self) -> f64 {
+        self.errors.noise_in_growth.map_or(self.error(), |noise| (self.errors.numerical() + noise).min(self.error()))
+    }
+
+    /// See [`Errors::decisive`].
+    pub fn decisive_error(&self) -> f64 {
+        self.errors.decisive().max(self.least_error)
+    }
+
+    /// Whether it is a mode that grows by more than its decisive error.
     pub fn grows(&self) -> bool {
-        !self.displaced && self.omega.im > self.error()
+        !self.displaced && self.omega.im > self.decisive_error()
     }
 
     /// The more precise of two estimates of one root. If they contradict each other, its error covers both.

@@ -7,7 +7,6 @@ use super::result::Search;
 use super::tuning::{SINGULAR_TOLERANCE, SLOWEST_SHARE, UPPER_HEIGHT, UPPER_WIDTH, WIDTH_PER_HARMONIC};
 use crate::geometry::{Symmetry, mirror_image};
 use crate::model::Model;
-use crate::policy::truth::SLOWEST_GROWTH;
 use crate::response::resolution::pins::check_tolerance;
 use crate::{Error, Problem, Result};
 
@@ -30,6 +29,8 @@ pub(super) struct Request {
     pub seeks_damped_modes: bool,
     /// Whether the floor has been raised to the end of a list of endless modes.
     pub list_has_ended: bool,
+    /// Whether it is put to the reflected problem, and so is about the left half-plane.
+    pub is_mirrored: bool,
     /// The unit of the user's tolerance, in the solver's.
     pub tolerance_unit: f64,
 }
@@ -94,20 +95,23 @@ impl Request {
         let [re, im] = [search.re, search.im].map(|range| range.map(|range| range.map(|x| x / unit)));
         let (tolerance_unit, tolerance_is_given) = (tolerance_unit / unit, !search.has_default_tolerance());
         let is_singular = !tolerance_is_given && problem.policy().has_singular_modes();
+        let tolerance = search.tolerance * tolerance_unit;
+        let policy = problem.policy();
         Self {
             re,
             im,
             guess: search.guess.map(|z| z / unit),
             symmetry: problem.symmetry(),
             wish: Wish {
-                tolerance: search.tolerance * tolerance_unit,
-                floor: search.least_growth_rate.map_or(SLOWEST_GROWTH, |rate| rate / unit),
+                tolerance: policy.loosest_tolerance().filter(|_| !tolerance_is_given).unwrap_or(tolerance),
+                floor: search.least_growth_rate.map_or(policy.slowest_growth(), |rate| rate / unit),
                 singular_tolerance: is_singular.then_some(SINGULAR_TOLERANCE),
             },
             floor_is_given: search.least_growth_rate.is_some(),
             tolerance_is_given,
-            seeks_damped_modes: search.seeks_damped_modes,
+            seeks_damped_modes: search.seeks_damped_modes && (im.is_some() || !policy.has_noisy_frequencies()),
             list_has_ended: false,
+            is_mirrored: false,
             tolerance_unit,
         }
     }
@@ -164,7 +168,12 @@ impl Request {
 
     /// This request as it is put to the reflected problem.
     pub fn mirrored(&self) -> Self {
-        Self { re: self.re.map(|_| self.region().mirrored().re), guess: self.guess.map(mirror_image), ..*self }
+        Self {
+            re: self.re.map(|_| self.region().mirrored().re),
+            guess: self.guess.map(mirror_image),
+            is_mirrored: true,
+            ..*self
+        }
     }
 
     /// Whether any of it has Re ω < 0.

@@ -113,12 +113,16 @@ pub struct Mode {
     /// The estimated bound on the distance from the true frequency.
     #[serde(with = "json")]
     pub error: f64,
+    /// The bound on the error of Im ω alone, where noise in a disc's table makes that smaller than `error`.
+    #[serde(default)]
+    pub growth_error: Option<f64>,
     /// How the mode behaves in time.
     pub kind: ModeKind,
-    /// The time 1/Im ω in which a growing mode grows by e. `None` for any other.
+    /// The time 1/Im ω in which a growing mode grows by e. A marginal mode has one if it grows in the best fit to
+    /// the noisy rows of a disc. `None` for any other.
     #[serde(default)]
     pub growth_time: Option<f64>,
-    /// Whether `error` is within the tolerance.
+    /// Whether `error` is within the tolerance. If none was set for a noisy disc, it need only be set by the noise.
     pub converged: bool,
     /// What else to know about this root.
     pub note: Option<String>,

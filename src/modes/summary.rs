@@ -104,9 +104,7 @@ pub(super) fn summarise(
             .harmonics
             .map(|cut| format!("the harmonics are cut at {cut}, so the error bars leave out the higher ones")),
     );
-    if verdict == Verdict::Unstable
-        && !found.grows_without_bound
-        && modes.iter().all(|mode| mode.kind != ModeKind::Growing)
+    if verdict == Verdict::Unstable && !found.grows_without_bound && modes.iter().all(|mode| mode.growth_time.is_none())
     {
         notes.push("the mode that grows lies just outside the region; widen that to list it".into());
     }
@@ -145,7 +143,13 @@ fn omissions(problem: &Problem, request: &Request, verdict: Verdict) -> impl Ite
         format!("modes are listed down to the growth rate {rate:.1e}, and there may be slower ones; {remedy}")
     });
     let is_pinned = problem.geometry().holds_translation() && !problem.has_translation();
-    ended.into_iter().chain(rules.pinned_centre_note.filter(|_| is_pinned).map(String::from))
+    let is_noisy = problem.policy().has_noisy_frequencies() && verdict != Verdict::Undecided;
+    let others = [
+        rules.pinned_centre_note.filter(|_| is_pinned),
+        problem.policy().rigid_mass_note().filter(|_| verdict != Verdict::Undecided),
+        is_noisy.then_some("the verdict is that of the best fit to noisy rows, and only growing modes are listed"),
+    ];
+    ended.into_iter().chain(others.into_iter().flatten().map(String::from))
 }
 
 /// The regions of each obstacle, in the order in which the obstacles were met.
@@ -190,8 +194,8 @@ fn joined(mut regions: Vec<Region>) -> Vec<Region> {
 /// The root as a mode, if it or its mirror image is in the region.
 fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode> {
     let neutral = root.omega == Complex64::ZERO;
-    let error = root.error();
-    let mut omega = request.place(root.omega, error)?;
+    let (error, growth_error) = (root.error(), root.growth_error());
+    let mut omega = request.place(root.omega, root.decisive_error())?;
     let paired = request.symmetry == Symmetry::Mirror;
     if paired && request.guess.is_some_and(|guess| guess.re < 0.0) && omega.re > 0.0 {
         omega = mirror_image(omega);
@@ -202,10 +206,16 @@ fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode
     if request.place(root.omega, 0.0).is_none() {
         root.notes.push("it lies on the border of the region, within its error".into());
     }
-    if root.track == Track::Plane && omega.im.abs() <= error {
+    let grows = omega.im > root.decisive_error();
+    if grows && omega.im <= growth_error {
+        root.notes.push("it grows in the best fit, and may not in others that the noise of the rows allows".into());
+    } else if root.track == Track::Plane && omega.im.abs() <= growth_error {
         root.notes.push("the error is too large to tell growth from damping".into());
     }
-    let converged = error <= request.wish.tolerance;
+    let suits_the_data = !request.tolerance_is_given
+        && problem.policy().has_noisy_frequencies()
+        && root.errors.numerical() <= root.errors.data.max(request.wish.tolerance);
+    let converged = error <= request.wish.tolerance || suits_the_data;
     root.notes.extend((!converged).then(|| match root.errors.largest() {
         Source::Basis => format!("the error is set by {}; {}", Source::Basis, problem.rules().basis_remedy),
         source => format!("the error is set by {source}"),
@@ -216,14 +226,15 @@ fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode
     Some(Mode {
         omega: omega * unit,
         error: error * unit,
+        growth_error: (growth_error < error).then_some(growth_error * unit),
         kind: match omega.im {
             _ if neutral => ModeKind::Neutral,
-            im if im > error => ModeKind::Growing,
+            im if im > growth_error => ModeKind::Growing,
             im if im > 0.0 => ModeKind::Marginal,
             im if im < 0.0 => ModeKind::Damped,
             _ => ModeKind::Oscillating,
         },
-        growth_time: (omega.im > error).then(|| (omega.im * unit).recip()),
+        growth_time: grows.then(|| (omega.im * unit).recip()),
         converged,
         note: (!root.notes.is_empty()).then(|| root.notes.join("; ")),
         discretisation: root.setup.describe(problem),

@@ -7,9 +7,12 @@
 pub(super) const SLOWEST_SHARE: f64 = 0.1;
 /// An endless sequence of modes is listed down to about this share of the fastest rate.
 pub(super) const LISTED_SHARE: f64 = 0.4;
-/// The bottom of the first strip of such a search over its top, and that of each later one.
-pub(super) const FIRST_STRIP: f64 = 1.0 / 16.0;
-pub(super) const STRIP_RATIO: f64 = 1.0 / 8.0;
+/// It ends at this share, if the slower roots are too hard to count.
+pub(super) const SHORT_LIST: f64 = 0.75;
+/// The bottom of the first strip of such a search over its top, and that of the second. Each next is
+/// deeper by that factor again.
+pub(super) const FIRST_STRIP: f64 = 1.0 / 48.0;
+pub(super) const STRIP_RATIO: f64 = 0.3;
 /// A rough root under this share of the end of a list is clearly not on it.
 pub(super) const UNDER_THE_LIST: f64 = 0.95;
 /// A hint of slower growth is followed for so many decades under the floor.

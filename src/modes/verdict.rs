@@ -21,7 +21,7 @@ pub(super) struct Judgement {
 /// What to say where the noise of a table could hide a mode of this `kind`.
 pub(super) fn noise_shortfall(kind: ModeKind) -> String {
     let kind = if kind == ModeKind::Growing { "growing" } else { "real" };
-    format!("the noise of the table is too large to tell a {kind} mode from none; give more particles or digits")
+    format!("the noise of the table is too large to tell a {kind} mode from none; give more particles, rows or digits")
 }
 
 /// `counting` is the planner of the counts.
@@ -47,16 +47,16 @@ fn doubt_of_stability(counting: &Planner, request: &Request, found: &Findings) -
     let (units, unit) = (problem.model.units(), problem.model.units().frequency());
     let may_grow = |root: &&Polished| {
         let is_free_to_grow = root.track == Track::Plane || root.omega.im > 0.0;
-        !root.displaced && is_free_to_grow && root.omega.im + root.error() > floor
+        !root.displaced && is_free_to_grow && root.omega.im + root.decisive_error() > floor
     };
     if let Some(root) = found.roots.iter().find(may_grow) {
-        return Some(match root.errors.data > root.errors.numerical() {
+        return Some(match root.errors.decisive() > 2.0 * root.errors.numerical() {
             true => noise_shortfall(ModeKind::Growing),
             false => format!(
                 "the root at {:.4} may grow, as its error of {:.1e} reaches above the least growth rate; raise \
                  `search.least_growth_rate` for a verdict on faster growth",
                 root.omega * unit,
-                root.error() * unit
+                root.decisive_error() * unit
             ),
         });
     }

@@ -1,7 +1,6 @@
 //! Quadrature, linear algebra and vector kernels. No physics.
 
 pub(crate) mod analytic;
-pub(crate) mod curve;
 pub(crate) mod elementary;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
@@ -12,6 +11,7 @@ pub(crate) mod pages;
 pub(crate) mod periodic;
 pub(crate) mod piecewise;
 pub(crate) mod products;
+pub(crate) mod profile;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod sequence;

@@ -46,12 +46,14 @@ impl System {
         (SMALLER * self.scales().inner).min(1.0)
     }
 
-    /// Ω1 at the centre, which is infinite if the density is.
+    /// The greatest Ω1, which is infinite if the central density is. It is at the centre, unless a disc has a hole.
     pub fn highest_frequency(&self) -> f64 {
         if self.centre().power() > 0.0 {
             f64::INFINITY
+        } else if self.disc().is_some() {
+            (-2500..500).map(|i| self.potential().circular((0.01 * f64::from(i)).exp())[2]).fold(0.0, f64::max)
         } else {
-            (16.0 * PI / 3.0 * self.potential().density(if self.disc().is_some() { 1e-12 } else { 0.0 })).sqrt()
+            (16.0 * PI / 3.0 * self.potential().density(0.0)).sqrt()
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::node::{Mesh, Node, Step};
 use super::tuning::disc::{
-    BROAD, COLUMNS, CORE_COLUMNS, CROWDING, FARTHEST, FOLDS, GRADING, LATTICE, ROWS, STEP_COLUMNS,
+    BROAD, COLUMNS, CORE_COLUMNS, CROWDING, FARTHEST, FOLDS, GRADING, LATTICE, ROWS, STEP_COLUMNS, WIDEST,
 };
 use super::turning::Well;
 use crate::model::disc::Disc;
@@ -112,7 +112,10 @@ impl<'a> DiscChart<'a> {
             Some(power) => {
                 (warmth / circular, cut.map_or((self.folds / (power - 1.5)).min(FARTHEST), |cut| (circular / cut).ln()))
             }
-            None => (warmth, cut.map_or(self.folds * warmth, |cut| circular - cut)),
+            None => {
+                let bound = circular - self.binding_at(WIDEST * r.max(1.0), momentum);
+                (warmth, cut.map_or(bound.min(self.folds * warmth), |cut| circular - cut))
+            }
         };
         // In a cusp the shape of an orbit changes within the square of the circular speed, however warm the stars are.
         let shapes = if self.disc.core.is_some() { 0.0 } else { (r / momentum).powi(2) };

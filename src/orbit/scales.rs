@@ -94,7 +94,8 @@ impl System {
     pub fn harmonic_reach(&self, accuracy: f64, harmonics: f64) -> f64 {
         if let Some(disc) = self.disc() {
             let ([usual, suited], powers) = super::tuning::disc::CUT;
-            let power = if disc.has_tail() { 0.0 } else { powers[usize::from(disc.core.is_some())] };
+            let power =
+                if self.discs().all(|disc| disc.has_tail()) { 0.0 } else { powers[usize::from(disc.core.is_some())] };
             return (usual * (suited / accuracy).powf(power) / harmonics).max(LEAST_REACH);
         }
         let served = [harmonics / UNSETTLED[1], USUAL_RANGE[0] * accuracy.powf(-USUAL_RANGE[1])];

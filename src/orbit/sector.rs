@@ -27,8 +27,10 @@ impl System {
         let potential = self.potential().analytic().filter(|_| self.is_analytic())?;
         if let Some(disc) = self.disc() {
             let nearer = if disc.core.is_some() { ECCENTRIC } else { 1.0 };
-            let singular = disc.edges().iter().map(|edge| edge[1] / nearer).fold(FRAC_PI_2 / nearer, f64::min);
-            let turns = disc.truncation.is_none() && singular - CLEARANCE >= LEAST_ANGLE;
+            let edges = self.discs().flat_map(|disc| disc.edges());
+            let singular = edges.map(|edge| edge[1] / nearer).fold(FRAC_PI_2 / nearer, f64::min);
+            let is_plain = self.discs().all(|disc| disc.truncation.is_none() && disc.thickness == 0.0);
+            let turns = is_plain && singular - CLEARANCE >= LEAST_ANGLE;
             return turns.then_some(Sector { usable: singular - CLEARANCE, singular });
         }
         let [usable, singular] = *self.sector.get_or_init(|| {

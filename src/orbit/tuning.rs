@@ -162,6 +162,8 @@ pub(super) mod disc {
     pub const FOLDS: [f64; 2] = [17.0, 32.0];
     /// No orbit has under e to minus this of the binding energy of its circular one.
     pub const FARTHEST: f64 = 12.0;
+    /// Where F does not end at the escape energy, no apocentre lies beyond this many guiding radii or unit lengths.
+    pub const WIDEST: f64 = 1e9;
     /// A lattice has about this many times the columns of a plain grid of the same accuracy.
     pub const LATTICE: f64 = 2.0;
     /// The factor on them round a core, where an orbit crosses many waves of the basis.

@@ -1,10 +1,11 @@
 //! The policy of razor-thin discs. The numbers were set by trial on the Mestel, isochrone and exponential discs.
 
-use super::truth::{GRID_NOISE, SHEARED_WAVE};
+use super::truth::{GRID_NOISE, SHEARED_WAVE, SLOWEST_GROWTH, SLOWEST_NOISY_GROWTH};
 use super::{
     CountStep, DampedRange, Focus, MeshFactors, OuterWave, Policy, Rules, Scale, Stretch, Turn, UnaskedTurn, two_digits,
 };
 use crate::basis::BasisKind;
+use crate::model::System;
 use crate::model::disc::{Disc, LOCAL_ERROR, Span};
 use crate::potential::Potential;
 
@@ -25,14 +26,20 @@ const TAPER_ROWS: f64 = 1.1;
 /// The share of the rows that turned orbits need: for a root round a core, and otherwise.
 const CORE_ROOT_ROWS: f64 = 0.68;
 const TURNED_ROWS: f64 = 0.8;
-/// In a cusp the check of the grid changes the angle, and so shows the error of the basis too. It then hides none.
-const CUSP_NOISE: f64 = 0.5;
+/// The grid hides no error of the basis in a plain sum. Nor does it in a cusp, where its check changes the angle.
+const PLAIN_NOISE: f64 = 0.5;
 /// Beyond this, the harmonics of a step at L = 0 vary too fast to be interpolated.
 const STEP_CUT: usize = 100;
 /// By convention, damped modes are looked for from where the outer Lindblad resonance is this many times beyond the
 /// lively zone, and down to this share of κ.
 const DAMPED_REACH: f64 = 2.5;
 const DAMPED_DEPTH: f64 = 0.08;
+
+/// Rows that scatter by more than this share are noisy. The errors of their modes are then far over the next number.
+const NOISY: f64 = 1e-3;
+/// The default tolerance: for noisy rows, and for an F that is no formula, whose tail of harmonics cannot be summed.
+const NOISY_TOLERANCE: f64 = 1e-2;
+const REAL_ORBIT_TOLERANCE: f64 = 1e-4;
 
 const RULES: Rules = Rules {
     grid_follows_frequency: false,
@@ -41,6 +48,8 @@ const RULES: Rules = Rules {
     kept_poles: 0.45,
     // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.
     least_plain_slope: 0.14,
+    // Ω − κ/2 is near 0 all through a core.
+    crossing_frequency: 0.15,
     crowding_slopes: MeshFactors { rows: 0.7, columns: 0.25 },
     allows_displacement_row: false,
     // Close to the poles lie the false roots of the end of the basis.
@@ -57,6 +66,8 @@ const RULES: Rules = Rules {
 };
 
 pub(super) struct DiscPolicy<'a> {
+    pub system: &'a System,
+    /// The first live disc, for what they all share.
     pub disc: &'a Disc,
     pub m: usize,
 }
@@ -67,6 +78,20 @@ fn wave_factor(span: Span) -> f64 {
 }
 
 impl DiscPolicy<'_> {
+    /// Each thickness has functions of its own.
+    fn layers(&self) -> f64 {
+        self.system.layers().len() as f64
+    }
+
+    /// The relative scatter of the noisiest column of any table.
+    fn noise(&self) -> f64 {
+        self.system.doubts.variants.iter().filter_map(|variant| variant.scatter).fold(0.0, f64::max)
+    }
+
+    fn has_step(&self) -> bool {
+        self.system.discs().any(|disc| disc.step_radius().is_some())
+    }
+
     fn scale_of(&self, span: Span) -> f64 {
         two_digits(span.scale).max(self.disc.softening)
     }
@@ -86,11 +111,11 @@ impl Policy for DiscPolicy<'_> {
     }
 
     fn size_factor(&self) -> f64 {
-        wave_factor(self.disc.outline.span()).min(FIRST_TRY_FACTOR)
+        wave_factor(self.disc.outline.span()).min(FIRST_TRY_FACTOR) * self.layers()
     }
 
     fn row_factor(&self, size: usize) -> f64 {
-        (size as f64 / RING_SIZE).max(1.0)
+        (size as f64 / self.layers() / RING_SIZE).max(1.0)
     }
 
     fn columns_follow_rows(&self) -> bool {
@@ -114,33 +139,56 @@ impl Policy for DiscPolicy<'_> {
         };
         let span = self.disc.outline.span_of_mode(self.m, frequency, reach);
         Some(Stretch {
-            size: wave_factor(span).min(most) / self.size_factor(),
+            size: wave_factor(span).min(most) * self.layers() / self.size_factor(),
             scale: Scale::Moved(self.scale_of(span)),
         })
     }
 
     /// The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
     fn turning(&self, turn: Turn) -> MeshFactors {
-        let taper = if self.disc.stars.shaping.tapers.is_empty() { 0.0 } else { TAPER_ROWS * turn.singular };
+        let is_tapered = self.system.discs().any(|disc| !disc.stars.shaping.tapers.is_empty());
+        let taper = if is_tapered { TAPER_ROWS * turn.singular } else { 0.0 };
         let rows = turn.by_margin.max(turn.smooth.max(taper / turn.gap) * turn.amplified);
         let share = if turn.is_for_a_root && self.disc.core.is_some() { CORE_ROOT_ROWS } else { TURNED_ROWS };
         MeshFactors { rows: rows * share, columns: turn.smooth }
     }
 
-    fn grid_noise(&self, _: bool) -> f64 {
-        if self.disc.core.is_some() { GRID_NOISE } else { CUSP_NOISE }
+    fn grid_noise(&self, is_continued: bool) -> f64 {
+        if is_continued && self.disc.core.is_some() { GRID_NOISE } else { PLAIN_NOISE }
     }
 
     fn last_useful_harmonic(&self) -> usize {
-        if self.disc.step_radius().is_some() { STEP_CUT } else { usize::MAX }
+        if self.has_step() { STEP_CUT } else { usize::MAX }
     }
 
     fn has_singular_modes(&self) -> bool {
-        self.disc.outline.ends_sharply || self.disc.step_radius().is_some()
+        self.disc.outline.ends_sharply || self.has_step()
     }
 
     fn converges_as_inverse_size(&self) -> bool {
         self.disc.outline.ends_sharply
+    }
+
+    fn loosest_tolerance(&self) -> Option<f64> {
+        match () {
+            () if self.has_noisy_frequencies() => Some(NOISY_TOLERANCE),
+            () if self.system.is_analytic() || self.system.is_from_data() => None,
+            () => Some(REAL_ORBIT_TOLERANCE),
+        }
+    }
+
+    fn has_noisy_frequencies(&self) -> bool {
+        self.noise() > NOISY
+    }
+
+    fn slowest_growth(&self) -> f64 {
+        two_digits(self.noise().clamp(SLOWEST_GROWTH, SLOWEST_NOISY_GROWTH))
+    }
+
+    fn rigid_mass_note(&self) -> Option<&'static str> {
+        let has_halo = self.system.components().iter().any(|part| part.active < 1.0) || self.system.is_from_data();
+        (has_halo && self.m == 2)
+            .then_some("the halo is rigid here; a live one would make a bar grow faster, by a factor of 2 in models of the Milky Way")
     }
 
     /// It is wherever the lively zone holds their resonances.

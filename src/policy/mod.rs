@@ -60,6 +60,27 @@ pub(crate) trait Policy {
         false
     }
 
+    /// The tolerance that the model can reach or that its data are worth, if that is looser than the usual one.
+    fn loosest_tolerance(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether noise in the data moves the frequency of a mode far more than its growth rate, and by more than a weakly
+    /// damped mode lies under the axis. The growth rate then gets an error of its own.
+    fn has_noisy_frequencies(&self) -> bool {
+        false
+    }
+
+    /// The default floor on growth.
+    fn slowest_growth(&self) -> f64 {
+        truth::SLOWEST_GROWTH
+    }
+
+    /// What to add to a verdict, about a part of the model that was held rigid.
+    fn rigid_mass_note(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Where damped modes are looked for by default. `first_band` is where the first band of frequencies ends.
     fn damped_range(&self, first_band: f64) -> DampedRange;
 
@@ -84,6 +105,8 @@ pub(crate) struct Rules {
     pub kept_poles: f64,
     /// The least Im ω/|Re ω| that a plain sum serves, where the orbits cannot be turned.
     pub least_plain_slope: f64,
+    /// Where resonances pass through ω = 0, they lie as far apart as at this share of the central frequency.
+    pub crossing_frequency: f64,
     /// The slopes under which the rows and the columns of a plain sum grow as 1/slope.
     pub crowding_slopes: MeshFactors,
     /// Whether the displacement of the whole system can be a row of the matrix.
@@ -183,7 +206,7 @@ pub(crate) struct OuterWave {
 impl Problem {
     pub(crate) fn policy(&self) -> Box<dyn Policy + '_> {
         match self.disc() {
-            Some(disc) => Box::new(disc::DiscPolicy { disc, m: self.l }),
+            Some(disc) => Box::new(disc::DiscPolicy { system: self.model.system(), disc, m: self.l }),
             None => Box::new(sphere::SpherePolicy { system: self.model.system(), l: self.l }),
         }
     }

@@ -7,6 +7,10 @@
 /// orbits to grow by e, which is longer than most simulations run.
 pub(crate) const SLOWEST_GROWTH: f64 = 1e-3;
 
+/// In a disc from noisy rows the floor is their relative scatter, up to this, as the noise decides whether any slower mode
+/// exists. One at this rate needs 16 turns at the scale length to grow by e, which in a galaxy is some gigayears.
+pub(crate) const SLOWEST_NOISY_GROWTH: f64 = 1e-2;
+
 /// Along the real axis, the phases of the two determinants of a count may differ by this much. Under π/2 they wind alike.
 pub(crate) const PARTING: f64 = 0.7;
 

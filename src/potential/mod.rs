@@ -2,6 +2,7 @@
 //!
 //! That of a disc holds in its plane. Its mass and density are those of the sphere with the same pull.
 
+pub(crate) mod exponential;
 mod logarithmic;
 mod point;
 mod radial_factor;

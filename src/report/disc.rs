@@ -4,7 +4,7 @@ use super::figure::{Axis, Colour, Marker, Panel, Series};
 use super::labels::{Labels, Unit};
 use super::table::{columns, frequency, measured, significant};
 use crate::modes::Mode;
-use crate::study::{DiscProfiles, RadialProfiles};
+use crate::study::{DiscProfiles, FittedRows, RadialProfiles};
 use crate::{Problem, Result};
 
 /// The rows in the table of a model.
@@ -38,12 +38,32 @@ pub(super) fn rings(p: &RadialProfiles, disc: &DiscProfiles) -> String {
         &p.epicyclic_frequency,
         &p.density,
         &disc.live_density,
+        &disc.given_dispersion,
         &p.radial_dispersion,
         &disc.toomre_q,
     ];
     let rows = (0..p.radii.len()).step_by(p.radii.len().div_ceil(ROWS).max(1));
-    let row = |i: usize| shown.iter().map(|column| significant(column[i], 4)).collect();
-    columns(&["r", "v", "Ω", "κ", "Σ", "Σ from F", "σ_R", "Q"], rows.map(row))
+    let row = |i: usize| shown.iter().filter_map(|column| Some(significant(*column.get(i)?, 4))).collect();
+    let dispersions: &[&str] = if disc.given_dispersion.is_empty() { &["σ_R"] } else { &["σ_R", "σ_R from F"] };
+    columns(&[&["r", "v", "Ω", "κ", "Σ", "Σ from F"], dispersions, &["Q"]].concat(), rows.map(row))
+        + &beside_the_rows(disc)
+}
+
+/// A few rows of the table, each beside its fit and what F gives.
+fn beside_the_rows(disc: &DiscProfiles) -> String {
+    let Some(first) = disc.rows.first() else { return String::new() };
+    let names =
+        ["v in the table", "fitted", "Σ in the table", "fitted", "from F", "σ_R in the table", "fitted", "from F"];
+    let row = |&r: &f64| {
+        let cells = |rows: &FittedRows| {
+            let place = rows.radii.iter().position(|&radius| radius == r);
+            let filled = [&rows.values, &rows.fitted, &rows.obtained].into_iter().filter(|column| !column.is_empty());
+            filled.map(|column| place.map_or("–".into(), |i| significant(column[i], 4))).collect::<Vec<_>>()
+        };
+        [significant(r, 4)].into_iter().chain(disc.rows.iter().flat_map(cells)).collect()
+    };
+    let radii = first.radii.iter().step_by(first.radii.len().div_ceil(ROWS));
+    format!("\n{}", columns(&[&["r"], &names[..3 * disc.rows.len() - 1]].concat(), radii.map(row)))
 }
 
 pub(super) fn panels(labels: &Labels, p: &RadialProfiles, disc: &DiscProfiles) -> Vec<Panel> {
@@ -52,20 +72,33 @@ pub(super) fn panels(labels: &Labels, p: &RadialProfiles, disc: &DiscProfiles) -
     let inner: Vec<f64> =
         p.circular_frequency.iter().zip(&p.epicyclic_frequency).map(|(omega, kappa)| omega - 0.5 * kappa).collect();
     let faintest = 1e-6 * disc.live_density.iter().fold(0.0, |most, density| density.max(most));
+    let rows = |quantity: &'static str, colour: usize| {
+        let points = move |rows: &FittedRows| {
+            let pairs = rows.radii.iter().copied().zip(rows.values.iter().copied());
+            Series::points("rows of the table", pairs).marker(Marker::Circle).colour(Colour::nth(colour))
+        };
+        disc.rows.iter().filter(move |rows| rows.quantity == quantity).map(points)
+    };
+    let asked = (!disc.given_dispersion.is_empty()).then(|| line("σ_{R} as given", &disc.given_dispersion).dashed());
     vec![
-        panel(Axis::linear(labels.axis("speed", Unit::Speed))).zero_line().all([
-            line("circular", &disc.circular_speed),
-            line("mean of the stars", &disc.mean_rotation).dashed(),
-            line("σ_{R}", &p.radial_dispersion),
-            line("σ_{φ}", &p.tangential_dispersion).dotted(),
-        ]),
+        panel(Axis::linear(labels.axis("speed", Unit::Speed)))
+            .zero_line()
+            .all([
+                line("circular", &disc.circular_speed),
+                line("mean of the stars", &disc.mean_rotation).dashed(),
+                line("σ_{R}", &p.radial_dispersion),
+                line("σ_{φ}", &p.tangential_dispersion).dotted(),
+            ])
+            .all(asked)
+            .all(rows("circular_speed", 0).chain(rows("dispersion", 4))),
         panel(Axis::log(labels.axis("frequency", Unit::Frequency))).all([
             line("Ω", &p.circular_frequency),
             line("κ", &p.epicyclic_frequency).dashed(),
             line("Ω − κ/2", &inner).dotted(),
         ]),
         panel(Axis::log(labels.axis("surface density Σ", Unit::SurfaceDensity)).range(faintest, f64::INFINITY))
-            .all([line("as given", &p.density), line("responding, from F", &disc.live_density).dashed()]),
+            .all([line("as given", &p.density), line("responding, from F", &disc.live_density).dashed()])
+            .all(rows("density", 0)),
         panel(Axis::linear("Toomre's Q").range(0.0, (HIGHEST_Q * least_q(p, disc).0).max(2.0)))
             .horizontal("Q = 1", 1.0)
             .series(line("", &disc.toomre_q)),

@@ -69,9 +69,8 @@ impl Labels {
 
     /// The natural unit where that is 1, or the one that G implies, or else the dimensions.
     fn unit(&self, unit: Unit) -> Option<String> {
-        let is_ours = |g: f64| self.model["G"].as_f64().is_some_and(|given| (given / g - 1.0).abs() < SAME_G);
         let [length, mass, time, frequency, speed] =
-            SYSTEMS.iter().find(|(g, _)| is_ours(*g)).map_or(DIMENSIONS, |(_, names)| *names);
+            self.model["G"].as_f64().and_then(unit_names).unwrap_or(DIMENSIONS);
         // The natural unit, that of a disc with a flat rotation curve, and the user's.
         let (natural, flat, given) = match unit {
             Unit::None | Unit::Angle | Unit::Gravity => return None,
@@ -142,6 +141,11 @@ impl Labels {
         parts.retain(|part| !part.is_empty());
         if parts.is_empty() { first.into() } else { format!("{first}\n{}", parts.join("; ")) }
     }
+}
+
+/// The units of length, mass, time, frequency and speed that this value of `g` implies, if it is a usual one.
+pub(super) fn unit_names(g: f64) -> Option<[&'static str; 5]> {
+    SYSTEMS.iter().find(|(usual, _)| (g / usual - 1.0).abs() < SAME_G).map(|(_, names)| *names)
 }
 
 /// The years in the unit of time that this value of `g` implies, if it is a usual one.

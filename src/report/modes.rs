@@ -3,7 +3,7 @@
 use super::disc;
 use super::figure::Figure;
 use super::files::{File, cell};
-use super::labels::{Labels, years_per_unit};
+use super::labels::{Labels, unit_names, years_per_unit};
 use super::spectrum::{Deferred, WithContinuum};
 use super::table::{columns, error_bar, frequency, significant};
 use super::{Report, plane, shape};
@@ -19,8 +19,12 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let search = config.search()?;
     let problem = Problem { monitor: monitor.clone(), ..config.problem()? };
     let found = modes::find(&problem, &search)?;
-    let settings =
-        config.settings().with_problem(&problem).with_search(&search).with_discretisation(&found.discretisation);
+    let settings = config
+        .settings()
+        .with_problem(&problem)
+        .with_tolerance_of(&problem)
+        .with_search(&search)
+        .with_discretisation(&found.discretisation);
     let (table, shortfalls, model) =
         (table(&problem, &search, &found), found.shortfalls.clone(), problem.model.clone());
     let labels = Labels::new(&settings, problem.model.units());
@@ -106,6 +110,14 @@ fn verdict(problem: &Problem, search: &Search, found: &Modes) -> String {
         Verdict::Unstable if found.modes.is_empty() => {
             format!("Unstable at {harmonic}, but no mode can be listed: see below")
         }
+        Verdict::Unstable
+            if found.modes.iter().all(|mode| mode.kind != ModeKind::Growing)
+                && found.modes[0].growth_time.is_some() =>
+        {
+            format!(
+                "Unstable at {harmonic} in the best fit, by less than the noise of the rows (counted down to Im ω = {rate})"
+            )
+        }
         Verdict::Unstable if search.guess.is_some() || search.im.is_some() => {
             format!("Unstable at {harmonic}: a mode grows")
         }
@@ -138,6 +150,10 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
         let (rows, time) = ((1..).zip(&found.modes).map(row), Vec::from_iter(grows.then_some("growth time")));
         let patterns = &disc::PATTERN_HEADER[..if found.modes[0].pattern_speed.is_some() { 4 } else { 0 }];
         text += &columns(&[&["mode", "ω", "error", "kind"], patterns, &time[..]].concat(), rows);
+        let names = unit_names(problem.model.units().g).filter(|_| !patterns.is_empty());
+        text.extend(names.map(|[length, .., rate, _]| {
+            format!("\n  ω and the pattern speed are in {rate}, and the radii in {length}.\n")
+        }));
     }
     text.push('\n');
     for (index, mode) in found.modes.iter().enumerate() {
@@ -145,6 +161,10 @@ fn table(problem: &Problem, search: &Search, found: &Modes) -> String {
             mode.components.iter().map(|part| format!("{} {:.3}", part.name, part.share)).collect();
         text.extend(
             (!shares.is_empty()).then(|| format!("Mode {}: the shares are {}\n", index + 1, shares.join(", "))),
+        );
+        text.extend(
+            mode.growth_error
+                .map(|error| format!("Mode {}: Im ω alone has the error {}\n", index + 1, error_bar(error))),
         );
         text.extend(mode.note.iter().map(|note| format!("Mode {}: {note}\n", index + 1)));
     }

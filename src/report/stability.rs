@@ -12,7 +12,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let options = StabilityOptions { search: config.search()?, max_l: config.max_l()? };
     let problem = Problem { monitor: monitor.clone(), ..config.problem()? };
     let result = study::stability(&problem, &options)?;
-    let settings = config.settings().with_model(&problem.model).with_search(&options.search);
+    let settings =
+        config.settings().with_model(&problem.model).with_tolerance_of(&problem).with_search(&options.search);
     let (table, shortfalls, name) = (table(&problem, &result), result.shortfalls.clone(), problem.harmonic_name());
     let report = Report::new(result, settings, table, move |result| files(name, result));
     Ok(report.with_shortfalls(shortfalls).with_model(&problem.model))

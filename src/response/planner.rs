@@ -134,7 +134,12 @@ impl Planner {
         let must_turn = purpose != Purpose::Root && self.problem.angle.is_some_and(|angle| angle > 0.0);
         let is_in_a_gap = || self.problem.gaps().iter().any(|gap| gap[0] <= region.re[0] && region.re[1] < gap[1]);
         let slope = match purpose {
-            Purpose::Root => region.slope(),
+            Purpose::Root if self.deep_method().is_some() => region.slope(),
+            Purpose::Root => {
+                let crossing =
+                    self.problem.rules().crossing_frequency * self.problem.model.system().central_frequency();
+                Region { re: region.re.map(|re| re.max(crossing)), ..region }.slope()
+            }
             _ if is_in_a_gap() => USUAL_SLOPE,
             _ => region.slope().min(USUAL_SLOPE),
         };

@@ -77,7 +77,7 @@ impl Continuum {
 
 /// The gaps from 0 up, in the solver's units. A search makes no use of those of a truncated disc, and so does not know them.
 fn positive_gaps(problem: &Problem) -> Vec<[f64; 2]> {
-    let Some(edge) = problem.disc().and_then(|disc| disc.truncation) else { return problem.gaps() };
+    let Some(edge) = problem.model.system().truncation() else { return problem.gaps() };
     let (model, geometry) = (&problem.model, problem.geometry());
     let (edge, unit) = (edge * model.units().length, model.units().frequency());
     let radii = (0..=BORDER.0).map(|i| edge * BORDER.1.powf((f64::from(i) / f64::from(BORDER.0)).powi(2)));

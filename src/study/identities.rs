@@ -59,14 +59,19 @@ fn unless<'a>(
 pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>, Vec<SkippedCheck>)> {
     let system = model.system();
     let (rigid, unturned) = ((!system.is_free()).then_some(RIGID), system.sector().is_none().then_some(UNTURNED));
-    if let Some(disc) = system.disc() {
-        let shu = (!disc.is_self_consistent).then_some("Shu's F gives Σ only in the limit of a cold disc");
-        let held = rigid.map(|_| "a rigid mass or softening holds the disc in place");
-        let step = disc.step_radius().map(|_| "the step of F at L = 0 makes both converge slowly");
+    if system.disc().is_some() {
+        let is_exact = system.discs().all(|disc| disc.is_self_consistent);
+        let shu = (!is_exact).then_some("this F gives Σ only approximately; the profiles show how nearly");
+        let gradient = |_| Ok(equilibrium::worst(system.discs().map(|disc| disc.gradient_residual())));
+        let held = rigid.map(|_| "a rigid mass, softening or thickness holds the disc in place");
+        let step = system
+            .discs()
+            .find_map(|disc| disc.step_radius())
+            .map(|_| "the step of F at L = 0 makes both converge slowly");
         return run(
             &[
-                ("density", "∫F d²v = Σ, before any taper", 1e-7, unless(shu, &|_| Ok(disc.density_residual()))),
-                ("gradient", GRADIENT, 1e-7, Ok(&|_| Ok(disc.gradient_residual()))),
+                ("density", "∫F d²v = Σ, before any taper", 1e-7, unless(shu, &|_| Ok(equilibrium::density(system)))),
+                ("gradient", GRADIENT, 1e-7, Ok(&gradient)),
                 (
                     "translation",
                     "the static m = 1 response displaces the disc",

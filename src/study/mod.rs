@@ -27,7 +27,7 @@ pub use profile::Profile;
 pub use residue::Residue;
 pub use shape::{ComponentShape, Shape};
 pub use stability::{Fastest, Harmonic, Order, Stability, StabilityOptions, stability};
-pub use summary::{ComponentSummary, DiscProfiles, RadialProfiles, Summary, summary};
+pub use summary::{ComponentSummary, DiscProfiles, FittedRows, RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;
 pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};
 pub(crate) use {comparison::distinct, expand::log_grid};

@@ -150,6 +150,7 @@ mod tests {
         Mode {
             omega: Complex64::new(1.0, -1.0),
             error: 0.0,
+            growth_error: None,
             kind: ModeKind::Damped,
             growth_time: None,
             converged: true,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::basis::Basis;
-use crate::modes::{self, Mode, ModeKind, Modes, Search, Verdict};
+use crate::modes::{self, Mode, Modes, Search, Verdict};
 use crate::policy::truth::TOO_WEAK_TO_GROW;
 use crate::{Error, Problem, Result};
 
@@ -160,7 +160,7 @@ fn last(harmonics: &[Harmonic], options: &StabilityOptions) -> usize {
 
 fn fastest(harmonics: &[Harmonic]) -> Option<Fastest> {
     let modes = harmonics.iter().flat_map(|harmonic| harmonic.found.modes.iter().map(|mode| (harmonic.order, mode)));
-    let growing = modes.filter(|(_, mode)| mode.kind == ModeKind::Growing);
+    let growing = modes.filter(|(_, mode)| mode.growth_time.is_some());
     growing
         .max_by(|a, b| a.1.omega.im.total_cmp(&b.1.omega.im))
         .map(|(order, mode)| Fastest { order, mode: mode.clone() })

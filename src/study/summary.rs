@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::identities::{Check, SkippedCheck, identities};
 use crate::geometry::Sphere;
 use crate::model::checks::moments;
-use crate::model::disc::{Disc, TOOMRE};
-use crate::model::disc_moments::Moments;
+use crate::model::disc::{Disc, Moments, TOOMRE};
+use crate::model::galaxy::Points;
 use crate::model::system::Component;
 use crate::model::{Model, Units};
 use crate::numerics::json;
@@ -17,6 +17,8 @@ use crate::{Monitor, Result};
 const STEP: f64 = 0.2;
 /// Those of a disc are half as far apart, and reach these multiples of the ends of its lively zone.
 const DISC_RANGE: [f64; 2] = [0.03, 5.0];
+/// The most rows of a table that are shown beside their fit.
+const MOST_ROWS: usize = 60;
 
 /// An equilibrium's scales, profiles and checks, in its own units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -83,6 +85,28 @@ pub struct DiscProfiles {
     pub mean_rotation: Vec<f64>,
     /// The share of them that is retrograde.
     pub retrograde_fraction: Vec<f64>,
+    /// The σ_R that was asked for. It is empty unless F is Shu's.
+    #[serde(default)]
+    pub given_dispersion: Vec<f64>,
+    /// Each column of the table that the disc was fitted to.
+    #[serde(default)]
+    pub rows: Vec<FittedRows>,
+}
+
+/// One column of a disc's table beside its fit. A long table is thinned.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FittedRows {
+    /// `circular_speed`, `density` or `dispersion`.
+    pub quantity: String,
+    /// The radii of the rows.
+    pub radii: Vec<f64>,
+    /// The values in the table.
+    pub values: Vec<f64>,
+    /// The model that was asked for, at those radii.
+    pub fitted: Vec<f64>,
+    /// What F gives there, after any taper. It is empty for the circular speed.
+    pub obtained: Vec<f64>,
 }
 
 /// One component of a composite model.
@@ -91,11 +115,12 @@ pub struct DiscProfiles {
 pub struct ComponentSummary {
     /// Its name.
     pub name: String,
-    /// Its mass.
+    /// Its mass, which is infinite in some discs.
+    #[serde(with = "json")]
     pub mass: f64,
     /// The share of that which responds, which is 0 if it is rigid.
     pub active_fraction: f64,
-    /// Its ρ at the radii of the profiles.
+    /// Its ρ at the radii of the profiles, or its Σ if it is a live disc.
     pub density: Vec<f64>,
 }
 
@@ -136,7 +161,7 @@ pub struct RadialProfiles {
 /// ```
 pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     let (units, system) = (model.units(), model.system());
-    let edge = system.radius().or(system.disc().and_then(|disc| disc.truncation));
+    let edge = system.radius().or(system.truncation());
     let outer_radius = edge.map_or(f64::INFINITY, |radius| radius * units.length);
     let (profiles, disc) = match system.disc() {
         Some(disc) => disc_profiles(model, disc).map(|(profiles, own)| (profiles, Some(own)))?,
@@ -156,15 +181,21 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
     };
     let component = |own: &Component| ComponentSummary {
         name: own.name.clone(),
-        mass: own.mass.total() * units.mass,
+        mass: own.total_mass() * units.mass,
         active_fraction: own.active,
-        density: profiles.radii.iter().map(|r| own.mass.density(r / units.length) * units.density()).collect(),
+        density: (profiles.radii.iter().map(|r| r / units.length))
+            .map(|r| {
+                own.disc.as_ref().map_or_else(|| own.mass.density(r), |disc| (disc.density)(r) * units.length)
+                    * units.density()
+            })
+            .collect(),
     };
     let (checks, skipped_checks) = identities(model, monitor)?;
     let highest_frequency = system.highest_frequency() * units.frequency();
     // A power law has no limit.
-    let is_finite =
-        system.disc().map_or(highest_frequency.is_finite(), |disc| (disc.density)(1e-30) < 2.0 * (disc.density)(1e-15));
+    let is_finite = system
+        .disc()
+        .map_or(highest_frequency.is_finite(), |_| system.surface_density(1e-30) < 2.0 * system.surface_density(1e-15));
     let central_density = if is_finite { model.density(0.0) } else { f64::INFINITY };
     Ok(Summary {
         name: model.name(),
@@ -208,9 +239,11 @@ fn sphere_profiles(model: &Model, outer_radius: f64) -> Result<RadialProfiles> {
 
 fn disc_profiles(model: &Model, disc: &Disc) -> Result<(RadialProfiles, DiscProfiles)> {
     let (units, [inner, outer]) = (model.units(), [0, 1].map(|end| disc.outline.zone[end] * DISC_RANGE[end]));
+    let system = model.system();
     let radii = std::iter::successors(Some(inner), |r| Some(r * (0.5 * STEP).exp()));
-    let radii: Vec<f64> = radii.take_while(|&r| r < outer.min(disc.truncation.unwrap_or(f64::INFINITY))).collect();
-    let mut rings: Vec<_> = radii.par_iter().map(|&r| (r, disc.moments(r))).collect();
+    let radii: Vec<f64> = radii.take_while(|&r| r < outer.min(system.truncation().unwrap_or(f64::INFINITY))).collect();
+    let moments = |r: f64| Moments::of_all(&system.discs().map(|disc| disc.moments(r)).collect::<Vec<_>>());
+    let mut rings: Vec<_> = radii.par_iter().map(|&r| (r, moments(r))).collect();
     rings.retain(|(_, own)| own.density > 1e-30);
     let column = |value: &dyn Fn(f64, &Moments) -> f64| rings.iter().map(|(r, own)| value(*r, own)).collect();
     let speed = units.potential().sqrt();
@@ -220,9 +253,44 @@ fn disc_profiles(model: &Model, disc: &Disc) -> Result<(RadialProfiles, DiscProf
         toomre_q: column(&|r, own| own.dispersions[0] * disc.potential.circular(r)[2] / (TOOMRE * own.density)),
         mean_rotation: column(&|_, own| own.rotation * speed),
         retrograde_fraction: column(&|_, own| own.retrograde),
+        given_dispersion: rings.iter().map_while(|&(r, _)| Some(given_dispersion(model, r)? * speed)).collect(),
+        rows: fitted_rows(units, disc),
     };
     let variances = rings.iter().map(|(_, own)| own.dispersions.map(|sigma| sigma * sigma));
     Ok((tabulated(model, column(&|r, _| r * units.length), variances)?, own))
+}
+
+/// The σ_R that was asked of all the live discs together, if each has one.
+fn given_dispersion(model: &Model, r: f64) -> Option<f64> {
+    let pressure = |disc: &Disc| Some((disc.density)(r) * disc.dispersion.as_ref()?(r).powi(2));
+    Some((model.system().discs().map(pressure).sum::<Option<f64>>()? / model.system().surface_density(r)).sqrt())
+}
+
+fn fitted_rows(units: Units, disc: &Disc) -> Vec<FittedRows> {
+    let Some(observed) = &disc.observed else { return Vec::new() };
+    let (speed, surface) = (units.potential().sqrt(), units.density() * units.length);
+    let rows =
+        |quantity: &str, points: &Points, unit: f64, fit: &dyn Fn(f64) -> f64, of: Option<fn(Moments) -> f64>| {
+            let shown = |column: &[f64]| -> Vec<f64> {
+                column.iter().copied().step_by(column.len().div_ceil(MOST_ROWS)).collect()
+            };
+            let radii = shown(&points.radii);
+            FittedRows {
+                quantity: quantity.into(),
+                values: shown(&points.values).iter().map(|value| value * unit).collect(),
+                fitted: radii.iter().map(|&r| fit(r) * unit).collect(),
+                obtained: of.map_or(Vec::new(), |of| radii.par_iter().map(|&r| of(disc.moments(r)) * unit).collect()),
+                radii: radii.iter().map(|r| r * units.length).collect(),
+            }
+        };
+    let mut all = vec![
+        rows("circular_speed", &observed.speeds, speed, &|r| disc.potential.circular(r)[0], None),
+        rows("density", &observed.densities, surface, disc.density.as_ref(), Some(|moments| moments.density)),
+    ];
+    if let Some((points, fit)) = observed.dispersions.as_ref().zip(disc.dispersion.as_ref()) {
+        all.push(rows("dispersion", points, speed, fit.as_ref(), Some(|moments| moments.dispersions[0])));
+    }
+    all
 }
 
 /// `variances` holds the squares of the two dispersions at each radius, in the solver's units.

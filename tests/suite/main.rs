@@ -10,6 +10,7 @@ mod edges;
 mod evolve;
 mod expand;
 mod folders;
+mod galaxies;
 mod harmonics;
 mod identities;
 mod map;

@@ -9,7 +9,7 @@ from ._converge import Approximation, ConvergeResult, SizeNeeded
 from ._evolve import DensityField, EvolveResult, ExcitedMode, ImaginaryParts, Residue
 from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
 from ._map import MapResult, Nyquist, Patch, Susceptibility
-from ._model import Check, ComponentSummary, DiscProfiles, ModelResult, RadialProfiles, SkippedCheck
+from ._model import Check, ComponentSummary, DiscProfiles, FittedRows, ModelResult, RadialProfiles, SkippedCheck
 from ._modes import ComponentShape, ModesResult, Shape
 from ._stability import Fastest, Harmonic, StabilityResult
 from ._sweep import SweepPoint, SweepResult, Threshold
@@ -25,6 +25,7 @@ __all__ = [
     "ConvergenceLaw",
     "DensityField",
     "DiscProfiles",
+    "FittedRows",
     "Discretisation",
     "EvolveResult",
     "ExcitedMode",

@@ -84,7 +84,8 @@ class Mode(Root):
     """A verified root of det[Δ − M(ω)]. `coefficients` is the null vector v, with vᵀΔv = 1.
 
     That of a composite model has what each of its `components` adds to it. In a disc with m > 0 it has the
-    `pattern_speed` Re ω/m, and its `resonances`. One that grows has the `growth_time` 1/Im ω.
+    `pattern_speed` Re ω/m, and its `resonances`. One that grows has the `growth_time` 1/Im ω. In a disc from noisy
+    rows, `growth_error` is the error of Im ω alone.
     """
 
     note: str | None
@@ -94,6 +95,7 @@ class Mode(Root):
     pattern_speed: float | None = None
     resonances: Resonances | None = None
     growth_time: float | None = None
+    growth_error: float | None = None
 
 
 class Rejected(Record):
@@ -198,6 +200,32 @@ class Spectrum(Result):
         They are angular frequencies, ω, unless the unit counts cycles as hertz do: that gives ω/2π.
         """
         return _units.frequency_quantity(self.omega, unit, self.settings["model"])
+
+    def to_dataframe(self) -> Any:
+        """The modes as a pandas DataFrame in the model's units, with NaN for what a mode does not have."""
+        import pandas
+
+        return pandas.DataFrame(self._columns())
+
+    def to_table(self) -> Any:
+        """The modes as an astropy QTable, in km/s/kpc, kpc and Gyr. The model must have physical units."""
+        from astropy.table import QTable
+
+        length, time = _units.system_of(self.settings["model"])
+        columns = self._columns()
+        for name in ("omega_re", "omega_im", "error", "growth_error", "pattern_speed"):
+            columns[name] = (columns[name] / time).to("km/(s kpc)")
+        for name in ("corotation", "outer_lindblad"):
+            columns[name] = (columns[name] * length).to("kpc")
+        return QTable(columns | {"growth_time": (columns["growth_time"] * time).to("Gyr")})
+
+    def _columns(self) -> dict[str, Any]:
+        columns: dict[str, Any] = {"omega_re": self.omega.real, "omega_im": self.omega.imag}
+        for name in ("error", "growth_error", "pattern_speed", "growth_time"):
+            columns[name] = np.array([getattr(mode, name) for mode in self.modes], dtype=float)
+        for name in ("corotation", "outer_lindblad"):
+            columns[name] = np.array([getattr(mode.resonances, name, None) for mode in self.modes], dtype=float)
+        return columns | {name: [getattr(mode, name) for mode in self.modes] for name in ("kind", "converged")}
 
     def _lines(self) -> Iterable[str]:
         yield from [repr(mode) for mode in self.modes] or ["no mode found"]

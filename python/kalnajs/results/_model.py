@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._arrays import Reals
 from .._records import Record
 from ._axes import COLOURS, axes
@@ -56,14 +58,29 @@ class RadialProfiles(Record):
     anisotropy: Reals
 
 
+class FittedRows(Record):
+    """One column of a disc's table: its `values` at `radii`, the `fitted` model, and what is `obtained` from F."""
+
+    quantity: str
+    radii: Reals
+    values: Reals
+    fitted: Reals
+    obtained: Reals
+
+
 class DiscProfiles(Record):
-    """The profiles that only a disc has. `live_density` is ∫F d²v, and the last three are those of its stars."""
+    """The profiles that only a disc has. `live_density` is ∫F d²v, and the next three are those of its stars.
+
+    With Shu's F it has the `given_dispersion`, and from a table its `rows`.
+    """
 
     circular_speed: Reals
     live_density: Reals
     toomre_q: Reals
     mean_rotation: Reals
     retrograde_fraction: Reals
+    given_dispersion: Reals = dataclasses.field(default_factory=lambda: np.zeros(0))
+    rows: list[FittedRows] = dataclasses.field(default_factory=list)
 
 
 class ModelResult(Result):

@@ -3,6 +3,7 @@
 mod kalnajs;
 mod mestel;
 mod miyamoto;
+mod sampled;
 mod shu;
 
 use std::fmt::Debug;
@@ -14,6 +15,8 @@ use super::{AnalyticDistribution, Distribution, Support};
 pub(crate) use kalnajs::{Kalnajs, Profile};
 pub(crate) use mestel::Mestel;
 pub(crate) use miyamoto::Miyamoto;
+pub(crate) use sampled::Sampled;
+pub use sampled::{DiscPanel, DiscSamples};
 pub(crate) use shu::Shu;
 
 /// F, ∂F/∂ε and ∂F/∂L.
@@ -41,6 +44,52 @@ pub(crate) trait Formula: Debug + Send + Sync {
 
     fn is_analytic(&self) -> bool {
         true
+    }
+
+    /// The energy over which F falls from the circular orbit with this ε and L, whose speed has this `square`.
+    fn warmth(&self, [binding, momentum]: [f64; 2], square: f64) -> f64 {
+        let [value, slope, _] = self.at(binding.into(), momentum.into());
+        let most = if self.escape_power().is_some() { binding } else { f64::MAX };
+        // Where F itself underflows, any scale will do.
+        Some((value.re / slope.re).abs()).filter(|warmth| warmth.is_normal()).unwrap_or(square).min(most)
+    }
+}
+
+/// A formula for a disc of another mass and size, whose potential is a multiple of its own.
+#[derive(Debug)]
+pub(crate) struct Rescaled {
+    pub formula: Arc<dyn Formula>,
+    pub mass: f64,
+    pub length: f64,
+    /// The factor on every energy.
+    pub energy: f64,
+}
+
+impl Rescaled {
+    fn action(&self) -> f64 {
+        self.length * self.energy.sqrt()
+    }
+
+    fn scaled(&self, [value, by_binding, by_momentum]: Values) -> Values {
+        [value, by_binding / self.energy, by_momentum / self.action()].map(|x| x * self.mass / self.action().powi(2))
+    }
+}
+
+impl Formula for Rescaled {
+    fn at(&self, binding: Complex64, momentum: Complex64) -> Values {
+        self.scaled(self.formula.at(binding / self.energy, momentum / self.action()))
+    }
+
+    fn reversed(&self, binding: Complex64, momentum: Complex64) -> Option<Values> {
+        self.formula.reversed(binding / self.energy, momentum / self.action()).map(|values| self.scaled(values))
+    }
+
+    fn escape_power(&self) -> Option<f64> {
+        self.formula.escape_power()
+    }
+
+    fn is_analytic(&self) -> bool {
+        self.formula.is_analytic()
     }
 }
 

@@ -1,12 +1,15 @@
-//! Razor-thin discs. A disc is a system of one component, whose potential also holds whatever is rigid.
+//! A disc as the solver sees it. Its stars move in one plane, in the potential of the whole galaxy.
 
+mod moments;
 mod outline;
 
 use std::sync::Arc;
 
 use crate::distribution::Distribution;
 use crate::distribution::disc::DiscStars;
+use crate::model::galaxy::Observed;
 use crate::potential::Potential;
+pub(crate) use moments::{Moments, mass};
 pub(crate) use outline::{LOCAL_ERROR, Outline, Span};
 
 /// The constant in Toomre's (1964) Q = σκ/(3.36 GΣ).
@@ -15,8 +18,8 @@ pub(crate) const TOOMRE: f64 = 3.36;
 /// The guiding radius that stands for L = 0, over that of the core, and the least step of F there that counts.
 const RADIAL: [f64; 2] = [1e-8, 1e-6];
 
-/// A surface density against radius.
-pub(super) type Surface = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
+/// A function of radius.
+pub(crate) type Radial = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
 
 /// What a disc has that a sphere lacks, in the solver's units.
 #[derive(Clone)]
@@ -24,11 +27,17 @@ pub(crate) struct Disc {
     pub potential: Arc<dyn Potential>,
     pub stars: Arc<DiscStars>,
     /// The Σ that the model is named for, before any of it is made rigid.
-    pub density: Surface,
-    /// Whether the formula for F gives that Σ exactly, and that Σ the potential.
+    pub density: Radial,
+    /// The σ_R that was asked for, if F is Shu's.
+    pub dispersion: Option<Radial>,
+    /// The rows that it was fitted to, if it sets the units.
+    pub observed: Option<Arc<Observed>>,
+    /// Whether the formula for F gives that Σ exactly.
     pub is_self_consistent: bool,
     /// Plummer's length, for the gravity of the perturbation.
     pub softening: f64,
+    /// The h of the layer exp(−|z|/h) over which the gravity of the perturbation is averaged.
+    pub thickness: f64,
     /// No live star has its apocentre beyond this.
     pub truncation: Option<f64>,
     /// The radius within which the rotation is nearly solid, if the centre has a finite depth.
@@ -48,9 +57,12 @@ impl Disc {
         self.stars.shaping.tapers.is_empty() && self.stars.shaping.groove.is_none() && self.truncation.is_none()
     }
 
-    /// Whether its stars make all of the potential and feel all of their gravity, so that it can be displaced.
+    /// Whether its stars make all of its mass and feel all of their gravity, so that it can be displaced.
     pub fn is_free(&self) -> bool {
-        self.is_self_consistent && self.is_whole() && self.softening == 0.0 && self.stars.shaping.active == 1.0
+        self.is_self_consistent
+            && self.is_whole()
+            && self.softening + self.thickness == 0.0
+            && self.stars.shaping.active == 1.0
     }
 
     /// ε and L of the circular orbit at r.
@@ -61,11 +73,8 @@ impl Disc {
 
     /// The energy over which F falls from the circular orbit at r. In a cool disc it is σ².
     pub fn warmth(&self, r: f64) -> f64 {
-        let [binding, momentum] = self.circular(r);
-        let [value, slope, _] = self.stars.formula.at(binding.into(), momentum.into());
-        let most = if self.stars.formula.escape_power().is_some() { binding } else { f64::MAX };
-        // Where F itself underflows, any scale will do.
-        Some((value.re / slope.re).abs()).filter(|own| own.is_normal()).unwrap_or((momentum / r).powi(2)).min(most)
+        let orbit = self.circular(r);
+        self.stars.formula.warmth(orbit, (orbit[1] / r).powi(2))
     }
 
     /// F at an L of either sign.

@@ -74,19 +74,26 @@ struct Ring {
     weight: f64,
     /// That of the strongest static wave.
     wavenumber: f64,
-    /// Its eigenvalue, which is 1/Q with no softening, and that of the strongest open wave.
+    /// Its eigenvalue in all discs together, which is 1/Q in a single thin one, and that of this disc's strongest open wave.
     response: f64,
     open_response: f64,
 }
 
 impl Ring {
-    fn new(disc: &Disc, radius: f64) -> Self {
+    fn new(disc: &Disc, others: &[&Disc], radius: f64) -> Self {
         let ([speed, omega, kappa], [binding, momentum]) = (disc.potential.circular(radius), disc.circular(radius));
-        let warmth = disc.warmth(radius);
-        let density = disc.stars.whole(binding, momentum)[0] * PI * kappa * warmth / omega;
-        let response = |k: f64| {
-            REDUCTION * 2.0 * PI * density * k * (-k * disc.softening).exp() / (kappa * kappa + k * k * warmth)
+        // The Σ, the σ² and the thickness of a disc here.
+        let stars = |disc: &Disc| {
+            let (warmth, is_cut) = (disc.warmth(radius), disc.truncation.is_some_and(|edge| radius >= edge));
+            let density =
+                if is_cut { 0.0 } else { disc.stars.whole(binding, momentum)[0] * PI * kappa * warmth / omega };
+            [density, warmth, disc.thickness]
         };
+        let response = |[density, warmth, h]: [f64; 3], k: f64| {
+            let gravity = (-k * disc.softening).exp() * (1.0 + 0.5 * k * h) / (1.0 + k * h).powi(2);
+            REDUCTION * 2.0 * PI * density * k * gravity / (kappa * kappa + k * k * warmth)
+        };
+        let here @ [density, warmth, _] = stars(disc);
         // No wave is longer than the disc is wide.
         let wavenumber = (warmth.sqrt() / kappa).hypot(disc.softening).min(radius).recip();
         Self {
@@ -94,18 +101,45 @@ impl Ring {
             frequencies: [omega, kappa],
             weight: density * radius / (speed * speed),
             wavenumber,
-            response: response(wavenumber),
-            open_response: response(wavenumber.min(OPEN / radius)),
+            response: others
+                .iter()
+                .map(|other| stars(other))
+                .chain([here])
+                .map(|stars| response(stars, wavenumber))
+                .sum(),
+            open_response: response(here, wavenumber.min(OPEN / radius)),
         }
     }
 }
 
 impl Outline {
-    /// `None` if no star responds.
-    pub fn of(disc: &Disc) -> Option<Self> {
+    /// The outline of each of several `discs`. All are one that covers them together, but each keeps its own extent.
+    pub fn shared(discs: &[&Disc]) -> Vec<Self> {
+        let beside_the_others = |i: usize| Self::of(discs[i], &[&discs[..i], &discs[i + 1..]].concat());
+        let each: Vec<Self> =
+            (0..discs.len()).map(|i| beside_the_others(i).unwrap_or(discs[i].outline.clone())).collect();
+        let most = |of: fn(&Self) -> f64| each.iter().map(of).fold(f64::NEG_INFINITY, f64::max);
+        let mut rings: Vec<Ring> = each.iter().flat_map(|outline| outline.rings.clone()).collect();
+        rings.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        let zone = [-most(|outline| -outline.zone[0]), most(|outline| outline.zone[1])];
+        let outermost = each.iter().filter(|outline| outline.zone[1] == zone[1]);
+        let whole = Self {
+            zone,
+            coldness: most(|outline| outline.coldness),
+            fastest: most(|outline| outline.fastest),
+            outskirts: outermost.filter_map(|outline| outline.outskirts).max_by(|a, b| a[0].total_cmp(&b[0])),
+            ends_sharply: each.iter().any(|outline| outline.ends_sharply),
+            rings,
+            ..each[0].clone()
+        };
+        each.iter().map(|outline| Self { extent: outline.extent, ..whole.clone() }).collect()
+    }
+
+    /// That of a `disc` beside the `others`. `None` if none of its stars responds.
+    pub fn of(disc: &Disc, others: &[&Disc]) -> Option<Self> {
         let (([low, high], step), edge) = (SCAN, disc.truncation.unwrap_or(f64::INFINITY));
         let radii = (0..=((high - low) / step) as u32).map(|i| (low + step * f64::from(i)).exp());
-        let rings: Vec<Ring> = radii.take_while(|&r| r < edge).map(|r| Ring::new(disc, r)).collect();
+        let rings: Vec<Ring> = radii.take_while(|&r| r < edge).map(|r| Ring::new(disc, others, r)).collect();
         let near = || rings.iter().filter(|ring| ring.radius.ln().abs() < LIVELY_RANGE);
         let most = Some(near().map(|ring| ring.open_response).fold(0.0, f64::max)).filter(|most| most.is_normal())?;
         let above = |share: f64| near().filter(move |ring| ring.open_response >= share * most);

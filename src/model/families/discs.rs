@@ -1,21 +1,28 @@
-//! The keys of the discs, which `disc_build` builds.
+//! The keys of the discs, which `galaxy` builds.
 
 use super::Family;
 use crate::Error;
 
 const fn family(plural: &'static str, keys: &'static [&'static str]) -> Family {
-    Family {
-        plural,
-        keys,
-        build: |_, _| {
-            let remedy = "give it alone, with any rigid halo in its `active_fraction` or its rotation curve";
-            Err(Error::input("model.type", format!("a disc cannot be a component; {remedy}")))
-        },
-    }
+    Family { plural, keys, build: |_, _| Err(Error::input("model.type", "a disc is no sphere")) }
 }
 
 pub(super) const MESTEL: Family = family("Mestel discs", &["scale", "velocity", "q"]);
 pub(super) const ISOCHRONE: Family = family("isochrone discs", &["scale", "mass", "k", "retrograde"]);
 pub(super) const KUZMIN: Family = family("Kuzmin discs", &["scale", "mass", "k"]);
 pub(super) const MIYAMOTO: Family = family("Miyamoto discs", &["scale", "mass", "n"]);
-pub(super) const TABLE: Family = family("tabulated discs", &["velocities", "toomre_q"]);
+pub(super) const TABLE: Family = family(
+    "tabulated discs",
+    &[
+        "velocities",
+        "mass_to_light",
+        "sparc",
+        "disc_distribution",
+        "toomre_q",
+        "dispersion",
+        "dispersion_scale",
+        "dispersion_ratio",
+    ],
+);
+pub(super) const EXPONENTIAL: Family =
+    family("exponential discs", &["scale", "mass", "toomre_q", "dispersion", "dispersion_scale", "dispersion_ratio"]);

@@ -92,6 +92,8 @@ families! {
     MiyamotoDisc = "miyamoto-disc" => discs::MIYAMOTO,
     /// A disc from a table of its rotation curve, surface density and dispersion, with Shu's F.
     TableDisc = "table-disc" => discs::TABLE,
+    /// The disc with Σ ∝ exp(−r/b), its own gravity in its plane, and Shu's F.
+    ExponentialDisc = "exponential-disc" => discs::EXPONENTIAL,
 }
 
 /// It is no body itself, so it cannot be a component.
@@ -109,7 +111,7 @@ impl ModelKind {
         Self::NAMES[self as usize]
     }
 
-    /// Whether it is a razor-thin disc, and not a sphere.
+    /// Whether it is a disc, and not a sphere.
     pub fn is_disc(self) -> bool {
         self.name().ends_with("-disc")
     }

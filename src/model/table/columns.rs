@@ -98,9 +98,9 @@ impl<'a> Chooser<'a> {
         )
     }
 
-    pub fn for_disc(sheet: &'a Sheet, given: [&Option<Column>; 4]) -> Self {
+    pub fn for_disc(sheet: &'a Sheet, given: &[&Option<Column>]) -> Self {
         let keys = "`radius_column`, `velocity_column`, `density_column` and `dispersion_column`";
-        Self::with_keys(sheet, Purpose::Density, keys, &given)
+        Self::with_keys(sheet, Purpose::Density, keys, given)
     }
 
     fn with_keys(sheet: &'a Sheet, purpose: Purpose, keys: &'static str, given: &[&Option<Column>]) -> Self {

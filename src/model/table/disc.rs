@@ -10,12 +10,19 @@ use super::{Column, Fault, KEY, Table, reader};
 use crate::{Error, Result, text};
 
 /// What each column holds, and the key that chooses it.
-const ROLES: [(&str, &str); 4] = [
+const ROLES: [(&str, &str); 6] = [
     ("radius", "radius_column"),
     ("circular speed", "velocity_column"),
     ("surface density", "density_column"),
     ("dispersion", "dispersion_column"),
+    ("error of the speed", "velocity_error_column"),
+    ("error of the density", "error_column"),
 ];
+/// The columns that a file with no header has at most.
+const UNNAMED: usize = 4;
+/// The names in a SPARC file, in the order of [`ROLES`].
+const SPARC: [Option<&str>; 6] = [Some("Rad"), Some("Vobs"), Some("SBdisk"), None, Some("errV"), None];
+const ERROR: [&str; 6] = ["e", "err", "error", "errors", "unc", "uncertainty"];
 const SPEED: [&str; 11] =
     ["v", "vc", "vcirc", "vrot", "vobs", "vel", "velocity", "speed", "rotation", "circular", "vtot"];
 const DISPERSION: [&str; 6] = ["disp", "dispersion", "veldisp", "vdisp", "sigmar", "sigr"];
@@ -29,14 +36,16 @@ pub struct DiscTable {
     velocities: Table,
     densities: Table,
     dispersions: Option<Table>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_sparc: bool,
     #[serde(skip)]
     notes: Vec<String>,
 }
 
 impl PartialEq for DiscTable {
     fn eq(&self, other: &Self) -> bool {
-        (&self.velocities, &self.densities, &self.dispersions)
-            == (&other.velocities, &other.densities, &other.dispersions)
+        (&self.velocities, &self.densities, &self.dispersions, self.is_sparc)
+            == (&other.velocities, &other.densities, &other.dispersions, other.is_sparc)
     }
 }
 
@@ -52,10 +61,14 @@ pub struct DiscColumns {
     pub density: Option<Column>,
     /// The radial velocity dispersion.
     pub dispersion: Option<Column>,
+    /// The standard error of the circular speed.
+    pub velocity_error: Option<Column>,
+    /// The standard error of the surface density.
+    pub density_error: Option<Column>,
 }
 
 impl DiscTable {
-    /// A table from its columns, as for [`Table::new`]. With no `dispersions`, the model needs a Toomre's Q.
+    /// A table from its columns, as for [`Table::new`]. With no `dispersions`, the model needs another rule for them.
     pub fn new(
         radii: Vec<f64>,
         velocities: Vec<f64>,
@@ -64,7 +77,20 @@ impl DiscTable {
     ) -> Result<Self> {
         let column = |values: Vec<f64>| Table::new(radii.clone(), values);
         let (velocities, densities) = (column(velocities)?, column(densities)?);
-        Ok(Self { velocities, densities, dispersions: dispersions.map(column).transpose()?, notes: Vec::new() })
+        let dispersions = dispersions.map(column).transpose()?;
+        Ok(Self { velocities, densities, dispersions, is_sparc: false, notes: Vec::new() })
+    }
+
+    /// This table with standard errors on its `velocities` and its `densities`, in the order of the `radii` as given.
+    pub fn with_errors(self, radii: &[f64], velocities: Option<Vec<f64>>, densities: Option<Vec<f64>>) -> Result<Self> {
+        let with = |column: Table, errors: Option<Vec<f64>>| {
+            let Some(mut errors) = errors else { return Ok(column) };
+            if radii.first() > radii.last() {
+                errors.reverse();
+            }
+            Table::with_errors(column.radii, column.values, errors)
+        };
+        Ok(Self { velocities: with(self.velocities, velocities)?, densities: with(self.densities, densities)?, ..self })
     }
 
     /// Reads a text file, in any form that [`Table::read_density`] understands.
@@ -73,21 +99,39 @@ impl DiscTable {
     pub fn read(path: impl AsRef<Path>, columns: &DiscColumns) -> Result<Self> {
         let path = path.as_ref();
         let sheet = reader::sheet(&text::read(path, KEY)?, path)?;
-        let given = [&columns.radius, &columns.velocity, &columns.density, &columns.dispersion];
-        let chooser = Chooser::for_disc(&sheet, given);
-        let sources = choose(&chooser, given).map_err(|fault| reader::located(path, fault))?;
-        let named = sources.iter().zip(ROLES).map(|(&own, (what, _))| format!("the {what} is {}", chooser.shown(own)));
+        let DiscColumns { radius, velocity, density, dispersion, velocity_error, density_error } = columns;
+        let mut given = [radius, velocity, density, dispersion, velocity_error, density_error].map(Option::clone);
+        let of_sparc = SPARC.map(|name| name.map(Column::from));
+        let chooser = Chooser::for_disc(&sheet, &[given.each_ref(), of_sparc.each_ref()].concat());
+        let place = |name: &str| chooser.names().iter().position(|known| known.text == name);
+        let has_sparcs_names = SPARC.into_iter().flatten().all(|name| place(name).is_some());
+        if has_sparcs_names {
+            given.iter_mut().zip(of_sparc).for_each(|(given, usual)| *given = given.take().or(usual));
+        }
+        let sources = choose(&chooser, &given).map_err(|fault| reader::located(path, fault))?;
+        let named = sources
+            .iter()
+            .zip(ROLES)
+            .filter_map(|(&source, (what, _))| Some(format!("the {what} is {}", chooser.shown(source?))));
         let note = format!("In the table, {}.", named.collect::<Vec<_>>().join(", "));
-        let radii = chooser.values(sources[0]);
-        let column = |&source: &Source| {
-            let values = chooser.values(source);
-            let rows = (0..radii.len()).map(|i| (sheet.lines[i], radii[i], values[i], None));
-            let whole = sheet.whole(sources[0].index).and(sheet.whole(source.index));
+        let column = |role: usize, error: Option<Source>| {
+            let [radius, source] = [sources[0]?, sources[role]?];
+            let (radii, values, errors) =
+                (chooser.values(radius), chooser.values(source), error.map(|error| chooser.values(error)));
+            let rows = (0..radii.len())
+                .map(|i| (sheet.lines[i], radii[i], values[i], errors.as_ref().map(|errors| errors[i])));
+            let whole = sheet.whole(radius.index).and(sheet.whole(source.index));
             let table = whole.and_then(|_| Table::from_rows(rows.collect()));
-            table.map_err(|(line, why)| reader::located(path, (line, format!("{why}. {note}"))))
+            Some(table.map_err(|(line, why)| reader::located(path, (line, format!("{why}. {note}")))))
         };
-        let (velocities, densities) = (column(&sources[1])?, column(&sources[2])?);
-        Ok(Self { velocities, densities, dispersions: sources.get(3).map(column).transpose()?, notes: vec![note] })
+        let missing = || Err(reader::located(path, (None, note.clone())));
+        Ok(Self {
+            velocities: column(1, sources[4]).unwrap_or_else(missing)?,
+            densities: column(2, sources[5]).unwrap_or_else(missing)?,
+            dispersions: column(3, None).transpose()?,
+            is_sparc: has_sparcs_names && sources[2].map(|source| source.index) == SPARC[2].and_then(place),
+            notes: vec![note.clone()],
+        })
     }
 
     /// The radii, increasing.
@@ -115,6 +159,25 @@ impl DiscTable {
         &self.notes
     }
 
+    /// Whether it came from a file of the SPARC survey, so that its densities are a surface brightness per pc².
+    pub fn is_sparc(&self) -> bool {
+        self.is_sparc
+    }
+
+    /// The speeds and the densities, with any errors.
+    pub(crate) fn columns(&self) -> [&Table; 2] {
+        [&self.velocities, &self.densities]
+    }
+
+    pub(crate) fn dispersion_column(&self) -> Option<&Table> {
+        self.dispersions.as_ref()
+    }
+
+    /// A refusal of what the rows hold, with the columns that they came from.
+    pub(crate) fn with_columns_named(&self, error: Error) -> Error {
+        super::with_note(error, self.notes.first())
+    }
+
     /// Refuses columns at different radii, which only a stored table can have.
     pub(crate) fn checked(&self) -> Result<&Self> {
         let agree = self.dispersions.iter().chain([&self.densities]).all(|column| column.radii() == self.radii());
@@ -134,8 +197,25 @@ fn roles(name: &Name) -> &'static [usize] {
     let words: Vec<String> = written.iter().map(|word| word.to_lowercase()).collect();
     let any = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
     let (first, second) = (words.first().map_or("", String::as_str), words.get(1).map_or("", String::as_str));
+    // What is left of the name of an error is the name of what it belongs to, as in `e_v` and `errV`.
+    let is_error = |word: &str| ERROR.contains(&word.to_lowercase().as_str());
+    let glued = |word: &str| {
+        word.strip_prefix("err").or(word.strip_suffix("err")).filter(|_| !is_error(word)).map(String::from)
+    };
+    let rest = written.iter().filter(|word| !is_error(word)).map(|word| glued(word).unwrap_or(word.to_string()));
+    let has_error = written.iter().any(|word| is_error(word) || glued(word).is_some());
+    let owner = if has_error && !any(&["rel", "relative", "frac"]) {
+        rest.collect::<Vec<_>>().join("_")
+    } else {
+        String::new()
+    };
     match name.kind {
-        _ if any(&["e", "err", "error", "unc", "uncertainty"]) => &[],
+        _ if !owner.is_empty() => match roles(&Name::new(&owner)) {
+            [1] => &[4],
+            [2] => &[5],
+            _ => &[],
+        },
+        _ if any(&ERROR) => &[],
         _ if SIGMA.contains(&first) && ["z", "phi", "φ", "theta", "t", "los"].contains(&second) => &[],
         _ if any(&DISPERSION) => &[3],
         _ if first == "sigma" && written[0] == "Sigma" || written.first() == Some(&"Σ") => &[2],
@@ -148,21 +228,23 @@ fn roles(name: &Name) -> &'static [usize] {
     }
 }
 
-/// The columns in the order of [`ROLES`]. The last may be missing.
-fn choose(chooser: &Chooser<'_>, given: [&Option<Column>; 4]) -> std::result::Result<Vec<Source>, Fault> {
+/// The columns in the order of [`ROLES`]. All but the first three may be missing.
+fn choose(chooser: &Chooser<'_>, given: &[Option<Column>; 6]) -> std::result::Result<[Option<Source>; 6], Fault> {
     let names = chooser.names();
-    let mut chosen = [None; 4];
+    let mut chosen = [None; 6];
     for ((chosen, column), (_, key)) in chosen.iter_mut().zip(given).zip(ROLES) {
         *chosen = column.as_ref().map(|column| chooser.given(key, column)).transpose()?;
     }
     let is_free = |chosen: &[Option<Source>], i: usize| chosen.iter().flatten().all(|source| source.index != i);
     // A name that is clear takes its column before one that could be either.
-    for (breadth, role) in [1, 2].into_iter().flat_map(|breadth| (0..4).map(move |role| (breadth, role))) {
+    for (breadth, role) in [1, 2].into_iter().flat_map(|breadth| (0..ROLES.len()).map(move |role| (breadth, role))) {
         let fits =
             |&i: &usize| is_free(&chosen, i) && roles(&names[i]).len() == breadth && roles(&names[i]).contains(&role);
         match (chosen[role], &(0..names.len()).filter(fits).collect::<Vec<_>>()[..]) {
             (Some(_), _) | (_, []) => {}
             (None, &[only]) => chosen[role] = Some(chooser.source(only)),
+            // An error that could belong to several columns is not used.
+            (None, _) if role >= UNNAMED => {}
             (None, &[a, b, ..]) => {
                 let [a, b] = [a, b].map(|i| chooser.label(i));
                 return chooser.unclear(format!("{a} and {b} could both be the {}", ROLES[role].0));
@@ -170,7 +252,7 @@ fn choose(chooser: &Chooser<'_>, given: [&Option<Column>; 4]) -> std::result::Re
         }
     }
     let columns = chooser.unnamed();
-    if columns.len() <= ROLES.len() && given.iter().all(|column| column.is_none()) {
+    if columns.len() <= UNNAMED && given.iter().all(|column| column.is_none()) {
         chosen.iter_mut().zip(columns).for_each(|(chosen, i)| *chosen = Some(chooser.source(i)));
     }
     if let Some(role) = chosen[..3].iter().position(Option::is_none) {
@@ -181,5 +263,5 @@ fn choose(chooser: &Chooser<'_>, given: [&Option<Column>; 4]) -> std::result::Re
         return chooser.unclear("one column is chosen for two things");
     }
     sources.iter().try_for_each(|&source| chooser.check_base(source))?;
-    Ok(sources)
+    Ok(chosen)
 }

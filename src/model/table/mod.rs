@@ -76,6 +76,16 @@ type Row = (usize, f64, f64, Option<f64>);
 /// The number of the line or row at fault, if there is one, and the message.
 type Fault = (Option<usize>, String);
 
+/// A refusal of the rows of a file, with the `note` on its columns.
+fn with_note(error: Error, note: Option<&String>) -> Error {
+    match (error, note) {
+        (Error::Input { key, message, place }, Some(columns)) if key.ends_with(KEY) => {
+            Error::Input { key, message: format!("{message}. {columns}"), place }
+        }
+        (error, _) => error,
+    }
+}
+
 impl Table {
     /// A table from two columns of finite numbers. The radii are distinct, not negative, and rise or fall throughout.
     pub fn new(radii: Vec<f64>, values: Vec<f64>) -> Result<Self> {
@@ -169,12 +179,7 @@ impl Table {
 
     /// A refusal of what the rows hold, with the columns that they came from.
     pub(crate) fn with_columns_named(&self, error: Error) -> Error {
-        match (error, self.origin.notes.first()) {
-            (Error::Input { key, message, place }, Some(columns)) if key.ends_with(KEY) => {
-                Error::Input { key, message: format!("{message}. {columns}"), place }
-            }
-            (error, _) => error,
-        }
+        with_note(error, self.origin.notes.first())
     }
 
     fn from_arrays(radii: Vec<f64>, values: Vec<f64>, errors: Option<Vec<f64>>) -> Result<Self> {

@@ -4,13 +4,17 @@ use super::curve::{Curve, Variable, log_taper};
 use crate::density::formulas::Cutoff;
 use crate::density::{self, End, Outline, STEEPEST_TAIL};
 
-/// A power law that joins the fit smoothly: the curvature of ln ρ against ln r dies away as (r/r₀)^−rate.
+/// The least and the greatest rate at which a curvature dies away, and at which that of a cutoff grows.
+const SETTLING: [f64; 2] = [0.8, 4.0];
+const STEEPENING: [f64; 2] = [0.3, 8.0];
+
+/// A power law or a cutoff that joins the fit smoothly: the curvature of ln ρ against ln r goes as (r/r₀)^−rate.
 #[derive(Debug, Clone, Copy)]
 struct Extension {
     radius: f64,
     /// ln ρ and its first two derivatives in ln r, at the join.
     join: [f64; 3],
-    /// Negative for an extension inwards.
+    /// Negative for an extension inwards, and for a cutoff.
     rate: f64,
 }
 
@@ -18,13 +22,21 @@ impl Extension {
     /// `direction` is 1 outwards and −1 inwards. The rate is the fit's own, within limits, times `haste`.
     fn new(curve: &Curve, radius: f64, direction: f64, haste: f64) -> Self {
         let [join @ .., third] = curve.smooth_part(radius);
-        let rate = if join[2] == 0.0 { 1.0 } else { (-direction * third / join[2]).clamp(0.8, 4.0) };
-        Self { radius, join, rate: direction * rate * haste }
+        let fitted = if join[2] == 0.0 { 1.0 } else { -direction * third / join[2] };
+        let settling = Self { radius, join, rate: direction * fitted.clamp(SETTLING[0], SETTLING[1]) * haste };
+        // Rows that end within a cutoff go on as that cutoff. A power law would put a kink into the curvature.
+        let is_cutoff = direction > 0.0 && -fitted > STEEPENING[0] && settling.power() > STEEPEST_TAIL;
+        if is_cutoff { Self { rate: fitted.max(-STEEPENING[1]) / haste, ..settling } } else { settling }
     }
 
     /// The limit of −d ln ρ/d ln r.
     fn power(&self) -> f64 {
         -self.join[1] - self.join[2] / self.rate
+    }
+
+    /// The power of an extension outwards, which is infinite for a cutoff.
+    fn outer_power(&self) -> f64 {
+        if self.rate < 0.0 { f64::INFINITY } else { self.power() }
     }
 
     /// Ends in a flat core, where the power would be tiny or negative.
@@ -70,7 +82,7 @@ impl Density {
 
     /// α in ρ ∝ r^−α far out, or infinity for a model that is finite or cut off.
     pub(super) fn outer_power(&self) -> f64 {
-        self.outer.filter(|_| self.cutoff.is_none()).map_or(f64::INFINITY, |outer| outer.power())
+        self.outer.filter(|_| self.cutoff.is_none()).map_or(f64::INFINITY, |outer| outer.outer_power())
     }
 
     pub(super) fn outer_radius(&self) -> Option<f64> {
@@ -87,7 +99,7 @@ impl Density {
         };
         let outside = match self.curve.edge {
             Some(edge) => format!("falls as (r_t − r)^{:.3} to zero at r_t = {:.6e}", edge.power, edge.radius),
-            None => match self.outer.map_or(f64::INFINITY, |outer| outer.power()) {
+            None => match self.outer.map_or(f64::INFINITY, |outer| outer.outer_power()) {
                 power if power > STEEPEST_TAIL => {
                     "falls faster than a halo's power law, with no sign of an edge".into()
                 }
@@ -123,7 +135,7 @@ impl density::Density for Density {
         let Curve { variable, spline, span, edge } = &self.curve;
         let knots = spline.pieces().iter().map(|piece| variable.radius(piece.start));
         let knots = knots.filter(|&r| 1.01 * r < span[1] && (r > 1.01 * span[0] || self.inner.is_none()));
-        let outer = self.outer.map_or(f64::INFINITY, |outer| outer.power());
+        let outer = self.outer.map_or(f64::INFINITY, |outer| outer.outer_power());
         let own = Outline {
             span: *span,
             inner_power: self.inner_power(),

@@ -22,6 +22,11 @@ const MOST_STEPS: usize = 30;
 const CIRCLING_STEPS: usize = 10;
 const CIRCLING_GAIN: f64 = 0.2;
 
+/// Along the bottom of a strip, so many more turns of the phase are tried than there are zeros. Each is followed for this
+/// many times the height that it suggests.
+const SPARE_PEAKS: usize = 3;
+const PEAK_REACH: f64 = 4.0;
+
 /// A point, and ln f there.
 pub(crate) type Sample = (Complex64, Complex64);
 
@@ -178,6 +183,9 @@ impl Contour {
         if count <= 0 || !self.resolved {
             return Ok(Vec::new());
         }
+        if let Some(zeros) = self.over_the_bottom(log, count as usize) {
+            return Ok(zeros);
+        }
         let Region { re, im } = self.region;
         let size = (re[1] - re[0]).max(im[1] - im[0]);
         let moment =
@@ -204,6 +212,31 @@ impl Contour {
             }
         }
         Ok(zeros)
+    }
+
+    /// All `count` zeros of a strip above the real axis, if each shows as a quick turn of the phase along its bottom.
+    fn over_the_bottom(&self, log: &impl Log, count: usize) -> Option<Vec<Complex64>> {
+        let bottom = if self.region.im[0] > 0.0 { self.bottom() } else { Vec::new() };
+        // Each step's middle, and d ln f/dz there.
+        let slopes: Vec<Sample> =
+            bottom.windows(2).map(|s| (0.5 * (s[0].0 + s[1].0), change(s[0].1, s[1].1) / (s[1].0 - s[0].0))).collect();
+        let rate = |i: usize| slopes.get(i).map_or(0.0, |slope| slope.1.im);
+        let mut peaks: Vec<usize> =
+            (0..slopes.len()).filter(|&i| rate(i) > rate(i.wrapping_sub(1)).max(rate(i + 1)).max(0.0)).collect();
+        peaks.sort_by(|&a, &b| rate(b).total_cmp(&rate(a)));
+        let mut zeros = Vec::<Complex64>::new();
+        for (middle, slope) in peaks.into_iter().take(count + SPARE_PEAKS).map(|i| slopes[i]) {
+            let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
+            let is_new = |zero: &Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
+            // A zero at the height d turns the phase at the rate 1/d.
+            let height = slope.im.recip();
+            let found = secant(&deflated, middle + Complex64::new(0.0, height), PEAK_REACH * height);
+            zeros.extend(found.filter(|zero| self.region.distance(*zero) == 0.0 && is_new(zero)));
+            if zeros.len() == count {
+                return Some(zeros);
+            }
+        }
+        None
     }
 
     /// All `count` zeros, if the secant method reaches each from the `mean` of those that are left.

@@ -89,7 +89,11 @@ impl Polisher {
         let looser = tuning::STARTS.into_iter().filter(|&start| start < roughest).chain([roughest]);
         // A singular mode lacks functions, and no coarser start has more of those.
         let (mut best, is_singular) = (None::<Outcome>, self.planner.problem.policy().has_singular_modes());
-        for tolerance in [first].into_iter().chain(looser.filter(|&start| start > tuning::OTHER_START * first)) {
+        for tolerance in [first].into_iter().chain(looser.filter(|&start| start > first)) {
+            // A start so near the first would give much the same error, but may still keep a root that was lost.
+            if tolerance < tuning::OTHER_START * first && matches!(best, Some(Ok(_))) {
+                continue;
+            }
             let could_gain = |root: &Polished| {
                 root.error() > self.wish.tolerance.max(truth::LEAST_ERROR * tolerance)
                     && root.errors.numerical() > root.errors.data
@@ -183,7 +187,7 @@ impl Polisher {
             _ => Rejection::Unsettled {
                 share: root.errors.total() / root.omega.norm(),
                 cause: root.errors.largest(),
-                highest_growth: root.omega.im + root.errors.total(),
+                highest_growth: root.omega.im + root.errors.decisive(),
             },
         })
     }
@@ -246,7 +250,7 @@ impl Polisher {
                 let fixed = errors.data + errors.rounding;
                 let target = (tolerance - fixed).max(tuning::FLOOR_SHARE * fixed).min(distinct);
                 let mut grown = setup.grown(problem, errors, target);
-                if grown == setup && index == 1 && errors.data > 2.0 * root.scatter {
+                if grown == setup && index == 1 && errors.data > 2.0 * root.scatter.whole {
                     // The difference between two fits to a table has noise of its own, which a finer response clears.
                     grown = setup.refined(problem, &[Source::Tail, Source::Grid], LEAST_GROWTH * LEAST_GROWTH);
                 }

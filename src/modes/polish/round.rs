@@ -6,7 +6,7 @@ use super::newton::{Root, solve_within};
 use super::{Polisher, estimate};
 use crate::basis::UNSOFTENED;
 use crate::model::doubts::Wanted;
-use crate::modes::candidate::{Candidate, Polished};
+use crate::modes::candidate::{Candidate, Polished, Shift};
 use crate::modes::count::contour::secant;
 use crate::modes::tuning;
 use crate::numerics::linear::Matrix;
@@ -28,7 +28,7 @@ pub(super) struct Round {
     /// The errors of the last root.
     pub earlier: Option<Errors>,
     /// The error from the scatter of a table, once it is known. A finer setup would not change it.
-    pub scatter: Option<f64>,
+    pub scatter: Option<Shift>,
     pub base: Option<Base>,
 }
 
@@ -99,14 +99,19 @@ impl Polisher {
         let Some((base, parts)) = self.main_root(round, setup)? else { return Ok(None) };
         let (root, check) = (&base.root, self.planner.for_check(setup, base.root.omega));
         let second = round.checked(&base, problem, check)?;
-        let by_data = |wanted: Wanted| -> Result<f64> {
-            let Some(second) = &second else { return Ok(0.0) };
-            problem.data_error(wanted, |variant| {
-                Ok(distance(second, round.checked(&base, variant, check)?.as_ref()).min(root.omega.norm()))
-            })
+        let by_data = |wanted: Wanted| -> Result<Shift> {
+            let Some(second) = &second else { return Ok(Shift::default()) };
+            let shifts = problem.data_errors(wanted, |variant| {
+                let moved = round.checked(&base, variant, check)?;
+                let whole = distance(second, moved.as_ref()).min(root.omega.norm());
+                Ok(vec![whole, moved.map_or(whole, |moved| (moved.omega.im - second.omega.im).abs() + moved.remainder)])
+            })?;
+            Ok(shifts.first_chunk().map_or_else(Shift::default, |&[whole, growth]| Shift { whole, growth }))
         };
-        let known = round.scatter.filter(|&scatter| scatter > 0.0 && scatter < root.omega.norm());
+        let known = round.scatter.filter(|scatter| scatter.whole > 0.0 && scatter.whole < root.omega.norm());
         let scatter = known.map_or_else(|| by_data(Wanted::Scatter(tuning::NEGLIGIBLE_DATA * round.target)), Ok)?;
+        let choices = by_data(Wanted::Choices)?;
+        let (data, in_growth) = (scatter.whole.hypot(choices.whole), scatter.growth.hypot(choices.growth));
         let tail = |root: &Root| if problem.harmonics.is_some() { 0.0 } else { estimate::tail(root) };
         let is_steady = |other: &Root| (tail(other) - tail(root)).abs() < tuning::STEADY * tail(root);
         let unsoftened = if problem.model.system().softening > 0.0 { UNSOFTENED } else { 0.0 };
@@ -116,7 +121,8 @@ impl Polisher {
             tail_is_steady: second.as_ref().is_some_and(is_steady),
             grid: distance(root, second.as_ref()),
             rounding: estimate::rounding(&base.gram, root) + root.shift(unsoftened),
-            data: scatter.hypot(by_data(Wanted::Choices)?),
+            data,
+            noise_in_growth: problem.policy().has_noisy_frequencies().then_some(in_growth),
         };
         let will_do = parts.is_empty() && base.error <= tuning::SPARE_BASIS * round.target;
         let found = Candidate::with_vector(round.start.track, root.omega, root.vector.clone());

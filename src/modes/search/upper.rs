@@ -8,7 +8,7 @@ use crate::Result;
 use crate::geometry::Symmetry;
 use crate::modes::Region;
 use crate::modes::count::{Count, Counter};
-use crate::modes::tuning::{FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, STRIP_RATIO, UNDER_THE_LIST};
+use crate::modes::tuning::{FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST};
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
 
@@ -19,7 +19,9 @@ impl Finder {
         let (is_whole, problem) = (self.request.holds_all_growth(self.problem(), region), self.problem());
         let is_endless = problem.rules().has_endless_modes;
         let may_end = is_endless && self.request.may_end_list();
-        let mut ratio = if is_endless { FIRST_STRIP } else { 0.0 };
+        // A mode that turns against the stars is rare, so the left half-plane goes down in longer steps.
+        let first = if self.request.is_mirrored { FIRST_STRIP * FIRST_STRIP } else { FIRST_STRIP };
+        let (mut ratio, mut next) = (if is_endless { first } else { 0.0 }, STRIP_RATIO);
         while doubt.is_none() && self.found.list_end.is_none() && (top > floor || top == region.im[1]) {
             let bottom = if LISTED_SHARE * ratio * top < floor { floor } else { ratio * top };
             // Until a root has been met, each strip takes in those above it, whose border needs fewer samples than its own top.
@@ -29,7 +31,7 @@ impl Finder {
             doubt =
                 self.problem().monitor.unless_cut_short(counted)?.unwrap_or_else(|limit| Some(Doubt::CutShort(limit)));
             if doubt.is_none() {
-                (top, ratio) = (strip.im[0], STRIP_RATIO);
+                (top, ratio, next) = (strip.im[0], next, next * STRIP_RATIO);
                 self.found.counted_down_to = is_whole.then_some(top);
                 self.found.list_end = (may_end && self.found.has_growth() && top > floor).then_some(top);
             }
@@ -65,11 +67,20 @@ impl Finder {
                 let mut count: Count = count_in(*strip)?;
                 if let Some(fastest) = count.fastest().filter(|_| std::mem::take(&mut is_open)) {
                     let counted =
-                        std::mem::replace(&mut strip.im[0], one_digit(LISTED_SHARE * fastest).max(whole.im[0]));
+                        std::mem::replace(&mut strip.im[0], two_digits(LISTED_SHARE * fastest).max(whole.im[0]));
                     log::debug!("a root grows at {fastest:.3e}, so the list is to end at {:.1e}", strip.im[0]);
                     if strip.im[0] != counted {
                         count = count_in(*strip)?;
                     }
+                }
+                // Where even a finer count cannot settle the slower roots, the list ends just under the fastest.
+                let shorter = count.fastest().map(|fastest| two_digits(SHORT_LIST * fastest));
+                if let Some(end) =
+                    shorter.filter(|&end| may_end && level > 0 && count.doubt.is_some() && end > strip.im[0])
+                {
+                    log::debug!("level {level} gives {count}, so the list is to end at {end:.1e}");
+                    strip.im[0] = end;
+                    count = count_in(*strip)?;
                 }
                 // A root that is clearly under this strip is left to the next, if there is one.
                 count.outside.retain(|root| strip.im[0] == whole.im[0] || root.omega.im > UNDER_THE_LIST * strip.im[0]);
@@ -144,7 +155,7 @@ impl Finder {
     }
 }
 
-/// Rounds a rate, so that a small change of the model seldom moves the end of its list.
-fn one_digit(rate: f64) -> f64 {
-    format!("{rate:.0e}").parse().unwrap_or(rate)
+/// Rounds a rate, so that rounding errors in the model do not move the end of its list.
+fn two_digits(rate: f64) -> f64 {
+    format!("{rate:.1e}").parse().unwrap_or(rate)
 }

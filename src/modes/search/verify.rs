@@ -69,7 +69,12 @@ impl Finder {
             self.found.rejected.splice(before.., rejected);
         }
         let (mut is_border_known, is_inside_known) = (true, unverified.is_none());
-        for candidate in &count.outside {
+        // Once a mode grows, a root that is clearly under the end of a default list changes nothing.
+        let is_listed =
+            self.problem().rules().has_endless_modes && self.request.im.is_none() && self.found.has_growth();
+        let end =
+            count.least_growth.filter(|_| is_listed).map_or(f64::NEG_INFINITY, |end| tuning::UNDER_THE_LIST * end);
+        for candidate in count.outside.iter().filter(|root| root.omega.im > end) {
             // The root at the end of a line may be one that has just been verified.
             let is_done = match candidate.track {
                 Track::Plane => self.found.known(candidate).is_some(),

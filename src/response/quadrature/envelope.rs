@@ -25,7 +25,9 @@ impl Envelope {
         let radii: Vec<f64> = (first..).take(count).map(|own| f64::from_bits(own << (52 - BITS))).collect();
         let mut values = vec![0.0; count * basis.size()];
         basis.fill_potentials(&radii, &vec![1.0; count], &mut values);
-        let size = |j: usize| values.iter().skip(j).step_by(count).map(|own| own * own).sum::<f64>().sqrt();
+        // The stars of one layer feel its functions in full, and no others.
+        let square = |j: usize| values.iter().skip(j).step_by(count).map(|own| own * own).sum::<f64>();
+        let size = |j: usize| (basis.layers() as f64 * square(j)).sqrt();
         let ends: Vec<f64> = (0..count).map(size).collect();
         Self { first, sizes: ends.windows(2).map(|ends| SAFETY * ends[0].max(ends[1])).collect() }
     }

@@ -112,7 +112,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             filter: self.builder.filter,
             tail: self.builder.tail,
             displacement: None,
-            is_softened: self.problem.model.system().softening > 0.0,
+            is_softened: self.problem.model.system().has_weakened_gravity(),
             merged: None,
             monitor: self.problem.monitor.clone(),
         };
@@ -173,6 +173,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             &self.basis,
             self.radius_turn.map(|power| self.field.turn(power)),
             self.setup.has_displacement_row,
+            self.problem.model.system().layer_of(live.0),
         );
         for node in nodes {
             self.problem.monitor.check()?;

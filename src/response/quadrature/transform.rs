@@ -25,6 +25,8 @@ pub(crate) struct Transform<'a, T> {
     radius_turn: Option<T>,
     /// Whether r², at l = 0, or r, at l = 1, stands in front of the basis.
     displacement: bool,
+    /// The layer that the stars lie in. They feel the functions of that layer alone.
+    layer: usize,
     points: usize,
     ones: Vec<f64>,
     /// The padded number of functions.
@@ -43,12 +45,13 @@ pub(crate) struct Transform<'a, T> {
 }
 
 impl<'a, T: Scalar> Transform<'a, T> {
-    pub fn new(basis: &'a Basis, radius_turn: Option<T>, displacement: bool) -> Self {
+    pub fn new(basis: &'a Basis, radius_turn: Option<T>, displacement: bool, layer: usize) -> Self {
         let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
         Self {
             basis,
             radius_turn,
             displacement,
+            layer,
             points: 0,
             ones: Vec::new(),
             width: padded(basis.size() + usize::from(displacement)),
@@ -80,6 +83,12 @@ impl<'a, T: Scalar> Transform<'a, T> {
             self.ones.resize(n, 1.0);
             self.basis.fill_potentials(&path.radius, &self.ones, &mut values[skipped * n..]);
             values[(skipped + size) * n..].fill(0.0);
+            // A basis holds the mean potential of all layers, so each function has one part in so many of its own.
+            let layers = self.basis.layers();
+            for (row, values) in values.chunks_exact_mut(n).enumerate().filter(|_| layers > 1) {
+                let factor = if row % layers == self.layer { layers as f64 } else { 0.0 };
+                values.iter_mut().for_each(|value| *value *= factor);
+            }
         }
         let power = 2 - self.basis.l() as i32;
         values[..skipped * n].iter_mut().zip(&path.radius).for_each(|(out, x)| *out = x.powi(power));

@@ -19,6 +19,8 @@ pub(crate) struct Errors {
     pub rounding: f64,
     /// The resolution of the table that the model was made from.
     pub data: f64,
+    /// What `data` does to Im ω alone, if the model is the best fit to noisy rows.
+    pub noise_in_growth: Option<f64>,
 }
 
 impl Errors {
@@ -29,6 +31,12 @@ impl Errors {
     /// The distance from the root of the model as it was fitted.
     pub fn numerical(&self) -> f64 {
         self.basis + self.tail + self.grid + self.rounding
+    }
+
+    /// The error that decides on which side of a line a root lies. Where the noise of the rows is far larger than any
+    /// growth rate is likely to be, that is decided for the best fit, and the result says so.
+    pub fn decisive(&self) -> f64 {
+        if self.noise_in_growth.is_some() { self.numerical() } else { self.total() }
     }
 
     pub fn largest(&self) -> Source {
@@ -56,6 +64,8 @@ struct Growth {
     basis: f64,
     tail: f64,
     grid: f64,
+    /// Whether the grid has accuracy to spare.
+    is_grid_quiet: bool,
 }
 
 impl Setup {
@@ -78,6 +88,7 @@ impl Setup {
             basis: factor(clear(errors.basis), basis_power),
             tail: factor(if tail_is_clear { errors.tail } else { clear(errors.tail) }, tuning::TAIL_POWER),
             grid: factor(errors.grid, tuning::GRID_POWER),
+            is_grid_quiet: errors.grid < QUIET_GRID * target,
         };
         self.grown_by(problem, growth)
     }
@@ -85,7 +96,10 @@ impl Setup {
     /// Takes more of each of `sources`, by `factor`, where no error says how much is needed.
     pub fn refined(self, problem: &Problem, sources: &[Source], factor: f64) -> Self {
         let of = |source: Source| if sources.contains(&source) { factor } else { 1.0 };
-        self.grown_by(problem, Growth { basis: of(Source::Basis), tail: of(Source::Tail), grid: of(Source::Grid) })
+        self.grown_by(
+            problem,
+            Growth { basis: of(Source::Basis), tail: of(Source::Tail), grid: of(Source::Grid), is_grid_quiet: false },
+        )
     }
 
     fn grown_by(self, problem: &Problem, growth: Growth) -> Self {
@@ -101,8 +115,10 @@ impl Setup {
         // More functions and more harmonics both vary faster across phase space.
         let more = (size as f64 / self.size as f64).max(((harmonics + 1) as f64 / (self.harmonics + 1) as f64).sqrt());
         let system = problem.model.system();
-        let is_sensitive =
-            self.is_continued() || system.radius().is_some() || system.fades() || problem.rules().grid_follows_basis;
+        let is_sensitive = match problem.rules().grid_follows_basis {
+            true => !(growth.is_grid_quiet && self.is_real()),
+            false => self.is_continued() || system.radius().is_some() || system.fades(),
+        };
         let grid =
             growth.grid.max(more.powf(if is_sensitive { tuning::CLOSE_FOLLOWING } else { tuning::LOOSE_FOLLOWING }));
         Self {

@@ -237,7 +237,8 @@ impl Setup {
             gram = (&inverse + inverse.transpose()).scale(0.5);
         }
         if self.windowed {
-            self.layout().window().enumerate().for_each(|(i, weight)| gram[(i, i)] /= weight);
+            let weights: Vec<f64> = self.layout().window().collect();
+            gram = gram.map_with_location(|i, j, entry| entry / (weights[i] * weights[j]).sqrt());
         }
         Ok(gram)
     }

@@ -41,7 +41,7 @@ pub(crate) struct Poles {
     pub filter: Option<Filter>,
     /// If there is one, each W has the displacement row in front.
     pub displacement: Option<DisplacementRow>,
-    /// Whether Δ is the inverse of a softened gravity.
+    /// Whether Δ is the inverse of a gravity that softening or thickness has weakened.
     pub is_softened: bool,
     pub merged: Option<Merged>,
     /// It is charged for each sum.

@@ -25,6 +25,7 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
             _ => ModeKind::Damped,
         },
         growth_time: None,
+        growth_error: None,
         converged: true,
         note: None,
         discretisation: discretisation.clone(),

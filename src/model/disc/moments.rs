@@ -1,6 +1,6 @@
 //! What the F of a disc gives at one radius, and the checks that rest on that.
 
-use super::disc::Disc;
+use super::Disc;
 use crate::distribution::Distribution;
 use crate::model::checks::{derivative, worst};
 use crate::numerics::quadrature::{Rule, panels};
@@ -84,7 +84,7 @@ impl Disc {
     }
 
     /// ε and L of orbits from circular to very eccentric, for each of `radii`.
-    pub(super) fn orbits(&self, radii: impl Iterator<Item = f64>) -> impl Iterator<Item = [f64; 3]> {
+    pub(in crate::model) fn orbits(&self, radii: impl Iterator<Item = f64>) -> impl Iterator<Item = [f64; 3]> {
         radii.flat_map(move |r| {
             let ([binding, momentum], warmth) = (self.circular(r), self.warmth(r));
             let lowered = move |steps: f64| match self.stars.formula.escape_power() {
@@ -113,19 +113,35 @@ impl Disc {
             })
         }))
     }
+}
 
-    /// The mass of [`Disc::density`], which may be infinite, and the radius that holds half of it.
-    pub fn mass(&self) -> [f64; 2] {
-        let ring =
-            |(x, weight): &(f64, f64)| 2.0 * std::f64::consts::PI * (self.density)(x.exp()) * (2.0 * x).exp() * weight;
-        let within = |log: f64| {
-            let edges: Vec<f64> = (0..=160).map(|i| log - 0.5 * f64::from(160 - i)).collect();
-            panels(&edges, 8).iter().map(ring).sum::<f64>()
+impl Moments {
+    /// Those of several discs together.
+    pub fn of_all(all: &[Self]) -> Self {
+        let density: f64 = all.iter().map(|one| one.density).sum();
+        let mean = |of: &dyn Fn(&Self) -> f64| {
+            all.iter().map(|one| one.density * of(one)).sum::<f64>() / density.max(f64::MIN_POSITIVE)
         };
-        let whole = within(40.0);
-        if within(20.0) < 0.99 * whole {
-            return [f64::INFINITY; 2];
-        }
-        [whole, crate::potential::radius_where(|r| within(r.ln()) < 0.5 * whole)]
+        let rotation = mean(&|one| one.rotation);
+        let variances = [
+            mean(&|one| one.dispersions[0].powi(2)),
+            mean(&|one| one.dispersions[1].powi(2) + (one.rotation - rotation).powi(2)),
+        ];
+        Self { density, retrograde: mean(&|one| one.retrograde), rotation, dispersions: variances.map(f64::sqrt) }
     }
+}
+
+/// The mass of a surface `density`, which may be infinite, and the radius that holds half of it.
+pub(crate) fn mass(density: &dyn Fn(f64) -> f64) -> [f64; 2] {
+    let ring = |(x, weight): &(f64, f64)| std::f64::consts::TAU * density(x.exp()) * (2.0 * x).exp() * weight;
+    let between = |low: f64, high: f64| panels(&[low, high], 8).iter().map(ring).sum::<f64>();
+    let starts: Vec<f64> = (-80..80).map(|i| 0.5 * f64::from(i)).collect();
+    let masses: Vec<f64> = starts.iter().map(|&x| between(x, x + 0.5)).collect();
+    let before = |x: f64| starts.partition_point(|&start| start + 0.5 <= x).min(starts.len() - 1);
+    let within = |x: f64| masses[..before(x)].iter().sum::<f64>() + between(starts[before(x)], x);
+    let whole: f64 = masses.iter().sum();
+    if within(20.0) < 0.99 * whole {
+        return [f64::INFINITY; 2];
+    }
+    [whole, crate::potential::radius_where(|r| within(r.ln()) < 0.5 * whole)]
 }
