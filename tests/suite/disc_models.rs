@@ -93,7 +93,14 @@ const ROUNDED: &str = "type = 'table-disc', file = 'tests/inputs/rounded-disc.cs
 
 #[test]
 fn modes_whose_error_bars_overlap_by_the_doubt_of_a_table_are_all_listed() {
-    let problem = Problem::new(built(&format!("{ROUNDED}, G = 4.301e-6")).unwrap(), 2);
+    let (table, mut spec) = (
+        DiscTable::read("tests/inputs/rounded-disc.csv", &DiscColumns::default()).unwrap(),
+        ModelSpec::new(ModelKind::TableDisc),
+    );
+    let radii = table.radii().to_vec();
+    spec.disc_table = Some(table.with_errors(&radii, Some(vec![5.0; radii.len()]), None).unwrap());
+    (spec.g, spec.retrograde_radius) = (Some(4.301e-6), Some(0.8));
+    let problem = Problem::new(spec.build().unwrap(), 2);
     let search = |search: Search| find(&problem, &search.with_tolerance(0.1)).unwrap().modes;
     let listed = search(Search::region([75.0, 110.0], [4.5, 20.0]));
     assert!(
@@ -105,10 +112,11 @@ fn modes_whose_error_bars_overlap_by_the_doubt_of_a_table_are_all_listed() {
 }
 
 #[test]
-fn a_surface_density_in_the_wrong_units_gets_a_warning() {
-    let warnings = |g: f64| built(&format!("{ROUNDED}, G = {g:e}")).unwrap().warnings();
-    assert!(warnings(4.301e-6).is_empty());
-    assert!([4.301e-12, 4.301e-3].iter().all(|&g| warnings(g).concat().contains("the same units")));
+fn a_surface_density_in_the_wrong_units_is_refused_and_an_odd_one_gets_a_warning() {
+    let model = |g: f64| built(&format!("{ROUNDED}, G = {g:e}"));
+    let warns = |g: f64| model(g).unwrap().warnings().concat().contains("the same units");
+    assert!(!warns(4.301e-6) && warns(4.301e-9) && warns(1e-4));
+    assert!([4.301e-12, 4.301e-3].iter().all(|&g| model(g).unwrap_err().to_string().contains("the same units")));
 }
 
 #[test]
@@ -164,7 +172,11 @@ fn bad_discs_are_refused_with_their_cause() {
         (format!("{ZANG}, anisotropy_radius = 2"), "anisotropy_radius", "does not apply"),
         ("type = 'plummer', inner_taper = 4".into(), "inner_taper", "for discs"),
         ("type = 'kuzmin-disc', k = 4.5".into(), "k", "whole number"),
-        ("type = 'composite', components = [{ type = 'kuzmin-disc', k = 4 }]".into(), "type", "cannot be a component"),
+        (
+            "type = 'composite', components = [{ type = 'kuzmin-disc', k = 4 }, { type = 'plummer' }]".into(),
+            "rigid",
+            "cannot respond",
+        ),
     ];
     for (keys, blamed, cause) in cases {
         let Err(Error::Input { key, message, .. }) = built(&keys) else { panic!("{keys} is not refused") };
