@@ -35,7 +35,7 @@ impl Memory {
 
     /// The limit, or what the system still allows if that is less.
     pub fn room(self) -> f64 {
-        self.0.min(left_by_the_system())
+        self.0.min(left_by_the_system(|path| std::fs::read_to_string(path).unwrap_or_default()))
     }
 
     /// Refuses work that needs more `bytes` than there is room for. `what` names it, and `remedy` makes it smaller.
@@ -53,15 +53,25 @@ impl Memory {
 }
 
 /// The bytes that Linux would still give: under `ulimit`, in a container and in all. It is infinite elsewhere.
-fn left_by_the_system() -> f64 {
-    let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
+fn left_by_the_system(read: impl Fn(&str) -> String) -> f64 {
     let field = |text: &str, name: &str| {
         text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse::<f64>().ok())
     };
     let (limits, status, machine) = (read("/proc/self/limits"), read("/proc/self/status"), read("/proc/meminfo"));
-    let group = read("/proc/self/cgroup").lines().find_map(|line| line.strip_prefix("0::").map(String::from));
-    let group = std::path::PathBuf::from(format!("/sys/fs/cgroup{}", group.unwrap_or_default()));
-    let of_groups = group.ancestors().filter_map(|own| field(&read(&format!("{}/memory.max", own.display())), ""));
+    let groups = read("/proc/self/cgroup");
+    // Version 2 of control groups names no controller. Version 1, which Slurm uses, has a tree for each.
+    let of_groups = groups.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (tree, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("/sys/fs/cgroup/memory", "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let limit = |group: &std::path::Path| field(&read(&format!("{tree}{}", group.join(file).display())), "");
+        std::path::Path::new(group).ancestors().filter_map(limit).reduce(f64::min)
+    });
     let total =
         field(&machine, "MemTotal:").map(|total| 1024.0 * (total + field(&machine, "SwapTotal:").unwrap_or(0.0)));
     let left = |limit: Option<f64>, used: &str| Some(limit? - 1024.0 * field(&status, used).unwrap_or(0.0));
@@ -71,4 +81,24 @@ fn left_by_the_system() -> f64 {
         left(of_groups.chain(total).reduce(f64::min), "VmRSS:"),
     ];
     all.into_iter().flatten().fold(f64::INFINITY, f64::min)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_limit_of_a_job_is_found_in_either_version_of_control_groups() {
+        for (groups, file) in [
+            ("0::/job/step\n", "/sys/fs/cgroup/job/memory.max"),
+            ("5:cpu:/other\n4:memory:/slurm/job/step\n0::/\n", "/sys/fs/cgroup/memory/slurm/job/memory.limit_in_bytes"),
+            ("4:blkio,memory:/docker/hidden\n", "/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+        ] {
+            let read = |path: &str| match path {
+                "/proc/self/cgroup" => groups,
+                "/proc/self/status" => "VmRSS: 1000 kB",
+                _ if path == file => "500000000\n",
+                _ => "max\n",
+            };
+            assert_eq!(super::left_by_the_system(|path| read(path).into()), 5e8 - 1_024_000.0, "{groups}");
+        }
+    }
 }

@@ -68,7 +68,7 @@ impl fmt::Display for Source {
             Self::Tail => "the number of harmonics",
             Self::Grid => "the grid of orbits",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
-            Self::Data => "the table; give more rows, more digits or less noise",
+            Self::Data => "what the table leaves open; give more rows, a wider range of radii or less noise",
         })
     }
 }

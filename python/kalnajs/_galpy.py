@@ -11,7 +11,7 @@ from . import _units
 from ._arrays import Reals, numbers
 from ._errors import refusal
 from ._models import Model
-from ._sampling import sampling_radii
+from ._sampling import sampling_radii, tapered
 
 # Each family that we have as a formula: its type, and the attribute that holds its scale.
 _FAMILIES = {
@@ -26,6 +26,8 @@ _FAMILIES = {
 }
 # Wrappers whose amplitude changes with time, perhaps only at times that no probe would meet.
 _CHANGING = ("DehnenSmoothWrapperPotential", "GaussianAmplitudeWrapperPotential")
+# The classes that are known only on a grid of radii.
+_INTERPOLATED = ("interpSphericalPotential", "MultipoleExpansionPotential")
 # Times of both signs and of every size.
 _TIMES = np.outer(np.geomspace(1e-3, 1e6, 400), [1, -1, 0.7071]).ravel()
 # The square of the circular speed may be off by this share, or by what the second share of the mass adds to it.
@@ -103,7 +105,7 @@ def _keys(source: "_Source", radii: ArrayLike | None, cutoff: float | None, alwa
         points = numbers("radii", source.length("radii", radii))
         source.check_range(points / length)
     elif grid is None and cutoff and taper:
-        points = length * sampling_radii(lambda r: source.density(r) * math.exp(-((r * length / cutoff) ** 2)))
+        points = length * sampling_radii(tapered(source.density, cutoff / length))
     else:
         points = length * (sampling_radii(source.density) if grid is None else grid)
     if grid is not None and radii is None:
@@ -120,6 +122,10 @@ def _within(item: Any) -> Iterator[Any]:
     yield item
     for inner in item if _is_sum(item) else [item._pot] if hasattr(item, "_pot") else []:
         yield from _within(inner)
+
+
+def _is_a(item: object, *classes: str) -> bool:
+    return any(kind.__name__ in classes for kind in type(item).__mro__)
 
 
 def _is_sum(item: object) -> bool:
@@ -146,10 +152,11 @@ class _Source:
         self.weight = 1.0
         self.all = list(_within(potential))
         scales = [get_physical(term, include_set=True) for term in self.terms]
-        physical = {(scale["ro"], scale["vo"]) for scale in scales if scale["roSet"] and scale["voSet"]}
-        if len(physical) > 1:
+        ro, vo = ({float(scale[name]) for scale in scales if scale[f"{name}Set"]} for name in ("ro", "vo"))
+        if len(ro) > 1 or len(vo) > 1:
             raise refusal("potential", "its parts have different `ro` or `vo`; give them all the same")
-        self.physical: tuple[float, float] | None = physical.pop() if physical else None
+        has_both = any(scale["roSet"] and scale["voSet"] for scale in scales)
+        self.physical: tuple[float, float] | None = (ro.pop(), vo.pop()) if has_both else None
 
     def units(self) -> tuple[float, float, float]:
         """The model's G, and galpy's units of length and mass in those of the model."""
@@ -196,10 +203,7 @@ class _Source:
 
     def grid(self) -> Reals | None:
         """The radii on which parts are interpolated, as far as all reach. A King model truly ends with its own."""
-        names = ((item, [kind.__name__ for kind in type(item).__mro__]) for item in self.all)
-        grids = [
-            item._rgrid for item, bases in names if "interpSphericalPotential" in bases and bases[0] != "KingPotential"
-        ]
+        grids = [item._rgrid for item in self.all if _is_a(item, *_INTERPOLATED) and not _is_a(item, "KingPotential")]
         if not grids:
             return None
         low, high = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
@@ -254,7 +258,9 @@ class _Source:
     def checked(self, keys: dict[str, Any]) -> dict[str, Any]:
         """`keys`, if their model has galpy's circular speed."""
         (_, length, mass), grid, model = self.units(), self.grid(), Model(**keys)
-        radii = model.length / length * np.geomspace(0.01, 100, 13)
+        # galpy's force of an ellipsoid is a quadrature of fixed order, which fails far outside it.
+        reach = 10 if any(_is_a(item, "EllipsoidalPotential") for item in self.all) else 100
+        radii = model.length / length * np.geomspace(0.01, reach, 13)
         for r in radii if grid is None else grid[:: len(grid) // 12 + 1]:
             ours, theirs = float(model.enclosed_mass(r * length)) / mass, self.enclosed_mass(r)
             if not math.isclose(ours, theirs, rel_tol=_AGREEMENT[0], abs_tol=_AGREEMENT[1] * model.mass / mass):

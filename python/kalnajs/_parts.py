@@ -102,7 +102,8 @@ class Basis:
 
     def __setstate__(self, keys: dict[str, Any]) -> None:
         self._keys = keys
-        self._native = _core.Basis(self.type, self.l, self.size, self.scale, keys.get("softening"))
+        vertical = (keys["softening"], keys.get("thicknesses", [])) if "softening" in keys else None
+        self._native = _core.Basis(self.type, self.l, self.size, self.scale, vertical)
 
     def __repr__(self) -> str:
         return _settings.call_text("Basis", self._keys)
@@ -156,12 +157,41 @@ class Response:
 
     @property
     def basis(self) -> Basis:
-        """The basis at its real scale. Under complex scaling, M belongs to this basis with its scale times e^{iφ}."""
-        used, model = self._discretisation, self._sections["model"]
-        if model["type"].endswith("-disc"):
-            m = self._sections.get("perturbation", {}).get("m", 2)
-            return Basis.disc(used.size, m=m, scale=used.scale, softening=model.get("softening", 0.0))
-        return Basis(used.basis, used.size, l=self._sections.get("perturbation", {}).get("l", 0), scale=used.scale)
+        """The basis at its real scale. If the orbits are `turned`, M belongs to another, so use `project`."""
+        used, (l, vertical) = self._discretisation, self._native.basis_keys()
+        if vertical is None:
+            return Basis(used.basis, used.size, l=l, scale=used.scale)
+        basis = Basis.disc(used.size, m=l, scale=used.scale, softening=vertical[0])
+        if any(vertical[1]):
+            basis.__setstate__({**basis._keys, "thicknesses": vertical[1]})
+        return basis
+
+    @property
+    def turned(self) -> bool:
+        """Whether the orbits are turned into the complex plane, and with them the basis to which M belongs."""
+        return self._native.is_turned()
+
+    def project(self, potential: Callable[[Any], Any], omega: complex = 0.0) -> Complexes:
+        """The coefficients c of ψ(r) that go with `matrix(omega)`. Only the sign of Re ω matters.
+
+        If the orbits are `turned`, the function is called at complex radii, so write it with NumPy's functions. One
+        that is not analytic there is refused.
+        """
+        side = float(self._frequencies(omega).real)
+        return np.frombuffer(self._native.project(_continued(potential), side), dtype=complex).copy()
+
+    def susceptibility(self, potential: Callable[[Any], Any], omega: ArrayLike, self_gravity: bool = True) -> Complexes:
+        """χ(ω) = −4πG ∫ ψ δρ r² dr, where δρ is the response to ψ(r) exp(−iωt). It is right on any orbits.
+
+        In a disc it is −2πG ∫ ψ δΣ r dr. With the c of `project` it is cᵀMc, to which `self_gravity` adds
+        cᵀM(Δ − M)⁻¹Mc.
+        """
+
+        def values(omegas: bytes) -> bytes:
+            return self._native.susceptibility(_continued(potential), omegas, self_gravity)
+
+        result: Complexes = evaluate(values, self._frequencies(omega), dtype=complex)
+        return result
 
     def reaches(self, omega: ArrayLike) -> NDArray[np.bool_]:
         """Whether the response holds at `omega`."""
@@ -169,7 +199,10 @@ class Response:
         return values
 
     def matrix(self, omega: ArrayLike) -> Complexes:
-        """M(ω), which is complex symmetric, on two more axes. For Re ω < 0 it is M(−ω*)*."""
+        """M(ω), which is complex symmetric, on two more axes. A sphere's, but not a disc's, obeys M(−ω*) = M(ω)*.
+
+        Use it with the coefficients of `project`. Those of `basis.project` are wrong if the orbits are `turned`.
+        """
         each = (self._discretisation.size,) * 2
         values: Complexes = evaluate(self._native.matrix, self._frequencies(omega), each=each, dtype=complex)
         return values
@@ -193,4 +226,21 @@ class Response:
 
     def __repr__(self) -> str:
         model = _settings.call_text("Model", self._sections["model"])
-        return f"<Response of {model}, l = {self.basis.l}: {self._discretisation}>"
+        orbits = "turned" if self.turned else "real"
+        return f"<Response of {model}, l = {self.basis.l}, on {orbits} orbits: {self._discretisation}>"
+
+
+def _continued(potential: Callable[[Any], Any]) -> Callable[[complex], Any]:
+    """`potential`, with a refusal that explains itself where it takes no complex radius."""
+
+    def call(r: complex) -> Any:
+        try:
+            return potential(r)
+        except (TypeError, ValueError) as error:
+            if not isinstance(r, complex):
+                raise
+            cause = f"the orbits of this response are turned, and this function takes no complex radius ({error})"
+            remedy = 'write it with NumPy, or ask for real orbits with `angle=0`'
+            raise refusal("potential", f"{cause}; {remedy}") from error
+
+    return call

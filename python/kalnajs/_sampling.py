@@ -1,6 +1,7 @@
 """A model from a density function, by sampling it into a table."""
 
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ def from_density(
     mass: float | None = None,
     G: float | None = None,
     anisotropy_radius: float | None = None,
+    cutoff_radius: float | None = None,
+    cutoff_power: float | None = None,
 ) -> Table:
     """The `Table` of a function ρ(r), which is called with one radius at a time and is 0 beyond any edge.
 
@@ -39,10 +42,18 @@ def from_density(
         raise refusal("density", "this is not a function; for arrays, use kalnajs.Table(radii, densities)")
     points: Any = _interpolator_points(density) if radii is None else radii
     if points is None:
-        points = sampling_radii(density)
+        points = sampling_radii(density if cutoff_radius is None else tapered(density, cutoff_radius, cutoff_power))
     if np.ndim(points) != 1:
         raise refusal("model.radii", "give an array of radii at which to sample the density")
-    return Table(points, [_call(density, r) for r in points], mass=mass, G=G, anisotropy_radius=anisotropy_radius)
+    keys: dict[str, Any] = {"cutoff_radius": cutoff_radius, "cutoff_power": cutoff_power, "mass": mass, "G": G}
+    return Table(points, [_call(density, r) for r in points], anisotropy_radius=anisotropy_radius, **keys)
+
+
+def tapered(density: Density, radius: float, power: float | None = None) -> Density:
+    """`density` times the taper of a `cutoff_radius`, by which the radii to sample are chosen."""
+    if not (isinstance(radius, Real) and radius > 0):
+        raise refusal("model.cutoff_radius", f"{radius} is not allowed; give a plain number above 0, or give `radii`")
+    return lambda r: density(r) * np.exp(-(np.float64(r / radius) ** (power or 2.0)))
 
 
 def _interpolator_points(density: Any) -> Reals | None:

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use kalnajs::Complex64;
 use kalnajs::response::Region;
 use kalnajs::{Error, basis, model, response};
 use pyo3::prelude::*;
@@ -22,6 +23,9 @@ fn tabulate<T: Clone + Send + Sync + 'static, V: IntoIterator<Item = f64>, const
     let owner = owner.clone();
     work::over(py, reals(arguments).as_chunks().0.to_vec(), move |group| each(&owner, group).map(real_bytes))
 }
+
+/// The softening and the thicknesses of a disc.
+type Vertical = Option<(f64, Vec<f64>)>;
 
 #[pyclass(frozen, module = "kalnajs._core")]
 pub struct Model(model::Model);
@@ -86,10 +90,12 @@ pub struct Basis(Arc<basis::Basis>);
 #[pymethods]
 impl Basis {
     #[new]
-    fn new(kind: &str, l: usize, size: usize, scale: f64, softening: Option<f64>) -> PyResult<Self> {
-        // Only a disc has a softening, which may be 0.
-        let basis = kind.parse().and_then(|kind| match softening {
-            Some(softening) => basis::Basis::disc(l, size, scale, softening),
+    fn new(kind: &str, l: usize, size: usize, scale: f64, vertical: Vertical) -> PyResult<Self> {
+        // Only a disc has a softening, which may be 0, and thicknesses.
+        let basis = kind.parse().and_then(|kind| match vertical {
+            Some((softening, layers)) => {
+                basis::Basis::disc(l, size, scale, softening).map(|thin| thin.thickened(&layers))
+            }
             None => basis::Basis::new(kind, l, size, scale),
         });
         Ok(Self(Arc::new(basis.map_err(exception)?)))
@@ -115,21 +121,36 @@ impl Basis {
         py.detach(|| self.0.condition_number())
     }
 
-    /// Raises the first exception of `potential`, and calls it no more after that.
     fn project(&self, potential: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-        let raised = RefCell::new(None);
-        let coefficients = self.0.project(|r| {
-            let mut raised = raised.borrow_mut();
-            if raised.is_some() {
-                return 0.0;
-            }
-            potential.call1((r,)).and_then(|value| value.extract::<f64>()).unwrap_or_else(|error| {
-                *raised = Some(error);
-                0.0
-            })
-        });
-        raised.into_inner().map_or_else(|| coefficients.map(real_bytes).map_err(exception), Err)
+        calling(potential, |f| self.0.project(|r| f(r.into()).re)).map(real_bytes)
     }
+}
+
+/// Does `work` with a Python `function`, which gets a float for a real number. Its first exception is raised, and it
+/// is called no more after that.
+fn calling<T>(
+    function: &Bound<'_, PyAny>,
+    work: impl FnOnce(&dyn Fn(Complex64) -> Complex64) -> kalnajs::Result<T>,
+) -> PyResult<T> {
+    let raised = RefCell::new(None);
+    let call = |z: Complex64| -> PyResult<Complex64> {
+        if z.im == 0.0 {
+            return function.call1((z.re,))?.extract::<f64>().map(Complex64::from);
+        }
+        let value = function.call1((pyo3::types::PyComplex::from_doubles(function.py(), z.re, z.im),))?;
+        Ok(Complex64::new(value.getattr("real")?.extract()?, value.getattr("imag")?.extract()?))
+    };
+    let result = work(&|z| {
+        let mut raised = raised.borrow_mut();
+        if raised.is_some() {
+            return Complex64::ZERO;
+        }
+        call(z).unwrap_or_else(|error| {
+            *raised = Some(error);
+            Complex64::ZERO
+        })
+    });
+    raised.into_inner().map_or_else(|| result.map_err(exception), Err)
 }
 
 #[pyclass(frozen, module = "kalnajs._core")]
@@ -160,6 +181,24 @@ impl Response {
 
     fn grid_change(&self) -> f64 {
         self.0.grid_change()
+    }
+
+    /// The harmonic of the basis, and the softening and the thicknesses of a disc's.
+    fn basis_keys(&self) -> PyResult<(usize, Vertical)> {
+        self.0.basis().map(|basis| (basis.l(), basis.vertical_lengths())).map_err(exception)
+    }
+
+    fn is_turned(&self) -> bool {
+        self.0.is_turned()
+    }
+
+    fn project(&self, potential: &Bound<'_, PyAny>, side: f64) -> PyResult<Vec<u8>> {
+        calling(potential, |f| self.0.project(f, side.into())).map(|coefficients| complex_bytes(&coefficients))
+    }
+
+    fn susceptibility(&self, potential: &Bound<'_, PyAny>, omegas: &[u8], self_gravity: bool) -> PyResult<Vec<u8>> {
+        let omegas = complexes(omegas);
+        calling(potential, |f| self.0.susceptibility(f, &omegas, self_gravity)).map(|values| complex_bytes(&values))
     }
 
     /// One byte for each frequency.

@@ -92,10 +92,18 @@ impl Basis {
     }
 
     /// These functions of a disc, for stars in layers of these `thicknesses`. See [`thickness`].
-    pub(crate) fn thickened(self, thicknesses: &[f64]) -> Self {
+    #[doc(hidden)]
+    pub fn thickened(self, thicknesses: &[f64]) -> Self {
         let Elements::Disc(functions) = &self.elements else { return self };
         let shares: Vec<f64> = thicknesses.iter().map(|thickness| thickness / self.scale).collect();
         Self { elements: Elements::Disc(disc::Disc::new(self.l, self.size, functions.height, &shares)), ..self }
+    }
+
+    /// The softening and the thicknesses of the functions of a disc. A sphere's have neither.
+    #[doc(hidden)]
+    pub fn vertical_lengths(&self) -> Option<(f64, Vec<f64>)> {
+        let Elements::Disc(functions) = &self.elements else { return None };
+        Some((2.0 * self.scale * functions.height.re, functions.thicknesses.iter().map(|h| h * self.scale).collect()))
     }
 
     /// The number of layers that the functions take turns to serve. It is 1 unless discs differ in their thickness.

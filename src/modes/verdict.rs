@@ -21,7 +21,7 @@ pub(super) struct Judgement {
 /// What to say where the noise of a table could hide a mode of this `kind`.
 pub(super) fn noise_shortfall(kind: ModeKind) -> String {
     let kind = if kind == ModeKind::Growing { "growing" } else { "real" };
-    format!("the noise of the table is too large to tell a {kind} mode from none; give more particles, rows or digits")
+    format!("the noise of the table is too large to tell a {kind} mode from none; give more particles or rows")
 }
 
 /// `counting` is the planner of the counts.

@@ -53,8 +53,7 @@ impl File {
     pub(crate) fn write(&self, folder: &Path) -> Result<PathBuf> {
         let path = folder.join(&self.name);
         let parent = path.parent().unwrap_or(folder);
-        let attempt =
-            || fs::create_dir_all(parent).and_then(|()| Temporary::new(parent, &self.bytes, None)?.rename(&path));
+        let attempt = || fs::create_dir_all(parent).and_then(|()| Temporary::new(parent, &self.bytes)?.rename(&path));
         attempt().map_err(|error| unwritable(&path, error))?;
         Ok(path)
     }

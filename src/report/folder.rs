@@ -1,14 +1,11 @@
 //! An output folder: a new result replaces the files of the last, and touches nothing else.
 //!
-//! The files of one result share one time of modification, in whole milliseconds. So a file is known as ours if the
-//! command of the `result.json` beside it writes that name, and the times agree. One that a user has edited is theirs.
+//! Beside a result stands a list of its files with a checksum of each. A file is known as ours only if it matches that.
 
 use std::fs;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use serde::Deserialize;
+use siphasher::sip::SipHasher13;
 
 use super::Command;
 use super::files::{File, unwritable};
@@ -16,8 +13,9 @@ use super::temporary::{Temporary, is_abandoned, uninterrupted};
 use crate::{Config, Error, Result};
 
 pub(super) const RESULT: &str = "result.json";
-/// Where the times are not shared, as after a copy or from version 0.1.0, a result's files lie this close to it.
-const CLOSE: Duration = Duration::from_secs(60);
+const CHECKSUMS: &str = "kalnajs-files.txt";
+const HEADING: &str =
+    "# The files of result.json. The next run in this folder removes those that still have these checksums.";
 
 /// A file that a run reads, and the key that names it.
 pub(super) type Input = (&'static str, PathBuf);
@@ -25,10 +23,11 @@ pub(super) type Input = (&'static str, PathBuf);
 /// Fails now, before the work, if `folder` cannot be written to, or if `command` would overwrite an input there.
 pub fn check_folder(command: Command, config: &Config, folder: &Path) -> Result<()> {
     let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new(""));
-    Temporary::new(existing, &[], None).map_err(|error| unwritable(folder, error))?;
+    Temporary::new(existing, &[]).map_err(|error| unwritable(folder, error))?;
     let names =
         fs::read_dir(folder).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-    let names: Vec<String> = names.filter(|name| name == RESULT || command.writes(name)).collect();
+    let names: Vec<String> =
+        names.filter(|name| [RESULT, CHECKSUMS].contains(&name.as_str()) || command.writes(name)).collect();
     spare_inputs(folder, names.iter().map(String::as_str), &config.inputs()).map_err(|error| config.locate(error))
 }
 
@@ -46,49 +45,66 @@ fn spare_inputs<'a>(folder: &Path, mut names: impl Iterator<Item = &'a str>, inp
     })
 }
 
-/// The files that came with the result in `folder`, and any that a killed run left there.
-fn earlier_files(folder: &Path) -> Vec<PathBuf> {
-    #[derive(Deserialize)]
-    struct Head {
-        command: String,
-        #[serde(rename = "format")]
-        _format: u32,
-    }
-    let earlier = || {
-        let file = fs::File::open(folder.join(RESULT)).ok()?;
-        let time = file.metadata().ok()?.modified().ok()?;
-        let head: Head = serde_json::from_reader(BufReader::new(file)).ok()?;
-        Some((head.command.parse::<Command>().ok()?, time))
-    };
-    let earlier = earlier();
-    let came_with_it = |entry: &fs::DirEntry| {
-        let ((command, time), about) = (earlier?, entry.metadata().ok()?);
-        let apart = about.modified().ok()?.duration_since(time).unwrap_or_else(|before| before.duration());
-        let allowed = if time == in_milliseconds(time) { Duration::ZERO } else { CLOSE };
-        Some(about.is_file() && command.writes(entry.file_name().to_str()?) && apart <= allowed)
-    };
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter(|entry| is_abandoned(entry) || came_with_it(entry) == Some(true)).map(|entry| entry.path()).collect()
+fn checksum(bytes: &[u8]) -> String {
+    format!("{:016x}", SipHasher13::new().hash(bytes))
 }
 
-fn in_milliseconds(time: SystemTime) -> SystemTime {
-    time - Duration::from_nanos(
-        time.duration_since(UNIX_EPOCH).map_or(0, |age| u64::from(age.subsec_nanos() % 1_000_000)),
-    )
+/// The list of the `files` that come with a result, if there are any.
+fn checksums(files: &[File]) -> Option<File> {
+    let others = files.iter().filter(|file| file.name != RESULT);
+    let lines: Vec<String> = others.map(|file| format!("{} {}\n", checksum(&file.bytes), file.name)).collect();
+    let bytes = format!("{HEADING}\n{}", lines.concat()).into_bytes();
+    (!lines.is_empty()).then(|| File { name: CHECKSUMS.into(), bytes })
+}
+
+/// What earlier runs have left in a folder.
+#[derive(Default)]
+struct Earlier {
+    /// The files that are as the last run wrote them, and any that a killed run left.
+    ours: Vec<PathBuf>,
+    /// The files of the last run that have been changed since.
+    edited: Vec<PathBuf>,
+}
+
+impl Earlier {
+    fn in_folder(folder: &Path) -> Self {
+        let list = fs::read_to_string(folder.join(CHECKSUMS)).ok().filter(|list| list.starts_with(HEADING));
+        let listed = |name: &str| list.as_ref()?.lines().find_map(|line| line.split_once(' ').filter(|x| x.1 == name));
+        let mut earlier = Self::default();
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let (name, path) = (entry.file_name(), entry.path());
+            match name.to_str().and_then(listed) {
+                Some((sum, _)) if fs::read(&path).is_ok_and(|bytes| checksum(&bytes) == sum) => earlier.ours.push(path),
+                Some(_) => earlier.edited.push(path),
+                None if is_abandoned(&entry) || (name == CHECKSUMS && list.is_some()) => earlier.ours.push(path),
+                None => {}
+            }
+        }
+        earlier
+    }
+}
+
+/// Moves an edited file out of the way of a new one of its name.
+fn set_aside(path: &Path) -> Result<()> {
+    let name = path.file_name().unwrap_or_default().display();
+    let mut free = (1..).map(|n| path.with_file_name(format!("edited-{n}-{name}"))).filter(|path| !path.exists());
+    free.next().map_or(Ok(()), |free| fs::rename(path, free)).map_err(|error| unwritable(path, error))
 }
 
 /// Puts `files` in place of the earlier result, which stays whole until they are all on the disk. Returns their paths.
 pub(super) fn replace(folder: &Path, files: &[File], inputs: &[Input]) -> Result<Vec<PathBuf>> {
+    let list = checksums(files);
+    let files: Vec<&File> = files.iter().chain(&list).collect();
     spare_inputs(folder, files.iter().map(|file| file.name.as_str()), inputs)?;
     fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))?;
-    let (mut stale, time) = (earlier_files(folder), in_milliseconds(SystemTime::now()));
+    let Earlier { ours: mut stale, edited } = Earlier::in_folder(folder);
     stale.retain(|path| input_at(path, inputs).is_none());
     let paths: Vec<PathBuf> = files.iter().map(|file| folder.join(&file.name)).collect();
-    let stage = |(file, path): (&File, &PathBuf)| {
-        Temporary::new(folder, &file.bytes, Some(time)).map_err(|error| unwritable(path, error))
-    };
+    let stage =
+        |(file, path): (&&File, &PathBuf)| Temporary::new(folder, &file.bytes).map_err(|error| unwritable(path, error));
     let staged = files.iter().zip(&paths).map(stage).collect::<Result<Vec<_>>>()?;
     uninterrupted(|| {
+        edited.iter().filter(|path| paths.contains(path)).try_for_each(|path| set_aside(path))?;
         staged
             .iter()
             .zip(&paths)

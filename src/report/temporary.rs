@@ -54,8 +54,8 @@ pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 pub(super) struct Temporary(PathBuf);
 
 impl Temporary {
-    /// A new file in `folder` that holds `bytes`, and was last `modified` then. No other machine can pick its name.
-    pub fn new(folder: &Path, bytes: &[u8], modified: Option<SystemTime>) -> io::Result<Self> {
+    /// A new file in `folder` that holds `bytes`. No other machine can pick its name.
+    pub fn new(folder: &Path, bytes: &[u8]) -> io::Result<Self> {
         let random = RandomState::new().hash_one((std::process::id(), SystemTime::now()));
         let path = folder.join(format!("{}{random:016x}{}", AFFIXES[0], AFFIXES[1]));
         let mut open = open();
@@ -67,9 +67,8 @@ impl Temporary {
         drop(open);
         let temporary = Self(path);
         file.write_all(bytes)?;
-        file.sync_data()?;
-        // Some file systems keep their own time. The file is then merely not known as ours later.
-        modified.map(|time| file.set_modified(time));
+        // Some network shares cannot sync, and say so in many ways. Others first tell here that the bytes are lost.
+        file.sync_data().or_else(|error| if means_loss(&error) { Err(error) } else { Ok(()) })?;
         Ok(temporary)
     }
 
@@ -85,10 +84,27 @@ impl Drop for Temporary {
     }
 }
 
+fn means_loss(error: &io::Error) -> bool {
+    const EIO: i32 = 5;
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, StaleNetworkFileHandle, StorageFull};
+    matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge | StaleNetworkFileHandle)
+        || cfg!(unix) && error.raw_os_error() == Some(EIO)
+}
+
 /// Whether an `entry` of a folder is the temporary file of a run that was killed.
 pub(super) fn is_abandoned(entry: &fs::DirEntry) -> bool {
     let name = entry.file_name();
     let middle = name.to_str().and_then(|name| name.strip_prefix(AFFIXES[0])?.strip_suffix(AFFIXES[1]));
     let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
     middle.is_some_and(|middle| middle.chars().all(|c| c.is_ascii_hexdigit() || c == '-')) && age() > Some(ABANDONED)
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn a_disk_that_cannot_sync_is_told_from_one_that_is_full() {
+        let means_loss = |code| super::means_loss(&std::io::Error::from_raw_os_error(code));
+        // EINVAL, ENOSYS and ENOTSUP; then EIO, ENOSPC and EDQUOT.
+        assert_eq!([22, 38, 95, 5, 28, 122].map(means_loss), [false, false, false, true, true, true]);
+    }
 }

@@ -4,6 +4,7 @@ pub(crate) mod checks;
 pub(crate) mod kernel;
 pub(crate) mod method;
 pub(crate) mod planner;
+mod projection;
 pub(crate) mod quadrature;
 mod region;
 pub(crate) mod resolution;

@@ -109,7 +109,9 @@ impl Response {
         self.half_for(omega).is_some()
     }
 
-    /// M(ω), which is complex symmetric. For Re ω < 0 it is M(−ω*)*.
+    /// M(ω), which is complex symmetric. That of a sphere, but not of a disc, obeys M(−ω*) = M(ω)*.
+    ///
+    /// Use it with the coefficients of [`Response::project`], which are right on turned orbits too.
     pub fn matrix(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
         let m = self.checked(omega)?.poles.matrix(self.in_solver(omega));
         Ok(if omega.re < 0.0 { m.conjugate() } else { m })
@@ -147,6 +149,17 @@ impl Response {
         let exact = |omega| monitor.check().map(|()| half.determinant(&half.poles.matrix_by(&merged, omega)));
         let values = analytic::values(&points, SHARING, exact)?;
         Ok(values.into_iter().zip(omegas).map(|(value, &omega)| unfolded(value, omega)).collect())
+    }
+
+    /// The angle by which the basis of M(`omega`) is turned.
+    pub(super) fn turn_at(&self, omega: Complex64) -> f64 {
+        let half = self.halves.iter().find(|half| half.serves(omega)).filter(|_| !self.problem.classical);
+        half.map_or(0.0, |half| if omega.re < 0.0 { -1.0 } else { 1.0 } * half.poles.setup.deformation.amount)
+    }
+
+    /// The Δ that goes with M(`omega`).
+    pub(super) fn gram_at(&self, omega: Complex64) -> Result<DMatrix<Complex64>> {
+        Ok(self.checked(omega)?.poles.gram.map(|entry| unfolded(entry, omega)))
     }
 
     fn in_solver(&self, omega: Complex64) -> Complex64 {

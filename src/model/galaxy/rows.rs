@@ -7,6 +7,7 @@ use super::body::{DiscBody, Observed};
 use super::fit::{DRAWN_SHARE, FEWEST_ROWS, Fit, Points, Quantity, Variation};
 use crate::model::doubts::{COARSER_WEIGHT, Doubts, Variant};
 use crate::model::note::Note;
+use crate::model::table::reading_notes;
 use crate::model::{DiscTable, Table, Units};
 use crate::potential::rotation::RotationCurve;
 use crate::{Error, Result};
@@ -54,7 +55,7 @@ fn points(column: &Table, name: &str, factor: f64, least_error: Option<f64>, not
     }
     notes.extend(empty.first().map(|&first| {
         let text = format!(
-            "The {name} is 0 in {} rows, from r = {}, so the fit takes it as not measured there",
+            "The {name} is 0 or missing in {} rows, from r = {}, so the fit takes it as not measured there",
             empty.len(),
             radii[first]
         );
@@ -182,7 +183,7 @@ impl Fits {
 
 /// The disc that fits a `table`, with the others that its rows allow.
 pub(super) fn body(table: &DiscTable, reading: Reading) -> Result<DiscBody> {
-    let mut notes: Vec<Note> = table.notes().iter().map(Note::fact).collect();
+    let mut notes = reading_notes(table.notes());
     let ([speeds, densities], least) = (table.columns(), |column: usize| reading.least_errors.map(|all| all[column]));
     let speeds = points(speeds, "circular speed", 1.0, least(0), &mut notes)?;
     let densities = points(densities, "surface density", reading.to_density, least(1), &mut notes)?;

@@ -6,6 +6,8 @@ use super::{Fault, MOST_ROWS};
 const MARKS: [char; 3] = ['#', '%', '!'];
 /// The most lines above the rows that are kept. The header is among the last.
 const MOST_PREAMBLE: usize = 2000;
+/// What programs write in a cell that has no value, beside `nan`.
+const MISSING: [&str; 8] = ["", "-", "--", "n/a", "na", "null", "none", "missing"];
 
 /// Rows of equal width.
 #[derive(Default)]
@@ -16,8 +18,10 @@ pub(super) struct Sheet {
     pub lines: Vec<usize>,
     /// A cell that is no number is NaN here.
     pub columns: Vec<Vec<f64>>,
-    /// The first such cell of each column.
+    /// The first such cell of each column that does not stand for a missing value.
     unread: Vec<Option<Fault>>,
+    /// A line between the header and the rows that would be a row but for its first cell.
+    pub unread_first_row: Option<usize>,
 }
 
 impl Sheet {
@@ -25,14 +29,20 @@ impl Sheet {
         let mut sheet = Self::default();
         // The last line of text that is no comment, and whether one before it named a radius.
         let (mut title, mut named) = (None::<(usize, Vec<String>)>, false);
+        // The last row shows which columns hold text, such as the name of a galaxy. Numbers in two others start the rows.
+        let last = text.lines().rev().map(|line| cells_of(line).0).find(|cells| !cells.is_empty()).unwrap_or_default();
+        let numeric: Vec<usize> = (0..last.len()).filter(|&i| is_value(&last[i])).take(2).collect();
+        let telling = <[usize; 2]>::try_from(numeric).unwrap_or([0, 1]);
         for (n, line) in (1..).zip(text.lines()) {
-            let end = [line.find(MARKS), line.find("//")].into_iter().flatten().min().unwrap_or(line.len());
-            let (mut cells, blanks) = if is_rule(&line[..end]) { Default::default() } else { split(&line[..end]) };
+            let (mut cells, blanks, end) = cells_of(line);
             if sheet.lines.len() == 1 && !cells.is_empty() && sheet.starts_with_labels(&cells) {
                 (sheet.lines, sheet.columns, title) = Default::default();
             }
             if sheet.lines.is_empty() {
-                if cells.iter().take(2).filter_map(|cell| number(cell)).count() < 2 {
+                if !cells.is_empty() && (cells.len()..=cells.len() + blanks).contains(&last.len()) {
+                    cells.resize(last.len(), String::new());
+                }
+                if !starts_the_rows(&cells, telling) {
                     let remark = line[end..].trim_start_matches(MARKS).trim_start_matches('/');
                     sheet.note(if cells.is_empty() { remark } else { &line[..end] });
                     if !cells.is_empty() {
@@ -42,6 +52,10 @@ impl Sheet {
                     continue;
                 }
                 // A damaged first row must not pass for a title. A lone number before any names counts the rows.
+                let is_row =
+                    |above: &[String]| above.len() == cells.len() && above[1..].iter().all(|x| number(x).is_some());
+                sheet.unread_first_row =
+                    title.as_ref().filter(|(_, above)| named && is_row(above)).map(|title| title.0);
                 match title.take().filter(|(_, above)| number(&above[0]).is_some()) {
                     Some((n, above)) if above.len() == cells.len() => return Err(not_a_number(n, &above[1])),
                     Some((n, above)) if above.len() == 1 && named => return Err(wrong_width(n, 1, cells.len())),
@@ -67,7 +81,7 @@ impl Sheet {
         self.columns.len()
     }
 
-    /// A column in which every cell is a number.
+    /// A column in which every cell is a number or is missing.
     pub fn whole(&self, column: usize) -> Result<&[f64], Fault> {
         self.unread[column].clone().map_or(Ok(&self.columns[column]), Err)
     }
@@ -85,7 +99,9 @@ impl Sheet {
         self.lines.push(line);
         for ((cell, column), unread) in cells.iter().zip(&mut self.columns).zip(&mut self.unread) {
             column.push(number(cell).unwrap_or_else(|| {
-                unread.get_or_insert_with(|| not_a_number(line, cell));
+                if !is_value(cell) {
+                    unread.get_or_insert_with(|| not_a_number(line, cell));
+                }
                 f64::NAN
             }));
         }
@@ -97,6 +113,24 @@ impl Sheet {
         let follows_on = next.len() == self.width() && at(0) > 0.0 && (0.5..=1.0).contains(&at(1));
         (0..).zip(&self.columns).all(|(i, column)| column[0] == f64::from(i)) && !follows_on
     }
+}
+
+/// The cells of a `line`, the number of empty ones that were left off its end, and where any comment starts.
+fn cells_of(line: &str) -> (Vec<String>, usize, usize) {
+    let end = [line.find(MARKS), line.find("//")].into_iter().flatten().min().unwrap_or(line.len());
+    let (cells, blanks) = if is_rule(&line[..end]) { Default::default() } else { split(&line[..end]) };
+    (cells, blanks, end)
+}
+
+/// Whether a cell is a number or stands for a missing one.
+fn is_value(cell: &str) -> bool {
+    number(cell).is_some() || MISSING.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+}
+
+/// Whether `cells` have values at both `telling` places. A data frame starts its header with an empty cell.
+fn starts_the_rows(cells: &[String], telling: [usize; 2]) -> bool {
+    let are_values = telling.iter().all(|&i| cells.get(i).is_some_and(|cell| is_value(cell)));
+    are_values && !cells[0].is_empty() && telling.iter().any(|&i| number(&cells[i]).is_some())
 }
 
 fn wrong_width(line: usize, count: usize, width: usize) -> Fault {

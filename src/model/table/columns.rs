@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::Fault;
 use super::cells::Sheet;
 use super::header::{self, Header};
-use super::names::{Kind, Name, Scale};
-use super::trends::{are_proportional, has_index, is_cumulative, is_density, is_mass_of};
+use super::names::{Kind, Name, Rank, Scale};
+use super::trends::{Relation, are_proportional, has_index, is_cumulative, is_density, is_mass_of, relation_to_mass};
 
 /// The most columns that a message lists.
 const MOST_LISTED: usize = 24;
@@ -206,7 +206,6 @@ impl<'a> Chooser<'a> {
         if kind == Kind::Mass && given.radius.is_none() && self.named(Kind::Radius).count() > 1 {
             return self.unclear("it is not clear within which of the radii the mass lies");
         }
-        self.sheet.whole(radius.index).and(self.sheet.whole(value.index))?;
         // The error of a logarithm is on the same scale.
         let error = error.map(|index| match (self.names[index].scale, &self.names[index].error_of) {
             (Scale::Linear, (Kind::Unknown, false)) | (Scale::SomeLog, _) => (Source { index, ..value }, false),
@@ -215,18 +214,46 @@ impl<'a> Chooser<'a> {
         Ok(Choice { radius, value, kind, error })
     }
 
-    /// Refuses a `choice` whose numbers cannot be what it takes them for.
-    pub fn check_trend(&self, &Choice { radius, value, kind, .. }: &Choice) -> Result<(), Fault> {
-        let radii: Vec<f64> = self.values(radius).iter().map(|r| r.abs()).collect();
-        let (values, label) = (self.values(value), self.label(value.index));
+    /// Holds the density of a `choice` against any enclosed mass in the file, and warns if they differ.
+    ///
+    /// If the densities belong to shells that end at the radii, the mass is chosen in their place.
+    pub fn compare_with_mass(&self, choice: &mut Choice, given: &Columns) -> Option<String> {
+        let is_total = |i: usize| self.names[i].rank <= Rank::Whole && self.names[i].scale != Scale::SomeLog;
+        if choice.kind != Kind::Density || !is_total(choice.value.index) || self.named(Kind::Radius).count() > 1 {
+            return None;
+        }
+        let radii: Vec<f64> = self.values(choice.radius).iter().map(|r| r.abs()).collect();
+        let mut masses = self.named(Kind::Mass).filter(|&i| is_total(i)).map(|i| self.source(i));
+        let mass = masses.find(|&mass| is_cumulative(&radii, &self.values(mass)))?;
+        let (densities, enclosed) = (self.label(choice.value.index), self.label(mass.index));
+        let shells = format!("The densities in {densities} are those of shells that end at the radii");
+        match relation_to_mass(&radii, &self.values(choice.value), &self.values(mass)) {
+            Relation::Agrees => None,
+            Relation::Shells if self.names[choice.radius.index].rank == Rank::Whole => None,
+            Relation::Shells if given.density.is_none() && given.error.is_none() => {
+                *choice = Choice { value: mass, kind: Kind::Mass, error: None, ..*choice };
+                Some(format!("{shells}, so the enclosed mass is used in their place."))
+            }
+            Relation::Shells => {
+                Some(format!("{shells}, which shifts the model; choose {enclosed} with `mass_column`."))
+            }
+            Relation::Differs => Some(format!(
+                "The density in {densities} does not add up to the mass in {enclosed}. The density is used; \
+                 `mass_column` would choose the mass."
+            )),
+        }
+    }
+
+    /// Refuses a `choice` whose numbers in these `rows` cannot be what it takes them for.
+    pub fn check_trend(&self, &Choice { radius, value, kind, .. }: &Choice, rows: &[usize]) -> Result<(), Fault> {
+        let [radii, values] = [radius, value]
+            .map(|source| self.values(source))
+            .map(|all| rows.iter().map(|&i| all[i]).collect::<Vec<_>>());
+        let label = self.label(value.index);
         let logs = "logarithms, as \"log10(2)\", need to be declared";
         match kind {
             // These have a message of their own.
-            _ if !(radii.iter().chain(&values).all(|x| x.is_finite())
-                && self.values(radius).iter().all(|&r| r >= 0.0)) =>
-            {
-                Ok(())
-            }
+            _ if !radii.iter().chain(&values).all(|x| x.is_finite()) || radii.iter().any(|&r| r < 0.0) => Ok(()),
             Kind::Density if !is_density(&radii, &values) => {
                 self.unclear(format!("{label} is no density, as it is negative or does not fall outwards ({logs})"))
             }
@@ -276,9 +303,7 @@ impl<'a> Chooser<'a> {
         let Some(first) = free().min_by_key(key) else { return Ok(None) };
         let differs = |&i: &usize| {
             let (a, b) = (self.values(self.source(i)), self.values(self.source(first)));
-            key(&i) == key(&first)
-                && i != first
-                && !(key(&i).0 == super::names::Rank::Exact && are_proportional(&a, &b))
+            key(&i) == key(&first) && i != first && !(key(&i).0 == Rank::Exact && are_proportional(&a, &b))
         };
         match free().find(differs) {
             Some(other) => {

@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Chooser, Source};
-use super::names::{Kind, Name};
+use super::omissions::Selection;
+use super::roles::{DENSITY, DENSITY_ERROR, DISPERSION, RADIUS, SPEED, SPEED_ERROR, roles};
 use super::{Column, Fault, KEY, Table, reader};
 use crate::{Error, Result, text};
 
@@ -22,11 +23,6 @@ const ROLES: [(&str, &str); 6] = [
 const UNNAMED: usize = 4;
 /// The names in a SPARC file, in the order of [`ROLES`].
 const SPARC: [Option<&str>; 6] = [Some("Rad"), Some("Vobs"), Some("SBdisk"), None, Some("errV"), None];
-const ERROR: [&str; 6] = ["e", "err", "error", "errors", "unc", "uncertainty"];
-const SPEED: [&str; 11] =
-    ["v", "vc", "vcirc", "vrot", "vobs", "vel", "velocity", "speed", "rotation", "circular", "vtot"];
-const DISPERSION: [&str; 6] = ["disp", "dispersion", "veldisp", "vdisp", "sigmar", "sigr"];
-const SIGMA: [&str; 3] = ["sigma", "sig", "σ"];
 
 /// The circular speed, the surface density and the radial dispersion of a disc, by increasing radius.
 ///
@@ -114,23 +110,34 @@ impl DiscTable {
             .zip(ROLES)
             .filter_map(|(&source, (what, _))| Some(format!("the {what} is {}", chooser.shown(source?))));
         let note = format!("In the table, {}.", named.collect::<Vec<_>>().join(", "));
-        let column = |role: usize, error: Option<Source>| {
-            let [radius, source] = [sources[0]?, sources[role]?];
-            let (radii, values, errors) =
-                (chooser.values(radius), chooser.values(source), error.map(|error| chooser.values(error)));
-            let rows = (0..radii.len())
-                .map(|i| (sheet.lines[i], radii[i], values[i], errors.as_ref().map(|errors| errors[i])));
-            let whole = sheet.whole(radius.index).and(sheet.whole(source.index));
-            let table = whole.and_then(|_| Table::from_rows(rows.collect()));
-            Some(table.map_err(|(line, why)| reader::located(path, (line, format!("{why}. {note}")))))
+        let values = sources.map(|source| source.map(|source| chooser.values(source)));
+        let refused = |(line, why): Fault| reader::located(path, (line, format!("{why}. {note}")));
+        sources[..UNNAMED]
+            .iter()
+            .flatten()
+            .try_for_each(|source| sheet.whole(source.index).map(drop))
+            .map_err(refused)?;
+        let radii = values[RADIUS].as_deref().unwrap_or_default();
+        let has_gap = |i: usize| values[..UNNAMED].iter().flatten().any(|column| !column[i].is_finite());
+        let Selection { rows, warnings, .. } = Selection::new(&sheet, radii)
+            .without(|i| !radii[i].is_normal() && has_gap(i), "a number is missing or infinite")
+            .merged();
+        let column = |role: usize, error: Option<usize>| {
+            let (numbers, errors) =
+                (values[role].as_deref().unwrap_or_default(), error.and_then(|role| values[role].as_ref()));
+            // A row with no error of its own is given the greatest of the others, and a value of 0 is not measured.
+            let greatest = errors.into_iter().flatten().copied().fold(0.0, f64::max);
+            let or = |x: f64, instead: f64| if x.is_nan() { instead } else { x };
+            let row =
+                |&i: &usize| (sheet.lines[i], radii[i], or(numbers[i], 0.0), errors.map(|all| or(all[i], greatest)));
+            Table::from_rows(rows.iter().map(row).collect()).map_err(refused)
         };
-        let missing = || Err(reader::located(path, (None, note.clone())));
         Ok(Self {
-            velocities: column(1, sources[4]).unwrap_or_else(missing)?,
-            densities: column(2, sources[5]).unwrap_or_else(missing)?,
-            dispersions: column(3, None).transpose()?,
-            is_sparc: has_sparcs_names && sources[2].map(|source| source.index) == SPARC[2].and_then(place),
-            notes: vec![note.clone()],
+            velocities: column(SPEED, Some(SPEED_ERROR))?,
+            densities: column(DENSITY, Some(DENSITY_ERROR))?,
+            dispersions: sources[DISPERSION].map(|_| column(DISPERSION, None)).transpose()?,
+            is_sparc: has_sparcs_names && sources[DENSITY].map(|source| source.index) == SPARC[DENSITY].and_then(place),
+            notes: [vec![note.clone()], warnings].concat(),
         })
     }
 
@@ -154,7 +161,7 @@ impl DiscTable {
         self.dispersions.as_ref().map(Table::values)
     }
 
-    /// Which columns of its file were used.
+    /// Which columns of its file were used, and any rows that were left out.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -186,45 +193,6 @@ impl DiscTable {
         } else {
             Err(Error::input("model.file", "the columns differ in their radii; give one set"))
         }
-    }
-}
-
-/// The roles that a name can stand for. A bare `sigma` may be Σ or σ.
-fn roles(name: &Name) -> &'static [usize] {
-    let bare = name.text.split(['[', '/']).next().unwrap_or_default();
-    let is_log = |word: &&str| ["log", "lg", "ln"].contains(&word.to_lowercase().as_str());
-    let written: Vec<&str> = bare.split(|c: char| !c.is_alphabetic()).filter(|w| !w.is_empty() && !is_log(w)).collect();
-    let words: Vec<String> = written.iter().map(|word| word.to_lowercase()).collect();
-    let any = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
-    let (first, second) = (words.first().map_or("", String::as_str), words.get(1).map_or("", String::as_str));
-    // What is left of the name of an error is the name of what it belongs to, as in `e_v` and `errV`.
-    let is_error = |word: &str| ERROR.contains(&word.to_lowercase().as_str());
-    let glued = |word: &str| {
-        word.strip_prefix("err").or(word.strip_suffix("err")).filter(|_| !is_error(word)).map(String::from)
-    };
-    let rest = written.iter().filter(|word| !is_error(word)).map(|word| glued(word).unwrap_or(word.to_string()));
-    let has_error = written.iter().any(|word| is_error(word) || glued(word).is_some());
-    let owner = if has_error && !any(&["rel", "relative", "frac"]) {
-        rest.collect::<Vec<_>>().join("_")
-    } else {
-        String::new()
-    };
-    match name.kind {
-        _ if !owner.is_empty() => match roles(&Name::new(&owner)) {
-            [1] => &[4],
-            [2] => &[5],
-            _ => &[],
-        },
-        _ if any(&ERROR) => &[],
-        _ if SIGMA.contains(&first) && ["z", "phi", "φ", "theta", "t", "los"].contains(&second) => &[],
-        _ if any(&DISPERSION) => &[3],
-        _ if first == "sigma" && written[0] == "Sigma" || written.first() == Some(&"Σ") => &[2],
-        _ if SIGMA.contains(&first) && ["r", "v", "rad", "radial", "u", "km"].contains(&second) => &[3],
-        _ if SIGMA.contains(&first) => &[2, 3],
-        _ if SPEED.contains(&first) => &[1],
-        Kind::Radius => &[0],
-        Kind::Density | Kind::Surface => &[2],
-        _ => &[],
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) enum Header {
 /// A line that has one of the names that the user `asked` for is no title.
 pub(super) fn find(preamble: &[String], width: usize, indexed: bool, asked: &[&str]) -> Header {
     let lines = || preamble.iter().filter(|line| line.len() < LONGEST);
-    let readings: Vec<Vec<Name>> = lines().flat_map(|line| readings(line, asked)).collect();
+    let readings: Vec<Vec<Name>> = lines().flat_map(|line| readings(line, width, asked)).collect();
     let fitted = |names: &Vec<Name>| match names.len() {
         count if count == width => Some(names.clone()),
         count if count + 1 == width && indexed => Some([&[Name::new("")], &names[..]].concat()),
@@ -49,7 +49,7 @@ fn merit(names: &[Name]) -> usize {
 }
 
 /// The ways in which a line can be a list of names, the likeliest last.
-fn readings(line: &str, asked: &[&str]) -> Vec<Vec<Name>> {
+fn readings(line: &str, width: usize, asked: &[&str]) -> Vec<Vec<Name>> {
     let lead = line.split_once([':', '=']).filter(|(lead, _)| LEADS.contains(&lead.trim().to_lowercase().as_str()));
     let line = lead.map_or(line, |(_, rest)| rest).trim_start_matches(' ').trim_end();
     let words = with_units_joined(pieces(line, |rest| rest.starts_with(char::is_whitespace)));
@@ -57,6 +57,9 @@ fn readings(line: &str, asked: &[&str]) -> Vec<Vec<Name>> {
     bare.retain(|word| !is_unit(word));
     let mut spaced = vec![bare, words];
     spaced.retain(|words| !is_title(words) || words.iter().any(|word| asked.contains(&word.as_str())));
+    // Where commas or the like divide the names, a space is part of a name.
+    let divided = |text: &str| pieces(text, |rest| rest.starts_with([',', ';', '\t', '|'])).len();
+    spaced.retain(|words| divided(line) != width && words.iter().all(|word| divided(word) < 2));
     let wide = pieces(line, |rest| rest.starts_with("  ") || rest.starts_with('\t'));
     let mut marked = vec![with_units_joined(wide)];
     if line.contains([',', ';', '\t', '|']) {

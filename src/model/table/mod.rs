@@ -5,7 +5,10 @@ mod columns;
 mod disc;
 mod header;
 mod names;
+mod omissions;
 mod reader;
+mod roles;
+mod rounding;
 mod trends;
 
 use std::path::Path;
@@ -13,10 +16,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::note::Note;
 use crate::{Error, Result, text};
 pub(crate) use columns::Purpose;
 pub use columns::{Column, Columns};
 pub use disc::{DiscColumns, DiscTable};
+pub(crate) use rounding::Rounding;
 
 /// The key that errors blame. A config adds the section.
 const KEY: &str = "file";
@@ -40,7 +45,7 @@ pub struct Table {
 /// How a table was read from its file.
 #[derive(Debug, Clone, Default)]
 struct Origin {
-    /// The first says which columns were used.
+    /// The first says which columns were used, and the others are warnings.
     notes: Vec<String>,
     /// Whether the errors were found by their name, and not asked for.
     errors_found: bool,
@@ -79,11 +84,16 @@ type Fault = (Option<usize>, String);
 /// A refusal of the rows of a file, with the `note` on its columns.
 fn with_note(error: Error, note: Option<&String>) -> Error {
     match (error, note) {
-        (Error::Input { key, message, place }, Some(columns)) if key.ends_with(KEY) => {
+        (Error::Input { key, message, place }, Some(columns)) if !message.contains(columns) => {
             Error::Input { key, message: format!("{message}. {columns}"), place }
         }
         (error, _) => error,
     }
+}
+
+/// The `notes` of a table that was read from a file, for a report.
+pub(crate) fn reading_notes(notes: &[String]) -> Vec<Note> {
+    notes.iter().enumerate().map(|(i, text)| Note { text: text.clone(), is_warning: i > 0 }).collect()
 }
 
 impl Table {

@@ -63,8 +63,9 @@ const WEAK: [(Kind, &str); 3] = [
 const ERROR: &str = "e err errs error errors unc uncertainty std stddev sd sigma sig σ delta drho";
 const SURFACE: &str = "sigma σ surface surf projected proj sb mu";
 const OTHER: &str = "v vc vcirc vel velocity speed dispersion beta anisotropy frequency count counts npart num slope \
-                     gradient ovdens overdensity dm dlnrho dlogrho index idx id";
-const WHOLE: &str = "tot total all sum mid middle centre center cen c mean avg bin";
+                     gradient ovdens overdensity dm dlnrho dlogrho index idx id vr vt vz vphi vrot vesc sigv sigmar \
+                     sigmaz rotation temp temperature pressure";
+const WHOLE: &str = "tot total all sum mid middle centre center cen c mean avg bin bins";
 const SIDE: &str = "in inner out outer min max lo low lower hi high upper left right edge edges";
 const ENCLOSED: &str = "enc encl enclosed cum cumul cumulative within inside";
 const COMPONENTS: &str = "dm star stars gas halo bulge";
@@ -72,7 +73,7 @@ const UNITS: &str = "r of pc kpc mpc au km m cm h g kg s myr gyr msun msol solma
 const LOGS: [(&str, Scale); 4] =
     [("lg", Scale::Log10), ("dex", Scale::Log10), ("ln", Scale::Ln), ("log", Scale::SomeLog)];
 
-fn among(list: &str, word: &str) -> bool {
+pub(super) fn among(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
 }
 

@@ -6,7 +6,8 @@ use std::path::Path;
 use super::cells::Sheet;
 use super::columns::{Choice, Chooser, Columns, Purpose, Source};
 use super::names::{Kind, Scale};
-use super::{Fault, KEY, Origin, Row, Table};
+use super::omissions::Selection;
+use super::{Fault, KEY, Origin, Table};
 use crate::{Error, Result};
 
 pub(super) fn located(path: &Path, (line, message): Fault) -> Error {
@@ -32,18 +33,22 @@ pub(super) fn table(sheet: &Sheet, path: &Path, purpose: Purpose, given: &Column
 /// The table, and whether its numbers can be what it takes them for.
 pub(super) fn unchecked(sheet: &Sheet, path: &Path, purpose: Purpose, given: &Columns) -> Result<(Table, Result<()>)> {
     let chooser = Chooser::new(sheet, purpose, given);
-    let choice = chooser.choose(given).map_err(|fault| located(path, fault))?;
-    let trend = chooser.check_trend(&choice).map_err(|fault| located(path, fault));
+    let mut choice = chooser.choose(given).map_err(|fault| located(path, fault))?;
+    let comparison = chooser.compare_with_mass(&mut choice, given);
     let (radii, values) = (chooser.values(choice.radius), chooser.values(choice.value));
+    let Selection { rows, warnings, .. } =
+        Selection::new(sheet, &radii).without_empty_ends(&values).without_flagged().merged();
+    let trend = chooser.check_trend(&choice, &rows).map_err(|fault| located(path, fault));
     let errors = choice.error.map(|error| errors(sheet, error, &values));
     // A column that was not asked for must not spoil a table.
-    let usable = |errors: &Vec<f64>| errors.iter().all(|error| (0.0..f64::INFINITY).contains(error));
+    let usable = |errors: &Vec<f64>| rows.iter().all(|&i| (0.0..f64::INFINITY).contains(&errors[i]));
     let errors = errors.filter(|errors| given.error.is_some() || usable(errors));
-    let mut notes = vec![describe(&chooser, &choice, errors.is_some())];
-    let row = |i: usize| (sheet.lines[i], radii[i], values[i], errors.as_ref().map(|errors| errors[i]));
-    let mut rows: Vec<Row> = (0..radii.len()).map(row).collect();
-    notes.extend(without_flagged(&mut rows));
-    let table = Table::from_rows(rows).map_err(|(line, why)| located(path, (line, format!("{why}. {}", notes[0]))))?;
+    let notes: Vec<String> =
+        [describe(&chooser, &choice, errors.is_some())].into_iter().chain(comparison).chain(warnings).collect();
+    let row = |&i: &usize| (sheet.lines[i], radii[i], values[i], errors.as_ref().map(|errors| errors[i]));
+    let whole = sheet.whole(choice.radius.index).and(sheet.whole(choice.value.index));
+    let table = whole.and_then(|_| Table::from_rows(rows.iter().map(row).collect()));
+    let table = table.map_err(|(line, why)| located(path, (line, format!("{why}. {}", notes[0]))))?;
     let origin = Origin { notes, errors_found: given.error.is_none(), other: None };
     Ok((Table { enclosed_mass: choice.kind == Kind::Mass, origin, ..table }, trend))
 }
@@ -69,16 +74,4 @@ fn describe(chooser: &Chooser<'_>, choice: &Choice, with_errors: bool) -> String
     let error = choice.error.filter(|_| with_errors).map(|(own, _)| chooser.label(own.index));
     let error = error.map(|label| format!(", with its error in {label}")).unwrap_or_default();
     format!("The radius is {}, and the {what} is {}{error}.", shown(choice.radius), shown(choice.value))
-}
-
-/// Halo finders mark unconverged rows by a minus sign on the radius. Logarithms would be in order with their signs.
-fn without_flagged(rows: &mut Vec<Row>) -> Option<String> {
-    let in_order = |radius: fn(f64) -> f64| {
-        rows.is_sorted_by(|a, b| radius(a.1) < radius(b.1)) || rows.is_sorted_by(|a, b| radius(a.1) > radius(b.1))
-    };
-    let flagged = rows.iter().filter(|row| row.1 < 0.0).count();
-    (flagged > 0 && in_order(f64::abs) && !in_order(|r| r)).then(|| {
-        rows.retain(|row| row.1 >= 0.0);
-        format!("{flagged} rows are left out, as a minus sign on the radius marks them as unconverged.")
-    })
 }

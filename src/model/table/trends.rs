@@ -2,6 +2,8 @@
 
 /// Two columns agree if the middle half of their ratios lies within this factor.
 const AGREEMENT: f64 = 1.5;
+/// One reading of a column beats another if its misfit is under this share of the other's. Noise moves both alike.
+const CLEARLY_BETTER: f64 = 0.2;
 
 /// The value that this `share` of the finite `values` lies below.
 fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
@@ -52,6 +54,39 @@ pub(super) fn is_mass_of(radii: &[f64], densities: &[f64], masses: &[f64]) -> bo
     };
     let [low, high] = [0.25, 0.75].map(|share| quantile((1..radii.len()).map(ratio), share));
     low > 0.0 && high < AGREEMENT * low
+}
+
+/// How a column of densities stands to one of enclosed masses.
+pub(super) enum Relation {
+    /// The densities are those at the radii, or of bins whose middles these are.
+    Agrees,
+    /// The densities are means over shells that end at the radii.
+    Shells,
+    Differs,
+}
+
+pub(super) fn relation_to_mass(radii: &[f64], densities: &[f64], masses: &[f64]) -> Relation {
+    let [r, density, mass] = [radii, densities, masses].map(|column| outwards(radii, column));
+    let volume = |inner: f64, outer: f64| 4.0 / 3.0 * std::f64::consts::PI * (outer.powi(3) - inner.powi(3));
+    let between = |i: usize| volume(r[i - 1], r[i]);
+    let bin = |i: usize, mean: fn(f64, f64) -> f64| density[i] * volume(mean(r[i - 1], r[i]), mean(r[i], r[i + 1]));
+    // The quartiles of the logarithm of the mass between two rows, over what a reading of the densities puts there.
+    let quartiles = |expected: &dyn Fn(usize) -> f64| {
+        let log_ratio = |i: usize| ((mass[i] - mass[i - 1]) / expected(i)).ln();
+        [0.25, 0.5, 0.75].map(|share| quantile((1..r.len() - 1).map(log_ratio), share))
+    };
+    let points = quartiles(&|i| between(i) * (density[i] * density[i - 1]).sqrt());
+    // Where the columns share their units, a constant ratio tells the readings apart too.
+    let same_units = points[1].abs() < 1.0;
+    let misfit = |[low, middle, high]: [f64; 3]| high - low + if same_units { middle.abs() } else { 0.0 };
+    let shells =
+        misfit(quartiles(&|i| between(i) * density[i])).min(misfit(quartiles(&|i| between(i) * density[i - 1])));
+    let bins = misfit(quartiles(&|i| bin(i, f64::midpoint))).min(misfit(quartiles(&|i| bin(i, |a, b| (a * b).sqrt()))));
+    match misfit(points) {
+        points if shells < CLEARLY_BETTER * points && CLEARLY_BETTER * shells < bins => Relation::Shells,
+        points if points.min(bins) > AGREEMENT.ln() => Relation::Differs,
+        _ => Relation::Agrees,
+    }
 }
 
 /// Whether the first of `columns` numbers the rows. Whole radii look the same, so the second must look like radii.

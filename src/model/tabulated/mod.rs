@@ -44,6 +44,13 @@ fn refuse<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::input("model.file", message))
 }
 
+fn cut_off<T>(r: f64) -> Result<T> {
+    refuse(format!(
+        "the density is cut to zero at r = {r} with no plunge before it, which no equilibrium can be; taper it \
+         smoothly, or give a `cutoff_radius` well inside that, or remove the rows of zero density"
+    ))
+}
+
 /// A table's model, in units of its mass and its half-mass radius.
 #[derive(Clone)]
 pub(super) struct Tabulated {
@@ -66,9 +73,15 @@ impl fmt::Debug for Tabulated {
 
 impl Tabulated {
     pub(super) fn new(table: &Table, demands: Demands, rescaled: bool) -> Result<Self> {
-        let mut notes: Vec<Note> = table.notes().iter().map(Note::fact).collect();
+        let mut notes = crate::model::table::reading_notes(table.notes());
         let samples = Samples::new(table, &mut notes)?;
         let zeros = samples.zeros;
+        // Rows that hold their greatest mass at an edge cannot be continued, and the edge is the cause.
+        let shells = || samples.rows.iter().map(|row| row.log + 3.0 * row.radius.ln());
+        let rises_to_edge = demands.cutoff.is_none() && shells().reduce(f64::max) == shells().next_back();
+        if let Some(zeros) = zeros.filter(|zeros| zeros.rows > 1 && rises_to_edge) {
+            return cut_off(zeros.radius);
+        }
         let Estimate { solution, rivals, span, ended, doubtful_bump, mut notes } =
             Estimate::new(samples, table.errors_were_found(), demands, notes)?;
         let (gravity, density) = (&solution.gravity, &solution.density);
@@ -77,10 +90,7 @@ impl Tabulated {
         if let Some(zeros) = zeros.filter(|_| ended && density.outer_radius().is_none()) {
             let (r, beyond) = (zeros.radius, 1.0 - gravity.enclosed_mass(zeros.radius) / mass);
             if zeros.rows > 1 && beyond > SLIGHT_CUT {
-                return refuse(format!(
-                    "the density is cut to zero at r = {r} with no plunge before it, which no equilibrium can be; \
-                     taper it smoothly, or give a `cutoff_radius` well inside that, or remove the rows of zero density"
-                ));
+                return cut_off(r);
             }
             notes.push(Note::warning(format!("The rows of zero density from r = {r} on are left out, as the density jumps to zero and does not fall to it.")));
         }

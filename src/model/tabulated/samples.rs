@@ -4,6 +4,7 @@ use super::refuse;
 use crate::Result;
 use crate::model::Table;
 use crate::model::note::Note;
+use crate::model::table::Rounding;
 
 pub(super) const FEWEST: usize = 12;
 /// A longer table is thinned to this many rows.
@@ -54,30 +55,6 @@ pub(super) struct Samples {
     pub zeros: Option<Zeros>,
     /// Whether the rows are known to be averages over their shells.
     pub averaged: bool,
-}
-
-/// The last digit that a column of numbers was written with, whether in fixed or in scientific notation.
-struct Rounding {
-    digits: i32,
-    finest_place: i32,
-}
-
-impl Rounding {
-    fn of(column: &[f64]) -> Self {
-        let mut rounding = Self { digits: 0, finest_place: i32::MAX };
-        for &value in column.iter().filter(|&&value| value > 0.0) {
-            let digits = format!("{value:e}").bytes().take_while(|&b| b != b'e').filter(u8::is_ascii_digit).count();
-            rounding.digits = rounding.digits.max(digits as i32);
-            rounding.finest_place = rounding.finest_place.min(value.log10().floor() as i32 + 1 - digits as i32);
-        }
-        rounding
-    }
-
-    /// A unit of the last digit of `value`.
-    fn unit(&self, value: f64) -> f64 {
-        let own = (value.log10().floor() as i32).saturating_add(1).saturating_sub(self.digits);
-        10f64.powf(f64::from(self.finest_place.max(own)))
-    }
 }
 
 /// The standard error of rounding to this `step`.
@@ -187,10 +164,12 @@ impl Samples {
             samples.rows.truncate(kept);
             samples.zeros = None;
         }
+        let positive = samples.rows.len();
         samples.rows.truncate(samples.as_precise_as(ROUGHEST[0]));
         let kept = samples.rows.len();
         if kept < FEWEST {
-            return refuse(format!("{kept} rows have a density above zero with enough digits; give at least {FEWEST}"));
+            let precise = if kept < positive { " with enough digits" } else { "" };
+            return refuse(format!("{kept} rows have a density above zero{precise}; give at least {FEWEST}"));
         }
         if !(1e-100..1e100).contains(&peak.exp()) {
             return extreme();
