@@ -53,29 +53,35 @@ fn an_edited_file_and_an_input_are_kept_and_an_input_is_never_overwritten() {
     workspace.write("models/plummer-table.toml", "[model]\ntype = 'table'");
     workspace.run(&format!("model {table}")).exits(2).complains(&["model.file", "overwrite its own input"]);
     workspace.write("out/model.svg", "edited");
-    touch(&workspace, "out/model.svg", SystemTime::now() + Duration::from_secs(1));
     workspace.run(&format!("expand {table} --set expand.sizes=4")).exits(0);
     assert_eq!((workspace.read("out/profiles.csv"), workspace.read("out/model.svg")), (rows, "edited".into()));
     assert!(!workspace.path("out/model.png").exists());
 }
 
 #[test]
-fn the_files_of_the_first_release_and_of_a_killed_run_are_cleared() {
+fn a_copied_folder_loses_only_the_files_that_are_as_they_were_written() {
     let workspace = Workspace::new();
-    workspace.run("model models/plummer.toml --out out").exits(0);
-    let then = SystemTime::UNIX_EPOCH + Duration::new(1_700_000_000, 123_456_789);
-    [".kalnajs-77-0.tmp", ".kalnajs-78-0.tmp"].iter().for_each(|name| workspace.write(&format!("out/{name}"), ""));
-    for (name, later) in
-        [("result.json", 0), ("profiles.csv", 1), ("model.png", 2), ("model.svg", 9000), (".kalnajs-77-0.tmp", 0)]
-    {
-        touch(&workspace, &format!("out/{name}"), then + Duration::from_secs(later));
+    workspace.run("model models/plummer.toml --out first").exits(0);
+    workspace.write("first/model.svg", "edited");
+    fs::create_dir(workspace.path("out")).unwrap();
+    for name in workspace.list("first") {
+        fs::copy(workspace.path(&format!("first/{name}")), workspace.path(&format!("out/{name}"))).unwrap();
     }
+    [".kalnajs-77-0.tmp", ".kalnajs-78-0.tmp"].iter().for_each(|name| workspace.write(&format!("out/{name}"), ""));
+    touch(&workspace, "out/.kalnajs-77-0.tmp", SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000));
     workspace.run("modes models/king.toml --set search.re=3,4 --set search.im=-0.5,-0.1 --out out").exits(3);
     let kept = |name: &str| workspace.path(&format!("out/{name}")).exists();
     assert_eq!(
         ["profiles.csv", "model.png", ".kalnajs-77-0.tmp", "model.svg", ".kalnajs-78-0.tmp"].map(kept),
         [false, false, false, true, true]
     );
+
+    workspace.run("model models/plummer.toml --out first").exits(0);
+    assert_eq!(workspace.read("first/edited-1-model.svg"), "edited");
+    // Earlier releases wrote no checksums, so nothing tells whether their files were edited.
+    fs::remove_file(workspace.path("first/kalnajs-files.txt")).unwrap();
+    workspace.run("expand models/plummer.toml --set expand.sizes=4 --out first").exits(0);
+    assert!(workspace.path("first/profiles.csv").exists());
 }
 
 #[cfg(unix)]

@@ -61,9 +61,9 @@ fn a_damaged_table_is_refused_at_its_line() {
     for (text, words) in [
         ("r,rho\n1,3\n2,x\n", ["line 3", "not a number"]),
         ("r,rho\n1,x\n2,2\n3,1\n", ["line 2", "not a number"]),
-        ("r,rho\n1,\n2,2\n3,1\n", ["line 2", "columns"]),
+        ("r,rho\n1,3\n2,\n3,1\n", ["line 3", "not finite"]),
         ("1 3\n\n2\n", ["line 3", "columns"]),
-        ("1 3\n2 nan\n", ["line 2", "not finite"]),
+        ("1 3\n2 nan\n3 1\n", ["line 2", "not finite"]),
         ("1 3\n2 2\n2 1\n", ["line 3", "repeated"]),
         ("1 3\n3 2\n2 1\n", ["line 3", "out of order"]),
         ("-1 3\n2 2\n", ["line 1", "negative"]),
