@@ -240,7 +240,7 @@ def _continued(potential: Callable[[Any], Any]) -> Callable[[complex], Any]:
             if not isinstance(r, complex):
                 raise
             cause = f"the orbits of this response are turned, and this function takes no complex radius ({error})"
-            remedy = 'write it with NumPy, or ask for real orbits with `angle=0`'
+            remedy = "write it with NumPy, or ask for real orbits with `angle=0`"
             raise refusal("potential", f"{cause}; {remedy}") from error
 
     return call

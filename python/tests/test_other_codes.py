@@ -88,3 +88,28 @@ def test_cxroots_finds_the_same_roots(model, search):
     ours = kalnajs.modes(model, **search)
     assert list(theirs.multiplicities) == [1]
     assert_allclose(theirs.roots, ours.omega, rtol=0, atol=2e-6)
+
+
+def test_a_round_ellipsoid_and_a_multipole_expansion_are_spheres():
+    ellipsoid = gp.PerfectEllipsoidPotential(amp=2.0, a=1.5)
+    expansion = gp.MultipoleExpansionPotential.from_density(
+        PLUMMER, symmetry="spherical", rgrid=np.geomspace(1e-3, 1e3, 300)
+    )
+    for potential in (ellipsoid, expansion):
+        model = kalnajs.from_galpy(potential)
+        assert model.enclosed_mass(2.0) == pytest.approx(-4 * potential.Rforce(2.0, 0), rel=1e-4)
+
+
+def test_a_homogeneous_sphere_is_refused_for_its_sharp_edge():
+    with pytest.raises(kalnajs.InputError, match="cut"):
+        kalnajs.from_galpy(gp.HomogeneousSpherePotential())
+
+
+def test_terms_with_different_units_are_refused():
+    with pytest.raises(kalnajs.InputError, match="different `ro`"):
+        kalnajs.from_galpy([gp.PlummerPotential(ro=8, vo=220), gp.HernquistPotential(ro=10)])
+
+
+def test_a_density_of_infinite_mass_takes_a_cutoff():
+    model = kalnajs.from_density(lambda r: gp.NFWPotential().dens(r, 0), cutoff_radius=10)
+    assert model.density(5.0) == pytest.approx(gp.NFWPotential().dens(5.0, 0) * np.exp(-0.25), rel=1e-5)

@@ -29,6 +29,7 @@ impl ModelSpec {
             ));
         }
         let members = if self.kind == ModelKind::Composite { self.members(g)? } else { vec![self.member(g, None)?] };
+        let named = |error: Error| all().fold(error, |error, spec| spec.with_columns_named(error));
         if all().any(|spec| spec.kind.is_disc()) {
             if self.distribution.is_some() {
                 return Err(Error::input(
@@ -36,13 +37,14 @@ impl ModelSpec {
                     "this is the F of a sphere, and the model has a disc; remove it",
                 ));
             }
-            let (system, units) = galaxy::assemble(members)?;
+            let (system, units) = galaxy::assemble(members).map_err(named)?;
             return Ok(Model::new(system, units));
         }
         let spheres =
             members.into_iter().filter_map(|member| if let Member::Sphere(part) = member { Some(*part) } else { None });
         let parts = spheres.collect();
-        let (system, units) = assemble(parts, self.distribution.as_ref(), self.softening.unwrap_or(0.0))?;
+        let (system, units) =
+            assemble(parts, self.distribution.as_ref(), self.softening.unwrap_or(0.0)).map_err(named)?;
         if self
             .softening
             .is_some_and(|length| !(0.0..=SOFTEST * system.half_mass_radius() * units.length).contains(&length))
@@ -93,6 +95,15 @@ impl ModelSpec {
             Ok(member)
         };
         self.components.iter().enumerate().map(part).collect()
+    }
+
+    /// A refusal of the model, with the columns of the file that this part was read from.
+    fn with_columns_named(&self, error: Error) -> Error {
+        match (&self.table, &self.disc_table) {
+            (Some(table), _) => table.with_columns_named(error),
+            (_, Some(table)) => table.with_columns_named(error),
+            _ => error,
+        }
     }
 
     fn label(&self) -> &str {

@@ -24,6 +24,7 @@ mod released_api;
 mod response;
 mod spheres;
 mod sweep;
+mod table_files;
 mod tables;
 mod verdicts;
 

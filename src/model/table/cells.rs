@@ -39,8 +39,12 @@ impl Sheet {
                 (sheet.lines, sheet.columns, title) = Default::default();
             }
             if sheet.lines.is_empty() {
-                if !cells.is_empty() && (cells.len()..=cells.len() + blanks).contains(&last.len()) {
-                    cells.resize(last.len(), String::new());
+                // Empty cells at the end count if the last row or the header has something in their place.
+                let widths = [last.len(), title.as_ref().map_or(0, |(_, names)| names.len())];
+                let width =
+                    widths.into_iter().filter(|width| (cells.len()..=cells.len() + blanks).contains(width)).max();
+                if let Some(width) = width.filter(|_| !cells.is_empty()) {
+                    cells.resize(width, String::new());
                 }
                 if !starts_the_rows(&cells, telling) {
                     let remark = line[end..].trim_start_matches(MARKS).trim_start_matches('/');

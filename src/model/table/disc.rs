@@ -104,7 +104,10 @@ impl DiscTable {
         if has_sparcs_names {
             given.iter_mut().zip(of_sparc).for_each(|(given, usual)| *given = given.take().or(usual));
         }
-        let sources = choose(&chooser, &given).map_err(|fault| reader::located(path, fault))?;
+        let mut sources = choose(&chooser, &given).map_err(|fault| reader::located(path, fault))?;
+        for optional in &mut sources[DISPERSION..] {
+            optional.take_if(|source| sheet.whole(source.index).is_ok_and(|all| all.iter().all(|x| x.is_nan())));
+        }
         let named = sources
             .iter()
             .zip(ROLES)

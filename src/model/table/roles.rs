@@ -47,6 +47,7 @@ pub(super) fn roles(name: &Name) -> &'static [usize] {
         _ if any(OTHER_MATTER) && name.kind != Kind::Radius => &[],
         _ if any(DISPERSIONS) => unless(is_other_motion, &[DISPERSION]),
         _ if among(SIGMA, first) && any(OTHER_MOTION) => &[],
+        _ if written[..] == ["Sigma", "R"] && !bare.contains('(') => &[DENSITY, DISPERSION],
         _ if any(DENSITIES) || matches!(written.first(), Some(&("Sigma" | "Σ"))) => &[DENSITY],
         _ if among(SIGMA, first) && among("r v vr rad radial u km", second) => unless(is_square, &[DISPERSION]),
         _ if among(SIGMA, first) => unless(is_square, &[DENSITY, DISPERSION]),
