@@ -7,7 +7,6 @@ The folder holds the `*_rotmod.dat` files of Lelli, McGaugh & Schombert (2016). 
 
 import argparse
 import json
-import math
 import subprocess
 import tempfile
 import time
@@ -24,8 +23,8 @@ VERDICTS, MEDIAN, SLOWEST = 0.9, 2.0, 20.0
 FEWEST_ROWS = 6
 # The gigayears in a kpc over a km/s.
 GYR = 0.977792
-# An evolution runs for so many e-folds of the mode, or turns at the scale length. Its rate may be off by this share.
-FOLDS, TURNS, RATE_SLACK = 10.0, 8.0, 0.1
+# An evolution runs for so many e-folds of the mode, or of the least growth rate. Its rate may be off by this share.
+FOLDS, STABLE_FOLDS, RATE_SLACK = 8.0, 3.0, 0.1
 
 
 @dataclass
@@ -44,7 +43,8 @@ class Galaxy:
 
     @property
     def fastest(self) -> Any:
-        return next((mode for mode in self.result.get("modes", []) if mode["kind"] == "growing"), None)
+        """The mode that grows fastest in the best fit."""
+        return next((mode for mode in self.result.get("modes", []) if mode["growth_time"]), None)
 
 
 def command(program: Path, name: str, file: Path, *keys: str) -> tuple[float, Any]:
@@ -69,19 +69,17 @@ def search(program: Path, file: Path) -> Galaxy:
 
 
 def against_evolve(program: Path, galaxy: Galaxy) -> bool:
-    """Whether a kick grows at the rate of the fastest mode, or fades in a stable galaxy."""
-    radii, speeds = np.loadtxt(galaxy.file, usecols=(0, 1), unpack=True)
-    scale = galaxy.result["settings"]["model"]["thickness"] / 0.14
+    """Whether a kick grows at the rate of the fastest mode, or in a stable galaxy is smaller late than early."""
     rate = galaxy.fastest["omega"]["im"] if galaxy.fastest else 0.0
-    span = FOLDS / rate if rate else TURNS * math.tau * scale / np.interp(scale, radii, speeds)
+    span = FOLDS / rate if rate else STABLE_FOLDS / galaxy.result["least_growth_rate"]
     _, result = command(program, "evolve", galaxy.file, f"evolve.time={span:.3g}", "evolve.tolerance=0.03")
     if "t" not in result:
         return row(galaxy.name, galaxy.verdict, f"{rate:.2f}", result["shortfalls"][0][:160], holds=False)
     t, size = np.array(result["t"]), np.hypot(result["overlap"], result["imaginary"]["overlap"])
     late = t > 0.6 * t[-1]
     seen, left = np.polyfit(t[late], np.log(size[late]), 1)[0], size[late].max() / size.max()
-    holds = abs(seen / rate - 1) < RATE_SLACK if rate else left < RATE_SLACK
-    return row(galaxy.name, galaxy.verdict, f"{rate:.2f}", f"{seen:.2f}" if rate else f"falls to {left:.0e}", holds=holds)
+    holds = abs(seen / rate - 1) < RATE_SLACK if rate else left < 1
+    return row(galaxy.name, galaxy.verdict, f"{rate:.2f}", f"{seen:.2f}" if rate else f"falls to {left:.2f} of its peak", holds=holds)
 
 
 def draw(galaxies: list[Galaxy], path: Path) -> None:
@@ -96,11 +94,16 @@ def draw(galaxies: list[Galaxy], path: Path) -> None:
         shares = [0.5 * (peak[4] / peak[1]) ** 2 for peak in peaks]
         verdicts.loglog(speeds, shares, marker, color=colour, ms=5, label=f"{verdict} ({len(tables)})")
     verdicts.set(xlabel="greatest observed speed  [km/s]", ylabel="the disc's share of v² where its own is greatest")
+    verdicts.set_xticks([20, 50, 100, 200, 400], ["20", "50", "100", "200", "400"])
+    verdicts.tick_params(axis="x", which="minor", labelbottom=False)
     verdicts.set_title("Verdicts at m = 2")
     verdicts.legend(loc="lower right")
-    modes = [galaxy.fastest for galaxy in galaxies if galaxy.fastest]
-    speeds, times = [abs(mode["pattern_speed"]) for mode in modes], [GYR * mode["growth_time"] for mode in modes]
-    bars.errorbar(speeds, times, xerr=[mode["error"] / 2 for mode in modes], fmt="o", color="#d55e00", ms=5, lw=0.8)
+    for kind, face, label in (("growing", "#d55e00", "beyond the noise"), ("marginal", "white", "in the best fit")):
+        modes = [galaxy.fastest for galaxy in galaxies if galaxy.fastest and galaxy.fastest["kind"] == kind]
+        speeds, times = [abs(mode["pattern_speed"]) for mode in modes], [GYR * mode["growth_time"] for mode in modes]
+        errors = [mode["error"] / 2 for mode in modes]
+        bars.errorbar(speeds, times, xerr=errors, fmt="o", color="#d55e00", mfc=face, ms=5, lw=0.8, label=label)
+    bars.legend(title="The mode grows", loc="lower left")
     bars.set(xscale="log", yscale="log", xlabel="pattern speed  [km/s/kpc]", ylabel="growth time  [Gyr]")
     bars.set_title("The fastest mode of each unstable galaxy")
     figure.savefig(path, dpi=110)

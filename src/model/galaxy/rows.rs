@@ -222,7 +222,8 @@ pub(super) fn body(table: &DiscTable, reading: Reading) -> Result<DiscBody> {
         variants.push(variant(Variation::Coarser, None, COARSER_WEIGHT));
     }
     if let Some(noise) = fits.all().filter_map(|(_, fit)| fit.noise()).reduce(f64::max) {
-        let weight = COVERAGE / (DRAWN_SHARE * (DRAWS as f64).sqrt());
+        let doubt = fits.all().map(|(_, fit)| fit.doubt_in_noise()).fold(1.0, f64::max);
+        let weight = doubt * COVERAGE / (DRAWN_SHARE * (DRAWS as f64).sqrt());
         variants.extend((0..DRAWS).map(|draw| variant(Variation::Drawn(draw), Some(noise), weight)));
     }
     Ok(DiscBody { notes, doubts: Arc::new(Doubts { variants, bump: false }), ..best })

@@ -25,7 +25,8 @@ const MOST_BENDS: usize = 12;
 const MOST_ROWS: usize = 2000;
 /// The shares of the rows in which a constant absolute error, such as that of rounding, is tried as the greater one.
 const FAINT_SHARES: [f64; 4] = [0.1, 0.3, 0.6, 1.0];
-/// Each law of the noise but a constant share must lower −2 ln of the evidence by this.
+/// The usual noise is a constant error in a speed, and a constant share of anything else. Another law must lower −2 ln of
+/// the evidence by this.
 const OTHER_NOISE: f64 = 3.0;
 
 /// Rows are the middles of rings from r = 0 if the first is within this share of half of its step.
@@ -171,12 +172,12 @@ impl Law {
         };
         // A row that is low by chance would otherwise weigh too much, so the weights come from a first fit.
         let laws = noise_laws(&points, &points.values, quantity);
-        let first =
-            attempt(&rivals[0], &points.values, &laws[if quantity == Quantity::Speed { laws.len() - 1 } else { 0 }]);
+        let usual = if quantity == Quantity::Speed { laws.len() - 1 } else { 0 };
+        let first = attempt(&rivals[0], &points.values, &laws[usual]);
         let near: Vec<f64> = points.radii.iter().map(|&r| rivals[0].log(&first.0.coefficients, r).exp()).collect();
         let tries = noise_laws(&points, &near, quantity).into_iter().map(|errors| attempt(&rivals[0], &near, &errors));
         let cost = |(law, (solution, ..)): &(usize, (Solution, _, _))| {
-            solution.cost + if *law > 0 { OTHER_NOISE } else { 0.0 }
+            solution.cost + if *law == usual { 0.0 } else { OTHER_NOISE }
         };
         let (_, spreads, errors) =
             tries.enumerate().min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(first, |best| best.1);

@@ -31,6 +31,11 @@ const SHALLOWEST_POWER: f64 = -1.0;
 /// A last slope within this of that power is that power.
 const POWER_SLACK: f64 = 0.1;
 
+/// With ν degrees of freedom, Student's factor at 99 % is about 1 + this/ν times Gauss's. A law takes about so many from
+/// the rows.
+const STUDENT: f64 = 2.2;
+const FITTED_NUMBERS: usize = 4;
+
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Quantity {
@@ -98,6 +103,12 @@ impl Fit {
     /// The typical relative error of a row, if the fit is a law.
     pub fn noise(&self) -> Option<f64> {
         if let Curve::Law(law) = &self.curve { Some(law.noise) } else { None }
+    }
+
+    /// The factor on an error bar for the doubt in the noise itself, if only the scatter of the rows shows that.
+    pub fn doubt_in_noise(&self) -> f64 {
+        let freedom = self.points.radii.len().saturating_sub(FITTED_NUMBERS).max(1) as f64;
+        if self.noise().is_some() && self.points.errors.is_none() { 1.0 + STUDENT / freedom } else { 1.0 }
     }
 
     pub fn profile(&self, variation: Variation) -> Profile {
