@@ -1,6 +1,6 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release.
+Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release, particles.
 The exit code is 1 if an answer is wrong or a target is missed.
 
 `survey` compares with the program of a41ad92, and `release` with that of the last release. It is built from git unless
@@ -17,6 +17,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from sampling import particles
 from survey import survey
 from timing import PROGRAM, heading, numpy_seconds, python, released, row, run, typical
 
@@ -236,7 +237,7 @@ def release() -> list[bool]:
 
 
 if __name__ == "__main__":
-    every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release
+    every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release, particles
     parts = {part.__name__: part for part in every}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):

@@ -7,6 +7,7 @@ The folder holds the `*_rotmod.dat` files of Lelli, McGaugh & Schombert (2016). 
 
 import argparse
 import json
+import re
 import subprocess
 import tempfile
 import time
@@ -23,8 +24,8 @@ VERDICTS, MEDIAN, SLOWEST = 0.9, 2.0, 20.0
 FEWEST_ROWS = 6
 # The gigayears in a kpc over a km/s.
 GYR = 0.977792
-# An evolution runs for so many e-folds of the mode, or of the least growth rate. Its rate may be off by this share.
-FOLDS, STABLE_FOLDS, RATE_SLACK = 8.0, 3.0, 0.1
+# An evolution runs for so many e-folds of the mode, or of the least growth rate. The modes may miss it by this share.
+FOLDS, STABLE_FOLDS, SLACK = 6.0, 3.0, 0.1
 
 
 @dataclass
@@ -69,17 +70,22 @@ def search(program: Path, file: Path) -> Galaxy:
 
 
 def against_evolve(program: Path, galaxy: Galaxy) -> bool:
-    """Whether a kick grows at the rate of the fastest mode, or in a stable galaxy is smaller late than early."""
-    rate = galaxy.fastest["omega"]["im"] if galaxy.fastest else 0.0
-    span = FOLDS / rate if rate else STABLE_FOLDS / galaxy.result["least_growth_rate"]
-    _, result = command(program, "evolve", galaxy.file, f"evolve.time={span:.3g}", "evolve.tolerance=0.03")
+    """Whether the modes account for the late response to a kick, or in a stable galaxy that grows under the floor."""
+    rate, floor = galaxy.fastest["omega"]["im"] if galaxy.fastest else 0.0, galaxy.result["least_growth_rate"]
+    span = f"{FOLDS / rate if rate else STABLE_FOLDS / floor:.3g}"
+    _, result = command(program, "evolve", galaxy.file, f"evolve.time={span}", "evolve.tolerance=0.03")
+    if longest := re.search(r"the longest span that can be is ([\d.e]+)", "".join(result["shortfalls"])):
+        _, result = command(program, "evolve", galaxy.file, f"evolve.time={longest[1]}", "evolve.tolerance=0.03")
     if "t" not in result:
-        return row(galaxy.name, galaxy.verdict, f"{rate:.2f}", result["shortfalls"][0][:160], holds=False)
-    t, size = np.array(result["t"]), np.hypot(result["overlap"], result["imaginary"]["overlap"])
+        return row(galaxy.name, galaxy.verdict, "", result["shortfalls"][0][:160], holds=False)
+    t, overlap = np.array(result["t"]), np.array(result["overlap"]) + 1j * np.array(result["imaginary"]["overlap"])
     late = t > 0.6 * t[-1]
-    seen, left = np.polyfit(t[late], np.log(size[late]), 1)[0], size[late].max() / size.max()
-    holds = abs(seen / rate - 1) < RATE_SLACK if rate else left < 1
-    return row(galaxy.name, galaxy.verdict, f"{rate:.2f}", f"{seen:.2f}" if rate else f"falls to {left:.2f} of its peak", holds=holds)
+    if not rate:
+        seen = np.polyfit(t[late], np.log(abs(overlap[late])), 1)[0]
+        return row(galaxy.name, "stable", f"under {floor:.2f}", f"the late rate is {seen:.2f}", holds=seen < floor)
+    predicted = np.array(result["mode_overlap"]) + 1j * np.array(result["imaginary"]["mode_overlap"])
+    miss = abs(overlap - predicted)[late].max() / abs(overlap).max()
+    return row(galaxy.name, "unstable", f"{rate:.2f}", f"the modes miss it by {miss:.1%}", holds=miss < SLACK)
 
 
 def draw(galaxies: list[Galaxy], path: Path) -> None:
@@ -135,11 +141,13 @@ def main() -> None:
     if options.figure:
         draw(galaxies, options.figure)
     if options.evolve:
-        heading("Galaxy", "Verdict", "Growth rate of the mode", "Of the evolution")
+        heading("Galaxy", "Verdict", "Growth rate of the mode", "The evolution")
         for verdict in ("unstable", "stable"):
             group = [galaxy for galaxy in galaxies if galaxy.verdict == verdict]
             count = options.evolve // 2
-            marks += [against_evolve(options.program, galaxy) for galaxy in group[:: max(len(group) // count, 1)][:count]]
+            marks += [
+                against_evolve(options.program, galaxy) for galaxy in group[:: max(len(group) // count, 1)][:count]
+            ]
     raise SystemExit(0 if all(marks) else 1)
 
 

@@ -38,7 +38,8 @@
 //! | Check it, sweep a parameter, map the determinant, evolve in time, compare bases | [`study`] |
 //! | Evaluate M(ω) yourself | [`response`] |
 //! | Evaluate basis functions, or expand a potential | [`basis`] |
-//! | Get the frequencies of an orbit | [`orbit`] |
+//! | Draw particles, with a mode in them | [`study::particles`] |
+//! | Get the frequencies, actions and angles of an orbit | [`orbit`] |
 //! | Run a TOML config as the program does | [`Config`], [`run`] |
 //!
 //! # Is a model unstable?
@@ -101,6 +102,7 @@ mod key;
 mod memory;
 mod monitor;
 mod numerics;
+mod particles;
 mod policy;
 mod potential;
 mod problem;

@@ -7,7 +7,7 @@
 """
 
 from . import results
-from ._commands import converge, evolve, expand, model, modes, stability, sweep
+from ._commands import converge, evolve, expand, model, modes, particles, stability, sweep
 from ._commands import map as map  # Left out of __all__, so that `import *` does not hide the built-in.
 from ._core import VERSION as __version__
 from ._discs import ExponentialDisc, IsochroneDisc, KuzminDisc, MestelDisc, MiyamotoDisc, TableDisc
@@ -16,7 +16,7 @@ from ._errors import InputError, KalnajsError, KalnajsWarning, NotDoneWarning, O
 from ._families import NFW, Composite, Dehnen, Einasto, Jaffe, LoweredIsothermal, PointMass, Wilson, Woolley, Zhao
 from ._galpy import from_galpy
 from ._galpy_disc import disc_from_galpy
-from ._models import Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
+from ._models import ActionsAndAngles, Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
 from ._parts import Basis, Response
 from ._run import load, read_config, run, set_threads
 from ._sampling import from_density
@@ -24,6 +24,7 @@ from ._settings import Profile
 
 __all__ = [
     "NFW",
+    "ActionsAndAngles",
     "Basis",
     "Composite",
     "Dehnen",
@@ -67,6 +68,7 @@ __all__ = [
     "load",
     "model",
     "modes",
+    "particles",
     "read_config",
     "results",
     "run",

@@ -15,6 +15,7 @@ from .results import (
     MapResult,
     ModelResult,
     ModesResult,
+    ParticlesResult,
     StabilityResult,
     SweepResult,
 )
@@ -225,6 +226,9 @@ def evolve(
     least_growth_rate: float | None = None,
     guess: complex | None = None,
     search_tolerance: float | None = None,
+    method: str | None = None,
+    particles_number: int | None = None,
+    particles_seed: int | None = None,
     basis: str | None = None,
     size: int | None = None,
     scale: float | None = None,
@@ -246,10 +250,51 @@ def evolve(
         self_gravity: False leaves pure phase mixing.
         tolerance: On δΦ and on the overlap, each relative to its largest value; by default 1e-3.
         search_tolerance: On the modes, which `re`, `im`, `guess` and `angle` find.
+        method: "matrix" (the default), or "particles" for the second route, whose default tolerance is 0.3.
+        particles_number: The number of those particles; by default 100,000.
+        particles_seed: Their seed.
 
     The other arguments are those of `modes`.
     """
     return _call("evolve", locals(), EvolveResult)
+
+
+def particles(
+    model: Model,
+    number: int | None = None,
+    *,
+    seed: int | None = None,
+    quiet: bool | None = None,
+    shares: ArrayLike | None = None,
+    amplitude: float | None = None,
+    l: int = USUAL_L,
+    m: int | None = None,
+    format: str | None = None,
+    noise: bool | None = None,
+    target_amplitude: float | None = None,
+    re: ArrayLike | None = None,
+    im: ArrayLike | None = None,
+    guess: complex | None = None,
+    tolerance: float | None = None,
+    scale: float | None = None,
+    out: FilePath | None = None,
+    **keys: "Unpack[SolverKeys]",
+) -> ParticlesResult:
+    """Draw the live stars of a model as particles, and work out the noise that they will have.
+
+    Args:
+        number: The number of particles; by default 100,000.
+        seed: One seed always gives the same particles.
+        quiet: Whether each star has mirrored copies, which cancel the noise of the low harmonics.
+        shares: How the particles are shared among the live components; by default by their masses.
+        amplitude: The greatest |δΦ|, in units of GM/b, at which to put in the fastest mode of `l` or `m`.
+        format: That of the file in `out`: "text" (the default), "npy" or "gadget".
+        noise: False leaves out the noise, which takes a mode search at each harmonic up to `max_l`.
+        target_amplitude: The greatest |δΦ| to which the noise of an unstable model is followed; by default 0.01.
+
+    The other arguments are those of `modes`, and say where to look for the mode.
+    """
+    return _call("particles", locals(), ParticlesResult)
 
 
 def sweep(

@@ -46,8 +46,12 @@ def disc_rows(table: Any, chosen: Mapping[str, Any]) -> dict[str, Any]:
     def with_unit(values: list[float], unit: str) -> Any:
         if not has_units:
             return values
-        if not any(_fits(table[name], unit) and set(values) <= set(column) for name, column in zip(names, columns, strict=True)):
-            raise refusal("model.radii", f"some columns have units, so each that is used needs one; one lacks {unit} or its like")
+        if not any(
+            _fits(table[name], unit) and set(values) <= set(column) for name, column in zip(names, columns, strict=True)
+        ):
+            raise refusal(
+                "model.radii", f"some columns have units, so each that is used needs one; one lacks {unit} or its like"
+            )
         from astropy.units import Quantity
 
         return Quantity(values, unit)
@@ -55,7 +59,9 @@ def disc_rows(table: Any, chosen: Mapping[str, Any]) -> dict[str, Any]:
     rows = {"radii": with_unit(read["velocities"]["radii"], _units.LENGTH), "sparc": read.get("is_sparc")}
     for name, (error, unit) in _KEYS.items():
         column = read.get(name) or {}
-        rows |= {key: with_unit(column[part], unit) for key, part in [(name, "values"), (error, "errors")] if part in column}
+        rows |= {
+            key: with_unit(column[part], unit) for key, part in [(name, "values"), (error, "errors")] if part in column
+        }
     return rows
 
 

@@ -126,7 +126,9 @@ def _samples(distribution: Callable[[Reals, Reals], Any], source: _Source, radii
     """F over the guiding radii within `radii`, as the library takes it."""
     G, length, mass = source.units()
     energy_unit, escape = G * mass / length, source.potential(1e12)
-    ends = np.linspace(math.log(radii[0]), math.log(radii[-1]), math.ceil(math.log(radii[-1] / radii[0]) / _STRETCH) + 1)
+    ends = np.linspace(
+        math.log(radii[0]), math.log(radii[-1]), math.ceil(math.log(radii[-1] / radii[0]) / _STRETCH) + 1
+    )
     shares = np.concatenate([low + (high - low) * _NODES for low, high in zip(_EDGES, _EDGES[1:], strict=False)])
 
     def senses(energy: Reals, momentum: Reals) -> Reals:

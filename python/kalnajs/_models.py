@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _settings, _units
 from ._arrays import Reals, evaluate, numbers
 from ._errors import refusal
+
 from ._settings import FilePath
 
 if TYPE_CHECKING:
@@ -28,6 +30,23 @@ class Frequencies(NamedTuple):
     azimuthal: Reals
     energy: Reals
     angular_momentum: Reals
+
+
+class ActionsAndAngles(NamedTuple):
+    """Stars in actions and angles. The last axis of each field runs over the quantities that are named here.
+
+    Attributes:
+        actions: The radial action, L and L_z.
+        angles: Their angles, from 0 to 2π: the radial phase since pericentre, the mean angle in the orbit's plane from
+            its ascending node, and the longitude of that node.
+        frequencies: Ω1 and Ω2, at which the first two angles grow.
+        turning_points: The pericentre and the apocentre.
+    """
+
+    actions: Reals
+    angles: Reals
+    frequencies: Reals
+    turning_points: Reals
 
 
 class Model:
@@ -147,6 +166,15 @@ class Model:
         turning_points = self._numbers("pericentre", pericentre), self._numbers("apocentre", apocentre)
         values = evaluate(self._native.frequencies, *turning_points, each=(4,))
         return Frequencies(*(values[..., i][()] for i in range(4)))
+
+    def actions_and_angles(self, position: ArrayLike, velocity: ArrayLike) -> ActionsAndAngles:
+        """The actions and angles of bound stars. The last axis of both arguments runs over x, y and z."""
+        x = self._numbers("position", position, least=-math.inf)
+        v = self._numbers("velocity", velocity, _units.SPEED, least=-math.inf)
+        if x.shape[-1:] != (3,) or v.shape[-1:] != (3,):
+            raise refusal("position", "give positions and velocities whose last axis has x, y and z")
+        values = evaluate(self._native.actions_and_angles, *np.moveaxis(x, -1, 0), *np.moveaxis(v, -1, 0), each=(10,))
+        return ActionsAndAngles(*np.split(values, [3, 6, 8], axis=-1))
 
     def _profile(self, function: Any, r: ArrayLike) -> Reals:
         values: Reals = evaluate(function, self._numbers("r", r))

@@ -91,6 +91,24 @@ class Basis:
             raise refusal("potential", "it is not finite at some radius; give one that is, at every r > 0")
         return coefficients
 
+    def fourier_coefficients(
+        self, model: Model, pericentre: ArrayLike, apocentre: ArrayLike, n1: ArrayLike, n2: ArrayLike
+    ) -> Reals:
+        """W^α = (1/π) ∫₀^π Φ^α(r) cos[n1 θ1 + n2 (θ2 − φ)] dθ1 on the orbits of `model` with these turning points.
+
+        The arguments broadcast, and one more axis runs over the functions. φ is the true angle in the orbit's plane.
+        """
+        radii = model._numbers("pericentre", pericentre), model._numbers("apocentre", apocentre)
+        harmonics = numbers("n1", n1), numbers("n2", n2)
+        if any((n != np.round(n)).any() for n in harmonics):
+            raise refusal("n1", "give whole numbers for n1 and n2")
+
+        def values(orbits: bytes) -> bytes:
+            return model._native.fourier_coefficients(self._native, orbits)
+
+        coefficients: Reals = evaluate(values, *radii, *harmonics, each=(self.size,))
+        return coefficients
+
     def _elements(self, function: Callable[[bytes], bytes], r: ArrayLike) -> Reals:
         if _units.has_unit(r):
             raise refusal("r", "a basis has no units; give plain numbers, in the unit of its scale")

@@ -22,6 +22,7 @@ _RESULTS: dict[str, type[results.Result]] = {
     "map": results.MapResult,
     "evolve": results.EvolveResult,
     "sweep": results.SweepResult,
+    "particles": results.ParticlesResult,
 }
 _FORMAT = 1
 _MOST_THREADS = 4096

@@ -106,7 +106,9 @@ def plain(key: str, value: Any, physical: bool) -> Any:
     if isinstance(value, Mapping):
         if "velocities" in value and "densities" in value:
             names = value.keys() & {"densities", "density_errors"}
-            surface = {name: _units.strip(f"model.{name}", value[name], _units.SURFACE_DENSITY, physical) for name in names}
+            surface = {
+                name: _units.strip(f"model.{name}", value[name], _units.SURFACE_DENSITY, physical) for name in names
+            }
             value = {**value, **surface}
         return {str(name): plain(f"{key}.{name}".lstrip("."), item, physical) for name, item in value.items()}
     if isinstance(value, Iterable):

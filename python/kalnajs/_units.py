@@ -10,6 +10,7 @@ import numpy as np
 from ._errors import refusal
 
 LENGTH = "pc"
+SPEED = "pc/Myr"
 FREQUENCY = "1/Myr"
 SURFACE_DENSITY = "Msun/pc2"
 POTENTIAL = "pc2/Myr2"
@@ -25,7 +26,7 @@ BY_NAME = {
     "mass": "Msun",
     "time": "Myr",
     "frequency": FREQUENCY,
-    "speed": "pc/Myr",
+    "speed": SPEED,
     "momentum": ANGULAR_MOMENTUM,
     "potential": POTENTIAL,
     "surface_density": SURFACE_DENSITY,

@@ -3,9 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use kalnajs::study::Shape;
+use kalnajs::study::{self, Shape};
 use kalnajs::{Command, Error, Report, check_folder, run_resumable};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use serde_json::Value;
 
 use crate::errors::{exception, failure};
@@ -64,6 +65,29 @@ impl Config {
     fn shape(&self, py: Python<'_>, mode: &str) -> PyResult<String> {
         let (mode, config) = (serde_json::from_str(mode).map_err(failure)?, self.0.clone());
         serde_json::to_string(&work::run(py, move |_| Shape::of(&config.problem()?, &mode))?).map_err(failure)
+    }
+}
+
+/// The source of the particles of a config.
+#[pyclass(frozen, module = "kalnajs._core")]
+pub struct Particles(study::Particles);
+
+#[pymethods]
+impl Particles {
+    #[new]
+    fn new(py: Python<'_>, config: &Config) -> PyResult<Self> {
+        let config = config.0.clone();
+        work::run(py, move |monitor| {
+            let (mut problem, mut options) = (config.problem()?, config.particle_options()?);
+            (problem.monitor, options.noise_up_to) = (monitor.clone(), None);
+            study::particles(&problem, &options).map(Self)
+        })
+    }
+
+    /// Those from `start` up to `end`, as rows of eight little-endian doubles.
+    fn rows<'py>(&self, py: Python<'py>, start: u64, end: u64) -> PyResult<Vec<Bound<'py, PyBytes>>> {
+        let source = self.0.clone();
+        Ok(work::run(py, move |_| source.rows(start..end))?.iter().map(|part| PyBytes::new(py, part)).collect())
     }
 }
 

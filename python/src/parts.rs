@@ -76,6 +76,20 @@ impl Model {
         tabulate(py, &self.0, integrals, |model, [energy, momentum]| Ok([model.distribution(energy, momentum)]))
     }
 
+    fn actions_and_angles(&self, py: Python<'_>, points: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &self.0, points, |model, [x, y, z, vx, vy, vz]| {
+            let own = model.actions_and_angles([x, y, z], [vx, vy, vz])?;
+            let frequencies = [own.frequencies.radial, own.frequencies.azimuthal];
+            Ok([&own.actions[..], &own.angles, &frequencies, &own.turning_points].concat())
+        })
+    }
+
+    fn fourier_coefficients(&self, py: Python<'_>, basis: &Basis, orbits: &[u8]) -> PyResult<Vec<u8>> {
+        tabulate(py, &(self.0.clone(), Arc::clone(&basis.0)), orbits, |(model, basis), [inner, outer, n1, n2]| {
+            model.fourier_coefficients(basis, [inner, outer], [n1 as i32, n2 as i32])
+        })
+    }
+
     fn frequencies(&self, py: Python<'_>, turning_points: &[u8]) -> PyResult<Vec<u8>> {
         tabulate(py, &self.0, turning_points, |model, [pericentre, apocentre]| {
             let orbit = model.frequencies(pericentre, apocentre)?;

@@ -20,7 +20,7 @@ from typing import TypedDict
 '''
 TYPES = {"Whole": "int", "Flag": "bool", "Name": "str", "Label": "str"}
 TYPES |= dict.fromkeys(["Number", "Positive", "NonNegative"], "float")
-COMMANDS = ["modes", "stability", "expand", "converge", "map", "evolve", "sweep"]
+COMMANDS = ["modes", "stability", "expand", "converge", "map", "evolve", "sweep", "particles"]
 
 
 def python_type(kind: str | dict[str, object]) -> str:

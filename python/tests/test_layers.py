@@ -95,6 +95,20 @@ def test_the_mode_finder_knows_nothing_of_orbits_poles_or_how_they_are_continued
     assert re.findall(r"\.(?:angle|classical|deformation|mesh)\b", code) == []
 
 
+def test_the_particles_share_no_code_for_orbits_or_responses():
+    modules = sources()
+    seen = {used[0] for user, used in imports(modules) if user[:1] == ("particles",) and used}
+    assert {"model", "basis"} <= seen
+    assert seen.isdisjoint({"geometry", "orbit", "policy", "response", "modes"})
+    code = "".join(text for module, text in modules.items() if module[:1] == ("particles",))
+    # Methods that `orbit/` adds to a model need no import. Nor may the particles use a derivative of F.
+    added = "".join(text for module, text in modules.items() if module[:1] == ("orbit",))
+    blocks = re.findall(r"^impl (?:System|Model|Problem) \{.*?^\}", added, re.MULTILINE | re.DOTALL)
+    methods = {name for block in blocks for name in re.findall(r"fn (\w+)", block)}
+    assert "central_frequency" in methods
+    assert [name for name in methods | {"gradient", "radial_factor"} if re.search(rf"(?<!self)\.{name}\(", code)] == []
+
+
 def test_responses_and_searches_never_ask_for_a_disc_and_studies_build_no_poles():
     modules = sources()
     asking = [module for module, code in modules.items() if re.search(r"is_disc|\.disc\b|\bDisc\b", code)]

@@ -17,12 +17,12 @@ def quadrupole(r):
 
 @pytest.fixture(scope="module")
 def turned():
-    return kalnajs.Response(kalnajs.Plummer(), l=2, size=16, re=(-0.5, 0.5), im=(-0.02, 0.1))
+    return kalnajs.Response(kalnajs.Isochrone(), l=2, size=16, re=(0.2, 0.5), im=(-0.02, 0.1))
 
 
 @pytest.mark.parametrize("self_gravity", [False, True])
 def test_turned_and_real_orbits_give_one_response(turned, self_gravity):
-    real = kalnajs.Response(kalnajs.Plummer(), l=2, size=16, re=(-0.5, 0.5), im=(0.1, 0.2), angle=0)
+    real = kalnajs.Response(kalnajs.Isochrone(), l=2, size=16, re=(-0.5, 0.5), im=(0.1, 0.2), angle=0)
     assert (turned.turned, real.turned) == (True, False)
     assert "turned orbits" in repr(turned)
     ours, theirs = (each.susceptibility(quadrupole, OMEGA, self_gravity) for each in (turned, real))
@@ -43,7 +43,7 @@ def test_a_function_that_cannot_be_turned_is_refused_with_a_remedy(turned, poten
 
 
 def test_real_orbits_reach_the_real_axis(turned):
-    real = kalnajs.Response(kalnajs.Plummer(), l=2, size=16, re=(0.2, 0.4), im=(0, 0.1), angle=0, tolerance=1e-3)
+    real = kalnajs.Response(kalnajs.Isochrone(), l=2, size=16, re=(0.2, 0.4), im=(0, 0.1), angle=0, tolerance=1e-3)
     assert not real.turned
     assert real.susceptibility(quadrupole, 0.3) == pytest.approx(turned.susceptibility(quadrupole, 0.3), rel=1e-2)
 

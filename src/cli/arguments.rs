@@ -67,8 +67,13 @@ fn help(command: Command) -> Help {
         },
         Command::Evolve => Help {
             about: "Follow a perturbation in time as it dies away or grows",
-            reads: &["perturbation", "basis", "numerics", "search", "profile", "evolve"],
+            reads: &["perturbation", "basis", "numerics", "search", "profile", "evolve", "particles"],
             example: "configs/isochrone.toml --set evolve.time=40 --out out",
+        },
+        Command::Particles => Help {
+            about: "Draw initial conditions, perhaps with a growing mode in them, and give their noise",
+            reads: &["perturbation", "basis", "numerics", "search", "particles"],
+            example: "models/plummer.toml --set particles.number=10000 --out out",
         },
         Command::Sweep => Help {
             about: "Follow the modes along a parameter, and find the threshold",

@@ -1,21 +1,29 @@
 //! Reads `[evolve]`.
 
 use super::{Config, Settings};
-use crate::study::{EvolveOptions, Forcing};
+use crate::study::{EvolveOptions, Forcing, ParticleRoute};
 use crate::{Error, Problem, Result};
 
 impl Config {
     /// What `[evolve]`, `[profile]` and `[search]` ask for. The `problem` gives the defaults.
     pub fn evolve_options(&self, problem: &Problem) -> Result<EvolveOptions> {
         let usual = EvolveOptions::new(problem)?;
+        let particles = match self.get::<String>("evolve.method")?.as_deref() {
+            Some("particles") => {
+                Some(self.particle_options().map(|own| ParticleRoute::new(own.number as usize, own.seed))?)
+            }
+            _ => None,
+        };
+        let tolerance = particles.map_or(usual.tolerance, |_| ParticleRoute::TOLERANCE);
         Ok(EvolveOptions {
+            particles,
             profile: self.profile(&problem.model, problem.l)?,
             forcing: self.forcing().map_err(|error| self.locate(error))?,
             time: self.get("evolve.time")?.unwrap_or(usual.time),
             step: self.get("evolve.step")?,
             radii: self.get("evolve.radii")?.unwrap_or(usual.radii),
             self_gravity: self.get("evolve.self_gravity")?.unwrap_or(usual.self_gravity),
-            tolerance: self.get("evolve.tolerance")?.unwrap_or(usual.tolerance),
+            tolerance: self.get("evolve.tolerance")?.unwrap_or(tolerance),
             search: Some(self.search()?),
         })
     }
@@ -39,6 +47,8 @@ impl Settings {
             .search
             .iter()
             .fold(self, Self::with_search)
+            .or("particles.number", options.particles.map(|particles| particles.number))
+            .or("particles.seed", options.particles.map(|particles| particles.seed))
             .or("evolve.forcing", "impulse")
             .or("evolve.time", options.time)
             .chosen("evolve.step", options.spacing())

@@ -6,7 +6,7 @@ use crate::key::{Key, Kind, Kind::*};
 use crate::memory;
 use crate::model::keys::ROWS;
 use crate::response::resolution::pins::MOST_HARMONICS;
-use crate::study::MOST_PROFILES;
+use crate::study::{MOST_PARTICLES, MOST_PROFILES};
 
 const BASES: Kind = Name(BasisKind::NAMES);
 const PROFILES: Kind = Name(&["plummer-difference", "isochrone-dilation", "rational", "multipole", "table"]);
@@ -29,7 +29,7 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("numerics.continuation", Name(&["scaled", "classical"])),
     Key::new(memory::KEY, Positive).hint("GB"),
     Key::new("numerics.time_limit", Positive).hint("seconds"),
-    Key::new("numerics.max_l", Whole(0, Basis::MAX_L as u64)).hint("for stability"),
+    Key::new("numerics.max_l", Whole(0, Basis::MAX_L as u64)).hint("for stability and noise"),
     Key::new("profile.type", PROFILES),
     Key::new("profile.b", Positive).unit(Length),
     Key::new("profile.b1", Positive).unit(Length),
@@ -57,6 +57,15 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("evolve.radii", List(&NonNegative, 10_000)).unit(Length),
     Key::new("evolve.self_gravity", Flag),
     Key::new("evolve.tolerance", Positive),
+    Key::new("evolve.method", Name(&["matrix", "particles"])),
+    Key::new("particles.number", Whole(1, MOST_PARTICLES)),
+    Key::new("particles.seed", Whole(0, u32::MAX as u64)),
+    Key::new("particles.quiet", Flag),
+    Key::new("particles.shares", List(&Positive, 1000)).hint("of each live component"),
+    Key::new("particles.amplitude", Positive).hint("of a seeded mode"),
+    Key::new("particles.format", Name(&["text", "npy", "gadget"])),
+    Key::new("particles.noise", Flag),
+    Key::new("particles.target_amplitude", Positive),
     Key::new("sweep.parameter", Parameter).hint("needed"),
     Key::new("sweep.values", List(&Number, 100_000)).hint("needed"),
     Key::new("sweep.threshold", Flag),

@@ -9,6 +9,7 @@ mod evolve;
 mod file;
 mod keys;
 mod map;
+mod particles;
 mod problem;
 mod profile;
 pub(crate) mod schema;

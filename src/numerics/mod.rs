@@ -5,6 +5,7 @@ pub(crate) mod elementary;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod lagrange;
+pub(crate) mod lattice;
 pub(crate) mod linear;
 pub(crate) mod memo;
 pub(crate) mod pages;

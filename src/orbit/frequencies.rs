@@ -73,7 +73,7 @@ fn trapezoid(potential: &dyn Potential, shape: f64, apocentre: f64, step: f64) -
 }
 
 /// [`Potential::radial_factor`], but deep in a cusp from Φ(r) − Φ(0), which the mass gives with all its digits.
-fn radial_factor(potential: &dyn Potential, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
+pub(super) fn radial_factor(potential: &dyn Potential, turning: [f64; 2], s: &[f64], h: &mut [f64]) {
     let (mass, density) = (|r| potential.enclosed_mass(r), |r| potential.density(r));
     let apocentre = turning[1].sqrt();
     // The rise goes as r to this power.

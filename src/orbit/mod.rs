@@ -1,5 +1,6 @@
 //! Orbits: their frequencies and angles, real or turned, and the grid of them that covers phase space.
 
+mod angles;
 pub(crate) mod bands;
 mod disc_chart;
 mod fading;
@@ -19,6 +20,8 @@ pub(crate) mod turned_bands;
 mod turning;
 
 use serde::{Deserialize, Serialize};
+
+pub use angles::ActionsAndAngles;
 
 use crate::model::Model;
 use crate::{Error, Result};

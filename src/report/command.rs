@@ -28,11 +28,22 @@ pub enum Command {
     Sweep,
     /// Is the model stable at every harmonic, and if not, which mode grows fastest?
     Stability,
+    /// What is this model as particles, and how noisy are they?
+    Particles,
 }
 
 impl Command {
-    pub(crate) const ALL: [Self; 8] =
-        [Self::Modes, Self::Stability, Self::Model, Self::Expand, Self::Converge, Self::Map, Self::Evolve, Self::Sweep];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Modes,
+        Self::Stability,
+        Self::Model,
+        Self::Expand,
+        Self::Converge,
+        Self::Map,
+        Self::Evolve,
+        Self::Sweep,
+        Self::Particles,
+    ];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
@@ -45,6 +56,7 @@ impl Command {
             Self::Evolve => "evolve",
             Self::Sweep => "sweep",
             Self::Stability => "stability",
+            Self::Particles => "particles",
         }
     }
 
@@ -63,10 +75,12 @@ impl Command {
             Self::Evolve => ["overlap response", "overlap density spiral"],
             Self::Sweep => ["sweep", "sweep"],
             Self::Stability => ["harmonics modes", ""],
+            Self::Particles => ["noise", ""],
         };
         let (stem, stems) = match name.rsplit_once('.') {
             Some((stem, "csv")) => (stem, tables),
             Some((stem, "png" | "svg")) => (stem, figures),
+            Some(("particles", "txt" | "npy" | "gadget")) => return self == Self::Particles,
             _ => return false,
         };
         let words: Vec<&str> =
@@ -82,6 +96,7 @@ impl Command {
             }
             Self::Stability => json!({ "verdict": "undecided", "fastest": null, "harmonics": [] }),
             Self::Model => json!({}),
+            Self::Particles => json!({ "number": 0, "components": [], "seeded": null, "noise": [] }),
             Self::Expand => json!({ "radii": [], "series": [] }),
             Self::Converge => json!({ "reference": null, "series": [] }),
             Self::Map => json!({ "re": [], "im": [], "log10_abs": [], "phase": [], "modes": [] }),

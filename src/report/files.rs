@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -14,6 +15,16 @@ pub(crate) struct File {
     /// The path within the output folder.
     pub name: String,
     pub bytes: Vec<u8>,
+}
+
+/// What fills a file.
+pub(crate) type Writer = dyn Fn(&mut fs::File) -> std::io::Result<()> + Send + Sync;
+
+/// A file that is made as it is written.
+#[derive(Clone)]
+pub(crate) struct Stream {
+    pub name: &'static str,
+    pub write: Arc<Writer>,
 }
 
 /// A number for a CSV cell, with all its digits. What is infinite or unknown is an empty cell.

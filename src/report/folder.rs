@@ -3,12 +3,15 @@
 //! Beside a result stands a list of its files with a checksum of each. A file is known as ours only if it matches that.
 
 use std::fs;
+use std::hash::Hasher;
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use siphasher::sip::SipHasher13;
 
 use super::Command;
-use super::files::{File, unwritable};
+use super::files::{File, Stream, unwritable};
+use super::particles::formats::Format;
 use super::temporary::{Temporary, is_abandoned, uninterrupted};
 use crate::{Config, Error, Result};
 
@@ -24,6 +27,19 @@ pub(super) type Input = (&'static str, PathBuf);
 pub fn check_folder(command: Command, config: &Config, folder: &Path) -> Result<()> {
     let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new(""));
     Temporary::new(existing, &[]).map_err(|error| unwritable(folder, error))?;
+    if command == Command::Particles {
+        let number = config.particle_options()?.number;
+        let (needed, free) = (Format::named(&config.particle_format()?).bytes(number), free_bytes(&existing.join(".")));
+        if let Some(free) = free.filter(|&free| free < needed) {
+            let [needed, free] = [needed, free].map(|bytes| bytes as f64 / 1e9);
+            let cause = format!(
+                "{number} particles may need {needed:.2} GB, and the disk of {} has {free:.2} GB free",
+                folder.display()
+            );
+            return Err(config
+                .locate(Error::input("particles.number", format!("{cause}; ask for fewer, or for a smaller format"))));
+        }
+    }
     let names =
         fs::read_dir(folder).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
     let names: Vec<String> =
@@ -45,16 +61,31 @@ fn spare_inputs<'a>(folder: &Path, mut names: impl Iterator<Item = &'a str>, inp
     })
 }
 
-fn checksum(bytes: &[u8]) -> String {
-    format!("{:016x}", SipHasher13::new().hash(bytes))
+/// The room that this user has on the disk of `folder`, if the system tells.
+fn free_bytes(folder: &Path) -> Option<u64> {
+    #[cfg(unix)]
+    {
+        let path = std::ffi::CString::new(folder.as_os_str().as_encoded_bytes()).ok()?;
+        // SAFETY: the structure holds only numbers, the path ends in a zero, and both outlive the call.
+        let (status, disk) = unsafe {
+            let mut disk: libc::statvfs = std::mem::zeroed();
+            (libc::statvfs(path.as_ptr(), &raw mut disk), disk)
+        };
+        // Some network shares report no blocks at all.
+        (status == 0 && disk.f_blocks > 0).then_some((disk.f_bavail as f64 * disk.f_frsize as f64) as u64)
+    }
+    #[cfg(not(unix))]
+    None
 }
 
-/// The list of the `files` that come with a result, if there are any.
-fn checksums(files: &[File]) -> Option<File> {
-    let others = files.iter().filter(|file| file.name != RESULT);
-    let lines: Vec<String> = others.map(|file| format!("{} {}\n", checksum(&file.bytes), file.name)).collect();
-    let bytes = format!("{HEADING}\n{}", lines.concat()).into_bytes();
-    (!lines.is_empty()).then(|| File { name: CHECKSUMS.into(), bytes })
+fn checksum(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher) = (BufReader::with_capacity(1 << 20, fs::File::open(path)?), SipHasher13::new());
+    while let bytes @ [_, ..] = file.fill_buf()? {
+        let length = bytes.len();
+        hasher.write(bytes);
+        file.consume(length);
+    }
+    Ok(format!("{:016x}", hasher.finish()))
 }
 
 /// What earlier runs have left in a folder.
@@ -74,7 +105,7 @@ impl Earlier {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let (name, path) = (entry.file_name(), entry.path());
             match name.to_str().and_then(listed) {
-                Some((sum, _)) if fs::read(&path).is_ok_and(|bytes| checksum(&bytes) == sum) => earlier.ours.push(path),
+                Some((sum, _)) if checksum(&path).is_ok_and(|found| found == sum) => earlier.ours.push(path),
                 Some(_) => earlier.edited.push(path),
                 None if is_abandoned(&entry) || (name == CHECKSUMS && list.is_some()) => earlier.ours.push(path),
                 None => {}
@@ -92,17 +123,34 @@ fn set_aside(path: &Path) -> Result<()> {
 }
 
 /// Puts `files` in place of the earlier result, which stays whole until they are all on the disk. Returns their paths.
-pub(super) fn replace(folder: &Path, files: &[File], inputs: &[Input]) -> Result<Vec<PathBuf>> {
-    let list = checksums(files);
-    let files: Vec<&File> = files.iter().chain(&list).collect();
-    spare_inputs(folder, files.iter().map(|file| file.name.as_str()), inputs)?;
+pub(super) fn replace(
+    folder: &Path,
+    files: &[File],
+    stream: Option<&Stream>,
+    inputs: &[Input],
+) -> Result<Vec<PathBuf>> {
+    let mut names: Vec<&str> =
+        files.iter().map(|file| file.name.as_str()).chain(stream.map(|stream| stream.name)).collect();
+    let has_list = names != [RESULT];
+    names.extend(has_list.then_some(CHECKSUMS));
+    spare_inputs(folder, names.iter().copied(), inputs)?;
     fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))?;
+    let paths: Vec<PathBuf> = names.iter().map(|name| folder.join(name)).collect();
+    let whole = files.iter().map(|file| Temporary::new(folder, &file.bytes));
+    let made = whole.chain(stream.into_iter().map(|stream| Temporary::filled(folder, stream.write.as_ref())));
+    let mut staged = made
+        .zip(&paths)
+        .map(|(file, path)| file.map_err(|error| unwritable(path, error)))
+        .collect::<Result<Vec<_>>>()?;
+    if has_list {
+        let others = staged.iter().zip(names).filter(|(_, name)| *name != RESULT);
+        let lines: io::Result<String> =
+            others.map(|(file, name)| Ok(format!("{} {name}\n", checksum(file.path())?))).collect();
+        let list = lines.and_then(|lines| Temporary::new(folder, format!("{HEADING}\n{lines}").as_bytes()));
+        staged.push(list.map_err(|error| unwritable(folder, error))?);
+    }
     let Earlier { ours: mut stale, edited } = Earlier::in_folder(folder);
     stale.retain(|path| input_at(path, inputs).is_none());
-    let paths: Vec<PathBuf> = files.iter().map(|file| folder.join(&file.name)).collect();
-    let stage =
-        |(file, path): (&&File, &PathBuf)| Temporary::new(folder, &file.bytes).map_err(|error| unwritable(path, error));
-    let staged = files.iter().zip(&paths).map(stage).collect::<Result<Vec<_>>>()?;
     uninterrupted(|| {
         edited.iter().filter(|path| paths.contains(path)).try_for_each(|path| set_aside(path))?;
         staged
@@ -124,5 +172,5 @@ pub(super) fn replace(folder: &Path, files: &[File], inputs: &[Input]) -> Result
 pub fn replace_result(folder: &Path, text: String) -> Result<()> {
     let inputs = serde_json::from_str(&text).ok().and_then(|document| Config::from_json(&document).ok());
     let inputs = inputs.map(|config| config.inputs()).unwrap_or_default();
-    replace(folder, &[File { name: RESULT.into(), bytes: text.into_bytes() }], &inputs).map(drop)
+    replace(folder, &[File { name: RESULT.into(), bytes: text.into_bytes() }], None, &inputs).map(drop)
 }

@@ -15,6 +15,7 @@ pub(crate) mod labels;
 mod map;
 mod model;
 mod modes;
+mod particles;
 mod picture;
 mod plane;
 mod shape;
@@ -35,7 +36,7 @@ use crate::config::Settings;
 use crate::model::Model;
 use crate::{Config, Error, Monitor, Result};
 pub use command::Command;
-use files::File;
+use files::{File, Stream};
 
 /// Runs `command` on `config`. Bad input comes back with the place where its key was written.
 pub fn run(command: Command, config: &Config, monitor: &Monitor) -> Result<Report> {
@@ -53,6 +54,7 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Map => map::run(config, monitor),
         Command::Evolve => evolve::run(config, monitor),
         Command::Stability => stability::run(config, monitor),
+        Command::Particles => particles::run(config, monitor),
         Command::Sweep => sweep::run(config, monitor, folder),
     };
     report.map(|report| Report { command, inputs: config.inputs(), ..report }).map_err(|error| config.locate(error))
@@ -72,6 +74,7 @@ pub struct Report {
     inputs: Vec<folder::Input>,
     fields: Lazy<Value>,
     files: Lazy<Vec<File>>,
+    stream: Option<Stream>,
 }
 
 impl Report {
@@ -94,7 +97,13 @@ impl Report {
             inputs: Vec::new(),
             fields: Arc::new(move || serde_json::to_value(&*shared).map_err(|error| Error::Output(error.to_string()))),
             files: Arc::new(move || files(&result)),
+            stream: None,
         }
+    }
+
+    /// Adds a file that is too large to hold in memory.
+    pub(crate) fn with_stream(self, stream: Stream) -> Self {
+        Self { stream: Some(stream), ..self }
     }
 
     /// Adds what there is to say of how `model` was made: its routine facts as notes, and the rest as warnings.
@@ -171,7 +180,7 @@ impl Report {
         let mut files = vec![File::json(folder::RESULT, &self.json()?)?];
         // The numbers survive whatever happens to a figure.
         let made = (self.files)().map(|made| files.extend(made));
-        let paths = folder::replace(folder.as_ref(), &files, &self.inputs)?;
+        let paths = folder::replace(folder.as_ref(), &files, self.stream.as_ref(), &self.inputs)?;
         made.map(|()| paths)
     }
 }

@@ -56,6 +56,11 @@ pub(super) struct Temporary(PathBuf);
 impl Temporary {
     /// A new file in `folder` that holds `bytes`. No other machine can pick its name.
     pub fn new(folder: &Path, bytes: &[u8]) -> io::Result<Self> {
+        Self::filled(folder, |file| file.write_all(bytes))
+    }
+
+    /// A new file in `folder` that holds what `fill` writes.
+    pub fn filled(folder: &Path, fill: impl FnOnce(&mut fs::File) -> io::Result<()>) -> io::Result<Self> {
         let random = RandomState::new().hash_one((std::process::id(), SystemTime::now()));
         let path = folder.join(format!("{}{random:016x}{}", AFFIXES[0], AFFIXES[1]));
         let mut open = open();
@@ -66,10 +71,14 @@ impl Temporary {
         open.iter_mut().for_each(|open| open.push(path.clone()));
         drop(open);
         let temporary = Self(path);
-        file.write_all(bytes)?;
+        fill(&mut file)?;
         // Some network shares cannot sync, and say so in many ways. Others first tell here that the bytes are lost.
         file.sync_data().or_else(|error| if means_loss(&error) { Err(error) } else { Ok(()) })?;
         Ok(temporary)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 
     pub fn rename(&self, path: &Path) -> io::Result<()> {

@@ -16,6 +16,7 @@ mod identities;
 mod map;
 mod models;
 mod noise;
+mod particles;
 mod program;
 mod radial;
 mod real_axis;

@@ -11,6 +11,7 @@ from ._expand import ConvergenceLaw, ExpandedProfile, ExpandResult, Truncation
 from ._map import MapResult, Nyquist, Patch, Susceptibility
 from ._model import Check, ComponentSummary, DiscProfiles, FittedRows, ModelResult, RadialProfiles, SkippedCheck
 from ._modes import ComponentShape, ModesResult, Shape
+from ._particles import Noise, ParticlesResult, SampledComponent, SeededMode
 from ._stability import Fastest, Harmonic, StabilityResult
 from ._sweep import SweepPoint, SweepResult, Threshold
 
@@ -49,6 +50,10 @@ __all__ = [
     "Shape",
     "SizeNeeded",
     "SkippedCheck",
+    "Noise",
+    "ParticlesResult",
+    "SampledComponent",
+    "SeededMode",
     "StabilityResult",
     "Susceptibility",
     "SweepPoint",

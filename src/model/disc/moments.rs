@@ -39,15 +39,27 @@ fn around(peaks: &[[f64; 2]], top: f64) -> Rule {
 }
 
 impl Disc {
+    /// Whether a cut or the escape speed ends its stars at each radius.
+    pub fn has_rim(&self) -> bool {
+        self.truncation.is_some() || self.stars.formula.escape_power().is_some()
+    }
+
+    /// The limit and the flattening of the ellipse v_R² + flattening · v_φ² = limit, within which the stars at `r` lie.
+    pub fn velocity_ellipse(&self, r: f64) -> [f64; 2] {
+        match self.truncation {
+            Some(edge) => [2.0 * (self.potential.value(edge) - self.potential.value(r)), 1.0 - (r / edge).powi(2)],
+            None if self.has_rim() => [-2.0 * self.potential.value(r), 1.0],
+            None => {
+                let speeds = self.potential.circular(r)[0] + self.warmth(r).sqrt() + self.warmth(0.1 * r).sqrt();
+                [(FASTEST * speeds).powi(2), 1.0]
+            }
+        }
+    }
+
     pub fn moments(&self, r: f64) -> Moments {
         let (depth, circular, spread) =
             (-self.potential.value(r), self.potential.circular(r)[0], self.warmth(r).sqrt());
-        // The stars lie within the ellipse v_R² + flattening · v_φ² = limit.
-        let (limit, flattening) = match (self.truncation, self.stars.formula.escape_power()) {
-            (Some(edge), _) => (2.0 * (self.potential.value(edge) + depth), 1.0 - (r / edge).powi(2)),
-            (None, Some(_)) => (2.0 * depth, 1.0),
-            (None, None) => ((FASTEST * (circular + spread + self.warmth(0.1 * r).sqrt())).powi(2), 1.0),
-        };
+        let [limit, flattening] = self.velocity_ellipse(r);
         let top = (limit / flattening).sqrt();
         let mut peaks = vec![[circular, spread], [0.0, circular.min(top) * 0.5f64.powi(HALVINGS)]];
         peaks.extend(self.stars.shaping.groove.map(|groove| [groove.momentum / r, groove.width / r]));

@@ -59,7 +59,18 @@ fn table(evolution: &Evolution) -> String {
     text.extend(evolution.imaginary.iter().map(|_| "The table has real parts, but for Im S; the files have both.\n"));
     text += &format!("Error:  {potential} in δΦ, {overlap} in S and {density} in δρ, each of its largest value\n");
     let step = significant(evolution.internal_step, 3);
-    text += &format!("Method: {}; time step {step}\n", method(&evolution.discretisation));
+    let used = &evolution.discretisation;
+    let method = match evolution.particles {
+        Some(particles) => format!(
+            "{} {} functions of scale {}; {} displaced particles",
+            used.size,
+            used.basis,
+            significant(used.scale, 4),
+            particles.number
+        ),
+        None => method(used),
+    };
+    text += &format!("Method: {method}; time step {step}\n");
     text.extend(evolution.notes.iter().map(|note| format!("Note: {note}\n")));
     text
 }

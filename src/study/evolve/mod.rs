@@ -3,6 +3,7 @@
 //! An external potential f(t) ψ(r), with coefficients b, raises δΦ = Σ a_α Φ^α, where
 //! Δ a(t) = ∫₀^t K(t − t′) [a(t′) + f(t′) b] dt′.
 
+mod by_particles;
 mod cost;
 mod first_try;
 mod history;
@@ -18,10 +19,16 @@ mod signal;
 mod tuning;
 mod volterra;
 
-pub use options::{EvolveOptions, Forcing};
+pub use options::{EvolveOptions, Forcing, ParticleRoute};
 pub use prediction::ExcitedMode;
 pub use result::{DensityField, Evolution, ImaginaryParts};
 
+use num_complex::Complex64;
+
+use super::Profile;
+use crate::basis::Basis;
+use crate::response::kernel::{Kernel, Plan};
+use crate::response::resolution::setup::Setup;
 use crate::{Problem, Result};
 use options::Task;
 
@@ -43,7 +50,36 @@ use options::Task;
 /// ```
 pub fn evolve(problem: &Problem, options: &EvolveOptions) -> Result<Evolution> {
     let task = Task::new(problem, options)?;
-    let solution = refine::solve(&task)?;
+    let solution = match options.particles {
+        None => refine::solve(&task)?,
+        Some(particles) => {
+            let scale = Setup::new(&task.problem, options.tolerance, 1.0).scale;
+            by_particles::solve(&task, particles, scale, problem.model.system().central_frequency())?
+        }
+    };
     let prediction = prediction::predict(&task)?;
     Ok(Evolution::new(&task, solution, prediction))
+}
+
+/// The basis, the coefficients of δΦ at each `step` of a `span` after an impulse of `profile`, and their relative error.
+///
+/// It is the first try for the `tolerance`, with no refinement. The error is that, and the change of S in a smaller basis.
+pub(super) fn impulse_response(
+    problem: &Problem,
+    profile: &Profile,
+    span: f64,
+    step: f64,
+    tolerance: f64,
+) -> Result<(Basis, Vec<Vec<Complex64>>, f64)> {
+    let (step, radii) = (Some(step), vec![profile.length()]);
+    let options =
+        EvolveOptions { profile: profile.clone(), time: span, step, radii, tolerance, ..EvolveOptions::new(problem)? };
+    let task = Task::new(problem, &options)?;
+    let (problem, plan) = (&task.problem, Plan::first(&task)?);
+    let kernel = Kernel::new(problem, &plan)?;
+    let with = |plan: &Plan| run::Run::new(&task, problem, profile, plan, &kernel);
+    let (run, smaller) = (with(&plan)?, with(&plan.scaled(problem, plan::Aspect::Basis, tuning::COARSER))?);
+    let [error, ..] = run.outputs(&task)?.distances(&smaller.outputs(&task)?);
+    let history = task.times.iter().map(|&t| run.coefficients_at(t)).collect();
+    Ok((run.probes.basis, history, error + tolerance))
 }

@@ -36,6 +36,29 @@ pub enum Forcing {
     },
 }
 
+/// The particles of an evolution by the second route, which shares no code for orbits with the matrix method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ParticleRoute {
+    /// The number of particles.
+    pub number: usize,
+    /// One seed always gives the same result.
+    pub seed: u64,
+}
+
+impl ParticleRoute {
+    /// The tolerance of a config that gives none. The error is whatever the number of particles allows, and beyond
+    /// this it is no answer.
+    pub(crate) const TOLERANCE: f64 = 0.3;
+    /// With fewer, a subset would not even fill the basis.
+    const FEWEST: usize = 1000;
+
+    /// So many particles, with this seed.
+    pub fn new(number: usize, seed: u64) -> Self {
+        Self { number, seed }
+    }
+}
+
 /// What to apply to a model, and what to record. All is in the model's units.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -56,6 +79,8 @@ pub struct EvolveOptions {
     pub tolerance: f64,
     /// Where to look for the modes whose part of the overlap is predicted, or `None` to predict nothing.
     pub search: Option<Search>,
+    /// The particles that carry the response, or `None` for the matrix method.
+    pub particles: Option<ParticleRoute>,
 }
 
 impl EvolveOptions {
@@ -73,6 +98,7 @@ impl EvolveOptions {
             self_gravity: true,
             tolerance: 1e-3,
             search: Some(Search::default()),
+            particles: None,
         })
     }
 
@@ -84,6 +110,16 @@ impl EvolveOptions {
     fn validate(&self, problem: &Problem) -> Result<()> {
         self.profile.check_harmonic(problem.l)?;
         self.search.as_ref().map_or(Ok(()), |search| search.validate(&problem.model))?;
+        if self.particles.is_some_and(|particles| particles.number < ParticleRoute::FEWEST) {
+            return Err(Error::input(
+                "particles.number",
+                format!("an evolution needs at least {}", ParticleRoute::FEWEST),
+            ));
+        }
+        if self.particles.is_some() && problem.harmonics.is_some() {
+            let message = "particles have no harmonics to cut; remove this key, or set `evolve.method` to \"matrix\"";
+            return Err(Error::input("numerics.harmonics", message));
+        }
         let units = problem.model.units();
         if positive("evolve.time", self.time)? * units.frequency() < 1e-9 {
             let unit = units.frequency().recip();
@@ -93,8 +129,9 @@ impl EvolveOptions {
         if let Forcing::Periodic { frequency } = self.forcing {
             positive("evolve.frequency", frequency)?;
         }
-        if !(1e-8..=0.1).contains(&self.tolerance) {
-            let message = format!("{:?} is not allowed; give a tolerance from 1e-8 to 0.1", self.tolerance);
+        let loosest = self.particles.map_or(0.1, |_| ParticleRoute::TOLERANCE);
+        if !(1e-8..=loosest).contains(&self.tolerance) {
+            let message = format!("{:?} is not allowed; give a tolerance from 1e-8 to {loosest}", self.tolerance);
             return Err(Error::input("evolve.tolerance", message));
         }
         if self.radii.is_empty() || self.radii.iter().any(|r| !(0.0..=1e12).contains(&(r / units.length))) {

@@ -44,7 +44,7 @@ impl Pilot {
         let mut radii = task.options.radii.clone();
         radii.sort_by(f64::total_cmp);
         let radii: Vec<f64> = radii.iter().copied().step_by(radii.len().div_ceil(RADII)).collect();
-        let probes = Probes::new(&problem, setup)?;
+        let probes = Probes::of(&problem, setup)?;
         let source = task.options.profile.coefficients(&probes.basis)?;
         let mut duals = vec![source];
         for &r in &radii {

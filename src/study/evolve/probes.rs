@@ -13,13 +13,13 @@ pub(super) struct Probes {
 }
 
 impl Probes {
-    pub fn new(problem: &Problem, setup: Setup) -> Result<Self> {
+    pub fn of(problem: &Problem, setup: Setup) -> Result<Self> {
+        Ok(Self::new(problem, problem.user_basis(setup.kind, setup.size, setup.scale * problem.model.units().length)?))
+    }
+
+    pub fn new(problem: &Problem, basis: Basis) -> Self {
         let (units, edge) = (problem.model.units(), problem.model.system().radius());
-        Ok(Self {
-            basis: problem.user_basis(setup.kind, setup.size, setup.scale * units.length)?,
-            edge: edge.map_or(f64::INFINITY, |edge| edge * units.length),
-            g: units.g,
-        })
+        Self { basis, edge: edge.map_or(f64::INFINITY, |edge| edge * units.length), g: units.g }
     }
 
     /// Outside a finite model δΦ falls exactly as r^−(l+1), and at l = 0 it vanishes, as no mass is added.

@@ -2,7 +2,7 @@
 
 use super::options::Task;
 use super::plan::Aspect;
-use super::run::{Outputs, Run};
+use super::run::{Outcome, Outputs, Run};
 use super::tuning::{self, ASPECT_SHARE, BASIS_SAFETY, BASIS_SHARE, COARSER, ERROR_POWERS, GROWTH, PEAK_SEEN};
 use super::tuning::{RINGING_GAIN, RINGING_MEMORY, RINGING_POWER};
 use crate::basis::Basis;
@@ -16,7 +16,7 @@ use crate::{Problem, Result};
 const KERNEL_ASPECTS: [Aspect; 5] = [Aspect::Harmonics, Aspect::Columns, Aspect::Step, Aspect::Memory, Aspect::Rows];
 
 /// A run with its errors.
-pub(super) struct Solution {
+struct Solution {
     pub plan: Plan,
     pub run: Run,
     pub outputs: Outputs,
@@ -166,7 +166,7 @@ fn outputs_of(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan) ->
 }
 
 /// The first run that meets the tolerance, or else the best within the limits on work and memory.
-pub(super) fn solve(task: &Task) -> Result<Solution> {
+pub(super) fn solve(task: &Task) -> Result<Outcome> {
     let (problem, tolerance) = (&task.problem, task.options.tolerance);
     let finer = |plan: Plan, last: &Solution, _| {
         // No resolution helps if the response has died away before the first output time.
@@ -186,5 +186,8 @@ pub(super) fn solve(task: &Task) -> Result<Solution> {
         };
         Ok([1.0, 0.5].map(grown).into_iter().find(usable))
     };
-    refine(Plan::first(task)?, Goal { tolerance, rounds: tuning::ROUNDS }, |&plan| Solution::new(task, plan), finer)
+    let goal = Goal { tolerance, rounds: tuning::ROUNDS };
+    let best = refine(Plan::first(task)?, goal, |&plan| Solution::new(task, plan), finer)?;
+    let (errors, limit, discretisation) = (best.errors(), best.limit(), best.plan.setup.describe(problem));
+    Ok(Outcome { run: best.run, outputs: best.outputs, errors, limit, discretisation, step: best.plan.step })
 }

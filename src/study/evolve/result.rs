@@ -3,13 +3,12 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::options::{Forcing, Task};
+use super::options::{Forcing, ParticleRoute, Task};
 use super::prediction::{ExcitedMode, Prediction};
-use super::refine::Solution;
-use super::run::Outputs;
+use super::run::{Outcome, Outputs};
+use super::signal::STENCIL;
 use crate::modes::Discretisation;
 use crate::numerics::json;
-use crate::refinement::Estimate;
 
 /// The linear response to a forcing. δΦ and δρ leave out the external potential, and the factor Y_lm that it has too.
 ///
@@ -61,6 +60,9 @@ pub struct Evolution {
     /// The imaginary parts, in a disc with m > 0.
     #[serde(default)]
     pub imaginary: Option<ImaginaryParts>,
+    /// The particles, if they carried the response. `discretisation` then counts them as its orbits, and has no harmonics.
+    #[serde(default)]
+    pub particles: Option<ParticleRoute>,
 }
 
 /// The imaginary parts of the fields of an [`Evolution`] that have the same names.
@@ -93,7 +95,7 @@ pub struct DensityField {
 }
 
 impl DensityField {
-    fn new(task: &Task, solution: &Solution) -> Self {
+    fn new(task: &Task, solution: &Outcome) -> Self {
         const RADII: u32 = 100;
         /// The picture of a disc shows at least this many times the start of its lively zone.
         const DISC_REACH: f64 = 8.0;
@@ -101,7 +103,7 @@ impl DensityField {
         let lively = task.problem.disc().map(|disc| disc.outline.zone[1].max(DISC_REACH * disc.outline.zone[0]));
         let reach = model.system().radius().or(lively).unwrap_or(5.0) * model.units().length;
         let radii: Vec<f64> = (0..RADII).map(|i| reach * (f64::from(i) + 0.5) / f64::from(RADII)).collect();
-        let steps = solution.plan.steps().clamp(100, 400);
+        let steps = ((task.span() / solution.step) as usize + STENCIL + 2).clamp(100, 400);
         let t: Vec<f64> = (0..=steps).map(|m| task.span() / task.unit * m as f64 / steps as f64).collect();
         let rows: Vec<_> = radii.iter().map(|&r| solution.run.probes.density(r)).collect();
         Self { density: solution.run.sample(&rows, &t), t, radii }
@@ -109,12 +111,12 @@ impl DensityField {
 }
 
 impl Evolution {
-    pub(super) fn new(task: &Task, solution: Solution, prediction: Prediction) -> Self {
-        let (problem, options, error) = (&task.problem, task.options, solution.error());
+    pub(super) fn new(task: &Task, solution: Outcome, prediction: Prediction) -> Self {
+        let (problem, options, error) = (&task.problem, task.options, solution.errors[0].max(solution.errors[1]));
         let mut shortfalls = Vec::from_iter(solution.run.probes.basis.ill_conditioning(options.tolerance));
         if error > options.tolerance {
             let state = format!("the error is {error:.1e}, above the tolerance of {:.1e}", options.tolerance);
-            shortfalls.push(format!("{state}, and is set by {}", solution.limit()));
+            shortfalls.push(format!("{state}, and is set by {}", solution.limit));
         }
         shortfalls.extend(solution.run.failed_translation.map(|failure| failure.to_string()));
         let mut notes = options.profile.notes();
@@ -126,7 +128,7 @@ impl Evolution {
         notes
             .extend(problem.harmonics.map(|cut| format!("the errors leave out the harmonics beyond the cut at {cut}")));
         notes.extend(prediction.notes);
-        let [overlap_error, potential_error, density_error] = solution.errors();
+        let [overlap_error, potential_error, density_error] = solution.errors;
         let (mut density_field, Outputs { mut overlap, mut potential, mut density }) =
             (DensityField::new(task, &solution), solution.outputs);
         let predicted =
@@ -141,6 +143,7 @@ impl Evolution {
         Self {
             density_field,
             imaginary,
+            particles: options.particles,
             t: task.times.clone(),
             radii: options.radii.clone(),
             potential,
@@ -155,8 +158,8 @@ impl Evolution {
             modes: prediction.modes,
             forcing: options.forcing,
             self_gravity: options.self_gravity,
-            discretisation: solution.plan.setup.describe(problem),
-            internal_step: solution.plan.step / task.unit,
+            discretisation: solution.discretisation,
+            internal_step: solution.step / task.unit,
             shortfalls,
             notes,
         }

@@ -1,16 +1,33 @@
 //! One run at one resolution, and how far it lies from another.
 
 use nalgebra::{DMatrix, DVector};
+use num_complex::Complex64;
 
 use super::options::Task;
 use super::probes::Probes;
 use super::signal::Signal;
 use super::volterra::{Volterra, unpack};
+use crate::basis::Basis;
+use crate::modes::Discretisation;
+use crate::particles::standard_error;
 use crate::reason::FailedTranslation;
 use crate::response::kernel::{Kernel, Plan, parts};
 use crate::response::translation::{self, real_translation};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
+
+/// The best run of either method.
+pub(super) struct Outcome {
+    pub run: Run,
+    pub outputs: Outputs,
+    /// Those of S, δΦ and δρ, relative to their largest values.
+    pub errors: [f64; 3],
+    /// The largest source of error, and what to do about it.
+    pub limit: &'static str,
+    pub discretisation: Discretisation,
+    /// The time step, in the solver's units.
+    pub step: f64,
+}
 
 /// The coefficients of δΦ at all times, in the user's units.
 pub(super) struct Run {
@@ -27,7 +44,7 @@ pub(super) struct Run {
 impl Run {
     /// Solves in the basis of `plan`, which may be smaller than that of `kernel`.
     pub fn new(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan, kernel: &Kernel) -> Result<Self> {
-        let (size, probes) = (plan.setup.rows(), Probes::new(problem, plan.setup)?);
+        let (size, probes) = (plan.setup.rows(), Probes::of(problem, plan.setup)?);
         let (gram, source) = (
             plan.setup.gram(problem, &probes.basis)?.map(|z| z.re),
             DVector::from_vec(profile.coefficients(&probes.basis)?),
@@ -71,16 +88,32 @@ impl Run {
             let cause = format!("the response grows by more than 1e150 soon after t = {time:.2e}");
             return Err(Error::input("evolve.time", format!("{cause}, towards overflow; give a shorter span")));
         }
-        // In the solver's time the user's δ(t) is the unit of frequency times δ(t).
         let signal = |part: usize| {
-            let own = samples.rows_with_step(part, samples.nrows() / parts, parts - 1);
-            match task.driving() {
-                None => Signal::after_impulse(own * (strength * task.unit), plan.step, part == 1),
-                Some(frequency) => Signal::after_impulse(own * strength, plan.step, part == 1).driven(frequency),
-            }
+            forced(task, samples.rows_with_step(part, samples.nrows() / parts, parts - 1) * strength, plan.step, part)
         };
         let coefficients = (0..parts).map(signal).collect();
         Ok(Self { probes, failed_translation, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
+    }
+
+    /// The run whose coefficients in the user's `basis` are these `samples`, a `step` apart, after an impulse.
+    pub fn of_samples(task: &Task, basis: Basis, samples: &DMatrix<Complex64>, step: f64) -> Result<Self> {
+        let problem = &task.problem;
+        let mut image = DVector::from_vec(task.options.profile.coefficients(&basis)?);
+        image = match problem.model.system().softening * problem.model.units().length {
+            0.0 => basis.gram() * image,
+            length => {
+                basis.softened_gravity(length.into()).map(|z| z.re).lu().solve(&image).ok_or_else(out_of_range)?
+            }
+        };
+        let signal = |part: usize| forced(task, samples.map(|z| [z.re, z.im][part]), step, part);
+        let (probes, coefficients) = (Probes::new(problem, basis), (0..parts(problem)).map(signal).collect());
+        Ok(Self { probes, failed_translation: None, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
+    }
+
+    /// The coefficients at the user's time `t`.
+    pub fn coefficients_at(&self, t: f64) -> Vec<Complex64> {
+        let parts: Vec<_> = self.coefficients.iter().map(|part| part.at(t * self.unit)).collect();
+        (0..self.image.len()).map(|i| Complex64::new(parts[0][i], parts.get(1).map_or(0.0, |part| part[i]))).collect()
     }
 
     /// Each of the `rows` times the coefficients, indexed [row][time]. Any imaginary parts follow all the real ones.
@@ -119,6 +152,15 @@ impl Run {
     }
 }
 
+/// The real or the imaginary `part` of the response to the forcing, from its `samples` after an impulse.
+fn forced(task: &Task, samples: DMatrix<f64>, step: f64, part: usize) -> Signal {
+    match task.driving() {
+        // In the solver's time the user's δ(t) is the unit of frequency times δ(t).
+        None => Signal::after_impulse(samples * task.unit, step, part == 1),
+        Some(frequency) => Signal::after_impulse(samples, step, part == 1).driven(frequency),
+    }
+}
+
 fn out_of_range() -> Error {
     let cause = "the response is beyond the range of double precision";
     Error::input("profile.amplitude", format!("{cause}; give an amplitude, or units, that bring it nearer to 1"))
@@ -137,6 +179,18 @@ fn largest(values: &[Vec<f64>]) -> f64 {
 }
 
 impl Outputs {
+    /// The largest errors of S, δΦ and δρ as the mean of independent `subsets`, each over our own largest value.
+    pub fn scatter(&self, subsets: &[Self]) -> [f64; 3] {
+        let fields: [fn(&Self) -> &Vec<Vec<f64>>; 3] = [|own| &own.overlap, |own| &own.potential, |own| &own.density];
+        fields.map(|field| {
+            let places = (0..field(self).len()).flat_map(|i| (0..field(self)[i].len()).map(move |k| (i, k)));
+            let error = |(i, k): (usize, usize)| {
+                standard_error(&subsets.iter().map(|own| field(own)[i][k]).collect::<Vec<_>>())
+            };
+            places.map(error).fold(0.0, f64::max) / largest(field(self)).max(f64::MIN_POSITIVE)
+        })
+    }
+
     /// The largest differences from `other` in S, δΦ and δρ, each over our own largest value.
     pub fn distances(&self, other: &Self) -> [f64; 3] {
         let pairs =

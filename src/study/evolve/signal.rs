@@ -1,6 +1,6 @@
 //! Coefficients as functions of time: between the internal steps, and under a lasting force.
 
-use crate::response::kernel::STENCIL;
+pub(super) use crate::response::kernel::STENCIL;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 

@@ -24,10 +24,25 @@ pub struct Profile {
 
 #[derive(Debug, Clone, PartialEq)]
 enum Shape {
-    PlummerDifference { b1: f64, b2: f64 },
-    IsochroneDilation { b: f64 },
-    Rational { b: f64 },
-    Multipole { l: usize, b: f64 },
+    PlummerDifference {
+        b1: f64,
+        b2: f64,
+    },
+    IsochroneDilation {
+        b: f64,
+    },
+    Rational {
+        b: f64,
+    },
+    Multipole {
+        l: usize,
+        b: f64,
+    },
+    /// The dipole of scale b, less a `share` of that of scale 2b.
+    BalancedDipole {
+        b: f64,
+        share: f64,
+    },
     Table(Tabulated),
 }
 
@@ -41,6 +56,11 @@ pub(crate) struct Asymptote {
 impl Profile {
     fn new(shape: Shape) -> Self {
         Self { shape, amplitude: 1.0 }
+    }
+
+    /// The dipole of scale `b`, less a `share` of that of twice the scale.
+    pub(crate) fn balanced_dipole(b: f64, share: f64) -> Self {
+        Self::new(Shape::BalancedDipole { b, share })
     }
 
     /// −1/√(b1² + r²) + 1/√(b2² + r²): two Plummer spheres of opposite mass.
@@ -118,7 +138,10 @@ impl Profile {
     pub fn length(&self) -> f64 {
         match &self.shape {
             Shape::PlummerDifference { b1, b2 } => b1.sqrt() * b2.sqrt(),
-            Shape::IsochroneDilation { b } | Shape::Rational { b } | Shape::Multipole { b, .. } => *b,
+            Shape::IsochroneDilation { b }
+            | Shape::Rational { b }
+            | Shape::Multipole { b, .. }
+            | Shape::BalancedDipole { b, .. } => *b,
             Shape::Table(table) => table.length(),
         }
     }
@@ -174,6 +197,7 @@ impl Profile {
             Shape::IsochroneDilation { b } => (2.0, 1.0 / b),
             Shape::Rational { .. } => (2.0, 1.0),
             Shape::Multipole { l, .. } => (*l as f64 + 1.0, -1.0),
+            Shape::BalancedDipole { share, .. } => (2.0, share - 1.0),
             Shape::Table(table) => table.asymptote(),
         };
         Asymptote { power, amplitude: amplitude * self.amplitude }
@@ -183,6 +207,7 @@ impl Profile {
     pub(crate) fn check_harmonic(&self, l: usize) -> Result<()> {
         let own = match self.shape {
             Shape::Multipole { l, .. } => l,
+            Shape::BalancedDipole { .. } => 1,
             Shape::Table(_) => l,
             _ => 0,
         };
@@ -231,6 +256,10 @@ impl Profile {
             &Shape::Multipole { l, b } => {
                 (0..l).fold(-distance(b).inverse() / b, |value, _| value * x * (x * x + 1.0).inverse() / b)
             }
+            &Shape::BalancedDipole { b, share } => {
+                let dipole = |d: T| x * (d * d * d).inverse() / (b * b);
+                dipole(distance(2.0 * b)) * share - dipole(distance(b))
+            }
             Shape::Table(table) => T::from(table.value(r.re())),
         };
         value * self.amplitude
@@ -244,6 +273,7 @@ impl fmt::Display for Profile {
             Shape::IsochroneDilation { b } => write!(f, "isochrone-dilation, b = {b}"),
             Shape::Rational { b } => write!(f, "rational, b = {b}"),
             Shape::Multipole { b, .. } => write!(f, "multipole, b = {b}"),
+            Shape::BalancedDipole { b, .. } => write!(f, "balanced dipole, b = {b}"),
             Shape::Table(table) => write!(f, "table of {} rows", table.rows()),
         }?;
         if self.amplitude == 1.0 { Ok(()) } else { write!(f, ", amplitude = {}", self.amplitude) }

@@ -19,6 +19,8 @@ const WORST: f64 = 2.0;
 /// The shares of the default searches of spheres, and of discs, that must end with a verdict and no shortfall.
 const SPHERES_DONE: f64 = 0.97;
 const DISCS_DONE: f64 = 0.95;
+/// One case in so many is also followed in time by particles.
+const WITH_PARTICLES: u64 = 13;
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
@@ -27,11 +29,11 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
     let work = || {
         while let Some(seed) = next() {
             let case = Case::new(seed, folder);
-            let trial = Trial::new(&case);
-            let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested, .. } = &trial;
+            let trial = Trial::new(&case, seed % WITH_PARTICLES == 0);
+            let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested, by_particles, .. } = &trial;
             let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
             println!(
-                "{seed} {}: {verdicts:?}, ratios {ratios:.2?} and {untested} untested, {route}, {seconds:.1?} s | {remarks}",
+                "{seed} {}: {verdicts:?}, ratios {ratios:.2?} and {untested} untested, {route}, particles {by_particles:.2?}, {seconds:.1?} s | {remarks}",
                 case.family
             );
             done.lock().unwrap().push((case.family, trial));

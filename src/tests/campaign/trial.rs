@@ -8,6 +8,7 @@ use super::case::Case;
 use super::census::Census;
 use crate::model::Units;
 use crate::modes::{Mode, ModeKind, Modes, Region, Rejected, Search, Verdict, find};
+use crate::study::{Evolution, EvolveOptions, ParticleRoute, evolve};
 use crate::{Code, Config, Problem, Result};
 
 /// The census keeps this share of a root's size inside the border of a search, and a root that near may be on either side.
@@ -15,6 +16,9 @@ const CLEARANCE: f64 = 0.1;
 
 /// A rough root is this close to its mode, as a share of its size. It is the accuracy of a coarse response.
 const SAME_ROOT: f64 = 1e-3;
+
+/// The particles that check an evolution, and the share of the default span for which they do.
+const PARTICLES: (usize, f64) = (40_000, 0.3);
 
 /// How one case went.
 #[derive(Default)]
@@ -31,6 +35,8 @@ pub struct Trial {
     pub untested: usize,
     /// Which second route gave a count.
     pub route: &'static str,
+    /// If particles followed a kick too, their distance from the matrix method over the sum of both errors.
+    pub by_particles: Option<f64>,
     /// A false verdict, a false mode, a missed mode or an error.
     pub faults: Vec<String>,
     /// Of the two runs, and of the checks.
@@ -44,9 +50,9 @@ struct Run {
 }
 
 impl Trial {
-    pub fn new(case: &Case) -> Self {
+    pub fn new(case: &Case, with_particles: bool) -> Self {
         let mut trial = Self::default();
-        if let Err(error) = trial.judge(case) {
+        if let Err(error) = trial.judge(case).and_then(|()| if with_particles { trial.kick(case) } else { Ok(()) }) {
             trial.faults.push(format!("error: {error}"));
         }
         trial
@@ -80,6 +86,23 @@ impl Trial {
         self.compare(&runs[0], &runs[1])?;
         self.recount(&runs)?;
         self.seconds.push(start.elapsed().as_secs_f64());
+        Ok(())
+    }
+
+    /// The response to a kick must be that of displaced particles, which share no code for orbits with it.
+    fn kick(&mut self, case: &Case) -> Result<()> {
+        let problem = Config::from_path(&case.files[0])?.problem()?;
+        let usual = EvolveOptions::new(&problem)?;
+        let options = EvolveOptions { time: PARTICLES.1 * usual.time, tolerance: 0.01, search: None, ..usual };
+        let particles = Some(ParticleRoute::new(PARTICLES.0, 1));
+        let (ours, theirs) =
+            (evolve(&problem, &options)?, evolve(&problem, &EvolveOptions { particles, tolerance: 0.1, ..options })?);
+        let values =
+            |own: &Evolution| [&own.overlap[..], own.imaginary.as_ref().map_or(&[], |parts| &parts.overlap)].concat();
+        let peak = values(&ours).iter().fold(0.0, |most, x| x.abs().max(most));
+        let miss = values(&ours).iter().zip(values(&theirs)).fold(0.0, |most, (a, b)| (a - b).abs().max(most)) / peak;
+        let ratio = *self.by_particles.insert(miss / (ours.overlap_error + theirs.overlap_error));
+        self.faults.extend((ratio > 1.0).then(|| format!("particles respond otherwise, by {miss:.1e} of the peak")));
         Ok(())
     }
 

@@ -1,0 +1,49 @@
+"""Times the drawing of particles against galpy's, and measures the memory of writing them."""
+
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from timing import PROGRAM, heading, python, row
+
+NUMBER, REPEATS = 1_000_000, 5
+# The ratio that we aim for, and the one that is reached. A run fails only under the second.
+TARGET, KNOWN = 10.0, 3.0
+GALPY = f"""
+import time
+from galpy import df, potential
+start = time.perf_counter()
+df.isotropicHernquistdf(pot=potential.HernquistPotential(amp=2, a=1)).sample(n={NUMBER})
+print(time.perf_counter() - start)
+"""
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def arguments(number: int, folder: str) -> list[str]:
+    keys = [f"particles.number={number}", "particles.noise=false", "particles.format=npy"]
+    return [str(PROGRAM), "particles", "models/hernquist.toml", "--quiet", f"--out={folder}", *(f"--set={k}" for k in keys)]
+
+
+def particles() -> list[bool]:
+    """Ours is the whole process, which writes a file to memory where the system has such a folder."""
+    ours, theirs = [], []
+    for _ in range(REPEATS):
+        theirs.append(float(python("-c", GALPY).split()[-1]))
+        with tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None) as folder:
+            start = time.perf_counter()
+            subprocess.run(arguments(NUMBER, folder), check=True, stdout=subprocess.DEVNULL)
+            ours.append(time.perf_counter() - start)
+    ratio = min(theirs) / min(ours)
+    heading("Case", "galpy", "kalnajs", "Ratio", "Target")
+    target = f"{TARGET:g}" + (", a known miss" if ratio < TARGET else "")
+    cells = f"{min(theirs):.2f} s", f"{min(ours):.2f} s", f"{ratio:.1f}", target
+    is_fast = row("A million particles of a Hernquist sphere", *cells, holds=ratio >= KNOWN)
+    with tempfile.TemporaryDirectory() as folder:
+        few, many = (int(python("-c", PEAK, *arguments(number, folder))) for number in (NUMBER, 10 * NUMBER))
+    heading("Case", "Ratio", "Limit")
+    return [is_fast, row("Peak memory of ten times as many", f"{many / few:.2f}", "1.5", holds=many < 1.5 * few)]

@@ -1,0 +1,198 @@
+//! An evolution by displaced particles, with its error from independent subsets and from coarser runs.
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::options::{ParticleRoute, Task};
+use super::run::{Outcome, Outputs, Run};
+use super::signal::STENCIL;
+use crate::basis::{Basis, BasisKind};
+use crate::model::doubts::Wanted;
+use crate::modes::Discretisation;
+use crate::particles::displaced::{Kick, bytes_per_particle};
+use crate::particles::{Ensemble, SUBSETS};
+use crate::refinement::{Estimate, Goal, refine};
+use crate::study::Profile;
+use crate::{Error, Problem, Result};
+
+/// The first time step in radians of the central frequency, whose error is about 0.2 %, and in radians of a forcing.
+const FIRST_ANGLE: [f64; 2] = [0.15, 0.5];
+/// A run has from so few to so many steps.
+const STEPS: [f64; 2] = [50.0, 1e5];
+/// The first basis has so many functions beyond l, for a sphere and for each layer of a disc. Set by trial.
+const FIRST_SIZES: [usize; 2] = [11, 16];
+/// The checks have this share of the functions and twice the step, and are made on so many subsets.
+const SMALLER: f64 = 0.7;
+const CHECKED: usize = 2;
+/// The error is this share of the change that twice the step makes. That of a scheme of the second order is a third.
+const STEP_SHARE: f64 = 0.5;
+/// The basis and the step are refined so many times, while they add more than the noise, and over this, to the error.
+const ROUNDS: usize = 3;
+const FINE_ENOUGH: f64 = 5e-3;
+
+#[derive(Clone, Copy)]
+struct Resolution {
+    size: usize,
+    step: f64,
+    angle: f64,
+}
+
+/// A mean over the subsets, and its errors in S, δΦ and δρ: from noise, the basis, the step and tabulated input.
+struct Attempt {
+    resolution: Resolution,
+    run: Run,
+    outputs: Outputs,
+    errors: [[f64; 3]; 4],
+}
+
+impl Attempt {
+    fn by_source(&self) -> [f64; 4] {
+        self.errors.map(|errors| errors[0].max(errors[1]))
+    }
+}
+
+impl Estimate for Attempt {
+    fn error(&self) -> f64 {
+        self.by_source().iter().sum()
+    }
+}
+
+struct Route<'a> {
+    task: &'a Task<'a>,
+    particles: ParticleRoute,
+    kind: BasisKind,
+    /// That of the basis, in the solver's units.
+    scale: f64,
+    ensemble: Ensemble,
+}
+
+impl Route<'_> {
+    fn user_basis(&self, size: usize) -> Result<Basis> {
+        self.task.problem.user_basis(self.kind, size, self.scale * self.task.problem.model.units().length)
+    }
+
+    /// The coefficients after an impulse of `profile`, by one subset of the particles of `ensemble`.
+    fn samples(
+        &self,
+        ensemble: &Ensemble,
+        profile: &Profile,
+        at: Resolution,
+        subset: usize,
+    ) -> Result<DMatrix<Complex64>> {
+        let (problem, source) = (&self.task.problem, profile.coefficients(&self.user_basis(at.size)?)?);
+        let strength = source.iter().fold(f64::MIN_POSITIVE, |most, x| x.abs().max(most));
+        let kick = Kick {
+            basis: &problem.functions(self.kind, at.size, self.scale)?,
+            source: &source.iter().map(|x| x / strength).collect::<Vec<_>>(),
+            self_gravity: self.task.options.self_gravity,
+            step: at.step,
+            steps: (self.task.span() / at.step) as usize + STENCIL + 2,
+            angle: at.angle,
+            number: self.particles.number / SUBSETS,
+        };
+        let seed = fastrand::Rng::with_seed(self.particles.seed).u64(..).wrapping_add(subset as u64);
+        Ok(ensemble.response(&kick, seed, &problem.monitor)?.scale(strength))
+    }
+
+    fn run(&self, samples: &[DMatrix<Complex64>], at: Resolution) -> Result<(Run, Outputs)> {
+        let mean = samples[1..].iter().fold(samples[0].clone(), |sum, own| sum + own).unscale(samples.len() as f64);
+        let run = Run::of_samples(self.task, self.user_basis(at.size)?, &mean, at.step)?;
+        let outputs = run.outputs(self.task)?;
+        Ok((run, outputs))
+    }
+
+    fn attempt(&self, at: Resolution) -> Result<Attempt> {
+        let (problem, profile) = (&self.task.problem, &self.task.options.profile);
+        let smaller = Resolution { size: ((SMALLER * at.size as f64) as usize).max(1), ..at };
+        let coarser = Resolution { step: 2.0 * at.step, angle: 2.0 * at.angle, ..at };
+        let checks = [coarser, smaller].into_iter().take(if problem.size.is_some() { 1 } else { 2 });
+        let whole = (0..SUBSETS).map(|subset| (at, subset));
+        let jobs: Vec<_> =
+            whole.chain(checks.flat_map(|check| (0..CHECKED).map(move |subset| (check, subset)))).collect();
+        let done = std::sync::atomic::AtomicUsize::new(0);
+        let job = |&(at, subset): &(Resolution, usize)| {
+            problem.monitor.report("subsets", done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), jobs.len())?;
+            self.samples(&self.ensemble, profile, at, subset)
+        };
+        let samples = jobs.par_iter().with_max_len(1).map(job).collect::<Result<Vec<_>>>()?;
+
+        let (run, outputs) = self.run(&samples[..SUBSETS], at)?;
+        let each = samples[..SUBSETS].chunks(1).map(|own| Ok(self.run(own, at)?.1)).collect::<Result<Vec<_>>>()?;
+        let few = self.run(&samples[..CHECKED], at)?.1;
+        let change = |check: usize, at: Resolution| match samples[SUBSETS..].chunks(CHECKED).nth(check) {
+            Some(samples) => self.run(samples, at).map(|(_, other)| few.distances(&other)),
+            None => Ok([0.0; 3]),
+        };
+        let of_variant = |variant: &Problem| {
+            let other = self.samples(&Ensemble::new(&variant.model, self.scale), profile, at, 0)?;
+            Ok(each[0].distances(&self.run(&[other], at)?.1).into())
+        };
+        let data = problem.data_errors(Wanted::All(FINE_ENOUGH), of_variant)?;
+        let errors = [
+            outputs.scatter(&each),
+            change(1, smaller)?,
+            change(0, coarser)?.map(|change| STEP_SHARE * change),
+            [0, 1, 2].map(|i| data.get(i).copied().unwrap_or(0.0)),
+        ];
+        let attempt = Attempt { resolution: at, run, outputs, errors };
+        let [noise, basis, step, data] = attempt.by_source();
+        log::debug!(
+            "{} functions and the step {:.3} give the errors noise {noise:.1e}, basis {basis:.1e}, step {step:.1e}, data {data:.1e}",
+            at.size,
+            at.step
+        );
+        Ok(attempt)
+    }
+}
+
+/// `scale` is that of the basis in the solver's units, and `central` the central frequency.
+pub(super) fn solve(task: &Task, particles: ParticleRoute, scale: f64, central: f64) -> Result<Outcome> {
+    let (problem, span) = (&task.problem, task.span());
+    let bytes = particles.number as f64 * bytes_per_particle(problem.l) as f64;
+    problem.memory().admit(bytes, || format!("{} displaced particles", particles.number), "ask for fewer")?;
+    let step = (FIRST_ANGLE[0] / central).min(FIRST_ANGLE[1] / task.driving().unwrap_or(0.0)).min(span / STEPS[0]);
+    if span > STEPS[1] * step {
+        let longest = STEPS[1] * step / task.unit;
+        return Err(Error::input(
+            "evolve.time",
+            format!("this is too long to follow with particles; give at most {longest:.1e}"),
+        ));
+    }
+    let usual =
+        (FIRST_SIZES[usize::from(problem.model.is_disc())] + problem.l) * problem.model.system().layers().len().max(1);
+    let first = Resolution { size: problem.size.unwrap_or(usual), step, angle: FIRST_ANGLE[0] };
+    let kind = problem.basis.unwrap_or(BasisKind::CluttonBrock);
+    let route = Route { task, particles, kind, scale, ensemble: Ensemble::new(&problem.model, scale) };
+    let finer = |at: Resolution, last: &Attempt, _| {
+        let [noise, basis, step, data] = last.by_source();
+        let enough = (noise + data).max(FINE_ENOUGH.min(0.5 * task.options.tolerance));
+        let size =
+            if basis > enough { ((at.size as f64 / SMALLER).ceil() as usize).min(Basis::MAX_SIZE) } else { at.size };
+        let factor = if step > enough { 0.5 } else { 1.0 };
+        Ok((basis.max(step) > enough).then_some(Resolution { size, step: factor * at.step, angle: factor * at.angle }))
+    };
+    let best = refine(first, Goal { tolerance: 0.0, rounds: ROUNDS }, |&at| route.attempt(at), finer)?;
+    let [noise, basis, step, data] = best.by_source();
+    let limit = match () {
+        () if noise >= basis.max(step).max(data) => {
+            "the noise of the particles; raise `particles.number`, or shorten the span"
+        }
+        () if data >= basis.max(step) => "the resolution of the table; give more rows, or loosen the tolerance",
+        () => "the basis and the time step; shorten the span or loosen the tolerance",
+    };
+    let Resolution { size, step, .. } = best.resolution;
+    let scale = problem.scale.unwrap_or(scale * problem.model.units().length);
+    let discretisation = Discretisation {
+        basis: kind,
+        size,
+        scale,
+        angle: 0.0,
+        harmonics: 0,
+        tail: false,
+        orbits: particles.number,
+        filtered: false,
+    };
+    let errors = [0, 1, 2].map(|i| best.errors.iter().map(|source| source[i]).sum());
+    Ok(Outcome { run: best.run, outputs: best.outputs, errors, limit, discretisation, step })
+}
