@@ -86,7 +86,7 @@ def noisy(disc: Disc, random: np.random.Generator) -> dict[str, Reals]:
 
 
 def binned(disc: Disc, random: np.random.Generator) -> dict[str, Reals]:
-    """The counts and the dispersions of particles in rings, out to where they are few, on a speed with 1 km/s of noise."""
+    """Counts and dispersions of particles in rings, out to where they are few, on a speed with 1 km/s of noise."""
     edges = np.linspace(0, 1.6 * disc.last, BINS + 1)
     fine = np.linspace(0, 4 * disc.last, 20001)
     within = np.cumsum(2 * np.pi * fine * disc.density(fine)) * fine[1]

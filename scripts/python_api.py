@@ -4,6 +4,7 @@
 With `--print` the page goes to standard output instead.
 """
 
+import functools
 import inspect
 import sys
 from collections.abc import Iterable, Iterator
@@ -44,7 +45,7 @@ def members(cls: type) -> Iterator[tuple[str, str]]:
     for name, member in vars(cls).items():
         if name.startswith("_"):
             continue
-        if isinstance(member, property):
+        if isinstance(member, property | functools.cached_property):
             yield f"`{cls.__name__}.{name}`", summary(member)
         elif inspect.isroutine(member):
             yield call(f"{cls.__name__}.{name}", getattr(cls, name)), summary(getattr(cls, name))

@@ -78,8 +78,8 @@ class TableDisc(Model):
     `velocities` is the circular speed of all the mass, `densities` the surface density of the disc, and `dispersions`
     its σ_R. Each is an array, one number, or a function that is called with one radius at a time. The keys of an
     `ExponentialDisc` may stand in place of the dispersions. A table goes in place of `radii`. Its columns, and those of
-    a file, are found from their names, or chosen by a name or a number. The densities are multiplied by `mass_to_light`.
-    A SPARC file needs no other key, and `sparc` gives its units and defaults to other rows.
+    a file, are found from their names, or chosen by a name or a number. The densities are multiplied by
+    `mass_to_light`. A SPARC file needs no other key, and `sparc` gives its units and defaults to other rows.
 
     Every disc takes these keys:
         active_fraction: The share that responds.

@@ -29,7 +29,7 @@ def is_table(value: object) -> bool:
 
 
 def disc_rows(table: Any, chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that hold the rows of `table`. Its columns are found as those of a file are, unless they are `chosen`."""
+    """The keys that hold the rows of `table`. Columns that are not `chosen` are found as those of a file are."""
     names = list(table.columns)
     has_units = any(_units.has_unit(table[name]) for name in names) and not set(names) >= _SPARC
     columns = [_numbers(table[name], has_units) for name in names]
@@ -57,10 +57,10 @@ def disc_rows(table: Any, chosen: Mapping[str, Any]) -> dict[str, Any]:
         return Quantity(values, unit)
 
     rows = {"radii": with_unit(read["velocities"]["radii"], _units.LENGTH), "sparc": read.get("is_sparc")}
-    for name, (error, unit) in _KEYS.items():
+    for name, (errors, unit) in _KEYS.items():
         column = read.get(name) or {}
         rows |= {
-            key: with_unit(column[part], unit) for key, part in [(name, "values"), (error, "errors")] if part in column
+            key: with_unit(column[part], unit) for key, part in [(name, "values"), (errors, "errors")] if part in column
         }
     return rows
 
@@ -72,7 +72,7 @@ def _fits(column: Any, unit: str) -> bool:
 def _numbers(column: Any, has_units: bool) -> list[float]:
     """The values of a column in our units. Any that is masked or is no number is NaN."""
     try:
-        values = np.ma.filled(np.ma.asarray(getattr(column, "value", column), dtype=float), np.nan)
+        values: Any = np.ma.filled(np.ma.asarray(getattr(column, "value", column), dtype=float), np.nan)
     except (TypeError, ValueError):
         return [np.nan] * len(column)
     unit = next((unit for unit in _UNITS if has_units and _fits(column, unit)), None)

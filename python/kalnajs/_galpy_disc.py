@@ -1,5 +1,6 @@
 """A disc in the plane of an axisymmetric galpy potential."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +22,8 @@ _HEIGHT_STEP = 0.3
 _HEIGHTS = 0.005 * np.sinh(_HEIGHT_STEP * np.arange(0.5, 24))
 # galpy's classes of discs have one of these in their names.
 _DISCS = ("Disk", "MiyamotoNagai")
-# An own F is sampled at Chebyshev nodes: in stretches of ln r of this width, and between these shares of a range of energy.
+# An own F is sampled at Chebyshev nodes: in stretches of ln r of this width, and between these shares of a range
+# of energy.
 _NODES = (1 - np.cos(np.pi * (np.arange(16) + 0.5) / 16)) / 2
 _STRETCH = 0.9
 _EDGES = (0.0, 0.55, 0.87, 1.0)
@@ -53,7 +55,8 @@ def disc_from_galpy(
         keys: Any other keys of a `TableDisc`.
 
     If the potential has both `ro` and `vo`, the model is in parsecs, solar masses and megayears. Lengths and speeds are
-    then astropy quantities, also in and out of `density` and `dispersions`. If not, all is in natural units, with G = 1.
+    then astropy quantities, also in and out of `density` and `dispersions`. If not, all is in natural units, with
+    G = 1.
     """
     source = _Source(potential)
     _check_symmetry(source)
@@ -129,7 +132,7 @@ def _samples(distribution: Callable[[Reals, Reals], Any], source: _Source, radii
     ends = np.linspace(
         math.log(radii[0]), math.log(radii[-1]), math.ceil(math.log(radii[-1] / radii[0]) / _STRETCH) + 1
     )
-    shares = np.concatenate([low + (high - low) * _NODES for low, high in zip(_EDGES, _EDGES[1:], strict=False)])
+    shares = np.concatenate([low + (high - low) * _NODES for low, high in itertools.pairwise(_EDGES)])
 
     def senses(energy: Reals, momentum: Reals) -> Reals:
         energy, momentum = np.broadcast_arrays(energy, momentum)
@@ -160,7 +163,7 @@ def _samples(distribution: Callable[[Reals, Reals], Any], source: _Source, radii
             "retrograde": (values[1] / whole).tolist(),
         }
 
-    panels = [panel(low, high) for low, high in zip(ends, ends[1:], strict=False)]
+    panels = [panel(low, high) for low, high in itertools.pairwise(ends)]
     if not any(np.any(each["retrograde"]) for each in panels):
         panels = [each | {"retrograde": []} for each in panels]
     return {"edges": list(_EDGES), "panels": panels}

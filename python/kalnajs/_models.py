@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from . import _core, _settings, _units
 from ._arrays import Reals, evaluate, numbers
 from ._errors import refusal
-
 from ._settings import FilePath
 
 if TYPE_CHECKING:

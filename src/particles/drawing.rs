@@ -43,7 +43,7 @@ fn directions(is_disc: bool, random: &mut fastrand::Rng) -> Phase {
 
 /// The image of `x` with this number. Each odd one is the opposite of the one before, so that any even count is balanced.
 fn image(is_disc: bool, copy: u64, x: Vector3<f64>) -> Vector3<f64> {
-    let (sign, turn) = (if copy % 2 == 0 { 1.0 } else { -1.0 }, (copy / 2) as usize);
+    let (sign, turn) = (if copy.is_multiple_of(2) { 1.0 } else { -1.0 }, (copy / 2) as usize);
     if is_disc {
         let (sin, cos) = (TAU * turn as f64 / COPIES[1] as f64).sin_cos();
         return Vector3::new(sign * (cos * x.x - sin * x.y), sign * (sin * x.x + cos * x.y), 0.0);

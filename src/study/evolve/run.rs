@@ -179,23 +179,26 @@ fn largest(values: &[Vec<f64>]) -> f64 {
 }
 
 impl Outputs {
+    fn fields(&self) -> [&[Vec<f64>]; 3] {
+        [&self.overlap, &self.potential, &self.density]
+    }
+
     /// The largest errors of S, δΦ and δρ as the mean of independent `subsets`, each over our own largest value.
     pub fn scatter(&self, subsets: &[Self]) -> [f64; 3] {
-        let fields: [fn(&Self) -> &Vec<Vec<f64>>; 3] = [|own| &own.overlap, |own| &own.potential, |own| &own.density];
-        fields.map(|field| {
-            let places = (0..field(self).len()).flat_map(|i| (0..field(self)[i].len()).map(move |k| (i, k)));
+        std::array::from_fn(|which| {
+            let ours = self.fields()[which];
+            let places = (0..ours.len()).flat_map(|i| (0..ours[i].len()).map(move |k| (i, k)));
             let error = |(i, k): (usize, usize)| {
-                standard_error(&subsets.iter().map(|own| field(own)[i][k]).collect::<Vec<_>>())
+                standard_error(&subsets.iter().map(|own| own.fields()[which][i][k]).collect::<Vec<_>>())
             };
-            places.map(error).fold(0.0, f64::max) / largest(field(self)).max(f64::MIN_POSITIVE)
+            places.map(error).fold(0.0, f64::max) / largest(ours).max(f64::MIN_POSITIVE)
         })
     }
 
     /// The largest differences from `other` in S, δΦ and δρ, each over our own largest value.
     pub fn distances(&self, other: &Self) -> [f64; 3] {
-        let pairs =
-            [(&self.overlap, &other.overlap), (&self.potential, &other.potential), (&self.density, &other.density)];
-        pairs.map(|(ours, theirs)| {
+        std::array::from_fn(|which| {
+            let (ours, theirs) = (self.fields()[which], other.fields()[which]);
             let gaps = ours.iter().flatten().zip(theirs.iter().flatten()).map(|(a, b)| (a - b).abs());
             gaps.fold(0.0, f64::max) / largest(ours).max(f64::MIN_POSITIVE)
         })
