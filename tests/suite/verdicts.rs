@@ -168,7 +168,7 @@ fn stability_searches_each_harmonic_until_none_can_grow() {
             && quadrupole["verdict"] == "unstable"
     );
     assert!((fastest["omega"]["im"].as_f64().unwrap() - 0.0214323).abs() <= fastest["error"].as_f64().unwrap());
-    assert_eq!(workspace.list("out"), ["harmonics.csv", "modes.csv", "result.json"]);
+    assert_eq!(workspace.list("out"), ["harmonics.csv", "kalnajs-files.txt", "modes.csv", "result.json"]);
     let partly = workspace.run(&format!("stability {radial} --set numerics.max_l=1")).exits(0).stdout;
     assert!(partly.contains("Stable up to l = 1") && partly.contains("no bound rules out"), "{partly}");
     workspace.run(&format!("stability {radial} --set numerics.time_limit=1e-9")).exits(3).complains(&["time_limit"]);
