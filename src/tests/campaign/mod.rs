@@ -29,7 +29,7 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
     let work = || {
         while let Some(seed) = next() {
             let case = Case::new(seed, folder);
-            let trial = Trial::new(&case, seed % WITH_PARTICLES == 0);
+            let trial = Trial::new(&case, (seed + 1).is_multiple_of(WITH_PARTICLES));
             let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested, by_particles, .. } = &trial;
             let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
             println!(
@@ -93,7 +93,9 @@ fn share_done(trials: &[(&'static str, Trial)], discs: bool) -> f64 {
 
 #[test]
 fn a_slice_of_the_campaign_has_no_fault() {
-    let trials = run(0..12, tempfile::tempdir().unwrap().path());
+    // These take from ten seconds to two minutes each, and are left to `scripts/test-long`.
+    let is_wanted = |seed: &u64| ![4, 6, 8, 9, 12].contains(seed) || std::env::var_os("KALNAJS_LONG").is_some();
+    let trials = run((0..13).filter(is_wanted), tempfile::tempdir().unwrap().path());
     assert!(trials.iter().all(|(_, trial)| !trial.route.is_empty()));
     assert!(trials.iter().any(|(_, trial)| !trial.ratios.is_empty()));
     conclude(&trials);
