@@ -68,7 +68,7 @@ def test_each_keyword_reaches_a_key_that_no_other_does(command: str) -> None:
 
 def test_each_tolerance_reaches_its_section() -> None:
     sections = [_settings._key_of(command, "tolerance").split(".")[0] for command in COMMANDS]
-    assert sections == ["search", "search", "expand", "search", "search", "evolve", "search"]
+    assert sections == ["search", "search", "expand", "search", "search", "evolve", "search", "search"]
     assert _settings._key_of("evolve", "search_tolerance") == "search.tolerance"
     assert _settings._key_of("sweep", "threshold_tolerance") == "sweep.tolerance"
 

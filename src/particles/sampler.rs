@@ -31,6 +31,8 @@ pub(crate) struct Sampler {
     pub component: usize,
     /// The mass of its live stars, which may be infinite.
     pub mass: f64,
+    /// The apocentre beyond which stars are left out, if the model itself has no such limit.
+    pub cut: Option<f64>,
     shells: Vec<Shell>,
     choice: Steps,
 }
@@ -81,7 +83,8 @@ impl Sampler {
             _ => found,
         };
         log::debug!("{} has {} shells of stars, whose F gives the mass {found:.6}", part.name, shells.len());
-        Ok(Self { component, mass, choice: Steps::new(shells.iter().map(weight)), shells })
+        let cut = edge.filter(|_| stars.disc.is_some_and(|disc| disc.truncation.is_none()));
+        Ok(Self { component, mass, cut, choice: Steps::new(shells.iter().map(weight)), shells })
     }
 
     /// A random star from the shell at the share `u` of the choice.

@@ -20,6 +20,8 @@ const INSET: f64 = 1e-7;
 const EVEN_SPEED: f64 = 0.6;
 /// The cell at such a side is divided at these shares of its width, which brings the mass of a shell to about 1e-4.
 const CROWDING: [f64; 3] = [0.3, 0.06, 0.008];
+/// A disc with Shu's F ends where its mass per ln r has fallen to this share of the whole.
+const FAINT: f64 = 1e-7;
 /// The weights of Simpson's rule.
 const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
 
@@ -47,6 +49,14 @@ pub(super) struct Stars<'a> {
     stretch: f64,
 }
 
+/// The greatest apocentre in a `disc` with Shu's F and a finite mass. That F has a faint tail of stars that never return.
+fn end_of(disc: &Disc) -> Option<f64> {
+    disc.dispersion.as_ref()?;
+    let [mass, half] = crate::model::disc::mass(disc.density.as_ref());
+    let is_faint = |r: &f64| TAU * r * r * (disc.density)(*r) < FAINT * mass;
+    mass.is_finite().then(|| (0..1000).map(|k| half * 1.05f64.powi(k)).find(is_faint))?
+}
+
 impl<'a> Stars<'a> {
     /// The stars of the `component` with this index, unless it is rigid.
     pub fn of(system: &'a System, component: usize) -> Option<Self> {
@@ -54,7 +64,7 @@ impl<'a> Stars<'a> {
         let (potential, distribution, disc) = (system.potential(), part.stars.as_deref()?, part.disc.as_ref());
         let support = distribution.support();
         let rim = support.radius.map_or(0.0, |edge| potential.value(edge));
-        let edge = disc.map_or(support.radius, |disc| disc.truncation);
+        let edge = disc.map_or(support.radius, |disc| disc.truncation.or_else(|| end_of(disc)));
         Some(Self { potential, distribution, disc, edge, rim, stretch: support.stretch() })
     }
 
@@ -73,7 +83,11 @@ impl<'a> Stars<'a> {
 
     /// The limit and the flattening of the ellipse at `r`, where the stars are bound by at most `depth`.
     fn ellipse(&self, r: f64, depth: f64) -> [f64; 2] {
-        self.disc.map_or([2.0 * depth, 1.0 + r * r * self.stretch], |disc| disc.velocity_ellipse(r))
+        match (self.disc, self.edge) {
+            (None, _) => [2.0 * depth, 1.0 + r * r * self.stretch],
+            (Some(disc), Some(edge)) => disc.ellipse_within(edge, r),
+            (Some(disc), None) => disc.velocity_ellipse(r),
+        }
     }
 
     /// The star at these coordinates. The last argument is the [`well`] at `r`.
@@ -140,7 +154,7 @@ impl Shell {
             [edges(sine / (1.0 + (1.0 - sine * sine).sqrt()), 0.5 * share, cells[0]), edges(0.0, share, cells[1])];
         let edges = [crowded(&edges[0], false), crowded(&edges[1], true)];
         let cells = [edges[0].len() - 1, edges[1].len() - 1];
-        let fixed = stars.disc.filter(|disc| !disc.has_rim()).map(|_| [limit, flattening]);
+        let fixed = stars.disc.filter(|disc| !disc.has_rim() && stars.edge.is_none()).map(|_| [limit, flattening]);
 
         let halved = |edges: &[f64]| -> Vec<f64> {
             let last = 2 * (edges.len() - 1);

@@ -81,6 +81,9 @@ impl RotationCurve {
         if x == end {
             return self.potential.value(x);
         }
+        if x == f64::NEG_INFINITY && self.speed.central_power() >= RISING {
+            return 0.0;
+        }
         let [log, slope, _] = self.speed.logs(end);
         let folds = if slope == 0.0 { x - end } else { (2.0 * slope * (x - end)).exp_m1() / (2.0 * slope) };
         self.potential.value(end) + (2.0 * log).exp() * folds

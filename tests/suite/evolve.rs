@@ -241,8 +241,16 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
     assert_eq!(document, run("--threads 3"));
     assert_eq!(document["overlap"], workspace.run("evolve out/result.json --json").exits(0).json()["overlap"]);
     assert_eq!(document["potential"][2].as_array().unwrap().len(), 201);
-    let files =
-        ["density.png", "density.svg", "kalnajs-files.txt", "overlap.csv", "overlap.png", "overlap.svg", "response.csv", "result.json"];
+    let files = [
+        "density.png",
+        "density.svg",
+        "kalnajs-files.txt",
+        "overlap.csv",
+        "overlap.png",
+        "overlap.svg",
+        "response.csv",
+        "result.json",
+    ];
     assert_eq!(workspace.list("out"), files);
     assert_eq!(workspace.read("out/response.csv").lines().count(), 1 + 3 * 201);
 }

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use crate::distribution::Distribution;
 use crate::distribution::disc::DiscStars;
-use crate::model::galaxy::Observed;
 use crate::potential::Potential;
 pub(crate) use moments::{Moments, mass};
 pub(crate) use outline::{LOCAL_ERROR, Outline, Span};
@@ -20,6 +19,22 @@ const RADIAL: [f64; 2] = [1e-8, 1e-6];
 
 /// A function of radius.
 pub(crate) type Radial = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
+
+/// Positive values at increasing radii above 0, with any standard errors as shares of them.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Points {
+    pub radii: Vec<f64>,
+    pub values: Vec<f64>,
+    pub errors: Option<Vec<f64>>,
+}
+
+/// The rows of a table.
+#[derive(Debug, Clone)]
+pub(crate) struct Observed {
+    pub speeds: Points,
+    pub densities: Points,
+    pub dispersions: Option<Points>,
+}
 
 /// What a disc has that a sphere lacks, in the solver's units.
 #[derive(Clone)]

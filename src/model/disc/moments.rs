@@ -44,10 +44,15 @@ impl Disc {
         self.truncation.is_some() || self.stars.formula.escape_power().is_some()
     }
 
+    /// The [`Disc::velocity_ellipse`] at `r` of the stars that never pass an `edge`.
+    pub fn ellipse_within(&self, edge: f64, r: f64) -> [f64; 2] {
+        [2.0 * (self.potential.value(edge) - self.potential.value(r)), 1.0 - (r / edge).powi(2)]
+    }
+
     /// The limit and the flattening of the ellipse v_R² + flattening · v_φ² = limit, within which the stars at `r` lie.
     pub fn velocity_ellipse(&self, r: f64) -> [f64; 2] {
         match self.truncation {
-            Some(edge) => [2.0 * (self.potential.value(edge) - self.potential.value(r)), 1.0 - (r / edge).powi(2)],
+            Some(edge) => self.ellipse_within(edge, r),
             None if self.has_rim() => [-2.0 * self.potential.value(r), 1.0],
             None => {
                 let speeds = self.potential.circular(r)[0] + self.warmth(r).sqrt() + self.warmth(0.1 * r).sqrt();

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::fit::Points;
 use crate::distribution::disc::{DiscSamples, Formula};
 use crate::model::Units;
-use crate::model::disc::Radial;
+use crate::model::disc::{Observed, Radial};
 use crate::model::doubts::Doubts;
 use crate::model::note::Note;
 use crate::numerics::profile::Profile;
@@ -42,14 +41,6 @@ pub(super) struct FamilyFormula {
     pub key: &'static str,
     /// See [`crate::model::disc::Disc::core`].
     pub core: Option<f64>,
-}
-
-/// The rows of a table.
-#[derive(Debug, Clone)]
-pub(crate) struct Observed {
-    pub speeds: Points,
-    pub densities: Points,
-    pub dispersions: Option<Points>,
 }
 
 impl DiscBody {

@@ -20,8 +20,6 @@ use crate::model::{ModelKind, ModelSpec, Units};
 use crate::{Error, Result};
 pub(super) use assembly::{Member, assemble};
 use body::DiscBody;
-pub(crate) use body::Observed;
-pub(crate) use fit::Points;
 use options::{Dispersion, Options};
 use rows::Reading;
 

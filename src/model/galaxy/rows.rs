@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::body::{DiscBody, Observed};
+use super::body::DiscBody;
 use super::fit::{DRAWN_SHARE, FEWEST_ROWS, Fit, Points, Quantity, Variation};
+use crate::model::disc::Observed;
 use crate::model::doubts::{COARSER_WEIGHT, Doubts, Variant};
 use crate::model::note::Note;
 use crate::model::table::reading_notes;

@@ -176,6 +176,10 @@ pub fn particles(problem: &Problem, options: &ParticleOptions) -> Result<Particl
     let mut notes = what_to_add(model, &samplers);
     let self_contained = notes.is_empty();
     notes.extend(remarks(model, options));
+    let cut = samplers.iter().filter_map(|sampler| sampler.cut).reduce(f64::max).map(|cut| cut * model.units().length);
+    notes.extend(cut.map(|r| {
+        format!("the disc has faded by r = {r:.3e}, and the few stars of Shu's F that go beyond are left out")
+    }));
     let masses: Vec<[f64; 2]> =
         samplers.iter().zip(&counts).map(|(sampler, &count)| [sampler.mass / count as f64, sampler.mass]).collect();
     let noise = noise::of_all(problem, options, &masses, &mut notes)?;

@@ -7,6 +7,7 @@ mod laws;
 mod regression;
 mod spline;
 
+pub(super) use crate::model::disc::Points;
 use crate::numerics::profile::{Beyond, Profile};
 use laws::Law;
 use spline::Spline;
@@ -42,14 +43,6 @@ pub(super) enum Quantity {
     Speed,
     Density,
     Dispersion,
-}
-
-/// Positive values at increasing radii above 0, with any standard errors as shares of them.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Points {
-    pub radii: Vec<f64>,
-    pub values: Vec<f64>,
-    pub errors: Option<Vec<f64>>,
 }
 
 /// Which of the fits that the rows allow is wanted.
