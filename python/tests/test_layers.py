@@ -107,7 +107,8 @@ def test_the_particles_share_no_code_for_orbits_or_responses():
     methods = {name for block in blocks for name in re.findall(r"fn (\w+)", block)}
     assert "central_frequency" in methods
     # A potential has a method `circular` of its own.
-    assert [name for name in (methods - {"circular"}) | {"gradient", "radial_factor"} if re.search(rf"(?<!self)\.{name}\(", code)] == []
+    barred = (methods - {"circular"}) | {"gradient", "radial_factor"}
+    assert [name for name in barred if re.search(rf"(?<!self)\.{name}\(", code)] == []
 
 
 def test_responses_and_searches_never_ask_for_a_disc_and_studies_build_no_poles():

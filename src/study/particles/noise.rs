@@ -129,7 +129,11 @@ impl Study<'_> {
             noise.dressed = noise.bare.map(|bare| bare * amplification.sqrt());
         } else {
             return Err(Error::OutOfReach(
-                found.shortfalls.first().cloned().unwrap_or("its stability is undecided".into()),
+                found
+                    .shortfalls
+                    .first()
+                    .cloned()
+                    .unwrap_or("neither a verdict of stable nor a fastest mode was found".into()),
             ));
         }
         Ok(())
