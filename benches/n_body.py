@@ -2,7 +2,7 @@
 
     python benches/n_body.py [--number NUMBER] [--figure FILE]
 
-It needs the package, pytreegrav (Grudić & Gurvich 2021) and, for the figure, matplotlib. It takes about ten minutes.
+It needs the package, pytreegrav (Grudić & Gurvich 2021) and, for the figure, matplotlib. It takes about five minutes.
 """
 
 import argparse
@@ -18,7 +18,7 @@ import kalnajs
 Reals = NDArray[np.float64]
 
 MODEL = kalnajs.Plummer(anisotropy_radius=0.75)
-AMPLITUDE, SPAN, STEP = 4e-3, 24.0, 0.125
+AMPLITUDE, SPAN, STEP = 4e-3, 24.0, 0.2
 # The radius of the tree code's spline kernel, which is 2.8 times Plummer's softening.
 KERNEL = 0.06
 # The rate may be off by this share, over the whole run and over its first half.
@@ -59,7 +59,7 @@ def draw(t: Reals, bars: Reals, rate: float, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--number", type=int, default=240_000)
+    parser.add_argument("--number", type=int, default=144_000)
     parser.add_argument("--figure", type=Path)
     options = parser.parse_args()
     particles = kalnajs.particles(MODEL, options.number, quiet=True, amplitude=AMPLITUDE, l=2, noise=False)

@@ -38,7 +38,14 @@ DISCS = {
     "isochrone": {"type": "isochrone-disc", "k": 9},
     "kuzmin": {"type": "kuzmin-disc", "k": 6, "mass": 3, "scale": 2},
     "miyamoto": {"type": "miyamoto-disc", "n": 3},
-    "exponential": {"type": "exponential-disc", "toomre_q": 1.3, "retrograde_radius": 0.3},
+    # With no halo, the stars of Shu's F that escape, and are left out, would add 4 % to the outer σ_R².
+    "exponential": {
+        "type": "composite",
+        "components": [
+            {"type": "exponential-disc", "toomre_q": 1.3, "retrograde_radius": 0.3},
+            {"type": "hernquist", "mass": 10, "scale": 5, "rigid": True},
+        ],
+    },
 }
 
 

@@ -6,6 +6,7 @@ use super::Equilibrium;
 use super::disc::Disc;
 use super::system::{Component, System};
 use crate::distribution::{Distribution, Support};
+use crate::numerics::residuals::{derivative, worst};
 use crate::potential::Potential;
 use crate::{Error, Result};
 
@@ -62,16 +63,6 @@ fn phase_points(potential: &dyn Potential, part: &Component, support: &Support) 
         }
     }
     points
-}
-
-/// The greatest of some residuals, or infinity if one is not a number.
-pub(crate) fn worst(residuals: impl IntoIterator<Item = f64>) -> f64 {
-    residuals.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x.abs() }).fold(0.0, f64::max)
-}
-
-/// A central difference of fourth order.
-pub(super) fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
-    (8.0 * (f(x + step) - f(x - step)) - (f(x + 2.0 * step) - f(x - 2.0 * step))) / (12.0 * step)
 }
 
 /// ∫F d³v, ∫F v_r² d³v and ∫F v_t² d³v at r, where v_t is the whole tangential velocity.

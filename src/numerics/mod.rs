@@ -14,6 +14,7 @@ pub(crate) mod piecewise;
 pub(crate) mod products;
 pub(crate) mod profile;
 pub(crate) mod quadrature;
+pub(crate) mod residuals;
 pub(crate) mod scalar;
 pub(crate) mod sequence;
 pub(crate) mod simd;

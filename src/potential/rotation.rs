@@ -58,7 +58,11 @@ impl RotationCurve {
 
     /// This potential with the constant that makes it `value` at r.
     pub fn through(self, r: f64, value: f64) -> Self {
-        Self { offset: value - self.rise(r.ln()), ..self }
+        // The potentials are of order 1, so a constant under the rounding of that is none.
+        Self {
+            offset: Some(value - self.rise(r.ln())).filter(|offset| offset.abs() > f64::EPSILON).unwrap_or(0.0),
+            ..self
+        }
     }
 
     /// The radius within which the rotation is nearly solid, if the centre has a finite depth.

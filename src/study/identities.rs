@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Model, checks as equilibrium};
 use crate::numerics::json;
+use crate::numerics::residuals::worst;
 use crate::refinement::{Goal, Latest, refine};
 use crate::response::checks as response;
 use crate::{Error, Monitor, Result};

@@ -2,8 +2,8 @@
 
 use super::Disc;
 use crate::distribution::Distribution;
-use crate::model::checks::{derivative, worst};
 use crate::numerics::quadrature::{Rule, panels};
+use crate::numerics::residuals::{derivative, worst};
 
 /// The points in each panel of velocity.
 const ORDER: usize = 12;
