@@ -8,6 +8,11 @@ import kalnajs
 os.environ["MPLBACKEND"] = "agg"
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and "KALNAJS_LONG" not in os.environ:
+        pytest.skip("scripts/test-long runs it")
+
+
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).parents[2]

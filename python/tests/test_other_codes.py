@@ -69,8 +69,8 @@ def test_galpy_has_the_same_king_model():
 @pytest.mark.parametrize(
     ("model", "search"),
     [
-        (kalnajs.Isochrone(), {"re": (0.12, 0.9), "im": (-0.24, 0.1)}),
-        (kalnajs.Plummer(), {"re": (0.3, 1.8), "im": (-0.4, 0.2)}),
+        pytest.param(kalnajs.Isochrone(), {"re": (0.12, 0.9), "im": (-0.24, 0.1)}, marks=pytest.mark.long),
+        pytest.param(kalnajs.Plummer(), {"re": (0.3, 1.8), "im": (-0.4, 0.2)}, marks=pytest.mark.long),
         (kalnajs.Plummer(anisotropy_radius=0.75), {"l": 2, "re": (-0.02, 0.03), "im": (0.03, 0.2)}),
     ],
     ids=["isochrone", "plummer", "radial-orbit"],

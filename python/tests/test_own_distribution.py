@@ -1,13 +1,11 @@
 """A user's own F(E, L), against the same models in closed form."""
 
-import os
-
 import numpy as np
 import pytest
 
 import kalnajs
 
-LONG = pytest.mark.skipif("KALNAJS_LONG" not in os.environ, reason="scripts/test-long runs it")
+LONG = pytest.mark.long
 PLUMMER = 24 * np.sqrt(2) / (7 * np.pi**3)
 GROWING = {"l": 2, "re": (0, 0), "im": (0.01, 1)}
 

@@ -66,7 +66,7 @@ def test_a_constant_anisotropy_is_that_of_galpy(central):
     assert ours.distribution(energy, 0.1) == pytest.approx(theirs.fE(energy) * 0.1 ** (-2 * central), rel=1e-8)
 
 
-@pytest.mark.parametrize("given", [{"twobeta": -1}, {"beta": 0.25}])
+@pytest.mark.parametrize("given", [{"twobeta": -1}, pytest.param({"beta": 0.25}, marks=pytest.mark.long)])
 def test_a_constant_anisotropy_in_another_potential_is_that_of_galpy(given):
     jax.config.update("jax_enable_x64", True)
     stars, other = potential.HernquistPotential(amp=2, a=1.3), potential.HernquistPotential(amp=4, a=3)

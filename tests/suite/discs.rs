@@ -109,6 +109,7 @@ fn ringing(keys: &str, time: f64, guess: Complex64) -> (Complex64, f64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_evolution_grows_or_rings_at_the_frequency_of_the_mode() {
     let cases =
         [(format!("{ZANG}, {OUTER}"), 40.0, [0.878918, 0.127176]), (SELLWOOD.into(), 60.0, [0.775984, -0.045051])];

@@ -73,6 +73,7 @@ fn a_cutoff_gives_a_halo_a_finite_mass() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_edge_survives_any_rounding_and_any_number_of_rows() {
     let writers: [fn(f64) -> String; 4] =
         [|x| format!("{x:.4}"), |x| format!("{x:.7}"), |x| format!("{x:.3e}"), |x| format!("{:.9e}", x.max(1e-99))];

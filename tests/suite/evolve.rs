@@ -88,6 +88,7 @@ fn plummer_decays_as_its_quasi_mode_predicts() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_stated_error_holds_against_a_tighter_run() {
     let cases = [
         (format!("{ISOCHRONE} evolve.time=100"), 1e-3),
@@ -114,6 +115,7 @@ fn an_unstable_model_grows_at_the_rate_of_its_mode() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_polytrope_rings_without_decay_and_resonates() {
     let model = "model.type=polytrope model.k=0.5 evolve.time=30 evolve.step=0.05";
     let run = with_modes(model);
@@ -256,6 +258,7 @@ fn the_command_writes_its_files_whatever_the_number_of_threads() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_weakly_damped_mode_is_watched_for_several_damping_times() {
     // The mode is a root of the dispersion relation, continued under the real axis.
     let omega = Complex64::new(2.712_600_7, -0.015_174_5);

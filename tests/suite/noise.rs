@@ -122,6 +122,7 @@ fn summary(errors: &[[f64; 2]]) -> [f64; 3] {
 }
 
 #[test]
+#[ignore = "long"]
 fn error_bars_cover_the_noise_and_are_not_idle() {
     let truth = Truth::radial("Plummer", ModelKind::Plummer, 0.9);
     let errors: Vec<[f64; 2]> = NOISES.iter().flat_map(|&noise| truth.errors(noise, 14)).collect();
@@ -183,6 +184,7 @@ fn a_tiny_core_does_not_hide_a_mode_far_out() {
 }
 
 #[test]
+#[ignore = "long"]
 fn stated_errors_are_propagated() {
     let (radii, truth) = (logarithmic(0.02, 50.0, 100), Truth::radial("Plummer", ModelKind::Plummer, 0.9));
     let error = |share: f64| {

@@ -131,6 +131,7 @@ fn both_routes_agree_within_their_error_bars() {
 }
 
 #[test]
+#[ignore = "long"]
 fn displaced_particles_grow_with_the_modes_of_discs() {
     let cases = [", truncation_radius = 6", ""];
     for keys in costly(&cases) {

@@ -99,6 +99,7 @@ fn a_tight_region_round_a_weak_mode_counts_it() {
 }
 
 #[test]
+#[ignore = "long"]
 fn finite_models_have_their_damped_radial_modes_in_any_basis() {
     let polytrope = Problem::new(build(ModelKind::Polytrope, |spec| spec.k = Some(1.3)).unwrap(), 0);
     let cases = [(polytrope, [2.712_600_7, -0.015_174_5]), (king(2.2, 0), [2.702_891_2, -0.003_093_0])];
@@ -145,6 +146,7 @@ fn a_king_model_has_its_susceptibility() {
 
 /// χ(ω) = ∫ S(t) e^{iωt} dt. A Gaussian window in time blurs χ in frequency, and the same blur is given to χ.
 #[test]
+#[ignore = "long"]
 fn the_susceptibility_of_an_anisotropic_sphere_is_the_transform_of_its_evolution() {
     const WINDOW: f64 = 8.0;
     for &l in crate::costly(&[0, 1, 2]) {

@@ -79,6 +79,7 @@ fn a_steep_cusp_has_the_reference_growth_rate() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_halo_with_a_bump_has_the_reference_dipole_mode_to_the_default_tolerance() {
     let found = done("type = 'zhao', alpha = 6, beta = 4, gamma = 0.5", 1, &Search::default());
     assert!((found.modes[0].omega - Complex64::new(0.643_637, 0.027_954)).norm() < 3e-5, "{found:#?}");
@@ -181,6 +182,7 @@ fn a_small_g_is_still_the_gravitational_constant_in_the_released_families() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_loose_tolerance_skips_no_mode_on_the_imaginary_axis() {
     let keys = "type = 'nfw', cutoff_radius = 21.8, cutoff_power = 1, anisotropy_radius = 0.448";
     let all = done(keys, 2, &Search::default().with_tolerance(3e-4)).modes;

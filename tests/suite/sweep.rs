@@ -5,6 +5,7 @@ use std::fs;
 use crate::program::Workspace;
 
 #[test]
+#[ignore = "long"]
 fn the_thresholds_are_the_known_ones() {
     let workspace = Workspace::new();
     // The first is the NumPy prototype's. The others are from a note in erjive/vlasov-poisson_PIC.
@@ -42,6 +43,7 @@ fn the_main_mode_keeps_its_branch_over_a_long_step() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_overstable_mode_is_followed_until_it_is_damped() {
     let settings =
         "perturbation.l=3 sweep.values=0.25,0.29 search.guess=0.14+0.003i sweep.threshold=true sweep.tolerance=0.01";

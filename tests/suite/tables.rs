@@ -115,6 +115,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "long"]
     fn any_densities_give_a_sound_model_or_a_message(
         (inner, outer, sharpness) in (-0.5..2.5f64, 2.0..12.0f64, 0.3..4.0f64),
         (first, last, rows) in (-4.0..0.0f64, 0.0..4.0f64, 8..40u32),

@@ -35,6 +35,7 @@ fn the_mode_of_a_sharp_edge_is_found_and_its_error_follows_its_slow_convergence(
 }
 
 #[test]
+#[ignore = "long"]
 fn the_mode_of_an_edge_far_out_in_a_mestel_disc_scales_with_its_radius() {
     // The disc has no scale, so ωR is the same for every edge that is far from the inner taper.
     let scaled = |radius: f64| {
@@ -69,6 +70,7 @@ fn the_order_of_the_components_changes_neither_the_floor_nor_the_modes() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_root_under_the_floor_leaves_a_verdict_and_is_not_called_growing_within_its_error() {
     for name in costly(&["undecided-but-done", "noise-blamed"]) {
         let config =
@@ -80,6 +82,7 @@ fn a_root_under_the_floor_leaves_a_verdict_and_is_not_called_growing_within_its_
 }
 
 #[test]
+#[ignore = "long"]
 fn a_loose_tolerance_loses_no_mode_and_a_tight_one_gives_no_worse_an_answer() {
     for tolerance in costly(&[0.01, 0.1]) {
         let found = modes(&format!("type = 'miyamoto-disc'; n = 3; [search]; tolerance = {tolerance}"));
@@ -93,6 +96,7 @@ fn a_loose_tolerance_loses_no_mode_and_a_tight_one_gives_no_worse_an_answer() {
 }
 
 #[test]
+#[ignore = "long"]
 fn softening_gives_a_radial_cusp_a_fastest_mode_which_is_faster_the_less_it_is_softened() {
     let cusp = "type = 'hernquist'; central_anisotropy = 0.4";
     let search = "[perturbation]; l = 2; [search]; tolerance = 1e-3; least_growth_rate = 0.02";
