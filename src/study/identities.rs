@@ -63,7 +63,7 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>
     if system.disc().is_some() {
         let is_exact = system.discs().all(|disc| disc.is_self_consistent);
         let shu = (!is_exact).then_some("this F gives Σ only approximately; the profiles show how nearly");
-        let gradient = |_| Ok(equilibrium::worst(system.discs().map(|disc| disc.gradient_residual())));
+        let gradient = |_| Ok(worst(system.discs().map(|disc| disc.gradient_residual())));
         let held = rigid.map(|_| "a rigid mass, softening or thickness holds the disc in place");
         let step = system
             .discs()
