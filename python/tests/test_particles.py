@@ -42,7 +42,7 @@ DISCS = {
     "exponential": {
         "type": "composite",
         "components": [
-            {"type": "exponential-disc", "toomre_q": 1.3, "retrograde_radius": 0.3},
+            {"type": "exponential-disc", "toomre_q": 1.3, "inner_taper": 4, "inner_radius": 0.5},
             {"type": "hernquist", "mass": 10, "scale": 5, "rigid": True},
         ],
     },
