@@ -7,9 +7,23 @@ import kalnajs
 
 os.environ["MPLBACKEND"] = "agg"
 
+# The slowest cases of tests that find their own cases, by the ends of their names. They count as marked `long`.
+LONG_CASES = (
+    "has_it[format-1.1/configs/disc-sellwood]",
+    "has_it[format-1.1/configs/michie-threshold]",
+    "has_it[format-1.1/configs/zhao-threshold]",
+    "test_what_a_page_shows_works[stability]",
+    "test_what_a_page_shows_works[bases]",
+    "test_example[dask_survey]",
+    "test_example[compare_bases]",
+    "their_mode[sphere]",
+    *(f"and_anisotropy[{name}]" for name in ("einasto", "jaffe", "nfw", "zhao", "table")),
+)
+
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("long") and "KALNAJS_LONG" not in os.environ:
+    is_long = item.get_closest_marker("long") or item.nodeid.endswith(LONG_CASES)
+    if is_long and "KALNAJS_LONG" not in os.environ:
         pytest.skip("scripts/test-long runs it")
 
 

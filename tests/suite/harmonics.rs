@@ -194,6 +194,7 @@ impl Continuation for Bump {
 }
 
 #[test]
+#[ignore = "long"]
 fn real_and_turned_orbits_find_the_same_overstable_mode() {
     let [real, turned] = [false, true].map(|turnable| {
         let model = Model::custom(Bump { well: Model::plummer(), turnable }, Units::default()).unwrap();

@@ -80,6 +80,7 @@ fn the_upper_half_plane_is_empty() {
 
 /// Near π/2 a basis converges so slowly that two small ones agree on having no root.
 #[test]
+#[ignore = "long"]
 fn no_angle_is_so_steep_that_the_region_is_called_empty() {
     let mut case = isochrone();
     for angle in [1.33, 1.4, 1.5] {

@@ -52,6 +52,7 @@ fn an_inverted_formula_is_the_closed_form_at_real_and_complex_energies() {
 }
 
 #[test]
+#[ignore = "long"]
 fn formulas_have_the_modes_of_the_closed_forms() {
     assert_same_modes(["type = 'zhao', alpha = 2, beta = 5, gamma = 0", "type = 'plummer'"], 0, &Search::default());
     let radial = ["type = 'dehnen', gamma = 1, anisotropy_radius = 0.5", "type = 'hernquist', anisotropy_radius = 0.5"];
@@ -131,6 +132,7 @@ fn a_cusp_of_radial_orbits_is_unstable_with_no_fastest_mode() {
 }
 
 #[test]
+#[ignore = "long"]
 fn hard_models_pass_every_exact_check() {
     let tables =
         ["small-core.model", "jaffe.txt"].map(|name| format!("type = 'table', file = 'tests/inputs/halos/{name}'"));
