@@ -36,6 +36,8 @@ pub(crate) enum Kind {
     Section(&'static str),
     /// Two values; a single one stands for both.
     Pair(&'static Kind),
+    /// `[x, y, z]`.
+    Vector,
     /// From one to this many values; a single one needs no brackets.
     List(&'static Kind, usize),
 }
@@ -54,6 +56,9 @@ pub(crate) enum Unit {
     Speed,
     Momentum,
     Potential,
+    /// An energy, or a torque.
+    Energy,
+    Force,
     LineDensity,
     SurfaceDensity,
     Density,

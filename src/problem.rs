@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use num_complex::Complex64;
 
-use crate::basis::{Basis, BasisKind};
+use crate::basis::{Basis, BasisKind, Columns};
 use crate::distribution::Distribution;
 use crate::error::positive;
 use crate::geometry::{self, Geometry, Reflection, Sphere, Symmetry, folded};
@@ -51,6 +51,8 @@ pub struct Problem {
     pub monitor: Monitor,
     /// In place of the sphere of degree `l`.
     pub(crate) geometry: Option<Arc<dyn Geometry>>,
+    /// Functions whose rows of M follow those of the basis.
+    pub(crate) columns: Option<Arc<dyn Columns>>,
 }
 
 impl Problem {
@@ -69,6 +71,7 @@ impl Problem {
             time_limit: None,
             monitor: Monitor::default(),
             geometry: None,
+            columns: None,
         }
     }
 

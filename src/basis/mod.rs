@@ -7,6 +7,7 @@ mod all_power;
 mod augmented;
 mod bessel;
 mod clutton_brock;
+mod columns;
 mod disc;
 mod even_power;
 mod family;
@@ -17,6 +18,7 @@ mod layout;
 mod modified_clutton_brock;
 mod projection;
 mod recurrence;
+mod shells;
 mod softening;
 mod spherical_bessel;
 #[cfg(test)]
@@ -33,10 +35,12 @@ use crate::error::positive;
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
 use crate::{Error, Result};
+pub(crate) use columns::Columns;
 use family::Family;
 pub(crate) use family::{Extent, Tail};
 pub(crate) use layout::{Cut, Layout};
 use recurrence::lanes;
+pub(crate) use shells::{Shells, solve_definite};
 pub(crate) use softening::UNSOFTENED;
 
 /// The first elements of a family, for one spherical harmonic and at one length scale.

@@ -70,6 +70,16 @@ fn help(command: Command) -> Help {
             reads: &["perturbation", "basis", "numerics", "search", "profile", "evolve", "particles"],
             example: "configs/isochrone.toml --set evolve.time=40 --out out",
         },
+        Command::Torque => Help {
+            about: "Give the steady torque on a satellite on circular orbits, or on a turning bar",
+            reads: &["perturber", "torque", "perturbation", "profile", "basis", "numerics"],
+            example: "configs/stalling.toml --out out",
+        },
+        Command::Wake => Help {
+            about: "Follow the wake of a satellite in a sphere, with the motion of the centre and the drag",
+            reads: &["perturber", "wake", "numerics"],
+            example: "configs/fly-by.toml --out out",
+        },
         Command::Particles => Help {
             about: "Draw initial conditions, perhaps with a growing mode in them, and give their noise",
             reads: &["perturbation", "basis", "numerics", "search", "particles"],

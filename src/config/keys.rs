@@ -1,10 +1,11 @@
 //! The table of the keys of every section but `[model]`, whose rows are in `model/keys.rs`.
 
 use crate::basis::{Basis, BasisKind};
-use crate::key::Unit::{Angle, Frequency, Length, Potential, Time};
+use crate::key::Unit::{Angle, Frequency, Length, Mass, Potential, Speed, Time};
 use crate::key::{Key, Kind, Kind::*};
 use crate::memory;
 use crate::model::keys::ROWS;
+use crate::model::table::MOST_ROWS;
 use crate::response::resolution::pins::MOST_HARMONICS;
 use crate::study::{MOST_PARTICLES, MOST_PROFILES};
 
@@ -29,7 +30,7 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("numerics.continuation", Name(&["scaled", "classical"])),
     Key::new(memory::KEY, Positive).hint("GB"),
     Key::new("numerics.time_limit", Positive).hint("seconds"),
-    Key::new("numerics.max_l", Whole(0, Basis::MAX_L as u64)).hint("for stability and noise"),
+    Key::new("numerics.max_l", Whole(0, Basis::MAX_L as u64)).hint("where several are summed"),
     Key::new("profile.type", PROFILES),
     Key::new("profile.b", Positive).unit(Length),
     Key::new("profile.b1", Positive).unit(Length),
@@ -66,6 +67,27 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("particles.format", Name(&["text", "npy", "gadget"])),
     Key::new("particles.noise", Flag),
     Key::new("particles.target_amplitude", Positive),
+    Key::new("perturber.type", Name(&["plummer", "hernquist", "profile"])),
+    Key::new("perturber.mass", Positive).unit(Mass),
+    Key::new("perturber.scale", NonNegative).unit(Length),
+    Key::new("perturber.pattern_speed", List(&Number, 1000)).unit(Frequency).hint("of a profile"),
+    Key::new("perturber.radius", Positive).unit(Length).hint("of a circular orbit"),
+    Key::new("perturber.file", Path).hint("of t, x, y, z"),
+    Key::new("perturber.times", ROWS).unit(Time),
+    Key::new("perturber.positions", List(&Vector, MOST_ROWS)).unit(Length),
+    Key::new("perturber.position", Vector).unit(Length),
+    Key::new("perturber.velocity", Vector).unit(Speed),
+    Key::new("perturber.friction", Flag),
+    Key::new("torque.radii", List(&Positive, 1000)).unit(Length),
+    Key::new("torque.self_gravity", Flag),
+    Key::new("torque.tolerance", Positive),
+    Key::new("wake.time", Range).unit(Time),
+    Key::new("wake.step", Positive).unit(Time),
+    Key::new("wake.points", List(&Vector, 100_000)).unit(Length),
+    Key::new("wake.self_gravity", Flag),
+    Key::new("wake.tolerance", Positive),
+    Key::new("wake.shell_radius", Positive).unit(Length),
+    Key::new("wake.expansion", Flag),
     Key::new("sweep.parameter", Parameter).hint("needed"),
     Key::new("sweep.values", List(&Number, 100_000)).hint("needed"),
     Key::new("sweep.threshold", Flag),

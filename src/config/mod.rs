@@ -10,6 +10,7 @@ mod file;
 mod keys;
 mod map;
 mod particles;
+mod perturber;
 mod problem;
 mod profile;
 pub(crate) mod schema;
@@ -124,7 +125,7 @@ impl Config {
         let values = |key: &'static str| self.entries.get(key).into_iter().map(move |entry| (key, &entry.value));
         let listed = values("expand.profiles")
             .flat_map(|(key, list)| list.as_array().into_iter().flatten().map(move |profile| (key, &profile["file"])));
-        let tables = values("model.file").chain(values("profile.file")).chain(listed);
+        let tables = values("model.file").chain(values("profile.file")).chain(values("perturber.file")).chain(listed);
         let tables = tables.filter_map(|(key, value)| Some((key, value.as_str()?.into())));
         let sources = self.sources.iter().map(|path| ("config", path.clone()));
         tables.chain(sources).chain(self.components.iter().flat_map(Self::inputs)).collect()

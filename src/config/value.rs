@@ -63,6 +63,13 @@ pub(super) fn check(kind: Kind, value: &Value, folder: &Path) -> Checked<Value> 
             [first, second] => json!([check(*item, first, folder)?, check(*item, second, folder)?]),
             _ => return Err(refusal(value, "two values, such as [200, 200]")),
         },
+        Kind::Vector => match items(value) {
+            all @ [_, _, _] => json!(all.iter().map(finite).collect::<Checked<Vec<_>>>()?),
+            _ => return Err(refusal(value, "three numbers, [x, y, z]")),
+        },
+        Kind::List(Kind::Vector, _) if items(value).first().is_some_and(|first| !first.is_array()) => {
+            json!([check(Kind::Vector, value, folder)?])
+        }
         Kind::List(item, most) => match items(value) {
             [] => return Err("the list is empty; give at least one value".into()),
             list if list.len() > most => {

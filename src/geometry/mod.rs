@@ -1,6 +1,7 @@
 //! Which resonances a perturbation excites, and with what weight. Nothing else knows whether ω and −ω* are mirrors.
 
 mod disc;
+mod resonances;
 mod sphere;
 
 use std::fmt::Debug;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 pub(crate) use disc::Disc;
+pub(crate) use resonances::Resonances;
 pub(crate) use sphere::Sphere;
 
 /// How the response at −ω* is related to that at ω.

@@ -36,6 +36,8 @@ pub(super) struct Part {
     pub active: f64,
     /// In the user's units.
     pub anisotropy: Anisotropy,
+    /// Whether its stars have no mass.
+    pub is_tracer: bool,
 }
 
 impl Part {
@@ -110,20 +112,21 @@ pub(super) fn multiple(total: &dyn Potential, part: &dyn Potential, length: f64)
 ///
 /// The `softening` of the perturbation is in the user's units.
 pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>, softening: f64) -> Result<(System, Units)> {
+    let (tracers, parts): (Vec<Part>, Vec<Part>) = parts.into_iter().partition(|part| part.is_tracer);
     let Some(units) = parts.iter().find(|part| part.is_live()).map(|part| part.body.units) else {
-        let remedy = "give at least one component that has stars, is not `rigid`, and has an `active_fraction` above 0";
+        let remedy = "give at least one component that has stars, is not `rigid` or a `tracer`, and has an `active_fraction` above 0";
         return Err(Error::input("model", format!("there is no live component, so nothing can respond; {remedy}")));
     };
-    let (mut system, parts) = (joined(&parts, units, samples, softening, true)?, Arc::new(parts));
-    let samples = Arc::new(samples.cloned());
+    let (mut system, parts) = (joined([&parts, &tracers], units, samples, softening, true)?, Arc::new(parts));
+    let (samples, tracers) = (Arc::new(samples.cloned()), Arc::new(tracers));
     for (index, part) in parts.iter().enumerate() {
         let variant = |(which, own): (usize, &Variant<Body>)| {
-            let (parts, samples) = (Arc::clone(&parts), Arc::clone(&samples));
+            let (parts, samples, tracers) = (Arc::clone(&parts), Arc::clone(&samples), Arc::clone(&tracers));
             let make = move || {
                 let (mut changed, (body, weight)) =
                     (parts.to_vec(), (parts[index].body.doubts.variants[which].make)()?);
                 changed[index].body = body;
-                Some((joined(&changed, units, Option::as_ref(&samples), softening, false).ok()?, weight))
+                Some((joined([&changed, &tracers], units, Option::as_ref(&samples), softening, false).ok()?, weight))
             };
             Variant { scatter: own.scatter, make: Box::new(make) }
         };
@@ -138,7 +141,13 @@ pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>, softening: f
 }
 
 /// A negative F is refused if the system is to be `checked`. One that only shows the doubt of a table is not.
-fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, softening: f64, checked: bool) -> Result<System> {
+fn joined(
+    [parts, tracers]: [&[Part]; 2],
+    units: Units,
+    samples: Option<&Samples>,
+    softening: f64,
+    checked: bool,
+) -> Result<System> {
     let placed = parts.iter().map(|part| Placed::new(part, units)).collect::<Result<Vec<_>>>()?;
     let (mut breaks, mut approaches) = (Vec::new(), Vec::new());
     for outline in placed.iter().filter_map(|own| Some(own.density.as_ref()?.outline())) {
@@ -188,6 +197,16 @@ fn joined(parts: &[Part], units: Units, samples: Option<&Samples>, softening: f6
             }
         }
     };
+    for tracer in tracers {
+        let mut part = tracer.clone();
+        part.body.units.mass = units.mass;
+        let own = Placed::new(&part, units)?;
+        let stars = own.stars(&inverter).map_err(|error| error.renaming("model", &part.key))?;
+        let told = part.body.notes.iter().chain(stars.iter().flat_map(|stars| &stars.notes));
+        notes.extend(told.map(|note| Note { text: format!("{}: {}", part.name, note.text), ..*note }));
+        let (name, stars) = (part.name.clone(), stars.map(|stars| stars.distribution));
+        system.tracers.push(Component { name, mass: own.potential, stars, active: 1.0, disc: None });
+    }
     system.notes.splice(..0, notes);
     system.softening = softening;
     if softening > 0.0 {

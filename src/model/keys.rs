@@ -189,5 +189,7 @@ model_keys! {
     name: String = "name", Label, hint("of a component");
     /// Whether a component adds to the potential alone.
     rigid: bool = "rigid", Flag, hint("of a component");
+    /// Whether a component has no gravity. Only `wake` follows its stars.
+    tracer: bool = "tracer", Flag, hint("of a component"), for_spheres();
     "components", List(&Section("model"), MOST_COMPONENTS), hint("each under [[model.components]]");
 }

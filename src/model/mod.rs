@@ -167,6 +167,11 @@ impl Model {
         }
     }
 
+    /// The model in which one of its tracers is all that is live.
+    pub(crate) fn of_tracer(&self, tracer: &system::Component) -> Self {
+        Self::new(self.system.of_tracer(tracer), self.units)
+    }
+
     /// The potential and the components, in the solver's units.
     pub(crate) fn system(&self) -> &System {
         &self.system

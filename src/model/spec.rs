@@ -129,7 +129,14 @@ impl ModelSpec {
         };
         let (body, active) =
             ((self.kind.family().build)(given, units)?, if self.rigid == Some(true) { 0.0 } else { active });
-        Ok(Member::Sphere(Box::new(Part { body, name: self.label().into(), key: "model".into(), active, anisotropy })))
+        let (name, is_tracer) = (self.label().into(), self.tracer == Some(true));
+        if is_tracer && active < 1.0 {
+            return Err(Error::input(
+                "model.tracer",
+                "all the stars of a tracer move; remove `rigid` and `active_fraction`",
+            ));
+        }
+        Ok(Member::Sphere(Box::new(Part { body, name, key: "model".into(), active, anisotropy, is_tracer })))
     }
 
     fn anisotropy(&self) -> Result<Anisotropy> {
@@ -149,6 +156,7 @@ impl ModelSpec {
             "G" | "name" | "softening" => false,
             "distribution" => self.kind.is_disc(),
             "rigid" => self.rigid == Some(!is_point) && (is_composite || is_point),
+            "tracer" => self.tracer == Some(true),
             _ => true,
         };
         let mut given: Vec<&str> = self.given().into_iter().map(|(name, _)| name).filter(needs_check).collect();

@@ -70,6 +70,8 @@ pub(crate) struct System {
     pub softening: f64,
     /// The value that was taken for each key of `[model]` which an observed galaxy needs and the user left out.
     pub assumed: Vec<(&'static str, f64)>,
+    /// Stars of no mass, each with a mass of 1 for the sake of its F. They are not among the components.
+    pub tracers: Vec<Component>,
     /// `None` if the components are in the standard order already.
     pub(super) standard_order: Option<StandardOrder<Self>>,
     potential: Arc<dyn Potential>,
@@ -92,6 +94,7 @@ impl System {
             doubts,
             softening: 0.0,
             assumed: Vec::new(),
+            tracers: Vec::new(),
             standard_order: None,
             potential,
             components,
@@ -106,6 +109,12 @@ impl System {
     /// Components whose total `potential` is known in a form that is quicker than their sum.
     pub fn in_potential(name: String, components: Vec<Component>, potential: Arc<dyn Potential>) -> Self {
         Self { potential, ..Self::new(name, components) }
+    }
+
+    /// The system in which one `tracer` is all that is live.
+    pub fn of_tracer(&self, tracer: &Component) -> Self {
+        let rigid = self.components.iter().map(|part| Component { stars: None, active: 0.0, ..part.clone() });
+        Self::in_potential(tracer.name.clone(), rigid.chain([tracer.clone()]).collect(), Arc::clone(&self.potential))
     }
 
     /// The first live disc, if there is one.

@@ -2,6 +2,7 @@
 
 pub(crate) mod analytic;
 pub(crate) mod elementary;
+pub(crate) mod harmonics;
 pub(crate) mod hypergeometric;
 pub(crate) mod json;
 pub(crate) mod lagrange;

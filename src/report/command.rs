@@ -30,10 +30,14 @@ pub enum Command {
     Stability,
     /// What is this model as particles, and how noisy are they?
     Particles,
+    /// What steady torque does the model exert on a satellite or a bar?
+    Torque,
+    /// What does a satellite do to the model, in time?
+    Wake,
 }
 
 impl Command {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Modes,
         Self::Stability,
         Self::Model,
@@ -43,6 +47,8 @@ impl Command {
         Self::Evolve,
         Self::Sweep,
         Self::Particles,
+        Self::Torque,
+        Self::Wake,
     ];
 
     /// The name on the command line.
@@ -57,6 +63,8 @@ impl Command {
             Self::Sweep => "sweep",
             Self::Stability => "stability",
             Self::Particles => "particles",
+            Self::Torque => "torque",
+            Self::Wake => "wake",
         }
     }
 
@@ -76,6 +84,8 @@ impl Command {
             Self::Sweep => ["sweep", "sweep"],
             Self::Stability => ["harmonics modes", ""],
             Self::Particles => ["noise", ""],
+            Self::Torque => ["torque harmonics resonances", "torque"],
+            Self::Wake => ["orbit response", "wake sky orbit"],
         };
         let (stem, stems) = match name.rsplit_once('.') {
             Some((stem, "csv")) => (stem, tables),
@@ -97,6 +107,10 @@ impl Command {
             Self::Stability => json!({ "verdict": "undecided", "fastest": null, "harmonics": [] }),
             Self::Model => json!({}),
             Self::Particles => json!({ "number": 0, "components": [], "seeded": null, "noise": [] }),
+            Self::Torque => json!({ "points": [] }),
+            Self::Wake => {
+                json!({ "t": [], "points": [], "potential": [], "density": [], "harmonics": [], "error": null })
+            }
             Self::Expand => json!({ "radii": [], "series": [] }),
             Self::Converge => json!({ "reference": null, "series": [] }),
             Self::Map => json!({ "re": [], "im": [], "log10_abs": [], "phase": [], "modes": [] }),

@@ -81,6 +81,8 @@ impl Labels {
             Unit::Speed => ("√(GM/b)", "v_{0}", speed.into()),
             Unit::Momentum => ("√(GMb)", "v_{0}b", format!("{length} × {speed}")),
             Unit::Potential => ("GM/b", "v_{0}²", format!("({speed})²")),
+            Unit::Energy => ("GM²/b", "v_{0}⁴b/G", format!("{mass} ({speed})²")),
+            Unit::Force => ("GM²/b²", "v_{0}⁴/G", format!("{mass} ({speed})²/{length}")),
             Unit::LineDensity => ("M/b", "v_{0}²/G", format!("{mass}/{length}")),
             Unit::SurfaceDensity => ("M/b²", "v_{0}²/Gb", format!("{mass}/{length}²")),
             Unit::Density => ("M/b³", "v_{0}²/Gb²", format!("{mass}/{length}³")),

@@ -24,6 +24,8 @@ mod stability;
 mod sweep;
 mod table;
 pub(crate) mod temporary;
+mod torque;
+mod wake;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -55,6 +57,8 @@ pub fn run_resumable(command: Command, config: &Config, monitor: &Monitor, folde
         Command::Evolve => evolve::run(config, monitor),
         Command::Stability => stability::run(config, monitor),
         Command::Particles => particles::run(config, monitor),
+        Command::Torque => torque::run(config, monitor),
+        Command::Wake => wake::run(config, monitor),
         Command::Sweep => sweep::run(config, monitor, folder),
     };
     report.map(|report| Report { command, inputs: config.inputs(), ..report }).map_err(|error| config.locate(error))

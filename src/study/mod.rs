@@ -8,12 +8,15 @@ mod expand;
 mod identities;
 mod map;
 mod particles;
+mod perturber;
 mod profile;
 mod residue;
 mod shape;
 mod stability;
 mod summary;
 mod sweep;
+mod torque;
+mod wake;
 
 pub use comparison::Comparison;
 pub use continuum::Continuum;
@@ -26,6 +29,7 @@ pub(crate) use map::{Contour, contour};
 pub use map::{Map, MapOptions, Nyquist, Patch, Susceptibility, map};
 pub(crate) use particles::MOST_PARTICLES;
 pub use particles::{Noise, Particle, ParticleOptions, Particles, SampledComponent, SeededMode, particles};
+pub use perturber::{Satellite, SatelliteKind};
 pub use profile::Profile;
 pub use residue::Residue;
 pub use shape::{ComponentShape, Shape};
@@ -33,4 +37,8 @@ pub use stability::{Fastest, Harmonic, Order, Stability, StabilityOptions, stabi
 pub use summary::{ComponentSummary, DiscProfiles, FittedRows, RadialProfiles, Summary, summary};
 pub(crate) use sweep::sweep_with;
 pub use sweep::{Sweep, SweepOptions, SweepPoint, Threshold, Transition, sweep};
+pub use torque::{ComponentTorque, HarmonicTorque, ResonantTorque, Steady, Torque, TorqueOptions, TorquePoint, torque};
+pub use wake::{
+    Motion, Plane, Sky, TracerWake, Trajectory, Wake, WakeErrors, WakeExpansion, WakeHarmonic, WakeOptions, wake,
+};
 pub(crate) use {comparison::distinct, expand::log_grid};

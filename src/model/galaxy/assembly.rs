@@ -94,6 +94,11 @@ impl Member {
 
 /// The system of a galaxy's `members`, and its units: those of the first live disc.
 pub(in crate::model) fn assemble(members: Vec<Member>) -> Result<(System, Units)> {
+    if let Some(Member::Sphere(part)) =
+        members.iter().find(|member| matches!(member, Member::Sphere(part) if part.is_tracer))
+    {
+        return Err(Error::input(format!("{}.tracer", part.key), "a tracer needs a host of spheres alone; remove it"));
+    }
     let is_live_sphere = |member: &&Member| matches!(member, Member::Sphere(part) if part.is_live());
     if let Some(Member::Sphere(part)) = members.iter().find(is_live_sphere) {
         let message = "a sphere beside a disc cannot respond, as that would couple the harmonics; give `rigid = true`";

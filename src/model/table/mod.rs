@@ -6,6 +6,7 @@ mod disc;
 mod header;
 mod names;
 mod omissions;
+mod orbit;
 mod reader;
 mod roles;
 mod rounding;
@@ -21,6 +22,7 @@ use crate::{Error, Result, text};
 pub(crate) use columns::Purpose;
 pub use columns::{Column, Columns};
 pub use disc::{DiscColumns, DiscTable};
+pub(crate) use orbit::read_orbit;
 pub(crate) use rounding::Rounding;
 
 /// The key that errors blame. A config adds the section.

@@ -5,8 +5,11 @@
 //! The poles are merged onto proxy frequencies as they are made, so K(t) costs the same however many orbits there are.
 //! Symmetric matrices are kept as their lower triangles, row by row, so that a smaller basis is a prefix.
 
+pub(crate) mod history;
 mod plan;
 pub(crate) mod proxies;
+pub(crate) mod spheres;
+pub(crate) mod stepper;
 
 use rayon::prelude::*;
 

@@ -18,7 +18,7 @@ use crate::orbit::spacing::Differences;
 use crate::response::resolution::setup::Setup;
 use crate::response::resolution::tuning::{FILTERED_MESH, SPARE_DEPTH};
 use crate::response::sum::chunk::{CHUNK, Chunk};
-use crate::response::sum::filter::Filter;
+use crate::response::sum::filter::{Filter, Resonance};
 use crate::response::sum::tail::Tail;
 
 /// A lone pole is weighed as if it were no nearer to 0 than this share of Ω1.
@@ -109,8 +109,8 @@ impl<T: Scalar> Star<T> {
 
 /// All that decides the poles of an orbit in one response.
 pub(crate) struct PoleBuilder {
-    setup: Setup,
-    symmetry: Symmetry,
+    pub setup: Setup,
+    pub symmetry: Symmetry,
     pub series: Vec<Series>,
     pub tail: Arc<Tail>,
     pub filter: Option<Filter>,
@@ -118,7 +118,7 @@ pub(crate) struct PoleBuilder {
     bands: Vec<[f64; 2]>,
     /// For each slot of the tail, the largest size of any later weight of its component, and at least 1.
     later_weights: Vec<f64>,
-    /// There is none on turned orbits, whose waves can grow, or with a displacement row, which has no bound.
+    /// There is none on turned orbits, whose waves can grow, or with a displacement row or columns, which have no bound.
     envelope: Option<Envelope>,
 }
 
@@ -137,7 +137,7 @@ impl PoleBuilder {
             }),
             bands,
             later_weights: components.flat_map(|own| (0..own.len()).map(move |place| later(own, place))).collect(),
-            envelope: (setup.is_real() && !setup.has_displacement_row).then(|| Envelope::new(basis, setup.scale)),
+            envelope: (setup.is_real() && setup.rows() == setup.size).then(|| Envelope::new(basis, setup.scale)),
             tail: Arc::new(tail),
         }
     }
@@ -230,11 +230,7 @@ impl PoleBuilder {
                     let chunk = batch.with_room(T::PARTS * rows, self.filter.is_some());
                     let strength = drive * factor * self.tail.weights[slot];
                     chunk.push(slot, [frequency * factor, strength], plain, vector);
-                    if let (Some(filter), Some(differences)) = (&self.filter, &star.differences) {
-                        let band = self.bands[(star.component * self.series.len() + index) * all + place];
-                        let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
-                        chunk.resonances.push((filter.resonance(sign * frequency.re(), spacing, band), strength.re()));
-                    }
+                    chunk.resonances.extend(self.resonance(star, index, place).map(|own| (own, strength.re())));
                 }
             }
             // Beyond n1 = |n2| the drive over ν has a bound that does not rise, and a W that falls hardly rises again.
@@ -248,6 +244,22 @@ impl PoleBuilder {
             }
         }
         Some(())
+    }
+
+    /// The range of frequencies of a `component`, in the series with this `index` and the sampled harmonic at this `place`.
+    #[inline(always)]
+    pub fn band(&self, component: usize, index: usize, place: usize) -> [f64; 2] {
+        self.bands[(component * self.series.len() + index) * self.tail.harmonics.sampled.len() + place]
+    }
+
+    /// That resonance of one `star`, if the sum is filtered.
+    #[inline(always)]
+    pub fn resonance<T: Scalar>(&self, star: &Star<T>, index: usize, place: usize) -> Option<Resonance> {
+        let (filter, differences) = (self.filter.as_ref()?, star.differences.as_ref()?);
+        let (Series { n2, sign, .. }, n1) = (self.series[index], self.tail.harmonics.sampled[place]);
+        let spacing = differences.spacing(sign * n1 as f64, sign * f64::from(n2));
+        let frequency = sign * star.frequency(n1, n2, self.symmetry).0.re();
+        Some(filter.resonance(frequency, spacing, self.band(star.component, index, place)))
     }
 
     /// |W|²: with a displacement row counted as the potential that it stands for, and as the larger of that and itself.

@@ -1,5 +1,6 @@
 //! The quadrature over phase space: orbits and a basis in, poles out.
 
+pub(crate) mod absorption;
 pub(crate) mod builder;
 mod envelope;
 pub(crate) mod streamed;
@@ -25,7 +26,7 @@ use crate::orbit::path::Tracer;
 use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
 use builder::{Batch, PoleBuilder, Sink, Star};
-use transform::{Transform, own_cut, sampling};
+use transform::{Functions, Transform, own_cut, sampling};
 
 /// A task makes about this many chunks, so that few are left part full.
 const CHUNKS_PER_BATCH: usize = 6;
@@ -160,6 +161,10 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         Ok(results)
     }
 
+    fn functions(&self) -> Functions<'_> {
+        Functions { basis: &self.basis, columns: self.problem.columns.as_deref() }
+    }
+
     fn batch<S: Sink<T>>(
         &self,
         live: Live<'_>,
@@ -170,9 +175,9 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let mut tracer =
             Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
         let mut transform = Transform::new(
-            &self.basis,
+            self.functions(),
+            &self.setup,
             self.radius_turn.map(|power| self.field.turn(power)),
-            self.setup.has_displacement_row,
             self.problem.model.system().layer_of(live.0),
         );
         for node in nodes {
@@ -193,7 +198,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         let (system, all) = (self.problem.model.system(), &self.builder.tail.harmonics.sampled);
         let cut = own_cut(&self.setup, system, node.turning);
         let sampled = &all[..all.partition_point(|&n1| n1 <= cut)];
-        let grid = sampling(&self.setup, sampled[sampled.len() - 1], &self.basis, system.centre(), node.turning);
+        let grid = sampling(&self.setup, sampled[sampled.len() - 1], self.functions(), system.centre(), node.turning);
         let orbit = tracer.orbit(node.turning, grid);
         let (area, integrals) = match node.integrals {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),

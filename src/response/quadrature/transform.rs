@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::basis::Basis;
+use crate::basis::{Basis, Columns};
 use crate::model::System;
 use crate::numerics::periodic::Midpoints;
 use crate::numerics::products::Rows;
@@ -18,9 +18,19 @@ use crate::potential::Centre;
 use crate::response::resolution::setup::Setup;
 use crate::response::resolution::tuning;
 
+/// What is transformed. Columns need real orbits.
+#[derive(Clone, Copy)]
+pub(crate) struct Functions<'a> {
+    pub basis: &'a Basis,
+    pub columns: Option<&'a dyn Columns>,
+}
+
 /// Work space for the coefficients of one orbit after another.
 pub(crate) struct Transform<'a, T> {
     basis: &'a Basis,
+    /// The functions of the basis that are wanted, which are all or none.
+    size: usize,
+    columns: Option<&'a dyn Columns>,
     /// The factor on the radii, if the basis is complex there. It is e^{iφ} if the orbits turn but the basis does not.
     radius_turn: Option<T>,
     /// Whether r², at l = 0, or r, at l = 1, stands in front of the basis.
@@ -45,16 +55,19 @@ pub(crate) struct Transform<'a, T> {
 }
 
 impl<'a, T: Scalar> Transform<'a, T> {
-    pub fn new(basis: &'a Basis, radius_turn: Option<T>, displacement: bool, layer: usize) -> Self {
+    pub fn new(functions: Functions<'a>, setup: &Setup, radius_turn: Option<T>, layer: usize) -> Self {
+        let (Functions { basis, columns }, displacement) = (functions, setup.has_displacement_row);
         let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
         Self {
             basis,
+            size: setup.size,
+            columns,
             radius_turn,
             displacement,
             layer,
             points: 0,
             ones: Vec::new(),
-            width: padded(basis.size() + usize::from(displacement)),
+            width: padded(setup.rows()),
             values: Aligned::default(),
             potentials: Aligned::default(),
             lags,
@@ -67,7 +80,7 @@ impl<'a, T: Scalar> Transform<'a, T> {
 
     /// Takes up the orbit that `path` holds, for at most so many `sampled harmonics`.
     pub fn load<F: Field<Value = T>>(&mut self, path: &Tracer<F>, sampled: usize) {
-        let (n, size, skipped) = (path.radius.len(), self.basis.size(), usize::from(self.displacement));
+        let (n, size, skipped) = (path.radius.len(), self.size, usize::from(self.displacement));
         let (width, parts) = (self.width, self.basis_parts());
         (self.points, self.known) = (n, None);
         let values = self.values.take(parts * width * n);
@@ -81,13 +94,18 @@ impl<'a, T: Scalar> Transform<'a, T> {
             }
         } else {
             self.ones.resize(n, 1.0);
-            self.basis.fill_potentials(&path.radius, &self.ones, &mut values[skipped * n..]);
+            if size > 0 {
+                self.basis.fill_potentials(&path.radius, &self.ones, &mut values[skipped * n..]);
+            }
             values[(skipped + size) * n..].fill(0.0);
             // A basis holds the mean potential of all layers, so each function has one part in so many of its own.
             let layers = self.basis.layers();
             for (row, values) in values.chunks_exact_mut(n).enumerate().filter(|_| layers > 1) {
                 let factor = if row % layers == self.layer { layers as f64 } else { 0.0 };
                 values.iter_mut().for_each(|value| *value *= factor);
+            }
+            if let Some(columns) = self.columns {
+                columns.fill(self.layer, &path.radius, &mut values[(skipped + size) * n..]);
             }
         }
         let power = 2 - self.basis.l() as i32;
@@ -110,7 +128,7 @@ impl<'a, T: Scalar> Transform<'a, T> {
 
     /// Each function at each point of that orbit, if the basis is real there.
     pub fn potentials(&self) -> Rows<'_> {
-        Rows { data: self.values.all(), count: self.basis.size() + usize::from(self.displacement), stride: self.points }
+        Rows { data: self.values.all(), count: self.size + usize::from(self.displacement), stride: self.points }
     }
 
     /// The weighted cosines for one `n2` and all `sampled harmonics`, indexed [n1][part][point]. A W is one of them times Φ^α.
@@ -299,7 +317,7 @@ pub(crate) fn own_cut(setup: &Setup, system: &System, [pericentre, apocentre]: [
 pub(crate) fn sampling(
     setup: &Setup,
     cut: usize,
-    basis: &Basis,
+    Functions { basis, columns }: Functions,
     centre: Centre,
     turning: [f64; 2],
 ) -> &'static Midpoints {
@@ -311,7 +329,9 @@ pub(crate) fn sampling(
     let rate = |share: f64| {
         let v = vp + (va - vp) * share;
         let r = (v.powi(4) - core * core).max(1e-300).sqrt();
-        basis.wavenumber(r) * 2.0 * v.powi(3) / r * (va - vp) * (share * (1.0 - share)).sqrt()
+        basis.wavenumber(r).max(columns.map_or(0.0, |own| own.wavenumber(r))) * 2.0 * v.powi(3) / r
+            * (va - vp)
+            * (share * (1.0 - share)).sqrt()
     };
     let wavenumber = PLACES.map(rate).into_iter().fold(0.0, f64::max);
     let eccentricity = (va - vp) / (va + vp);

@@ -65,7 +65,10 @@ pub(crate) struct Filtering {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Setup {
     pub kind: BasisKind,
+    /// It is 0 if the response is wanted for the problem's columns alone.
     pub size: usize,
+    /// The number of those columns.
+    pub columns: usize,
     pub scale: f64,
     /// Whether the gravity of the last functions fades, as [`Layout::window`] describes.
     pub windowed: bool,
@@ -116,6 +119,7 @@ impl Setup {
         Self {
             kind,
             size,
+            columns: problem.columns.as_ref().map_or(0, |columns| columns.count()),
             scale,
             windowed: false,
             deformation: Deformation::default(),
@@ -216,9 +220,9 @@ impl Setup {
         self.has_displacement_row || problem.model.system().components().len() > 1
     }
 
-    /// The basis functions, and the displacement row if there is one.
+    /// The basis functions, any displacement row in front of them, and any columns behind.
     pub fn rows(&self) -> usize {
-        self.size + usize::from(self.has_displacement_row)
+        self.size + self.columns + usize::from(self.has_displacement_row)
     }
 
     pub fn layout(&self) -> Layout {
@@ -338,7 +342,7 @@ impl Setup {
     }
 
     pub fn basis(&self, problem: &Problem) -> Result<Basis> {
-        problem.functions(self.kind, self.size, self.scale)
+        problem.functions(self.kind, self.size.max(1), self.scale)
     }
 
     /// The orbits of all live components.
@@ -351,7 +355,7 @@ impl Setup {
     pub fn bytes(&self, problem: &Problem) -> f64 {
         let resonances = problem.geometry().series().len() * self.sampled_harmonics().len();
         let poles = self.orbits(problem) as f64 * resonances as f64 * problem.rules().kept_poles;
-        let numbers = self.size + if self.filtering.is_some() { 10 } else { 3 };
+        let numbers = self.size + self.columns + if self.filtering.is_some() { 10 } else { 3 };
         poles * numbers as f64 * if self.is_real() { 8.0 } else { 16.0 }
     }
 

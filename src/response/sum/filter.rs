@@ -180,6 +180,15 @@ impl Filter {
         parts
     }
 
+    /// Im K at a real `omega` within the [`Filter::reach`] of a resonance. It stands for −π δ(ω − ν).
+    #[inline(always)]
+    pub fn absorption(&self, resonance: &Resonance, omega: f64) -> f64 {
+        let (distance, least) = (omega - resonance.frequency, CLOSEST * resonance.growth / resonance.rate);
+        let distance = if distance.abs() < least { least } else { distance };
+        let steps = ln_1p((distance * resonance.rate).max(-0.999)) / resonance.growth;
+        -sin_cos(self.cut * steps).0 * exp(-steps * steps * self.softness) / distance
+    }
+
     /// Where, on and above the real axis, the added term can be over e to minus `folds`: the range of Re ω, and the
     /// greatest Im ω.
     ///
@@ -209,7 +218,7 @@ impl Filter {
 impl Resonance {
     /// The opposite resonance, at −ν.
     #[inline(always)]
-    fn opposite(&self) -> Self {
+    pub fn opposite(&self) -> Self {
         Self {
             frequency: -self.frequency,
             rate: -self.rate,

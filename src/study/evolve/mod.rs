@@ -6,7 +6,6 @@
 mod by_particles;
 mod cost;
 mod first_try;
-mod history;
 mod options;
 mod pilot;
 mod plan;

@@ -7,9 +7,9 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::history::History;
 use super::tuning::EPOCH;
 use crate::numerics::products::{LANES, Rows, add_dots};
+use crate::response::kernel::history::History;
 use crate::response::kernel::{Kernel, triangle};
 use crate::{Error, Monitor, Result};
 
@@ -71,7 +71,8 @@ impl Volterra<'_> {
         let first = &advance * &self.gram * source / (self.step * self.step);
         let limit = MOST_GROWTH * first.amax();
         let mut response = DMatrix::zeros(size, steps + 1);
-        let (mut history, mut earlier) = (History::new(self.kernel, size, epoch), vec![0.0; size * epoch]);
+        let (mut history, mut earlier) =
+            (History::new((&self.kernel.samples, self.kernel.entries), [size, 1], epoch), vec![0.0; size * epoch]);
         let at = |m: usize| (m + BLOCK) * width;
         for origin in (0..=steps).step_by(epoch) {
             // The epoch starts with a block of zeros, and what is not yet known is zero too.

@@ -9,42 +9,40 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::triangle;
 use crate::numerics::simd::vectorised;
-use crate::response::kernel::{Kernel, triangle};
 
 /// The epochs so far, and the kernel, as spectra. Each spectrum holds its real parts and then its imaginary ones.
-pub(super) struct History<'a> {
-    kernel: &'a Kernel,
+pub(crate) struct History<'a> {
+    /// The kernel at each step, and the length of each of its triangles.
+    kernel: (&'a [f64], usize),
     size: usize,
+    columns: usize,
     epoch: usize,
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
     /// Indexed [d − 1][entry].
     lags: Vec<Vec<f64>>,
-    /// Indexed [epoch][function].
+    /// Indexed [epoch][column][function].
     past: Vec<Vec<f64>>,
 }
 
 impl<'a> History<'a> {
-    /// An empty history in the first `size` functions, with `epoch` steps in each epoch.
-    pub fn new(kernel: &'a Kernel, size: usize, epoch: usize) -> Self {
+    /// An empty history of so many `columns` of the first `size` functions, with `epoch` steps in each epoch.
+    pub fn new(kernel: (&'a [f64], usize), [size, columns]: [usize; 2], epoch: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(2 * epoch), planner.plan_fft_inverse(2 * epoch));
-        Self { kernel, size, epoch, forward, inverse, lags: Vec::new(), past: Vec::new() }
+        Self { kernel, size, columns, epoch, forward, inverse, lags: Vec::new(), past: Vec::new() }
     }
 
-    /// Adds an epoch, whose `steps` are `width` apart. Gives the sums at each step of the next, indexed [α][step].
+    /// Adds an epoch, whose `steps` are `width` apart. Gives the sums at each step of the next, indexed [column][α][step].
     pub fn advance(&mut self, steps: &[f64], width: usize) -> Vec<f64> {
-        let (epoch, entries) = (self.epoch, self.kernel.entries);
-        self.lags.push(self.spectra(
-            &self.kernel.samples[self.past.len() * epoch * entries..],
-            entries,
-            triangle(self.size),
-        ));
-        self.past.push(self.spectra(&steps[..epoch * width], width, self.size));
-        let mut sums = vec![0.0; self.size * epoch];
-        sums.par_chunks_mut(epoch).enumerate().for_each(|(alpha, sums)| {
-            let mut spectrum = self.row(alpha);
+        let (epoch, entries) = (self.epoch, self.kernel.1);
+        self.lags.push(self.spectra(&self.kernel.0[self.past.len() * epoch * entries..], entries, triangle(self.size)));
+        self.past.push(self.spectra(&steps[..epoch * width], width, self.size * self.columns));
+        let mut sums = vec![0.0; self.columns * self.size * epoch];
+        sums.par_chunks_mut(epoch).enumerate().for_each(|(row, sums)| {
+            let mut spectrum = self.row(row / self.size, row % self.size);
             let mut cycle = self.inverse.make_output_vec();
             // The only complaint can be of imaginary parts at the two ends, which are not numbers after an overflow.
             let _ = self.inverse.process(&mut spectrum, &mut cycle);
@@ -73,15 +71,16 @@ impl<'a> History<'a> {
         spectra
     }
 
-    /// The spectrum of the sums for the function `alpha`.
-    fn row(&self, alpha: usize) -> Vec<Complex64> {
+    /// The spectrum of the sums for the function `alpha` of one `column`.
+    fn row(&self, column: usize, alpha: usize) -> Vec<Complex64> {
         let bins = self.epoch + 1;
         let (mut re, mut im) = (vec![0.0; bins], vec![0.0; bins]);
         vectorised(
             #[inline(always)]
             || {
                 for (lags, past) in self.lags.iter().zip(self.past.iter().rev()) {
-                    for (beta, past) in past.chunks_exact(2 * bins).enumerate() {
+                    for (beta, past) in past.chunks_exact(2 * bins).skip(column * self.size).take(self.size).enumerate()
+                    {
                         let entry = triangle(alpha.max(beta)) + alpha.min(beta);
                         add_products(&lags[entry * 2 * bins..], past, &mut re, &mut im);
                     }
