@@ -132,7 +132,7 @@ pub use config::schema::key_table;
 pub use error::{Error, Result};
 pub use monitor::Monitor;
 pub use num_complex::Complex64;
-pub use problem::Problem;
+pub use problem::{Parity, Problem};
 pub use reason::Code;
 #[doc(hidden)]
 pub use report::folder::{check_folder, replace_result};

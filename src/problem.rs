@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use crate::basis::{Basis, BasisKind, Columns};
 use crate::distribution::Distribution;
 use crate::error::positive;
-use crate::geometry::{self, Geometry, Reflection, Sphere, Symmetry, folded};
+use crate::geometry::{self, Geometry, Reflection, Rotating, Sphere, Symmetry, folded};
 use crate::memory::Memory;
 use crate::model::Model;
 use crate::model::disc::Disc;
@@ -22,14 +22,31 @@ const STEEP_CUSP: f64 = 1.3;
 /// A limit on time counts as no more than so many seconds, which every clock can add.
 const LONGEST_TIME: f64 = 1e9;
 
+/// In planning a search of a rotating sphere, the bands of resonances are those of so many more l than its first.
+const PLANNED_DEGREES: usize = 4;
+
+/// Whether l − m is even or odd in a mode of a rotating sphere.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Parity {
+    /// The mode is symmetric about the equator, as a bar is.
+    Even,
+    /// It changes its sign across the equator, as a warp does.
+    Odd,
+}
+
 /// A model and a harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Problem {
     /// The equilibrium and its units.
     pub model: Model,
-    /// The degree of the spherical harmonic. For a disc it is the azimuthal number m.
+    /// The degree of the spherical harmonic. For a disc or a rotating sphere it is the azimuthal number m.
     pub l: usize,
+    /// The parity in a rotating sphere, which is even by default. Giving one makes `l` stand for m in any sphere.
+    pub parity: Option<Parity>,
+    /// A plain cut on the l that rotation or a live halo couples. Pinning it defines the problem: errors then leave out the rest.
+    pub max_l: Option<usize>,
     /// The family of basis functions.
     pub basis: Option<BasisKind>,
     /// The number of basis functions. Pinning it defines the problem: errors then leave out the basis.
@@ -49,6 +66,8 @@ pub struct Problem {
     pub time_limit: Option<f64>,
     /// Progress reports and interruption.
     pub monitor: Monitor,
+    /// Whether any rotation of a sphere is left out, and any halo of a disc is held rigid.
+    pub(crate) is_uncoupled: bool,
     /// In place of the sphere of degree `l`.
     pub(crate) geometry: Option<Arc<dyn Geometry>>,
     /// Functions whose rows of M follow those of the basis.
@@ -61,6 +80,9 @@ impl Problem {
         Self {
             model,
             l,
+            parity: None,
+            max_l: None,
+            is_uncoupled: false,
             basis: None,
             size: None,
             scale: None,
@@ -91,8 +113,48 @@ impl Problem {
                 let has_retrograde = self.model.system().live().any(|stars| stars.retrograde().is_some());
                 Arc::new(geometry::Disc { m: self.l, has_retrograde })
             }
-            None => Arc::new(Sphere { l: self.l }),
+            None => match self.first_degree().filter(|_| self.rotates()) {
+                Some(first) => {
+                    Arc::new(Rotating { first, last: self.max_l.unwrap_or(usize::MAX).min(first + PLANNED_DEGREES) })
+                }
+                None => Arc::new(Sphere { l: self.l }),
+            },
         })
+    }
+
+    /// Whether it is posed for one m and one parity of a sphere.
+    pub(crate) fn rotates(&self) -> bool {
+        !self.is_uncoupled && !self.model.is_disc() && (self.parity.is_some() || self.model.rotates())
+    }
+
+    /// Whether a live halo answers its disc.
+    pub(crate) fn has_halo(&self) -> bool {
+        !self.is_uncoupled && self.model.system().halo.is_some()
+    }
+
+    /// The lowest of the l that rotation or a live halo couples, if either does.
+    pub(crate) fn first_degree(&self) -> Option<usize> {
+        (self.rotates() || self.has_halo())
+            .then(|| self.l + usize::from(self.rotates() && self.parity == Some(Parity::Odd)))
+    }
+
+    /// This problem without any rotation of its spheres, and with any halo of its disc held rigid.
+    pub(crate) fn uncoupled(&self) -> Self {
+        Self { is_uncoupled: true, ..self.clone() }
+    }
+
+    /// Refuses a `study` that is written for one harmonic at a time.
+    pub(crate) fn require_uncoupled(&self, study: &str) -> Result<()> {
+        match (self.rotates(), self.has_halo()) {
+            (true, _) => {
+                Err(Error::input("model.rotation", format!("{study} needs a sphere that does not rotate; remove this")))
+            }
+            (_, true) => Err(Error::input(
+                "model.components",
+                format!("{study} needs a rigid halo; give each sphere `rigid = true`"),
+            )),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn disc(&self) -> Option<&Disc> {
@@ -101,11 +163,12 @@ impl Problem {
 
     /// The harmonic as `l = 2`, or as `m = 2` in a disc.
     pub(crate) fn harmonic(&self) -> String {
-        format!("{} = {}", self.harmonic_name(), self.l)
+        let parity = if self.parity == Some(Parity::Odd) { ", odd" } else { ", even" };
+        format!("{} = {}{}", self.harmonic_name(), self.l, if self.rotates() { parity } else { "" })
     }
 
     pub(crate) fn harmonic_name(&self) -> &'static str {
-        if self.model.is_disc() { "m" } else { "l" }
+        if self.model.is_disc() || self.rotates() { "m" } else { "l" }
     }
 
     /// The functions that suit this problem's geometry, at a `scale` in the solver's units.
@@ -120,7 +183,16 @@ impl Problem {
 
     fn functions_in_units(&self, kind: BasisKind, size: usize, scale: f64, length: f64) -> Result<Basis> {
         match self.disc() {
-            None => Basis::new(kind, self.l, size, scale),
+            // One set of radial functions serves every l that rotation couples. With every power of r from the first on, it
+            // holds the cone that the rotation of the innermost stars gives to a mode.
+            None => match self.first_degree() {
+                None => Basis::new(kind, self.l, size, scale),
+                Some(first) if kind == BasisKind::HernquistOstriker => Basis::new(kind, first.min(1), size, scale),
+                Some(first) if kind == BasisKind::CluttonBrock => Basis::new(kind, first, size, scale),
+                Some(_) => {
+                    Err(Error::input("basis.type", "a rotating sphere takes hernquist-ostriker or clutton-brock"))
+                }
+            },
             Some(disc) if kind == BasisKind::CluttonBrock => {
                 let thicknesses: Vec<f64> = self.model.system().layers().iter().map(|h| h * length).collect();
                 Ok(Basis::disc(self.l, size, scale, disc.softening * length)?.thickened(&thicknesses))
@@ -160,7 +232,7 @@ impl Problem {
 
     /// Whether that displacement moves a cusp so steep that no basis holds it. See `response::sum::displacement`.
     pub(crate) fn moves_steep_cusp(&self) -> bool {
-        self.has_translation() && self.model.system().centre().power() > STEEP_CUSP
+        self.has_translation() && !self.rotates() && self.model.system().centre().power() > STEEP_CUSP
     }
 
     /// For stars with β₀ > 0 in a cusp r^−γ, the power of 1/r with which their response at a fixed ω grows inwards.

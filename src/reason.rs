@@ -57,6 +57,7 @@ pub(crate) enum Source {
     Basis,
     Tail,
     Grid,
+    Degrees,
     Rounding,
     Data,
 }
@@ -67,6 +68,7 @@ impl fmt::Display for Source {
             Self::Basis => "the size of the basis",
             Self::Tail => "the number of harmonics",
             Self::Grid => "the grid of orbits",
+            Self::Degrees => "the number of l that are coupled",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
             Self::Data => "what the table leaves open; give more rows, a wider range of radii or less noise",
         })
@@ -142,6 +144,10 @@ pub(crate) enum Obstacle {
          apply; `evolve` shows its damping"
     )]
     ModelNotAnalytic(String),
+    #[error(
+        "complex scaling is not used where rotation or a live halo couples the harmonics, so only weak damping can be searched"
+    )]
+    Coupled,
     #[error("complex scaling does not apply to the {0} basis; use clutton-brock, or see the damping with `evolve`")]
     BasisNotAnalytic(&'static str),
     #[error("`numerics.angle` is 0; leave it out to search damped frequencies")]
@@ -206,7 +212,7 @@ impl Rejection {
 impl Obstacle {
     pub fn code(&self) -> Code {
         match self {
-            Self::ModelNotAnalytic(_) => Code::ModelNotAnalytic,
+            Self::ModelNotAnalytic(_) | Self::Coupled => Code::ModelNotAnalytic,
             Self::BasisNotAnalytic(_) => Code::BasisNotAnalytic,
             Self::RealOrbitsPinned | Self::PinnedAngle => Code::PinnedAngle,
             Self::TooDeep | Self::BeyondTheFilter => Code::TooDeep,

@@ -23,6 +23,7 @@ impl Config {
             step: self.get("evolve.step")?,
             radii: self.get("evolve.radii")?.unwrap_or(usual.radii),
             self_gravity: self.get("evolve.self_gravity")?.unwrap_or(usual.self_gravity),
+            drift: self.get("evolve.drift")?.unwrap_or(usual.drift),
             tolerance: self.get("evolve.tolerance")?.unwrap_or(tolerance),
             search: Some(self.search()?),
         })

@@ -16,7 +16,8 @@ const SIZE: Kind = Whole(1, Basis::MAX_SIZE as u64);
 /// The keys, in the order in which settings are written out. Those of one section stand together.
 pub(super) const KEYS: &[Key] = &[
     Key::new("perturbation.l", Whole(0, Basis::MAX_L as u64)).hint("of a sphere"),
-    Key::new("perturbation.m", Whole(0, Basis::MAX_L as u64)).hint("of a disc"),
+    Key::new("perturbation.m", Whole(0, Basis::MAX_L as u64)).hint("of a disc or a rotating sphere"),
+    Key::new("perturbation.parity", Name(&["even", "odd"])).hint("of l − m, in a rotating sphere"),
     Key::new("basis.type", BASES).keyword("basis"),
     Key::new("basis.size", SIZE).hint("automatic"),
     Key::new("basis.scale", Positive).unit(Length).hint("automatic"),
@@ -57,6 +58,7 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("evolve.step", Positive).unit(Time),
     Key::new("evolve.radii", List(&NonNegative, 10_000)).unit(Length),
     Key::new("evolve.self_gravity", Flag),
+    Key::new("evolve.drift", Flag).hint("at l = 1"),
     Key::new("evolve.tolerance", Positive),
     Key::new("evolve.method", Name(&["matrix", "particles"])),
     Key::new("particles.number", Whole(1, MOST_PARTICLES)),

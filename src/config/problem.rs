@@ -7,7 +7,7 @@ use crate::model::table::Purpose;
 use crate::model::{Model, ModelKind, ModelSpec};
 use crate::modes::Search;
 use crate::numerics::json::Stored;
-use crate::{Error, Problem, Result};
+use crate::{Error, Parity, Problem, Result};
 
 impl Config {
     /// The equilibrium of `[model]`.
@@ -28,8 +28,10 @@ impl Config {
 
     /// The problem that the config poses for a model that is already built.
     pub(crate) fn problem_on(&self, model: Model) -> Result<Problem> {
-        let harmonic = self.harmonic(&model)?;
+        let (harmonic, parity) = self.harmonic(&model)?;
         Ok(Problem {
+            parity,
+            max_l: self.max_l()?,
             basis: self.get("basis.type")?,
             size: self.get("basis.size")?,
             scale: self.get("basis.scale")?,
@@ -42,16 +44,30 @@ impl Config {
         })
     }
 
-    /// The l of a sphere or the m of a disc.
-    fn harmonic(&self, model: &Model) -> Result<usize> {
-        let (key, other, usual, message) = match model.is_disc() {
-            true => ("perturbation.m", "perturbation.l", 2, "a disc has no l; give its azimuthal number `m`"),
-            false => ("perturbation.l", "perturbation.m", 0, "the modes of a sphere do not depend on m; give `l`"),
+    /// The l of a sphere, or the m of a disc or of a sphere that was given a rotation, and the parity of the last.
+    fn harmonic(&self, model: &Model) -> Result<(usize, Option<Parity>)> {
+        let is_given = model.system().live_components().any(|part| part.rotation.is_some());
+        let by_m = model.rotates() || (is_given && !self.has_keys("perturbation.l"));
+        let (key, other, usual, message) = match (model.is_disc(), by_m) {
+            (true, _) => ("perturbation.m", "perturbation.l", 2, "a disc has no l; give its azimuthal number `m`"),
+            (_, true) => (
+                "perturbation.m",
+                "perturbation.l",
+                2,
+                "rotation couples all l; give the azimuthal number `m`, and a `parity`",
+            ),
+            _ => ("perturbation.l", "perturbation.m", 0, "the modes of a sphere do not depend on m; give `l`"),
         };
         if self.has_keys(other) {
             return Err(self.locate(Error::input(other, message)));
         }
-        Ok(self.get(key)?.unwrap_or(usual))
+        let parity = self.get("perturbation.parity")?;
+        if !by_m && parity.is_some_and(|parity| parity == Parity::Odd || !model.is_disc()) {
+            return Err(
+                self.locate(Error::input("perturbation.parity", "this is for a sphere with a `rotation`; remove it"))
+            );
+        }
+        Ok((self.get(key)?.unwrap_or(usual), by_m.then(|| parity.unwrap_or(Parity::Even))))
     }
 
     /// The region or guess and the tolerance of `[search]`.

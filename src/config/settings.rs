@@ -76,8 +76,11 @@ impl Settings {
 
     /// Adds the defaults of `[model]`, `[perturbation]` and `[numerics]`.
     pub(crate) fn with_problem(self, problem: &Problem) -> Self {
-        let harmonic = if problem.model.is_disc() { "perturbation.m" } else { "perturbation.l" };
-        self.with_model(&problem.model).or(harmonic, problem.l).or("numerics.continuation", "scaled")
+        let harmonic = format!("perturbation.{}", problem.harmonic_name());
+        self.with_model(&problem.model)
+            .or(&harmonic, problem.l)
+            .or("perturbation.parity", problem.parity)
+            .or("numerics.continuation", "scaled")
     }
 
     /// Adds the defaults of `[search]`.

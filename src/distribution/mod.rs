@@ -9,6 +9,7 @@ pub(crate) mod disc;
 pub(crate) mod inversion;
 pub(crate) mod merritt;
 pub(crate) mod rescaled;
+pub(crate) mod rotation;
 pub(crate) mod sampled;
 
 use std::fmt::Debug;

@@ -2,6 +2,7 @@
 
 mod disc;
 mod resonances;
+mod rotating;
 mod sphere;
 
 use std::fmt::Debug;
@@ -11,6 +12,7 @@ use num_complex::Complex64;
 
 pub(crate) use disc::Disc;
 pub(crate) use resonances::Resonances;
+pub(crate) use rotating::{Rotating, Signed, coupling};
 pub(crate) use sphere::Sphere;
 
 /// How the response at −ω* is related to that at ω.
@@ -93,6 +95,16 @@ pub(crate) trait Geometry: Debug + Send + Sync {
     /// Whether a displacement of the whole system is among the perturbations.
     fn holds_translation(&self) -> bool;
 
+    /// Whether the drive of each resonance is F/L, and not n·∂F/∂J.
+    fn drives_by_value(&self) -> bool {
+        false
+    }
+
+    /// −1 if the system is seen in a mirror, so that all rotation is reversed, and otherwise 1.
+    fn sense(&self) -> f64 {
+        1.0
+    }
+
     /// The largest |n2|.
     fn order(&self) -> usize {
         self.series().iter().map(|series| series.n2.unsigned_abs() as usize).max().unwrap_or(0)
@@ -125,6 +137,10 @@ impl Geometry for Reflection {
 
     fn holds_translation(&self) -> bool {
         self.0.holds_translation()
+    }
+
+    fn sense(&self) -> f64 {
+        -self.0.sense()
     }
 }
 

@@ -14,6 +14,7 @@ use crate::density::{Density, End, fading};
 use crate::distribution::cuddeford::Anisotropy;
 use crate::distribution::inversion::Host;
 use crate::distribution::rescaled::Rescaled;
+use crate::distribution::rotation::Rotation;
 use crate::distribution::sampled::{Sampled, Samples};
 use crate::potential::{Potential, Scaled, Sum};
 use crate::{Error, Result};
@@ -38,6 +39,7 @@ pub(super) struct Part {
     pub anisotropy: Anisotropy,
     /// Whether its stars have no mass.
     pub is_tracer: bool,
+    pub rotation: Option<Rotation>,
 }
 
 impl Part {
@@ -141,7 +143,7 @@ pub(super) fn assemble(parts: Vec<Part>, samples: Option<&Samples>, softening: f
 }
 
 /// A negative F is refused if the system is to be `checked`. One that only shows the doubt of a table is not.
-fn joined(
+pub(super) fn joined(
     [parts, tracers]: [&[Part]; 2],
     units: Units,
     samples: Option<&Samples>,
@@ -170,6 +172,9 @@ fn joined(
             None if body.density.is_some() && *active == 0.0 => format!("rigid {}", body.name),
             None => body.name.clone(),
         });
+        if let Some((rotation, name)) = own.part.rotation.filter(|own| own.share != 0.0).zip(names.last_mut()) {
+            *name += &format!(" with rotation {}", rotation.share);
+        }
         let told = body.notes.iter().chain(stars.iter().flat_map(|stars| &stars.notes));
         let prefix = if parts.len() > 1 { format!("{name}: ") } else { String::new() };
         notes.extend(told.map(|note| Note { text: format!("{prefix}{}", note.text), ..*note }));
@@ -180,6 +185,7 @@ fn joined(
             stars,
             active: if own.part.is_live() { *active } else { 0.0 },
             disc: None,
+            rotation: own.part.rotation,
         });
     }
     let softening = softening / units.length;
@@ -205,7 +211,7 @@ fn joined(
         let told = part.body.notes.iter().chain(stars.iter().flat_map(|stars| &stars.notes));
         notes.extend(told.map(|note| Note { text: format!("{}: {}", part.name, note.text), ..*note }));
         let (name, stars) = (part.name.clone(), stars.map(|stars| stars.distribution));
-        system.tracers.push(Component { name, mass: own.potential, stars, active: 1.0, disc: None });
+        system.tracers.push(Component { name, mass: own.potential, stars, active: 1.0, disc: None, rotation: None });
     }
     system.notes.splice(..0, notes);
     system.softening = softening;

@@ -113,6 +113,10 @@ model_keys! {
     gamma: f64 = "gamma", Number, label("inner slope", "γ");
     /// Cuddeford's β₀, the anisotropy at the centre, and everywhere if there is no anisotropy radius.
     central_anisotropy: f64 = "central_anisotropy", Number, label("central anisotropy", "β_{0}"), for_spheres();
+    /// The α in F = F₀ [1 + α g(L_z/L)], from −1 to 1. At 1, every star turns anticlockwise about the z axis.
+    rotation: f64 = "rotation", Number, label("rotation", "α"), for_spheres();
+    /// The w in g(x) = tanh(x/w)/tanh(1/w). By default g is a step.
+    rotation_width: f64 = "rotation_width", Positive, label("width of the rotation", "w"), for_spheres();
     /// The share of the mass that responds, by default 1. The rest is rigid.
     active_fraction: f64 = "active_fraction", NonNegative, label("", "active fraction"), for_spheres(), for_discs();
     /// The density is multiplied by exp[−(r/`cutoff_radius`)^`cutoff_power`].

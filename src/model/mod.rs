@@ -167,9 +167,19 @@ impl Model {
         }
     }
 
-    /// The model in which one of its tracers is all that is live.
-    pub(crate) fn of_tracer(&self, tracer: &system::Component) -> Self {
-        Self::new(self.system.of_tracer(tracer), self.units)
+    /// The model in which only the stars of one tracer or component respond.
+    pub(crate) fn with_only(&self, part: &system::Component) -> Self {
+        Self::new(self.system.with_only(part), self.units)
+    }
+
+    /// The live spheres round a disc, as a model of their own.
+    pub(crate) fn halo(&self) -> Option<Self> {
+        self.system.halo.clone().map(|system| Self { system, units: self.units })
+    }
+
+    /// Whether it is a sphere that rotates, so that its modes have an m and a parity in place of an l.
+    pub fn rotates(&self) -> bool {
+        self.system.rotates()
     }
 
     /// The potential and the components, in the solver's units.

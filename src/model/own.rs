@@ -22,7 +22,9 @@ pub(super) fn system(name: &str, components: &[Component], stars: Sampled, softe
     let mass =
         Sum::of(components.iter().filter(|part| part.active > 0.0).map(|part| share(part, part.active)).collect());
     let rigid = |part: &Component| Component { mass: share(part, 1.0 - part.active), active: 0.0, ..part.clone() };
-    let live = Component { name: "stars".into(), mass, stars: Some(Arc::new(stars)), active: 1.0, disc: None };
+    let rotation = components.iter().find_map(|part| part.rotation);
+    let live =
+        Component { name: "stars".into(), mass, stars: Some(Arc::new(stars)), active: 1.0, disc: None, rotation };
     let all = [live].into_iter().chain(components.iter().filter(|part| part.active < 1.0).map(rigid));
     let mut system = System::new(format!("own F in the potential of the {name}"), all.collect());
     system.softening = softening;

@@ -8,6 +8,7 @@ use super::inverted::LEAST_CENTRAL;
 use super::keys::{KEYS, ModelSpec};
 use super::units::{Units, unit};
 use crate::distribution::cuddeford::Anisotropy;
+use crate::distribution::rotation::Rotation;
 use crate::distribution::sampled::Samples;
 use crate::error::positive;
 use crate::key::Key;
@@ -28,7 +29,8 @@ impl ModelSpec {
                 format!("{flaw}; make the samples with `from_distribution` in Python"),
             ));
         }
-        let members = if self.kind == ModelKind::Composite { self.members(g)? } else { vec![self.member(g, None)?] };
+        let members =
+            if self.kind == ModelKind::Composite { self.members(g)? } else { vec![self.member(g, None, false)?] };
         let named = |error: Error| all().fold(error, |error, spec| spec.with_columns_named(error));
         if all().any(|spec| spec.kind.is_disc()) {
             if self.distribution.is_some() {
@@ -81,7 +83,9 @@ impl ModelSpec {
                 let message = "an own F belongs to the whole model; give the other components as its rigid background";
                 return Err(Error::input(format!("{key}.distribution"), message));
             }
-            let mut member = component.member(g, self.softening).map_err(|error| error.renaming("model", &key))?;
+            let mut member = component
+                .member(g, self.softening, self.components.iter().any(|own| own.kind.is_disc()))
+                .map_err(|error| error.renaming("model", &key))?;
             let is_shared = self.components.iter().filter(|other| other.label() == component.label()).count() > 1;
             let label = if name.is_none() && is_shared {
                 format!("{}-{index}", component.label())
@@ -110,8 +114,8 @@ impl ModelSpec {
         self.name.as_deref().map_or(self.kind.name(), str::trim)
     }
 
-    /// This as one member of a system, which may have a `softening`.
-    fn member(&self, g: f64, softening: Option<f64>) -> Result<Member> {
+    /// This as one member of a system, which may have a `softening` and may have a disc.
+    fn member(&self, g: f64, softening: Option<f64>, has_disc: bool) -> Result<Member> {
         self.check_keys()?;
         if self.kind.is_disc() {
             return Ok(Member::Disc(Box::new(DiscPart::new(self, g, softening)?)));
@@ -136,7 +140,34 @@ impl ModelSpec {
                 "all the stars of a tracer move; remove `rigid` and `active_fraction`",
             ));
         }
-        Ok(Member::Sphere(Box::new(Part { body, name, key: "model".into(), active, anisotropy, is_tracer })))
+        let rotation = self.rotation()?;
+        if rotation.is_some_and(|own| own.share != 0.0)
+            && (is_tracer || softening.or(self.softening).is_some_and(|length| length > 0.0) && !has_disc)
+        {
+            return Err(Error::input(
+                "model.rotation",
+                "a tracer or a softened sphere cannot rotate; remove one of the two",
+            ));
+        }
+        Ok(Member::Sphere(Box::new(Part { body, name, key: "model".into(), active, anisotropy, is_tracer, rotation })))
+    }
+
+    fn rotation(&self) -> Result<Option<Rotation>> {
+        match (self.rotation, self.rotation_width) {
+            (None, None) => Ok(None),
+            (None, Some(_)) => {
+                Err(Error::input("model.rotation_width", "this shapes a `rotation`; give that, or remove this"))
+            }
+            (Some(share), _) if !(-1.0..=1.0).contains(&share) => Err(Error::input(
+                "model.rotation",
+                format!("{share} would make F negative on some orbits; give −1 to 1"),
+            )),
+            (_, Some(width)) if !(1e-3..=1e3).contains(&width) => Err(Error::input(
+                "model.rotation_width",
+                format!("{width} is not allowed; give 0.001 to 1000, or leave it out for a step"),
+            )),
+            (Some(share), width) => Ok(Some(Rotation { share, width })),
+        }
     }
 
     fn anisotropy(&self) -> Result<Anisotropy> {

@@ -7,6 +7,7 @@ use super::disc::Disc;
 use super::doubts::Doubts;
 use super::note::Note;
 use super::order::StandardOrder;
+use crate::distribution::rotation::Rotation;
 use crate::distribution::{Distribution, Support};
 use crate::numerics::memo::Memo;
 use crate::potential::{Centre, Potential, Scaled, Sum};
@@ -26,6 +27,8 @@ pub(crate) struct Component {
     pub active: f64,
     /// `None` for a sphere.
     pub disc: Option<Disc>,
+    /// `None` unless it is a sphere that was given a rotation.
+    pub rotation: Option<Rotation>,
 }
 
 impl Component {
@@ -70,6 +73,9 @@ pub(crate) struct System {
     pub softening: f64,
     /// The value that was taken for each key of `[model]` which an observed galaxy needs and the user left out.
     pub assumed: Vec<(&'static str, f64)>,
+    /// The live spheres round a disc, in the monopole of its gravity. Here they have no stars, and there the discs have none.
+    /// The components of both are in one order.
+    pub halo: Option<Arc<Self>>,
     /// Stars of no mass, each with a mass of 1 for the sake of its F. They are not among the components.
     pub tracers: Vec<Component>,
     /// `None` if the components are in the standard order already.
@@ -94,6 +100,7 @@ impl System {
             doubts,
             softening: 0.0,
             assumed: Vec::new(),
+            halo: None,
             tracers: Vec::new(),
             standard_order: None,
             potential,
@@ -103,7 +110,10 @@ impl System {
 
     /// One component that moves in its own potential.
     pub fn isolated(name: String, mass: Arc<dyn Potential>, stars: Arc<dyn Distribution>) -> Self {
-        Self::new(name.clone(), vec![Component { name, mass, stars: Some(stars), active: 1.0, disc: None }])
+        Self::new(
+            name.clone(),
+            vec![Component { name, mass, stars: Some(stars), active: 1.0, disc: None, rotation: None }],
+        )
     }
 
     /// Components whose total `potential` is known in a form that is quicker than their sum.
@@ -111,10 +121,20 @@ impl System {
         Self { potential, ..Self::new(name, components) }
     }
 
-    /// The system in which one `tracer` is all that is live.
-    pub fn of_tracer(&self, tracer: &Component) -> Self {
+    /// Whether any live sphere rotates. A disc's halo is not counted.
+    pub fn rotates(&self) -> bool {
+        self.live_components().any(|part| part.rotation.is_some_and(|own| own.share != 0.0))
+    }
+
+    /// The system in which the stars of the component with this `index` move: this one, or its halo.
+    pub fn home_of(&self, index: usize) -> &Self {
+        self.halo.as_deref().filter(|halo| halo.components[index].stars.is_some()).unwrap_or(self)
+    }
+
+    /// The system with this potential in which only the stars of `part` respond.
+    pub fn with_only(&self, part: &Component) -> Self {
         let rigid = self.components.iter().map(|part| Component { stars: None, active: 0.0, ..part.clone() });
-        Self::in_potential(tracer.name.clone(), rigid.chain([tracer.clone()]).collect(), Arc::clone(&self.potential))
+        Self::in_potential(part.name.clone(), rigid.chain([part.clone()]).collect(), Arc::clone(&self.potential))
     }
 
     /// The first live disc, if there is one.

@@ -109,7 +109,8 @@ impl Request {
             },
             floor_is_given: search.least_growth_rate.is_some(),
             tolerance_is_given,
-            seeks_damped_modes: search.seeks_damped_modes && (im.is_some() || !policy.has_noisy_frequencies()),
+            seeks_damped_modes: search.seeks_damped_modes
+                && (im.is_some() || !(policy.has_noisy_frequencies() || problem.first_degree().is_some())),
             list_has_ended: false,
             is_mirrored: false,
             tolerance_unit,

@@ -93,6 +93,13 @@ pub(super) fn summarise(
     if request.guess.is_none() {
         notes.extend(omissions(problem, request, verdict));
     }
+    notes.extend(
+        problem
+            .first_degree()
+            .and(problem.max_l)
+            .map(|cut| format!("the coupled l are cut at {cut}, so the error bars leave out the higher ones")),
+    );
+    notes.extend(problem.policy().tolerance_note().filter(|_| !request.tolerance_is_given).map(String::from));
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
         problem
@@ -249,7 +256,9 @@ fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode
 fn contributions(problem: &Problem, parts: Vec<Part>) -> Vec<Contribution> {
     let (all, mut parts) = (problem.model.system().components().iter(), parts.into_iter());
     let contribution = |component: &Component| {
-        let part = component.stars.as_ref().and_then(|_| parts.next());
+        let part = (component.stars.is_some() || (problem.has_halo() && component.active > 0.0))
+            .then(|| parts.next())
+            .flatten();
         let (share, coefficients) = part.map(|part| (part.share, part.vector.as_slice().to_vec())).unwrap_or_default();
         Contribution { name: component.name.clone(), share: share.re, share_im: share.im, coefficients }
     };

@@ -41,6 +41,25 @@ pub(crate) fn gradients(last: usize, direction: Vector3<f64>) -> Vec<Vector3<f64
     along(first).zip(along(unit.cross(&first))).map(|(a, b)| a + b).collect()
 }
 
+/// The complex Y_lm at θ = π/2 and φ = 0, with the sign of [`harmonics`].
+pub(crate) fn in_equator(l: usize, m: usize) -> f64 {
+    harmonics(l, Vector3::x())[place(l, m as i32)] / if m == 0 { 1.0 } else { 2f64.sqrt() }
+}
+
+/// Wigner's d^l_{a,b} at cos β = x, but for a sign that does not depend on l.
+pub(crate) fn wigner(l: usize, [a, b]: [i32; 2], x: f64) -> f64 {
+    let ([p, q], [a, b]) = ([a - b, a + b].map(|own| f64::from(own.abs())), [a, b].map(f64::from));
+    let first = a.abs().max(b.abs());
+    let binomial: f64 = (1..=p as u32).map(|k| (q + f64::from(k)) / f64::from(k)).product();
+    let (mut before, mut own) = (0.0, (binomial * (0.5 - 0.5 * x).powf(p) * (0.5 + 0.5 * x).powf(q)).sqrt());
+    let ladder = |j: f64| if j > first { ((j * j - a * a) * (j * j - b * b)).sqrt() / j } else { 0.0 };
+    for j in (first as usize..l).map(|j| j as f64) {
+        let middle = if j > 0.0 { a * b / (j * (j + 1.0)) } else { 0.0 };
+        (before, own) = (own, ((2.0 * j + 1.0) * (x - middle) * own - ladder(j) * before) / ladder(j + 1.0));
+    }
+    own
+}
+
 /// Legendre's P_l(x) for each l from 0 up.
 pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
     let next = move |&(l, before, own): &(f64, f64, f64)| {

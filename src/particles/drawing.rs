@@ -54,8 +54,9 @@ fn image(is_disc: bool, copy: u64, x: Vector3<f64>) -> Vector3<f64> {
 impl Sampler {
     /// The particles of this component that have these `numbers`.
     pub fn particles(&self, system: &System, numbers: Range<u64>, seed: u64, is_quiet: bool) -> Vec<Phase> {
+        let system = system.home_of(self.component);
         let Some(stars) = Stars::of(system, self.component) else { return Vec::new() };
-        let is_disc = stars.disc.is_some();
+        let (is_disc, rotation) = (stars.disc.is_some(), system.components()[self.component].rotation);
         let mixed = |seed: u64| fastrand::Rng::with_seed(seed).u64(..);
         let (stream, copies) =
             (mixed(mixed(seed) ^ self.component as u64), if is_quiet { COPIES[usize::from(is_disc)] } else { 1 });
@@ -68,7 +69,11 @@ impl Sampler {
             let [outwards, round] = directions(is_disc, &mut random);
             let radial = if random.bool() { -star.speeds[0] } else { star.speeds[0] };
             let phase = [outwards * star.radius, outwards * radial + round * star.speeds[1]];
-            if copy == 0 { phase } else { phase.map(|x| image(is_disc, copy, x)) }
+            let [x, v] = if copy == 0 { phase } else { phase.map(|x| image(is_disc, copy, x)) };
+            // A star that turns against the rotation is reversed with the chance that F gives. Opposite copies turn alike.
+            let chance =
+                rotation.map_or(0.0, |own| -own.excess(x.cross(&v).try_normalize(0.0).map_or(0.0, |spin| spin.z)));
+            [x, if random.f64() < chance { -v } else { v }]
         };
         numbers.map(particle).collect()
     }

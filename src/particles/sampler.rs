@@ -40,20 +40,23 @@ pub(crate) struct Sampler {
 impl Sampler {
     /// One for each live component.
     pub fn of_all(system: &System) -> Result<Vec<Self>> {
-        let parts = system.components().iter().enumerate();
-        parts.filter_map(|(index, part)| Some(Self::new(&Stars::of(system, index)?, index, part))).collect()
+        let own = |index: usize| {
+            let home = system.home_of(index);
+            Some(Self::new(&Stars::of(home, index)?, index, &home.components()[index]))
+        };
+        (0..system.components().len()).filter_map(own).collect()
     }
 
     fn new(stars: &Stars, component: usize, part: &Component) -> Result<Self> {
         let failed = || Error::OutOfReach(format!("the F of {} is not finite at every radius, or is zero", part.name));
-        let (edge, weight) = (stars.edge, |shell: &Shell| shell.mass);
+        let edge = stars.edge;
         let start = edge
             .unwrap_or_else(|| stars.disc.map_or_else(|| part.mass.half_mass_radius(), |disc| disc.outline.zone[0]));
         let (mut scan, mut total, most) = (Vec::<Shell>::new(), 0.0, MOST_SHELLS[usize::from(stars.disc.is_some())]);
         for outwards in [false, true].into_iter().filter(|&outwards| !outwards || edge.is_none()) {
             for k in (0..most).map(|k| if outwards { k } else { -1 - k }) {
                 let shell = Shell::new(stars, [k, k + 1].map(|k| start * (SCAN.0 * f64::from(k)).exp()), SCAN.1);
-                let own = Some(weight(&shell)).filter(|own| own.is_finite()).ok_or_else(failed)?;
+                let own = Some(shell.mass).filter(|own| own.is_finite()).ok_or_else(failed)?;
                 total += own;
                 scan.push(shell);
                 if own < NEGLIGIBLE * total {
@@ -61,9 +64,9 @@ impl Sampler {
                 }
             }
         }
-        let fullest = scan.iter().map(weight).fold(0.0, f64::max);
+        let fullest = scan.iter().map(|shell| shell.mass).fold(0.0, f64::max);
         let split = |shell: &Shell| {
-            let count = (MOST_SPLITS * (weight(shell) / fullest).powf(0.25)).ceil().max(1.0);
+            let count = (MOST_SPLITS * (shell.mass / fullest).powf(0.25)).ceil().max(1.0);
             let inner = shell.radii[0];
             (0..count as u32).map(move |i| [i, i + 1].map(|i| inner * (SCAN.0 * f64::from(i) / count).exp()))
         };
@@ -84,7 +87,7 @@ impl Sampler {
         };
         log::debug!("{} has {} shells of stars, whose F gives the mass {found:.6}", part.name, shells.len());
         let cut = edge.filter(|_| stars.disc.is_some_and(|disc| disc.truncation.is_none()));
-        Ok(Self { component, mass, cut, choice: Steps::new(shells.iter().map(weight)), shells })
+        Ok(Self { component, mass, cut, choice: Steps::new(shells.iter().map(|shell| shell.mass)), shells })
     }
 
     /// A random star from the shell at the share `u` of the choice.

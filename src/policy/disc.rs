@@ -40,6 +40,8 @@ const NOISY: f64 = 1e-3;
 /// The default tolerance: for noisy rows, and for an F that is no formula, whose tail of harmonics cannot be summed.
 const NOISY_TOLERANCE: f64 = 1e-2;
 const REAL_ORBIT_TOLERANCE: f64 = 1e-4;
+/// With a live halo the sum over l converges as a power, and the halo is only in a monopole.
+const HALO_TOLERANCE: f64 = 1e-3;
 
 const RULES: Rules = Rules {
     grid_follows_frequency: false,
@@ -70,6 +72,8 @@ pub(super) struct DiscPolicy<'a> {
     /// The first live disc, for what they all share.
     pub disc: &'a Disc,
     pub m: usize,
+    /// Whether a live halo answers the disc.
+    pub has_halo: bool,
 }
 
 /// The cooler a disc is, the shorter are the waves that it responds to.
@@ -172,9 +176,15 @@ impl Policy for DiscPolicy<'_> {
     fn loosest_tolerance(&self) -> Option<f64> {
         match () {
             () if self.has_noisy_frequencies() => Some(NOISY_TOLERANCE),
+            () if self.has_halo => Some(HALO_TOLERANCE),
             () if self.system.is_analytic() || self.system.is_from_data() => None,
             () => Some(REAL_ORBIT_TOLERANCE),
         }
+    }
+
+    fn tolerance_note(&self) -> Option<&'static str> {
+        self.has_halo
+            .then_some("the default tolerance is loose, as the sum over the l of a live halo converges only as a power")
     }
 
     fn has_noisy_frequencies(&self) -> bool {
@@ -187,7 +197,7 @@ impl Policy for DiscPolicy<'_> {
 
     fn rigid_mass_note(&self) -> Option<&'static str> {
         let has_halo = self.system.components().iter().any(|part| part.active < 1.0) || self.system.is_from_data();
-        (has_halo && self.m == 2)
+        (has_halo && self.m == 2 && !self.has_halo)
             .then_some("the halo is rigid here; a live one would make a bar grow faster, by a factor of 2 in models of the Milky Way")
     }
 

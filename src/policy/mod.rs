@@ -65,6 +65,11 @@ pub(crate) trait Policy {
         None
     }
 
+    /// Why that tolerance is so loose, if a user would wonder.
+    fn tolerance_note(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether noise in the data moves the frequency of a mode far more than its growth rate, and by more than a weakly
     /// damped mode lies under the axis. The growth rate then gets an error of its own.
     fn has_noisy_frequencies(&self) -> bool {
@@ -206,8 +211,10 @@ pub(crate) struct OuterWave {
 impl Problem {
     pub(crate) fn policy(&self) -> Box<dyn Policy + '_> {
         match self.disc() {
-            Some(disc) => Box::new(disc::DiscPolicy { system: self.model.system(), disc, m: self.l }),
-            None => Box::new(sphere::SpherePolicy { system: self.model.system(), l: self.l }),
+            Some(disc) => {
+                Box::new(disc::DiscPolicy { system: self.model.system(), disc, m: self.l, has_halo: self.has_halo() })
+            }
+            None => Box::new(sphere::SpherePolicy { system: self.model.system(), l: self.l, rotates: self.rotates() }),
         }
     }
 

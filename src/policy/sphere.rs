@@ -4,6 +4,7 @@ use super::truth::GRID_NOISE;
 use super::{CountStep, DampedRange, Focus, MeshFactors, Policy, Rules, Scale, Stretch, Turn, UnaskedTurn, two_digits};
 use crate::basis::{BasisKind, Extent};
 use crate::model::System;
+use crate::potential::Potential;
 
 /// A cusp needs this many times the functions of a core.
 const CUSP_SIZE: f64 = 1.5;
@@ -54,9 +55,23 @@ const RULES: Rules = Rules {
     pinned_centre_note: None,
 };
 
+/// A rotating sphere has resonances at ω = 0 itself, towards which its modes can crowd without end.
+const ROTATING: Rules = Rules {
+    allows_displacement_row: false,
+    has_endless_modes: true,
+    count_step: CountStep { accuracy: 0.1, size: 1.0, mesh: 1.0 },
+    asked_levels: 3,
+    unasked_levels: 2,
+    ..RULES
+};
+/// Its default tolerance.
+const ROTATING_TOLERANCE: f64 = 1e-3;
+
 pub(super) struct SpherePolicy<'a> {
     pub system: &'a System,
+    /// The l, or the m if it `rotates`.
     pub l: usize,
+    pub rotates: bool,
 }
 
 /// Whether a sphere has a cusp, or a core so small that only the basis of a cusp spans both that and its modes.
@@ -68,11 +83,11 @@ fn needs_cusp_basis(system: &System) -> bool {
 
 impl Policy for SpherePolicy<'_> {
     fn rules(&self) -> &'static Rules {
-        &RULES
+        if self.rotates { &ROTATING } else { &RULES }
     }
 
     fn basis_kind(&self) -> BasisKind {
-        let core = self.system.centre().core().filter(|_| !needs_cusp_basis(self.system));
+        let core = self.system.centre().core().filter(|_| !needs_cusp_basis(self.system) && !self.rotates);
         match (core, self.system.radius()) {
             (None, _) => BasisKind::HernquistOstriker,
             _ if self.system.softening > 0.0 => BasisKind::CluttonBrock,
@@ -118,6 +133,20 @@ impl Policy for SpherePolicy<'_> {
 
     fn grid_noise(&self, is_continued: bool) -> f64 {
         if is_continued || self.system.fades() { GRID_NOISE } else { 1.0 }
+    }
+
+    fn loosest_tolerance(&self) -> Option<f64> {
+        self.rotates.then_some(ROTATING_TOLERANCE)
+    }
+
+    fn tolerance_note(&self) -> Option<&'static str> {
+        self.rotates.then_some(
+            "the default tolerance is 1e-3, as the sum over the l of a rotating sphere converges only as a power",
+        )
+    }
+
+    fn pattern_host(&self) -> Option<&dyn Potential> {
+        (self.rotates && self.l > 0).then(|| self.system.potential())
     }
 
     fn damped_range(&self, first_band: f64) -> DampedRange {

@@ -57,6 +57,13 @@ fn table(summary: &Summary) -> String {
         ("anisotropy 2T_r/T_t", significant(summary.global_anisotropy, 4)),
         ("damped modes", damped.into()),
     ];
+    if let Some(spin) = &summary.rotation {
+        let fastest = spin.mean_rotation.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+        facts.extend([
+            ("fastest mean rotation", significant(fastest, 4)),
+            ("spin parameter λ", significant(spin.spin_parameter, 4)),
+        ]);
+    }
     let profiles = match &summary.disc {
         Some(details) => {
             let (q, radius) = disc::least_q(&summary.profiles, details);

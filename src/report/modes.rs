@@ -100,7 +100,10 @@ pub(super) fn method(used: &Discretisation) -> String {
         angle => format!(", complex-scaled by {} rad", significant(angle, 4)),
     };
     let rest = if used.tail { ", the rest extrapolated" } else { "" };
-    format!("{size} {basis} functions of scale {scale}; {orbits} orbits{how}; harmonics up to {harmonics}{rest}")
+    let coupled = used.max_l.map(|last| format!("; l up to {last}")).unwrap_or_default();
+    format!(
+        "{size} {basis} functions of scale {scale}; {orbits} orbits{how}; harmonics up to {harmonics}{rest}{coupled}"
+    )
 }
 
 /// The verdict in plain words.

@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Vector3;
 use num_complex::Complex64;
 
 use super::figure::{Axis, Colour, Heat, Palette, Panel, Series};
 use super::labels::{Labels, Unit};
 use crate::modes::Resonances;
+use crate::numerics::harmonics::{harmonics, place};
 
 /// The points along each side.
 const POINTS: i32 = 121;
@@ -87,6 +89,32 @@ impl Radial<'_> {
             legendre(angle.sin()).into()
         })
     }
+}
+
+/// A mode of a rotating sphere at one `m`, in its equator and in a meridian. Each of the `degrees` is an l and its density.
+pub(super) fn cuts(labels: &Labels, m: usize, degrees: &[(usize, Radial)]) -> Vec<Panel> {
+    let (last, reach) = (degrees[degrees.len() - 1].0, degrees[0].1.reach());
+    let at = |point: Vector3<f64>| {
+        let polar = harmonics(last, Vector3::new(point.xy().norm(), 0.0, point.z));
+        let sum: Complex64 = degrees
+            .iter()
+            .map(|(l, radial)| radial.at(point.norm().max(CENTRE * reach)) * polar[place(*l, m as i32)])
+            .sum();
+        (sum * Complex64::cis(m as f64 * point.y.atan2(point.x))).re
+    };
+    let line: Vec<f64> = (-POINTS..=POINTS).map(|i| reach * f64::from(i) / f64::from(POINTS)).collect();
+    let panel = |&(axis, name, title): &(usize, &str, &str)| {
+        let values = line
+            .iter()
+            .map(|&up| line.iter().map(|&x| at(Vector3::x() * x + Vector3::ith(axis, up))).collect())
+            .collect();
+        let heat =
+            Heat::new(labels.axis("density δρ", Unit::Density), Palette::Diverging, &line, &line, values).contours();
+        let [across, up] = ["x", name].map(|name| Axis::linear(labels.axis(name, Unit::Length)));
+        Panel::new(across, up).square().heat(heat).title(title)
+    };
+    // An odd mode vanishes in the equator.
+    [(1, "y", "the equator"), (2, "z", "a meridian")][(last - m) % 2..].iter().map(panel).collect()
 }
 
 /// A circle of radius r about the centre.

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::figure::{Axis, Figure, Panel, Series};
 use super::files::{File, cell};
 use super::labels::{Labels, Unit};
-use super::picture::{Radial, circle, circles};
+use super::picture::{Radial, circle, circles, cuts};
 use super::table::{frequency, significant};
 use crate::modes::Mode;
 use crate::study::{ComponentShape, Shape};
@@ -22,7 +22,13 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
     let Some(shape) = Shape::of(problem, mode)? else { return Ok(Vec::new()) };
     let turned = shape.angle != 0.0;
     let mut columns = vec![(String::new(), [&shape.potential, &shape.density])];
-    columns.extend(shape.components.iter().map(|part| (format!("{}_", part.name), [&part.potential, &part.density])));
+    columns.extend(
+        shape
+            .components
+            .iter()
+            .chain(&shape.degrees)
+            .map(|part| (format!("{}_", part.name), [&part.potential, &part.density])),
+    );
     let names = |(name, _): &(String, _)| {
         ["potential_re", "potential_im", "density_re", "density_im"].map(|column| format!("{name}{column}"))
     };
@@ -88,6 +94,14 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
             Figure::new(title, [panel.all(mode.resonances.iter().flat_map(circles))])
                 .files(&format!("{stem}-face-on"))?,
         );
+    } else if let Some(first) = problem.first_degree().filter(|_| problem.rotates()) {
+        let degrees: Vec<_> = (first..)
+            .step_by(2)
+            .zip(&shape.degrees)
+            .map(|(l, own)| (l, Radial { radii: &shape.radii, density: &own.density }))
+            .collect();
+        let title = labels.title(&format!("{heading}\n{omega}"));
+        files.extend(Figure::new(title, cuts(labels, problem.l, &degrees)).files(&format!("{stem}-slice"))?);
     } else if problem.l > 0 && !turned {
         let half_mass = circle("half-mass radius", problem.model.half_mass_radius()).dashed().width(1.2);
         let title = labels.title(&format!("{heading}\n{omega}"));

@@ -6,11 +6,11 @@ use super::modes::{CSV_HEADER, csv_cells, growth_time, table_cells};
 use super::table::{columns, significant};
 use crate::modes::{ModeKind, Verdict};
 use crate::study::{self, Harmonic, Stability, StabilityOptions};
-use crate::{Config, Monitor, Problem, Result};
+use crate::{Config, Monitor, Parity, Problem, Result};
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let options = StabilityOptions { search: config.search()?, max_l: config.max_l()? };
-    let problem = Problem { monitor: monitor.clone(), ..config.problem()? };
+    let problem = Problem { monitor: monitor.clone(), parity: None, ..config.problem()? };
     let result = study::stability(&problem, &options)?;
     let settings =
         config.settings().with_model(&problem.model).with_tolerance_of(&problem).with_search(&options.search);
@@ -25,6 +25,12 @@ pub(super) fn verdict_name(verdict: Verdict) -> &'static str {
         Verdict::Stable => "stable",
         Verdict::Undecided => "undecided",
     }
+}
+
+/// The l or m of a harmonic, with any parity.
+fn named(harmonic: &Harmonic) -> String {
+    let parity = harmonic.parity.map_or("", |parity| if parity == Parity::Odd { " odd" } else { " even" });
+    format!("{}{parity}", harmonic.order.number())
 }
 
 /// The verdict in plain words.
@@ -47,13 +53,13 @@ fn headline(problem: &Problem, result: &Stability) -> String {
 }
 
 fn table(problem: &Problem, result: &Stability) -> String {
-    let row = |Harmonic { order, strength, found }: &Harmonic| {
+    let row = |harmonic @ Harmonic { strength, found, .. }: &Harmonic| {
         let fastest = found.modes.iter().find(|mode| mode.kind == ModeKind::Growing);
         let mode = fastest
             .map_or(vec![String::new(); 3], |mode| [&table_cells(mode)[..2], &[growth_time(problem, mode)]].concat());
         let [floor, strength] =
             [found.least_growth_rate, *strength].map(|x| x.map(|x| significant(x, 2)).unwrap_or_default());
-        [vec![order.number().to_string(), verdict_name(found.verdict).into(), floor, strength], mode].concat()
+        [vec![named(harmonic), verdict_name(found.verdict).into(), floor, strength], mode].concat()
     };
     let header = [problem.harmonic_name(), "verdict", "floor", "strength", "fastest ω", "error", "growth time"];
     let rows = columns(&header, result.harmonics.iter().map(row));
@@ -65,12 +71,12 @@ fn table(problem: &Problem, result: &Stability) -> String {
 
 /// `name` is what the harmonic is called.
 fn files(name: &str, result: &Stability) -> Result<Vec<File>> {
-    let summary = |Harmonic { order, strength, found }: &Harmonic| {
+    let summary = |harmonic @ Harmonic { strength, found, .. }: &Harmonic| {
         let [floor, strength] = [found.least_growth_rate, *strength].map(|x| x.map(cell).unwrap_or_default());
-        [order.number().to_string(), verdict_name(found.verdict).into(), floor, strength]
+        [named(harmonic), verdict_name(found.verdict).into(), floor, strength]
     };
     let modes = result.harmonics.iter().flat_map(|harmonic| {
-        harmonic.found.modes.iter().map(|mode| [&[harmonic.order.number().to_string()], &csv_cells(mode)[..]].concat())
+        harmonic.found.modes.iter().map(|mode| [&[named(harmonic)], &csv_cells(mode)[..]].concat())
     });
     Ok(vec![
         File::csv(

@@ -144,7 +144,7 @@ fn sky(labels: &Labels, wake: &Wake) -> Panel {
     )
 }
 
-/// The satellite's distance, and the velocity of the centre beside that of a rigid host.
+/// The satellite's distance, and the velocity of the centre beside that of the centre of mass.
 fn histories(labels: &Labels, wake: &Wake) -> Vec<Panel> {
     let panel = |label: &str, unit: Unit| {
         Panel::new(Axis::linear(labels.axis("time t", Unit::Time)), Axis::linear(labels.axis(label, unit)))
@@ -153,8 +153,8 @@ fn histories(labels: &Labels, wake: &Wake) -> Vec<Panel> {
         Series::line(label, wake.t.iter().zip(vectors).map(|(&t, &own)| (t, value(own))))
     };
     let of_axis = |(axis, name): (usize, &str)| {
-        let rigid = curve(if axis == 2 { "if rigid" } else { "" }, &wake.rigid_velocity, &|own| own[axis]).dashed();
-        [curve(name, &wake.centre.velocity, &|own| own[axis]), rigid].map(|series| series.colour(Colour::nth(axis)))
+        let mean = curve(if axis == 2 { "centre of mass" } else { "" }, &wake.mean_velocity, &|own| own[axis]).dashed();
+        [curve(name, &wake.centre.velocity, &|own| own[axis]), mean].map(|series| series.colour(Colour::nth(axis)))
     };
     vec![
         panel("distance of the satellite", Unit::Length).series(curve("", &wake.orbit.position, &size)).zero_line(),

@@ -34,8 +34,12 @@ const REACH: f64 = 2.0;
 
 /// A problem in a basis that holds a potential with mass and no edge, and its setup on real orbits.
 fn prepared(model: &Model, l: usize, kind: BasisKind, size: usize, effort: u32, monitor: &Monitor) -> (Problem, Setup) {
-    let problem =
-        Problem { basis: Some(kind), size: Some(size), monitor: monitor.silent(), ..Problem::new(model.clone(), l) };
+    let problem = Problem {
+        basis: Some(kind),
+        size: Some(size),
+        monitor: monitor.silent(),
+        ..Problem::new(model.clone(), l).uncoupled()
+    };
     let setup = Setup::new(&problem, ACCURACY, 0.01 * model.system().central_frequency()).with_whole_tail(&problem);
     let setup = Setup { reach: 1.0, ..setup.finer(FINER.powi(effort as i32 + 1)) };
     (problem.clone(), setup.within(&problem, problem.memory().share(RESPONSE_SHARE)))
@@ -101,7 +105,7 @@ pub(crate) fn sum_rule(model: &Model, l: usize, effort: u32, monitor: &Monitor) 
 /// Two routes at the harmonic `l`: above the real axis, turned and real orbits give the same susceptibility.
 pub(crate) fn two_routes(model: &Model, l: usize, effort: u32, monitor: &Monitor) -> Result<f64> {
     let (system, size) = (model.system(), SIZES[1] + SIZES[1] * effort as usize / 2);
-    let usual = Problem::new(model.clone(), l).policy().basis_kind();
+    let usual = Problem::new(model.clone(), l).uncoupled().policy().basis_kind();
     let kind = if usual == BasisKind::HernquistOstriker { usual } else { BasisKind::CluttonBrock };
     let (problem, setup) = prepared(model, l, kind, size, effort, monitor);
     let omega = Complex64::new(0.4, 0.3) * system.central_frequency();

@@ -1,6 +1,7 @@
 //! The response matrix M(ω) of a model in a basis.
 
 pub(crate) mod checks;
+mod coupled;
 pub(crate) mod kernel;
 pub(crate) mod method;
 pub(crate) mod planner;

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::coupled::{InHalo, Spheres};
 use super::method::cells::Cells;
 use super::method::{self, Method, Opened, Purpose};
 use super::resolution::setup::{Cell, Deformation, Setup};
 use super::resolution::tuning::{self, FIRST_TRY_SHARE, KEPT_SHARE, RESPONSE_SHARE, ROOT_SHARE, USUAL_SLOPE};
 use super::sum::clusters::Tolerance;
-use super::sum::dispersion::{Dispersion, Track};
+use super::sum::dispersion::{Dispersion, Nested, Track};
 use super::sum::poles::Poles;
 use super::{Discretisation, Region};
 use crate::policy::Focus;
@@ -205,6 +206,7 @@ impl Planner {
             size: used.size,
             scale: used.scale / problem.model.units().length,
             tail: used.tail,
+            degrees: problem.first_degree().zip(used.max_l).map_or(0, |(first, last)| (last - first) / 2 + 1),
             // The coefficients of a mode take in its displacement.
             has_displacement_row: false,
             ..Setup::new(problem, KNOWN_ACCURACY, nearest_end)
@@ -339,15 +341,30 @@ pub(crate) fn build(problem: &Problem, setup: Setup) -> Result<Box<dyn Dispersio
     build_round(problem, setup, &[])
 }
 
+/// Does the orbit work of a response of one harmonic, whose basis can be made smaller afterwards.
+pub(crate) fn build_nested(problem: &Problem, setup: Setup) -> Result<Box<dyn Nested>> {
+    Ok(Box::new(Poles::build(problem, setup)?))
+}
+
 /// Does the orbit work of one response, and merges its poles for many evaluations on and within the borders of any `regions`.
 pub(super) fn build_round(problem: &Problem, setup: Setup, regions: &[Region]) -> Result<Box<dyn Dispersion>> {
-    let mut poles = Poles::build(problem, setup)?;
-    if !regions.is_empty() {
-        let border: Vec<Complex64> = regions.iter().flat_map(|region| region.border(tuning::BORDER_STEP)).collect();
-        let system = problem.model.system();
-        let onset = problem.has_translation().then(|| system.circular_frequency(system.half_mass_radius()));
-        let onset = onset.map_or(0.0, |frequency| frequency.powi(2));
-        poles.merge(&border, Tolerance { size: tuning::MERGING * setup.negligible, onset }, &problem.monitor)?;
-    }
-    Ok(Box::new(poles))
+    let border: Vec<Complex64> = regions.iter().flat_map(|region| region.border(tuning::BORDER_STEP)).collect();
+    let system = problem.model.system();
+    let onset = problem.has_translation().then(|| system.circular_frequency(system.half_mass_radius()));
+    let onset = onset.map_or(0.0, |frequency| frequency.powi(2));
+    build_for(problem, setup, &border, Tolerance { size: tuning::MERGING * setup.negligible, onset })
+}
+
+/// Does the orbit work of one response, and merges its poles to a `tolerance` round any `omegas`.
+pub(super) fn build_for(
+    problem: &Problem,
+    setup: Setup,
+    omegas: &[Complex64],
+    tolerance: Tolerance,
+) -> Result<Box<dyn Dispersion>> {
+    Ok(match problem.first_degree() {
+        None => Box::new(Poles::merged(problem, setup, omegas, tolerance)?),
+        Some(_) if problem.has_halo() => Box::new(InHalo::new(problem, setup, omegas, tolerance)?),
+        Some(_) => Box::new(Spheres::new(problem, setup, omegas, tolerance)?),
+    })
 }

@@ -6,11 +6,10 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::method::Purpose;
-use super::planner::{Orbits, Planner};
+use super::planner::{Orbits, Planner, build_for};
 use super::resolution::setup::Setup;
 use super::resolution::tuning::RESPONSE_SHARE;
 use super::sum::dispersion::Dispersion;
-use super::sum::poles::Poles;
 use super::translation::{self, Translation};
 use super::{Discretisation, Region};
 use crate::model::doubts::Wanted;
@@ -66,6 +65,8 @@ pub(crate) struct Determinant {
 pub(crate) struct Answer {
     /// χ, which is NaN where Δ − M is singular.
     pub chi: Complex64,
+    /// χ without self-gravity.
+    pub bare: Complex64,
     pub error: f64,
     pub determinant: Complex64,
 }
@@ -161,17 +162,20 @@ impl Sheet {
         let turns_basis = self.planner.method().is_ok_and(|method| method.deforms_basis());
         let b = forcing(&setup.describe(problem), if turns_basis { setup.deformation.amount } else { 0.0 })?;
         let built = Built::new(problem, setup, &self.omegas, self.tolerance)?;
-        let image = &built.poles.gram * &b;
+        // In a rotating sphere the forcing has the lowest l alone.
+        let b = b.resize_vertically(built.response.gram().nrows(), Complex64::ZERO);
+        let image = built.response.gram() * &b;
         let answer = |&omega: &Complex64| {
             problem.monitor.check()?;
             let (factors, m) = built.factors(omega);
             // A steady dipole drags the whole system along, without bound.
             let is_dragged = problem.has_translation() && omega == Complex64::ZERO;
-            let response = factors.solve(&(m * &b)).filter(|_| !is_dragged);
+            let response = factors.solve(&(&m * &b)).filter(|_| !is_dragged);
             let chi =
-                |response: Vector| built.poles.displaced_susceptibility(&b, omega).unwrap_or(image.dot(&response));
+                |response: Vector| built.response.displaced_susceptibility(&b, omega).unwrap_or(image.dot(&response));
             Ok(Answer {
                 chi: response.map_or(f64::NAN.into(), chi),
+                bare: b.dot(&(m * &b)),
                 error: 0.0,
                 determinant: built.determinant(&factors),
             })
@@ -188,32 +192,32 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 /// A response that is ready for its frequencies.
 struct Built {
-    poles: Poles,
+    response: Box<dyn Dispersion>,
     translation: Option<Translation>,
     gram_log: Complex64,
 }
 
 impl Built {
     fn new(problem: &Problem, setup: Setup, omegas: &[Complex64], tolerance: f64) -> Result<Self> {
-        let mut poles = Poles::build(problem, setup)?;
+        let response = build_for(problem, setup, omegas, tolerance.into())?;
         // A pinned cut displaces the translation root, and a map shows where to.
-        let found = if problem.harmonics.is_none() { Translation::find(problem, setup, &poles)? } else { None };
-        poles.merge(omegas, tolerance, &problem.monitor)?;
+        let found =
+            if problem.harmonics.is_none() { Translation::find(problem, setup, response.as_ref())? } else { None };
         let is_held = |found: &Translation| translation::failure(problem.model.system(), found.defect.norm()).is_none();
         Ok(Self {
             translation: found.filter(is_held),
-            gram_log: Factors::new(poles.gram.clone()).log_determinant(),
-            poles,
+            gram_log: Factors::new(response.gram().clone()).log_determinant(),
+            response,
         })
     }
 
     /// The factors of Δ − M(ω), and M(ω).
     fn factors(&self, omega: Complex64) -> (Factors, Matrix) {
-        let mut m = self.poles.matrix(omega);
+        let mut m = self.response.matrix(omega);
         if let Some(translation) = &self.translation {
             translation.restore(&mut m);
         }
-        (Factors::new(&self.poles.gram - &m), m)
+        (Factors::new(self.response.gram() - &m), m)
     }
 
     fn determinant(&self, factors: &Factors) -> Complex64 {
@@ -225,6 +229,7 @@ impl Built {
 mod tests {
     use super::*;
     use crate::model::Model;
+    use crate::response::sum::poles::Poles;
 
     #[test]
     fn merging_and_interpolation_keep_the_determinant_of_the_plain_sum() {

@@ -33,6 +33,7 @@ impl Residue {
     /// It is out of reach for the neutral mode, which is a double pole, for the classical continuation, and where the
     /// mode was found on turned orbits and the profile is a table.
     pub fn of(problem: &Problem, mode: &Mode, profile: &Profile) -> Result<Self> {
+        problem.require_uncoupled("`residue`")?;
         let turned = mode.discretisation.angle > 0.0;
         let obstacle = match mode.kind {
             ModeKind::Neutral => Some("the neutral mode is a double pole, and has no residue"),

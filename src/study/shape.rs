@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::basis::Basis;
 use crate::geometry::Symmetry;
-use crate::modes::{Contribution, Mode, ModeKind};
+use crate::modes::{Mode, ModeKind};
 use crate::numerics::json;
 use crate::numerics::linear::eigenpair_near_one;
 use crate::response::planner::{Planner, build};
@@ -38,6 +38,9 @@ pub struct Shape {
     /// What each live component of a composite model adds to it.
     #[serde(default)]
     pub components: Vec<ComponentShape>,
+    /// In a rotating sphere, the part of each l, which is named as in `l2`. The other fields are those of the lowest l.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub degrees: Vec<ComponentShape>,
 }
 
 /// The part of a [`Shape`] that the stars of one component make, at the same radii and on the same scale.
@@ -67,7 +70,11 @@ impl Shape {
         let real = at_real_radii(problem, mode)?;
         let (mode, units) = (real.as_ref().unwrap_or(mode), problem.model.units());
         let used = &mode.discretisation;
-        let basis = problem.user_basis(used.basis, mode.coefficients.len(), used.scale)?;
+        let basis = problem.user_basis(
+            used.basis,
+            if problem.rotates() { used.size } else { mode.coefficients.len() },
+            used.scale,
+        )?;
         if basis.turned(used.angle).is_some() {
             return Ok(None);
         }
@@ -97,17 +104,41 @@ impl Shape {
         };
         // Along the ray each derivative in r brings e^{−iφ}. The density of a sphere has two, and that of a disc one.
         let to_density = factor * Complex64::cis(f64::from(1 - basis.dimension()) * angle) * basis.to_mass() / units.g;
-        let component = |own: &Contribution| ComponentShape {
-            name: own.name.clone(),
-            potential: summed(&own.coefficients, Basis::potentials, factor),
-            density: summed(&own.coefficients, Basis::densities, to_density),
+        // The density of a function depends on the l that it serves, which only rotation makes other than the basis's own.
+        let first = problem.first_degree().filter(|_| problem.rotates());
+        let part = |name: String, coefficients: &[Complex64], l: Option<usize>| {
+            let (potential, mut density) =
+                (summed(coefficients, Basis::potentials, factor), summed(coefficients, Basis::densities, to_density));
+            let excess = l.map_or(0.0, |l| (l * (l + 1)) as f64 - (basis.l() * (basis.l() + 1)) as f64)
+                * basis.to_mass()
+                / units.g;
+            density
+                .iter_mut()
+                .zip(&potential)
+                .zip(&radii)
+                .for_each(|((density, potential), r)| *density -= potential * excess / (r * r));
+            ComponentShape { name, potential, density }
         };
+        let mut whole = part(String::new(), &mode.coefficients, first);
+        let mut components = Vec::new();
+        for (own, component) in
+            mode.components.iter().zip(problem.model.system().components()).filter(|own| !own.0.coefficients.is_empty())
+        {
+            let mut shape = part(own.name.clone(), &own.coefficients, first);
+            // A halo has a potential in the plane of its disc, but no surface density.
+            if problem.model.is_disc() && component.disc.is_none() {
+                whole.density.iter_mut().zip(&mut shape.density).for_each(|(sum, own)| *sum -= std::mem::take(own));
+            }
+            components.push(shape);
+        }
+        let blocks = first.iter().flat_map(|&first| (first..).step_by(2).zip(mode.coefficients.chunks(used.size)));
         Ok(Some(Self {
             angle,
-            potential: potential.iter().map(|value| value * factor).collect(),
-            density: summed(&mode.coefficients, Basis::densities, to_density),
+            degrees: blocks.map(|(l, own)| part(format!("l{l}"), own, Some(l))).collect(),
+            potential: whole.potential,
+            density: whole.density,
             coefficients: mode.coefficients.iter().map(|a| facing(a) * factor).collect(),
-            components: mode.components.iter().filter(|own| !own.coefficients.is_empty()).map(component).collect(),
+            components,
             radii,
         }))
     }
@@ -164,6 +195,7 @@ mod tests {
                 tail: false,
                 orbits: 1,
                 filtered: false,
+                max_l: None,
             },
             coefficients: re.iter().zip(&im).map(|(re, im)| Complex64::new(*re, *im)).collect(),
             components: Vec::new(),

@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 use crate::basis::Basis;
 use crate::modes::{self, Mode, Modes, Search, Verdict};
 use crate::policy::truth::TOO_WEAK_TO_GROW;
-use crate::{Error, Problem, Result};
+use crate::{Error, Parity, Problem, Result};
 
 /// Where no bound is reached, the harmonics are searched up to this one, or to two beyond that of the fastest mode.
 const USUAL_LAST: usize = 8;
+/// A rotating sphere has resonances at ω = 0, where its strength has no bound. Its search ends at this m.
+const LAST_ROTATING: usize = 4;
 
 /// What [`stability`] is asked.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -53,6 +55,9 @@ pub struct Harmonic {
     /// Which harmonic it is.
     #[serde(flatten)]
     pub order: Order,
+    /// Its parity, in a rotating sphere.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parity: Option<Parity>,
     /// The largest eigenvalue of Δ⁻¹ Re M along the least growth rate. Under 1, no mode can grow. It is worked out from
     /// the second harmonic on, where the search found the model stable.
     pub strength: Option<f64>,
@@ -68,6 +73,9 @@ pub struct Fastest {
     /// Its harmonic.
     #[serde(flatten)]
     pub order: Order,
+    /// Its parity, in a rotating sphere.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parity: Option<Parity>,
     /// The mode.
     #[serde(flatten)]
     pub mode: Mode,
@@ -110,11 +118,17 @@ pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stabil
     let search = Search { re: None, im: None, guess: None, seeks_damped_modes: false, ..options.search.clone() };
     let (deadline, mut harmonics, mut shortfalls) = (problem.deadline()?, Vec::<Harmonic>::new(), Vec::new());
     let limits = problem.monitor.silent().for_search(f64::INFINITY, deadline);
-    while !is_bounded(&harmonics) && harmonics.len() <= last(&harmonics, options) {
-        let l = harmonics.len();
-        let order = if problem.model.is_disc() { Order::M(l) } else { Order::L(l) };
-        problem.monitor.report(&order.to_string(), l, last(&harmonics, options) + 1)?;
-        let posed = Problem { l, monitor: limits.clone(), ..problem.clone() };
+    let parities = if problem.model.rotates() { &[Some(Parity::Even), Some(Parity::Odd)][..] } else { &[None] };
+    for (l, &parity) in (0..).flat_map(|l| parities.iter().map(move |parity| (l, parity))) {
+        let last = last(problem, &harmonics, options);
+        if is_bounded(&harmonics) || l > last || (parity == Some(Parity::Odd) && options.max_l == Some(l)) {
+            break;
+        }
+        let order = if problem.model.is_disc() || parity.is_some() { Order::M(l) } else { Order::L(l) };
+        problem.monitor.report(&order.to_string(), l, last + 1)?;
+        let is_uncoupled = problem.model.is_disc() && l < 2;
+        let posed =
+            Problem { l, parity, is_uncoupled, max_l: options.max_l, monitor: limits.clone(), ..problem.clone() };
         let searched = limits.check().and_then(|()| search_harmonic(&posed, order, &search, deadline));
         match limits.unless_cut_short(searched) {
             Ok(Ok(harmonic)) => harmonics.push(harmonic),
@@ -122,11 +136,13 @@ pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stabil
             Err(Error::OutOfReach(why)) => shortfalls.push(format!("{order} is out of reach: {why}")),
             Err(error) => return Err(error),
         }
-        if harmonics.len() == l {
+        if !shortfalls.is_empty() {
             break;
         }
     }
-    Ok(conclude(harmonics, shortfalls, options))
+    let mut result = conclude(harmonics, shortfalls, options);
+    result.notes.extend(problem.has_halo().then(|| "at m = 0 and 1 the halo is held rigid".into()));
+    Ok(result)
 }
 
 fn search_harmonic(
@@ -136,10 +152,10 @@ fn search_harmonic(
     deadline: Option<std::time::Instant>,
 ) -> Result<Harmonic> {
     let found = modes::find_by(problem, search, deadline)?;
-    let may_bound = order.number() >= 2 && found.verdict == Verdict::Stable;
+    let may_bound = order.number() >= 2 && !problem.rotates() && found.verdict == Verdict::Stable;
     let strength = problem.monitor.unless_cut_short(may_bound.then(|| modes::strength(problem, search)).transpose())?;
     log::debug!("{order} is {:?}, with the strength {strength:?}", found.verdict);
-    Ok(Harmonic { order, strength: strength.ok().flatten(), found })
+    Ok(Harmonic { order, parity: problem.parity, strength: strength.ok().flatten(), found })
 }
 
 /// Whether the last two harmonics show that no higher one can grow.
@@ -153,17 +169,22 @@ fn is_bounded(harmonics: &[Harmonic]) -> bool {
 }
 
 /// The last harmonic to search, unless a bound is reached first.
-fn last(harmonics: &[Harmonic], options: &StabilityOptions) -> usize {
+fn last(problem: &Problem, harmonics: &[Harmonic], options: &StabilityOptions) -> usize {
+    let usual = if problem.model.rotates() { LAST_ROTATING } else { USUAL_LAST };
+    // Coupled harmonics need some l above their m.
+    let most = Basis::MAX_L - if problem.model.rotates() || problem.has_halo() { 5 } else { 0 };
     let beyond_fastest = fastest(harmonics).map_or(0, |fastest| fastest.order.number() + 2);
-    options.max_l.unwrap_or(USUAL_LAST.max(beyond_fastest).min(Basis::MAX_L))
+    options.max_l.unwrap_or(usual.max(beyond_fastest).min(most))
 }
 
 fn fastest(harmonics: &[Harmonic]) -> Option<Fastest> {
-    let modes = harmonics.iter().flat_map(|harmonic| harmonic.found.modes.iter().map(|mode| (harmonic.order, mode)));
+    let modes = harmonics.iter().flat_map(|harmonic| harmonic.found.modes.iter().map(move |mode| (harmonic, mode)));
     let growing = modes.filter(|(_, mode)| mode.growth_time.is_some());
-    growing
-        .max_by(|a, b| a.1.omega.im.total_cmp(&b.1.omega.im))
-        .map(|(order, mode)| Fastest { order, mode: mode.clone() })
+    growing.max_by(|a, b| a.1.omega.im.total_cmp(&b.1.omega.im)).map(|(harmonic, mode)| Fastest {
+        order: harmonic.order,
+        parity: harmonic.parity,
+        mode: mode.clone(),
+    })
 }
 
 /// `unsearched` says why the search ended early, if it did.

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::identities::{Check, SkippedCheck, identities};
+use super::spin::Spin;
 use crate::geometry::Sphere;
 use crate::model::checks::moments;
 use crate::model::disc::Points;
@@ -68,6 +69,9 @@ pub struct Summary {
     /// What only a disc has. Its other fields have Σ for ρ, r v²/G for the enclosed mass, and σ_φ for σ_θ.
     #[serde(default)]
     pub disc: Option<DiscProfiles>,
+    /// How fast its spheres rotate, if any does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rotation: Option<Spin>,
 }
 
 /// The structure of a disc, at the radii of its [`RadialProfiles`].
@@ -209,7 +213,8 @@ pub fn summary(model: &Model, monitor: &Monitor) -> Result<Summary> {
         lowest_frequency: system.gaps(&Sphere { l: 0 }).first().map_or(0.0, |gap| gap[1] * units.frequency()),
         highest_frequency,
         global_anisotropy: kinetic(&profiles.radial_dispersion) / kinetic(&profiles.tangential_dispersion),
-        turnable: system.sector().is_some(),
+        turnable: system.sector().is_some() && !system.rotates() && system.halo.is_none(),
+        rotation: Spin::of(model, &profiles.radii),
         profiles,
         checks,
         skipped_checks,

@@ -1,4 +1,4 @@
-//! Puts discs and rigid spheres into one potential.
+//! Puts discs and spheres into one potential.
 
 use std::sync::Arc;
 
@@ -99,11 +99,6 @@ pub(in crate::model) fn assemble(members: Vec<Member>) -> Result<(System, Units)
     {
         return Err(Error::input(format!("{}.tracer", part.key), "a tracer needs a host of spheres alone; remove it"));
     }
-    let is_live_sphere = |member: &&Member| matches!(member, Member::Sphere(part) if part.is_live());
-    if let Some(Member::Sphere(part)) = members.iter().find(is_live_sphere) {
-        let message = "a sphere beside a disc cannot respond, as that would couple the harmonics; give `rigid = true`";
-        return Err(Error::input(format!("{}.rigid", part.key), message));
-    }
     let Some(first) = members.iter().find_map(Member::live) else {
         let remedy = "give at least one disc that is not `rigid`, and has an `active_fraction` above 0";
         return Err(Error::input("model", format!("there is no live component, so nothing can respond; {remedy}")));
@@ -123,11 +118,12 @@ pub(in crate::model) fn assemble(members: Vec<Member>) -> Result<(System, Units)
                 let changed = || {
                     let (mut changed, (member, weight)) = (members.to_vec(), members[index].variant(which)?);
                     changed[index] = member;
-                    Some((on_the_same_grid(&joined(&changed, units).ok()?, &discs), weight))
+                    let variant = joined(&changed, units).ok()?;
+                    Some((on_the_same_grid(&variant, &discs), variant.halo, weight))
                 };
                 made.get_or_init(changed)
                     .clone()
-                    .map(|(components, weight)| (galaxy(String::new(), components), weight))
+                    .map(|(components, halo, weight)| (galaxy(String::new(), components, halo), weight))
             };
             Variant { scatter, make: Box::new(make) }
         };
@@ -146,11 +142,27 @@ fn on_the_same_grid(variant: &System, best: &[Disc]) -> Vec<Component> {
     components
 }
 
-fn galaxy(name: String, components: Vec<Component>) -> System {
-    match components.iter().find_map(|part| Some(Arc::clone(&part.disc.as_ref()?.potential))) {
+fn galaxy(name: String, components: Vec<Component>, halo: Option<Arc<System>>) -> System {
+    let mut system = match components.iter().find_map(|part| Some(Arc::clone(&part.disc.as_ref()?.potential))) {
         Some(potential) => System::in_potential(name, components, potential),
         None => System::new(name, components),
-    }
+    };
+    system.halo = halo;
+    system
+}
+
+/// The live spheres among the `members`, if there are any, in the monopole of the discs.
+fn halo(members: &[Member], units: Units) -> Result<Option<Arc<System>>> {
+    let spheres = members.iter().filter_map(|member| if let Member::Sphere(part) = member { Some(part) } else { None });
+    let Some(live) = spheres.into_iter().find(|part| part.is_live()) else { return Ok(None) };
+    let part = |member: &Member| match member {
+        Member::Disc(disc) => super::monopole::of(disc, live),
+        Member::Sphere(part) => Ok(part.as_ref().clone()),
+    };
+    let parts = members.iter().map(part).collect::<Result<Vec<_>>>()?;
+    let mut halo = crate::model::assembly::joined([&parts, &[]], units, None, 0.0, true)?;
+    halo.notes.clear();
+    Ok(Some(Arc::new(halo)))
 }
 
 /// The stars of each live disc. They are those of their families if the total potential has the shape that these need.
@@ -208,8 +220,14 @@ fn joined(members: &[Member], units: Units) -> Result<System> {
             Member::Disc(part) => (&part.name, part.body.name, part.body.notes.clone()),
             Member::Sphere(part) => (&part.name, part.body.name.as_str(), part.body.notes.clone()),
         };
-        let mut component =
-            Component { name: name.clone(), mass: member.potential(units), stars: None, active: 0.0, disc: None };
+        let mut component = Component {
+            name: name.clone(),
+            mass: member.potential(units),
+            stars: None,
+            active: 0.0,
+            disc: None,
+            rotation: None,
+        };
         if let Some((part, Populated { disc, index, notes })) =
             member.live().and_then(|part| Some((part, stars.next()?)))
         {
@@ -218,6 +236,15 @@ fn joined(members: &[Member], units: Units) -> Result<System> {
             told.extend(notes);
             (component.stars, component.active) = (Some(Arc::clone(&disc.stars) as _), disc.stars.shaping.active);
             component.disc = Some(disc);
+        } else if let Member::Sphere(part) = member
+            && part.is_live()
+        {
+            let spin = part.rotation.filter(|own| own.share != 0.0).map(|own| format!(" with rotation {}", own.share));
+            names.push(format!("live {plain}{}", spin.unwrap_or_default()));
+            told.push(Note::fact(
+                "Its stars move in the monopole of the disc's gravity. No error bar covers that approximation.",
+            ));
+            (component.active, component.rotation) = (part.active, part.rotation);
         } else {
             names.push(format!("rigid {plain}"));
         }
@@ -228,7 +255,7 @@ fn joined(members: &[Member], units: Units) -> Result<System> {
         notes.extend(told.into_iter().map(|note| Note { text: format!("{prefix}{}", note.text), ..note }));
         components.push(component);
     }
-    let mut system = galaxy(names.join(" + "), components);
+    let mut system = galaxy(names.join(" + "), components, halo(members, units)?);
     system.notes = notes;
     if let [Member::Disc(only)] = members {
         system.assumed.clone_from(&only.assumed);

@@ -5,6 +5,7 @@ mod body;
 mod families;
 mod fit;
 mod matching;
+mod monopole;
 mod options;
 mod rows;
 pub(super) mod sparc;

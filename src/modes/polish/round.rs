@@ -73,6 +73,8 @@ pub(super) struct Base {
     gram: Matrix,
     /// The error of the basis, by that M.
     error: f64,
+    /// That of the coupled l which are left out.
+    degree_error: f64,
 }
 
 impl Base {
@@ -119,6 +121,7 @@ impl Polisher {
             basis: base.error,
             tail: tail(root),
             tail_is_steady: second.as_ref().is_some_and(is_steady),
+            degrees: base.degree_error,
             grid: distance(root, second.as_ref()),
             rounding: estimate::rounding(&base.gram, root) + root.shift(unsoftened),
             data,
@@ -144,7 +147,8 @@ impl Polisher {
             false => estimate::basis(&root, &response.layout(), |cut| response.gram_of(cut), least_ratio),
         };
         let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
-        Ok(Some((Base { root, gram: response.gram().clone(), error }, parts)))
+        let degree_error = root.shift(response.degree_error(&root.vector, root.omega));
+        Ok(Some((Base { root, gram: response.gram().clone(), error, degree_error }, parts)))
     }
 }
 

@@ -16,6 +16,7 @@ use super::Region;
 use super::quadrature::Quadrature;
 use super::resolution::setup::{Deformation, Setup};
 use super::resolution::tuning::HELD_BESIDE;
+use super::sum::clusters::Tolerance;
 use super::sum::poles::Poles;
 use crate::reason::Obstacle;
 use crate::{Error, Problem, Result};
@@ -135,9 +136,19 @@ impl dyn Method {
 impl Poles {
     /// Does all the orbit work, on real orbits or by the problem's method.
     pub fn build(problem: &Problem, setup: Setup) -> Result<Self> {
+        problem.require_uncoupled("`Response`")?;
         let what = || format!("{} functions and {} harmonics", setup.size, setup.cut());
         problem.memory().admit(HELD_BESIDE * setup.bytes(problem), what, "ask for fewer or loosen the tolerance")?;
         if setup.is_real() { Quadrature::real(problem, setup)?.poles() } else { open(problem)?.poles(problem, setup) }
+    }
+
+    /// Does that, and merges the poles to a `tolerance` round any `omegas`.
+    pub fn merged(problem: &Problem, setup: Setup, omegas: &[Complex64], tolerance: Tolerance) -> Result<Self> {
+        let mut poles = Self::build(problem, setup)?;
+        if !omegas.is_empty() {
+            poles.merge(omegas, tolerance, &problem.monitor)?;
+        }
+        Ok(poles)
     }
 }
 

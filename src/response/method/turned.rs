@@ -91,7 +91,9 @@ impl Turned {
     pub fn new(problem: &Problem) -> std::result::Result<Self, Obstacle> {
         let (system, kind) = (problem.model.system(), default_basis(problem).0);
         let sector = system.sector().ok_or_else(|| Obstacle::ModelNotAnalytic(system.name.clone()))?;
-        if !kind.can_turn() {
+        if problem.first_degree().is_some() {
+            Err(Obstacle::Coupled)
+        } else if !kind.can_turn() {
             Err(Obstacle::BasisNotAnalytic(kind.name()))
         } else if problem.angle == Some(0.0) {
             Err(Obstacle::RealOrbitsPinned)

@@ -86,14 +86,19 @@ pub(crate) struct Star<T> {
     /// `[∂F/∂ε, ∂F/∂L]` of the prograde stars, and of any retrograde ones.
     pub gradients: [[T; 2]; 2],
     pub differences: Option<Differences>,
+    /// Whether the second of each of the `gradients` is F/L, and is the whole drive.
+    pub drives_by_value: bool,
 }
 
 impl<T: Scalar> Star<T> {
     /// The a and b that make b − aν the drive of a resonance of this `series`, with all its weights.
     #[inline(always)]
-    pub fn drives(&self, Series { n2, weight, retrograde, .. }: Series) -> [T; 2] {
+    pub fn drives(&self, Series { n2, sign, weight, retrograde, .. }: Series) -> [T; 2] {
         let [by_binding, by_momentum] = self.gradients[usize::from(retrograde)];
-        [self.common * by_binding * weight, self.common * by_momentum * (weight * f64::from(n2))]
+        [
+            self.common * by_binding * weight,
+            self.common * by_momentum * (weight * if self.drives_by_value { sign } else { f64::from(n2) }),
+        ]
     }
 
     /// ν, and what divides the drive in the pole's share of M(0).

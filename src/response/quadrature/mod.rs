@@ -52,6 +52,8 @@ pub(crate) struct Quadrature<'a, F> {
     /// If the sum is filtered, one for each live component.
     lattices: Vec<Lattice>,
     geometry: Arc<dyn Geometry>,
+    /// The largest |n2|.
+    order: usize,
 }
 
 impl<'a> Quadrature<'a, RealRay<'a>> {
@@ -91,6 +93,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             builder: PoleBuilder::new(problem, setup, &basis, bands),
             basis: turned.unwrap_or(basis),
             lattices,
+            order: geometry.order(),
             geometry,
         })
     }
@@ -162,7 +165,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
     }
 
     fn functions(&self) -> Functions<'_> {
-        Functions { basis: &self.basis, columns: self.problem.columns.as_deref() }
+        Functions { basis: &self.basis, columns: self.problem.columns.as_deref(), order: self.order }
     }
 
     fn batch<S: Sink<T>>(
@@ -172,8 +175,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
         mut sink: S,
     ) -> Result<S> {
         pages::prepare();
-        let mut tracer =
-            Tracer::new(self.field, self.problem.model.system().centre().radius(), self.geometry.order() > 0);
+        let mut tracer = Tracer::new(self.field, self.problem.model.system().centre().radius(), self.order > 0);
         let mut transform = Transform::new(
             self.functions(),
             &self.setup,
@@ -204,11 +206,17 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),
             None => (orbit.jacobian * node.weight, [orbit.binding, orbit.angular_momentum]),
         };
-        let gradients = Self::gradients(stars, node.step, integrals);
+        let drives_by_value = self.geometry.drives_by_value();
+        let by_value = || F::value(stars, integrals) * integrals[1].inverse() * f64::from(node.step.is_none());
+        let gradients = if drives_by_value {
+            [[T::default(), by_value()]; 2]
+        } else {
+            Self::gradients(stars, node.step, integrals)
+        };
         let volume = area * T::from_complex(self.geometry.measure(integrals[1].complex())) / orbit.radial_frequency;
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
-        let star = Star { component, orbit, common, gradients, differences };
+        let star = Star { component, orbit, common, gradients, differences, drives_by_value };
         self.builder.pass((&star, sampled), (tracer, grid), transform, sink).ok_or_else(|| self.not_finite(node))
     }
 

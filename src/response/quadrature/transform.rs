@@ -23,6 +23,8 @@ use crate::response::resolution::tuning;
 pub(crate) struct Functions<'a> {
     pub basis: &'a Basis,
     pub columns: Option<&'a dyn Columns>,
+    /// The largest |n2|. Every other has its parity.
+    pub order: usize,
 }
 
 /// Work space for the coefficients of one orbit after another.
@@ -31,6 +33,7 @@ pub(crate) struct Transform<'a, T> {
     /// The functions of the basis that are wanted, which are all or none.
     size: usize,
     columns: Option<&'a dyn Columns>,
+    order: usize,
     /// The factor on the radii, if the basis is complex there. It is e^{iφ} if the orbits turn but the basis does not.
     radius_turn: Option<T>,
     /// Whether r², at l = 0, or r, at l = 1, stands in front of the basis.
@@ -56,12 +59,13 @@ pub(crate) struct Transform<'a, T> {
 
 impl<'a, T: Scalar> Transform<'a, T> {
     pub fn new(functions: Functions<'a>, setup: &Setup, radius_turn: Option<T>, layer: usize) -> Self {
-        let (Functions { basis, columns }, displacement) = (functions, setup.has_displacement_row);
-        let lags = (0..=basis.l() / 2).map(|_| Angle::default()).collect();
+        let (Functions { basis, columns, order }, displacement) = (functions, setup.has_displacement_row);
+        let lags = (0..=order / 2).map(|_| Angle::default()).collect();
         Self {
             basis,
             size: setup.size,
             columns,
+            order,
             radius_turn,
             displacement,
             layer,
@@ -149,7 +153,7 @@ impl<'a, T: Scalar> Transform<'a, T> {
 
     #[inline(always)]
     fn multiply_lag(&mut self, lag: &Angle<T>) {
-        let (n, l) = (self.points, self.basis.l());
+        let (n, l) = (self.points, self.order);
         if l.is_multiple_of(2) {
             self.lags[0].fill(n, |_| (T::from(1.0), T::default()));
         }
@@ -317,7 +321,7 @@ pub(crate) fn own_cut(setup: &Setup, system: &System, [pericentre, apocentre]: [
 pub(crate) fn sampling(
     setup: &Setup,
     cut: usize,
-    Functions { basis, columns }: Functions,
+    Functions { basis, columns, order }: Functions,
     centre: Centre,
     turning: [f64; 2],
 ) -> &'static Midpoints {
@@ -336,13 +340,12 @@ pub(crate) fn sampling(
     let wavenumber = PLACES.map(rate).into_iter().fold(0.0, f64::max);
     let eccentricity = (va - vp) / (va + vp);
     let speed = 1.0 + ECCENTRIC_WAVE * eccentricity.sqrt().min(ROUND_LINE[0] * eccentricity + ROUND_LINE[1]);
-    let wave = (cut + basis.l()) as f64 * speed;
+    let wave = (cut + order) as f64 * speed;
     // A root hardly feels the last functions of a small basis, so a sparse sampling does not follow them in full.
     let followed = wavenumber * (FOLLOWED * setup.anomalies * (setup.size as f64 / SMALL_SIZE).max(1.0)).min(1.0);
     let spare = setup.anomalies * (SPARE[0] + SPARE[1] * eccentricity + SPARE[2] * wave);
     // The azimuth errs by e^(−4n ⁴√(r_p/r_a)), times how far the field at pericentre is from a harmonic one.
     let (shape, power) = (turning[0] / turning[1], TURN[1] + (2.0 - centre.power()).max(0.0));
-    let turn =
-        if basis.l() > 0 { 0.25 * (TURN[0] * setup.anomalies + power * shape.ln()) / shape.powf(0.25) } else { 0.0 };
+    let turn = if order > 0 { 0.25 * (TURN[0] * setup.anomalies + power * shape.ln()) / shape.powf(0.25) } else { 0.0 };
     Midpoints::with((0.5 * (wave * wave + followed * followed).sqrt() + spare).max(turn) as usize)
 }

@@ -15,6 +15,8 @@ pub(crate) struct Errors {
     pub tail_is_steady: bool,
     /// The grid of orbits, the points along each, and their deformation.
     pub grid: f64,
+    /// The l beyond those that are coupled.
+    pub degrees: f64,
     /// Rounding, which an ill-conditioned Gram matrix amplifies, and the end of the iteration.
     pub rounding: f64,
     /// The resolution of the table that the model was made from.
@@ -30,7 +32,7 @@ impl Errors {
 
     /// The distance from the root of the model as it was fitted.
     pub fn numerical(&self) -> f64 {
-        self.basis + self.tail + self.grid + self.rounding
+        self.basis + self.tail + self.grid + self.degrees + self.rounding
     }
 
     /// The error that decides on which side of a line a root lies. Where the noise of the rows is far larger than any
@@ -44,6 +46,7 @@ impl Errors {
             (self.basis, Source::Basis),
             (self.tail, Source::Tail),
             (self.grid, Source::Grid),
+            (self.degrees, Source::Degrees),
             (self.rounding, Source::Rounding),
             (self.data, Source::Data),
         ];
@@ -53,8 +56,11 @@ impl Errors {
 
 impl std::fmt::Display for Errors {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { basis, tail, grid, rounding, data, .. } = self;
-        write!(f, "basis {basis:.1e}, tail {tail:.1e}, grid {grid:.1e}, rounding {rounding:.1e}, data {data:.1e}")
+        let Self { basis, tail, grid, degrees, rounding, data, .. } = self;
+        write!(
+            f,
+            "basis {basis:.1e}, tail {tail:.1e}, grid {grid:.1e}, degrees {degrees:.1e}, rounding {rounding:.1e}, data {data:.1e}"
+        )
     }
 }
 
@@ -71,7 +77,7 @@ struct Growth {
 impl Setup {
     /// Takes more of whatever keeps the sum of the `errors` above `target`.
     pub fn grown(self, problem: &Problem, errors: Errors, target: f64) -> Self {
-        if errors.basis + errors.tail + errors.grid <= target {
+        if errors.basis + errors.tail + errors.grid + errors.degrees <= target {
             return self;
         }
         let factor = |error: f64, power: f64| match 3.0 * error / target {
@@ -90,7 +96,8 @@ impl Setup {
             grid: factor(errors.grid, tuning::GRID_POWER),
             is_grid_quiet: errors.grid < QUIET_GRID * target,
         };
-        self.grown_by(problem, growth)
+        let degrees = (self.degrees as f64 * factor(errors.degrees, tuning::DEGREE_POWER)).ceil() as usize;
+        Self { degrees: Self::degrees_within(problem, degrees), ..self.grown_by(problem, growth) }
     }
 
     /// Takes more of each of `sources`, by `factor`, where no error says how much is needed.

@@ -33,6 +33,7 @@ impl Problem {
     /// Refuses pinned values that make no sense, before any work is done.
     pub(crate) fn validate(&self) -> Result<()> {
         self.memory().validate()?;
+        self.validate_coupling()?;
         if let Some(scale) = self.scale {
             let ratio = crate::error::positive("basis.scale", scale)? / self.model.units().length;
             if !(1e-6..=1e6).contains(&ratio) {
@@ -62,6 +63,35 @@ impl Problem {
             return Err(Error::input("numerics.harmonics", message));
         }
         Ok(())
+    }
+
+    fn validate_coupling(&self) -> Result<()> {
+        let Some(first) = self.first_degree() else { return Ok(()) };
+        if self.has_halo() && self.l < 2 {
+            let cause =
+                "a live halo is coupled to a disc only from m = 2 up, as it would not keep the centre in balance";
+            return Err(Error::input(
+                "perturbation.m",
+                format!("{cause}; for m = {} give each sphere `rigid = true`", self.l),
+            ));
+        }
+        if self.model.system().softening > 0.0 {
+            return Err(Error::input(
+                "model.softening",
+                "a softened sphere has modes of one l; remove this, or any `rotation`",
+            ));
+        }
+        match self.max_l {
+            Some(last) if !(first..=Basis::MAX_L).contains(&last) => Err(Error::input(
+                "numerics.max_l",
+                format!("the coupled l start at {first}; give {first} to {}", Basis::MAX_L),
+            )),
+            None if first + 4 > Basis::MAX_L => Err(Error::input(
+                "perturbation.m",
+                format!("too few l lie above this to be summed; give at most {}", Basis::MAX_L - 5),
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// A Bessel basis holds no density outside its radius, so it would converge to a wrong answer on a larger model.

@@ -34,6 +34,9 @@ pub struct Discretisation {
     /// Whether the orbits are real and their resonances were filtered, as frequencies close to the real axis need.
     #[serde(default)]
     pub filtered: bool,
+    /// The last l that was computed, where rotation or a live halo couples them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_l: Option<usize>,
 }
 
 /// How far the orbits are moved off the real ones. What the amount means is up to the [`crate::response::method::Method`].
@@ -69,6 +72,10 @@ pub(crate) struct Setup {
     pub size: usize,
     /// The number of those columns.
     pub columns: usize,
+    /// The number of l that rotation or a live halo couples, or 0.
+    pub degrees: usize,
+    /// The factor on the whole resolution of a live halo.
+    pub fineness: f64,
     pub scale: f64,
     /// Whether the gravity of the last functions fades, as [`Layout::window`] describes.
     pub windowed: bool,
@@ -110,6 +117,8 @@ impl Setup {
         let digits = -accuracy.clamp(tuning::FINEST_ACCURACY, tuning::ROUGHEST_ACCURACY).log10();
         let (kind, scale) = default_basis(problem);
         let size = policy.size_factor() * tuning::SIZE.at(digits) * problem.misfit().powf(tuning::MISFIT_POWER);
+        let degrees = Self::degrees_within(problem, tuning::DEGREES.at(digits) as usize);
+        let l = if problem.rotates() { l + degrees } else { l };
         let size = problem.size.unwrap_or((size as usize + l).min(tuning::LARGEST_AUTOMATIC));
         // A mode is not smooth at the edge of a finite model, so its last functions count and the grid must follow them.
         let edge = (size as f64 / policy.size_factor() / tuning::EDGE_SIZE).clamp(1.0, tuning::MOST_EDGE_FACTOR);
@@ -120,6 +129,8 @@ impl Setup {
             kind,
             size,
             columns: problem.columns.as_ref().map_or(0, |columns| columns.count()),
+            degrees,
+            fineness: tuning::HALO_FINENESS.at(digits),
             scale,
             windowed: false,
             deformation: Deformation::default(),
@@ -147,6 +158,14 @@ impl Setup {
             anomalies: tuning::ANOMALIES.at(digits),
             negligible: tuning::NEGLIGIBLE_SHARE * accuracy.min(tuning::COUNT_ACCURACY),
         }
+    }
+
+    /// As many coupled l as are `wanted`, unless the problem pins them or has none, or no harmonic is so high.
+    pub fn degrees_within(problem: &Problem, wanted: usize) -> usize {
+        let up_to = |first: usize, last: usize| last.saturating_sub(first) / 2 + 1;
+        let own =
+            |first: usize| problem.max_l.map_or(wanted.min(up_to(first, Basis::MAX_L)), |last| up_to(first, last));
+        problem.first_degree().map_or(0, own)
     }
 
     /// A first try for a use in which only the roots of the determinant matter, and not M itself.
@@ -256,6 +275,7 @@ impl Setup {
         self.mesh.rows *= factor;
         self.mesh.columns *= factor;
         self.anomalies *= factor;
+        self.fineness *= factor;
         self.per_fold *= factor;
         if let Some(filtering) = &mut self.filtering {
             filtering.sharpness = (filtering.sharpness * factor).min(tuning::SHARPEST);
@@ -327,6 +347,7 @@ impl Setup {
         Self {
             size: self.size - if problem.size == Some(self.size) { 0 } else { self.size / tuning::ONE_FUNCTION_IN },
             harmonics: problem.harmonics.unwrap_or(self.harmonics - fewer_harmonics),
+            degrees: Self::degrees_within(problem, self.degrees.saturating_sub(1).max(2)),
             ..self.finer(tuning::REDUCED_MESH)
         }
     }
@@ -353,7 +374,11 @@ impl Setup {
 
     /// The most memory that the poles can take.
     pub fn bytes(&self, problem: &Problem) -> f64 {
-        let resonances = problem.geometry().series().len() * self.sampled_harmonics().len();
+        // Each n2 of a rotating sphere has both signs of n1, with two kinds of drive.
+        let of_rotation =
+            problem.first_degree().filter(|_| problem.rotates()).map(|first| 4 * (first / 2 + self.degrees));
+        let resonances =
+            of_rotation.unwrap_or_else(|| problem.geometry().series().len()) * self.sampled_harmonics().len();
         let poles = self.orbits(problem) as f64 * resonances as f64 * problem.rules().kept_poles;
         let numbers = self.size + self.columns + if self.filtering.is_some() { 10 } else { 3 };
         poles * numbers as f64 * if self.is_real() { 8.0 } else { 16.0 }
@@ -380,6 +405,7 @@ impl Setup {
             tail: self.tail,
             orbits: self.orbits(problem),
             filtered: self.filtering.is_some(),
+            max_l: problem.first_degree().map(|first| first + 2 * self.degrees.saturating_sub(1)),
         }
     }
 }

@@ -32,6 +32,11 @@ pub(crate) const FINITE_HARMONICS: PerDigit = PerDigit { slope: 3.3, offset: -1.
 /// The density of the mesh of orbits.
 pub(crate) const MESH: PerDigit = PerDigit { slope: 0.13, offset: 0.27, least: 0.65 };
 
+/// The l that rotation or a live halo couples, and the factor on the resolution of that halo. Set by trial on Dejonghe's
+/// spheres, and on an exponential disc in a Hernquist halo.
+pub(crate) const DEGREES: PerDigit = PerDigit { slope: 1.0, offset: 0.01, least: 3.0 };
+pub(crate) const HALO_FINENESS: PerDigit = PerDigit { slope: 0.15, offset: 0.4, least: 0.85 };
+
 /// The range of accuracies that these serve.
 pub(crate) const FINEST_ACCURACY: f64 = 1e-12;
 pub(crate) const ROUGHEST_ACCURACY: f64 = 1e-2;
@@ -120,10 +125,11 @@ pub(crate) const REDUCED_MESH: f64 = 0.8;
 pub(crate) const ONE_FUNCTION_IN: usize = 4;
 pub(crate) const ONE_HARMONIC_IN: usize = 5;
 
-/// The errors of the basis, the tail and the grid are taken to fall as these powers of their resolution.
+/// The errors of the basis, the tail, the grid and the coupled l are taken to fall as these powers of their resolution.
 pub(crate) const BASIS_POWER: f64 = 7.0;
 pub(crate) const TAIL_POWER: f64 = 5.0;
 pub(crate) const GRID_POWER: f64 = 14.0;
+pub(crate) const DEGREE_POWER: f64 = 3.0;
 /// A source that is over its third of the target aims at this many times below that.
 pub(crate) const OVERSHOOT: f64 = 2.0;
 /// The least and the greatest factor by which a resolution grows in one round.

@@ -27,6 +27,12 @@ pub(crate) struct Part {
     pub vector: Vector,
 }
 
+/// A response in one nested basis.
+pub(crate) trait Nested: Dispersion {
+    /// Keeps only the first `size` basis functions, so that M becomes its leading block.
+    fn truncate(&mut self, size: usize);
+}
+
 /// The dispersion relation det[Δ − M(ω)] = 0 at one resolution, for Re ω ≥ 0 and in the solver's units.
 pub(crate) trait Dispersion: Send + Sync {
     /// Δ.
@@ -36,9 +42,6 @@ pub(crate) trait Dispersion: Send + Sync {
 
     /// The Δ of the functions that a `cut` keeps.
     fn gram_of(&self, cut: &Cut) -> Matrix;
-
-    /// Keeps only the first `size` basis functions, so that M becomes its leading block.
-    fn truncate(&mut self, size: usize);
 
     /// M(ω), which is complex symmetric.
     fn matrix(&self, omega: Complex64) -> Matrix;
@@ -55,6 +58,16 @@ pub(crate) trait Dispersion: Send + Sync {
 
     /// The projection together with M(ω)v, unless M itself costs no more.
     fn apply(&self, v: &Vector, omega: Complex64) -> Option<Applied>;
+
+    /// bᵀΔ(Δ − M)⁻¹Mb, if there is a displacement that M alone does not show.
+    fn displaced_susceptibility(&self, _b: &Vector, _omega: Complex64) -> Option<Complex64> {
+        None
+    }
+
+    /// How far the eigenvalue of `v` at `omega` could move with all the l that are coupled to it and were left out.
+    fn degree_error(&self, _v: &Vector, _omega: Complex64) -> f64 {
+        0.0
+    }
 
     fn symmetry(&self) -> Symmetry;
 

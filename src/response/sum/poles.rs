@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::chunk::{CHUNK, Chunk, at, resolvent};
 use super::clusters::Tolerance;
-use super::dispersion::Dispersion;
+use super::dispersion::{Dispersion, Nested};
 use super::displacement::{self, DisplacementRow};
 use super::filter::Filter;
 use super::merged::Merged;
@@ -63,13 +63,6 @@ impl Dispersion for Poles {
         self.is_softened.then(softened).flatten().unwrap_or_else(|| cut.matrix(&self.gram))
     }
 
-    fn truncate(&mut self, size: usize) {
-        self.gram = self.gram_of(&self.layout().cut(0, size));
-        (self.setup.size, self.merged) = (size, None);
-        let Shape { size: kept, parts } = self.shape();
-        self.chunks.iter_mut().for_each(|chunk| chunk.truncate(kept, parts));
-    }
-
     fn matrix(&self, omega: Complex64) -> Matrix {
         self.reduced(self.whole(omega), omega)
     }
@@ -112,6 +105,10 @@ impl Dispersion for Poles {
         (self.displacement.is_none() && self.merged.is_none()).then(|| self.terms().applied(v, omega, &self.tail, true))
     }
 
+    fn displaced_susceptibility(&self, b: &Vector, omega: Complex64) -> Option<Complex64> {
+        self.displacement.as_ref()?.susceptibility(&self.whole(omega), omega * omega, &self.gram, b)
+    }
+
     fn symmetry(&self) -> Symmetry {
         self.symmetry
     }
@@ -126,6 +123,15 @@ impl Dispersion for Poles {
 
     fn size(&self) -> usize {
         self.setup.size
+    }
+}
+
+impl Nested for Poles {
+    fn truncate(&mut self, size: usize) {
+        self.gram = self.gram_of(&self.layout().cut(0, size));
+        (self.setup.size, self.merged) = (size, None);
+        let Shape { size: kept, parts } = self.shape();
+        self.chunks.iter_mut().for_each(|chunk| chunk.truncate(kept, parts));
     }
 }
 
@@ -194,12 +200,7 @@ impl Poles {
         self.reduced(merged.matrices(self.terms(), &[omega]).remove(0), omega)
     }
 
-    /// bᵀΔ(Δ − M)⁻¹Mb, if there is a displacement that M alone does not show.
-    pub fn displaced_susceptibility(&self, b: &Vector, omega: Complex64) -> Option<Complex64> {
-        self.displacement.as_ref()?.susceptibility(&self.whole(omega), omega * omega, &self.gram, b)
-    }
-
-    /// M(ω) with any displacement row.
+    /// M(ω) with any displacement row or columns.
     fn whole(&self, omega: Complex64) -> Matrix {
         self.wholes(&[omega]).remove(0)
     }
@@ -210,7 +211,7 @@ impl Poles {
         WORK_PER_PRODUCT * (self.chunks.len() * CHUNK) as f64 * ((size * parts).pow(2) + 200) as f64
     }
 
-    fn wholes(&self, omegas: &[Complex64]) -> Vec<Matrix> {
+    pub fn wholes(&self, omegas: &[Complex64]) -> Vec<Matrix> {
         let merged_work = (WORK_PER_ENTRY + WORK_PER_MERGED_POLE * (self.chunks.len() * CHUNK) as f64)
             * self.setup.rows().pow(2) as f64;
         // Each matrix is charged by itself, so that the total does not depend on how they are grouped.

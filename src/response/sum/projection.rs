@@ -39,6 +39,14 @@ impl Projection {
         Self { slope, harmonics, tail: Arc::clone(tail) }
     }
 
+    /// Adds `weight` times a projection of the live component whose first slot is `start`. If that `is_reflected`, it was
+    /// taken at −ω* and on v*.
+    pub fn add(&mut self, start: usize, weight: f64, other: &Self, is_reflected: bool) {
+        let seen = |own: Complex64| if is_reflected { own.conj() } else { own } * weight;
+        self.slope += seen(other.slope) * if is_reflected { -1.0 } else { 1.0 };
+        self.harmonics[start..].iter_mut().zip(&other.harmonics).for_each(|(sum, &own)| *sum += seen(own));
+    }
+
     /// What M itself leaves out, as far as that is known, or would with so many `terms` of its tail.
     pub fn correction(&self, terms: Option<usize>) -> Complex64 {
         self.tail.correction(&self.harmonics, terms)

@@ -106,7 +106,8 @@ pub(crate) fn real_translation(
     still: &DMatrix<f64>,
     gram: &DMatrix<f64>,
 ) -> Result<Option<(f64, DVector<f64>)>> {
-    let shape = gram * shape(problem, setup)?;
+    // In a rotating sphere, the functions of every higher l follow those of l = 1.
+    let shape = gram * shape(problem, setup)?.resize_vertically(gram.nrows(), 0.0);
     let likeness = |pair: &(f64, DVector<f64>)| pair.1.dot(&shape).abs();
     Ok(real_eigenpairs(still, gram).into_iter().flatten().max_by(|a, b| likeness(a).total_cmp(&likeness(b))))
 }

@@ -8,7 +8,7 @@ use crate::modes::newton::{Root, solve};
 use crate::numerics::linear::{Factors, Matrix, Vector, eigenpair_near_one, leading};
 use crate::response::planner::Planner;
 use crate::response::resolution::setup::Setup;
-use crate::response::sum::dispersion::{Dispersion, Track};
+use crate::response::sum::dispersion::{Dispersion, Nested, Track};
 use crate::{Monitor, Result};
 
 /// The least cosine between the shapes at two sizes for them to be the same mode. Set by trial.
@@ -53,7 +53,7 @@ impl Target<'_> {
     /// a guide to the smaller ones.
     pub fn follow(
         &self,
-        mut response: Box<dyn Dispersion>,
+        mut response: Box<dyn Nested>,
         setup: Setup,
         sizes: &[usize],
         top: usize,

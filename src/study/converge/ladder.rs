@@ -8,7 +8,7 @@ use crate::basis::Basis;
 use crate::geometry::{Symmetry, folded};
 use crate::modes::{Mode, ModeKind};
 use crate::refinement::{Goal, Latest, refine};
-use crate::response::planner::{Planner, build};
+use crate::response::planner::{Planner, build_nested};
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::dispersion::Track;
 use crate::{Error, Problem, Result};
@@ -59,7 +59,7 @@ impl<'a> Ladder<'a> {
         let setup = Setup { size, tail: used.tail, ..setup.resized(&problem, size) }.cut_at(used.harmonics);
         let target =
             Target { omega, tolerance: self.accuracy, track, clearance: clearance / self.unit, planner: &planner };
-        let follow = |setup| target.follow(build(&problem, setup)?, setup, &sizes, self.top, &problem.monitor);
+        let follow = |setup| target.follow(build_nested(&problem, setup)?, setup, &sizes, self.top, &problem.monitor);
         let floor = (study.mode.error / self.unit).min(self.accuracy).max(SHARPER * self.accuracy);
         let judged = |trails: &[Trail; 2]| {
             let settled = |size: &usize| match (trails[0].get(size), trails[1].get(size)) {

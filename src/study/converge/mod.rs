@@ -20,6 +20,7 @@ const SHARPER: f64 = 0.05;
 /// The translation at l = 1 is passed over. The limit is found whatever basis `problem` pins, as it depends on none.
 /// A pinned angle or cut in harmonics holds throughout.
 pub fn converge(problem: &Problem, search: &Search, comparison: &Comparison) -> Result<Convergence> {
+    problem.require_uncoupled("`converge`")?;
     let bases = comparison.largest("converge", problem.l)?;
     let free = Problem { basis: None, size: None, scale: None, ..problem.clone() };
     let pinned = |basis: &Basis| Problem { basis: Some(basis.kind()), scale: Some(basis.scale()), ..free.clone() };

@@ -192,6 +192,7 @@ pub(super) fn solve(task: &Task, particles: ParticleRoute, scale: f64, central: 
         tail: false,
         orbits: particles.number,
         filtered: false,
+        max_l: None,
     };
     let errors = [0, 1, 2].map(|i| best.errors.iter().map(|source| source[i]).sum());
     Ok(Outcome { run: best.run, outputs: best.outputs, errors, limit, discretisation, step })

@@ -48,6 +48,7 @@ use options::Task;
 /// # Ok::<(), kalnajs::Error>(())
 /// ```
 pub fn evolve(problem: &Problem, options: &EvolveOptions) -> Result<Evolution> {
+    problem.require_uncoupled("`evolve`")?;
     let task = Task::new(problem, options)?;
     let solution = match options.particles {
         None => refine::solve(&task)?,

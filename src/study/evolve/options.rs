@@ -75,6 +75,8 @@ pub struct EvolveOptions {
     pub radii: Vec<f64>,
     /// Whether the stars feel the potential of their own response. Without it there is only phase mixing.
     pub self_gravity: bool,
+    /// Whether the drift of a whole sphere stays in its response at l = 1. Without it, all is seen from the centre.
+    pub drift: bool,
     /// The largest error on δΦ and on the overlap, each relative to its own largest value.
     pub tolerance: f64,
     /// Where to look for the modes whose part of the overlap is predicted, or `None` to predict nothing.
@@ -96,6 +98,7 @@ impl EvolveOptions {
             step: None,
             radii: radii.map(|r| r * units.length).to_vec(),
             self_gravity: true,
+            drift: true,
             tolerance: 1e-3,
             search: Some(Search::default()),
             particles: None,

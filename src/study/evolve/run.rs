@@ -14,6 +14,7 @@ use crate::reason::FailedTranslation;
 use crate::response::kernel::{Kernel, Plan, parts};
 use crate::response::translation::{self, real_translation};
 use crate::study::Profile;
+use crate::study::perturber::centre::Centre;
 use crate::{Error, Problem, Result};
 
 /// The best run of either method.
@@ -88,6 +89,7 @@ impl Run {
             let cause = format!("the response grows by more than 1e150 soon after t = {time:.2e}");
             return Err(Error::input("evolve.time", format!("{cause}, towards overflow; give a shorter span")));
         }
+        let samples = centred(task, &probes.basis, samples)?;
         let signal = |part: usize| {
             forced(task, samples.rows_with_step(part, samples.nrows() / parts, parts - 1) * strength, plan.step, part)
         };
@@ -105,8 +107,10 @@ impl Run {
                 basis.softened_gravity(length.into()).map(|z| z.re).lu().solve(&image).ok_or_else(out_of_range)?
             }
         };
-        let signal = |part: usize| forced(task, samples.map(|z| [z.re, z.im][part]), step, part);
-        let (probes, coefficients) = (Probes::new(problem, basis), (0..parts(problem)).map(signal).collect());
+        let signal =
+            |part: usize| Ok(forced(task, centred(task, &basis, samples.map(|z| [z.re, z.im][part]))?, step, part));
+        let coefficients = (0..parts(problem)).map(signal).collect::<Result<_>>()?;
+        let probes = Probes::new(problem, basis);
         Ok(Self { probes, failed_translation: None, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
     }
 
@@ -150,6 +154,20 @@ impl Run {
         }
         Ok(Outputs { overlap, potential, density })
     }
+}
+
+/// The `samples` in the user's `basis` as they are seen from the centre of a sphere, if its drift is to be left out.
+fn centred(task: &Task, basis: &Basis, samples: DMatrix<f64>) -> Result<DMatrix<f64>> {
+    let (model, length) = (&task.problem.model, task.problem.model.units().length);
+    if task.options.drift || !task.problem.has_translation() {
+        return Ok(samples);
+    }
+    if model.is_disc() {
+        return Err(Error::input("evolve.drift", "only a sphere's drift can be left out; remove this"));
+    }
+    let shift = DVector::from_vec(basis.project(|r| model.enclosed_mass(r) / (r * r))?);
+    let gradients = DVector::from_vec(Centre::new(model.system()).mean_gradients(basis, length));
+    Ok(&samples - &shift * gradients.tr_mul(&samples) / gradients.dot(&shift))
 }
 
 /// The real or the imaginary `part` of the response to the forcing, from its `samples` after an impulse.

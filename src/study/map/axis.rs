@@ -34,7 +34,10 @@ pub(super) fn problem_for(problem: &Problem, profile: &Profile) -> Result<Proble
     if profile.has_net_mass() && basis(&problem)?.kind().is_zero_mass() {
         problem.basis.get_or_insert(BasisKind::CluttonBrock);
     }
-    profile.check_basis(&basis(&problem)?)?;
+    match problem.first_degree() {
+        Some(l) => profile.check_harmonic(l)?,
+        None => profile.check_basis(&basis(&problem)?)?,
+    }
     Ok(problem)
 }
 
@@ -81,7 +84,7 @@ fn from_zero(
     // Δ and M have no units, so coefficients in a basis of the user's scale give χ in the user's units.
     let forcing = |used: &Discretisation, angle: f64| {
         let basis = problem.user_basis(used.basis, used.size, used.scale)?;
-        Ok(Vector::from_vec(profile.turned_coefficients(&basis, angle)?))
+        Ok(Vector::from_vec(profile.forcing(problem, &basis, angle)?))
     };
     let mut determinant = Vec::new();
     for (sheet, reached) in sheets(problem, profile, &points, accuracy) {

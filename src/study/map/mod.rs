@@ -54,7 +54,10 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         "give fewer",
     )?;
     options.search.validate(&problem.model)?;
-    let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;
+    let profile = options
+        .profile
+        .clone()
+        .map_or_else(|| Profile::default_for(&problem.model, problem.first_degree().unwrap_or(problem.l)), Ok)?;
     let driven = axis::problem_for(problem, &profile)?;
     let (search, opened) = (&options.search, method::open(problem));
     let method = opened.as_deref().ok();
@@ -77,7 +80,8 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         .flat_map(|axis| axis.windows(2))
         .map(|pair| (pair[1] - pair[0]) / unit)
         .fold(CELL_SHARE[1], f64::min);
-    let accuracy = search.tolerance.max(CELL_SHARE[0] * cell);
+    let tolerance = problem.first_degree().and(problem.policy().loosest_tolerance()).unwrap_or(search.tolerance);
+    let accuracy = tolerance.max(CELL_SHARE[0] * cell);
     let (plane, line) = rayon::join(
         || match problem.reflection() {
             None => plane_of(problem, &re, &|_| true, accuracy),
@@ -87,7 +91,7 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
                 Ok(left.beside(plane_of(problem, right, &|omega| omega.re >= 0.0, accuracy)?, im.len()))
             }
         },
-        || axis::respond(&driven, &profile, region.folded().scaled(unit.recip()).re, search.tolerance),
+        || axis::respond(&driven, &profile, region.folded().scaled(unit.recip()).re, tolerance),
     );
     let (plane, (susceptibility, nyquist)) = (plane?, line?);
 

@@ -157,6 +157,7 @@ impl std::fmt::Debug for Particles {
 /// ```
 pub fn particles(problem: &Problem, options: &ParticleOptions) -> Result<Particles> {
     problem.validate()?;
+    options.amplitude.map_or(Ok(()), |_| problem.require_uncoupled("`particles.amplitude`"))?;
     positive("particles.target_amplitude", options.target_amplitude)?;
     let (model, system) = (&problem.model, problem.model.system());
     let samplers = Sampler::of_all(system)?;

@@ -73,6 +73,10 @@ pub(super) fn of_all(
 ) -> Result<Vec<Noise>> {
     let Some(last) = options.noise_up_to else { return Ok(Vec::new()) };
     Basis::check_harmonic(last).map_err(|error| error.blaming("numerics.max_l"))?;
+    if given.model.rotates() || given.has_halo() {
+        notes.push("the noise is not worked out where rotation or a live halo couples the harmonics".into());
+        return Ok(Vec::new());
+    }
     let (units, model) = (given.model.units(), given.model.clone().with_units(Units::default()));
     let usual = if model.system().radius().is_some() { model.half_mass_radius() } else { 1.0 };
     let scale = given.scale.map_or(usual, |scale| scale / units.length);

@@ -5,6 +5,7 @@
 
 use std::f64::consts::PI;
 
+use crate::basis::Basis;
 use crate::model::System;
 
 /// The ball is Gaussian, and its standard deviation is this share of the half-mass radius of the live stars.
@@ -38,6 +39,19 @@ impl<'a> Centre<'a> {
         }
         let parts = self.system.components().iter();
         parts.map(|part| (1.0 - part.active) * part.mass.enclosed_mass(r) / self.rigid).sum::<f64>().min(ball)
+    }
+
+    /// The mean gradient of each function of a `basis` at l = 1, in whose units the solver's length is `length`.
+    pub fn mean_gradients(&self, basis: &Basis, length: f64) -> Vec<f64> {
+        let mut sums = vec![0.0; basis.size()];
+        for (r, weight) in basis.rule(&[self.size * length]) {
+            let [by_value, by_slope] = self.gradient_weights(r / length).map(|own| own * weight / length);
+            for (sum, (value, slope)) in sums.iter_mut().zip(basis.potentials(r).into_iter().zip(basis.derivatives(r)))
+            {
+                *sum += by_value * value / length + by_slope * slope;
+            }
+        }
+        sums
     }
 
     /// The a and b for which ∫ (a f + b f′) dr is the mean gradient of the dipole f(r) cos θ.

@@ -12,7 +12,7 @@ use crate::error::positive;
 use crate::model::table::Purpose;
 use crate::model::{Model, Table};
 use crate::numerics::scalar::Scalar;
-use crate::{Error, Result};
+use crate::{Error, Problem, Result};
 use tabulated::Tabulated;
 
 /// The radial part ψ(r) of a potential, in the user's units.
@@ -155,6 +155,17 @@ impl Profile {
     pub fn coefficients(&self, basis: &Basis) -> Result<Vec<f64>> {
         self.check_basis(basis)?;
         basis.solve(&self.overlaps(basis, &[]))
+    }
+
+    /// The coefficients in the `basis` of a `problem`, turned by an `angle`. In a rotating sphere they are those of its lowest l.
+    pub(crate) fn forcing(&self, problem: &Problem, basis: &Basis, angle: f64) -> Result<Vec<Complex64>> {
+        match problem.first_degree().filter(|_| problem.rotates()) {
+            Some(l) => self
+                .check_harmonic(l)
+                .and_then(|()| basis.solve(&self.overlaps(basis, &[])))
+                .map(|own| own.into_iter().map(Complex64::from).collect()),
+            None => self.turned_coefficients(basis, angle),
+        }
     }
 
     /// The coefficients on the ray r e^{iφ}, in the `basis` with its scale s turned to s e^{iφ}.

@@ -19,7 +19,7 @@ use crate::{Error, Problem, Result};
 
 // These were set by trial on the isochrone, Hernquist's sphere, King's models and Mestel's disc. They decide the cost,
 // and the error is measured between two levels.
-/// The accuracy that the first level is sized for, and the factor on every resolution from one level to the next.
+/// The accuracy that the level 0 is sized for, and the factor on every resolution from one level to the next.
 const ACCURACY: f64 = 1e-3;
 const FINER: f64 = 1.3;
 /// The harmonics that are all computed: always, and for each unit of l. Some more are sampled, out to this many times as far.
@@ -32,7 +32,7 @@ const CROWDED_L: f64 = 10.0;
 /// The error that merging the poles may add to M.
 const MERGING: f64 = 1e-6;
 /// The nominal seconds for each resonance of each orbit, without and with self-gravity, and the rows that double them.
-const WORK_PER_POLE: [f64; 2] = [2e-7, 5e-7];
+const WORK_PER_POLE: [f64; 2] = [1e-7, 3e-7];
 const ROWS_OF_DOUBLE_WORK: f64 = 20.0;
 
 /// The torque of one harmonic at one point. Each pair holds it without and with self-gravity.
@@ -182,17 +182,17 @@ impl<'a> Harmonic<'a> {
     ///
     /// No net force acts on a rigid centre. A live one is where the stars' own mean force vanishes.
     fn frame(&self, basis: &Basis) -> Vec<f64> {
-        let (centre, mut sums) =
-            (Centre::new(self.problem.model.system()), vec![0.0; basis.size() + self.potentials.all.len() + 1]);
-        for (r, weight) in basis.rule(&[0.5, 1.0, 2.0, 3.0, 4.0].map(|x| x * centre.size)) {
-            let [by_value, by_slope] = centre.gradient_weights(r).map(|own| own * weight);
-            let of_basis = basis.potentials(r).into_iter().zip(basis.derivatives(r));
-            let slope = |own: &Potential| (own.at(0, 1.001 * r) - own.at(0, 0.999 * r)) / (0.002 * r);
-            let of_columns = self.potentials.all.iter().map(|own| (own.at(0, r), slope(own))).chain([(r, 1.0)]);
-            for (sum, (value, slope)) in sums.iter_mut().zip(of_basis.chain(of_columns.filter(|_| centre.is_rigid()))) {
-                *sum += by_value * value + by_slope * slope;
-            }
-        }
-        sums
+        let centre = Centre::new(self.problem.model.system());
+        let rule = if centre.is_rigid() { basis.rule(&[centre.size]) } else { Vec::new() };
+        let mean = |own: &Potential| {
+            let term = |&(r, weight): &(f64, f64)| {
+                let ([by_value, by_slope], rise) =
+                    (centre.gradient_weights(r), own.at(0, 1.001 * r) - own.at(0, 0.999 * r));
+                weight * (by_value * own.at(0, r) + by_slope * rise / (0.002 * r))
+            };
+            rule.iter().map(term).sum::<f64>()
+        };
+        let columns = self.potentials.all.iter().map(mean).chain([f64::from(centre.is_rigid())]);
+        centre.mean_gradients(basis, 1.0).into_iter().chain(columns).collect()
     }
 }

@@ -5,6 +5,7 @@ mod options;
 mod potentials;
 mod remainder;
 mod result;
+mod rotating;
 mod sum;
 
 pub use options::{Steady, TorqueOptions};
@@ -43,7 +44,12 @@ const LAST_DOUBTED: usize = 3;
 /// # Ok::<(), kalnajs::Error>(())
 /// ```
 pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
+    let is_bar = matches!(options.perturber, Steady::Bar { .. });
+    let problem = &Problem { parity: None, ..problem.clone() };
     problem.validate()?;
+    if !(is_bar && problem.rotates()) {
+        problem.require_uncoupled(if is_bar { "`torque`" } else { "the torque on a satellite" })?;
+    }
     options.max_l.map_or(Ok(()), Basis::check_harmonic).map_err(|error| error.blaming("numerics.max_l"))?;
     if options.max_l == Some(0) {
         return Err(Error::input("numerics.max_l", "the harmonic 0 gives no torque; give at least 1"));
@@ -55,7 +61,13 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
         result.shortfalls.extend(require_stability(problem)?);
     }
     let mut worst = (0.0, String::new());
-    for points in task.points.chunks(TOGETHER) {
+    if let (Steady::Bar { profile, .. }, true) = (&options.perturber, problem.rotates()) {
+        result.points = rotating::points(&task, profile, options.self_gravity, aim.tolerance)?;
+        result.points.iter_mut().for_each(|point| point.converged = point.error <= aim.tolerance * point.torque.abs());
+        let shares = result.points.iter().map(|point| (point.error / point.torque).abs());
+        worst = (shares.max_by(f64::total_cmp).unwrap_or(0.0), "the sum over the coupled l".into());
+    }
+    for points in task.points.chunks(TOGETHER).filter(|_| !problem.rotates()) {
         let mut task = task.clone();
         task.points = points.into();
         let mut sum = Sum::new(&task, options.self_gravity, options.max_l)?;
@@ -81,7 +93,7 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
 /// Refuses a host that is unstable. Gives a shortfall if it could not be shown to be stable.
 fn require_stability(problem: &Problem) -> Result<Option<String>> {
     let options = StabilityOptions { search: Search::default().with_tolerance(SEARCH_TOLERANCE), max_l: None };
-    let found = stability(&Problem { harmonics: None, ..problem.with_any_basis() }, &options)?;
+    let found = stability(&Problem { harmonics: None, max_l: None, ..problem.with_any_basis() }, &options)?;
     let remedy = "give `torque.self_gravity = false` for the torque without self-gravity";
     let mode = found
         .fastest

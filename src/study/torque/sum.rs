@@ -73,7 +73,7 @@ impl<'a> Sum<'a> {
         let laws = task.points.iter().map(|&point| Law::new(task, point, last)).collect();
         let mut sum = Self { task, self_gravity, last, laws, computed: BTreeMap::new(), work: 0.0 };
         let first = task.satellite().map_or(task.problem.l..=task.problem.l, |_| 1..=FIRST.min(last.unwrap_or(FIRST)));
-        sum.run(first.map(|l| (l, 1, self_gravity)).collect())?;
+        sum.run(first.map(|l| (l, 0, self_gravity)).collect())?;
         Ok(sum)
     }
 
@@ -133,7 +133,7 @@ impl<'a> Sum<'a> {
             Cause::Resolution(l) => vec![(l, self.computed[&l].level + 1, self.computed[&l].is_dressed)],
             Cause::Harmonics => {
                 let next = PAIRS.into_iter().find(|l| !self.computed.contains_key(l))?;
-                (next..next + 2).filter(|&l| self.last.is_none_or(|last| l <= last)).map(|l| (l, 1, false)).collect()
+                (next..next + 2).filter(|&l| self.last.is_none_or(|last| l <= last)).map(|l| (l, 0, false)).collect()
             }
             Cause::Dressings => {
                 let bare = self.computed.iter().filter(|(_, own)| !own.is_dressed);

@@ -65,7 +65,7 @@ impl Reader {
     ) -> Result<Traced> {
         let (shells, size, density) = (&self.shells, self.shells.size(), |r: f64| tracer.mass.density(r));
         let problem =
-            resolution.posed(&Problem { model: task.problem.model.of_tracer(tracer), ..task.problem.clone() });
+            resolution.posed(&Problem { model: task.problem.model.with_only(tracer), ..task.problem.clone() });
         let moments = |gives_momentum: bool| {
             let kernels = kernels(&problem, resolution.last, gives_momentum, |problem| resolution.plan(problem))?;
             let respond = |(l, felt): (usize, &Track)| {

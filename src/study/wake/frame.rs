@@ -26,8 +26,8 @@ pub(super) struct Frame {
     pub shift: DVector<f64>,
     /// The lag of the frame for each unit of the mean force of the stars. A rigid centre has none.
     pub compliance: f64,
-    /// The factor on the change of that force in one step.
-    pub damping: f64,
+    /// The factors on that force at this step and at the last two, whose sum damps the lag.
+    pub damping: [f64; 3],
 }
 
 impl Frame {
@@ -45,7 +45,14 @@ impl Frame {
         let stiffness = at_centre.dot(&shift);
         let (compliance, damping) =
             if centre.is_rigid() { (0.0, 0.0) } else { (1.0 / stiffness, DAMPING / (stiffness.sqrt() * step)) };
-        Self { uniform, at_centre, overall, shift, compliance, damping }
+        Self {
+            uniform,
+            at_centre,
+            overall,
+            shift,
+            compliance,
+            damping: [1.5, -2.0, 0.5].map(|weight| weight * damping),
+        }
     }
 }
 

@@ -26,6 +26,8 @@ const USUAL_TOLERANCE: f64 = 3e-3;
 /// An error is this many times the change from the level before, if all that is left out falls quickly. It is more for a
 /// satellite that the harmonics do not resolve, whose δΦ converges only as 1/l.
 const SAFETY: f64 = 1.2;
+/// The coarsest level. At the next the frame would be unstable.
+const COARSEST: i32 = -2;
 /// The quantities in the order of their distances. The tolerance holds for those that have a name.
 const NAMES: [&str; 6] = ["δΦ", "", "the motion of the centre", "the orbit", "the force", "the energy"];
 
@@ -51,14 +53,20 @@ pub fn wake(problem: &Problem, options: &WakeOptions) -> Result<Wake> {
         let own = resolution(survey, level).ok_or_else(|| Error::OutOfReach("the wake needs too high an l".into()))?;
         own.admit(&task, survey).map(|()| own)
     };
-    admitted(&survey, 1)?;
+    // Where even the first two levels would take too much work, the run starts coarser.
+    let start = |survey: &Survey| {
+        let is_cheap =
+            |&level: &i32| resolution(survey, level + 1).is_some_and(|own| own.cost(&task, survey)[1] <= aim.work);
+        (COARSEST..=0).rev().find(is_cheap).unwrap_or(COARSEST)
+    };
+    admitted(&survey, start(&survey) + 1)?;
     if task.path.has_friction() {
         // The orbit decides the resolution, so a rough run must find it first.
-        let [position, velocity] = run::Run::new(&task, &survey, &admitted(&survey, -1)?)?.orbit;
+        let [position, velocity] = run::Run::new(&task, &survey, &admitted(&survey, COARSEST)?)?.orbit;
         let state = |m: usize| [&position, &velocity].map(|track| survey.axes.tr_mul(&track.vector(m)));
         survey.states = (0..position.samples.ncols()).map(state).collect();
     }
-    let (first, mut next) = (admitted(&survey, 0)?, admitted(&survey, 1)?);
+    let (first, mut next) = (admitted(&survey, start(&survey))?, admitted(&survey, start(&survey) + 1)?);
     let (mut best, mut work) = (Outcome::new(&task, &survey, &first)?, first.cost(&task, &survey)[1]);
     let varied = |variant: &Problem| {
         Ok(best.distances(&Outcome::new(&Task { problem: variant.clone(), ..task.clone() }, &survey, &first)?))

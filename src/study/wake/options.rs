@@ -88,7 +88,7 @@ impl Task {
         if system.softening > 0.0 {
             return Err(Error::input("model.softening", "`wake` does not soften the host's gravity; remove this"));
         }
-        problem.require_mirror("wake")?;
+        Problem { parity: None, ..problem.clone() }.require_uncoupled("`wake`")?;
         options.max_l.map_or(Ok(()), Basis::check_harmonic).map_err(|error| error.blaming("numerics.max_l"))?;
         let (satellite, path) = (options.satellite.in_units(units)?, Path::new(&options.trajectory, &problem.model)?);
         let period = std::f64::consts::TAU / system.circular_frequency(path.first_radius().hypot(satellite.scale));

@@ -55,7 +55,7 @@ impl Outcome {
             .par_iter()
             .map(|&point| sampled(&reader.values(&run.potentials, point)) * units.potential())
             .collect();
-        let (host, works) = (reader.overdensity(task, &run), run.works());
+        let (host, works) = (reader.overdensity(task, &run), &run.works);
         let density = |&point: &Vector3<f64>| {
             let unit = units.density()
                 * if point.norm() < reader.shells.edge() { system.live_density(point.norm()) } else { 0.0 };
@@ -110,10 +110,10 @@ impl Outcome {
             density: task.points.par_iter().map(density).collect(),
             harmonics: (0..=resolution.last).map(harmonic).collect(),
             centre: motion(&run.centre),
-            rigid_velocity: turned(&run.rigid.integral(), speed),
+            mean_velocity: turned(&run.overall.integral(), speed),
             orbit: motion(&run.orbit),
             force: turned(&force, energy / units.length),
-            energy: summed(&works, energy),
+            energy: summed(works, energy),
             tracers,
             errors,
             error: 0.0,

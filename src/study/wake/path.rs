@@ -119,15 +119,6 @@ impl Path {
     }
 }
 
-/// What the host's answer does to the satellite at one step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Pull {
-    /// Its acceleration in the frame, beyond that of the unperturbed host.
-    pub acceleration: Vector,
-    /// How far the host's centre lies from the origin of the frame.
-    pub offset: Vector,
-}
-
 /// Follows a path in equal steps.
 pub(super) struct Mover<'a> {
     path: &'a Path,
@@ -139,8 +130,8 @@ pub(super) struct Mover<'a> {
     rows: usize,
     /// The position and the velocity of a launched satellite in the frame.
     state: [Vector; 2],
-    /// From the latest back.
-    pulls: Vec<Pull>,
+    /// The accelerations that the host's answer has given it, from the latest back.
+    pulls: Vec<Vector>,
 }
 
 impl<'a> Mover<'a> {
@@ -149,7 +140,7 @@ impl<'a> Mover<'a> {
         Self { path, system, time, step, rows, state, pulls: Vec::new() }
     }
 
-    /// The present position and velocity, from the host's centre.
+    /// The present position and velocity.
     pub fn state(&self) -> [Vector; 2] {
         let rate = |at: &dyn Fn(f64) -> Vector| (at(1e-4 * self.step) - at(-1e-4 * self.step)) / (2e-4 * self.step);
         match self.path {
@@ -166,37 +157,27 @@ impl<'a> Mover<'a> {
                     |later: f64| lagrange::weights(&nodes, later).zip(near).map(|(weight, row)| row.1 * weight).sum();
                 [at(0.0), rate(&at)]
             }
-            Path::Launched { .. } => {
-                let offset = |later: f64| self.pull(self.step + later).offset;
-                [self.state[0] - offset(0.0), self.state[1] - rate(&offset)]
-            }
+            Path::Launched { .. } => self.state,
         }
     }
 
     /// The pull at some time `after` the last that is known.
-    fn pull(&self, after: f64) -> Pull {
+    fn pull(&self, after: f64) -> Vector {
         let nodes: Vec<(f64, f64)> = (0..self.pulls.len()).map(|k| (-(k as f64), 0.0)).collect();
-        let add = |sum: Pull, (weight, own): (f64, &Pull)| Pull {
-            acceleration: sum.acceleration + own.acceleration * weight,
-            offset: sum.offset + own.offset * weight,
-        };
-        lagrange::weights(&nodes, after / self.step).zip(&self.pulls).fold(Pull::default(), add)
+        lagrange::weights(&nodes, after / self.step).zip(&self.pulls).map(|(weight, pull)| pull * weight).sum()
     }
 
     /// Moves on by one step from the present one, which has this `pull` if the host's answer is known.
-    pub fn advance(&mut self, pull: Option<Pull>) {
+    pub fn advance(&mut self, pull: Option<Vector>) {
         self.time += self.step;
         let Path::Launched { friction, .. } = self.path else { return };
         self.pulls.splice(..0, pull.filter(|_| *friction));
         self.pulls.truncate(REMEMBERED);
         let acceleration = |x: Vector, after: f64| {
-            let Pull { acceleration, offset } = self.pull(after);
-            let r = (x - offset).norm();
-            if r > 0.0 {
-                acceleration - (x - offset) * (self.system.potential().enclosed_mass(r) / r.powi(3))
-            } else {
-                acceleration
-            }
+            let inwards = x
+                .try_normalize(0.0)
+                .map(|unit| unit * (self.system.potential().enclosed_mass(x.norm()) / x.norm_squared()));
+            self.pull(after) - inwards.unwrap_or_default()
         };
         let ([mut x, mut v], mut t) = (self.state, 0.0);
         while t < self.step * (1.0 - 1e-12) {

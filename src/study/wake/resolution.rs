@@ -19,7 +19,9 @@ use crate::{Error, Problem, Result};
 /// The factor on every resolution from one level to the next.
 pub(super) const FINER: f64 = 1.3;
 /// The least and the greatest last l of the first level, which leaves room for two more.
-const FIRST_L: [usize; 2] = [4, 12];
+const FIRST_L: [usize; 2] = [5, 12];
+/// Chandrasekhar's formula stands in for the higher l, so this many times the tolerance may be left to it.
+const LEFT_OVER: f64 = 5.0;
 /// The spacing of the shells in ln r: where the satellite goes or a point lies, and elsewhere. It grows from the one to the
 /// other, and on beyond the stars, by this for each e-fold.
 const SPACING: [f64; 2] = [0.36, 0.75];
@@ -41,7 +43,7 @@ const DENSITY: [f64; 2] = [1.3, 1.1];
 const ACCURACY: f64 = 1e-4;
 /// In one step the satellite moves by this share of the least length that is resolved, the stars near it turn by this
 /// angle, and the centre swings by this angle. The last keeps the frame stable.
-const STEP: [f64; 3] = [0.7, 0.3, 0.7];
+const STEP: [f64; 3] = [0.7, 0.3, 0.5];
 const FEWEST_STEPS: f64 = 24.0;
 /// The frequency above which stars follow without delay, times the step.
 const CUT: f64 = 1.6;
@@ -94,13 +96,13 @@ impl Survey {
         self.radii()[self.states.len() / 2]
     }
 
-    /// The last l of the first level: that beyond which a `tolerance` of the drag is left at the closest approach.
+    /// The last l of the level 0. At the closest approach, the drag beyond it is a few times the `tolerance`.
     pub fn first_l(&self, task: &Task, tolerance: f64) -> usize {
         let (satellite, closest) = (&task.satellite, self.radii()[0].max(task.problem.model.system().scales().inner));
         let beyond = |l: usize| {
             satellite.logarithm_beyond((l as f64 + 0.5) * (satellite.scale / closest).asinh() / satellite.scale)
         };
-        (FIRST_L[0]..FIRST_L[1]).find(|&l| beyond(l) < tolerance * beyond(1)).unwrap_or(FIRST_L[1])
+        (FIRST_L[0]..FIRST_L[1]).find(|&l| beyond(l) < LEFT_OVER * tolerance * beyond(1)).unwrap_or(FIRST_L[1])
     }
 }
 
@@ -119,7 +121,7 @@ impl Resolution {
     /// `None` if the level would need too high an l.
     pub fn new(task: &Task, survey: &Survey, first_l: usize, level: i32) -> Option<Self> {
         let (system, size, factor) = (task.problem.model.system(), task.satellite.scale, FINER.powi(level));
-        let resolved = (first_l as f64 * factor) as usize;
+        let resolved = ((first_l as f64 * factor) as usize).max(2);
         let last = task.max_l.map_or((resolved <= Basis::MAX_L).then_some(resolved), Some)?;
         let (radii, scales, centre) = (survey.radii(), system.scales(), Centre::new(system));
         let asked = || task.points.iter().map(|point| point.norm()).filter(|&r| r > 0.0).chain(task.shell_radius);
@@ -151,7 +153,7 @@ impl Resolution {
     /// The `problem` with the shells as its columns.
     pub fn posed(&self, problem: &Problem) -> Problem {
         let pins = Problem { basis: Some(BasisKind::CluttonBrock), ..problem.with_any_basis() };
-        Problem { columns: Some(self.shells.clone()), ..pins }
+        Problem { columns: Some(self.shells.clone()), ..pins.uncoupled() }
     }
 
     /// The kernel of the resonances at one n2, which is the l of the `problem`.

@@ -18,13 +18,13 @@ pub struct Wake {
     pub harmonics: Vec<WakeHarmonic>,
     /// The host's centre, in the inertial frame in which it was at rest.
     pub centre: Motion,
-    /// The velocity that a rigid host would gain, indexed `[time][axis]`. It is also that of the host's centre of mass.
-    pub rigid_velocity: Vec<[f64; 3]>,
+    /// The velocity of the host's centre of mass in that frame, indexed `[time][axis]`.
+    pub mean_velocity: Vec<[f64; 3]>,
     /// The satellite.
     pub orbit: Motion,
     /// The force of the wake on the satellite, indexed `[time][axis]`. The wake's pull on the centre is part of it.
     pub force: Vec<[f64; 3]>,
-    /// The work that the satellite has done against that force by each time.
+    /// The work done on the host by each time, beyond that which moves its centre of mass.
     pub energy: Vec<f64>,
     /// The wake in each tracer.
     pub tracers: Vec<TracerWake>,

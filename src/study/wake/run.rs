@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::frame::{Frame, vector_of};
 use super::options::Task;
-use super::path::{Mover, Pull};
+use super::path::Mover;
 use super::resolution::{Resolution, Survey};
 use super::track::Track;
 use crate::numerics::harmonics::{gradients, harmonics, place};
@@ -43,8 +43,10 @@ pub(super) struct Run {
     pub offset: Track,
     /// The force of each l on the satellite, and last that of the shorter waves.
     pub forces: Vec<Track>,
-    /// The acceleration that a rigid host would have.
-    pub rigid: Track,
+    /// The acceleration of the host's centre of mass.
+    pub overall: Track,
+    /// The work done on the host through each of those, beyond that which moves its centre of mass.
+    pub works: Track,
 }
 
 /// One l of a run.
@@ -58,12 +60,13 @@ struct Harmonic<'a> {
     /// The frame, if this is the dipole and it has self-gravity.
     frame: Option<&'a Frame>,
     has_self_gravity: bool,
-    /// The mean force of the stars on the centre at the last step.
-    lag: RowDVector<f64>,
+    /// The mean force of the stars on the centre at the last two steps.
+    lags: [RowDVector<f64>; 2],
     potential: Track,
     felt: Track,
     force: Track,
-    pull: Pull,
+    /// The acceleration of the frame, and the offset of the centre in it.
+    motion: [Vector3<f64>; 2],
 }
 
 /// The satellite at one step.
@@ -90,14 +93,14 @@ impl<'a> Harmonic<'a> {
         let frame = Some(frame).filter(|_| l == 1 && task.self_gravity);
         let mut left = &gram - &stepper.instant * f64::from(task.self_gravity);
         if let Some(frame) = frame {
-            left += &stepper.instant * &frame.uniform * frame.at_centre.transpose() * (1.0 + frame.damping);
+            left += &stepper.instant * &frame.uniform * frame.at_centre.transpose() * (1.0 + frame.damping[0]);
         }
         let advance =
             left.lu().try_inverse().ok_or_else(|| Error::OutOfReach(format!("the equation of l = {l} is singular")))?;
-        let (lag, potential, felt) =
-            (RowDVector::zeros(orders.len()), track(size * orders.len()), track(size * orders.len()));
-        let (has_self_gravity, force, pull) = (task.self_gravity, track(3), Pull::default());
-        Ok(Self { l, orders, stepper, gram, advance, frame, has_self_gravity, lag, potential, felt, force, pull })
+        let (lags, potential, felt) =
+            ([(); 2].map(|()| RowDVector::zeros(orders.len())), track(size * orders.len()), track(size * orders.len()));
+        let (has_self_gravity, force, motion) = (task.self_gravity, track(3), Default::default());
+        Ok(Self { l, orders, stepper, gram, advance, frame, has_self_gravity, lags, potential, felt, force, motion })
     }
 
     /// Solves the step `m`.
@@ -106,26 +109,25 @@ impl<'a> Harmonic<'a> {
             RowDVector::from_iterator(self.orders.len(), self.orders.iter().map(|&m| drive.values[place(self.l, m)]));
         let outside = drive.radial.column(2 * self.l) * &values;
         // The frame follows the mean of all forces on the centre. The part that is known already comes first.
-        let known = self.frame.map(|frame| &self.lag * frame.damping - frame.at_centre.transpose() * &outside);
+        let known = self.frame.map(|frame| {
+            -(&self.lags[0] * frame.damping[1] + &self.lags[1] * frame.damping[2] + frame.at_centre.tr_mul(&outside))
+        });
         let mut felt = self
             .frame
             .zip(known.as_ref())
             .map_or_else(|| outside.clone(), |(frame, known)| &outside + &frame.uniform * known);
         let mut own = &self.advance * (self.stepper.delayed() + &self.stepper.instant * &felt) * f64::from(m > 0);
         felt += &own * f64::from(self.has_self_gravity);
-        if let Some((frame, known)) = self.frame.zip(known) {
-            self.lag = frame.at_centre.transpose() * &own;
-            let (rest, offset) = (&self.lag * -(1.0 + frame.damping), &self.lag * -frame.compliance);
-            felt += &frame.uniform * &rest;
-            own += &frame.shift * &offset;
-            self.pull = Pull {
-                acceleration: vector_of(&self.orders, &(known + rest)),
-                offset: vector_of(&self.orders, &offset),
-            };
-        }
-        self.stepper.push(&felt);
         // The energy of the satellite in the wake is −(1/4π) ψᵀΔa.
         let moments = (&self.gram * drive.radial.columns(2 * self.l, 2)).tr_mul(&own) / (4.0 * PI);
+        if let Some((frame, known)) = self.frame.zip(known) {
+            self.lags = [frame.at_centre.tr_mul(&own), self.lags[0].clone()];
+            let (rest, offset) = (&self.lags[0] * -(1.0 + frame.damping[0]), &self.lags[0] * -frame.compliance);
+            felt += &frame.uniform * &rest;
+            own += &frame.shift * &offset;
+            self.motion = [known + rest, offset].map(|own| vector_of(&self.orders, &own));
+        }
+        self.stepper.push(&felt);
         let force = |(column, &m): (usize, &i32)| {
             let at = place(self.l, m);
             drive.direction * (moments[(1, column)] * drive.values[at])
@@ -196,52 +198,50 @@ impl Run {
             let drive = projector.drive(position, &frame);
             harmonics.par_iter_mut().for_each(|harmonic| harmonic.step(m, &drive));
             let direct = drive.direction * (satellite.mass * satellite.pull(drive.radius));
-            let (Pull { acceleration, offset }, rigid) = match harmonics.get(1).filter(|_| task.self_gravity) {
+            let ([acceleration, offset], overall) = match harmonics.get(1).filter(|_| task.self_gravity) {
                 Some(dipole) => {
-                    (dipole.pull, drive.direction * (-0.75 / PI * frame.overall.dot(&drive.radial.column(2))))
+                    (dipole.motion, drive.direction * (-0.75 / PI * frame.overall.dot(&drive.radial.column(2))))
                 }
-                None => (Pull { acceleration: direct, offset: Vector3::zeros() }, direct),
+                None => ([direct, Vector3::zeros()], direct),
             };
+            // Seen from the centre, the wake also acts through its pull on the centre. The satellite is held on its orbit
+            // as a point would be, and the host's true pull on it is only this share of that.
+            let share = system.potential().total() * overall.norm()
+                / satellite.mass
+                / system.potential().circular(drive.radius)[0].powi(2)
+                * drive.radius;
+            let recoil = (overall - acceleration) * (share * satellite.mass);
             let drag = if m > 0 { unresolved_drag(task, resolution, drive.radius, velocity) } else { Vector3::zeros() };
-            let force = harmonics.iter().map(|own| own.force.vector(m)).sum::<Vector3<f64>>() + drag;
+            let force = harmonics.iter().map(|own| own.force.vector(m)).sum::<Vector3<f64>>() + drag + recoil;
             if !force.norm().is_finite() {
                 return Err(Error::input(
                     "wake.time",
                     "the response grows beyond the range of double precision; give a shorter span",
                 ));
             }
-            let pull = Pull {
-                acceleration: survey.axes.tr_mul(&(force / satellite.mass - acceleration)),
-                offset: survey.axes.tr_mul(&offset),
-            };
-            mover.advance(Some(pull));
-            vectors.push([position, velocity, acceleration, offset, rigid, drag]);
+            mover.advance(Some(survey.axes.tr_mul(&(force / satellite.mass - overall))));
+            vectors.push([position, velocity, acceleration, offset, overall, drag, recoil]);
         }
-        let [position, velocity, acceleration, offset, rigid, drag] =
+        let [position, velocity, acceleration, offset, overall, drag, recoil] =
             std::array::from_fn(|which| Track::of_vectors(vectors.iter().map(|own| own[which]), *step));
-        let (drift, lag) = (acceleration.integral(), offset.rate());
         let (mut potentials, mut felt, mut forces) = (Vec::new(), Vec::new(), Vec::new());
         for own in harmonics {
-            // Seen from the centre, the wake also acts by its pull on the centre itself.
-            let recoil = own.frame.map(|_| acceleration.plus(1.0, &lag.rate()).plus(-1.0, &rigid));
-            let mut force = recoil.iter().fold(own.force, |force, recoil| force.plus(-satellite.mass, recoil));
-            force.set(0, &[0.0; 3]);
-            forces.push(force);
+            forces.push(own.force);
             potentials.push(own.potential);
             felt.push(own.felt);
         }
         forces.push(drag);
-        let mut centre = [drift.integral().plus(1.0, &offset), drift.plus(1.0, &lag)];
+        let (drift, dipole) = (acceleration.integral(), (*last).min(1));
+        let lead = drift.plus(-1.0, &overall.integral());
+        let power = |row: usize, m: usize| {
+            let on_centre = system.potential().total() * overall.vector(m).dot(&lead.vector(m));
+            f64::from(row == dipole) * on_centre - forces[row].vector(m).dot(&velocity.vector(m))
+        };
+        let works = Track { samples: DMatrix::from_fn(forces.len(), steps + 1, power), step: *step }.integral();
+        forces[dipole] = forces[dipole].plus(1.0, &recoil);
+        let mut centre = [drift.integral().plus(1.0, &offset), drift.plus(1.0, &offset.rate())];
         centre[1].set(0, &[0.0; 3]);
-        Ok(Self { potentials, felt, orbit: [position, velocity], centre, offset, forces, rigid })
-    }
-
-    /// The work that the satellite has done against each of the [`Run::forces`].
-    pub fn works(&self) -> Track {
-        let velocity = &self.orbit[1];
-        let power = |row: usize, m: usize| -self.forces[row].vector(m).dot(&velocity.vector(m));
-        Track { samples: DMatrix::from_fn(self.forces.len(), velocity.samples.ncols(), power), step: velocity.step }
-            .integral()
+        Ok(Self { potentials, felt, orbit: [position, velocity], centre, offset, forces, overall, works })
     }
 }
 
