@@ -143,6 +143,20 @@ impl Shells {
         gram
     }
 
+    /// The functions in which the innermost few are replaced by a straight line in u, as columns of coefficients.
+    pub fn straight_at_centre(&self) -> DMatrix<f64> {
+        const REPLACED: usize = 3;
+        // The coefficients of u itself are the means of the knots of each function (Greville).
+        let place = |i: usize| self.knots[..=i.min(self.pieces.len())].iter().sum::<f64>();
+        DMatrix::from_fn(self.size(), self.size() - REPLACED, |i, j| match j {
+            0 | 1 if i < REPLACED => {
+                let [own, other] = [j, 1 - j].map(|k| place(REPLACED + k));
+                (place(i) - other) / (own - other)
+            }
+            _ => f64::from(i == j + REPLACED),
+        })
+    }
+
     /// The matrix that takes the values of a function at the radii of [`Shells::rule`] to its coefficients, by least squares in u.
     pub fn fit(&self) -> DMatrix<f64> {
         let weighted = |(r, weight): (f64, f64)| self.potentials(0, r) * (weight / r.hypot(self.core));

@@ -57,6 +57,8 @@ const RULES: Rules = Rules {
 
 /// A rotating sphere has resonances at ω = 0 itself, towards which its modes can crowd without end.
 const ROTATING: Rules = Rules {
+    // The drive of the rotation itself is weak at high harmonics.
+    kept_poles: 0.35,
     allows_displacement_row: false,
     has_endless_modes: true,
     count_step: CountStep { accuracy: 0.1, size: 1.0, mesh: 1.0 },

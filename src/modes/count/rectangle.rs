@@ -176,7 +176,7 @@ fn agree(main: &Deflated, second: &Deflated, Region { re, im }: Region) -> bool 
     let is_close = |&(x, y): &(f64, f64)| {
         let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
         let [one, other] =
-            [main, second].map(|response| Factors::new(gram - cut.matrix(&response.matrix(omega))).log_determinant());
+            [cut.matrix(&main.matrix(omega)), second.matrix(omega)].map(|m| Factors::new(gram - m).log_determinant());
         ((one - other).exp() - 1.0).norm() < truth::AGREEMENT
     };
     let is_slow = main.held().is_some() && re[1].hypot(im[0]) < tuning::NEAR_TRANSLATION;

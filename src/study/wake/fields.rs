@@ -47,7 +47,14 @@ impl Reader {
     /// The matrix that takes −4π ∫ g ρ f r^`power` dr for each function g to the coefficients of f, for a `density` ρ.
     fn unweighted(&self, density: &dyn Fn(f64) -> f64, power: i32) -> DMatrix<f64> {
         let weights = self.shells.products(|r| [4.0 * PI * density(r) * r.powi(power), 0.0, 0.0]);
-        solve_definite(weights, -DMatrix::identity(self.shells.size(), self.shells.size()))
+        self.inverse(weights)
+    }
+
+    /// Minus the inverse of a matrix of `weights`, among the fields that run straight into the centre. So few stars are there
+    /// that the innermost shells would hold only noise.
+    fn inverse(&self, weights: DMatrix<f64>) -> DMatrix<f64> {
+        let kept = self.shells.straight_at_centre();
+        &kept * solve_definite(kept.tr_mul(&weights) * &kept, -kept.transpose())
     }
 
     /// δρ/ρ of the host's live stars.
@@ -90,12 +97,11 @@ impl Reader {
         }
         let (to_overdensity, to_velocity) = (self.unweighted(&density, 2), self.unweighted(&density, 3));
         let spreading = shells.products(|r| [4.0 * PI * density(r) * r, 0.0, 0.0]);
-        // The equation of continuity gives the radial flow. It has one equation to spare, and the heaviest shell's is left out.
+        // The equation of continuity gives the radial flow. It has one equation to spare, so any misfit goes to the heaviest shell.
         let mut flow = shells.products(|r| [0.0, 0.0, 4.0 * PI * density(r) * r * r]);
         let heaviest = shells.moments(|r| [density(r) * r * r, 0.0]).imax();
-        flow.row_mut(heaviest).fill(0.0);
-        flow.column_mut(heaviest).fill(0.0);
-        let to_flow = solve_definite(flow, -DMatrix::identity(size, size));
+        flow[(heaviest, heaviest)] *= 2.0;
+        let to_flow = self.inverse(flow);
         let mut traced = Traced { overdensity: Vec::new(), velocity: Default::default() };
         for (l, (mass, momentum)) in masses.iter().zip(&momenta).enumerate() {
             let across = mapped(&to_velocity, momentum);

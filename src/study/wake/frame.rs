@@ -24,6 +24,8 @@ pub(super) struct Frame {
     pub overall: DVector<f64>,
     /// The coefficients of Φ₀′ for the live stars.
     pub shift: DVector<f64>,
+    /// The mean acceleration of all the mass by the host's own pull on a dipole δΦ, for each function.
+    pub restoring: DVector<f64>,
     /// The lag of the frame for each unit of the mean force of the stars. A rigid centre has none.
     pub compliance: f64,
     /// The factors on that force at this step and at the last two, whose sum damps the lag.
@@ -42,6 +44,8 @@ impl Frame {
         let shift = solve_definite(shells.gram(1), DMatrix::from_column_slice(size, 1, moments.as_slice()))
             .column(0)
             .into_owned();
+        let pulls = shells.rule().into_iter().map(|(r, _)| system.potential().enclosed_mass(r) / (r * r));
+        let restoring = shells.gram(1) * (fit * DVector::from_iterator(fit.ncols(), pulls)) / (3.0 * total);
         let stiffness = at_centre.dot(&shift);
         let (compliance, damping) =
             if centre.is_rigid() { (0.0, 0.0) } else { (1.0 / stiffness, DAMPING / (stiffness.sqrt() * step)) };

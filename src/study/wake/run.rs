@@ -57,7 +57,7 @@ struct Harmonic<'a> {
     gram: DMatrix<f64>,
     /// The inverse of the matrix that multiplies the unknown δΦ of a step.
     advance: DMatrix<f64>,
-    /// The frame, if this is the dipole and it has self-gravity.
+    /// The frame, if this is the dipole.
     frame: Option<&'a Frame>,
     has_self_gravity: bool,
     /// The mean force of the stars on the centre at the last two steps.
@@ -65,14 +65,17 @@ struct Harmonic<'a> {
     potential: Track,
     felt: Track,
     force: Track,
-    /// The acceleration of the frame, and the offset of the centre in it.
-    motion: [Vector3<f64>; 2],
+    /// The acceleration of the frame, the offset of the centre in it, and the accelerations of the centre of mass: as the
+    /// satellite pulls it, and in all.
+    motion: [Vector3<f64>; 4],
 }
 
 /// The satellite at one step.
 struct Drive {
     radius: f64,
     direction: Vector3<f64>,
+    /// The slope of ψ_1 at the very centre.
+    slope: f64,
     /// The coefficients of ψ_l and of its derivative in the satellite's radius, as columns 2l and 2l + 1.
     radial: DMatrix<f64>,
     values: Vec<f64>,
@@ -90,9 +93,9 @@ impl<'a> Harmonic<'a> {
             Track::zeros(rows, resolution.steps, resolution.step)
         });
         let (stepper, gram) = (Stepper::new(kernel, size, orders.len(), resolution.step), resolution.shells.gram(l));
-        let frame = Some(frame).filter(|_| l == 1 && task.self_gravity);
+        let frame = Some(frame).filter(|_| l == 1);
         let mut left = &gram - &stepper.instant * f64::from(task.self_gravity);
-        if let Some(frame) = frame {
+        if let Some(frame) = frame.filter(|_| task.self_gravity) {
             left += &stepper.instant * &frame.uniform * frame.at_centre.transpose() * (1.0 + frame.damping[0]);
         }
         let advance =
@@ -109,8 +112,13 @@ impl<'a> Harmonic<'a> {
             RowDVector::from_iterator(self.orders.len(), self.orders.iter().map(|&m| drive.values[place(self.l, m)]));
         let outside = drive.radial.column(2 * self.l) * &values;
         // The frame follows the mean of all forces on the centre. The part that is known already comes first.
-        let known = self.frame.map(|frame| {
-            -(&self.lags[0] * frame.damping[1] + &self.lags[1] * frame.damping[2] + frame.at_centre.tr_mul(&outside))
+        let known = self.frame.map(|frame| match self.has_self_gravity {
+            true => {
+                -(&self.lags[0] * frame.damping[1]
+                    + &self.lags[1] * frame.damping[2]
+                    + frame.at_centre.tr_mul(&outside))
+            }
+            false => &values * -drive.slope,
         });
         let mut felt = self
             .frame
@@ -121,11 +129,15 @@ impl<'a> Harmonic<'a> {
         // The energy of the satellite in the wake is −(1/4π) ψᵀΔa.
         let moments = (&self.gram * drive.radial.columns(2 * self.l, 2)).tr_mul(&own) / (4.0 * PI);
         if let Some((frame, known)) = self.frame.zip(known) {
-            self.lags = [frame.at_centre.tr_mul(&own), self.lags[0].clone()];
+            let weight = f64::from(self.has_self_gravity);
+            // Stars that do not feel their own wake push on the host, and it does not push back.
+            let (pulled, unbalanced) = (-frame.overall.tr_mul(&outside), frame.restoring.tr_mul(&own) * (1.0 - weight));
+            self.lags = [frame.at_centre.tr_mul(&own) * weight, self.lags[0].clone()];
             let (rest, offset) = (&self.lags[0] * -(1.0 + frame.damping[0]), &self.lags[0] * -frame.compliance);
             felt += &frame.uniform * &rest;
             own += &frame.shift * &offset;
-            self.motion = [known + rest, offset].map(|own| vector_of(&self.orders, &own));
+            let steady = if self.has_self_gravity { pulled.clone() } else { known.clone() };
+            self.motion = [known + rest, offset, steady, pulled + unbalanced].map(|own| vector_of(&self.orders, &own));
         }
         self.stepper.push(&felt);
         let force = |(column, &m): (usize, &i32)| {
@@ -149,22 +161,18 @@ struct Projector<'a> {
 }
 
 impl Projector<'_> {
-    fn drive(&self, position: Vector3<f64>, frame: &Frame) -> Drive {
+    fn drive(&self, position: Vector3<f64>) -> Drive {
         let (satellite, last) = (&self.task.satellite, self.last);
         let (radius, direction) =
             (position.norm().max(1e-6 * satellite.scale), position.try_normalize(0.0).unwrap_or(Vector3::x()));
         let at =
             |&r: &f64| self.angles.multipoles(satellite, [r, 0.0, radius], 0..=last).flatten().collect::<Vec<f64>>();
         let values: Vec<f64> = self.radii.par_iter().with_min_len(64).flat_map_iter(at).collect();
-        let mut radial = &self.fit * DMatrix::from_row_slice(self.radii.len(), 2 * last + 2, &values);
-        if !self.task.self_gravity && last > 0 {
-            let slope = (satellite.pull(1.0001 * radius) - satellite.pull(0.9999 * radius)) / (0.0002 * radius);
-            let indirect = RowDVector::from_row_slice(&[satellite.pull(radius), slope]) * (4.0 * PI / 3.0);
-            radial.columns_mut(2, 2).zip_apply(&(&frame.uniform * indirect), |own, indirect| *own += indirect);
-        }
+        let radial = &self.fit * DMatrix::from_row_slice(self.radii.len(), 2 * last + 2, &values);
         Drive {
             radius,
             direction,
+            slope: -4.0 * PI / 3.0 * satellite.mass * satellite.pull(radius),
             radial: radial * satellite.mass,
             values: harmonics(last, direction),
             gradients: gradients(last, direction),
@@ -195,18 +203,14 @@ impl Run {
         for m in 0..=*steps {
             task.problem.monitor.report("time steps", m, *steps)?;
             let [position, velocity] = mover.state().map(|own| survey.axes * own);
-            let drive = projector.drive(position, &frame);
+            let drive = projector.drive(position);
             harmonics.par_iter_mut().for_each(|harmonic| harmonic.step(m, &drive));
             let direct = drive.direction * (satellite.mass * satellite.pull(drive.radius));
-            let ([acceleration, offset], overall) = match harmonics.get(1).filter(|_| task.self_gravity) {
-                Some(dipole) => {
-                    (dipole.motion, drive.direction * (-0.75 / PI * frame.overall.dot(&drive.radial.column(2))))
-                }
-                None => ([direct, Vector3::zeros()], direct),
-            };
+            let still = [direct, Vector3::zeros(), direct, direct];
+            let [acceleration, offset, steady, overall] = harmonics.get(1).map_or(still, |dipole| dipole.motion);
             // Seen from the centre, the wake also acts through its pull on the centre. The satellite is held on its orbit
             // as a point would be, and the host's true pull on it is only this share of that.
-            let share = system.potential().total() * overall.norm()
+            let share = system.potential().total() * steady.norm()
                 / satellite.mass
                 / system.potential().circular(drive.radius)[0].powi(2)
                 * drive.radius;
@@ -219,10 +223,10 @@ impl Run {
                     "the response grows beyond the range of double precision; give a shorter span",
                 ));
             }
-            mover.advance(Some(survey.axes.tr_mul(&(force / satellite.mass - overall))));
-            vectors.push([position, velocity, acceleration, offset, overall, drag, recoil]);
+            mover.advance(Some(survey.axes.tr_mul(&(force / satellite.mass - steady))));
+            vectors.push([position, velocity, acceleration, offset, steady, overall, drag, recoil]);
         }
-        let [position, velocity, acceleration, offset, overall, drag, recoil] =
+        let [position, velocity, acceleration, offset, steady, overall, drag, recoil] =
             std::array::from_fn(|which| Track::of_vectors(vectors.iter().map(|own| own[which]), *step));
         let (mut potentials, mut felt, mut forces) = (Vec::new(), Vec::new(), Vec::new());
         for own in harmonics {
@@ -234,7 +238,7 @@ impl Run {
         let (drift, dipole) = (acceleration.integral(), (*last).min(1));
         let lead = drift.plus(-1.0, &overall.integral());
         let power = |row: usize, m: usize| {
-            let on_centre = system.potential().total() * overall.vector(m).dot(&lead.vector(m));
+            let on_centre = system.potential().total() * steady.vector(m).dot(&lead.vector(m));
             f64::from(row == dipole) * on_centre - forces[row].vector(m).dot(&velocity.vector(m))
         };
         let works = Track { samples: DMatrix::from_fn(forces.len(), steps + 1, power), step: *step }.integral();
