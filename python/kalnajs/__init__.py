@@ -18,6 +18,7 @@ from ._galpy import from_galpy
 from ._galpy_disc import disc_from_galpy
 from ._models import ActionsAndAngles, Frequencies, Hernquist, Isochrone, King, Model, Plummer, Polytrope, Table
 from ._parts import Basis, Response
+from ._perturbers import Perturber, torque, wake
 from ._run import load, read_config, run, set_threads
 from ._sampling import from_density
 from ._settings import Profile
@@ -47,6 +48,7 @@ __all__ = [
     "NotDoneWarning",
     "OutOfReachError",
     "OutputError",
+    "Perturber",
     "Plummer",
     "PointMass",
     "Polytrope",
@@ -75,4 +77,6 @@ __all__ = [
     "set_threads",
     "stability",
     "sweep",
+    "torque",
+    "wake",
 ]

@@ -60,7 +60,7 @@ def modes(
     Args:
         model: The equilibrium. Frequencies and lengths are in its units.
         l: The degree of the spherical harmonic of a sphere.
-        m: The number of arms of a disc; by default 2.
+        m: The azimuthal number of a disc or a rotating sphere; by default 2.
         re: The range (low, high) of Re ω. By default, all that can be searched.
         im: The range of Im ω, likewise.
         least_growth_rate: The Im ω down to which growing modes are listed; by default 1e-3 of the frequency unit of
@@ -75,7 +75,7 @@ def modes(
         continuation: "scaled", or "classical" to continue the orbits but not the basis, as other codes do.
         memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
-        keys: Any other key of `[perturbation]` or `[numerics]`, such as `time_limit`.
+        keys: Any other key of `[perturbation]` or `[numerics]`, such as `time_limit`, or the `parity` of a rotating sphere.
 
     Raises:
         InputError: A value is not allowed.
@@ -220,6 +220,7 @@ def evolve(
     step: float | None = None,
     radii: ArrayLike | None = None,
     self_gravity: bool = True,
+    drift: bool | None = None,
     tolerance: float | None = None,
     re: ArrayLike | None = None,
     im: ArrayLike | None = None,
@@ -248,6 +249,7 @@ def evolve(
         step: The spacing of the output, which has no effect on the accuracy.
         radii: Where to give δΦ and δρ.
         self_gravity: False leaves pure phase mixing.
+        drift: False leaves out the drift of a whole sphere at l = 1, so that all is seen from its centre.
         tolerance: On δΦ and on the overlap, each relative to its largest value; by default 1e-3.
         search_tolerance: On the modes, which `re`, `im`, `guess` and `angle` find.
         method: "matrix" (the default), or "particles" for the second route, whose default tolerance is 0.3.

@@ -23,6 +23,8 @@ _RESULTS: dict[str, type[results.Result]] = {
     "evolve": results.EvolveResult,
     "sweep": results.SweepResult,
     "particles": results.ParticlesResult,
+    "torque": results.TorqueResult,
+    "wake": results.WakeResult,
 }
 _FORMAT = 1
 _MOST_THREADS = 4096

@@ -145,6 +145,9 @@ def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str,
         if name == "profile":
             sections["profile"] = _profile(value)
             continue
+        if name == "perturber":
+            sections["perturber"] = _perturber(value)
+            continue
         if name == "profiles":
             value = [_profile(item) for item in (value if isinstance(value, list | tuple) else [value])]
         elif name == "values":
@@ -158,6 +161,14 @@ def _key_of(command: str, keyword: str) -> str:
     """The dotted key of a keyword. The command's section comes first, and `search_tolerance` reaches past it."""
     places = ((section, keyword) for section in (command, *SOLVER_SECTIONS, "basis", "search"))
     return next((_KEYWORDS[place] for place in places if place in _KEYWORDS), keyword.replace("_", ".", 1))
+
+
+def _perturber(value: object) -> dict[str, Any]:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if dataclasses.is_dataclass(value):
+        return vars(value)
+    raise refusal("perturber", f"a {type(value).__name__} is not allowed; give a kalnajs.Perturber")
 
 
 def _profile(value: object) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 //! The response matrix M(ω) of a model in a basis.
 
+pub(crate) mod absorption;
 pub(crate) mod checks;
 mod coupled;
 pub(crate) mod kernel;

@@ -356,7 +356,7 @@ pub(super) fn build_round(problem: &Problem, setup: Setup, regions: &[Region]) -
 }
 
 /// Does the orbit work of one response, and merges its poles to a `tolerance` round any `omegas`.
-pub(super) fn build_for(
+pub(crate) fn build_for(
     problem: &Problem,
     setup: Setup,
     omegas: &[Complex64],

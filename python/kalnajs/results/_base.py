@@ -32,6 +32,7 @@ class Discretisation(Record):
     tail: bool
     orbits: int
     filtered: bool = False
+    max_l: int | None = None
 
 
 class Region(Record):

@@ -83,6 +83,14 @@ class DiscProfiles(Record):
     rows: list[FittedRows] = dataclasses.field(default_factory=list)
 
 
+class Spin(Record):
+    """The `mean_rotation` of rotating spheres in the equator, their `angular_momentum`, and Peebles's λ."""
+
+    mean_rotation: Reals
+    angular_momentum: float
+    spin_parameter: float
+
+
 class ModelResult(Result):
     """An equilibrium. The frequencies bound Ω1, `global_anisotropy` is 2T_r/T_t, and damped modes need `turnable`."""
 
@@ -102,6 +110,7 @@ class ModelResult(Result):
     total_mass: float | None = None
     components: list[ComponentSummary] = dataclasses.field(default_factory=list)
     disc: DiscProfiles | None = None
+    rotation: Spin | None = None
 
     def __post_init__(self) -> None:
         # JSON's null stands for an infinity of either sign.

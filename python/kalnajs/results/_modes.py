@@ -48,6 +48,7 @@ class Shape(Record):
     density: Complexes
     coefficients: Complexes
     components: list[ComponentShape] = dataclasses.field(default_factory=list)
+    degrees: list[ComponentShape] = dataclasses.field(default_factory=list)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw δΦ against radius, and return the axes."""

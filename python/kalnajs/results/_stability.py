@@ -25,9 +25,11 @@ class Harmonic(Record):
     shortfalls: list[str]
     notes: list[str]
     discretisation: Discretisation
+    parity: str | None = None
 
     def __repr__(self) -> str:
         name = f"l = {self.l}" if self.m is None else f"m = {self.m}"
+        name += f", {self.parity}" if self.parity else ""
         return f"<{name}: {self.verdict}{', NOT DONE' if self.shortfalls else ''}>"
 
 
@@ -36,6 +38,7 @@ class Fastest(Mode):
 
     l: int | None = None
     m: int | None = None
+    parity: str | None = None
 
 
 class StabilityResult(Result):

@@ -35,7 +35,8 @@ const POWER: i32 = 3;
 
 /// A disc, and the halo that answers it.
 pub(in crate::response) struct InHalo {
-    disc: Poles,
+    /// The response of the disc itself.
+    inner: Poles,
     halo: Degrees,
     /// Δ⁻¹.
     gravity: Matrix,
@@ -104,14 +105,14 @@ impl InHalo {
         let block =
             |(index, &l): (usize, &usize)| [(&in_plane * in_equator(l, problem.l)).cast(), halo.gram(index).cast()];
         let responds = |index: usize| {
-            system.home_of(index).components()[index].stars.as_ref().map(|_| system.components()[index].disc.is_none())
+            system.home_of(index).components()[index].stars.as_ref().map(|_| system.components()[index].stars.is_none())
         };
         Ok(Self {
             gravity: disc.gram.clone().try_inverse().ok_or_else(failed)?,
             blocks: halo.all.iter().enumerate().map(block).collect(),
             is_open: problem.max_l.is_none(),
             are_spheres: (0..system.components().len()).filter_map(responds).collect(),
-            disc,
+            inner: disc,
             halo,
         })
     }
@@ -142,10 +143,10 @@ impl InHalo {
             felt.rows_mut(first * size, span).copy_from(&potentials);
             pivot += dressed.log_determinant() - plain.log_determinant();
         }
-        let factors = Factors::new(&gravity * &self.disc.gram);
+        let factors = Factors::new(&gravity * &self.inner.gram);
         Answer {
             felt,
-            stiffness: &self.disc.gram * solved(&factors, &Matrix::identity(rows, rows)),
+            stiffness: &self.inner.gram * solved(&factors, &Matrix::identity(rows, rows)),
             pivot: pivot + factors.log_determinant(),
         }
     }
@@ -163,15 +164,15 @@ fn solved(factors: &Factors, right: &Matrix) -> Matrix {
 
 impl Dispersion for InHalo {
     fn gram(&self) -> &Matrix {
-        &self.disc.gram
+        &self.inner.gram
     }
 
     fn layout(&self) -> Layout {
-        self.disc.layout()
+        self.inner.layout()
     }
 
     fn gram_of(&self, cut: &Cut) -> Matrix {
-        self.disc.gram_of(cut)
+        self.inner.gram_of(cut)
     }
 
     fn matrix(&self, omega: Complex64) -> Matrix {
@@ -188,11 +189,11 @@ impl Dispersion for InHalo {
             let Answer { stiffness, pivot, .. } = self.answer(&halo, self.blocks.len());
             (disc + self.gram() - stiffness, pivot)
         };
-        self.disc.wholes(omegas).into_iter().zip(self.halo.matrices(omegas, None)).map(whole).collect()
+        self.inner.wholes(omegas).into_iter().zip(self.halo.matrices(omegas, None)).map(whole).collect()
     }
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
-        let (Answer { felt, stiffness, .. }, mut projection) = (self.whole_answer(omega), self.disc.project(v, omega));
+        let (Answer { felt, stiffness, .. }, mut projection) = (self.whole_answer(omega), self.inner.project(v, omega));
         projection.slope += self.halo.project(&(felt * (stiffness * v)), omega).slope;
         projection
     }
@@ -223,7 +224,7 @@ impl Dispersion for InHalo {
             };
             Part { share: felt.dot(&image), vector: self.blocks.iter().enumerate().filter_map(in_plane).sum() }
         };
-        let (mut discs, mut spheres) = (self.disc.images(v, omega).into_iter().map(of_disc), (0..).map(of_sphere));
+        let (mut discs, mut spheres) = (self.inner.images(v, omega).into_iter().map(of_disc), (0..).map(of_sphere));
         let parts: Vec<Part> = self
             .are_spheres
             .iter()
@@ -234,11 +235,11 @@ impl Dispersion for InHalo {
     }
 
     fn symmetry(&self) -> Symmetry {
-        self.disc.symmetry()
+        self.inner.symmetry()
     }
 
     fn is_continued(&self) -> bool {
-        self.disc.is_continued()
+        self.inner.is_continued()
     }
 
     fn is_definite(&self) -> bool {

@@ -1,10 +1,9 @@
 //! The quadrature over phase space: orbits and a basis in, poles out.
 
-pub(crate) mod absorption;
 pub(crate) mod builder;
 mod envelope;
 pub(crate) mod streamed;
-mod transform;
+pub(super) mod transform;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -10,10 +10,9 @@ use super::potentials::{Potential, Potentials};
 use super::result::ResonantTorque;
 use crate::basis::Basis;
 use crate::numerics::linear::{Factors, Matrix, Vector};
-use crate::response::quadrature::absorption::{Line, Share, absorbed};
+use crate::response::absorption::{Line, Share, absorbed};
+use crate::response::planner::build_for;
 use crate::response::resolution::setup::Setup;
-use crate::response::sum::dispersion::Dispersion;
-use crate::response::sum::poles::Poles;
 use crate::study::perturber::centre::Centre;
 use crate::{Error, Problem, Result};
 
@@ -151,18 +150,17 @@ impl<'a> Harmonic<'a> {
     /// Gives each of the `lines` the potential that the stars add to it.
     fn dress(&self, setup: Setup, lines: &mut [Line]) -> Result<()> {
         let omegas: Vec<Complex64> = lines.iter().map(|line| line.frequency.into()).collect();
-        let mut poles = Poles::build(&self.problem, setup)?;
-        poles.merge(&omegas, MERGING, &self.problem.monitor)?;
+        let response = build_for(&self.problem, setup, &omegas, MERGING.into())?;
         let is_framed = self.problem.l == 1 && !self.problem.model.is_disc();
         let frame = is_framed.then(|| setup.basis(&self.problem).map(|basis| self.frame(&basis))).transpose()?;
         lines.par_iter_mut().try_for_each(|line| {
             self.problem.monitor.check()?;
-            let (m, size, last) = (poles.matrix(line.frequency.into()), setup.size, setup.rows() - 1);
+            let (m, size, last) = (response.matrix(line.frequency.into()), setup.size, setup.rows() - 1);
             // The unknowns are the coefficients of the basis and, at l = 1, that of the uniform force.
             let rows: Vec<usize> = (0..size).chain((self.problem.l == 1).then_some(last)).collect();
             let mut left = Matrix::from_fn(rows.len(), rows.len(), |i, j| -m[(rows[i], rows[j])]);
             let mut right = Vector::from_fn(rows.len(), |i, _| m[(rows[i], line.row)]);
-            left.view_mut((0, 0), (size, size)).zip_apply(&poles.gram, |entry, gram| *entry += gram);
+            left.view_mut((0, 0), (size, size)).zip_apply(response.gram(), |entry, gram| *entry += gram);
             if self.problem.l == 1 {
                 let own = &self.potentials.all[line.row - size];
                 // A disc is worked out in the inertial frame, so the force that was taken off is put back.

@@ -54,6 +54,7 @@ impl Frame {
             at_centre,
             overall,
             shift,
+            restoring,
             compliance,
             damping: [1.5, -2.0, 0.5].map(|weight| weight * damping),
         }

@@ -22,7 +22,7 @@ use outcome::Outcome;
 use resolution::{FINER, Resolution, Survey};
 
 /// The tolerance that is aimed at if the user sets none.
-const USUAL_TOLERANCE: f64 = 3e-3;
+const USUAL_TOLERANCE: f64 = 1e-2;
 /// An error is this many times the change from the level before, if all that is left out falls quickly. It is more for a
 /// satellite that the harmonics do not resolve, whose δΦ converges only as 1/l.
 const SAFETY: f64 = 1.2;

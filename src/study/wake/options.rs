@@ -32,7 +32,7 @@ pub struct WakeOptions {
     /// Without self-gravity the stars feel the satellite alone, in the frame of the centre.
     pub self_gravity: bool,
     /// The error of δΦ, the centre, the force, the energy and the orbit, each over its largest value. Without one the aim
-    /// is 3e-3, and a miss of up to 5 % is only a note.
+    /// is 1e-2, and a miss of up to 5 % is only a note.
     pub tolerance: Option<f64>,
     /// A plain cut on the harmonics. The errors then leave out the rest.
     pub max_l: Option<usize>,

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::Quadrature;
-use super::builder::{PoleBuilder, Sink, Star};
-use super::transform::Transform;
+use super::quadrature::Quadrature;
+use super::quadrature::builder::{PoleBuilder, Sink, Star};
+use super::quadrature::transform::Transform;
 use crate::geometry::{Series, Symmetry};
 use crate::numerics::products::LANES;
 use crate::numerics::tiles::TILE;
