@@ -304,6 +304,8 @@ def sweep(
     parameter: str,
     values: ArrayLike,
     *,
+    second_parameter: str | None = None,
+    second_values: ArrayLike | None = None,
     threshold: bool = False,
     growth_rate: float | None = None,
     threshold_tolerance: float | None = None,
@@ -330,6 +332,7 @@ def sweep(
         parameter: A key that holds one number, such as "anisotropy_radius", "model.w0" or "basis.size". That of a
             component is "components.halo.mass", with its name or its index from 0.
         values: Its values. One that fails is marked, and the rest go on.
+        second_parameter: Another such key. The sweep is then repeated at each of its `second_values`.
         threshold: Whether to find where the growth rate reaches 0, or a real mode meets the continuum.
         growth_rate: Find the threshold at which the fastest mode has this growth rate, such as the least that a
             simulation can detect. It implies `threshold`.

@@ -150,8 +150,9 @@ def from_keywords(command: str, model: Mapping[str, Any], keywords: Mapping[str,
             continue
         if name == "profiles":
             value = [_profile(item) for item in (value if isinstance(value, list | tuple) else [value])]
-        elif name == "values":
-            value = _units.strip("sweep.values", value, unit_of(str(keywords["parameter"])), physical)
+        elif name in ("values", "second_values"):
+            parameter = keywords[name.replace("values", "parameter")]
+            value = _units.strip(f"sweep.{name}", value, unit_of(str(parameter)), physical)
         section, name = _key_of(command, name).split(".")
         sections.setdefault(section, {})[name] = value
     return config(sections, physical)

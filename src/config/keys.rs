@@ -92,6 +92,8 @@ pub(super) const KEYS: &[Key] = &[
     Key::new("wake.expansion", Flag),
     Key::new("sweep.parameter", Parameter).hint("needed"),
     Key::new("sweep.values", List(&Number, 100_000)).hint("needed"),
+    Key::new("sweep.second_parameter", Parameter),
+    Key::new("sweep.second_values", List(&Number, 1000)),
     Key::new("sweep.threshold", Flag),
     Key::new("sweep.growth_rate", Positive).unit(Frequency),
     Key::new("sweep.tolerance", Positive).keyword("threshold_tolerance"),

@@ -182,6 +182,12 @@ impl Model {
         self.system.rotates()
     }
 
+    /// Whether it is a sphere, most of whose rotating mass turns clockwise.
+    pub(crate) fn turns_clockwise(&self) -> bool {
+        let turning = |part: &system::Component| part.rotation.map_or(0.0, |own| own.share) * part.mass.total();
+        !self.is_disc() && self.system().live_components().map(turning).sum::<f64>() < 0.0
+    }
+
     /// The potential and the components, in the solver's units.
     pub(crate) fn system(&self) -> &System {
         &self.system

@@ -75,18 +75,22 @@ pub(crate) fn find_by(problem: &Problem, search: &Search, deadline: Option<Insta
 /// floor of `request` is raised to there.
 fn both_halves(planner: &Planner, request: &mut Request) -> Result<Findings> {
     let reflection = planner.problem.reflection();
-    let mut found = None::<Findings>;
-    if request.has_right_half() {
-        let right = found.insert(Finder::new(planner.clone(), *request).answer()?);
-        request.end_list_at(right.list_end);
+    let (mut right, mut left, is_clockwise) = (Findings::default(), None, planner.problem.model.turns_clockwise());
+    // The side on which patterns turn with the stars comes first, as its modes end the list of the other.
+    for is_left in [is_clockwise, !is_clockwise] {
+        let mut own = *request;
+        own.opposes_stars = reflection.is_some() && is_left != is_clockwise;
+        if !is_left && request.has_right_half() {
+            right = Finder::new(planner.clone(), own).answer()?;
+            request.end_list_at(right.list_end);
+        }
+        if let Some(reflection) = reflection.as_ref().filter(|_| is_left && request.has_left_half()) {
+            log::debug!("searching Re ω < 0, as the right half-plane of the mirror image");
+            request.end_list_at(left.insert(Finder::new(Planner::new(reflection), own.mirrored()).answer()?).list_end);
+        }
     }
-    if let Some(reflection) = reflection.as_ref().filter(|_| request.has_left_half()) {
-        log::debug!("searching Re ω < 0, as the right half-plane of the mirror image");
-        let left = Finder::new(Planner::new(reflection), request.mirrored()).answer()?;
-        request.end_list_at(left.list_end);
-        found.get_or_insert_default().add_mirrored(left);
-    }
-    let mut found = found.unwrap_or_default();
+    let mut found = right;
+    left.into_iter().for_each(|left| found.add_mirrored(left));
     found.counted_down_to = found.counted_down_to.filter(|_| request.has_left_half() || reflection.is_none());
     Ok(found)
 }

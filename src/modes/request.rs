@@ -29,8 +29,8 @@ pub(super) struct Request {
     pub seeks_damped_modes: bool,
     /// Whether the floor has been raised to the end of a list of endless modes.
     pub list_has_ended: bool,
-    /// Whether it is put to the reflected problem, and so is about the left half-plane.
-    pub is_mirrored: bool,
+    /// Whether the patterns of this half-plane turn against the stars.
+    pub opposes_stars: bool,
     /// The unit of the user's tolerance, in the solver's.
     pub tolerance_unit: f64,
 }
@@ -112,7 +112,7 @@ impl Request {
             seeks_damped_modes: search.seeks_damped_modes
                 && (im.is_some() || !(policy.has_noisy_frequencies() || problem.first_degree().is_some())),
             list_has_ended: false,
-            is_mirrored: false,
+            opposes_stars: false,
             tolerance_unit,
         }
     }
@@ -169,12 +169,7 @@ impl Request {
 
     /// This request as it is put to the reflected problem.
     pub fn mirrored(&self) -> Self {
-        Self {
-            re: self.re.map(|_| self.region().mirrored().re),
-            guess: self.guess.map(mirror_image),
-            is_mirrored: true,
-            ..*self
-        }
+        Self { re: self.re.map(|_| self.region().mirrored().re), guess: self.guess.map(mirror_image), ..*self }
     }
 
     /// Whether any of it has Re ω < 0.

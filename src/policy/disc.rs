@@ -46,6 +46,7 @@ const HALO_TOLERANCE: f64 = 1e-3;
 const RULES: Rules = Rules {
     grid_follows_frequency: false,
     grid_follows_basis: true,
+    mesh: MeshFactors { rows: 1.0, columns: 1.0 },
     // Most orbits are nearly circular, and have few harmonics.
     kept_poles: 0.45,
     // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.

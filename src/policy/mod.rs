@@ -106,6 +106,8 @@ pub(crate) struct Rules {
     pub grid_follows_frequency: bool,
     /// Whether the grid must keep pace with the functions even on plain real orbits.
     pub grid_follows_basis: bool,
+    /// The factors on the usual mesh of orbits.
+    pub mesh: MeshFactors,
     /// The share of all the resonances that are strong enough to be kept as poles.
     pub kept_poles: f64,
     /// The least Im ω/|Re ω| that a plain sum serves, where the orbits cannot be turned.

@@ -40,6 +40,7 @@ struct Widening {
 const RULES: Rules = Rules {
     grid_follows_frequency: true,
     grid_follows_basis: false,
+    mesh: MeshFactors { rows: 1.0, columns: 1.0 },
     kept_poles: 1.0,
     least_plain_slope: 0.3,
     crossing_frequency: 0.0,
@@ -57,6 +58,8 @@ const RULES: Rules = Rules {
 
 /// A rotating sphere has resonances at ω = 0 itself, towards which its modes can crowd without end.
 const ROTATING: Rules = Rules {
+    // Its resonances have a high n2, so they cross many angular momenta at one energy.
+    mesh: MeshFactors { rows: 0.7, columns: 1.5 },
     // The drive of the rotation itself is weak at high harmonics.
     kept_poles: 0.35,
     allows_displacement_row: false,

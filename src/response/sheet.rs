@@ -16,7 +16,7 @@ use crate::model::doubts::Wanted;
 use crate::numerics::analytic;
 use crate::numerics::linear::{Factors, Matrix, Vector};
 use crate::refinement::{Goal, Latest, refine};
-use crate::{Problem, Result};
+use crate::{Error, Problem, Result};
 
 // These were set by trial on the bundled maps. They decide the cost, and each sheet measures its own error.
 /// The accuracy that a grid is sized for where the basis does not converge.
@@ -69,6 +69,15 @@ pub(crate) struct Answer {
     pub bare: Complex64,
     pub error: f64,
     pub determinant: Complex64,
+}
+
+/// The answer of the stars to a forcing, in the basis. In a rotating sphere it is that of the lowest l.
+pub(crate) struct Coefficients {
+    pub used: Discretisation,
+    /// Δb.
+    pub image: Vec<f64>,
+    /// At each frequency, those of δΦ and of δρ. The two differ where a live halo adds to the potential of a disc.
+    pub values: Vec<[Vector; 2]>,
 }
 
 impl Sheet {
@@ -148,6 +157,28 @@ impl Sheet {
             answer.error = SAFETY * largest + by_data.get(i).unwrap_or(&0.0);
         }
         Ok(answers)
+    }
+
+    /// The coefficients of what the stars add to a `forcing` at each frequency, on this response or on its check.
+    pub fn coefficients(&self, forcing: &Forcing, self_gravity: bool, is_check: bool) -> Result<Coefficients> {
+        let problem = &self.planner.problem;
+        let setup = if is_check { self.planner.reduced(self.setup) } else { self.setup };
+        let (used, built) = (setup.describe(problem), Built::new(problem, setup, &self.omegas, self.tolerance)?);
+        let (gram, rigid) = (built.response.gram(), problem.uncoupled());
+        let b = forcing(&used, 0.0)?.resize_vertically(gram.nrows(), Complex64::ZERO);
+        let disc =
+            problem.has_halo().then(|| build_for(&rigid, setup, &self.omegas, self.tolerance.into())).transpose()?;
+        let (plain, singular) = (Factors::new(gram.clone()), || Error::OutOfReach("the response is not finite".into()));
+        let each = |&omega: &Complex64| {
+            problem.monitor.check()?;
+            let (factors, m) = built.factors(omega);
+            let whole = if self_gravity { &factors } else { &plain }.solve(&(m * &b)).ok_or_else(singular)?;
+            let own =
+                disc.as_ref().map_or(Some(whole.clone()), |disc| plain.solve(&(disc.matrix(omega) * (&whole + &b))));
+            Ok([whole, own.ok_or_else(singular)?].map(|all| all.rows(0, setup.size).into_owned()))
+        };
+        let values = self.omegas.par_iter().map(each).collect::<Result<_>>()?;
+        Ok(Coefficients { image: (gram * b).iter().take(setup.size).map(|own| own.re).collect(), used, values })
     }
 
     fn values(&self, setup: Setup, tolerance: f64) -> Result<Vec<Complex64>> {

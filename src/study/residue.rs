@@ -33,7 +33,6 @@ impl Residue {
     /// It is out of reach for the neutral mode, which is a double pole, for the classical continuation, and where the
     /// mode was found on turned orbits and the profile is a table.
     pub fn of(problem: &Problem, mode: &Mode, profile: &Profile) -> Result<Self> {
-        problem.require_uncoupled("`residue`")?;
         let turned = mode.discretisation.angle > 0.0;
         let obstacle = match mode.kind {
             ModeKind::Neutral => Some("the neutral mode is a double pole, and has no residue"),
@@ -54,8 +53,8 @@ impl Residue {
             if mode.omega.re < 0.0 && problem.symmetry() != Symmetry::Mirror { start.conjugate() } else { start };
         let with = |setup: Setup| -> Result<Complex64> {
             let basis = problem.user_basis(setup.kind, setup.size, mode.discretisation.scale)?;
-            let b = Vector::from_vec(profile.turned_coefficients(&basis, setup.deformation.amount)?);
-            let response = build(problem, setup)?;
+            let (b, response) = (profile.forcing(problem, &basis, setup.deformation.amount)?, build(problem, setup)?);
+            let b = Vector::from_vec(b).resize_vertically(response.gram().nrows(), Complex64::ZERO);
             let (_, v) = eigenpair_near_one(&response.matrix(omega), response.gram(), Some(&start))
                 .ok_or_else(|| Error::OutOfReach("the response is not finite at the mode".into()))?;
             Ok(-v.dot(&(response.gram() * b)).powi(2) / response.derivative(&v, omega) * units.frequency())

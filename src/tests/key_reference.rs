@@ -67,6 +67,7 @@ fn it_lists_each_key_once_with_the_kind_of_value_that_it_takes() {
             }
             Kind::List(_, most) => plain.starts_with(&format!("up to {most} ")),
             Kind::Flag => plain == "true false",
+            Kind::Vector => plain == "[x y z]",
             Kind::Path => plain == "a path",
             Kind::Column => plain == "a name or a number from 1",
             Kind::Label | Kind::Parameter | Kind::Range | Kind::Complex | Kind::Object => !has_range,
@@ -90,16 +91,22 @@ fn complaint(kind: &str, key: &str, value: f64) -> Option<String> {
     let partners = match key.rsplit('.').next().unwrap() {
         "inner_taper" | "inner_radius" => "inner_taper=2 inner_radius=0.5",
         "outer_taper" | "outer_radius" => "outer_taper=2 outer_radius=5",
+        "rotation_width" => "rotation=0.5",
         name if name.starts_with("groove") => "groove_depth=0.1 groove_momentum=1 groove_width=0.1",
         _ => "",
     };
     for assignment in needed.split_whitespace().chain(partners.split_whitespace()) {
         config.set(&format!("model.{assignment}")).unwrap();
     }
+    let is_perturbed = ["perturber", "torque", "wake"].iter().any(|section| key.starts_with(section));
+    for assignment in ["mass=0.01", "scale=1", "radius=1"].into_iter().filter(|_| is_perturbed) {
+        config.set(&format!("perturber.{assignment}")).unwrap();
+    }
     let (monitor, section) = (Monitor::default(), key.split('.').next().unwrap());
     monitor.stop();
     let outcome = config.set(&format!("{key}={value:e}")).and_then(|()| match section {
         "model" => config.model().map(drop),
+        "perturber" => run(Command::Wake, &config, &monitor).map(drop),
         _ => run(section.parse().unwrap_or(Command::Modes), &config, &monitor).map(drop),
     });
     match outcome {

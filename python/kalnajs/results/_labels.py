@@ -62,13 +62,13 @@ class Labels:
         name = f"{path[2]}: {key.replace('_', ' ')}" if len(path) > 2 else _symbol(key)
         return self.axis(name, unit)
 
-    def title(self, swept: str = "") -> str:
-        """The model with its parameters and the harmonic, but for the dotted key `swept`."""
+    def title(self, *swept: str) -> str:
+        """The model with its parameters and the harmonic, but for the dotted keys that are `swept`."""
 
         def listed(keys: Mapping[str, Any], paths: list[str], hidden: tuple[str, ...]) -> list[str]:
             numbers = {key: value for key, value in keys.items() if type(value) in (int, float)}
             shown = (key for key in numbers if key not in hidden and not key.endswith("_column"))
-            kept = (key for key in shown if all(f"{path}.{key}" != swept for path in paths))
+            kept = (key for key in shown if all(f"{path}.{key}" not in swept for path in paths))
             return [f"{_symbol(key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{numbers[key]:.5g}" for key in kept]
 
         parameters = listed(self._model, ["model"], _UNIT_KEYS if self._is_natural else ())

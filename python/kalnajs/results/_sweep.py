@@ -38,6 +38,7 @@ class SweepPoint(Record):
     verdict: str = "undecided"
     continuum: Continuum | None = None
     least_growth_rate: float | None = None
+    second_value: float | None = None
 
     def _moving(self) -> dict[int, Mode]:
         """The mode of each branch, but for the translation."""
@@ -51,7 +52,8 @@ class SweepPoint(Record):
 
     def __repr__(self) -> str:
         found = self.failure or ", ".join(repr(mode) for mode in self.modes) or "no mode found"
-        return f"<at {self.value:.8g}: {found}{', NOT DONE' if self.shortfalls else ''}>"
+        second = "" if self.second_value is None else f", {self.second_value:.8g}"
+        return f"<at {self.value:.8g}{second}: {found}{', NOT DONE' if self.shortfalls else ''}>"
 
 
 class Threshold(Record):
@@ -63,10 +65,14 @@ class Threshold(Record):
     kind: str
     mode_below: bool
     growth_rate: float | None = None
+    second_value: float | None = None
 
 
 class SweepResult(Result):
-    """The `points` in the order of the values, and the `threshold` if one was asked for and the values bracket it."""
+    """The `points` in the order of the values, and the `threshold` if one was asked for and the values bracket it.
+
+    In a sweep of two parameters the points come row by row, and each point and threshold has its `second_value`.
+    """
 
     points: list[SweepPoint]
     threshold: Threshold | None
@@ -90,9 +96,12 @@ class SweepResult(Result):
         """Draw a `part` of ω along each branch, "re" or "im", with the thresholds, and return the axes.
 
         By default it is Im ω, or Re ω if all modes are real or one meets the continuum. That is drawn under Re ω.
+        A sweep of two parameters shows the verdicts in their plane.
         """
         if part not in (None, "re", "im"):
             raise refusal("part", f'{part!r} is not a part of ω; give "re" or "im"')
+        if self.points[0].second_value is not None:
+            return self._plot_plane(ax)
         points = sorted(self.points, key=lambda point: point.value)
         modes = [mode for point in points for mode in point._moving().values()]
         meets = any(threshold.kind == "continuum" for threshold in self._thresholds())
@@ -114,6 +123,18 @@ class SweepResult(Result):
         for threshold in self._thresholds():
             ax.axvline(threshold.value, color="black", ls="--", lw=1, label=f"threshold, {threshold.value:.4g}")
         self._draw_absences(ax)
+        return with_legend(ax)
+
+    def _plot_plane(self, ax: "Axes | None") -> "Axes":
+        names = [self.settings["sweep"][key] for key in ("parameter", "second_parameter")]
+        labels = Labels(self.settings, units_vary=any(point.frequency_unit not in (None, 1) for point in self.points))
+        ax = axes(ax, labels.parameter(names[0]), labels.parameter(names[1]), labels.title(*names))
+        styles = [("unstable", "o", COLOURS[1], "full"), ("stable", "o", COLOURS[0], "none")]
+        for label, marker, colour, fill in [*styles, ("undecided", "x", "0.4", "full"), ("threshold", "D", "k", "full")]:
+            found = self._thresholds() if label == "threshold" else [own for own in self.points if own.verdict == label]
+            if found:
+                x, y = np.array([(own.value, own.second_value) for own in found]).T
+                ax.plot(x, y, marker, color=colour, fillstyle=fill, label=label)
         return with_legend(ax)
 
     @staticmethod

@@ -118,8 +118,9 @@ impl Counter {
         let most = if is_under { tuning::SHALLOW_SAMPLES } else { MOST_SAMPLES };
         let contour = Contour::through(&main, region, &stops, most, monitor)?;
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
-        // But where waves reach the end of the basis, every further function turns the phase, smoothly.
-        let parting = if setup.is_real() && !reflects { truth::PARTING } else { f64::INFINITY };
+        // But where modes have no end, every further function or l turns the phase, smoothly.
+        let parting =
+            if setup.is_real() && !problem.rules().has_endless_modes { truth::PARTING } else { f64::INFINITY };
         let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(&second, parting));
         if reflects && !is_under && !jumps.is_empty() && contour.resolved {
             // The two bases end at different radii, so at slow frequencies each needs samples of its own.
@@ -135,6 +136,9 @@ impl Counter {
             && contour.resolved
             && jumps.iter().all(is_explained)
             && agree(main.response, second.response, region);
+        if let Some(jump) = jumps.iter().find(|jump| !is_explained(jump)) {
+            log::debug!("the two determinants part at {} points, the first of which is {jump:.4}", jumps.len());
+        }
         // A method that does not converge never settles, and each of its roots is judged alone.
         let converges = self.planner.converges_with(setup);
         let inside = if settled || !converges { contour.zeros(&main, monitor)? } else { Vec::new() };

@@ -19,8 +19,8 @@ impl Finder {
         let (is_whole, problem) = (self.request.holds_all_growth(self.problem(), region), self.problem());
         let is_endless = problem.rules().has_endless_modes;
         let may_end = is_endless && self.request.may_end_list();
-        // A mode that turns against the stars is rare, so the left half-plane goes down in longer steps.
-        let first = if self.request.is_mirrored { FIRST_STRIP * FIRST_STRIP } else { FIRST_STRIP };
+        // A mode that turns against the stars is rare, so that half-plane goes down in longer steps.
+        let first = if self.request.opposes_stars { FIRST_STRIP * FIRST_STRIP } else { FIRST_STRIP };
         let (mut ratio, mut next) = (if is_endless { first } else { 0.0 }, STRIP_RATIO);
         while doubt.is_none() && self.found.list_end.is_none() && (top > floor || top == region.im[1]) {
             let bottom = if LISTED_SHARE * ratio * top < floor { floor } else { ratio * top };

@@ -144,8 +144,8 @@ impl Setup {
             terms: tuning::TERMS + usize::from(digits >= tuning::ANOTHER_TERM_DIGITS),
             root_terms: (digits.round() as usize).clamp(tuning::FEWEST_ROOT_TERMS, most_terms),
             mesh: Mesh {
-                rows: density * policy.row_factor(size),
-                columns: density,
+                rows: density * policy.row_factor(size) * policy.rules().mesh.rows,
+                columns: density * policy.rules().mesh.columns,
                 nearness: if policy.rules().grid_follows_frequency {
                     frequency / system.central_frequency()
                 } else {
@@ -317,7 +317,8 @@ impl Setup {
 
     /// Takes a lattice of real orbits that resolves the features of F, and filters it to hold down to `depth`.
     pub fn filtered(mut self, problem: &Problem, depth: f64) -> Self {
-        let density = self.mesh.columns.min(tuning::MESH.at(-tuning::FINEST_ACCURACY.log10()));
+        let density = self.mesh.columns / problem.rules().mesh.columns;
+        let density = density.min(tuning::MESH.at(-tuning::FINEST_ACCURACY.log10()));
         let sharpness = (tuning::SHARPNESS * density).min(tuning::SHARPEST);
         let by_features = tuning::FEATURE_MESH * problem.model.system().features().density;
         self.mesh.rows *= tuning::FILTERED_MESH.rows.max(by_features) * problem.policy().lattice_rows();

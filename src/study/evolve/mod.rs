@@ -3,6 +3,7 @@
 //! An external potential f(t) ψ(r), with coefficients b, raises δΦ = Σ a_α Φ^α, where
 //! Δ a(t) = ∫₀^t K(t − t′) [a(t′) + f(t′) b] dt′.
 
+mod by_frequencies;
 mod by_particles;
 mod cost;
 mod first_try;
@@ -48,8 +49,11 @@ use options::Task;
 /// # Ok::<(), kalnajs::Error>(())
 /// ```
 pub fn evolve(problem: &Problem, options: &EvolveOptions) -> Result<Evolution> {
-    problem.require_uncoupled("`evolve`")?;
     let task = Task::new(problem, options)?;
+    if problem.first_degree().is_some() {
+        let prediction = prediction::predict(&task)?;
+        return Ok(Evolution::new(&task, by_frequencies::solve(&task, &prediction)?, prediction));
+    }
     let solution = match options.particles {
         None => refine::solve(&task)?,
         Some(particles) => {

@@ -15,6 +15,8 @@ const MOST_VALUES: f64 = 4e6;
 const MOST_TIMES: f64 = 1e6;
 /// The default span, in radians of the central frequency. By convention.
 const DEFAULT_SPAN: f64 = 50.0;
+/// The default tolerance where the sum over coupled l converges only as a power.
+const COUPLED_TOLERANCE: f64 = 1e-2;
 /// At l = 0 a cusp calls for a cusped basis if the profile or a radius lies within this share of the unit length, and
 /// the scale moves by this power towards each of them. Set by trial.
 const NEAR_CUSP: f64 = 0.2;
@@ -99,7 +101,7 @@ impl EvolveOptions {
             radii: radii.map(|r| r * units.length).to_vec(),
             self_gravity: true,
             drift: true,
-            tolerance: 1e-3,
+            tolerance: if problem.first_degree().is_some() { COUPLED_TOLERANCE } else { 1e-3 },
             search: Some(Search::default()),
             particles: None,
         })
@@ -118,6 +120,12 @@ impl EvolveOptions {
                 "particles.number",
                 format!("an evolution needs at least {}", ParticleRoute::FEWEST),
             ));
+        }
+        if self.particles.is_some() {
+            problem.require_uncoupled("an evolution by particles")?;
+        }
+        if !self.self_gravity && problem.has_halo() {
+            problem.require_uncoupled("an evolution without self-gravity")?;
         }
         if self.particles.is_some() && problem.harmonics.is_some() {
             let message = "particles have no harmonics to cut; remove this key, or set `evolve.method` to \"matrix\"";
@@ -206,7 +214,7 @@ impl<'a> Task<'a> {
 fn with_basis(given: &Problem, options: &EvolveOptions) -> Problem {
     let mut problem = Problem { angle: None, classical: false, ..given.clone() };
     let length = problem.model.units().length;
-    if problem.model.is_disc() {
+    if problem.model.is_disc() || problem.rotates() {
         return problem;
     }
     let innermost = options.radii.iter().copied().fold(f64::INFINITY, f64::min);

@@ -10,6 +10,8 @@ pub(super) struct Probes {
     /// The radius beyond which there are no stars.
     edge: f64,
     g: f64,
+    /// The harmonic that is given. In a rotating sphere it is the lowest, which need not be that of the basis.
+    l: usize,
 }
 
 impl Probes {
@@ -19,12 +21,13 @@ impl Probes {
 
     pub fn new(problem: &Problem, basis: Basis) -> Self {
         let (units, edge) = (problem.model.units(), problem.model.system().radius());
-        Self { basis, edge: edge.map_or(f64::INFINITY, |edge| edge * units.length), g: units.g }
+        let l = problem.first_degree().filter(|_| problem.rotates()).unwrap_or(basis.l());
+        Self { l, basis, edge: edge.map_or(f64::INFINITY, |edge| edge * units.length), g: units.g }
     }
 
     /// Outside a finite model δΦ falls exactly as r^−(l+1), and at l = 0 it vanishes, as no mass is added.
     pub fn potential(&self, r: f64) -> Vec<f64> {
-        let factor = match self.basis.l() {
+        let factor = match self.l {
             _ if r < self.edge => 1.0,
             0 => 0.0,
             l => (self.edge / r).powi(l as i32 + 1),
@@ -34,6 +37,13 @@ impl Probes {
 
     pub fn density(&self, r: f64) -> Vec<f64> {
         let density = |rho: f64| if r < self.edge { rho * self.basis.to_mass() / self.g } else { 0.0 };
-        self.basis.densities(r).into_iter().map(density).collect()
+        let [own, given] = [self.l, self.basis.l()].map(|l| (l * (l + 1)) as f64);
+        let excess = if own == given { 0.0 } else { (own - given) / (r * r) };
+        self.basis
+            .densities(r)
+            .into_iter()
+            .zip(self.basis.potentials(r))
+            .map(|(rho, phi)| density(rho - excess * phi))
+            .collect()
     }
 }

@@ -107,11 +107,23 @@ impl Run {
                 basis.softened_gravity(length.into()).map(|z| z.re).lu().solve(&image).ok_or_else(out_of_range)?
             }
         };
+        Self::with_image(task, basis, image.as_slice().to_vec(), samples, step)
+    }
+
+    /// The run of [`Run::of_samples`] whose overlap is the `image` Δb times its coefficients.
+    pub fn with_image(
+        task: &Task,
+        basis: Basis,
+        image: Vec<f64>,
+        samples: &DMatrix<Complex64>,
+        step: f64,
+    ) -> Result<Self> {
+        let problem = &task.problem;
         let signal =
             |part: usize| Ok(forced(task, centred(task, &basis, samples.map(|z| [z.re, z.im][part]))?, step, part));
         let coefficients = (0..parts(problem)).map(signal).collect::<Result<_>>()?;
         let probes = Probes::new(problem, basis);
-        Ok(Self { probes, failed_translation: None, image: image.as_slice().to_vec(), coefficients, unit: task.unit })
+        Ok(Self { probes, failed_translation: None, image, coefficients, unit: task.unit })
     }
 
     /// The coefficients at the user's time `t`.
@@ -162,8 +174,11 @@ fn centred(task: &Task, basis: &Basis, samples: DMatrix<f64>) -> Result<DMatrix<
     if task.options.drift || !task.problem.has_translation() {
         return Ok(samples);
     }
-    if model.is_disc() {
-        return Err(Error::input("evolve.drift", "only a sphere's drift can be left out; remove this"));
+    if model.is_disc() || task.problem.rotates() {
+        return Err(Error::input(
+            "evolve.drift",
+            "only a sphere without rotation can leave out its drift; remove this",
+        ));
     }
     let shift = DVector::from_vec(basis.project(|r| model.enclosed_mass(r) / (r * r))?);
     let gradients = DVector::from_vec(Centre::new(model.system()).mean_gradients(basis, length));

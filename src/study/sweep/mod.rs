@@ -68,6 +68,9 @@ impl SweepOptions {
 pub struct SweepPoint {
     /// The value of the parameter.
     pub value: f64,
+    /// That of the second parameter, in a sweep of two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub second_value: Option<f64>,
     /// Whether the model is stable there.
     #[serde(default)]
     pub verdict: Verdict,
@@ -101,7 +104,7 @@ pub struct SweepPoint {
 }
 
 /// The modes at each value, and the threshold.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sweep {
     /// The points, in the order of the values.
@@ -159,8 +162,7 @@ pub(crate) fn sweep_with(options: &SweepOptions, setup: &Pose<'_>, find: &Find<'
     {
         return Err(first.clone());
     }
-    let mut result =
-        Sweep { points: vec![], threshold: None, other_thresholds: vec![], shortfalls: vec![], notes: vec![] };
+    let mut result = Sweep::default();
     options.values.iter().zip(outcomes).for_each(|(value, outcome)| result.add(*value, outcome));
     branches::label(&mut result.points, search.im.map_or(f64::INFINITY, |im| im[1]));
     if options.threshold || options.growth_rate.is_some() {
@@ -259,6 +261,30 @@ fn moving(found: &Modes) -> Option<&Mode> {
 }
 
 impl Sweep {
+    /// The sweeps along `values` that `row` gives for each of the `second_values`, as one. A row that fails is marked.
+    pub(crate) fn stacked(values: &[f64], second_values: &[f64], row: impl Fn(f64) -> Result<Self>) -> Result<Self> {
+        let (mut whole, mut thresholds, mut failures) = (Self::default(), Vec::new(), Vec::new());
+        for &second in second_values {
+            let own = row(second).or_else(|error| {
+                let mut failed = Self::default();
+                values.iter().for_each(|&value| failed.add(value, Err(error.clone())));
+                failures.push(error.clone());
+                if is_fatal(&error) { Err(error) } else { Ok(failed) }
+            })?;
+            let (second_value, placed) = (Some(second), |text| format!("with the second value {second}, {text}"));
+            whole.points.extend(own.points.into_iter().map(|point| SweepPoint { second_value, ..point }));
+            let found = own.threshold.into_iter().chain(own.other_thresholds);
+            thresholds.extend(found.map(|threshold| Threshold { second_value, ..threshold }));
+            whole.shortfalls.extend(own.shortfalls.into_iter().map(placed));
+            whole.notes.extend(own.notes.into_iter().map(placed));
+        }
+        if failures.len() == second_values.len() {
+            return failures.into_iter().next().map_or(Ok(whole), Err);
+        }
+        let mut thresholds = thresholds.into_iter();
+        Ok(Self { threshold: thresholds.next(), other_thresholds: thresholds.collect(), ..whole })
+    }
+
     fn add(&mut self, value: f64, outcome: Outcome) {
         let point = match outcome {
             Ok((

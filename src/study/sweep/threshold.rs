@@ -43,6 +43,9 @@ pub struct Threshold {
     /// The growth rate there, if one was asked for. `mode_below` then says on which side the mode grows faster.
     #[serde(default)]
     pub growth_rate: Option<f64>,
+    /// The value of the second parameter, in a sweep of two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub second_value: Option<f64>,
 }
 
 /// What the search for a threshold may ask of the solver, each at a value of the parameter.
@@ -136,7 +139,8 @@ pub(super) fn add_to(sweep: &mut Sweep, options: &SweepOptions, solver: &Solver<
         if !converged {
             shortfalls.push(format!("the threshold near {} is not known to {tolerance:.1e}", rounded(value)));
         }
-        found.push(Threshold { value, error, converged, kind, mode_below: ending.mode_below, growth_rate });
+        let mode_below = ending.mode_below;
+        found.push(Threshold { value, error, converged, kind, mode_below, growth_rate, second_value: None });
     }
     if found.is_empty() && shortfalls.is_empty() && notes.is_empty() {
         let seen = why_none(&points, growth_rate);

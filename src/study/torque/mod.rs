@@ -27,6 +27,8 @@ use sum::{Cause, Sum, Tally};
 const TOGETHER: usize = 12;
 /// The tolerance of the search that shows the host to be stable.
 const SEARCH_TOLERANCE: f64 = 1e-3;
+/// No bound ends the search of a cool disc, so it is searched up to this m, or to that of a bar.
+const LAST_ARMS: usize = 4;
 /// The doubt of a table is carried through the harmonics up to this one, and through the limit of the rest.
 const LAST_DOUBTED: usize = 3;
 
@@ -58,7 +60,9 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
     let mut result =
         Torque { points: Vec::new(), shortfalls: Vec::new(), warnings: warnings(&task), notes: Vec::new() };
     if options.self_gravity {
-        result.shortfalls.extend(require_stability(problem)?);
+        let last = problem.model.is_disc().then_some(LAST_ARMS.max(if is_bar { problem.l } else { 0 }));
+        result.shortfalls.extend(require_stability(problem, last)?);
+        result.notes.extend(last.map(|m| format!("the disc was searched for growing modes up to m = {m}")));
     }
     let mut worst = (0.0, String::new());
     if let (Steady::Bar { profile, .. }, true) = (&options.perturber, problem.rotates()) {
@@ -90,9 +94,9 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
     Ok(result)
 }
 
-/// Refuses a host that is unstable. Gives a shortfall if it could not be shown to be stable.
-fn require_stability(problem: &Problem) -> Result<Option<String>> {
-    let options = StabilityOptions { search: Search::default().with_tolerance(SEARCH_TOLERANCE), max_l: None };
+/// Refuses a host that is unstable at a harmonic up to any `max_l`. Gives a shortfall if it could not be shown to be stable.
+fn require_stability(problem: &Problem, max_l: Option<usize>) -> Result<Option<String>> {
+    let options = StabilityOptions { search: Search::default().with_tolerance(SEARCH_TOLERANCE), max_l };
     let found = stability(&Problem { harmonics: None, max_l: None, ..problem.with_any_basis() }, &options)?;
     let remedy = "give `torque.self_gravity = false` for the torque without self-gravity";
     let mode = found

@@ -133,7 +133,10 @@ impl<'a> Sum<'a> {
             Cause::Resolution(l) => vec![(l, self.computed[&l].level + 1, self.computed[&l].is_dressed)],
             Cause::Harmonics => {
                 let next = PAIRS.into_iter().find(|l| !self.computed.contains_key(l))?;
-                (next..next + 2).filter(|&l| self.last.is_none_or(|last| l <= last)).map(|l| (l, 0, false)).collect()
+                // All that follows is extrapolated from this pair, so it must be no coarser than the last.
+                let level = self.computed.values().next_back().map_or(0, |own| own.level);
+                let wanted = (next..next + 2).filter(|&l| self.last.is_none_or(|last| l <= last));
+                wanted.map(|l| (l, level, false)).collect()
             }
             Cause::Dressings => {
                 let bare = self.computed.iter().filter(|(_, own)| !own.is_dressed);

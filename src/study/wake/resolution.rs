@@ -43,7 +43,7 @@ const DENSITY: [f64; 2] = [1.3, 1.1];
 const ACCURACY: f64 = 1e-4;
 /// In one step the satellite moves by this share of the least length that is resolved, the stars near it turn by this
 /// angle, and the centre swings by this angle. The last keeps the frame stable.
-const STEP: [f64; 3] = [0.7, 0.3, 0.5];
+const STEP: [f64; 3] = [0.45, 0.2, 0.35];
 const FEWEST_STEPS: f64 = 24.0;
 /// The frequency above which stars follow without delay, times the step.
 const CUT: f64 = 1.6;
