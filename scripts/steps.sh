@@ -20,6 +20,10 @@ build_rust_tests() {
 
 run_rust_tests() {
     cargo test --locked --workspace
+    # That has built the examples, but has not run them.
+    for example in examples/*.rs; do
+        "${CARGO_TARGET_DIR:-target}/debug/examples/$(basename "$example" .rs)"
+    done
 }
 
 build_python_package() {

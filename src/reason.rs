@@ -70,7 +70,7 @@ impl fmt::Display for Source {
             Self::Grid => "the grid of orbits",
             Self::Degrees => "the number of l that are coupled",
             Self::Rounding => "rounding, which an ill-conditioned Gram matrix or a double root amplifies",
-            Self::Data => "what the table leaves open; give more rows, a wider range of radii or less noise",
+            Self::Data => "the uncertainty of the table; give more rows, a wider range of radii or less noise",
         })
     }
 }

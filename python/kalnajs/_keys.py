@@ -5,8 +5,11 @@ from typing import TypedDict
 
 class RoleKeys(TypedDict, total=False):
     central_anisotropy: float | None
+    rotation: float | None
+    rotation_width: float | None
     active_fraction: float | None
     softening: float | None
+    tracer: bool | None
     name: str | None
     rigid: bool | None
 
@@ -57,5 +60,6 @@ class FiniteDiscKeys(DiscKeys, total=False):
 
 
 class SolverKeys(TypedDict, total=False):
+    parity: str | None
     time_limit: float | None
     max_l: int | None

@@ -73,9 +73,9 @@ class Model:
 
     def _build(self, config: _core.Config) -> None:
         keys = _settings.resolved(config).get("model", {})
-        # A rigid model is of use only as a component, and is checked as one.
+        # A rigid model or a tracer is of use only as a component, and is checked as one.
         is_rigid = keys.get("rigid") or keys.get("type") == "point-mass" or keys.get("active_fraction") == 0
-        self._built, self._keys = None if is_rigid else _core.Model(config), keys
+        self._built, self._keys = None if is_rigid or keys.get("tracer") else _core.Model(config), keys
 
     @property
     def _native(self) -> _core.Model:

@@ -10,6 +10,7 @@ TANGENTIAL, CUT_AT_2 = kalnajs.Plummer(q=-6, rotation=1), 0.59961 + 0.05448j
 DISC = kalnajs.ExponentialDisc(toomre_q=1.4, inner_taper=4, inner_radius=0.5)
 RIGID, LIVE = 0.64466 + 0.10248j, 0.64938 + 0.12078j
 long = pytest.mark.long
+pytestmark = pytest.mark.filterwarnings("ignore:.*Set `match_profiles")
 
 
 def galaxy(**keys):
@@ -82,7 +83,7 @@ def fields(result):
 def test_a_sphere_that_does_not_rotate_evolves_as_its_own_l_does():
     options = {"time": 15, "radii": [0.5, 2], "tolerance": 0.01, "forcing": "step"}
     plain = kalnajs.evolve(kalnajs.Plummer(), l=2, im=(0.1, 0.2), **options)
-    coupled = kalnajs.evolve(kalnajs.Plummer(), m=2, parity="even", max_l=2, **options)
+    coupled = kalnajs.evolve(kalnajs.Plummer(rotation=0), m=2, max_l=2, **options)
     for name in ("potential", "overlap", "density"):
         margin = (getattr(plain, f"{name}_error") + getattr(coupled, f"{name}_error")) * np.abs(getattr(plain, name)).max()
         assert_allclose(getattr(coupled, name), getattr(plain, name), atol=margin)
@@ -127,6 +128,23 @@ def test_a_disc_in_a_live_halo_evolves_into_its_mode():
     result = kalnajs.evolve(galaxy(), m=2, time=70, radii=[1], tolerance=0.05)
     overlap, modes = (own + 1j * getattr(result.imaginary, name) for name, own in fields(result))
     assert abs(overlap[-1] / modes[-1] - 1) < 0.1
+
+
+@pytest.mark.parametrize("self_gravity", [False, pytest.param(True, marks=long)])
+def test_a_faint_rotation_leaves_the_torque_on_a_satellite_as_it_is(self_gravity):
+    host, satellite = kalnajs.Isochrone(rotation=1e-6), kalnajs.Perturber(mass=1e-3, scale=0.5)
+    (point,) = kalnajs.torque(host, satellite, radii=[1], self_gravity=self_gravity, tolerance=0.05).points
+    assert point.bare == pytest.approx(-0.3072e-6, abs=point.bare_error + 4e-10)
+    assert point.torque == pytest.approx(-0.2348e-6 if self_gravity else point.bare, abs=point.error + 4e-10)
+
+
+@long
+def test_a_halo_that_spins_with_a_bar_takes_less_torque_from_it():
+    """Chiba & Kataria (2024). Without self-gravity the torque is linear in the rotation."""
+    bar, options = kalnajs.Perturber("profile", pattern_speed=0.3), {"self_gravity": False, "tolerance": 0.02}
+    options["profile"] = kalnajs.Profile("multipole", b=0.3)
+    against, still, along = (kalnajs.torque(kalnajs.Hernquist(rotation=own), bar, **options).torque for own in (-0.5, 0, 0.5))
+    assert against < still < along < 0 and (against + along) / 2 == pytest.approx(still, rel=2e-3)
 
 
 def test_what_has_no_answer_is_refused_with_its_cause():

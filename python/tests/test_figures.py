@@ -61,3 +61,31 @@ def test_a_power_law_is_told_from_an_exponential():
 def test_a_stored_result_of_each_command_still_plots():
     for case in {case.document()["command"]: case for case in store.cases()}.values():
         assert kalnajs.load(case.result).plot().has_data()
+
+
+def test_plots_that_share_a_page_keep_their_titles_apart_and_their_legends_off_the_data(isochrone_modes):
+    halo = kalnajs.Hernquist(mass=2, scale=5, rigid=True, name="a rather long name for a halo")
+    galaxy = kalnajs.modes(kalnajs.Composite([kalnajs.Hernquist(anisotropy_radius=0.5), halo]), l=2, guess=0.03j)
+    figure, panels = plt.subplots(1, 3, figsize=(10, 3.5), layout="constrained")
+    for draw, ax in zip([galaxy.plot, galaxy.shape().plot, isochrone_modes.plot], panels, strict=True):
+        draw(ax)
+    figure.canvas.draw()
+    titles = [ax.title.get_window_extent() for ax in panels if ax.get_title()]
+    assert not titles[0].overlaps(titles[1])
+    legend = panels[1].get_legend().get_window_extent()
+    assert not any(legend.count_contains(panels[1].transData.transform(line.get_xydata())) for line in panels[1].lines)
+
+
+def test_the_pictures_of_a_mode_have_its_symmetry():
+    def values(ax):
+        return np.asarray(ax.collections[0].get_array()).reshape(200, 200)
+
+    spiral = kalnajs.modes(kalnajs.MestelDisc(q=6, inner_taper=4), m=2, guess=0.88 + 0.13j, tolerance=1e-3)
+    face = values(spiral.plot_face_on())
+    assert_allclose(np.rot90(face), -face, atol=1e-9 * face.max())
+    bar = kalnajs.modes(kalnajs.Plummer(anisotropy_radius=0.75), l=2, guess=0.05j, tolerance=1e-3)
+    cut = values(bar.plot_slice())
+    assert cut[130, 100] / cut[100, 130] == pytest.approx(-2, rel=0.01)
+    for draw in (spiral.plot_slice, bar.plot_face_on):
+        with pytest.raises(kalnajs.InputError, match="use `plot_"):
+            draw()

@@ -57,11 +57,12 @@ def test_the_torque_on_a_bar_follows_from_the_susceptibility():
     assert error < 0.02 * abs(chi)
 
 
-def test_the_torque_on_a_bar_in_a_disc_is_the_rate_of_work_of_a_periodic_forcing():
+@pytest.mark.long
+def test_the_torque_on_a_bar_in_a_disc_is_the_transform_of_its_answer_to_an_impulse():
     disc = kalnajs.KuzminDisc(k=4, active_fraction=0.3, retrograde_radius=0.3)
     speeds = np.array([0.15, -0.15])
     result = kalnajs.torque(disc, Perturber("profile", pattern_speed=speeds), self_gravity=False, tolerance=0.01)
-    kick = kalnajs.evolve(disc, m=2, time=150, step=0.25, self_gravity=False, tolerance=0.01)
+    kick = kalnajs.evolve(disc, m=2, time=150, step=0.25, self_gravity=False, tolerance=0.1)
     overlap = (kick.overlap + 1j * kick.imaginary.overlap) * np.cos(0.5 * np.pi * kick.t / kick.t[-1]) ** 0.5
     chi = np.array([np.trapezoid(overlap * np.exp(2j * speed * kick.t), kick.t) for speed in speeds])
     assert_allclose(result.torque, -chi.imag, atol=0.03 * np.abs(chi.imag).max())
@@ -150,7 +151,7 @@ def test_displaced_particles_give_the_wake_of_a_satellite_that_stands_still():
     # The quadrupole of Plummer's potential is −μa²/b³ times P₂, with ab = r and a² + b² = r² + 1 + scale².
     b = (np.hypot(r + 1, 0.5) + np.hypot(r - 1, 0.5)) / 2
     profile = kalnajs.Profile("table", radii=r, potentials=-MASS * r**2 / b**5)
-    options = {"forcing": "step", "time": 6, "step": 0.5, "radii": [1], "method": "particles", "number": 20_000}
+    options = {"forcing": "step", "time": 6, "step": 0.5, "radii": [1], "method": "particles", "particles_number": 20_000}
     other = kalnajs.evolve(host, l=2, profile=profile, im=(0.1, 0.2), **options)
     assert other.potential_error < 0.1
     margin = (other.potential_error + wake.errors.potential) * np.abs(other.potential).max()

@@ -159,9 +159,20 @@ impl Shells {
 
     /// The matrix that takes the values of a function at the radii of [`Shells::rule`] to its coefficients, by least squares in u.
     pub fn fit(&self) -> DMatrix<f64> {
-        let weighted = |(r, weight): (f64, f64)| self.potentials(0, r) * (weight / r.hypot(self.core));
-        let right = DMatrix::from_columns(&self.rule().into_iter().map(weighted).collect::<Vec<_>>());
-        solve_definite(self.products(|r| [1.0 / r.hypot(self.core), 0.0, 0.0]), right)
+        let points = self.rule().len();
+        self.fitted(&DMatrix::identity(points, points), |_| 1.0)
+    }
+
+    /// The coefficients of each column of such `values`, where the square of each miss has this `weight`.
+    pub fn fitted(&self, values: &DMatrix<f64>, weight: impl Fn(f64) -> f64) -> DMatrix<f64> {
+        let mut right = DMatrix::zeros(self.size(), values.ncols());
+        for ((r, step), row) in self.rule().into_iter().zip(values.row_iter()) {
+            let (Local { first, values, .. }, share) = (self.at(r), step * weight(r) / r.hypot(self.core));
+            for (i, own) in values.into_iter().enumerate() {
+                right.row_mut(first + i).zip_apply(&row, |sum, value| *sum += share * own * value);
+            }
+        }
+        solve_definite(self.products(|r| [weight(r) / r.hypot(self.core), 0.0, 0.0]), right)
     }
 }
 

@@ -84,8 +84,8 @@ fn run(command: Command, matches: &ArgMatches) -> Result<u8> {
         if !quiet {
             report.warnings().iter().for_each(|warning| tell(&format!("warning: {warning}")));
         }
-        // On a terminal the table has just shown them.
-        if json || !io::stdout().is_terminal() {
+        // Where both streams go to one place, the table has just shown them.
+        if json || !are_streams_joined() {
             report.shortfalls().iter().for_each(|shortfall| tell(&format!("not done: {shortfall}")));
         }
         // A partial result must not take the place of a whole one in the folder.
@@ -122,4 +122,17 @@ fn print(text: &str) -> Result<()> {
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 fn tell(line: &str) {
     writeln!(io::stderr(), "{line}").ok();
+}
+
+/// Whether standard output and standard error lead to the same terminal, pipe or file.
+fn are_streams_joined() -> bool {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        let identity = |path: &str| std::fs::metadata(path).ok().map(|own| (own.dev(), own.ino()));
+        if let Some((out, err)) = identity("/dev/stdout").zip(identity("/dev/stderr")) {
+            return out == err;
+        }
+    }
+    io::stdout().is_terminal()
 }

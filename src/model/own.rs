@@ -35,7 +35,7 @@ pub(super) fn system(name: &str, components: &[Component], stars: Sampled, softe
 pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled, softening: f64) -> System {
     let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars, softening));
     let miss = checks::density(&whole);
-    let text = format!("F gives the density of its potential, less what is rigid, to a share of {miss:.1e}.");
+    let text = format!("The density of F differs from that of the live mass by at most {miss:.1e} of its value.");
     whole.notes.push(Note { text, is_warning: miss > CONSISTENT });
     let make = move || Some((system(&name, &components, coarser.clone(), softening), COARSER_WEIGHT));
     whole.doubts.variants.extend((change > EXACT).then(|| Variant { scatter: None, make: Box::new(make) }));

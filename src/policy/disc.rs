@@ -64,7 +64,7 @@ const RULES: Rules = Rules {
     unasked_levels: 2,
     basis_remedy: "loosen `search.tolerance`, or smooth the disc with `softening` or a taper",
     pinned_centre_note: Some(
-        "what is rigid holds the centre in place, which at m = 1 can change the modes of a real galaxy",
+        "the rigid mass is held in place, although in a real galaxy it would move, which can change the modes at m = 1",
     ),
 };
 
@@ -185,7 +185,7 @@ impl Policy for DiscPolicy<'_> {
 
     fn tolerance_note(&self) -> Option<&'static str> {
         self.has_halo
-            .then_some("the default tolerance is loose, as the sum over the l of a live halo converges only as a power")
+            .then_some("the default tolerance is 1e-3, as the sum over the l of a live halo converges only as a power")
     }
 
     fn has_noisy_frequencies(&self) -> bool {

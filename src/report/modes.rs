@@ -118,7 +118,7 @@ fn verdict(problem: &Problem, search: &Search, found: &Modes) -> String {
                 && found.modes[0].growth_time.is_some() =>
         {
             format!(
-                "Unstable at {harmonic} in the best fit, by less than the noise of the rows (counted down to Im ω = {rate})"
+                "Unstable at {harmonic} in the best fit, though the noise of the table could make it stable (counted down to Im ω = {rate})"
             )
         }
         Verdict::Unstable if search.guess.is_some() || search.im.is_some() => {

@@ -132,7 +132,7 @@ fn figure(labels: &Labels, title: &str, name: &str, result: &Torque) -> Figure {
                 .then(|| curve("without self-gravity", &|point| Some(point.bare)).dashed()),
         )
         .all(points[0].chandrasekhar.map(|_| curve("Chandrasekhar's formula", &|point| point.chandrasekhar).dotted()));
-    if points[0].radius.is_none() {
+    if points[0].radius.is_none() || points[0].harmonics.is_empty() {
         return Figure::new(labels.title(title), [totals]);
     }
     let harmonic = |i: usize| {

@@ -42,6 +42,9 @@ const NEIGHBOURS: usize = 2;
 /// The coefficients of a perturbing potential in the basis of a response, turned by an angle.
 pub(crate) type Forcing<'a> = dyn Fn(&Discretisation, f64) -> Result<Vector> + 'a;
 
+/// One such vector for all the frequencies of a sheet, or one for each.
+pub(crate) type Forcings<'a> = dyn Fn(&Discretisation, f64) -> Result<Vec<Vector>> + 'a;
+
 /// A response that serves some frequencies to an accuracy. Its orbits are traced when it is asked for values.
 #[derive(Clone)]
 pub(crate) struct Sheet {
@@ -67,7 +70,9 @@ pub(crate) struct Answer {
     pub chi: Complex64,
     /// χ without self-gravity.
     pub bare: Complex64,
+    /// The errors of those two.
     pub error: f64,
+    pub bare_error: f64,
     pub determinant: Complex64,
 }
 
@@ -140,21 +145,41 @@ impl Sheet {
         self
     }
 
+    /// Takes so many coupled l, unless the problem pins them.
+    pub fn with_degrees(mut self, degrees: usize) -> Self {
+        self.setup.degrees = Setup::degrees_within(&self.planner.problem, degrees);
+        self
+    }
+
     /// The answer to a `forcing` at each frequency. The frequencies must be in order along a line.
     pub fn solve(&self, forcing: &Forcing) -> Result<Vec<Answer>> {
+        self.solve_each(&|used, angle| Ok(vec![forcing(used, angle)?]), NEIGHBOURS)
+    }
+
+    /// The answer at each frequency to its own `forcing`. Each error takes in those of so many `neighbours` on each side.
+    pub fn solve_each(&self, forcing: &Forcings, neighbours: usize) -> Result<Vec<Answer>> {
         let problem = &self.planner.problem;
         let check = Setup { terms: self.setup.terms - 1, ..self.planner.reduced(self.setup) };
         let (mut answers, second) =
             (self.answers(problem, self.setup, forcing)?, self.answers(problem, check, forcing)?);
-        let changes = |others: &[Answer]| others.iter().zip(&second).map(|(a, b)| (a.chi - b.chi).norm()).collect();
+        let changes = |others: &[Answer]| {
+            others.iter().zip(&second).flat_map(|(a, b)| [(a.chi - b.chi).norm(), (a.bare - b.bare).norm()]).collect()
+        };
         let differences: Vec<f64> = changes(&answers);
         let by_data = problem
             .data_errors(Wanted::All(self.accuracy), |variant| Ok(changes(&self.answers(variant, check, forcing)?)))?;
-        for (i, answer) in answers.iter_mut().enumerate() {
+        let error = |at: usize| {
             // Two responses can agree at one point by chance, so its neighbours count too.
-            let nearby = &differences[i.saturating_sub(NEIGHBOURS)..differences.len().min(i + NEIGHBOURS + 1)];
-            let largest = if differences[i].is_nan() { f64::NAN } else { nearby.iter().copied().fold(0.0, f64::max) };
-            answer.error = SAFETY * largest + by_data.get(i).unwrap_or(&0.0);
+            let nearby = differences
+                .iter()
+                .skip(at - 2 * neighbours.min(at / 2))
+                .take(2 * (neighbours + neighbours.min(at / 2)) + 1);
+            let largest =
+                if differences[at].is_nan() { f64::NAN } else { nearby.step_by(2).copied().fold(0.0, f64::max) };
+            SAFETY * largest + by_data.get(at).unwrap_or(&0.0)
+        };
+        for (i, answer) in answers.iter_mut().enumerate() {
+            (answer.error, answer.bare_error) = (error(2 * i), error(2 * i + 1));
         }
         Ok(answers)
     }
@@ -189,15 +214,15 @@ impl Sheet {
     }
 
     /// The answers of one response, with no errors yet.
-    fn answers(&self, problem: &Problem, setup: Setup, forcing: &Forcing) -> Result<Vec<Answer>> {
+    fn answers(&self, problem: &Problem, setup: Setup, forcing: &Forcings) -> Result<Vec<Answer>> {
         let turns_basis = self.planner.method().is_ok_and(|method| method.deforms_basis());
-        let b = forcing(&setup.describe(problem), if turns_basis { setup.deformation.amount } else { 0.0 })?;
+        let all = forcing(&setup.describe(problem), if turns_basis { setup.deformation.amount } else { 0.0 })?;
         let built = Built::new(problem, setup, &self.omegas, self.tolerance)?;
-        // In a rotating sphere the forcing has the lowest l alone.
-        let b = b.resize_vertically(built.response.gram().nrows(), Complex64::ZERO);
-        let image = built.response.gram() * &b;
-        let answer = |&omega: &Complex64| {
+        let answer = |(index, &omega): (usize, &Complex64)| {
             problem.monitor.check()?;
+            // In a rotating sphere a forcing may leave out the higher l.
+            let b = all[index % all.len()].clone().resize_vertically(built.response.gram().nrows(), Complex64::ZERO);
+            let image = built.response.gram() * &b;
             let (factors, m) = built.factors(omega);
             // A steady dipole drags the whole system along, without bound.
             let is_dragged = problem.has_translation() && omega == Complex64::ZERO;
@@ -208,10 +233,11 @@ impl Sheet {
                 chi: response.map_or(f64::NAN.into(), chi),
                 bare: b.dot(&(m * &b)),
                 error: 0.0,
+                bare_error: 0.0,
                 determinant: built.determinant(&factors),
             })
         };
-        self.omegas.par_iter().map(answer).collect()
+        self.omegas.par_iter().enumerate().map(answer).collect()
     }
 }
 

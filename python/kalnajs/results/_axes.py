@@ -1,5 +1,6 @@
 """What the plots share. Matplotlib is imported only when one is drawn."""
 
+import textwrap
 from collections.abc import Iterable
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,10 @@ _MARKERS = "os^Dv"
 # A power law must leave under this share of the squared scatter that an exponential leaves, over this many points.
 _CLEARLY = 0.25
 _FEWEST = 4
+# The size of the text of a title and of a legend in points, and the mean width of a character over that size.
+_TITLE, _LEGEND, _CHARACTER = 10.0, 8.0, 0.62
+# The program's colours from a negative to a positive value.
+_DIVERGING = ["#08306b", "#2171b5", "#8cbede", "#fafafa", "#f7ac80", "#d04c26", "#730e10"]
 
 
 def axes(ax: "Axes | None", xlabel: str, ylabel: str, title: str = "") -> "Axes":
@@ -27,13 +32,48 @@ def axes(ax: "Axes | None", xlabel: str, ylabel: str, title: str = "") -> "Axes"
         ax = pyplot.figure(layout="constrained").add_subplot()
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if title and not ax.get_title():
-        ax.set_title(title, fontsize="medium")
+        width = max(int(_points(ax)[0] / (_CHARACTER * _TITLE)), 20)
+        ax.set_title(textwrap.fill(title, width, break_long_words=False, break_on_hyphens=False), fontsize=_TITLE)
     return ax
 
 
+def _points(ax: "Axes") -> tuple[float, float]:
+    """The width and the height of the axes in points."""
+    box = ax.get_window_extent()
+    return 72 * box.width / ax.figure.dpi, 72 * box.height / ax.figure.dpi
+
+
 def with_legend(ax: "Axes") -> "Axes":
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+    """Puts a legend along the top of the axes, and extends them upwards so that it covers no data."""
+    if not (labels := ax.get_legend_handles_labels()[1]):
+        return ax
+    (width, height), entry = _points(ax), _LEGEND * (_CHARACTER * max(map(len, labels)) + 3.5)
+    columns = max(1, min(len(labels), int(0.9 * width / entry)))
+    is_new = ax.get_legend() is None
+    ax.legend(loc="upper center", ncols=columns, fontsize=_LEGEND, columnspacing=1.0, handlelength=1.6, framealpha=1)
+    if is_new:
+        share, scale = min(_LEGEND * (1.5 * -(-len(labels) // columns) + 1.5) / height, 0.5), ax.yaxis.get_transform()
+        low, high = scale.transform(np.array(ax.get_ylim()))
+        ax.set_ylim(top=scale.inverted().transform(np.array([low + (high - low) / (1 - share)]))[0], auto=None)
+    return ax
+
+
+def phase_colours() -> Any:
+    """The program's colour map for a phase from −π to π."""
+    from matplotlib.colors import ListedColormap
+
+    phase = np.linspace(-np.pi, np.pi, 256)[:, None]
+    return ListedColormap(([150, 136, 140] + np.cos(phase) * [88, 100, 80] + np.sin(phase) * [72, -8, -82]) / 255)
+
+
+def draw_field(ax: "Axes", x: Any, y: Any, values: Any, label: str, limit: float | None = None) -> "Axes":
+    """Draws signed `values`, indexed [y, x], in the program's colours and with equal scales on both axes."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    colours, limit = LinearSegmentedColormap.from_list("kalnajs", _DIVERGING), limit or np.abs(values).max() or 1.0
+    mesh = ax.pcolormesh(x, y, values, cmap=colours, vmin=-limit, vmax=limit, shading="gouraud", rasterized=True)
+    ax.figure.colorbar(mesh, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
+    ax.set(aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     return ax
 
 

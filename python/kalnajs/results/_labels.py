@@ -2,7 +2,6 @@
 
 import json
 import re
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,8 +9,6 @@ from .. import _core
 from .._settings import KEYS
 
 _UNIT_KEYS = tuple(key.removeprefix("model.") for key, row in KEYS.items() if row["sets_units"])
-# The characters in a line of a title.
-_WIDTH = 75
 
 
 def _name(model: Mapping[str, Any]) -> str:
@@ -77,4 +74,4 @@ class Labels:
         for index, part in enumerate(self._model.get("components", [])):
             details = listed(part, [f"model.components.{name}" for name in (_name(part), index)], ("G",))
             parts.append(", ".join([_name(part).replace("$", "\\$"), *details]))
-        return textwrap.fill("; ".join(parts), _WIDTH, break_long_words=False, break_on_hyphens=False)
+        return "; ".join(parts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Complexes, Reals
 from .._records import Record
-from ._axes import axes, with_legend
+from ._axes import axes, phase_colours, with_legend
 from ._base import Discretisation, Region, Spectrum
 from ._continuum import Continuum
 from ._labels import Labels
@@ -69,7 +69,7 @@ class MapResult(Spectrum):
             ax.plot(self.re if along_re else self.im, self.log10_abs.ravel())
             return ax
         ax = axes(ax, *labels.plane(), labels.title())
-        mesh = ax.pcolormesh(self.re, self.im, self.phase, cmap="twilight", vmin=-np.pi, vmax=np.pi, rasterized=True)
+        mesh = ax.pcolormesh(self.re, self.im, self.phase, cmap=phase_colours(), vmin=-np.pi, vmax=np.pi, rasterized=True)
         ax.figure.colorbar(mesh, ax=ax, label="arg D")
         if np.isnan(self.phase).any():
             ax.fill_between(

@@ -9,8 +9,9 @@ import numpy as np
 
 from .. import _settings
 from .._arrays import Complexes, Reals
-from .._errors import OutOfReachError
+from .._errors import OutOfReachError, refusal
 from .._records import Record, decode
+from . import _picture
 from ._axes import COLOURS, axes, with_legend
 from ._base import Region, Spectrum
 from ._continuum import Continuum
@@ -39,7 +40,7 @@ class Shape(Record):
     """δΦ and δρ of a mode, scaled so that δΦ is real and equal to GM/b where it is largest, with no error estimate.
 
     They hold on the ray r e^{iφ}, where φ is `angle`. A damped mode of a sphere has no shape at real radii. In a
-    disc `density` is δΣ.
+    disc `density` is δΣ. In a rotating sphere both are those of the lowest l, and `degrees` has those of every l.
     """
 
     angle: float
@@ -101,6 +102,30 @@ class ModesResult(Spectrum):
             self._frame(ax, self.continuum)
             self.continuum._draw(ax)
         return with_legend(ax)
+
+    def plot_face_on(self, ax: "Axes | None" = None, index: int = 0) -> "Axes":
+        """Draw the density of `modes[index]` in a disc, or in the equator of a rotating sphere, and return the axes."""
+        if "m" not in self.settings["perturbation"]:
+            raise refusal("plot_face_on", "a sphere that does not rotate has no equator; use `plot_slice`")
+        ax = self._picture(ax, index, "y")
+        resonances = self.modes[index].resonances
+        for radius, style in [(resonances.corotation, "-"), (resonances.outer_lindblad, "--")] if resonances else []:
+            circle = (radius or np.nan) * np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+            ax.plot(circle.real, circle.imag, style, color="0.2", lw=0.8, scalex=False, scaley=False)
+        return ax
+
+    def plot_slice(self, ax: "Axes | None" = None, index: int = 0) -> "Axes":
+        """Draw the density of `modes[index]` of a sphere in a plane through its axis, and return the axes."""
+        return self._picture(ax, index, "z")
+
+    def _picture(self, ax: "Axes | None", index: int, up: str) -> "Axes":
+        shape, harmonic = self.shape(index), self.settings["perturbation"]
+        if shape.angle:
+            raise OutOfReachError("this mode is too strongly damped to have a shape at real radii")
+        parts = {int(own.name[1:]): own.density for own in shape.degrees} or {harmonic.get("l", -1): shape.density}
+        if -1 in parts and up == "z":
+            raise refusal("plot_slice", "a disc is flat; use `plot_face_on`")
+        return _picture.draw(ax, Labels(self.settings), shape.radii, parts, harmonic.get("m", 0), up)
 
     def _frame(self, ax: "Axes", continuum: Continuum) -> None:
         """Sets a view that holds the modes and a branch point beside them."""

@@ -10,7 +10,7 @@ from .. import _units
 from .._arrays import Reals
 from .._errors import refusal
 from .._records import Record
-from ._axes import axes
+from ._axes import axes, draw_field
 from ._base import Result
 from ._labels import Labels
 from ._wake_field import WakeExpansion, for_galpy, minus_gradient, stencil
@@ -163,10 +163,7 @@ class WakeResult(Result):
         return ax
 
     def _draw(self, ax: "Axes", x: Reals, y: Reals, values: Reals) -> None:
-        limit = np.abs(values).max() or 1.0
-        mesh = ax.pcolormesh(x, y, values, cmap="RdBu_r", vmin=-limit, vmax=limit, shading="gouraud", rasterized=True)
-        ax.figure.colorbar(mesh, ax=ax, label="δρ/ρ" + (f" of {self.tracers[0].name}" if self.tracers else ""))
-        ax.set(aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+        draw_field(ax, x, y, values, "δρ/ρ" + (f" of {self.tracers[0].name}" if self.tracers else ""))
 
     def _expansion(self) -> WakeExpansion:
         if self.expansion is None:

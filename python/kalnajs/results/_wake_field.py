@@ -25,7 +25,7 @@ def stencil(nodes: Reals, x: Reals) -> tuple[Any, Reals]:
     return places, np.where(others, (x[:, None] - near)[:, None, :] / gaps, 1.0).prod(axis=2)
 
 
-def _harmonics(orders: Reals, unit: Reals) -> Reals:
+def real_harmonics(orders: Reals, unit: Reals) -> Reals:
     """The real Y_lm of each of the `orders` (l, m) at each `unit` vector, with no Condon–Shortley sign."""
     last = int(orders[:, 0].max())
     m = np.arange(last + 1)[:, None]
@@ -59,7 +59,7 @@ class WakeExpansion(Record):
         radial = (np.tensordot(times[1], self.values[times[0]], 1)[:, places] * weights).sum(axis=2)
         degrees = self.harmonics[:, :1]
         radial *= (self.radii[-1] / np.maximum(r, self.radii[-1])) ** (degrees + 1) * ((r > 0) | (degrees == 0))
-        return np.asarray((radial * _harmonics(self.harmonics, points / np.where(r > 0, r, 1)[:, None])).sum(axis=0))
+        return np.asarray((radial * real_harmonics(self.harmonics, points / np.where(r > 0, r, 1)[:, None])).sum(axis=0))
 
 
 def minus_gradient(potential: Callable[[Reals], Reals], points: Reals, least: float) -> Reals:

@@ -94,7 +94,7 @@ impl<'a> Placed<'a> {
         }
         let mut notes = Vec::from_iter(miss.and_then(|miss| self.note_on(miss)));
         notes.extend(self.part.body.formula.as_ref().map(|_| {
-            Note::fact("The F of this family needs its own potential. In this one the disc has Shu's F, with the same Σ and warmth.")
+            Note::fact("The F of this family needs its own potential. In this one the disc has Shu's F, with the same surface density and a similar velocity dispersion.")
         }));
         let dispersion: Radial = Arc::new(move |r| shu.dispersion.value(r));
         Ok(Populated { disc: Disc { dispersion: Some(dispersion), ..plain }, index: None, notes })

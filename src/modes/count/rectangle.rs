@@ -119,10 +119,10 @@ impl Counter {
         let contour = Contour::through(&main, region, &stops, most, monitor)?;
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
         // But where modes have no end, every further function or l turns the phase, smoothly.
-        let parting =
-            if setup.is_real() && !problem.rules().has_endless_modes { truth::PARTING } else { f64::INFINITY };
+        let is_endless = problem.rules().has_endless_modes;
+        let parting = if setup.is_real() && !is_endless { truth::PARTING } else { f64::INFINITY };
         let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(&second, parting));
-        if reflects && !is_under && !jumps.is_empty() && contour.resolved {
+        if is_endless && !is_under && !jumps.is_empty() && contour.resolved {
             // The two bases end at different radii, so at slow frequencies each needs samples of its own.
             let other = Contour::through(&second, region, &stops, most, monitor)?;
             (recount, jumps) = (other.count(), if other.resolved { Vec::new() } else { jumps });

@@ -30,10 +30,12 @@ const TAPERED: f64 = 0.3;
 const POWERS: usize = 3;
 /// From one round to the next, the line is this much longer and the accuracy this much finer. Set by trial.
 const LONGER: f64 = 1.3;
-const FINER: f64 = 0.1;
-const ROUNDS: usize = 3;
-/// The first response is sized for this share of the tolerance. The error is this many times the change from its check.
-const FIRST_ACCURACY: f64 = 0.03;
+const FINER: f64 = 0.2;
+const ROUNDS: usize = 2;
+/// The first response is sized for this share of the tolerance. It couples so many l, and each later one so many more.
+const FIRST_ACCURACY: f64 = 0.1;
+const DEGREES: [usize; 2] = [5, 2];
+/// The error is this many times the change from its check.
 const SAFETY: f64 = 1.5;
 /// The most frequencies on each side, and the most e-folds of growth.
 const MOST_FREQUENCIES: f64 = 5000.0;
@@ -91,14 +93,16 @@ struct Attempt {
     foresight: f64,
 }
 
-/// The evolution of `problem` from a response of this `accuracy` along a `line`, or from its check.
-fn attempt(task: &Task, problem: &Problem, line: Line, accuracy: f64, is_check: bool) -> Result<Attempt> {
+/// The evolution of `problem` from the response of one `round` along a `line`, or from its check.
+fn attempt(task: &Task, problem: &Problem, line: Line, round: i32, is_check: bool) -> Result<Attempt> {
     let (profile, right) = (&task.options.profile, &line.omegas()[..line.count]);
     let basis = |used: &Discretisation| problem.user_basis(used.basis, used.size, used.scale);
     let forcing = |used: &Discretisation, _| Ok(Vector::from_vec(profile.forcing(problem, &basis(used)?, 0.0)?));
+    let accuracy = FIRST_ACCURACY * task.options.tolerance * FINER.powi(round);
     let half = |problem: &Problem| {
         let planner = Planner::new(problem);
-        let sheet = Sheet::new(&planner, &planner.real_orbits(right, 0.0), right.into(), accuracy).for_forcing();
+        let sheet = Sheet::new(&planner, &planner.real_orbits(right, 0.0), right.into(), accuracy);
+        let sheet = sheet.with_degrees(DEGREES[0] + DEGREES[1] * round as usize);
         sheet.coefficients(&forcing, task.options.self_gravity, is_check)
     };
     let (own, other) = (half(problem)?, half(problem.reflection().as_ref().unwrap_or(problem))?);
@@ -158,7 +162,7 @@ pub(super) fn solve(task: &Task, prediction: &Prediction) -> Result<Outcome> {
         let level = LONGER.powi(round - i32::from(is_check));
         let spacing = TAU / (PERIOD * level * span);
         let line = Line { spacing, height: growth + FOLDS / span, count: (level * reach / spacing) as usize };
-        attempt(task, problem, line, FIRST_ACCURACY * tolerance * FINER.powi(round), is_check)
+        attempt(task, problem, line, round, is_check)
     };
     let measured = |&round: &i32| {
         let (own, check) = (at(problem, round, false)?, at(problem, round, true)?);

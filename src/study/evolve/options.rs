@@ -16,7 +16,7 @@ const MOST_TIMES: f64 = 1e6;
 /// The default span, in radians of the central frequency. By convention.
 const DEFAULT_SPAN: f64 = 50.0;
 /// The default tolerance where the sum over coupled l converges only as a power.
-const COUPLED_TOLERANCE: f64 = 1e-2;
+const COUPLED_TOLERANCE: f64 = 2e-2;
 /// At l = 0 a cusp calls for a cusped basis if the profile or a radius lies within this share of the unit length, and
 /// the scale moves by this power towards each of them. Set by trial.
 const NEAR_CUSP: f64 = 0.2;

@@ -79,7 +79,7 @@ impl Solution {
     pub fn limit(&self) -> &'static str {
         let [basis, kernel, data] = self.errors.map(worst);
         if self.run.share_seen(&self.outputs) < PEAK_SEEN[0] {
-            "output times that miss the peak of the response, as it is relative to their values; give a smaller step"
+            "the output times, which miss the peak of the response that the error is measured against; give a smaller step"
         } else if data > basis.max(kernel) {
             "the resolution of the table; give more rows, or loosen the tolerance"
         } else if basis > kernel {

@@ -15,6 +15,7 @@ fn found(omegas: impl IntoIterator<Item = Complex64>) -> Modes {
         tail: false,
         orbits: 1,
         filtered: false,
+        max_l: None,
     };
     let mode = |omega: Complex64| Mode {
         omega,

@@ -31,7 +31,7 @@ const CROWDED_L: f64 = 10.0;
 /// The error that merging the poles may add to M.
 const MERGING: f64 = 1e-6;
 /// The nominal seconds for each resonance of each orbit, without and with self-gravity, and the rows that double them.
-const WORK_PER_POLE: [f64; 2] = [1e-7, 3e-7];
+const WORK_PER_POLE: [f64; 2] = [2.5e-7, 7e-7];
 const ROWS_OF_DOUBLE_WORK: f64 = 20.0;
 
 /// The torque of one harmonic at one point. Each pair holds it without and with self-gravity.

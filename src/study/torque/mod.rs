@@ -29,6 +29,8 @@ const TOGETHER: usize = 12;
 const SEARCH_TOLERANCE: f64 = 1e-3;
 /// No bound ends the search of a cool disc, so it is searched up to this m, or to that of a bar.
 const LAST_ARMS: usize = 4;
+/// A rotating sphere takes only its higher l from one without rotation, so that one needs no finer tolerance than this.
+const BESIDE_ROTATION: f64 = 1e-2;
 /// The doubt of a table is carried through the harmonics up to this one, and through the limit of the rest.
 const LAST_DOUBTED: usize = 3;
 
@@ -49,14 +51,15 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
     let is_bar = matches!(options.perturber, Steady::Bar { .. });
     let problem = &Problem { parity: None, ..problem.clone() };
     problem.validate()?;
-    if !(is_bar && problem.rotates()) {
-        problem.require_uncoupled(if is_bar { "`torque`" } else { "the torque on a satellite" })?;
+    if !problem.rotates() {
+        problem.require_uncoupled("`torque`")?;
     }
     options.max_l.map_or(Ok(()), Basis::check_harmonic).map_err(|error| error.blaming("numerics.max_l"))?;
     if options.max_l == Some(0) {
         return Err(Error::input("numerics.max_l", "the harmonic 0 gives no torque; give at least 1"));
     }
-    let (aim, task) = (Aim::new("torque.tolerance", options.tolerance, 1e-3, problem)?, Task::new(problem, options)?);
+    let (aim, task) =
+        (Aim::new("torque.tolerance", options.tolerance, 1e-3, problem)?, Task::new(&problem.uncoupled(), options)?);
     let mut result =
         Torque { points: Vec::new(), shortfalls: Vec::new(), warnings: warnings(&task), notes: Vec::new() };
     if options.self_gravity {
@@ -65,19 +68,13 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
         result.notes.extend(last.map(|m| format!("the disc was searched for growing modes up to m = {m}")));
     }
     let mut worst = (0.0, String::new());
-    if let (Steady::Bar { profile, .. }, true) = (&options.perturber, problem.rotates()) {
-        result.points = rotating::points(&task, profile, options.self_gravity, aim.tolerance)?;
-        result.points.iter_mut().for_each(|point| point.converged = point.error <= aim.tolerance * point.torque.abs());
-        let shares = result.points.iter().map(|point| (point.error / point.torque).abs());
-        worst = (shares.max_by(f64::total_cmp).unwrap_or(0.0), "the sum over the coupled l".into());
-    }
-    for points in task.points.chunks(TOGETHER).filter(|_| !problem.rotates()) {
+    for points in task.points.chunks(TOGETHER) {
         let mut task = task.clone();
         task.points = points.into();
         let mut sum = Sum::new(&task, options.self_gravity, options.max_l)?;
         let by_data = data_errors(&task, &sum, options)?;
         let least = (0..points.len()).map(|i| by_data[i] / sum.tally(i).scale).fold(f64::INFINITY, f64::min);
-        sum.refine(aim.beside(least), aim.work)?;
+        sum.refine(aim.beside(least).max(if problem.rotates() { BESIDE_ROTATION } else { 0.0 }), aim.work)?;
         for (index, by_data) in by_data.into_iter().enumerate() {
             let tally = sum.tally(index);
             let share = (tally.error() + by_data) / tally.scale;
@@ -86,6 +83,12 @@ pub fn torque(problem: &Problem, options: &TorqueOptions) -> Result<Torque> {
             }
             result.points.push(TorquePoint { converged: share <= aim.tolerance, ..point(&task, &sum, index, by_data) });
         }
+    }
+    if problem.rotates() {
+        rotating::add_rotation(&task, &mut result.points, options.max_l, options.self_gravity, aim.tolerance)?;
+        result.points.iter_mut().for_each(|point| point.converged = point.error <= aim.tolerance * point.torque.abs());
+        let shares = result.points.iter().map(|point| (point.error / point.torque).abs());
+        worst = (shares.max_by(f64::total_cmp).unwrap_or(0.0), "the sum over the l that rotation couples".into());
     }
     aim.judge(worst.0, &worst.1, &mut result.notes, &mut result.shortfalls);
     if problem.model.is_disc() && !problem.model.system().is_free() && task.satellite().is_some() {
@@ -159,7 +162,7 @@ fn limit(task: &Task, tally: &Tally, by_data: f64, index: usize) -> String {
     let cause = match tally.errors.iter().max_by(|a, b| a.1.total_cmp(b.1)).filter(|own| *own.1 >= by_data) {
         Some((Cause::Resolution(l), _)) => format!("the grid of orbits at {name} = {l}"),
         Some(_) => format!("the sum over the higher {name}, which are extrapolated"),
-        None => "what the table leaves open".into(),
+        None => "the uncertainty of the table".into(),
     };
     match point.radius {
         Some(radius) => format!("{cause}, at the radius {:.4}", radius * units.length),

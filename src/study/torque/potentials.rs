@@ -29,7 +29,7 @@ impl Curve {
     }
 
     #[inline(always)]
-    fn at(&self, r: f64) -> f64 {
+    pub fn at(&self, r: f64) -> f64 {
         let x = (r - self.radius) / self.width;
         let y = (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x);
         let place = ((y - self.start) / STEP).min((self.values.len() - 1) as f64);

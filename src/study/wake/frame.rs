@@ -33,8 +33,8 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub fn new(system: &System, shells: &Shells, fit: &DMatrix<f64>, step: f64) -> Self {
-        let centre = Centre::new(system);
+    pub fn new(system: &System, shells: &Shells, step: f64) -> Self {
+        let (centre, fit) = (Centre::new(system), &shells.fit());
         let uniform = fit * DVector::from_iterator(fit.ncols(), shells.rule().into_iter().map(|(r, _)| r));
         let at_centre = shells.moments(|r| centre.gradient_weights(r));
         let at_centre = &at_centre / at_centre.dot(&uniform);

@@ -72,6 +72,8 @@ pub fn wake(problem: &Problem, options: &WakeOptions) -> Result<Wake> {
         Ok(best.distances(&Outcome::new(&Task { problem: variant.clone(), ..task.clone() }, &survey, &first)?))
     };
     let by_data = problem.data_errors(Wanted::All(aim.tolerance), varied)?;
+    let relevance = best.relevance(&task);
+    let largest = |errors: &[f64]| largest(errors, relevance);
     let errors = loop {
         let coarser = std::mem::replace(&mut best, Outcome::new(&task, &survey, &next)?);
         let wave = next.last as f64 * task.satellite.scale / survey.radii()[0].hypot(task.satellite.scale);
@@ -102,7 +104,7 @@ pub fn wake(problem: &Problem, options: &WakeOptions) -> Result<Wake> {
     for (tracer, errors) in wake.tracers.iter_mut().zip(errors[NAMES.len()..].chunks(2)) {
         (tracer.overdensity_error, tracer.velocity_error) = (errors[0], errors[1]);
     }
-    let source = if largest(&by_data).0 > 0.5 * error { "what the table leaves open" } else { "the resolution" };
+    let source = if largest(&by_data).0 > 0.5 * error { "the uncertainty of the table" } else { "the resolution" };
     aim.judge(error, &format!("{source}, in {name}"), &mut wake.notes, &mut wake.shortfalls);
     if best.overdensity > NONLINEAR {
         let cause =
@@ -115,8 +117,9 @@ pub fn wake(problem: &Problem, options: &WakeOptions) -> Result<Wake> {
     Ok(wake)
 }
 
-/// The largest of the `errors` that the tolerance holds for, and the name of its quantity.
-fn largest(errors: &[f64]) -> (f64, &'static str) {
-    let named = errors.iter().map(|own| own.abs()).zip(NAMES).filter(|own| !own.1.is_empty());
+/// The largest of the `errors` that the tolerance holds for, each times its `relevance`, and the name of its quantity.
+fn largest(errors: &[f64], relevance: [f64; 6]) -> (f64, &'static str) {
+    let named =
+        errors.iter().zip(relevance).map(|(own, factor)| own.abs() * factor).zip(NAMES).filter(|own| !own.1.is_empty());
     named.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, ""))
 }

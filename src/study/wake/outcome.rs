@@ -25,6 +25,9 @@ const RADII_PER_SHELL: usize = 3;
 /// A quantity may vanish at the points by symmetry. So its error is measured against at least this share of its size elsewhere.
 const LEAST_PEAK: f64 = 0.1;
 
+/// A force or an energy under this share of that of the host's motion as a whole is lost in the errors of that motion.
+const FAINT: f64 = 0.02;
+
 /// A run, with all that is read from it.
 pub(super) struct Outcome {
     pub wake: Wake,
@@ -125,6 +128,17 @@ impl Outcome {
             notes: Vec::new(),
         };
         Ok(Self { wake, overdensity, peak, run, reader })
+    }
+
+    /// The factor with which the error of each quantity counts towards the tolerance. The force and the energy count less if
+    /// they are faint beside the direct pull on the host, and beside the energy of its motion as a whole.
+    pub fn relevance(&self, task: &Task) -> [f64; 6] {
+        let (Wake { t, force, energy, mean_velocity, .. }, mass) = (&self.wake, task.problem.model.total_mass());
+        let most = |vectors: &[[f64; 3]]| vectors.iter().map(|&own| Vector3::from(own).norm()).fold(0.0, f64::max);
+        let (speed, work) = (most(mean_velocity), energy.iter().fold(0.0, |most: f64, own| most.max(own.abs())));
+        let shares = [most(force) / (mass * speed / (t[t.len() - 1] - t[0])), work / (0.5 * mass * speed * speed)];
+        let [force, energy] = shares.map(|share| (share / FAINT).min(1.0));
+        [1.0, 1.0, 1.0, 1.0, force, energy]
     }
 
     /// δΦ everywhere.

@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{DMatrix, RowDVector, Vector3};
+use nalgebra::{DMatrix, DVector, RowDVector, Vector3};
 use rayon::prelude::*;
 
 use super::frame::{Frame, vector_of};
@@ -12,6 +12,7 @@ use super::options::Task;
 use super::path::Mover;
 use super::resolution::{Resolution, Survey};
 use super::track::Track;
+use crate::basis::Shells;
 use crate::numerics::harmonics::{gradients, harmonics, place};
 use crate::response::kernel::spheres::{Sampled, kernels};
 use crate::response::kernel::stepper::Stepper;
@@ -156,8 +157,11 @@ struct Projector<'a> {
     task: &'a Task,
     last: usize,
     angles: Angles,
+    shells: &'a Shells,
     radii: Vec<f64>,
-    fit: DMatrix<f64>,
+    /// The coefficients of the function r.
+    uniform: &'a DVector<f64>,
+    half_mass_radius: f64,
 }
 
 impl Projector<'_> {
@@ -168,11 +172,23 @@ impl Projector<'_> {
         let at =
             |&r: &f64| self.angles.multipoles(satellite, [r, 0.0, radius], 0..=last).flatten().collect::<Vec<f64>>();
         let values: Vec<f64> = self.radii.par_iter().with_min_len(64).flat_map_iter(at).collect();
-        let radial = &self.fit * DMatrix::from_row_slice(self.radii.len(), 2 * last + 2, &values);
+        let (mut values, slope) = (
+            DMatrix::from_row_slice(self.radii.len(), 2 * last + 2, &values),
+            -4.0 * PI / 3.0 * satellite.pull(radius),
+        );
+        // The uniform force is put back as the frame has it, so that the two cancel exactly.
+        let dipole = (last > 0).then_some(2);
+        dipole
+            .into_iter()
+            .for_each(|column| values.column_mut(column).axpy(-slope, &DVector::from_column_slice(&self.radii), 1.0));
+        // What the shells miss of a distant satellite would leak inwards and swamp its tide, unless the stars weigh more.
+        let weight = |r: f64| (1.0 + (r * radius / r.hypot(radius) / self.half_mass_radius).powi(4)).recip();
+        let mut radial = self.shells.fitted(&values, weight);
+        dipole.into_iter().for_each(|column| radial.column_mut(column).axpy(slope, self.uniform, 1.0));
         Drive {
             radius,
             direction,
-            slope: -4.0 * PI / 3.0 * satellite.mass * satellite.pull(radius),
+            slope: slope * satellite.mass,
             radial: radial * satellite.mass,
             values: harmonics(last, direction),
             gradients: gradients(last, direction),
@@ -186,14 +202,9 @@ impl Run {
             (task.problem.model.system(), &task.satellite, resolution);
         let kernels = kernels(&resolution.posed(&task.problem), *last, false, |problem| resolution.plan(problem))?;
         let angles = Angles::new(*last, satellite.scale / survey.radii()[survey.states.len() - 1], false);
-        let projector = Projector {
-            task,
-            last: *last,
-            angles,
-            radii: shells.rule().iter().map(|own| own.0).collect(),
-            fit: shells.fit(),
-        };
-        let frame = Frame::new(system, shells, &projector.fit, *step);
+        let (frame, radii) = (Frame::new(system, shells, *step), shells.rule().iter().map(|own| own.0).collect());
+        let (uniform, half_mass_radius) = (&frame.uniform, system.half_mass_radius());
+        let projector = Projector { task, last: *last, angles, shells, radii, uniform, half_mass_radius };
         let harmonic = |(l, kernel)| Harmonic::new(l, kernel, (task, survey, resolution), &frame);
         let mut harmonics = kernels.iter().enumerate().map(harmonic).collect::<Result<Vec<_>>>()?;
         // Levels differ in the rows of a table that they interpolate from, so that the error covers that too.
