@@ -1,10 +1,11 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
-Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release, particles.
+Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release, particles,
+commands, slow.
 The exit code is 1 if an answer is wrong or a target is missed.
 
-`survey` compares with the program of a41ad92, and `release` with that of the last release. It is built from git unless
-the variable KALNAJS_RELEASE_PROGRAM gives its path.
+`survey` compares with the program of a41ad92, and `release` and `slow` with that of the last release. It is built
+from git unless the variable KALNAJS_RELEASE_PROGRAM gives its path.
 """
 
 import json
@@ -17,9 +18,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from beyond_modes import commands
 from sampling import particles
+from slow_searches import slow
 from survey import survey
-from timing import PROGRAM, heading, numpy_seconds, python, released, row, run, typical
+from timing import PROGRAM, heading, last_release, numpy_seconds, python, released, row, run, typical
 
 RADIAL, ORBIT = 0.15535686 - 0.20352754j, 0.0478727j
 RADIAL_FROM_GUESS = "modes isochrone search.guess=0.15-0.2i"
@@ -218,8 +221,7 @@ def in_turn(job: str, programs: list[Path], configs: Path) -> list[tuple[float, 
 
 def release() -> list[bool]:
     """Every job of the other parts and every bundled config, against the last release and on its own configs."""
-    folders = Path("tests/released").glob("format-*")
-    stored = max(folders, key=lambda folder: [int(part) for part in folder.name.removeprefix("format-").split(".")])
+    stored = last_release()
     programs = [released(stored), PROGRAM]
     bundled = sorted((stored / "results" / "configs").glob("*.json"))
     jobs = [f"{json.loads(result.read_bytes())['command']} {result.stem}" for result in bundled]
@@ -237,7 +239,7 @@ def release() -> list[bool]:
 
 
 if __name__ == "__main__":
-    every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release, particles
+    every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release, particles, commands, slow
     parts = {part.__name__: part for part in every}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):

@@ -71,6 +71,12 @@ def numpy_seconds(case: str) -> float:
     return float(json.loads(python("benches/numpy_baseline.py", case))["seconds"])
 
 
+def last_release() -> Path:
+    """The folder of the files that the last release stored."""
+    folders = Path("tests/released").glob("format-*")
+    return max(folders, key=lambda folder: [int(part) for part in folder.name.removeprefix("format-").split(".")])
+
+
 def released(stored: Path) -> Path:
     """The program of the release whose files are `stored` there. It is built from git unless a variable gives it."""
     given = os.environ.get("KALNAJS_RELEASE_PROGRAM")

@@ -75,7 +75,8 @@ def modes(
         continuation: "scaled", or "classical" to continue the orbits but not the basis, as other codes do.
         memory: The limit on memory, in GB.
         out: A folder for `result.json`, the CSV tables and the figures.
-        keys: Any other key of `[perturbation]` or `[numerics]`, such as `time_limit`, or the `parity` of a rotating sphere.
+        keys: Any other key of `[perturbation]` or `[numerics]`, such as `time_limit`, or the `parity` of a rotating
+            sphere.
 
     Raises:
         InputError: A value is not allowed.

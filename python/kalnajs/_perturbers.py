@@ -90,8 +90,8 @@ def wake(
         step: The spacing of the output; by default a hundredth of the span.
         points: Where to give δΦ, δρ and the tracers, as rows of x, y and z.
         self_gravity: False leaves the answer to the satellite alone, in the frame of the centre.
-        tolerance: On δΦ, the centre, the orbit, the force and the energy, each relative to its largest value. By default
-            the aim is 1e-2, and a miss of up to 5 % is a note.
+        tolerance: On δΦ, the centre, the orbit, the force and the energy, each relative to its largest value. By
+            default the aim is 1e-2, and a miss of up to 5 % is a note.
         shell_radius: That of the shell which is pictured on the sky.
         expansion: Whether to keep δΦ everywhere, as `potential_at` and `to_galpy` need.
 

@@ -14,6 +14,8 @@ LONG_CASES = (
     "has_it[format-1.1/configs/zhao-threshold]",
     "test_what_a_page_shows_works[stability]",
     "test_what_a_page_shows_works[bases]",
+    "test_what_a_page_shows_works[satellites]",
+    "test_what_a_page_shows_works[rotation]",
     "test_example[dask_survey]",
     "test_example[compare_bases]",
     "their_mode[sphere]",

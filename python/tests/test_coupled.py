@@ -18,7 +18,8 @@ def galaxy(**keys):
 
 
 def assert_finds(result, omega, uncertainty):
-    assert result.done and abs(result.omega[0] - omega) <= result.modes[0].error + uncertainty, result
+    assert result.done
+    assert abs(result.omega[0] - omega) <= result.modes[0].error + uncertainty, result
 
 
 @pytest.mark.parametrize(
@@ -51,7 +52,8 @@ def test_without_rotation_or_at_m_0_the_mode_is_that_of_its_own_l(rotation, m, p
 
 def test_the_translation_of_a_rotating_sphere_stays_neutral():
     result = kalnajs.modes(kalnajs.Plummer(rotation=0.3), m=1, max_l=3, least_growth_rate=0.05)
-    assert result.done and [mode.kind for mode in result.modes] == ["neutral"]
+    assert result.done
+    assert [mode.kind for mode in result.modes] == ["neutral"]
 
 
 def test_the_mean_rotation_is_that_of_isotropic_stars_that_all_turn_one_way():
@@ -66,13 +68,16 @@ def test_particles_have_the_mean_rotation_of_their_model():
     stars = kalnajs.particles(model, 100_000, noise=False)
     momenta = np.cross(stars.positions, stars.velocities)[:, 2]
     expected = kalnajs.model(model).rotation.angular_momentum
-    assert expected < 0 and abs(stars.masses @ momenta - expected) < 4 * momenta.std() / momenta.size**0.5
+    assert expected < 0
+    assert abs(stars.masses @ momenta - expected) < 4 * momenta.std() / momenta.size**0.5
 
 
+@long
 def test_a_rotating_sphere_evolves_into_its_mode():
     result = kalnajs.evolve(TANGENTIAL, m=2, max_l=2, time=100, radii=[1])
     overlap, modes = (own + 1j * getattr(result.imaginary, name) for name, own in fields(result))
-    assert result.done and abs(overlap[-1] / modes[-1] - 1) < 0.03
+    assert result.done
+    assert abs(overlap[-1] / modes[-1] - 1) < 0.03
     assert np.log(overlap[-1] / overlap[-3]) == pytest.approx(-1j * CUT_AT_2, abs=0.005)
 
 
@@ -85,7 +90,9 @@ def test_a_sphere_that_does_not_rotate_evolves_as_its_own_l_does():
     plain = kalnajs.evolve(kalnajs.Plummer(), l=2, im=(0.1, 0.2), **options)
     coupled = kalnajs.evolve(kalnajs.Plummer(rotation=0), m=2, max_l=2, **options)
     for name in ("potential", "overlap", "density"):
-        margin = (getattr(plain, f"{name}_error") + getattr(coupled, f"{name}_error")) * np.abs(getattr(plain, name)).max()
+        margin = (getattr(plain, f"{name}_error") + getattr(coupled, f"{name}_error")) * np.abs(
+            getattr(plain, name)
+        ).max()
         assert_allclose(getattr(coupled, name), getattr(plain, name), atol=margin)
 
 
@@ -96,7 +103,8 @@ def test_a_sweep_of_two_parameters_has_a_row_for_each_second_value(tmp_path):
     places = [(point.value, point.second_value) for point in result.points]
     assert places == [(value, other) for other in (1, 0.5, 2) for value in (0.75, 1.5)]
     assert [point.verdict for point in result.points[:4]] == ["unstable", "stable", "stable", "stable"]
-    assert result.points[0].modes[0].omega == pytest.approx(0.0478727j, abs=2e-6) and result.points[4].failure
+    assert result.points[0].modes[0].omega == pytest.approx(0.0478727j, abs=2e-6)
+    assert result.points[4].failure
     assert (tmp_path / "sweep.csv").read_text(encoding="utf-8").startswith("value,second_value,branch")
 
 
@@ -107,7 +115,8 @@ def test_a_live_halo_speeds_the_bar_as_in_the_prototype(max_l, omega, uncertaint
     result = kalnajs.modes(galaxy(), m=2, max_l=max_l, **({"im": (0.1, 0.3)} if max_l else {}))
     assert_finds(result, omega, uncertainty)
     shares = [own.share for own in result.modes[0].components]
-    assert sum(shares) == pytest.approx(1) and 0 < shares[1] < 0.3
+    assert sum(shares) == pytest.approx(1)
+    assert 0 < shares[1] < 0.3
     assert any("monopole" in note for note in result.model_notes + result.notes)
 
 
@@ -143,8 +152,11 @@ def test_a_halo_that_spins_with_a_bar_takes_less_torque_from_it():
     """Chiba & Kataria (2024). Without self-gravity the torque is linear in the rotation."""
     bar, options = kalnajs.Perturber("profile", pattern_speed=0.3), {"self_gravity": False, "tolerance": 0.02}
     options["profile"] = kalnajs.Profile("multipole", b=0.3)
-    against, still, along = (kalnajs.torque(kalnajs.Hernquist(rotation=own), bar, **options).torque for own in (-0.5, 0, 0.5))
-    assert against < still < along < 0 and (against + along) / 2 == pytest.approx(still, rel=2e-3)
+    against, still, along = (
+        kalnajs.torque(kalnajs.Hernquist(rotation=own), bar, **options).torque for own in (-0.5, 0, 0.5)
+    )
+    assert against < still < along < 0
+    assert (against + along) / 2 == pytest.approx(still, rel=2e-3)
 
 
 def test_what_has_no_answer_is_refused_with_its_cause():

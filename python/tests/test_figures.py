@@ -76,6 +76,13 @@ def test_plots_that_share_a_page_keep_their_titles_apart_and_their_legends_off_t
     assert not any(legend.count_contains(panels[1].transData.transform(line.get_xydata())) for line in panels[1].lines)
 
 
+def test_a_map_can_be_drawn(region):
+    ax = kalnajs.map(kalnajs.Isochrone(), **region, points=[20, 20]).plot()
+    ax.figure.canvas.draw()
+    # The phases −π and π are one.
+    assert_allclose(*ax.collections[0].cmap([0.0, 1.0]))
+
+
 def test_the_pictures_of_a_mode_have_its_symmetry():
     def values(ax):
         return np.asarray(ax.collections[0].get_array()).reshape(200, 200)

@@ -60,7 +60,13 @@ def test_the_hints_are_those_of_the_table() -> None:
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_keyword_reaches_a_key_that_no_other_does(command: str) -> None:
-    names = set(inspect.signature(getattr(kalnajs, command)).parameters) - {"model", "out", "profile", "perturber", "keys"}
+    names = set(inspect.signature(getattr(kalnajs, command)).parameters) - {
+        "model",
+        "out",
+        "profile",
+        "perturber",
+        "keys",
+    }
     keys = {_settings._key_of(command, name) for name in names}
     assert len(keys) == len(names)
     assert keys <= KEYS.keys()
@@ -68,7 +74,18 @@ def test_each_keyword_reaches_a_key_that_no_other_does(command: str) -> None:
 
 def test_each_tolerance_reaches_its_section() -> None:
     sections = [_settings._key_of(command, "tolerance").split(".")[0] for command in COMMANDS]
-    assert sections == ["search", "search", "expand", "search", "search", "evolve", "search", "search", "torque", "wake"]
+    assert sections == [
+        "search",
+        "search",
+        "expand",
+        "search",
+        "search",
+        "evolve",
+        "search",
+        "search",
+        "torque",
+        "wake",
+    ]
     assert _settings._key_of("evolve", "search_tolerance") == "search.tolerance"
     assert _settings._key_of("sweep", "threshold_tolerance") == "sweep.tolerance"
 

@@ -24,7 +24,8 @@ def fly_by():
 
 def test_the_torque_on_a_satellite_is_the_prototypes():
     (point,) = kalnajs.torque(kalnajs.Isochrone(), Perturber(**SATELLITE), radii=[1]).points
-    assert point.converged and point.error < 1e-3 * abs(point.torque)
+    assert point.converged
+    assert point.error < 1e-3 * abs(point.torque)
     found = [point.torque, point.bare, *(own.torque for own in point.harmonics[:4])]
     expected = [TORQUE, BARE_TORQUE, -0.1043, -0.0925, -0.02674, -0.00762]
     assert_allclose(np.array(found) / MASS**2, expected, atol=TORQUE_UNCERTAINTY)
@@ -42,7 +43,8 @@ def test_the_torque_scales_with_the_units():
 def test_a_small_satellite_feels_chandrasekhars_logarithm():
     options = {"radii": [1], "self_gravity": False, "tolerance": 0.02}
     small, smaller = (
-        kalnajs.torque(kalnajs.Isochrone(), Perturber(mass=1e-6, scale=size), **options).points[0] for size in (0.02, 2e-3)
+        kalnajs.torque(kalnajs.Isochrone(), Perturber(mass=1e-6, scale=size), **options).points[0]
+        for size in (0.02, 2e-3)
     )
     assert smaller.coulomb_logarithm - small.coulomb_logarithm == pytest.approx(np.log(10), rel=0.1)
 
@@ -58,11 +60,15 @@ def test_the_torque_on_a_bar_follows_from_the_susceptibility():
 
 
 @pytest.mark.long
+@pytest.mark.filterwarnings("ignore::kalnajs.NotDoneWarning")
 def test_the_torque_on_a_bar_in_a_disc_is_the_transform_of_its_answer_to_an_impulse():
     disc = kalnajs.KuzminDisc(k=4, active_fraction=0.3, retrograde_radius=0.3)
     speeds = np.array([0.15, -0.15])
     result = kalnajs.torque(disc, Perturber("profile", pattern_speed=speeds), self_gravity=False, tolerance=0.01)
     kick = kalnajs.evolve(disc, m=2, time=150, step=0.25, self_gravity=False, tolerance=0.1)
+    # δΦ winds up beyond the basis, but only the overlap is needed.
+    assert kick.overlap_error < 0.01
+    assert result.done
     overlap = (kick.overlap + 1j * kick.imaginary.overlap) * np.cos(0.5 * np.pi * kick.t / kick.t[-1]) ** 0.5
     chi = np.array([np.trapezoid(overlap * np.exp(2j * speed * kick.t), kick.t) for speed in speeds])
     assert_allclose(result.torque, -chi.imag, atol=0.03 * np.abs(chi.imag).max())
@@ -87,6 +93,7 @@ def test_the_expansion_gives_the_potential_at_the_points(fly_by):
         assert_allclose(found, fly_by.potential[:, k], atol=2e-3 * np.abs(fly_by.potential).max())
 
 
+@pytest.mark.long
 def test_a_star_in_galpy_gains_the_work_that_the_wake_does(fly_by):
     from galpy.orbit import Orbit
     from galpy.potential import PlummerPotential
@@ -100,8 +107,15 @@ def test_a_star_in_galpy_gains_the_work_that_the_wake_does(fly_by):
     assert_allclose(energy - energy[0], work, atol=0.01 * np.abs(work).max())
 
 
+def test_galpy_gets_the_force_of_the_wake(fly_by):
+    potential, (R, z, phi, t) = fly_by.to_galpy(), (1.5, 0.2, 0.5 * np.pi, 1.0)
+    x, y, up = fly_by.acceleration_at([0, R, z], t, whole=True)
+    found = [getattr(potential, name)(R, z, phi=phi, t=t) for name in ("Rforce", "zforce", "phitorque")]
+    assert_allclose(found, [y, up, -R * x], rtol=1e-5)
+
+
 def test_momentum_is_conserved():
-    """The centre of mass, as the dipole outside a finite host shows it, moves under the satellite's pull on every star."""
+    """The centre of mass, as the dipole outside a finite host shows it, follows the pull on every star."""
     host, size, outside = kalnajs.Polytrope(k=1.5), 0.4, 1.5
     path = {"times": [0, 3], "positions": [[0.5, -1.5, 0], [0.5, 1.5, 0]]}
     points = outside * np.eye(3)[:2]
@@ -151,7 +165,14 @@ def test_displaced_particles_give_the_wake_of_a_satellite_that_stands_still():
     # The quadrupole of Plummer's potential is −μa²/b³ times P₂, with ab = r and a² + b² = r² + 1 + scale².
     b = (np.hypot(r + 1, 0.5) + np.hypot(r - 1, 0.5)) / 2
     profile = kalnajs.Profile("table", radii=r, potentials=-MASS * r**2 / b**5)
-    options = {"forcing": "step", "time": 6, "step": 0.5, "radii": [1], "method": "particles", "particles_number": 20_000}
+    options = {
+        "forcing": "step",
+        "time": 6,
+        "step": 0.5,
+        "radii": [1],
+        "method": "particles",
+        "particles_number": 20_000,
+    }
     other = kalnajs.evolve(host, l=2, profile=profile, im=(0.1, 0.2), **options)
     assert other.potential_error < 0.1
     margin = (other.potential_error + wake.errors.potential) * np.abs(other.potential).max()
@@ -160,8 +181,11 @@ def test_displaced_particles_give_the_wake_of_a_satellite_that_stands_still():
 
 def test_evolve_can_leave_out_the_drift():
     options = {"l": 1, "time": 30, "radii": [1], "tolerance": 0.02, "im": (0.1, 0.2)}
-    drifting, centred = (kalnajs.evolve(kalnajs.Plummer(), drift=drift, **options).potential[0] for drift in (True, False))
-    assert abs(drifting[-1]) > 1.8 * abs(drifting[100]) and abs(centred[-1]) < 0.02 * abs(drifting[-1])
+    drifting, centred = (
+        kalnajs.evolve(kalnajs.Plummer(), drift=drift, **options).potential[0] for drift in (True, False)
+    )
+    assert abs(drifting[-1]) > 1.8 * abs(drifting[100])
+    assert abs(centred[-1]) < 0.02 * abs(drifting[-1])
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ const FAINT: f64 = 0.07;
 /// Within this share of its half-width, a spike may run off the scale of colours.
 const CENTRE: f64 = 0.03;
 
-/// A complex density against radius.
+/// A complex density against radius, or for [`cuts`] a potential.
 #[derive(Clone, Copy)]
 pub(super) struct Radial<'a> {
     pub radii: &'a [f64],
@@ -91,7 +91,9 @@ impl Radial<'_> {
     }
 }
 
-/// A mode of a rotating sphere at one `m`, in its equator and in a meridian. Each of the `degrees` is an l and its density.
+/// A mode of a rotating sphere at one `m`, in its equator and in a meridian. Each of the `degrees` is an l and its potential.
+///
+/// The density is not drawn, as a step in the rotation makes it singular at the centre and along the axis.
 pub(super) fn cuts(labels: &Labels, m: usize, degrees: &[(usize, Radial)]) -> Vec<Panel> {
     let (last, reach) = (degrees[degrees.len() - 1].0, degrees[0].1.reach());
     let at = |point: Vector3<f64>| {
@@ -108,8 +110,8 @@ pub(super) fn cuts(labels: &Labels, m: usize, degrees: &[(usize, Radial)]) -> Ve
             .iter()
             .map(|&up| line.iter().map(|&x| at(Vector3::x() * x + Vector3::ith(axis, up))).collect())
             .collect();
-        let heat =
-            Heat::new(labels.axis("density δρ", Unit::Density), Palette::Diverging, &line, &line, values).contours();
+        let heat = Heat::new(labels.axis("potential δΦ", Unit::Potential), Palette::Diverging, &line, &line, values)
+            .contours();
         let [across, up] = ["x", name].map(|name| Axis::linear(labels.axis(name, Unit::Length)));
         Panel::new(across, up).square().heat(heat).title(title)
     };

@@ -98,7 +98,7 @@ pub(super) fn files(labels: &Labels, problem: &Problem, mode: &Mode, heading: &s
         let degrees: Vec<_> = (first..)
             .step_by(2)
             .zip(&shape.degrees)
-            .map(|(l, own)| (l, Radial { radii: &shape.radii, density: &own.density }))
+            .map(|(l, own)| (l, Radial { radii: &shape.radii, density: &own.potential }))
             .collect();
         let title = labels.title(&format!("{heading}\n{omega}"));
         files.extend(Figure::new(title, cuts(labels, problem.l, &degrees)).files(&format!("{stem}-slice"))?);

@@ -10,6 +10,8 @@ use crate::{Config, Monitor, Problem, Result};
 
 /// The most harmonics that the figure shows.
 const SHOWN: usize = 4;
+/// The figure reaches up to at most this many times the greatest drag.
+const HEADROOM: f64 = 2.0;
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let problem = Problem { monitor: monitor.clone(), ..config.torque_problem()? };
@@ -112,14 +114,19 @@ fn figure(labels: &Labels, title: &str, name: &str, result: &Torque) -> Figure {
     let curve = |label: &str, value: &dyn Fn(&TorquePoint) -> Option<f64>| {
         Series::line(label, points.iter().filter_map(|point| Some((place(point), -value(point)?))))
     };
-    let panel = || {
+    // In a core the bare torque can be a thousand times the true one, and may then run off the top.
+    let [most, bare] = [|own: &TorquePoint| own.torque, |own: &TorquePoint| own.bare]
+        .map(|of| points.iter().map(|own| -of(own)).fold(0.0, f64::max));
+    let is_dwarfed = bare > HEADROOM * most && points.iter().all(|own| own.torque < 0.0);
+    let panel = |is_capped: bool| {
+        let drag = Axis::linear(labels.axis("drag, or minus the torque", Unit::Energy));
         let along = match points[0].radius {
             Some(_) => Axis::log(labels.axis("radius of the orbit", Unit::Length)),
             None => Axis::linear(labels.axis("pattern speed Ω", Unit::Frequency)),
         };
-        Panel::new(along, Axis::linear(labels.axis("drag, or minus the torque", Unit::Energy))).zero_line()
+        Panel::new(along, if is_capped { drag.range(0.0, HEADROOM * most) } else { drag }).zero_line()
     };
-    let totals = panel()
+    let totals = panel(is_dwarfed)
         .series(
             curve("torque", &|point| Some(point.torque))
                 .marker(Marker::nth(0))
@@ -141,7 +148,7 @@ fn figure(labels: &Labels, title: &str, name: &str, result: &Torque) -> Figure {
     let rest = |point: &TorquePoint| {
         Some(point.torque - point.harmonics.iter().take(SHOWN).map(|own| own.torque).sum::<f64>())
     };
-    let shares = panel()
+    let shares = panel(false)
         .all((0..SHOWN.min(points[0].harmonics.len())).map(harmonic))
         .series(curve(&format!("{name} > {SHOWN}"), &rest).dashed());
     Figure::new(labels.title(title), [totals, shares])

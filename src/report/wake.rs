@@ -29,8 +29,11 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
         .or("wake.self_gravity", options.self_gravity)
         .chosen("wake.shell_radius", wake.sky.radius);
     let gravity = if options.self_gravity { "" } else { ", without self-gravity" };
-    let title = format!("{}\nWake of {}{gravity}", problem.model.name(), described(&options.satellite));
-    let (table, labels) = (format!("{title}\n\n{}", table(&wake)), Labels::new(&settings, problem.model.units()));
+    let title = format!("Wake of {}{gravity}", described(&options.satellite));
+    let (table, labels) = (
+        format!("{}\n{title}\n\n{}", problem.model.name(), table(&wake)),
+        Labels::new(&settings, problem.model.units()),
+    );
     let (shortfalls, warnings) = (wake.shortfalls.clone(), wake.warnings.clone());
     let report = Report::new(wake, settings, table, move |wake| {
         let figures =

@@ -63,7 +63,8 @@ def phase_colours() -> Any:
     from matplotlib.colors import ListedColormap
 
     phase = np.linspace(-np.pi, np.pi, 256)[:, None]
-    return ListedColormap(([150, 136, 140] + np.cos(phase) * [88, 100, 80] + np.sin(phase) * [72, -8, -82]) / 255)
+    levels = [150, 136, 140] + np.cos(phase) * [88, 100, 80] + np.sin(phase) * [72, -8, -82]
+    return ListedColormap(np.clip(levels / 255, 0, 1))
 
 
 def draw_field(ax: "Axes", x: Any, y: Any, values: Any, label: str, limit: float | None = None) -> "Axes":

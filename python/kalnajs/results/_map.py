@@ -69,7 +69,9 @@ class MapResult(Spectrum):
             ax.plot(self.re if along_re else self.im, self.log10_abs.ravel())
             return ax
         ax = axes(ax, *labels.plane(), labels.title())
-        mesh = ax.pcolormesh(self.re, self.im, self.phase, cmap=phase_colours(), vmin=-np.pi, vmax=np.pi, rasterized=True)
+        mesh = ax.pcolormesh(
+            self.re, self.im, self.phase, cmap=phase_colours(), vmin=-np.pi, vmax=np.pi, rasterized=True
+        )
         ax.figure.colorbar(mesh, ax=ax, label="arg D")
         if np.isnan(self.phase).any():
             ax.fill_between(

@@ -104,7 +104,7 @@ class ModesResult(Spectrum):
         return with_legend(ax)
 
     def plot_face_on(self, ax: "Axes | None" = None, index: int = 0) -> "Axes":
-        """Draw the density of `modes[index]` in a disc, or in the equator of a rotating sphere, and return the axes."""
+        """Draw δΣ of `modes[index]` in a disc, or δΦ in the equator of a rotating sphere, and return the axes."""
         if "m" not in self.settings["perturbation"]:
             raise refusal("plot_face_on", "a sphere that does not rotate has no equator; use `plot_slice`")
         ax = self._picture(ax, index, "y")
@@ -115,17 +115,19 @@ class ModesResult(Spectrum):
         return ax
 
     def plot_slice(self, ax: "Axes | None" = None, index: int = 0) -> "Axes":
-        """Draw the density of `modes[index]` of a sphere in a plane through its axis, and return the axes."""
+        """Draw δρ of `modes[index]` in a meridian of a sphere, or δΦ if it rotates, and return the axes."""
         return self._picture(ax, index, "z")
 
     def _picture(self, ax: "Axes | None", index: int, up: str) -> "Axes":
         shape, harmonic = self.shape(index), self.settings["perturbation"]
         if shape.angle:
             raise OutOfReachError("this mode is too strongly damped to have a shape at real radii")
-        parts = {int(own.name[1:]): own.density for own in shape.degrees} or {harmonic.get("l", -1): shape.density}
+        parts = {int(own.name[1:]): own.potential for own in shape.degrees} or {harmonic.get("l", -1): shape.density}
         if -1 in parts and up == "z":
             raise refusal("plot_slice", "a disc is flat; use `plot_face_on`")
-        return _picture.draw(ax, Labels(self.settings), shape.radii, parts, harmonic.get("m", 0), up)
+        labels, of_density = Labels(self.settings), ("δΣ", "surface_density") if -1 in parts else ("δρ", "density")
+        label = labels.axis(*(("δΦ", "potential") if shape.degrees else of_density))
+        return _picture.draw(ax, labels, shape.radii, parts, harmonic.get("m", 0), up, label)
 
     def _frame(self, ax: "Axes", continuum: Continuum) -> None:
         """Sets a view that holds the modes and a branch point beside them."""

@@ -20,10 +20,12 @@ _FAINT = 0.07
 _CENTRE = 0.03
 
 
-def draw(ax: "Axes | None", labels: Labels, radii: Reals, parts: dict[int, Complexes], m: int, up: str) -> "Axes":
-    """Draws the sum of `parts`, each of which is the density of one l, in the plane of x and the axis named `up`.
+def draw(
+    ax: "Axes | None", labels: Labels, radii: Reals, parts: dict[int, Complexes], m: int, up: str, label: str
+) -> "Axes":
+    """Draws the sum of `parts`, one for each l, in the plane of x and the axis named `up`.
 
-    The one part of a disc has the l −1.
+    They are densities, or in a rotating sphere potentials. The one part of a disc has the l −1.
     """
     weighed = np.abs(next(iter(parts.values()))) * np.sqrt(radii)
     reach = radii[weighed >= _FAINT * weighed.max()][-1]
@@ -35,6 +37,5 @@ def draw(ax: "Axes | None", labels: Labels, radii: Reals, parts: dict[int, Compl
         polar = 1.0 if l < 0 else real_harmonics(np.array([[l, m]]), meridian)[0] / (np.sqrt(2) if m else 1)
         total += np.interp(r, radii, density, right=0) * polar
     values = (total * np.exp(1j * m * np.arctan2(y, x))).real
-    label = labels.axis("δΣ", "surface_density") if -1 in parts else labels.axis("δρ", "density")
     ax = axes(ax, labels.axis("x", "length"), labels.axis(up, "length"), labels.title())
     return draw_field(ax, line, line, values.reshape(_POINTS, -1), label, np.abs(values[r > _CENTRE * reach]).max())

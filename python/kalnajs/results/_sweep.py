@@ -130,7 +130,11 @@ class SweepResult(Result):
         labels = Labels(self.settings, units_vary=any(point.frequency_unit not in (None, 1) for point in self.points))
         ax = axes(ax, labels.parameter(names[0]), labels.parameter(names[1]), labels.title(*names))
         styles = [("unstable", "o", COLOURS[1], "full"), ("stable", "o", COLOURS[0], "none")]
-        for label, marker, colour, fill in [*styles, ("undecided", "x", "0.4", "full"), ("threshold", "D", "k", "full")]:
+        for label, marker, colour, fill in [
+            *styles,
+            ("undecided", "x", "0.4", "full"),
+            ("threshold", "D", "k", "full"),
+        ]:
             found = self._thresholds() if label == "threshold" else [own for own in self.points if own.verdict == label]
             if found:
                 x, y = np.array([(own.value, own.second_value) for own in found]).T

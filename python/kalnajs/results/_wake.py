@@ -59,7 +59,7 @@ class WakeErrors(Record):
 
 
 class Plane(Record):
-    """δρ/ρ on a `grid` along the first two `axes`, indexed [picture, second, first], at the times with these `indices`."""
+    """δρ/ρ on a `grid` along the first two `axes`, as [picture, second, first], at the times of these `indices`."""
 
     axes: Reals
     indices: list[int]
@@ -110,8 +110,8 @@ class WakeResult(Result):
     def potential_at(self, points: ArrayLike, t: float, *, whole: bool = False) -> Reals:
         """The host's δΦ at the time `t` and at any `points`, whose last axis is x, y and z.
 
-        With `whole` it adds the satellite's own potential, and that of the acceleration of the centre. That is all that a
-        star feels from the centre, beyond the unperturbed host.
+        With `whole` it adds the satellite's own potential, and that of the acceleration of the centre. That is all
+        that a star feels from the centre, beyond the unperturbed host.
         """
         x, expansion = np.asarray(points, dtype=float), self._expansion()
         if abs(t - np.clip(t, self.t[0], self.t[-1])) > _OVERSHOOT * (self.t[-1] - self.t[0]):
@@ -129,13 +129,15 @@ class WakeResult(Result):
     def acceleration_at(self, points: ArrayLike, t: float, *, whole: bool = False) -> Reals:
         """Minus the gradient of `potential_at`, with the shape of `points`."""
         x, least = np.asarray(points, dtype=float), self._expansion().radii[1]
-        return minus_gradient(lambda at: self.potential_at(at, t, whole=whole), x.reshape(-1, 3), least).reshape(x.shape)
+        return minus_gradient(lambda at: self.potential_at(at, t, whole=whole), x.reshape(-1, 3), least).reshape(
+            x.shape
+        )
 
     def to_galpy(self, *, whole: bool = True, ro: float | None = None, vo: float | None = None) -> Any:
         """`potential_at` as a galpy potential, to add to that of the unperturbed host.
 
-        Without `ro` and `vo`, galpy's natural units are the model's own. With them, in kpc and km/s, the model must have
-        physical units. galpy integrates in it with its Python methods, such as "dop853".
+        Without `ro` and `vo`, galpy's natural units are the model's own. With them, in kpc and km/s, the model must
+        have physical units. galpy integrates in it with its Python methods, such as "dop853".
         """
         units, scales = (1.0, 1.0), {}
         if ro is not None or vo is not None:
@@ -147,7 +149,7 @@ class WakeResult(Result):
         return for_galpy(lambda x, t: self.potential_at(x, t, whole=whole), least, units, **scales)
 
     def plot(self, ax: "Axes | None" = None, *, picture: int = -1) -> "Axes":
-        """Draw δρ/ρ in the plane of the orbit at one of the times of `plane`, by default the last, and return the axes."""
+        """Draw δρ/ρ in the plane of the orbit at one time of `plane`, by default the last, and return the axes."""
         labels, index = Labels(self.settings), self.plane.indices[picture]
         names = "xy" if self.plane.axes[2, 2] == 1 else ["first axis of the orbit's plane", "second axis"]
         ax = axes(ax, labels.axis(names[0], "length"), labels.axis(names[1], "length"), f"t = {self.t[index]:.3g}")

@@ -44,7 +44,8 @@ def real_harmonics(orders: Reals, unit: Reals) -> Reals:
 class WakeExpansion(Record):
     """δΦ = Σ f_lm(r, t) Y_lm along the axes of the orbit's plane.
 
-    `values` holds f_lm, indexed [time, harmonic, radius], for each (l, m) of `harmonics`. `acceleration` is the centre's.
+    `values` holds f_lm, indexed [time, harmonic, radius], for each (l, m) of `harmonics`.
+    `acceleration` is that of the centre.
     """
 
     radii: Reals
@@ -59,7 +60,9 @@ class WakeExpansion(Record):
         radial = (np.tensordot(times[1], self.values[times[0]], 1)[:, places] * weights).sum(axis=2)
         degrees = self.harmonics[:, :1]
         radial *= (self.radii[-1] / np.maximum(r, self.radii[-1])) ** (degrees + 1) * ((r > 0) | (degrees == 0))
-        return np.asarray((radial * real_harmonics(self.harmonics, points / np.where(r > 0, r, 1)[:, None])).sum(axis=0))
+        return np.asarray(
+            (radial * real_harmonics(self.harmonics, points / np.where(r > 0, r, 1)[:, None])).sum(axis=0)
+        )
 
 
 def minus_gradient(potential: Callable[[Reals], Reals], points: Reals, least: float) -> Reals:
@@ -70,7 +73,9 @@ def minus_gradient(potential: Callable[[Reals], Reals], points: Reals, least: fl
     return np.asarray((values[:, 1] - values[:, 0]) / (2 * steps))
 
 
-def for_galpy(potential: Callable[[Reals, float], Reals], least: float, units: tuple[float, float], **scales: Any) -> Any:
+def for_galpy(
+    potential: Callable[[Reals, float], Reals], least: float, units: tuple[float, float], **scales: Any
+) -> Any:
     """A galpy potential from one in the model's units, in which galpy's length and speed are `units`."""
     from galpy.potential import Potential
 

@@ -35,7 +35,8 @@ pub(super) fn figure(labels: &Labels, title: &str, names: [&str; 2], sweep: &Swe
     let [_, growth] = labels.plane();
     let lines = rows.iter().step_by(rows.len().div_ceil(MOST_ROWS)).enumerate().map(line);
     let rates = Panel::new(Axis::linear(along), Axis::linear(growth)).zero_line().all(lines);
-    Figure::new(labels.title(title), [verdicts, rates])
+    let are_alike = sweep.points.iter().all(|point| point.verdict == sweep.points[0].verdict);
+    Figure::new(labels.title(title), (!are_alike).then_some(verdicts).into_iter().chain([rates]))
 }
 
 /// The value of a `point` with its greatest growth rate, which is 0 if it is stable.

@@ -20,6 +20,8 @@ use crate::{Error, Problem, Result};
 pub(super) const FINER: f64 = 1.3;
 /// The least and the greatest last l of the first level, which leaves room for two more.
 const FIRST_L: [usize; 2] = [5, 12];
+/// A satellite that stays outside this share of the mass raises a tide, which has few l.
+const OUTSIDE: f64 = 0.97;
 /// Chandrasekhar's formula stands in for the higher l, so this many times the tolerance may be left to it.
 const LEFT_OVER: f64 = 5.0;
 /// The spacing of the shells in ln r: where the satellite goes or a point lies, and elsewhere. It grows from the one to the
@@ -99,6 +101,10 @@ impl Survey {
     /// The last l of the level 0. At the closest approach, the drag beyond it is a few times the `tolerance`.
     pub fn first_l(&self, task: &Task, tolerance: f64) -> usize {
         let (satellite, closest) = (&task.satellite, self.radii()[0].max(task.problem.model.system().scales().inner));
+        let potential = task.problem.model.system().potential();
+        if potential.enclosed_mass(closest) > OUTSIDE * potential.total() {
+            return FIRST_L[0];
+        }
         let beyond = |l: usize| {
             satellite.logarithm_beyond((l as f64 + 0.5) * (satellite.scale / closest).asinh() / satellite.scale)
         };

@@ -182,7 +182,7 @@ impl Projector<'_> {
             .into_iter()
             .for_each(|column| values.column_mut(column).axpy(-slope, &DVector::from_column_slice(&self.radii), 1.0));
         // What the shells miss of a distant satellite would leak inwards and swamp its tide, unless the stars weigh more.
-        let weight = |r: f64| (1.0 + (r * radius / r.hypot(radius) / self.half_mass_radius).powi(4)).recip();
+        let weight = |r: f64| (1.0 + (r * radius / r.hypot(radius) / self.half_mass_radius).powi(6)).recip();
         let mut radial = self.shells.fitted(&values, weight);
         dipole.into_iter().for_each(|column| radial.column_mut(column).axpy(slope, self.uniform, 1.0));
         Drive {
