@@ -4,6 +4,8 @@ mod calibration;
 mod campaign;
 mod components;
 mod key_reference;
+#[expect(dead_code, reason = "only the suite reads the ends of each range")]
+mod key_rows;
 mod no_symmetry;
 mod shortcuts;
 mod truth;

@@ -13,6 +13,9 @@ mod folders;
 mod galaxies;
 mod harmonics;
 mod identities;
+mod key_ranges;
+#[path = "../../src/tests/key_rows.rs"]
+mod key_rows;
 mod map;
 mod models;
 mod noise;

@@ -189,7 +189,7 @@ mod tests {
 
     #[test]
     fn the_transform_of_a_growing_wave_is_inverted() {
-        let (line, root) = (Line { spacing: TAU / 60.0, height: 0.25, count: 100 }, Complex64::new(0.7, 0.1));
+        let (line, root) = (Line { spacing: TAU / 90.0, height: 0.25, count: 150 }, Complex64::new(0.7, 0.1));
         let omegas = line.omegas();
         let values = Matrix::from_fn(1, omegas.len(), |_, k| -(omegas[k] - root).powi(-2));
         let times = [-3.0, 0.0, 0.3, 2.0, 20.0];
