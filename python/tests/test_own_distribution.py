@@ -28,7 +28,7 @@ def test_an_edge_in_angular_momentum_is_found():
     assert own.settings["distribution"]["anisotropy_radius"] == pytest.approx(0.8, rel=1e-10)
     assert own.inconsistency < 1e-7
     assert len(repr(own)) < 100
-    assert "F gives the density" in own.notes[0]
+    assert "The density of F differs" in own.notes[0]
     assert_same_modes(own, kalnajs.Plummer(anisotropy_radius=0.8), **GROWING)
 
 

@@ -174,8 +174,8 @@ fn bad_discs_are_refused_with_their_cause() {
         ("type = 'kuzmin-disc', k = 4.5".into(), "k", "whole number"),
         (
             "type = 'composite', components = [{ type = 'kuzmin-disc', k = 4 }, { type = 'plummer' }]".into(),
-            "rigid",
-            "cannot respond",
+            "components.1",
+            "negative",
         ),
     ];
     for (keys, blamed, cause) in cases {

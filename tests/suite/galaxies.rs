@@ -198,7 +198,7 @@ fn bad_galaxies_are_refused_with_their_cause() {
         ("type = 'exponential-disc', toomre_q = 1, dispersion = 1".into(), "toomre_q", "keep one"),
         ("type = 'exponential-disc', toomre_q = 1, dispersion_scale = 1".into(), "dispersion_scale", "needs"),
         (galaxy(&["type = 'exponential-disc', toomre_q = 1.4".into()]), "0.inner_taper", "no finite response"),
-        (galaxy(&[format!("{TAPERED}, toomre_q = 1"), "type = 'plummer'".into()]), "1.rigid", "rigid = true"),
+        (galaxy(&[format!("{TAPERED}, toomre_q = 1"), "type = 'plummer'".into()]), "components.1", "negative"),
         (
             galaxy(&[0.1, 0.2].map(|length| format!("{TAPERED}, toomre_q = 2, softening = {length}"))),
             "1.softening",
