@@ -85,7 +85,7 @@ def test_a_map_can_be_drawn(region):
 
 def test_the_pictures_of_a_mode_have_its_symmetry():
     def values(ax):
-        return np.asarray(ax.collections[0].get_array()).reshape(200, 200)
+        return np.asarray(ax.images[0].get_array())
 
     spiral = kalnajs.modes(kalnajs.MestelDisc(q=6, inner_taper=4), m=2, guess=0.88 + 0.13j, tolerance=1e-3)
     face = values(spiral.plot_face_on())

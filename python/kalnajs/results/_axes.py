@@ -68,13 +68,13 @@ def phase_colours() -> Any:
 
 
 def draw_field(ax: "Axes", x: Any, y: Any, values: Any, label: str, limit: float | None = None) -> "Axes":
-    """Draws signed `values`, indexed [y, x], in the program's colours and with equal scales on both axes."""
+    """Draws signed `values` on an even grid, indexed [y, x], in the program's colours."""
     from matplotlib.colors import LinearSegmentedColormap
 
     colours, limit = LinearSegmentedColormap.from_list("kalnajs", _DIVERGING), limit or np.abs(values).max() or 1.0
-    mesh = ax.pcolormesh(x, y, values, cmap=colours, vmin=-limit, vmax=limit, shading="gouraud", rasterized=True)
-    ax.figure.colorbar(mesh, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
-    ax.set(aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+    extent = (x[0], x[-1], y[0], y[-1])
+    image = ax.imshow(values, colours, vmin=-limit, vmax=limit, origin="lower", extent=extent, interpolation="bilinear")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
     return ax
 
 
