@@ -214,7 +214,7 @@ def in_turn(job: str, programs: list[Path], configs: Path) -> list[tuple[float, 
         if turn >= 5 and time.perf_counter() - start > 4:
             break
         for side in sorted(range(len(programs)), reverse=turn % 2 == 1):
-            done = run(job, program=programs[side], configs=configs)
+            done = run(job, program=programs[side], configs=configs, may_fall_short=programs[side] != PROGRAM)
             times[side].append((done.cpu_seconds, done.seconds))
     return [(min(cpu for cpu, _ in side), min(wall for _, wall in side)) for side in times]
 

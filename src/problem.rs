@@ -138,6 +138,11 @@ impl Problem {
             .then(|| self.l + usize::from(self.rotates() && self.parity == Some(Parity::Odd)))
     }
 
+    /// The harmonic of a profile that forces it. In a rotating sphere that is the lowest l.
+    pub(crate) fn forced_l(&self) -> usize {
+        self.first_degree().unwrap_or(self.l)
+    }
+
     /// This problem without any rotation of its spheres, and with any halo of its disc held rigid.
     pub(crate) fn uncoupled(&self) -> Self {
         Self { is_uncoupled: true, ..self.clone() }

@@ -85,15 +85,24 @@ def fields(result):
     return [(name, getattr(result, name)) for name in ("overlap", "mode_overlap")]
 
 
-def test_a_sphere_that_does_not_rotate_evolves_as_its_own_l_does():
+@pytest.mark.parametrize(("m", "parity"), [(2, "even"), (1, "odd")])
+def test_a_sphere_that_does_not_rotate_evolves_as_its_own_l_does(m, parity):
     options = {"time": 15, "radii": [0.5, 2], "tolerance": 0.01, "forcing": "step"}
     plain = kalnajs.evolve(kalnajs.Plummer(), l=2, im=(0.1, 0.2), **options)
-    coupled = kalnajs.evolve(kalnajs.Plummer(rotation=0), m=2, max_l=2, **options)
+    coupled = kalnajs.evolve(kalnajs.Plummer(rotation=0), m=m, parity=parity, max_l=2, **options)
     for name in ("potential", "overlap", "density"):
         margin = (getattr(plain, f"{name}_error") + getattr(coupled, f"{name}_error")) * np.abs(
             getattr(plain, name)
         ).max()
         assert_allclose(getattr(coupled, name), getattr(plain, name), atol=margin)
+
+
+@long
+def test_the_map_of_a_rotating_sphere_is_least_at_its_mode(tmp_path):
+    result = kalnajs.map(TANGENTIAL, m=2, max_l=2, re=(0.5, 0.7), im=(0.03, 0.08), points=[21, 21], out=tmp_path)
+    row, column = np.unravel_index(result.log10_abs.argmin(), result.log10_abs.shape)
+    assert complex(result.re[column], result.im[row]) == pytest.approx(CUT_AT_2, abs=0.005)
+    assert (tmp_path / "nyquist.png").exists()
 
 
 def test_a_sweep_of_two_parameters_has_a_row_for_each_second_value(tmp_path):

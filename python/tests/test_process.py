@@ -100,3 +100,11 @@ except ImportError as error:
 """
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "pip install matplotlib" in printed
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="only a terminal is recognised there")
+def test_a_shortfall_is_printed_once_where_both_streams_are_joined(root):
+    command = [sys.executable, "-m", "kalnajs", "modes", root / "models" / "plummer.toml", "--set=search.guess=1+1i"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", timeout=600)
+    assert done.returncode == 3
+    assert done.stdout.lower().count("not done:") == 1

@@ -17,7 +17,7 @@ impl Config {
         let tolerance = particles.map_or(usual.tolerance, |_| ParticleRoute::TOLERANCE);
         Ok(EvolveOptions {
             particles,
-            profile: self.profile(&problem.model, problem.l)?,
+            profile: self.profile(&problem.model, problem.forced_l())?,
             forcing: self.forcing().map_err(|error| self.locate(error))?,
             time: self.get("evolve.time")?.unwrap_or(usual.time),
             step: self.get("evolve.step")?,

@@ -18,9 +18,10 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let problem = Problem { monitor: monitor.clone(), ..config.problem()? };
     let options = config.evolve_options(&problem)?;
     let evolution = evolve(&problem, &options)?;
-    let settings = (config.settings().with_problem(&problem).with_profile(config, &problem.model, problem.l)?)
-        .with_evolve(&options)
-        .with_discretisation(&evolution.discretisation);
+    let settings =
+        (config.settings().with_problem(&problem).with_profile(config, &problem.model, problem.forced_l())?)
+            .with_evolve(&options)
+            .with_discretisation(&evolution.discretisation);
     let forcing = match options.forcing {
         Forcing::Impulse => "an impulse".into(),
         Forcing::Step => "a step".into(),

@@ -22,7 +22,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let map = map(&problem, &options)?;
     let settings = (config.settings().with_problem(&problem).with_search(&options.search))
         .with_discretisation(&map.discretisation)
-        .with_profile(config, &problem.model, problem.l)?
+        .with_profile(config, &problem.model, problem.forced_l())?
         .or("map.points", options.points)
         .chosen("search.re", ends(&map.re))
         .chosen("search.im", ends(&map.im));

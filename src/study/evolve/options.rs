@@ -94,7 +94,7 @@ impl EvolveOptions {
         let time = DEFAULT_SPAN / (system.central_frequency() * units.frequency());
         let radii = system.radius().map_or([0.5, 1.0, 2.0], |edge| [0.1, 0.25, 0.5].map(|x| x * edge));
         Ok(Self {
-            profile: Profile::default_for(&problem.model, problem.l)?,
+            profile: Profile::default_for(&problem.model, problem.forced_l())?,
             forcing: Forcing::Impulse,
             time: format!("{time:.1e}").parse().unwrap_or(time),
             step: None,
@@ -113,7 +113,7 @@ impl EvolveOptions {
     }
 
     fn validate(&self, problem: &Problem) -> Result<()> {
-        self.profile.check_harmonic(problem.l)?;
+        self.profile.check_harmonic(problem.forced_l())?;
         self.search.as_ref().map_or(Ok(()), |search| search.validate(&problem.model))?;
         if self.particles.is_some_and(|particles| particles.number < ParticleRoute::FEWEST) {
             return Err(Error::input(

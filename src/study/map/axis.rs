@@ -71,7 +71,7 @@ fn from_zero(
     shown: [f64; 2],
     tolerance: f64,
 ) -> Result<(Susceptibility, Nyquist)> {
-    let (unit, accuracy) = (problem.model.units().frequency(), accuracy(tolerance));
+    let (unit, accuracy) = (problem.model.units().frequency(), accuracy(problem, tolerance));
     let omega = frequencies(problem, shown);
     let points: Vec<Complex64> = omega.iter().map(|omega| (omega / unit).into()).collect();
     let mut susceptibility = Susceptibility {
@@ -102,9 +102,9 @@ fn from_zero(
     Ok((susceptibility, Nyquist { omega, determinant, discretisation }))
 }
 
-/// What the responses are sized for.
-pub(super) fn accuracy(tolerance: f64) -> f64 {
-    tolerance.clamp(FINEST, LOOSEST)
+/// What the responses are sized for. The sum over coupled l would not repay a finer accuracy.
+pub(super) fn accuracy(problem: &Problem, tolerance: f64) -> f64 {
+    if problem.first_degree().is_some() { LOOSEST } else { tolerance.clamp(FINEST, LOOSEST) }
 }
 
 /// The responses for the real `points`, each with those that it reaches. The last one reaches all.

@@ -33,8 +33,10 @@ pub(crate) fn contour(
     curve: &Nyquist,
     branch_points: &[f64],
 ) -> Result<[Contour; 2]> {
-    let profile = options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.l), Ok)?;
-    let (problem, accuracy) = (axis::problem_for(problem, &profile)?, axis::accuracy(options.search.tolerance));
+    let profile =
+        options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.forced_l()), Ok)?;
+    let (problem, accuracy) =
+        (axis::problem_for(problem, &profile)?, axis::accuracy(problem, options.search.tolerance));
     let unit = problem.model.units().frequency();
     let side = |problem: &Problem, sign: f64| {
         let mut re: Vec<f64> =

@@ -54,10 +54,8 @@ pub fn map(problem: &Problem, options: &MapOptions) -> Result<Map> {
         "give fewer",
     )?;
     options.search.validate(&problem.model)?;
-    let profile = options
-        .profile
-        .clone()
-        .map_or_else(|| Profile::default_for(&problem.model, problem.first_degree().unwrap_or(problem.l)), Ok)?;
+    let profile =
+        options.profile.clone().map_or_else(|| Profile::default_for(&problem.model, problem.forced_l()), Ok)?;
     let driven = axis::problem_for(problem, &profile)?;
     let (search, opened) = (&options.search, method::open(problem));
     let method = opened.as_deref().ok();
