@@ -9,7 +9,9 @@ use crate::geometry::Symmetry;
 use crate::modes::candidate::{Candidate, Polished};
 use crate::modes::request::Request;
 use crate::numerics::linear::Vector;
-use crate::response::sum::dispersion::Track;
+use crate::response::planner::build;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Dispersion, Track};
 use crate::response::translation::deflated::Deflated;
 use crate::response::translation::{self, Translation};
 
@@ -28,26 +30,42 @@ impl Finder {
         if !problem.has_translation() || (!displaced && request.place(Complex64::ZERO, 0.0).is_none()) {
             return Ok(());
         }
-        let response = Deflated::new(problem, Translation::setup(problem))?;
-        self.found.failed_translation = self.found.failed_translation.or(response.failure);
-        if response.setup.has_displacement_row && response.failure.is_none() {
-            self.keep_neutral(&response, translation::shape(self.problem(), response.setup)?.cast());
+        let setup = Translation::setup(problem);
+        if setup.has_displacement_row {
+            return self.list_exact_translation(setup);
         }
+        let response = Deflated::new(problem, setup)?;
+        self.found.failed_translation = self.found.failed_translation.or(response.failure);
         let Some(translation) = response.translation() else { return Ok(()) };
         if displaced {
             return self.list_displaced(&response, translation);
         }
         // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
         if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
-            self.keep_neutral(&response, translation.vector.clone());
+            let has_parts = setup.has_parts(self.problem());
+            self.keep_neutral(setup, translation.vector.clone(), has_parts.then_some(response.plain.as_ref()));
         }
         Ok(())
     }
 
-    fn keep_neutral(&mut self, response: &Deflated, vector: Vector) {
-        let (omega, setup) = (Complex64::ZERO, response.setup);
-        let parts = if setup.has_parts(self.problem()) { response.plain.parts(&vector, omega) } else { Vec::new() };
-        self.found.keep(Polished::new(Candidate::with_vector(Track::Axis, omega, vector), setup, parts));
+    /// A displacement row holds the translation exactly, so orbits are summed only to share it among several components.
+    fn list_exact_translation(&mut self, setup: Setup) -> Result<()> {
+        let problem = self.problem();
+        if let Some(failure) = translation::inconsistency(problem.model.system()) {
+            self.found.failed_translation.get_or_insert(failure);
+            return Ok(());
+        }
+        let shape = translation::shape(problem, setup)?;
+        let norm = shape.dot(&(setup.basis(problem)?.gram() * &shape)).sqrt();
+        let response = (problem.model.system().components().len() > 1).then(|| build(problem, setup)).transpose()?;
+        self.keep_neutral(setup, (shape / norm).cast(), response.as_deref());
+        Ok(())
+    }
+
+    /// Lists the neutral mode, with the parts of the components if there is a `response` to give them.
+    fn keep_neutral(&mut self, setup: Setup, vector: Vector, response: Option<&dyn Dispersion>) {
+        let parts = response.map(|response| response.parts(&vector, Complex64::ZERO)).unwrap_or_default();
+        self.found.keep(Polished::new(Candidate::with_vector(Track::Axis, Complex64::ZERO, vector), setup, parts));
     }
 
     fn list_displaced(&mut self, response: &Deflated, translation: &Translation) -> Result<()> {
@@ -65,7 +83,7 @@ impl Finder {
             Some(gap) => (size.min((1.0 - CLEAR_OF_THE_POLES) * gap[1]).into(), Track::Gap(gap)),
             None => (Complex64::new(size, -CLEAR_OF_THE_POLES * size), Track::Plane),
         };
-        match self.locate(&Candidate::with_vector(track, omega, vector), f64::INFINITY)? {
+        match self.locate(&Candidate::with_vector(track, omega, vector), false)? {
             Located::Displaced(root) | Located::Mode(root) => self.keep_displaced(root),
             Located::Nowhere | Located::Translation => self.found.notes.push(format!(
                 "the cut in harmonics displaces the translation root to about |ω| = {:.1e}, where it cannot be followed",
