@@ -1,5 +1,6 @@
 //! Counts and roughly locates roots on coarse responses. Each count is made twice, on different responses.
 
+pub(super) mod cells;
 pub(super) mod contour;
 mod emptiness;
 mod line;

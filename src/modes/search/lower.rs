@@ -3,11 +3,11 @@
 use super::Finder;
 use crate::Result;
 use crate::modes::Region;
-use crate::modes::count::{Count, Counter};
+use crate::modes::count::Counter;
+use crate::modes::count::cells::CellCounts;
 use crate::modes::tuning;
 use crate::policy::DampedRange;
 use crate::reason::{Doubt, Limit};
-use crate::response::resolution::setup::Cell;
 
 impl Finder {
     /// Searches `region`, but for any `gaps` that have been searched as windows.
@@ -48,8 +48,10 @@ impl Finder {
         };
         let sizes = cells.reached.iter().map(|cell| cell.region.re[0].hypot(0.5 * cell.region.im[0]));
         let slowest = sizes.fold(central, f64::min);
-        for (&cell, first) in cells.reached.iter().zip(self.counter.in_cells(&cells.reached, slowest, 0)?) {
-            self.cell(cell, first, slowest, region.im[1])?;
+        let tries = if request.is_a_rectangle() { 1 } else { tuning::CELL_TRIES };
+        let mut counts = CellCounts::new(&mut self.counter, &cells.reached, tries, slowest)?;
+        for place in 0..cells.reached.len() {
+            self.cell(&mut counts, place, region.im[1])?;
         }
         if request.im.is_none() {
             let remedy = "give `search.re` and `search.im` to try";
@@ -64,21 +66,18 @@ impl Finder {
         Ok(())
     }
 
-    /// Searches one cell up to Im ω = `top`, from its `first` count on. `slowest` is the least |ω| in any cell.
+    /// Searches the cell at this `place` among the `counts`, up to Im ω = `top`.
     ///
     /// A cell that is the solver's own choice is made shallower until it can be counted.
-    fn cell(&mut self, mut cell: Cell, first: Count, slowest: f64, top: f64) -> Result<()> {
+    fn cell(&mut self, counts: &mut CellCounts, place: usize, top: f64) -> Result<()> {
         let (is_asked, rules) = (self.request.is_a_rectangle(), self.problem().rules());
         let levels = if is_asked { rules.asked_levels } else { rules.unasked_levels };
         let levels = if self.planner().is_shallow() { tuning::SHALLOW_LEVELS } else { levels };
-        let mut first = Some(first);
-        for tries_left in (0..if is_asked { 1 } else { tuning::CELL_TRIES }).rev() {
+        let tries = counts.tries(place);
+        for (depth, cell) in tries.iter().enumerate() {
             log::debug!("counting the cell with Re ω in {:.4?} and Im ω in {:.4?}", cell.region.re, cell.region.im);
             let converges = self.planner().converges();
-            let mut count = |counter: &mut Counter, level: usize| match first.take() {
-                Some(count) => Ok(count),
-                None => Ok(counter.in_cells(&[cell], slowest, level)?.remove(0)),
-            };
+            let mut count = |counter: &mut Counter, level: usize| counts.take(counter, [place, depth], level);
             let doubt = if converges {
                 self.count_until_verified(0..levels, count)?
             } else {
@@ -91,11 +90,10 @@ impl Finder {
             // The end of a basis that reflects waves has false roots under the axis, so a cell that nobody asked for may go.
             let is_optional = !is_asked && (rules.reflects_waves || doubt == Some(Doubt::CutShort(Limit::Work)));
             let [bottom, lid] = cell.region.im;
-            if doubt.is_none() || (tries_left == 0 && !is_optional) {
+            if doubt.is_none() || (depth + 1 == tries.len() && !is_optional) {
                 self.record(Region { im: [bottom, lid.min(top)], ..cell.region }, doubt);
                 break;
             }
-            cell.region.im[0] = (tuning::SHALLOWER * bottom).min(0.5 * (bottom + lid));
         }
         Ok(())
     }
