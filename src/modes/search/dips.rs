@@ -31,7 +31,7 @@ impl Finder {
             }
             // A dip is only a hint, so one that leads to no mode is no rejected root.
             let rejected = self.found.rejected.len();
-            match self.locate(&start, STRAYED * start.omega.norm())? {
+            match self.locate(&start, true)? {
                 Located::Mode(root) if root.omega.im != 0.0 => self.found.keep(root),
                 Located::Displaced(root) => self.keep_displaced(root),
                 _ => self.found.rejected.truncate(rejected),

@@ -19,7 +19,7 @@ impl Finder {
             self.found.unreached_guess = Some(self.planner().shortcoming());
             return Ok(());
         }
-        match if guess == Complex64::ZERO { Located::Nowhere } else { self.locate(&start, f64::INFINITY)? } {
+        match if guess == Complex64::ZERO { Located::Nowhere } else { self.locate(&start, false)? } {
             Located::Translation => self.list_translation(&everywhere)?,
             Located::Displaced(root) => self.keep_displaced(root),
             Located::Mode(root) => self.found.keep(root),

@@ -136,8 +136,9 @@ impl Finder {
         self.polisher.polish(&Candidate { room, ..candidate.clone() })
     }
 
-    /// Follows `start` to a root within `radius` on a coarse response, then polishes it.
-    pub(super) fn locate(&mut self, start: &Candidate, radius: f64) -> Result<Located> {
+    /// Follows `start` to a root on a coarse response, then polishes it. A mere hint must lead to a likely mode nearby.
+    pub(super) fn locate(&mut self, start: &Candidate, is_hint: bool) -> Result<Located> {
+        let radius = if is_hint { tuning::STRAYED * start.omega.norm() } else { f64::INFINITY };
         let planner = &self.counter.planner;
         let Some(setup) = planner.for_root(start.omega, start.track, tuning::GUESS_ACCURACY) else {
             return Ok(Located::Nowhere);
@@ -165,6 +166,9 @@ impl Finder {
             if start.track == Track::Plane && candidate.omega.re < tuning::ON_THE_AXIS * root.omega.im {
                 candidate = Candidate::on(Track::Axis, root.omega);
             }
+        }
+        if is_hint && self.polisher.rules_out(&candidate)? {
+            return Ok(Located::Nowhere);
         }
         Ok(match self.polisher.polish(&candidate)? {
             Ok(root) if is_translation && self.problem().harmonics.is_some() => Located::Displaced(root),
