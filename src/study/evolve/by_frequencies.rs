@@ -102,7 +102,7 @@ fn attempt(task: &Task, problem: &Problem, line: Line, round: i32, is_check: boo
     let half = |problem: &Problem| {
         let planner = Planner::new(problem);
         let sheet = Sheet::new(&planner, &planner.real_orbits(right, 0.0), right.into(), accuracy);
-        let sheet = sheet.with_degrees(DEGREES[0] + DEGREES[1] * round as usize);
+        let sheet = sheet.for_forcing().with_degrees(DEGREES[0] + DEGREES[1] * round as usize);
         sheet.coefficients(&forcing, task.options.self_gravity, is_check)
     };
     let (own, other) = (half(problem)?, half(problem.reflection().as_ref().unwrap_or(problem))?);
