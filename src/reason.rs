@@ -107,8 +107,8 @@ pub(crate) enum Rejection {
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
 pub(crate) enum Limit {
     #[error(
-        "the search used up its work; give `numerics.time_limit` to let it run longer, or a higher \
-         `search.least_growth_rate`"
+        "the search used up its work, which by default is limited to about half a minute of one core; give \
+         `numerics.time_limit` to let it run longer, or a higher `search.least_growth_rate`"
     )]
     Work,
     #[error("the search reached `numerics.time_limit`")]
@@ -177,8 +177,8 @@ pub(crate) enum Obstacle {
 pub(crate) enum FailedTranslation {
     /// ∫F d³v differs from ρ by this share.
     #[error(
-        "the model fails the translation check, as its F gives its density only to {0:.1e}; it has no neutral mode, and \
-         its slow modes may be false"
+        "the model fails the translation check, as the density of its F differs from its own by {:.1} %; it has no neutral \
+         mode, and its slow modes may be false", 100.0 * .0
     )]
     Model(f64),
     /// The model is sound, but the eigenvalue is off by this much.

@@ -84,7 +84,7 @@ def test_a_kink_an_underflow_an_infinite_depth_and_a_cutoff_are_followed(exact):
 def test_it_says_how_far_it_is_from_self_consistent():
     half = kalnajs.from_distribution(lambda energy, _: 0.5 * PLUMMER * (-energy) ** 3.5, kalnajs.Plummer())
     assert half.inconsistency == pytest.approx(0.5)
-    assert "5.0e-1" in half.notes[0]
+    assert "by at most 50 %" in half.notes[0]
     with pytest.warns(kalnajs.NotDoneWarning, match="check fails"):
         assert not kalnajs.model(half).checks[1].passed
     assert half.replace(active_fraction=0.5).inconsistency < 1e-7

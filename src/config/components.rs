@@ -50,10 +50,15 @@ impl Config {
         let choices: Vec<String> =
             labels.iter().enumerate().map(|(index, label)| format!("{index} ({label})")).collect();
         let message = match index {
-            Some(_) if fold(name).starts_with("components") => "a component has none of its own; remove this".into(),
+            Some(_) if fold(name).starts_with("components") => {
+                "a component cannot have components of its own; remove this".into()
+            }
             Some(index) => return Ok(Some((index, format!("model.{name}")))),
             None if choices.is_empty() => "the model has no components; list them under [[model.components]]".into(),
-            None => format!("no one component is `{which}`; use a name, or an index from 0: {}", choices.join(", ")),
+            None => format!(
+                "`{which}` does not name exactly one component; use a name, or an index from 0: {}",
+                choices.join(", ")
+            ),
         };
         Err(Error::input(key, message))
     }

@@ -72,7 +72,10 @@ impl<'a> Placed<'a> {
         if mass.max(1.0 / mass) > CONTRASTS[0] || length.max(1.0 / length) > CONTRASTS[1] {
             let [masses, sizes] = CONTRASTS;
             let limits = format!("keep the masses within a factor of {masses:e}, and the sizes within {sizes:e}");
-            return Err(Error::input(&part.key, format!("this is too unlike the first live component; {limits}")));
+            return Err(Error::input(
+                &part.key,
+                format!("this differs too much in mass or size from the first live component; {limits}"),
+            ));
         }
         if [mass, length] == [1.0; 2] {
             return Ok(Self { part, mass, length, potential: shape, density });

@@ -17,3 +17,10 @@ impl Note {
         Self { text: text.into(), is_warning: true }
     }
 }
+
+/// A `share` in per cent, to two digits.
+pub(crate) fn percent(share: f64) -> String {
+    let text = format!("{:.1e}", 100.0 * share);
+    let plain = text.parse::<f64>().ok().filter(|value| (1e-3..1e6).contains(value));
+    format!("{} %", plain.map_or(text, |value| value.to_string()))
+}

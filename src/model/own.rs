@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::checks;
 use super::doubts::{COARSER_WEIGHT, Variant};
 use super::note::Note;
+use super::note::percent;
 use super::system::{Component, System};
 use crate::distribution::sampled::Sampled;
 use crate::potential::{Potential, Scaled, Sum};
@@ -35,7 +36,7 @@ pub(super) fn system(name: &str, components: &[Component], stars: Sampled, softe
 pub(super) fn described(name: String, components: Vec<Component>, stars: Sampled, softening: f64) -> System {
     let ((coarser, change), mut whole) = (stars.coarser(), system(&name, &components, stars, softening));
     let miss = checks::density(&whole);
-    let text = format!("The density of F differs from that of the live mass by at most {miss:.1e} of its value.");
+    let text = format!("The density of F differs from that of the live mass by at most {}.", percent(miss));
     whole.notes.push(Note { text, is_warning: miss > CONSISTENT });
     let make = move || Some((system(&name, &components, coarser.clone(), softening), COARSER_WEIGHT));
     whole.doubts.variants.extend((change > EXACT).then(|| Variant { scatter: None, make: Box::new(make) }));

@@ -155,9 +155,10 @@ impl ModelSpec {
     fn rotation(&self) -> Result<Option<Rotation>> {
         match (self.rotation, self.rotation_width) {
             (None, None) => Ok(None),
-            (None, Some(_)) => {
-                Err(Error::input("model.rotation_width", "this shapes a `rotation`; give that, or remove this"))
-            }
+            (None, Some(_)) => Err(Error::input(
+                "model.rotation_width",
+                "this smooths the step of a rotating sphere; give `rotation` too, or remove this",
+            )),
             (Some(share), _) if !(-1.0..=1.0).contains(&share) => Err(Error::input(
                 "model.rotation",
                 format!("{share} would make F negative on some orbits; give −1 to 1"),

@@ -64,7 +64,8 @@ fn table(problem: &Problem, result: &Stability) -> String {
     let header = [problem.harmonic_name(), "verdict", "floor", "strength", "fastest ω", "error", "growth time"];
     let rows = columns(&header, result.harmonics.iter().map(row));
     let mut text = format!("{}\n{}\n\n{rows}\n", problem.model.name(), headline(problem, result));
-    text += "Growth is counted down to the floor. A mode needs a strength of 1, and the strength falls with each harmonic.\n";
+    text += "The floor is the least growth rate that was counted. The strength is the largest eigenvalue of the response, and a\n\
+             harmonic needs about 1 to grow.\n";
     text.extend(result.notes.iter().map(|note| format!("Note: {note}\n")));
     text
 }

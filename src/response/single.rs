@@ -240,7 +240,7 @@ fn orbits_for(planner: &Planner, region: Option<Region>) -> Result<Orbits> {
     let remedy = "keep it between two branch points and clear of the negative imaginary axis";
     orbits.ok_or_else(|| match planner.deep_method() {
         None => planner.shortcoming().into(),
-        Some(_) => Error::OutOfReach(format!("no one angle reaches all of the region; {remedy}")),
+        Some(_) => Error::OutOfReach(format!("no single angle of complex scaling reaches all of the region; {remedy}")),
     })
 }
 

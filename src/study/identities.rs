@@ -68,7 +68,7 @@ pub(super) fn identities(model: &Model, monitor: &Monitor) -> Result<(Vec<Check>
         let step = system
             .discs()
             .find_map(|disc| disc.step_radius())
-            .map(|_| "the step of F at L = 0 makes both converge slowly");
+            .map(|_| "the step of F at L = 0 makes this check converge too slowly");
         return run(
             &[
                 ("density", "∫F d²v = Σ, before any taper", 1e-7, unless(shu, &|_| Ok(equilibrium::density(system)))),

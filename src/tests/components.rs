@@ -66,8 +66,10 @@ fn stars_that_do_not_add_up_to_the_mass_fail_the_check_and_get_no_neutral_mode()
     for (stars, grows) in [(1.01, true), (0.99, false), (0.5, false)] {
         let problem = Problem::new(system(&[(&Model::plummer(), 1.0, Some(stars))]), 1);
         let found = find(&problem, &dipole().with_tolerance(1e-4)).unwrap();
-        let failure =
-            format!("fails the translation check, as its F gives its density only to {:.1e}", (1.0_f64 - stars).abs());
+        let failure = format!(
+            "fails the translation check, as the density of its F differs from its own by {:.1} %",
+            100.0 * (1.0_f64 - stars).abs()
+        );
         assert!(found.shortfalls.iter().any(|shortfall| shortfall.contains(&failure)), "{found:#?}");
         let kinds: Vec<_> = found.modes.iter().map(|mode| mode.kind).collect();
         assert_eq!(kinds, if grows { vec![ModeKind::Growing] } else { vec![] });

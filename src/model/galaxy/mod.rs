@@ -89,9 +89,10 @@ fn body_of(spec: &ModelSpec, g: f64, numbers: &mut Numbers) -> Result<DiscBody> 
             let mass = unit("model.velocity", spec.velocity.unwrap_or(1.0))?.powi(2) * length / g;
             families::mestel(parameters(numbers), Units::new(g, mass, length)?)
         }
-        ModelKind::IsochroneDisc if reverses && spec.retrograde == Some(true) => {
-            Err(Error::input("model.retrograde", "`retrograde_radius` is another rule for the same; keep one"))
-        }
+        ModelKind::IsochroneDisc if reverses && spec.retrograde == Some(true) => Err(Error::input(
+            "model.retrograde",
+            "this and `retrograde_radius` both set the retrograde stars; keep one",
+        )),
         ModelKind::IsochroneDisc => {
             families::isochrone(parameters(numbers), units, spec.retrograde.unwrap_or(!reverses))
         }
@@ -123,7 +124,7 @@ fn from_table(spec: &ModelSpec, g: f64) -> Result<DiscBody> {
 fn with_samples(body: DiscBody, spec: &ModelSpec) -> Result<DiscBody> {
     let Some(samples) = spec.disc_distribution.clone().map(Arc::new) else { return Ok(body) };
     if !samples.is_sound() {
-        let message = "these samples are not whole; make them with `disc_from_galpy` in Python";
+        let message = "these samples of F are incomplete or not finite; make them with `disc_from_galpy` in Python";
         return Err(Error::input("model.disc_distribution", message));
     }
     let sampled =

@@ -50,7 +50,7 @@ impl Dispersion {
         match (q, central) {
             (Some(_), Some(_)) => refuse("toomre_q", "`dispersion` is another rule for σ_R; keep one"),
             _ if body.samples.is_some() && q.or(central).is_some() => {
-                refuse("disc_distribution", "an own F sets σ_R; remove `toomre_q` and `dispersion`")
+                refuse("disc_distribution", "your own F already sets σ_R; remove `toomre_q` and `dispersion`")
             }
             (_, None) if scale.is_some() => refuse("dispersion_scale", "this needs `dispersion`; give that too"),
             _ if ratio.is_some() && (q.or(central).is_some() || has_its_own || !is_thick) => {

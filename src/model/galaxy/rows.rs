@@ -8,6 +8,7 @@ use super::fit::{DRAWN_SHARE, FEWEST_ROWS, Fit, Points, Quantity, Variation};
 use crate::model::disc::Observed;
 use crate::model::doubts::{COARSER_WEIGHT, Doubts, Variant};
 use crate::model::note::Note;
+use crate::model::note::percent;
 use crate::model::table::reading_notes;
 use crate::model::{DiscTable, Table, Units};
 use crate::potential::rotation::RotationCurve;
@@ -99,7 +100,7 @@ fn check_mass(reading: Reading, speeds: &Points, densities: &Points) -> Result<O
         // Near the centre of a flat disc the stars outside pull outwards, so the speed there says little of the mass.
         share = if i < peak { 0.0 } else { share.max(mass / implied) };
     }
-    let state = format!("mass is up to {share:.1e} of what the circular speed implies");
+    let state = format!("mass is at most {} of what the circular speed implies", percent(share));
     let remedy = "heck that G, the radii and the surface density have the same units: with radii in kpc, Σ must be per \
                   kpc², not per pc²";
     let is_within = |[least, most]: [f64; 2]| (least..=most).contains(&share);

@@ -161,7 +161,7 @@ impl Estimate {
         let refit = |rows: &Samples| Solution::new(fit.refit(rows)?.curve(), SOONER, demands).ok();
         let Some(coarse) = refit(&fewer).or_else(|| refit(&thinned)) else {
             return refuse(
-                "fewer of the rows give no model, so the error cannot be judged; give more rows, further out",
+                "the error is judged by fitting a part of the rows, and that part gives no model; give more rows, further out",
             );
         };
         let mut notes = vec![Note::fact(format!(

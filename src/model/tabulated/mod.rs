@@ -21,6 +21,7 @@ use crate::density::{Density, STEEPEST_TAIL};
 use crate::distribution::merritt::{self, Inverted};
 use crate::distribution::{AnalyticDistribution, Support};
 use crate::model::note::Note;
+use crate::model::note::percent;
 use crate::potential::{Centre, Potential, Scaled, radius_where};
 use crate::{Error, Result};
 use estimate::{Estimate, Rival};
@@ -101,8 +102,9 @@ impl Tabulated {
         let [inner, outer] = span.map(|r| gravity.enclosed_mass(r) / mass);
         let extended = inner + (1.0 - outer);
         let text = format!(
-            "The table's own mass is {mass:.6e}, of which a share of {extended:.1e} lies beyond its rows. \
-             Error bars include the scatter of the rows, and the doubt in how they go on."
+            "The table's own mass is {mass:.6e}, of which {} lies beyond its rows. \
+             Error bars include the scatter of the rows, and the doubt in how the density continues beyond them.",
+            percent(extended)
         );
         notes.push(Note { text, is_warning: extended > MUCH_EXTENDED });
         Ok(Self {

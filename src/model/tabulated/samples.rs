@@ -158,7 +158,7 @@ impl Samples {
         let kept = samples.rows.iter().rposition(|row| mass(row) > peak + 1e-30f64.ln()).map_or(0, |last| last + 1);
         if kept < samples.rows.len() {
             notes.push(Note::fact(format!(
-                "The rows from r = {} on are left out, as they are tiny.",
+                "The rows from r = {} on are left out, as their densities are tiny.",
                 samples.rows[kept].radius
             )));
             samples.rows.truncate(kept);

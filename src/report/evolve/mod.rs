@@ -57,7 +57,12 @@ fn table(evolution: &Evolution) -> String {
     }
     let [potential, overlap, density] =
         [evolution.potential_error, evolution.overlap_error, evolution.density_error].map(error_bar);
-    text.extend(evolution.imaginary.iter().map(|_| "The table has real parts, but for Im S; the files have both.\n"));
+    text.extend(
+        evolution
+            .imaginary
+            .iter()
+            .map(|_| "The table has the real parts, and Im S. The files have the imaginary parts of all.\n"),
+    );
     text += &format!("Error:  {potential} in δΦ, {overlap} in S and {density} in δρ, each of its largest value\n");
     let step = significant(evolution.internal_step, 3);
     let used = &evolution.discretisation;

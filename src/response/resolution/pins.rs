@@ -88,7 +88,7 @@ impl Problem {
             )),
             None if first + 4 > Basis::MAX_L => Err(Error::input(
                 "perturbation.m",
-                format!("too few l lie above this to be summed; give at most {}", Basis::MAX_L - 5),
+                format!("the modes of this m need higher l than the solver has; give at most {}", Basis::MAX_L - 5),
             )),
             _ => Ok(()),
         }

@@ -60,7 +60,8 @@ pub(super) fn predict(task: &Task) -> Result<Prediction> {
     if search.im.is_none() && search.guess.is_none() && !method::open(&problem).is_ok_and(|method| !method.is_shallow())
     {
         notes.push(
-            "strongly damped modes cannot be found for this model or basis, so the modes' part of S(t) has none".into(),
+            "strongly damped modes cannot be found for this model or basis, so the modes' part of S(t) leaves them out"
+                .into(),
         );
     }
     let (mut modes, mut known) = (Vec::new(), true);

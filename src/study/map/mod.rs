@@ -30,7 +30,7 @@ const CELL_SHARE: [f64; 2] = [0.1, 1e-3];
 /// The memory that a point takes until its files are written, by the benchmark of a large map.
 const POINT_BYTES: f64 = 400.0;
 
-const SEAMS: &str = "no one angle reaches all of the map, and the determinant's value jumps where the angle changes";
+const SEAMS: &str = "no single angle of complex scaling reaches all of the map, and the determinant's value jumps where the angle changes";
 
 /// Maps det[Δ − M(ω)] / det Δ over a region, and finds the modes there.
 ///

@@ -100,7 +100,10 @@ impl Task {
                 profile.check_harmonic(problem.l)?;
                 if problem.l == 0 {
                     let key = format!("perturbation.{}", problem.harmonic_name());
-                    return Err(Error::input(key, "a round potential cannot turn, and feels no torque; a bar has 2"));
+                    return Err(Error::input(
+                        key,
+                        "an axisymmetric potential feels no torque; give 1 or more, such as 2 for a bar",
+                    ));
                 }
                 let point = |&speed: &f64| match speed.is_normal() {
                     true => Ok(Point { radius: None, frequency: speed / units.frequency() }),

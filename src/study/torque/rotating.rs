@@ -94,8 +94,7 @@ pub(super) fn add_rotation(
     };
     if let Some(satellite) = task.satellite() {
         if !system.is_free() {
-            let message =
-                "a satellite in a rotating sphere needs every component to be live; remove this, or what is rigid";
+            let message = "a satellite in a rotating sphere needs every component to be live; remove the rotation, or the rigid mass";
             return Err(Error::input("model.rotation", message));
         }
         let is_enough =

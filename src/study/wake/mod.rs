@@ -112,7 +112,9 @@ pub fn wake(problem: &Problem, options: &WakeOptions) -> Result<Wake> {
         wake.warnings.push(format!("{cause}; the satellite is heavy, or the host is unstable"));
     }
     if task.self_gravity && !problem.model.system().is_free() {
-        wake.notes.push("the rigid mass is the centre, and moves as one body under the mean force on it".into());
+        wake.notes.push(
+            "positions are measured from the rigid mass, which moves as one body under the mean force on it".into(),
+        );
     }
     Ok(wake)
 }
