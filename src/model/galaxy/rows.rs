@@ -102,7 +102,7 @@ fn check_mass(reading: Reading, speeds: &Points, densities: &Points) -> Result<O
     }
     let state = format!("mass is at most {} of what the circular speed implies", percent(share));
     let remedy = "heck that G, the radii and the surface density have the same units: with radii in kpc, Σ must be per \
-                  kpc², not per pc²";
+                  kpc², not per pc², and `mass_to_light = 1e6` converts it";
     let is_within = |[least, most]: [f64; 2]| (least..=most).contains(&share);
     if !is_within(POSSIBLE_SHARE) {
         return Err(Error::input(KEY, format!("the stars' {state}; c{remedy}")));
@@ -162,7 +162,10 @@ impl Fits {
         let scatter = |(name, fit): (&str, &Fit)| fit.noise().map(|noise| format!("{noise:.0e} in the {name}"));
         let scatters: Vec<String> = self.all().filter_map(scatter).collect();
         let power = self.speed.profile(Variation::Best).central_power();
-        let effect = if power < 1.0 { ", so Ω has no bound, and every pattern has a resonance there" } else { "" };
+        let effect = match power < 1.0 {
+            true => ", so Ω has no bound, and every pattern has a resonance there",
+            false => "; a central mass that the rows do not show could damp a bar, and no error bar covers that",
+        };
         let radii =
             |fit: &Fit| [0, fit.points.radii.len() - 1].map(|i| (fit.points.radii[i] * self.units.length) as f32);
         let ([first, last], [_, last_star]) = (radii(&self.speed), radii(&self.density));

@@ -13,7 +13,15 @@ const LARGEST_SPHERE: f64 = 2.0;
 /// The rows do not show the scale of the smallest sphere. Each of these multiples of the first radius is tried, and
 /// weighs by its evidence.
 const SMALLEST_SPHERES: [f64; 6] = [0.3, 0.45, 0.7, 1.1, 1.7, 2.6];
-/// They are about this ratio apart, and no more than so many.
+/// A compact bulge is no smooth part of those. So a sphere of each of these multiples of the first radius is tried too, whose
+/// mass is free. It gives the whole speed at the first row with the second number as its coefficient, which is about what
+/// the others differ by, and must lower −2 ln of the evidence by the third. That keeps noise from passing for a bulge.
+const BULGES: [f64; 2] = [0.3, 0.6];
+const WHOLE_BULGE: f64 = 0.2;
+const UNLIKELY_BULGE: f64 = 4.0;
+/// The other spheres then start at this multiple.
+const BESIDE_A_BULGE: f64 = 1.7;
+/// The spheres are about this ratio apart, and no more than so many.
 const SPHERE_RATIO: f64 = 1.45;
 const MOST_SPHERES: usize = 24;
 /// The usual second difference of the spheres' shares of a plain rotation curve, and the usual change of d ln y/du at a bend.
@@ -47,15 +55,15 @@ pub(super) struct Law {
 }
 
 enum Terms {
-    /// The scale of each sphere, and the v² that it gives at that radius with a coefficient of 1.
-    Spheres(Vec<[f64; 2]>),
+    /// The scale of each sphere, and the v² that it gives at that radius with a coefficient of 1. The first may be a bulge.
+    Spheres { spheres: Vec<[f64; 2]>, has_bulge: bool },
     /// The radius and the width of each bend, and the length over which it changes ln y by its coefficient.
     Bends(Vec<[f64; 3]>),
 }
 
 impl Terms {
     /// Spheres from the scale `smallest` on, each sized by the curve v ∝ r/√(r² + c²) that fits the `points` best.
-    fn spheres(points: &Points, smallest: f64) -> Self {
+    fn spheres(points: &Points, smallest: f64) -> Vec<[f64; 2]> {
         let pairs = || points.radii.iter().zip(&points.values);
         let plain = |core: f64| {
             let [overlap, norm] = pairs().fold([0.0; 2], |[overlap, norm], (r, v)| {
@@ -69,7 +77,23 @@ impl Terms {
         let span = (LARGEST_SPHERE * points.last() / smallest).ln();
         let steps = ((span / SPHERE_RATIO.ln()).ceil() as usize).clamp(1, MOST_SPHERES - 1);
         let scales = (0..=steps).map(|i| smallest * (span * i as f64 / steps as f64).exp());
-        Self::Spheres(scales.map(|b| [b, (speed * b / b.hypot(core)).powi(2) * span / steps as f64]).collect())
+        scales.map(|b| [b, (speed * b / b.hypot(core)).powi(2) * span / steps as f64]).collect()
+    }
+
+    /// The laws of a speed that are weighed against each other.
+    fn of_speeds(points: &Points) -> Vec<Self> {
+        let (first, square) = (points.radii[0], points.values[0].powi(2));
+        let from = |factor: f64| Self::spheres(points, (factor * first).min(points.last()));
+        let smooth = SMALLEST_SPHERES.map(|factor| Self::Spheres { spheres: from(factor), has_bulge: false });
+        let with_bulge = BULGES.map(|factor| {
+            let bulge = [factor * first, square / plummer(factor.recip()) / WHOLE_BULGE];
+            Self::Spheres { spheres: [vec![bulge], from(BESIDE_A_BULGE)].concat(), has_bulge: true }
+        });
+        smooth.into_iter().chain(with_bulge).collect()
+    }
+
+    fn has_bulge(&self) -> bool {
+        matches!(self, Self::Spheres { has_bulge: true, .. })
     }
 
     /// Bends that are even in the u = asinh(r/c) in which the `points` are.
@@ -83,10 +107,7 @@ impl Terms {
 
     fn at(&self, r: f64) -> Vec<f64> {
         match self {
-            Self::Spheres(spheres) => spheres
-                .iter()
-                .map(|[b, square]| square * (r / b).powi(2) * (0.5 + 0.5 * (r / b).powi(2)).powf(-1.5))
-                .collect(),
+            Self::Spheres { spheres, .. } => spheres.iter().map(|[b, square]| square * plummer(r / b)).collect(),
             Self::Bends(bends) => {
                 let ramp = |x: f64| x.max(0.0) + (-x.abs()).exp().ln_1p();
                 let bends = bends.iter().map(|[place, width, length]| ramp((r - place) / width) * width / length);
@@ -97,23 +118,24 @@ impl Terms {
 
     fn log(&self, coefficients: &DVector<f64>, r: f64) -> f64 {
         let sum: f64 = self.at(r).iter().zip(coefficients).map(|(term, coefficient)| term * coefficient).sum();
-        if let Self::Spheres(_) = self { 0.5 * sum.max(f64::MIN_POSITIVE).ln() } else { sum }
+        if let Self::Spheres { .. } = self { 0.5 * sum.max(f64::MIN_POSITIVE).ln() } else { sum }
     }
 
     /// The problem for `points` with relative errors in these proportions. v² is linearised about the values `near`.
     fn regression(&self, points: &Points, near: &[f64], spreads: &[f64], least_noise: f64) -> Regression {
-        let is_speed = matches!(self, Self::Spheres(_));
+        let is_speed = matches!(self, Self::Spheres { .. });
         let rows: Vec<Vec<f64>> = points.radii.iter().map(|&r| self.at(r)).collect();
         let (count, factor) = (rows[0].len(), |i: usize| if is_speed { 0.5 / near[i].powi(2) } else { 1.0 });
         let value = |i: usize| if is_speed { points.values[i] / near[i] - 0.5 } else { points.values[i].ln() };
         Regression {
             design: DMatrix::from_fn(rows.len(), count, |i, j| rows[i][j] * factor(i) / spreads[i]),
             values: DVector::from_fn(rows.len(), |i, _| value(i) / spreads[i]),
-            // The second differences of the masses start from none within the smallest sphere.
+            // The second differences of the masses start from none within the smallest sphere, and leave out a bulge.
             prior: match is_speed {
-                true => {
-                    DMatrix::from_fn(count, count, |i, j| [1.0, -2.0, 1.0].get(i.wrapping_sub(j)).map_or(0.0, |x| *x))
-                }
+                true => DMatrix::from_fn(count, count, |i, j| {
+                    let weights = if j == 0 && self.has_bulge() { &[1.0][..] } else { &[1.0, -2.0, 1.0] };
+                    weights.get(i.wrapping_sub(j)).map_or(0.0, |x| *x)
+                }),
                 false => DMatrix::from_fn(count - 2, count, |i, j| f64::from(j == i + 2)),
             },
             usual_width: if is_speed { USUAL_SHARE } else { USUAL_BEND },
@@ -121,6 +143,11 @@ impl Terms {
             is_non_negative: is_speed,
         }
     }
+}
+
+/// The v² of a Plummer sphere at `x` times its scale, over that at its scale.
+fn plummer(x: f64) -> f64 {
+    x * x * (0.5 + 0.5 * x * x).powf(-1.5)
 }
 
 fn geometric_mean(values: &[f64]) -> f64 {
@@ -159,16 +186,16 @@ impl Law {
     pub fn fit(points: &Points, quantity: Quantity) -> Self {
         let points = points.for_a_law(quantity);
         let rivals = match quantity {
-            Quantity::Speed => SMALLEST_SPHERES
-                .map(|factor| Terms::spheres(&points, (factor * points.radii[0]).min(points.last())))
-                .into(),
+            Quantity::Speed => Terms::of_speeds(&points),
             _ => vec![Terms::bends(&points)],
         };
         let attempt = |terms: &Terms, near: &[f64], errors: &[f64]| {
             let mean = geometric_mean(errors);
             let spreads: Vec<f64> = errors.iter().map(|error| error / mean).collect();
             let least_noise = if points.errors.is_some() { mean } else { 0.0 };
-            (terms.regression(&points, near, &spreads, least_noise).best(), spreads, errors.to_vec())
+            let mut solution = terms.regression(&points, near, &spreads, least_noise).best();
+            solution.cost += if terms.has_bulge() { UNLIKELY_BULGE } else { 0.0 };
+            (solution, spreads, errors.to_vec())
         };
         // A row that is low by chance would otherwise weigh too much, so the weights come from a first fit.
         let laws = noise_laws(&points, &points.values, quantity);

@@ -156,6 +156,22 @@ mod tests {
     }
 
     #[test]
+    fn a_compact_bulge_is_not_smoothed_away() {
+        let radii: Vec<f64> = (1..=20).map(|i| 0.75 * f64::from(i)).collect();
+        for seed in 0..20 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mass = 0.3 + 0.5 * random.f64();
+            let exact = |r: f64| (r * r / (r * r + 9.0) + mass * r / (r + 0.3).powi(2)).sqrt();
+            let noisy = points(&radii, |r| exact(r) + 0.04 * (random.f64() - 0.5));
+            let errors = Some(noisy.values.iter().map(|value| 0.02 / value).collect());
+            let speed = Fit::new(Points { errors, ..noisy }, Quantity::Speed).profile(Variation::Best);
+            for &r in &radii[..3] {
+                assert!((speed.value(r) - exact(r)).abs() < 0.04, "seed {seed} at {r}: {}", speed.value(r));
+            }
+        }
+    }
+
+    #[test]
     fn any_noisy_speeds_give_stable_orbits_a_solid_centre_and_a_level_end() {
         let mut random = fastrand::Rng::with_seed(25);
         for case in 0..200 {
