@@ -78,13 +78,12 @@ impl Polisher {
         Ok(outcome)
     }
 
-    /// Whether `candidate` fails to settle with the basis at the loosest tolerance, which is cheap to try. Finer grids would
-    /// not mend that.
+    /// Whether `candidate` is no mode at a loose tolerance. That is far cheaper to learn than at a tight one.
     pub fn rules_out(&self, candidate: &Candidate) -> Result<bool> {
         let loose =
             Self { planner: self.planner.clone(), wish: Wish { tolerance: tuning::ROUGHEST_CLAIM, ..self.wish } };
         let is_cheaper = self.wish.tolerance < tuning::FINEST_FIRST_LOOK * candidate.omega.norm();
-        Ok(is_cheaper && matches!(loose.polish(candidate)?, Err(Rejection::Unsettled { cause: Source::Basis, .. })))
+        Ok(is_cheaper && loose.polish(candidate)?.is_err())
     }
 
     /// Refines `candidate` from the start that suits the tolerance, whose setup is `usual`, and if that falls short, from

@@ -14,6 +14,8 @@ use crate::response::sum::projection::{Applied, Projection};
 /// The most steps, and the most of them that may be cut short.
 const MOST_STEPS: usize = 40;
 const MOST_BLOCKED: usize = 12;
+/// It goes round in circles, as it does in noise, once so many full steps in a row have not halved the least |1 − λ|.
+const MOST_IDLE: usize = 8;
 /// The largest relative change of the variable z in the plane.
 const LONGEST_STEP: f64 = 0.6;
 /// A step keeps these shares of its distance from the lower and from the upper end of a line, and from the real axis.
@@ -119,6 +121,7 @@ pub(in crate::modes) fn solve_within(
 ) -> Option<Root> {
     let (mut vector, track, start) = (start.vector.clone(), start.track, start.omega);
     let (mut omega, mut last_step, mut blocked) = (start, 0.0, 0);
+    let (mut least_miss, mut idle) = (f64::INFINITY, 0);
     let domain = Domain { symmetry: response.symmetry(), track, is_continued: response.is_continued() };
     for _ in 0..MOST_STEPS {
         let matrix = response.matrix(omega);
@@ -130,7 +133,9 @@ pub(in crate::modes) fn solve_within(
         let shrinking = if last_step > 0.0 { (2.0 * step / last_step).powi(2) } else { 0.0 };
         let ratio = (step / domain.room(next)).max(shrinking).min(2.0);
         blocked += usize::from(!free);
-        if !next.is_finite() || blocked > MOST_BLOCKED || (next - start).norm() > radius {
+        let miss = (1.0 - eigenvalue).norm();
+        (least_miss, idle) = if miss < 0.5 * least_miss { (miss, 0) } else { (least_miss, idle + usize::from(free)) };
+        if !next.is_finite() || blocked > MOST_BLOCKED || idle > MOST_IDLE || (next - start).norm() > radius {
             return None;
         }
         let root = Root {
@@ -143,7 +148,7 @@ pub(in crate::modes) fn solve_within(
             projection,
             domain,
         };
-        if free && (root.remainder <= tolerance || (1.0 - eigenvalue).norm() < 1e-14) {
+        if free && (root.remainder <= tolerance || miss < 1e-14) {
             return root.corrected();
         }
         // The last step needs no new M.
