@@ -23,8 +23,8 @@ class Perturber:
 
     `type` is "plummer" or "hernquist", with a `mass` and a `scale`; or "profile", which turns a `Profile` at each
     `pattern_speed`. For `wake` a satellite needs one orbit, with positions from the host's centre: a circle of some
-    `radius`; a `file` of t, x, y and z; `times` with `positions`; or a `position` with a `velocity`, and `friction` if
-    the wake is to act on it.
+    `radius`; a `file` of t, x, y and z; `times` with `positions`; or a `position` with a `velocity`. With `friction`
+    the wake acts on a satellite that starts from a `radius` or a `position`.
     """
 
     type: str | None = None

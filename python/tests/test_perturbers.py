@@ -158,6 +158,17 @@ def test_a_satellite_with_friction_sinks_at_the_steady_rate():
     assert np.polyfit(wake.t[late], momentum[late], 1)[0] == pytest.approx(steady.torque, rel=0.12)
 
 
+def test_a_satellite_with_friction_starts_from_a_circle_at_the_circular_speed():
+    host, options = kalnajs.Plummer(), {"time": (0, 3), "max_l": 2, "tolerance": 0.1}
+    satellite = {"mass": 0.01, "scale": 0.5, "friction": True}
+    sinking = kalnajs.wake(host, Perturber(**satellite, radius=1), **options)
+    launched = kalnajs.wake(host, Perturber(**satellite, position=[1, 0, 0], velocity=[0, 2**-0.75, 0]), **options)
+    assert np.abs(sinking.orbit.position - launched.orbit.position).max() < 1e-9
+    assert np.linalg.norm(sinking.orbit.position[-1]) != pytest.approx(1, abs=1e-4)
+    with pytest.raises(kalnajs.InputError, match="a table fixes the orbit"):
+        kalnajs.wake(host, Perturber(**satellite, times=[0, 3], positions=[[1, 0, 0], [0, 1, 0]]))
+
+
 def test_displaced_particles_give_the_wake_of_a_satellite_that_stands_still():
     host, r = kalnajs.Hernquist(anisotropy_radius=3.0), np.geomspace(1e-3, 1e3, 300)
     still = Perturber(**SATELLITE, times=[0, 6], positions=[[0, 0, 1], [0, 0, 1]])

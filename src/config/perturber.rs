@@ -10,11 +10,8 @@ use crate::{Error, Problem, Result};
 /// The keys each of which gives an orbit.
 const ORBITS: [&str; 4] = ["perturber.radius", "perturber.file", "perturber.times", "perturber.position"];
 /// Each key that goes with another, and that other.
-const COMPANIONS: [(&str, &str); 3] = [
-    ("perturber.positions", "perturber.times"),
-    ("perturber.velocity", "perturber.position"),
-    ("perturber.friction", "perturber.position"),
-];
+const COMPANIONS: [(&str, &str); 2] =
+    [("perturber.positions", "perturber.times"), ("perturber.velocity", "perturber.position")];
 /// The harmonic of a bar that is given none.
 const BAR: usize = 2;
 
@@ -100,13 +97,19 @@ impl Config {
 
     fn trajectory(&self) -> Result<Trajectory> {
         let has = |key: &str| self.entries.contains_key(key);
-        let is_asked = |key: &str| has(key) && self.entries[key].value != false;
-        if let Some((key, other)) = COMPANIONS.iter().find(|(key, other)| is_asked(key) && !has(other)) {
+        let friction = self.get("perturber.friction")?.unwrap_or(false);
+        if let Some((key, other)) = COMPANIONS.iter().find(|(key, other)| has(key) && !has(other)) {
             return Err(Error::input(*key, format!("this goes with `{other}`; give that, or remove this")));
         }
         let given: Vec<&str> = ORBITS.into_iter().filter(|key| has(key)).collect();
         let choice = "give one of `radius`, `file`, `times` with `positions`, or `position` with `velocity`";
         match given[..] {
+            ["perturber.radius"] if friction => Ok(Trajectory::Sinking { radius: self.needed(given[0], "")? }),
+            ["perturber.file" | "perturber.times"] if friction => {
+                let message =
+                    "a table fixes the orbit; remove this, or give a `radius`, or a `position` with a `velocity`";
+                Err(Error::input("perturber.friction", message))
+            }
             ["perturber.radius"] => Ok(Trajectory::Circle { radius: self.needed(given[0], "")? }),
             ["perturber.file"] => {
                 let [times, x, y, z] = read_orbit(Path::new(&self.needed::<String>(given[0], "")?), given[0])?;
@@ -119,7 +122,7 @@ impl Config {
             ["perturber.position"] => Ok(Trajectory::Launched {
                 position: self.needed(given[0], "")?,
                 velocity: self.needed("perturber.velocity", "a position needs a velocity")?,
-                friction: self.get("perturber.friction")?.unwrap_or(false),
+                friction,
             }),
             [.., last] => Err(Error::input(last, format!("the satellite has two orbits; {choice}"))),
             [] => Err(Error::input("perturber.radius", format!("the satellite has no orbit; {choice}"))),

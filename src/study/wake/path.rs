@@ -27,6 +27,11 @@ pub enum Trajectory {
         /// The radius of the orbit.
         radius: f64,
     },
+    /// From a circular orbit, which it leaves as the wake acts on it. It starts on the x axis at the first time.
+    Sinking {
+        /// The radius at the first time.
+        radius: f64,
+    },
     /// Through the rows of a table.
     Table {
         /// In any order.
@@ -64,10 +69,15 @@ impl Path {
             true => Ok(Vector::from(vector) / unit),
             false => Err(Error::input(key, "give three finite numbers, in the model's units")),
         };
+        let start =
+            |radius| finite("perturber.radius", [positive("perturber.radius", radius)?, 0.0, 0.0], units.length);
         Ok(match trajectory {
-            &Trajectory::Circle { radius } => Self::Circle(
-                finite("perturber.radius", [positive("perturber.radius", radius)?, 0.0, 0.0], units.length)?.x,
-            ),
+            &Trajectory::Circle { radius } => Self::Circle(start(radius)?.x),
+            &Trajectory::Sinking { radius } => {
+                let position = start(radius)?;
+                let speed = position.x * model.system().circular_frequency(position.x);
+                Self::Launched { state: [position, Vector::y() * speed], friction: true }
+            }
             &Trajectory::Launched { position, velocity, friction } => {
                 let velocity = finite("perturber.velocity", velocity, units.potential().sqrt())?;
                 Self::Launched { state: [finite("perturber.position", position, units.length)?, velocity], friction }
