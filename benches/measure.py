@@ -1,11 +1,11 @@
 """Times the release program and checks its answers. Run it through `benches/run`.
 
 Parts, by default all: survey, baseline, budgets, spheres, discs, threads, scaling, kernel, release, particles,
-commands, slow.
+commands, slow, textbook, in_process.
 A target that is missed is marked. The exit code is 1 if an answer is wrong, or on a new loss of speed.
 
-`survey` compares with the program of a41ad92, and `release` and `slow` with that of the last release. It is built
-from git unless the variable KALNAJS_RELEASE_PROGRAM gives its path.
+`survey` compares with the program of a41ad92, and `release`, `slow` and `textbook` with that of the last release. It is
+built from git unless the variable KALNAJS_RELEASE_PROGRAM gives its path.
 """
 
 import json
@@ -22,6 +22,7 @@ from beyond_modes import commands
 from sampling import particles
 from slow_searches import slow
 from survey import survey
+from textbook import in_process, textbook
 from timing import PROGRAM, heading, last_release, numpy_seconds, python, released, row, run, typical
 
 RADIAL, ORBIT = 0.15535686 - 0.20352754j, 0.0478727j
@@ -31,6 +32,7 @@ LARGE = f"{ORBIT_FROM_GUESS} basis.type=clutton-brock basis.scale=5 numerics.har
 PINNED = f"{RADIAL_FROM_GUESS} basis.size=16 numerics.harmonics=16"
 EVOLUTIONS = [f"evolve {name} evolve.time=50" for name in ("evolve-isochrone", "landau-damping")]
 THREADED = ["modes isochrone search.tolerance=1e-9", "evolve landau-damping evolve.time=200"]
+LONG_RUNS = ["modes stars-in-a-halo", "modes disc-isochrone", "modes rotating", "wake fly-by"]
 # A job, and the key that makes one of its sizes larger.
 MORE_FUNCTIONS = f"{ORBIT_FROM_GUESS} basis.size=24", "basis.size=240"
 MORE_ORBITS = f"{PINNED} search.tolerance=1e-3", "search.tolerance=1e-12"
@@ -154,7 +156,7 @@ def discs() -> list[bool]:
 def threads() -> list[bool]:
     heading("Run", "One thread", "Two threads", "Ratio")
     results = []
-    for job in THREADED:
+    for job in THREADED + LONG_RUNS:
         times = [(run(job, 1).seconds, run(job, 2).seconds) for _ in range(7)]
         ratio = median(one / two for one, two in times)
         medians = [f"{median(side):.2f} s" for side in zip(*times, strict=True)]
@@ -246,7 +248,7 @@ def release() -> list[bool]:
 
 if __name__ == "__main__":
     every = survey, baseline, threads, scaling, budgets, spheres, discs, kernel, release, particles, commands, slow
-    parts = {part.__name__: part for part in every}
+    parts = {part.__name__: part for part in (*every, textbook, in_process)}
     asked = sys.argv[1:] or list(parts)
     if not set(asked) <= set(parts):
         raise SystemExit(__doc__)
