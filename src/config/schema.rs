@@ -73,12 +73,18 @@ pub(super) fn key(dotted: &str) -> Result<(&'static str, Kind)> {
     }
     let names: Vec<_> = in_section().map(Key::name).collect();
     let remedy = match (usual_name(section, name), homes(name)) {
+        _ if section == "model" && OTHER_SIZES.iter().any(|word| fold(name).contains(word)) => SIZES.into(),
         (Some(usual), _) => format!("did you mean `{usual}`?"),
         (None, Some(homes)) if name.len() < 3 || nearest(name, &names).is_none() => format!("it belongs in {homes}"),
         _ => advice(name, &names),
     };
     Err(Error::input(dotted, format!("unknown key in [{section}]; {remedy}")))
 }
+
+/// Parts of the names of sizes that no key takes. The nearest key in spelling would give another model.
+const OTHER_SIZES: [&str; 7] = ["half", "core", "king", "effective", "vir", "200", "concentration"];
+const SIZES: &str = "the size of a model is its `scale`, or the outer `radius` of a cluster, and `mass` is its whole mass; \
+                     `kalnajs model` prints the half-mass radius that these give";
 
 /// Our key for a symbol that the literature uses.
 fn usual_name(section: &str, name: &str) -> Option<&'static str> {

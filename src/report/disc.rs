@@ -146,7 +146,8 @@ pub(super) fn pattern_speeds(labels: &Labels, problem: &Problem, modes: &[Mode])
         Axis::linear(labels.axis("angular speed", Unit::Frequency)).range(lowest, 2.0 * fastest),
     );
     let lines = moving().enumerate().flat_map(|(index, (mode, speed, at))| {
-        let (label, colour) = (format!("ω = {}", frequency(mode.omega, 1e-3 * mode.omega.norm())), Colour::nth(index));
+        let (label, colour) =
+            (format!("ω = {}", frequency(mode.omega, 1e-3 * mode.omega.norm())), Colour::nth(index + 1));
         let radii = at.inner_lindblad.iter().chain(&at.corotation).chain(&at.outer_lindblad);
         let marks = Series::points("resonance", radii.map(|&r| (r, speed))).marker(Marker::Circle);
         [Series::line(label, [(0.0, speed), (reach, speed)]).colour(colour), marks.colour(colour)]

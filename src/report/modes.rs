@@ -57,9 +57,21 @@ pub(super) fn table_cells(mode: &Mode) -> Vec<String> {
 
 /// The time in which a mode grows by e, in years too where G shows the units. It is empty if the mode does not grow.
 pub(super) fn growth_time(problem: &Problem, mode: &Mode) -> String {
-    let in_years =
-        |time: f64| years_per_unit(problem.model.units().g).map(|years| format!(" ({})", years_text(time * years)));
-    mode.growth_time.map(|time| significant(time, 3) + &in_years(time).unwrap_or_default()).unwrap_or_default()
+    mode.growth_time.map(|time| time_text(problem, time)).unwrap_or_default()
+}
+
+/// A `time`, and in years too if the units are known.
+pub(super) fn time_text(problem: &Problem, time: f64) -> String {
+    let in_years = years_per_unit(problem.model.units().g).map(|years| format!(" ({})", years_text(time * years)));
+    significant(time, 3) + &in_years.unwrap_or_default()
+}
+
+/// A new line that names the units of a table, if G shows them.
+pub(super) fn units_line(problem: &Problem) -> String {
+    let line = |[length, _, time, _, speed]: [&str; 5]| {
+        format!("\nLengths are in {length}, masses in solar masses, speeds in {speed} and times in {time}.")
+    };
+    unit_names(problem.model.units().g).map(line).unwrap_or_default()
 }
 
 fn years_text(years: f64) -> String {

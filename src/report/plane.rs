@@ -70,7 +70,8 @@ fn plane(found: &Modes, panel: Panel, kind: fn(&Mode) -> String) -> Panel {
     let rejected = found.rejected.iter().map(|root| (root.omega.re, root.omega.im));
     let modes = found.modes.iter().enumerate().map(|(index, mode)| {
         let label = format!("ω = {} ({})", frequency(mode.omega, mode.error), kind(mode));
-        let series = Series::points(label, [(mode.omega.re, mode.omega.im)]).errors([mode.error]);
+        let series =
+            Series::points(label, [(mode.omega.re, mode.omega.im)]).errors([mode.growth_error.unwrap_or(mode.error)]);
         // The diamond is the branch point's.
         let series = series.colour(Colour::nth(index + 1)).marker(Marker::nth(index % 3));
         if mode.converged { series } else { series.hollow() }

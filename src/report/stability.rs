@@ -64,8 +64,11 @@ fn table(problem: &Problem, result: &Stability) -> String {
     let header = [problem.harmonic_name(), "verdict", "floor", "strength", "fastest ω", "error", "growth time"];
     let rows = columns(&header, result.harmonics.iter().map(row));
     let mut text = format!("{}\n{}\n\n{rows}\n", problem.model.name(), headline(problem, result));
-    text += "The floor is the least growth rate that was counted. The strength is the largest eigenvalue of the response, and a\n\
-             harmonic needs about 1 to grow.\n";
+    text += "The floor is the least growth rate that was counted.\n";
+    if result.harmonics.iter().any(|harmonic| harmonic.strength.is_some()) {
+        text +=
+            "The strength is the greatest gain of the stars' response. Where it is well under 1, no mode can grow.\n";
+    }
     text.extend(result.notes.iter().map(|note| format!("Note: {note}\n")));
     text
 }

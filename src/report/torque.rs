@@ -4,6 +4,7 @@ use super::Report;
 use super::figure::{Axis, Figure, Marker, Panel, Series};
 use super::files::{File, cell};
 use super::labels::{Labels, Unit};
+use super::modes::{time_text, units_line};
 use super::table::{columns, error_bar, measured, significant};
 use crate::study::{self, Satellite, SatelliteKind, Steady, Torque, TorquePoint};
 use crate::{Config, Monitor, Problem, Result};
@@ -32,7 +33,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let title = format!("{}\nTorque on {perturber}{gravity}", problem.model.name());
     let (name, labels) = (problem.harmonic_name(), Labels::new(&settings, problem.model.units()));
     let (table, shortfalls, warnings) =
-        (format!("{title}\n\n{}", table(&result)), result.shortfalls.clone(), result.warnings.clone());
+        (format!("{title}\n\n{}", table(&problem, &result)), result.shortfalls.clone(), result.warnings.clone());
     let report = Report::new(result, settings, table, move |result| {
         Ok([tables(result)?, figure(&labels, &title, name, result).files("torque")?].into_iter().flatten().collect())
     });
@@ -49,7 +50,7 @@ pub(super) fn described(satellite: &Satellite) -> String {
     )
 }
 
-fn table(result: &Torque) -> String {
+fn table(problem: &Problem, result: &Torque) -> String {
     let optional =
         |value: Option<f64>, digits: usize| value.map(|value| significant(value, digits)).unwrap_or_default();
     let row = |point: &TorquePoint| {
@@ -61,7 +62,7 @@ fn table(result: &Torque) -> String {
             error_bar(point.error),
             significant(point.bare, 3),
             optional(point.coulomb_logarithm, 3),
-            optional(point.sinking_time, 3),
+            point.sinking_time.map(|time| time_text(problem, time)).unwrap_or_default(),
             strongest.unwrap_or_default(),
         ]
     };
@@ -71,7 +72,13 @@ fn table(result: &Torque) -> String {
     let kept = |row: &Vec<String>| used.iter().map(|&i| row[i].clone()).collect();
     let mut text = columns(&kept(&header.map(String::from).into()) as &Vec<String>, rows.iter().map(kept));
     text += "\nThe bare torque has no self-gravity.";
-    text.extend(used.contains(&5).then_some(" Chandrasekhar's formula gives the torque with the ln Λ shown."));
+    text.extend(
+        used.contains(&5).then_some(" The ln Λ is the one with which Chandrasekhar's formula gives the torque."),
+    );
+    let sinking = "\nThe time to sink is the satellite's angular momentum over the drag at that radius. The whole fall takes about \
+                   half as long, unless it stalls.";
+    text.extend(used.contains(&6).then_some(sinking));
+    text += &units_line(problem);
     text.extend(result.notes.iter().map(|note| format!("\nNote: {note}")));
     text
 }
@@ -138,7 +145,11 @@ fn figure(labels: &Labels, title: &str, name: &str, result: &Torque) -> Figure {
                 .any(|own| own.bare != own.torque)
                 .then(|| curve("without self-gravity", &|point| Some(point.bare)).dashed()),
         )
-        .all(points[0].chandrasekhar.map(|_| curve("Chandrasekhar's formula", &|point| point.chandrasekhar).dotted()));
+        .all(
+            points[0]
+                .chandrasekhar
+                .map(|_| curve("Chandrasekhar's, ln Λ = ½ ln(1 + R²/a²)", &|point| point.chandrasekhar).dotted()),
+        );
     if points[0].radius.is_none() || points[0].harmonics.is_empty() {
         return Figure::new(labels.title(title), [totals]);
     }

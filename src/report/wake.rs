@@ -6,6 +6,7 @@ use super::Report;
 use super::figure::{Axis, Colour, Figure, GAP, Heat, Palette, Panel, Series};
 use super::files::{File, cell};
 use super::labels::{Labels, Unit};
+use super::modes::units_line;
 use super::table::{columns, error_bar, significant};
 use super::torque::described;
 use crate::study::{self, Wake, WakeErrors};
@@ -31,7 +32,7 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let gravity = if options.self_gravity { "" } else { ", without self-gravity" };
     let title = format!("Wake of {}{gravity}", described(&options.satellite));
     let (table, labels) = (
-        format!("{}\n{title}\n\n{}", problem.model.name(), table(&wake)),
+        format!("{}\n{title}\n\n{}", problem.model.name(), table(&problem, &wake)),
         Labels::new(&settings, problem.model.units()),
     );
     let (shortfalls, warnings) = (wake.shortfalls.clone(), wake.warnings.clone());
@@ -51,7 +52,7 @@ fn size(vector: [f64; 3]) -> f64 {
     Vector3::from(vector).norm()
 }
 
-fn table(wake: &Wake) -> String {
+fn table(problem: &Problem, wake: &Wake) -> String {
     let (last, point) = (wake.t.len() - 1, wake.points[0].map(|x| significant(x, 3)).join(", "));
     let row = |k: usize| {
         let of_satellite =
@@ -66,7 +67,8 @@ fn table(wake: &Wake) -> String {
     let [potential, density, centre, orbit, force, energy] =
         [potential, density, centre, orbit, force, energy].map(error_bar);
     let mut text = format!(
-        "{rows}\nThe harmonics go up to l = {}. Each error is a share of the largest value:\n",
+        "{rows}{}\nThe harmonics go up to l = {}. Each error is a share of the largest value:\n",
+        units_line(problem),
         wake.harmonics.len() - 1
     );
     text +=

@@ -132,8 +132,8 @@ pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stabil
         let searched = limits.check().and_then(|()| search_harmonic(&posed, order, &search, deadline));
         match limits.unless_cut_short(searched) {
             Ok(Ok(harmonic)) => harmonics.push(harmonic),
-            Ok(Err(limit)) => shortfalls.push(format!("{limit} before {order}")),
-            Err(Error::OutOfReach(why)) => shortfalls.push(format!("{order} is out of reach: {why}")),
+            Ok(Err(limit)) => shortfalls.push(format!("{limit} before {}", named(order, parity))),
+            Err(Error::OutOfReach(why)) => shortfalls.push(format!("{} is out of reach: {why}", named(order, parity))),
             Err(error) => return Err(error),
         }
         if !shortfalls.is_empty() {
@@ -143,6 +143,11 @@ pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stabil
     let mut result = conclude(harmonics, shortfalls, options);
     result.notes.extend(problem.has_halo().then(|| "at m = 0 and 1 the halo is held rigid".into()));
     Ok(result)
+}
+
+/// A harmonic in words, with any `parity`.
+fn named(order: Order, parity: Option<Parity>) -> String {
+    format!("{order}{}", parity.map_or("", |parity| if parity == Parity::Odd { " (odd)" } else { " (even)" }))
 }
 
 fn search_harmonic(
@@ -197,21 +202,25 @@ fn conclude(harmonics: Vec<Harmonic>, unsearched: Vec<String>, options: &Stabili
     };
     let (bounded, mut notes) = (is_bounded(&harmonics), Vec::new());
     if let Some(last) = harmonics.last().filter(|_| !bounded) {
-        let remedy = if last.order.number() < Basis::MAX_L { "; raise `numerics.max_l` to go on" } else { "" };
+        let remedy = if last.order.number() < Basis::MAX_L && unsearched.is_empty() {
+            "; raise `numerics.max_l` to go on"
+        } else {
+            ""
+        };
         notes.push(format!("the search went up to {}, and no bound rules out growth beyond that{remedy}", last.order));
     }
     if !options.search.is_everywhere() {
         notes.push("the region or guess of `[search]` is not used, as every growing mode is looked for".into());
     }
-    let named = |harmonic: &'_ Harmonic| {
-        harmonic.found.shortfalls.iter().map(|why| format!("at {}, {why}", harmonic.order)).collect::<Vec<_>>()
+    let placed = |Harmonic { order, parity, found, .. }: &'_ Harmonic| {
+        found.shortfalls.iter().map(|why| format!("at {}, {why}", named(*order, *parity))).collect::<Vec<_>>()
     };
     Stability {
         verdict,
         least_growth_rate: harmonics.iter().filter_map(|harmonic| harmonic.found.least_growth_rate).reduce(f64::max),
         fastest: fastest(&harmonics),
         bounded,
-        shortfalls: harmonics.iter().flat_map(named).chain(unsearched).collect(),
+        shortfalls: harmonics.iter().flat_map(placed).chain(unsearched).collect(),
         harmonics,
         notes,
     }

@@ -15,6 +15,7 @@ fn bad_input_names_the_file_line_key_and_remedy() {
     let workspace = Workspace::new();
     let cases = [
         ("mas = 1", "run.toml:3: model.mas:", "did you mean `mass`"),
+        ("half_mass_radius = 1", "run.toml:3: model.half_mass_radius:", "prints the half-mass radius"),
         ("r_a = 1", "run.toml:3: model.r_a:", "did you mean `anisotropy_radius`"),
         ("l = 2", "run.toml:3: model.l:", "belongs in [perturbation]"),
         ("[serach]", "run.toml:3: serach:", "did you mean `search`"),

@@ -127,12 +127,13 @@ fn the_columns_of_a_disc_are_found_by_name_or_by_place() {
         workspace.write("disc.csv", format!("{header}\r\n{}\r\n{}\r\n{}\r\n", row(0.5), row(1.5), row(2.5)));
         DiscTable::read(workspace.path("disc.csv"), &DiscColumns::default())
     };
-    let clear: [(&str, &[usize]); 6] = [
+    let clear: [(&str, &[usize]); 7] = [
         ("", &[0, 1, 2, 3]),
         ("\u{feff}R [kpc],Vc [km/s],Sigma [Msun/pc2],sigma [km/s]", &[0, 1, 2, 3]),
         ("# σ,Σ,v,r", &[3, 2, 1, 0]),
         ("radius,sigma_R,sigma_z,surface density,vrot", &[0, 3, 4, 2, 1]),
         ("r,sigma,sigma_r,v_circ,e_v", &[0, 2, 3, 1, 4]),
+        ("R_kpc,Sigma,sigma_R,V_kms,eV_kms", &[0, 2, 3, 1, 4]),
         ("r,velocity dispersion,density,velocity", &[0, 3, 2, 1]),
     ];
     for (header, order) in clear {

@@ -65,6 +65,8 @@ pub(super) fn roles(name: &Name) -> &'static [usize] {
 fn owner_of_error(words: &[&str]) -> Option<String> {
     let rest = |word: &str| match among(ERRORS, &word.to_lowercase()) {
         true => Some(String::new()),
+        // As in `eV`.
+        false if word.starts_with('e') && word[1..].starts_with('V') => Some(word[1..].into()),
         false => word.strip_prefix("err").or(word.strip_suffix("err")).map(String::from),
     };
     let owner = words.iter().map(|word| rest(word).unwrap_or(word.to_string()));

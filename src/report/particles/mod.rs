@@ -65,8 +65,7 @@ fn table(problem: &Problem, particles: &Particles, target: f64, format: Format) 
             &grown,
         ];
         let shown = if particles.noise.iter().any(|noise| noise.growth_rate.is_some()) { 8 } else { 6 };
-        text +=
-            "The noise of so many random particles, as the greatest |δΦ| of the lowest function in units of GM/b:\n\n";
+        text += "The shot noise of so many random particles, as the peak |δΦ| that they give the lowest basis function, in GM/b:\n\n";
         text +=
             &(columns(&header[..shown], particles.noise.iter().map(|noise| noise_row(noise)[..shown].to_vec())) + "\n");
     }

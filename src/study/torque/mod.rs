@@ -128,7 +128,9 @@ fn warnings(task: &Task) -> Vec<String> {
     let most = task.points.iter().filter_map(|point| point.radius.map(overdensity)).fold(0.0, f64::max);
     let cause = format!("δρ/ρ reaches about {most:.1} within the satellite, where linear theory ends");
     (most > NONLINEAR)
-        .then(|| format!("{cause}; the true drag is that of a satellite whose size is Gμ/v²"))
+        .then(|| {
+            format!("{cause}; stars that pass within about Gμ/v² are turned aside, so the true drag is somewhat weaker")
+        })
         .into_iter()
         .collect()
 }
