@@ -25,7 +25,8 @@ pub struct Case {
 }
 
 impl Case {
-    /// Writes the case of this `seed` into `folder`. Every third is a disc. A model whose F is negative is drawn again.
+    /// Writes the case of this `seed` into `folder`. Every third is a disc. A model whose F is negative or infinite is
+    /// drawn again.
     pub fn new(seed: u64, folder: &Path) -> Self {
         let (mut draw, is_disc) = (Draw { rng: Rng::with_seed(seed), folder, seed }, seed % 3 == 2);
         let sizes = [(); 2].map(|()| draw.sizes());
@@ -34,7 +35,10 @@ impl Case {
             let build = |section: &String| Config::from_path(draw.write("toml", section))?.model();
             match drawn.sections.iter().map(build).collect::<Result<Vec<_>, _>>() {
                 Ok(models) => break (drawn, models),
-                Err(error) => assert!(error.to_string().contains("negative"), "case {seed}: {error}"),
+                Err(error) => {
+                    let is_unphysical = ["negative", "infinite at its edge"].map(|why| error.to_string().contains(why));
+                    assert!(is_unphysical.contains(&true), "case {seed}: {error}");
+                }
             }
         };
         let Drawn { family, sections, lively } = drawn;

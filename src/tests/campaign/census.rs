@@ -37,7 +37,9 @@ pub struct Census {
 
 impl Census {
     /// Counts the roots in `region`, less the wedge. A root off the imaginary axis and its mirror image are two.
-    pub fn new(problem: &Problem, mut region: Region) -> Result<Self> {
+    ///
+    /// `fineness` is a factor on the orbits in each direction.
+    pub fn new(problem: &Problem, mut region: Region, fineness: f64) -> Result<Self> {
         let system = problem.model.system();
         let support = system.support();
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
@@ -65,6 +67,7 @@ impl Census {
             * problem.policy().lattice_rows()
             * problem.policy().row_factor(setup.size).sqrt();
         setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
+        setup = setup.finer(fineness);
         (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
         let border = census.border();
         let half = |problem: &Problem| -> Result<_> {

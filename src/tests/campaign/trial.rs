@@ -17,6 +17,9 @@ const CLEARANCE: f64 = 0.1;
 /// A rough root is this close to its mode, as a share of its size. It is the accuracy of a coarse response.
 const SAME_ROOT: f64 = 1e-3;
 
+/// A plain sum has false roots where its grid is too coarse. So one that disagrees is made again, this many times as fine.
+const FINER_CENSUS: f64 = 1.7;
+
 /// The particles that check an evolution, and the share of the default span for which they do.
 const PARTICLES: (usize, f64) = (40_000, 0.3);
 
@@ -84,7 +87,14 @@ impl Trial {
             self.faults.push("false verdict: the two runs differ".into());
         }
         self.compare(&runs[0], &runs[1])?;
-        self.recount(&runs)?;
+        let before = self.faults.len();
+        self.recount(&runs, 1.0)?;
+        if self.faults.len() > before {
+            let coarse = self.faults.split_off(before);
+            if !self.recount(&runs, FINER_CENSUS)? {
+                self.faults.extend(coarse);
+            }
+        }
         self.seconds.push(start.elapsed().as_secs_f64());
         Ok(())
     }
@@ -145,8 +155,8 @@ impl Trial {
         Ok(())
     }
 
-    /// The growing modes that each run lists must be those of the second route.
-    fn recount(&mut self, runs: &[Run]) -> Result<()> {
+    /// The growing modes that each run lists must be those of the second route. Returns whether that gave a count.
+    fn recount(&mut self, runs: &[Run], fineness: f64) -> Result<bool> {
         let Run { problem, search, .. } = &runs[1];
         let problem = &Problem { model: problem.model.in_standard_order()?.0, ..problem.clone() };
         let floor = runs.iter().filter_map(|run| run.found.least_growth_rate).fold(0.0, f64::max);
@@ -158,8 +168,8 @@ impl Trial {
         let bottom = if bottom > 0.0 { bottom } else { floor };
         let [more, less] = [1.0 + CLEARANCE, 1.0 - CLEARANCE];
         let re = [left * if left > 0.0 { more } else { less }, right * less];
-        let census = Census::new(problem, Region::new(re, [bottom * more, top * less]).scaled(unit.recip()))?;
-        let Some(roots) = census.roots else { return Ok(()) };
+        let census = Census::new(problem, Region::new(re, [bottom * more, top * less]).scaled(unit.recip()), fineness)?;
+        let Some(roots) = census.roots else { return Ok(false) };
         self.route = if census.by_theorem { "theorem" } else { "plain sum" };
         for run in runs {
             let unit = problem.model.units().frequency();
@@ -177,7 +187,7 @@ impl Trial {
                 self.faults.push(format!("{fault}: {listed:.5?} grow, and the second route counts {roots}"));
             }
         }
-        Ok(())
+        Ok(true)
     }
 }
 
