@@ -31,6 +31,11 @@ pub(crate) const TOO_WEAK_TO_GROW: f64 = 1.0 - AGREEMENT;
 pub(crate) const TWIN_BY_GROWTH: f64 = 0.25;
 pub(crate) const TWIN_BY_SIZE: f64 = 0.02;
 
+/// The distance that those two allow.
+pub(crate) fn twin_reach(omega: num_complex::Complex64) -> f64 {
+    TWIN_BY_GROWTH * omega.im.abs() + TWIN_BY_SIZE * omega.norm()
+}
+
 /// Rings grow wherever 1/Q is over 1. A spiral wave is sheared out of that narrow band of wavelengths before it has grown,
 /// so outskirts that no basis reaches leave its verdict open only beyond this.
 pub(crate) const SHEARED_WAVE: f64 = 1.1;

@@ -75,6 +75,17 @@ fn isochrone_discs_have_their_known_modes() {
 }
 
 #[test]
+fn a_counted_mode_of_a_cool_disc_is_not_traded_for_a_false_root_of_a_coarse_grid() {
+    let keys = "type = 'miyamoto-disc', n = 9, retrograde_radius = 0.9154, active_fraction = 0.8496";
+    let found = loosely(keys, 3, 1e-3);
+    assert!(found.modes.len() == 4 && found.modes.iter().all(|mode| mode.omega.im > 0.05), "{found:#?}");
+    let mut on_real_orbits = Problem::new(built(keys).unwrap(), 3);
+    on_real_orbits.angle = Some(0.0);
+    let again = find(&on_real_orbits, &Search::near(found.modes[3].omega).with_tolerance(1e-3)).unwrap();
+    assert_at(&found.modes[3], [again.modes[0].omega.re, again.modes[0].omega.im], again.modes[0].error);
+}
+
+#[test]
 fn softening_slows_the_bar_alike_on_turned_and_real_orbits() {
     let mut problem = Problem::new(built("type = 'isochrone-disc', k = 12, softening = 0.05").unwrap(), 2);
     for angle in [None, Some(0.0)] {

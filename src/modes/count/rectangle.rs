@@ -143,7 +143,7 @@ impl Counter {
         let converges = self.planner.converges_with(setup);
         let inside = if settled || !converges { contour.zeros(&main, monitor)? } else { Vec::new() };
         let twin_of = |zero: &Complex64| {
-            let reach = truth::TWIN_BY_GROWTH * zero.im.abs() + truth::TWIN_BY_SIZE * zero.norm();
+            let reach = truth::twin_reach(*zero);
             secant(&second, *zero, 2.0 * reach).filter(|other| (other - zero).norm() < reach)
         };
         settled &= !converges || !reflects || inside.iter().all(|zero| twin_of(zero).is_some());

@@ -214,9 +214,7 @@ impl Polisher {
             Ok(found) => found,
             Err(limit) => return failed(Rejection::CutShort(limit), false),
         };
-        let reach =
-            if candidate.track == Track::Plane { tuning::STRAYED * candidate.omega.norm() } else { f64::INFINITY };
-        let Some((root, base)) = found.filter(|(root, _)| (root.omega - candidate.omega).norm() < reach) else {
+        let Some((root, base)) = found.filter(|(root, _)| !self.is_another(root, candidate, round)) else {
             log::debug!("round {} finds no root near {:.5}", round.index, candidate.omega);
             return failed(Rejection::Vanishes, true);
         };
@@ -237,6 +235,20 @@ impl Polisher {
         let sure = errors.tail + if root.track == Track::Plane && !is_creeping { 0.0 } else { errors.basis };
         let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
         Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, base })
+    }
+
+    /// Whether the `root` of a `round` is not the one that `candidate` stands for.
+    fn is_another(&self, root: &Polished, candidate: &Candidate, round: &Round) -> bool {
+        let (start, step) = (candidate.omega, root.omega - candidate.omega);
+        if candidate.track != Track::Plane {
+            return false;
+        }
+        // Where waves reflect, a coarse grid has rows of false roots, and may lack the true one.
+        let reach = truth::twin_reach(start);
+        let is_noise = round.index < tuning::FORGIVEN_MISSES && root.errors.grid > tuning::STRAY_NOISE * step.norm();
+        let has_crossed = root.omega.im * start.im < 0.0 && step.im.abs() > reach;
+        step.norm() >= tuning::STRAYED * start.norm()
+            || (self.planner.problem.rules().reflects_waves && step.norm() > reach && (is_noise || has_crossed))
     }
 
     /// The round that follows one with this result, if any is worth making on the way to `tolerance`.
