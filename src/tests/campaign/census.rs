@@ -44,7 +44,7 @@ impl Census {
         let support = system.support();
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
         let is_plain = !problem.model.is_disc() && support.kink.is_none() && support.central_anisotropy == 0.0;
-        if is_plain && is_monotonic(problem) && (problem.l == 0 || support.anisotropy_radius.is_none()) {
+        if is_plain && is_monotonic(problem) && (problem.l == 0 || !support.is_anisotropic()) {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
         let anisotropic = support.is_anisotropic() || problem.model.is_disc();
