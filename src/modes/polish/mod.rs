@@ -277,17 +277,16 @@ impl Polisher {
                     // The difference between two fits to a table has noise of its own, which a finer response clears.
                     grown = setup.refined(problem, &[Source::Tail, Source::Grid], LEAST_GROWTH * LEAST_GROWTH);
                 }
+                // A root that its grid blurs so much may be a false one, so the next round starts again from the last start.
+                let is_blurred =
+                    problem.rules().reflects_waves && errors.grid > truth::TWIN_BY_GROWTH * root.omega.im.abs();
+                let (start, base) = match root.track == Track::Plane && is_blurred {
+                    true => (round.start, None),
+                    false => (start, last.base.clone()),
+                };
                 let (setup, target) =
                     (grown.squeezed(problem, setup, errors.grid / errors.total()), tolerance.min(distinct));
-                Round {
-                    index,
-                    setup,
-                    start,
-                    target,
-                    earlier: Some(errors),
-                    scatter: Some(root.scatter),
-                    base: last.base.clone(),
-                }
+                Round { index, setup, start, target, earlier: Some(errors), scatter: Some(root.scatter), base }
             }
         };
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
