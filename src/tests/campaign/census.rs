@@ -42,12 +42,12 @@ impl Census {
     pub fn new(problem: &Problem, mut region: Region, fineness: f64) -> Result<Self> {
         let system = problem.model.system();
         let support = system.support();
+        let anisotropic = support.is_anisotropic() || problem.model.is_disc() || depends_on_momentum(problem);
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
         let is_plain = !problem.model.is_disc() && support.kink.is_none() && support.central_anisotropy == 0.0;
-        if is_plain && is_monotonic(problem) && (problem.l == 0 || !support.is_anisotropic()) {
+        if is_plain && is_monotonic(problem) && (problem.l == 0 || !anisotropic) {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
-        let anisotropic = support.is_anisotropic() || problem.model.is_disc();
         let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * problem.l as f64).max(1.0);
         if (anisotropic && problem.l > 2) || (problem.model.is_disc() && problem.l > 0) {
             // Some n·Ω pass through 0, where they lie as far apart as the frequencies of the orbits do.
@@ -139,6 +139,14 @@ fn turns(path: &[Complex64], phase: &impl Fn(Complex64) -> Complex64) -> Option<
     let samples: Vec<Sample> = path.iter().map(|&z| (z, phase(z))).collect();
     let total: f64 = samples.windows(2).map(|pair| angle(pair[0], pair[1], phase, 12)).sum::<Option<f64>>()?;
     usize::try_from((total / std::f64::consts::TAU).round() as i64).ok()
+}
+
+/// Whether F changes with L at the half-mass radius. Michie's does, although its support is that of isotropic stars.
+fn depends_on_momentum(problem: &Problem) -> bool {
+    let (model, half) = (&problem.model, problem.model.half_mass_radius());
+    let momentum = 0.5 * half * (model.potential(1.2 * half) - model.potential(half)).sqrt();
+    let [radial, other] = [0.0, momentum].map(|own| model.distribution(model.potential(1.2 * half), own));
+    (radial - other).abs() > 1e-9 * radial
 }
 
 /// Whether F falls with E on radial orbits, from its values alone.
