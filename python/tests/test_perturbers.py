@@ -63,9 +63,9 @@ def test_the_torque_on_a_bar_follows_from_the_susceptibility():
 @pytest.mark.filterwarnings("ignore::kalnajs.NotDoneWarning")
 def test_the_torque_on_a_bar_in_a_disc_is_the_transform_of_its_answer_to_an_impulse():
     disc = kalnajs.KuzminDisc(k=4, active_fraction=0.3, retrograde_radius=0.3)
-    speeds = np.array([0.15, -0.15])
+    speeds = np.array([0.4, 0.7, -0.4])
     result = kalnajs.torque(disc, Perturber("profile", pattern_speed=speeds), self_gravity=False, tolerance=0.01)
-    kick = kalnajs.evolve(disc, m=2, time=150, step=0.25, self_gravity=False, tolerance=0.1)
+    kick = kalnajs.evolve(disc, m=2, time=60, step=0.1, self_gravity=False, tolerance=0.01, size=60)
     # δΦ winds up beyond the basis, but only the overlap is needed.
     assert kick.overlap_error < 0.01
     assert result.done
