@@ -35,6 +35,13 @@ pub enum Parity {
     Odd,
 }
 
+impl Parity {
+    /// The word for it.
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Odd { "odd" } else { "even" }
+    }
+}
+
 /// A model and a harmonic. Each choice left at `None` is made automatically.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -168,8 +175,8 @@ impl Problem {
 
     /// The harmonic as `l = 2`, or as `m = 2` in a disc.
     pub(crate) fn harmonic(&self) -> String {
-        let parity = if self.parity == Some(Parity::Odd) { ", odd" } else { ", even" };
-        format!("{} = {}{}", self.harmonic_name(), self.l, if self.rotates() { parity } else { "" })
+        let parity = self.rotates().then(|| format!(", {}", self.parity.unwrap_or(Parity::Even).name()));
+        format!("{} = {}{}", self.harmonic_name(), self.l, parity.unwrap_or_default())
     }
 
     pub(crate) fn harmonic_name(&self) -> &'static str {

@@ -6,7 +6,7 @@ use super::modes::{CSV_HEADER, csv_cells, growth_time, table_cells};
 use super::table::{columns, significant};
 use crate::modes::{ModeKind, Verdict};
 use crate::study::{self, Harmonic, Stability, StabilityOptions};
-use crate::{Config, Monitor, Parity, Problem, Result};
+use crate::{Config, Monitor, Problem, Result};
 
 pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let options = StabilityOptions { search: config.search()?, max_l: config.max_l()? };
@@ -29,7 +29,7 @@ pub(super) fn verdict_name(verdict: Verdict) -> &'static str {
 
 /// The l or m of a harmonic, with any parity.
 fn named(harmonic: &Harmonic) -> String {
-    let parity = harmonic.parity.map_or("", |parity| if parity == Parity::Odd { " odd" } else { " even" });
+    let parity = harmonic.parity.map(|parity| format!(" {}", parity.name())).unwrap_or_default();
     format!("{}{parity}", harmonic.order.number())
 }
 

@@ -147,7 +147,7 @@ pub fn stability(problem: &Problem, options: &StabilityOptions) -> Result<Stabil
 
 /// A harmonic in words, with any `parity`.
 fn named(order: Order, parity: Option<Parity>) -> String {
-    format!("{order}{}", parity.map_or("", |parity| if parity == Parity::Odd { " (odd)" } else { " (even)" }))
+    parity.map_or_else(|| order.to_string(), |parity| format!("{order} ({})", parity.name()))
 }
 
 fn search_harmonic(
