@@ -23,6 +23,9 @@ const CROWDING: [f64; 2] = [0.15, 0.04];
 const CROSSING: f64 = 0.15;
 /// The factors on the size and on the scale of the basis that a search would count in.
 const LARGER: [f64; 2] = [1.6, 1.4];
+/// The longest step along the border, as shares of Im ω and of |ω|. The modes of a cool disc lie a tenth of |ω| apart, and
+/// two of them beside one step would turn the phase by a whole turn, unseen.
+const STEP: [f64; 2] = [0.5, 0.03];
 /// The error that merging the poles may add: as a rule, and where the translation makes the determinant small.
 const MERGING: [f64; 2] = [1e-3, 1e-6];
 
@@ -114,7 +117,7 @@ impl Census {
         let mut points = Vec::new();
         for side in corners.windows(2) {
             let next = |z: &Complex64| {
-                let (rest, step) = (side[1] - z, z.im.min(0.3 * z.norm()));
+                let (rest, step) = (side[1] - z, (STEP[0] * z.im).min(STEP[1] * z.norm()));
                 (rest.norm() > step).then(|| z + rest * (step / rest.norm()))
             };
             points.extend(std::iter::successors(Some(side[0]), next));
