@@ -130,6 +130,8 @@ pub(super) const CREEPING: f64 = 0.3;
 pub(super) const STRAYED: f64 = 0.3;
 /// In a disc, so is one beyond the reach of a twin, if the error of its grid is over this share of its distance.
 pub(super) const STRAY_NOISE: f64 = 0.02;
+/// A root whose error is over this share of the distance to its neighbour may have been taken for that.
+pub(super) const BLURRED: f64 = 0.1;
 /// The share of the tolerance that Newton's method may leave.
 pub(super) const NEWTON_SHARE: f64 = 0.05;
 /// A round has cleared the noise of the grid if it left under this share of it.

@@ -39,6 +39,8 @@ pub(crate) struct Mesh {
     pub regular: bool,
     /// Whether they are to be turned, and must be labelled by their turning points.
     pub turned: bool,
+    /// If this mesh is to show the error of another, the factor by which that one is denser.
+    pub checks: Option<f64>,
 }
 
 impl Mesh {

@@ -207,30 +207,32 @@ fn turning_points(Range { core, halo, .. }: Range, mesh: Mesh) -> (Chart, Rule) 
 }
 
 /// About `count` Gauss points on an interval.
-fn segment([from, to]: [f64; 2], count: f64) -> Rule {
+fn segment(mesh: Mesh, [from, to]: [f64; 2], count: f64) -> Rule {
     let [most, fewest] = tuning::PANEL_POINTS;
     let pieces = (count / most).ceil().max(1.0);
     let edges: Vec<f64> = (0..=pieces as usize).map(|i| from + (to - from) * i as f64 / pieces).collect();
-    panels(&edges, (count / pieces).ceil().max(fewest) as usize)
+    // Rounding must not give a check the very points of the mesh that it checks, as their error would then go unseen.
+    let under_the_checked = mesh.checks.map_or(f64::INFINITY, |finer| (finer * count / pieces).ceil() - 1.0);
+    panels(&edges, (count / pieces).ceil().min(under_the_checked).max(fewest) as usize)
 }
 
 /// Points on (0, `length`) that are even in asinh(x/`scale`), but start as t^`power`.
-fn graded(length: f64, scale: f64, density: f64, power: f64) -> Rule {
+fn graded(mesh: Mesh, length: f64, scale: f64, density: f64, power: f64) -> Rule {
     let span = (length / scale).asinh();
     let point = |(t, w): (f64, f64)| {
         let (share, slope) = from_edge(t, power);
         (scale * (span * share).sinh(), scale * (span * share).cosh() * span * slope * w)
     };
-    segment([0.0, 1.0], density * power.powf(RADIAL_GROWTH) * (tuning::GRADED_EXTRA + span))
+    segment(mesh, [0.0, 1.0], density * power.powf(RADIAL_GROWTH) * (tuning::GRADED_EXTRA + span))
         .into_iter()
         .map(point)
         .collect()
 }
 
 /// Points on (0, `length`) as x ∝ t^`power`, which maps out a power law at 0.
-fn crowded(length: f64, power: f64, count: f64) -> Rule {
+fn crowded(mesh: Mesh, length: f64, power: f64, count: f64) -> Rule {
     let point = |(t, w): (f64, f64)| (length * t.powf(power), length * power * t.powf(power - 1.0) * w);
-    segment([0.0, 1.0], count).into_iter().map(point).collect()
+    segment(mesh, [0.0, 1.0], count).into_iter().map(point).collect()
 }
 
 fn slopes(support: &Support, edge: f64, range: Range, mesh: Mesh) -> (Chart, Rule) {
@@ -239,15 +241,16 @@ fn slopes(support: &Support, edge: f64, range: Range, mesh: Mesh) -> (Chart, Rul
     let power = if is_kink { KINK_POWER } else { rim_map(support, EDGE_POWER) };
     let [radial, at_edge, past_kink, far] = ROWS.map(|count| count * mesh.columns);
     let mut rows = graded(
+        mesh,
         0.5 * edge,
         (PRECESSION_REACH * mesh.nearness).min(1.0) * range.radial(edge),
         radial,
         radial_map(support),
     );
-    rows.extend(crowded(0.5 * edge, power, at_edge * power).iter().map(|&(x, w)| (edge - x, w)));
+    rows.extend(crowded(mesh, 0.5 * edge, power, at_edge * power).iter().map(|&(x, w)| (edge - x, w)));
     if is_kink {
-        rows.extend(crowded(edge, power, past_kink).iter().map(|&(x, w)| (edge + x, w)));
-        rows.extend(crowded(1.0, 2.0, far).into_iter().map(|(t, w)| (2.0 * edge / t, 2.0 * edge * w / (t * t))));
+        rows.extend(crowded(mesh, edge, power, past_kink).iter().map(|&(x, w)| (edge + x, w)));
+        rows.extend(crowded(mesh, 1.0, 2.0, far).into_iter().map(|(t, w)| (2.0 * edge / t, 2.0 * edge * w / (t * t))));
     }
     (Chart::Slopes { columns: bindings(range, mesh) }, rows)
 }
@@ -257,10 +260,10 @@ fn bindings(Range { centre, halo, closeness, .. }: Range, mesh: Mesh) -> Rule {
     use tuning::slopes::{CIRCULAR_REACH, COLUMNS, CUSP_SCALES};
     let circular_scale = centre.core().map_or(CUSP_SCALES[1], |_| (CIRCULAR_REACH * mesh.nearness).min(1.0));
     let (span, [circular, resonant, escaping]) = (halo.ln(), COLUMNS.map(|count| count * mesh.rows));
-    let mut columns = graded(1.0, closeness * circular_scale, circular, 1.0);
-    columns.extend(segment([1.0, span], resonant * (span - 1.0)));
+    let mut columns = graded(mesh, 1.0, closeness * circular_scale, circular, 1.0);
+    columns.extend(segment(mesh, [1.0, span], resonant * (span - 1.0)));
     columns.iter_mut().for_each(|(z, w)| (*z, *w) = ((-*z).exp(), *w * (-*z).exp()));
-    columns.extend(crowded((-span).exp(), 2.0, escaping));
+    columns.extend(crowded(mesh, (-span).exp(), 2.0, escaping));
     columns
 }
 
@@ -270,13 +273,14 @@ fn shells(support: &Support, radius: f64, core: f64, mesh: Mesh) -> (Chart, Rule
     let decades = (NEARNESS[1] / mesh.nearness.clamp(NEARNESS[0], NEARNESS[1])).log10();
     let power = rim_map(support, EDGE_POWER + decades.min(1.0));
     let [per_power, per_decade, interior] = ROWS;
-    let mut rows = crowded(EDGE_SHARE * radius, power, (per_power * power + per_decade * decades) * mesh.rows);
-    let inner = graded((1.0 - EDGE_SHARE) * radius, core, interior * mesh.rows, 1.0);
+    let mut rows = crowded(mesh, EDGE_SHARE * radius, power, (per_power * power + per_decade * decades) * mesh.rows);
+    let inner = graded(mesh, (1.0 - EDGE_SHARE) * radius, core, interior * mesh.rows, 1.0);
     rows.extend(inner.iter().map(|&(x, w)| (radius - x, w)));
     let scale = (PRECESSION_REACH * mesh.nearness).clamp(LEAST_SCALE, 1.0).min((core / radius).sqrt());
     let [radial, circular, per_decade] = COLUMNS;
-    let mut columns = graded(1.0 - EDGE_SHARE, scale, radial * mesh.columns, radial_map(support));
-    let outer = crowded(EDGE_SHARE, 1.0 + decades.min(1.0).round(), (circular + per_decade * decades) * mesh.columns);
+    let mut columns = graded(mesh, 1.0 - EDGE_SHARE, scale, radial * mesh.columns, radial_map(support));
+    let outer =
+        crowded(mesh, EDGE_SHARE, 1.0 + decades.min(1.0).round(), (circular + per_decade * decades) * mesh.columns);
     columns.extend(outer.iter().map(|&(y, w)| (1.0 - y, w)));
     (Chart::Shells { radius: Some(radius), g: support.stretch(), columns }, rows)
 }

@@ -54,6 +54,8 @@ const RULES: Rules = Rules {
     // Ω − κ/2 is near 0 all through a core.
     crossing_frequency: 0.15,
     crowding_slopes: MeshFactors { rows: 0.7, columns: 0.25 },
+    // The rows make nearly all the error, and the other angle of a check can gain as much as a seventh more of them would.
+    check_rows: 0.86,
     allows_displacement_row: false,
     // Close to the poles lie the false roots of the end of the basis.
     unasked_turn: UnaskedTurn { margin: 0.2, angle: 0.5 },

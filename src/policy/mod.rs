@@ -116,6 +116,8 @@ pub(crate) struct Rules {
     pub crossing_frequency: f64,
     /// The slopes under which the rows and the columns of a plain sum grow as 1/slope.
     pub crowding_slopes: MeshFactors,
+    /// The further factor on the rows of the check of a continued root.
+    pub check_rows: f64,
     /// Whether the displacement of the whole system can be a row of the matrix.
     pub allows_displacement_row: bool,
     /// The margin and the greatest angle of a count under the axis that the user did not ask for.

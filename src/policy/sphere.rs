@@ -44,6 +44,7 @@ const RULES: Rules = Rules {
     kept_poles: 1.0,
     least_plain_slope: 0.3,
     crossing_frequency: 0.0,
+    check_rows: 1.0,
     crowding_slopes: MeshFactors { rows: 1.2, columns: 0.36 },
     allows_displacement_row: true,
     unasked_turn: UnaskedTurn { margin: 0.1, angle: 1.1 },

@@ -56,6 +56,10 @@ pub(crate) const SETTLED_GROWTH: f64 = 1.0;
 /// Newton's method then cannot trade it for its neighbour, and a coarse grid cannot hold it against that end.
 pub(crate) const DISTINCT: f64 = 0.02;
 
+/// A count of a sequence of modes holds only down to the first root that it places no better than this share of the distance
+/// to the next. The misplacement grows along the sequence, and by half that distance a mode is lost.
+pub(crate) const MISPLACED: f64 = 0.25;
+
 /// Two grids can agree by chance, so no stated error is under this share of the accuracy that they were chosen for.
 pub(crate) const LEAST_ERROR: f64 = 0.1;
 

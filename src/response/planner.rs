@@ -21,6 +21,10 @@ use crate::{Problem, Result};
 const VARIATION_SAFETY: f64 = 3.0;
 /// A setup that is over the budget from the start may still grow by this factor.
 const OVERRUN: f64 = 1.1;
+/// A root of a plain sum may move to this share of the least slope that such a sum is chosen for.
+const PLAIN_SLACK: f64 = 0.4;
+/// A root keeps its angle until it needs this much more, which is a good part of its margin.
+const FOLLOWED_ANGLE: f64 = 0.075;
 /// Ω2/Ω1 lies between ½ and 1, and the simplest fraction there is 2/3.
 const FIRST_CROSSING: usize = 3;
 
@@ -197,6 +201,14 @@ impl Planner {
         Some(setup.within(problem, problem.memory().share(FIRST_TRY_SHARE)))
     }
 
+    /// A turned `setup` at the angle that suits `omega`, if its root has moved there and needs a clearly larger one.
+    pub fn following(&self, setup: Setup, omega: Complex64) -> Setup {
+        let method = self.deep_method().filter(|_| !setup.is_real());
+        let suited = method.and_then(|method| method.choose(Purpose::Root, Region::point(omega)));
+        let larger = suited.filter(|suited| suited.amount > setup.deformation.amount + FOLLOWED_ANGLE);
+        larger.map_or(setup, |deformation| Setup { deformation, ..setup })
+    }
+
     /// A setup in the basis that a known mode at `omega` has `used`, on a grid of at least as many orbits.
     pub fn for_known_mode(&self, used: &Discretisation, omega: Complex64) -> Result<Setup> {
         let problem = &self.problem;
@@ -302,6 +314,8 @@ impl Planner {
         let safe = |&by: &f64| self.holds(Setup { deformation: changed(VARIATION_SAFETY * by), ..setup }, omega);
         let mut coarser = setup.finer(tuning::CHECK_MESH);
         coarser.mesh.columns *= if setup.filtering.is_some() { tuning::CHECK_COLUMNS } else { 1.0 };
+        coarser.mesh.rows *= if setup.is_continued() { self.problem.rules().check_rows } else { 1.0 };
+        coarser.mesh.checks = Some(tuning::CHECK_MESH.recip());
         Setup {
             deformation: changed([-variation, variation].into_iter().find(safe).unwrap_or(0.0)),
             terms: setup.terms.max(tuning::TERMS) - 1,
@@ -316,6 +330,14 @@ impl Planner {
         }
         let exactly = Deformation { margin: 0.0, ..setup.deformation };
         setup.is_real() || self.method().is_ok_and(|method| method.holds(exactly, omega))
+    }
+
+    /// Whether `setup` is a plain sum, and `omega` far closer to its poles than a plain sum is ever chosen for.
+    ///
+    /// There the sum has a false root by each pole, and a coarser sum has such roots too.
+    pub fn is_among_the_poles(&self, setup: Setup, omega: Complex64) -> bool {
+        let least = PLAIN_SLACK * self.problem.rules().least_plain_slope;
+        !setup.is_continued() && omega.im < least * omega.re.abs() && !is_in_a_gap(&self.problem.gaps(), omega)
     }
 
     /// Whether the memory allows a step from `setup` to `next`, and the search would have as much work left after it.

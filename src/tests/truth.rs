@@ -6,7 +6,10 @@ use crate::basis::Layout;
 use crate::modes::{ModeKind, Modes, Search, Verdict, find, strength};
 use crate::numerics::linear::Vector;
 use crate::policy::truth::*;
-use crate::{Code, Config, Problem};
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::Dispersion;
+use crate::response::sum::poles::Poles;
+use crate::{Code, Complex64, Config, Problem};
 
 fn problem(keys: &str) -> Problem {
     Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap().problem().unwrap()
@@ -48,6 +51,31 @@ fn the_false_roots_of_the_end_of_a_basis_are_no_modes() {
     above.im = Some([2e-3, 3.0]);
     let found = find(&problem(keys), &above).unwrap();
     assert!(found.complete && found.modes.is_empty(), "{found:?}");
+}
+
+#[test]
+fn a_count_that_misplaces_the_slow_modes_of_a_sequence_is_not_believed() {
+    // The coarsest count of these rings has four roots above 0.053, and a basis three times as large has five.
+    let groove = "groove_momentum = 0.866; groove_depth = 0.21; groove_width = 0.109";
+    let disc = "type = 'kuzmin-disc'; k = 14; retrograde_radius = 0.428; softening = 0.0336";
+    let found = search(&format!("{disc}; {groove}; [perturbation]; m = 0"), 1e-3);
+    let end = found.least_growth_rate.unwrap();
+    let listed = found.modes.iter().filter(|mode| mode.omega.im > end).count();
+    let mut large = problem(&format!("{disc}; {groove}; [perturbation]; m = 0"));
+    large.size = Some(90);
+    let poles = Poles::build(&large, Setup::new(&large, 1e-4, end)).unwrap();
+    let response = poles.gram.clone().try_inverse().unwrap() * poles.matrix(Complex64::new(0.0, end));
+    let faster = response.map(|x| x.re).complex_eigenvalues().iter().filter(|value| value.re > 1.0).count();
+    assert!(found.complete && listed == faster && listed > 0, "{faster} modes grow faster than {end}: {found:?}");
+}
+
+#[test]
+fn a_root_that_slides_among_the_poles_of_a_plain_sum_is_no_mode() {
+    // A small basis has a root here, and in a large one Newton's method goes on to a false root beside the real axis.
+    let disc = "type = 'mestel-disc'; q = 18.58; inner_taper = 5.782; outer_taper = 9.829; outer_radius = 11.19";
+    let problem = problem(&format!("{disc}; active_fraction = 0.7633; [perturbation]; m = 4"));
+    let found = find(&problem, &Search::near(Complex64::new(1.547, 0.249)).with_tolerance(1e-3)).unwrap();
+    assert!(found.modes.is_empty() && found.verdict != Verdict::Unstable, "{found:?}");
 }
 
 #[test]

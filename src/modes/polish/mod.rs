@@ -214,7 +214,7 @@ impl Polisher {
             Ok(found) => found,
             Err(limit) => return failed(Rejection::CutShort(limit), false),
         };
-        let Some((root, base)) = found.filter(|(root, _)| !self.is_another(root, candidate, round)) else {
+        let Some((mut root, base)) = found.filter(|(root, _)| !self.is_another(root, candidate, round)) else {
             log::debug!("round {} finds no root near {:.5}", round.index, candidate.omega);
             return failed(Rejection::Vanishes, true);
         };
@@ -224,6 +224,10 @@ impl Polisher {
                 if round.setup.is_real() { Rejection::BeyondTheFilter } else { Rejection::OtherSheet },
                 false,
             );
+        }
+        if self.planner.following(round.setup, root.omega) != round.setup {
+            // So close to the poles the grid converges too slowly for its check to show all of its error.
+            root.errors.grid *= GRID_NOISE;
         }
         let errors = root.errors;
         // A round that only cleared the noise of the grid has yet to try a larger basis or more harmonics.
@@ -248,6 +252,7 @@ impl Polisher {
         let is_noise = round.index < tuning::FORGIVEN_MISSES && root.errors.grid > tuning::STRAY_NOISE * step.norm();
         let has_crossed = root.omega.im * start.im < 0.0 && step.im.abs() > reach;
         step.norm() >= tuning::STRAYED * start.norm()
+            || self.planner.is_among_the_poles(round.setup, root.omega)
             || (self.planner.problem.rules().reflects_waves && step.norm() > reach && (is_noise || has_crossed))
     }
 
@@ -277,19 +282,26 @@ impl Polisher {
                     // The difference between two fits to a table has noise of its own, which a finer response clears.
                     grown = setup.refined(problem, &[Source::Tail, Source::Grid], LEAST_GROWTH * LEAST_GROWTH);
                 }
-                // A root that its grid blurs so much may be a false one, so the next round starts again from the last start.
-                let is_blurred =
-                    problem.rules().reflects_waves && errors.grid > truth::TWIN_BY_GROWTH * root.omega.im.abs();
-                let (start, base) = match root.track == Track::Plane && is_blurred {
+                let (start, base) = match self.is_blurred(root, round.start.room) {
                     true => (round.start, None),
                     false => (start, last.base.clone()),
                 };
-                let (setup, target) =
-                    (grown.squeezed(problem, setup, errors.grid / errors.total()), tolerance.min(distinct));
+                let grown =
+                    self.planner.following(grown.squeezed(problem, setup, errors.grid / errors.total()), root.omega);
+                let base = base.filter(|_| grown.deformation == setup.deformation);
+                let (setup, target) = (grown, tolerance.min(distinct));
                 Round { index, setup, start, target, earlier: Some(errors), scatter: Some(root.scatter), base }
             }
         };
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
+    }
+
+    /// Whether `root` is so rough that it may be a false one, or the neighbour that lies at the distance `room`. The next
+    /// round then starts from where this one did.
+    fn is_blurred(&self, root: &Polished, room: f64) -> bool {
+        let has_false_roots = self.planner.problem.rules().reflects_waves && root.track == Track::Plane;
+        (has_false_roots && root.errors.grid > truth::TWIN_BY_GROWTH * root.omega.im.abs())
+            || root.errors.numerical() > tuning::BLURRED * room
     }
 
     /// Whether no further round would change what is said of `root`, although it has not met the tolerance.

@@ -36,10 +36,12 @@ pub(in crate::modes) struct Findings {
 }
 
 impl Findings {
-    /// Adds `root`, unless it is known.
+    /// Adds `root`. If it is known, it takes the place of an estimate that is far rougher.
     pub fn keep(&mut self, root: Polished) {
-        if !self.roots.iter().any(|known| known.same(&root)) {
-            self.roots.push(root);
+        match self.roots.iter_mut().find(|known| known.same(&root)) {
+            None => self.roots.push(root),
+            Some(known) if known.notes.is_empty() && 2.0 * root.error() < known.error() => *known = root,
+            Some(_) => {}
         }
     }
 

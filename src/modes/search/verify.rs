@@ -12,6 +12,7 @@ use crate::modes::count::{Count, Counter};
 use crate::modes::newton::solve_within;
 use crate::modes::polish::Outcome;
 use crate::modes::tuning;
+use crate::policy::truth;
 use crate::reason::{Doubt, Limit, Rejection};
 use crate::response::sum::dispersion::Track;
 use crate::response::translation::deflated::Deflated;
@@ -114,6 +115,11 @@ impl Finder {
             }
             match outcome {
                 Ok(root) => {
+                    // In a sequence of modes, a count that places a slow one so poorly may have lost another beside it.
+                    let is_slower = self.problem().rules().has_endless_modes && !roots.is_empty() && root.grows();
+                    if is_slower && (root.omega - candidate.omega).norm() > truth::MISPLACED * room(candidate, all) {
+                        rejected.push((candidate.omega, Rejection::Vanishes));
+                    }
                     self.found.keep(root.clone());
                     roots.push(root);
                 }
@@ -131,9 +137,7 @@ impl Finder {
         if let Some(&(_, why)) = self.found.rejected.iter().find(is_it) {
             return Ok(Err(why));
         }
-        let distances = all.iter().map(|omega| (omega - candidate.omega).norm());
-        let room = distances.filter(|&distance| distance > 0.0).fold(f64::INFINITY, f64::min);
-        self.polisher.polish(&Candidate { room, ..candidate.clone() })
+        self.polisher.polish(&Candidate { room: room(candidate, all), ..candidate.clone() })
     }
 
     /// Follows `start` to a root on a coarse response, then polishes it. A mere hint must lead to a likely mode nearby.
@@ -179,4 +183,10 @@ impl Finder {
             }
         })
     }
+}
+
+/// The distance from `candidate` to the nearest other of `all` the rough roots.
+fn room(candidate: &Candidate, all: &[Complex64]) -> f64 {
+    let distances = all.iter().map(|omega| (omega - candidate.omega).norm());
+    distances.filter(|&distance| distance > 0.0).fold(f64::INFINITY, f64::min)
 }

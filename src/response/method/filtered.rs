@@ -80,6 +80,7 @@ impl Filtered {
             middle: default_basis(&self.problem).1,
             regular: true,
             turned: false,
+            checks: None,
         };
         let harmonics = self.problem.harmonics.unwrap_or(HARMONICS + 2 * geometry.order());
         for component in system.live_components() {

@@ -154,6 +154,7 @@ impl Setup {
                 middle: scale,
                 regular: false,
                 turned: false,
+                checks: None,
             },
             anomalies: tuning::ANOMALIES.at(digits),
             negligible: tuning::NEGLIGIBLE_SHARE * accuracy.min(tuning::COUNT_ACCURACY),

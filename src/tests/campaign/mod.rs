@@ -23,12 +23,11 @@ const DISCS_DONE: f64 = 0.95;
 const WITH_PARTICLES: u64 = 13;
 
 /// The cases that are known to miss, by the kind of miss. They are printed and then left out, so that a new one shows.
-const KNOWN_MISSES: [(&str, &[u64]); 5] = [
-    ("the plain sum counts more slow modes of an unstable disc", &[89, 149, 191, 305]),
-    ("the two runs list different slow modes of a cool, unstable disc", &[188, 335, 377]),
+const KNOWN_MISSES: [(&str, &[u64]); 4] = [
+    ("a guess does not find a slow ring again, among many", &[335]),
     ("a mode far under the floor grows by more than its error in one run alone", &[446]),
     ("displaced particles do not resolve a concentrated cluster", &[454, 519, 610]),
-    ("an error bar is too small", &[183, 254, 272, 284, 345, 362, 386, 482]),
+    ("an error bar is too small", &[183, 284, 386]),
 ];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
