@@ -5,7 +5,8 @@
 
 use super::node::{Mesh, Node, Step};
 use super::tuning::disc::{
-    BROAD, COLUMNS, CORE_COLUMNS, CROWDING, FARTHEST, FOLDS, GRADING, LATTICE, ROWS, STEP_COLUMNS, WIDEST,
+    BROAD, COLUMNS, CORE_COLUMNS, CROWDING, FARTHEST, FOLDS, GRADING, HOT, HOTTEST_COLUMNS, LATTICE, ROWS,
+    STEP_COLUMNS, WIDEST,
 };
 use super::turning::Well;
 use crate::model::disc::Disc;
@@ -67,11 +68,19 @@ impl<'a> DiscChart<'a> {
             .map(|r| chart.range(r)[1]);
         chart.columns = gauss(
             (mesh.columns
+                * chart.heat_factor()
                 * if disc.core.is_some() { CORE_COLUMNS } else { 1.0 }
                 * (COLUMNS[0] + COLUMNS[1] * span[0].max(span[1])))
             .ceil() as usize,
         );
         chart
+    }
+
+    /// The factor on the columns where the inner stars are so hot that their orbits cross all the waves of the disc.
+    fn heat_factor(&self) -> f64 {
+        let [start, end] = self.disc.outline.zone;
+        let heat = self.disc.warmth(start) / (self.well.depth(start) - self.well.depth(end));
+        if self.escape_power().is_none() && heat > HOT { (heat / HOT).sqrt().min(HOTTEST_COLUMNS) } else { 1.0 }
     }
 
     /// The rows with a step.

@@ -188,9 +188,8 @@ impl Contour {
         }
         let Region { re, im } = self.region;
         let size = (re[1] - re[0]).max(im[1] - im[0]);
-        let moment =
-            self.samples.windows(2).map(|s| 0.5 * (s[0].0 + s[1].0) * change(s[0].1, s[1].1)).sum::<Complex64>();
-        let mean = moment / Complex64::new(0.0, TAU * count as f64);
+        // The samples of a strip above the real axis span decades, and are even in ln z.
+        let mean = if im[0] > 0.0 { self.mean_of(Complex64::ln).exp() } else { self.mean_of(|z| z) };
         let mean = Complex64::new(mean.re.clamp(re[0], re[1]), mean.im.clamp(im[0], im[1]));
         if size < 1e-6 * mean.norm() {
             return Ok(vec![mean; count as usize]);
@@ -198,20 +197,36 @@ impl Contour {
         if let Some(zeros) = self.by_deflation(log, mean, count as usize, size) {
             return Ok(zeros);
         }
-        // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
-        let halves = |[low, high]: [f64; 2]| [[low, low + 0.47 * (high - low)], [low + 0.47 * (high - low), high]];
-        let parts = if re[1] - re[0] == size {
-            halves(re).map(|re| Region { re, im })
-        } else {
-            halves(im).map(|im| Region { re, im })
-        };
         let mut zeros = Vec::new();
-        for part in parts {
+        for part in self.halves() {
             if zeros.len() < count as usize {
                 zeros.extend(Self::trace(log, part, monitor)?.zeros(log, monitor)?);
             }
         }
         Ok(zeros)
+    }
+
+    /// The two parts of the region, cut across its longer side. Above the real axis lengths are measured in ln |z|.
+    fn halves(&self) -> [Region; 2] {
+        let Region { re, im } = self.region;
+        let unit = Some(self.region.distance(Complex64::ZERO)).filter(|_| im[0] > 0.0);
+        let [wide, tall] = [re, im].map(|ends| ends.map(|x| unit.map_or(x, |unit| (x / unit).asinh())));
+        let cut = |[low, high]: [f64; 2], [from, to]: [f64; 2]| {
+            // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
+            let middle = from + 0.47 * (to - from);
+            let middle = unit.map_or(middle, |unit| unit * middle.sinh());
+            [[low, middle], [middle, high]]
+        };
+        match wide[1] - wide[0] >= tall[1] - tall[0] {
+            true => cut(re, wide).map(|re| Region { re, im }),
+            false => cut(im, tall).map(|im| Region { re, im }),
+        }
+    }
+
+    /// The mean of an analytic function `of` the zeros inside.
+    fn mean_of(&self, of: impl Fn(Complex64) -> Complex64) -> Complex64 {
+        let terms = self.samples.windows(2).map(|s| 0.5 * (of(s[0].0) + of(s[1].0)) * change(s[0].1, s[1].1));
+        terms.sum::<Complex64>() / Complex64::new(0.0, TAU * self.count() as f64)
     }
 
     /// All `count` zeros of a strip above the real axis, if each shows as a quick turn of the phase along its bottom.
@@ -223,7 +238,9 @@ impl Contour {
         let rate = |i: usize| slopes.get(i).map_or(0.0, |slope| slope.1.im);
         let mut peaks: Vec<usize> =
             (0..slopes.len()).filter(|&i| rate(i) > rate(i.wrapping_sub(1)).max(rate(i + 1)).max(0.0)).collect();
-        peaks.sort_by(|&a, &b| rate(b).total_cmp(&rate(a)));
+        // Near 0 the phase turns quickly in any case, so a peak is measured against |z|.
+        let sharpness = |i: usize| rate(i) * slopes[i].0.norm();
+        peaks.sort_by(|&a, &b| sharpness(b).total_cmp(&sharpness(a)));
         let mut zeros = Vec::<Complex64>::new();
         for (middle, slope) in peaks.into_iter().take(count + SPARE_PEAKS).map(|i| slopes[i]) {
             let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
