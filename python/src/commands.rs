@@ -103,7 +103,7 @@ pub fn unit_label(unit: &str, model: &str, is_natural: bool) -> PyResult<Option<
 
 #[pyfunction]
 pub fn replace_result(py: Python<'_>, folder: PathBuf, text: String) -> PyResult<()> {
-    py.detach(|| kalnajs::replace_result(&folder, text)).map_err(exception)
+    work::run(py, move |_| kalnajs::replace_result(&folder, text))
 }
 
 /// For the end of the interpreter, when work that Ctrl-C has left running may still be writing.

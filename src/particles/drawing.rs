@@ -3,11 +3,13 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use nalgebra::{Quaternion, UnitQuaternion, Vector3};
+use nalgebra::Vector3;
 
-use super::sampler::Sampler;
-use super::shell::Stars;
+use super::sampler::{Sampler, draw};
+use super::shell::{Shell, Star, Stars};
 use crate::model::System;
+use crate::numerics::elementary::sin_cos;
+use crate::numerics::simd::vectorised;
 
 /// The copies of each star in a quiet start. In a sphere they are its images under the symmetries of a pyritohedron, which
 /// cancel l = 1, 2 and 3 and every odd l. In a disc they are evenly spaced round the axis, which cancels m = 1 to 7.
@@ -18,27 +20,26 @@ const GOLDEN: f64 = 0.618_033_988_749_894_9;
 /// A position and a velocity.
 pub(crate) type Phase = [Vector3<f64>; 2];
 
-/// A point within the unit circle, and the square of its radius.
-fn in_circle(random: &mut fastrand::Rng) -> [f64; 3] {
-    loop {
-        let [x, y] = [(); 2].map(|()| 2.0 * random.f64() - 1.0);
-        if (f64::MIN_POSITIVE..1.0).contains(&(x * x + y * y)) {
-            return [x, y, x * x + y * y];
-        }
-    }
+/// The sine and cosine of a random angle from each generator.
+fn angles(sources: &mut [(&Shell, fastrand::Rng)]) -> Vec<[f64; 2]> {
+    let shares: Vec<f64> = sources.iter_mut().map(|(_, random)| random.f64()).collect();
+    let mut angles = vec![[0.0; 2]; shares.len()];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (angle, share) in angles.iter_mut().zip(&shares) {
+                *angle = sin_cos(TAU * share).into();
+            }
+        },
+    );
+    angles
 }
 
-/// A random direction and one at right angles to it. In a disc the second is that of rotation.
-fn directions(is_disc: bool, random: &mut fastrand::Rng) -> Phase {
-    let [a, b, square] = in_circle(random);
-    if is_disc {
-        return [Vector3::new(a, b, 0.0), Vector3::new(-b, a, 0.0)].map(|direction| direction / square.sqrt());
-    }
-    // Marsaglia's (1972) point on the sphere in four dimensions is a random rotation.
-    let [c, d, other] = in_circle(random);
-    let factor = ((1.0 - square) / other).sqrt();
-    let rotation = UnitQuaternion::new_unchecked(Quaternion::new(a, b, c * factor, d * factor)).to_rotation_matrix();
-    [0, 1].map(|axis| rotation.matrix().column(axis).into_owned())
+/// The direction with the height `z` and an azimuth, and one at right angles to it that is turned from that of rotation.
+fn directions(z: f64, [sin, cos]: [f64; 2], [polar, azimuthal]: [f64; 2]) -> Phase {
+    let (across, tilt) = ((1.0 - z * z).sqrt(), polar * z);
+    let round = Vector3::new(tilt * cos - azimuthal * sin, tilt * sin + azimuthal * cos, -polar * across);
+    [Vector3::new(across * cos, across * sin, z), round]
 }
 
 /// The image of `x` with this number. Each odd one is the opposite of the one before, so that any even count is balanced.
@@ -61,19 +62,29 @@ impl Sampler {
         let (stream, copies) =
             (mixed(mixed(seed) ^ self.component as u64), if is_quiet { COPIES[usize::from(is_disc)] } else { 1 });
         let offset = fastrand::Rng::with_seed(stream).f64();
-        let particle = |number: u64| {
-            let (original, copy) = (number / copies, number % copies);
+        let source = |original: u64| {
             let mut random = fastrand::Rng::with_seed(mixed(stream.wrapping_add(original)));
-            let u = if is_quiet { (offset + GOLDEN * original as f64).fract() } else { random.f64() };
-            let star = self.draw(&stars, u, &mut random);
-            let [outwards, round] = directions(is_disc, &mut random);
-            let radial = if random.bool() { -star.speeds[0] } else { star.speeds[0] };
-            let phase = [outwards * star.radius, outwards * radial + round * star.speeds[1]];
-            let [x, v] = if copy == 0 { phase } else { phase.map(|x| image(is_disc, copy, x)) };
+            (self.shell(if is_quiet { (offset + GOLDEN * original as f64).fract() } else { random.f64() }), random)
+        };
+        let first = numbers.start / copies;
+        let mut sources: Vec<_> = (first..numbers.end.div_ceil(copies)).map(source).collect();
+        let (drawn, azimuths, turns) = (draw(&stars, &mut sources), angles(&mut sources), angles(&mut sources));
+        let place = |(i, (_, random)): (usize, &mut (&Shell, fastrand::Rng))| {
+            let (z, turn) = if is_disc { (0.0, [0.0, 1.0]) } else { (2.0 * random.f64() - 1.0, turns[i]) };
+            let ([outwards, round], Star { radius, speeds, .. }) = (directions(z, azimuths[i], turn), drawn[i]);
+            [outwards * radius, outwards * speeds[0].copysign(random.f64() - 0.5) + round * speeds[1]]
+        };
+        let originals: Vec<Phase> = sources.iter_mut().enumerate().map(place).collect();
+        if !is_quiet && rotation.is_none() {
+            return originals;
+        }
+        let particle = |number: u64| {
+            let original = (number / copies - first) as usize;
+            let [x, v] = originals[original].map(|x| image(is_disc, number % copies, x));
             // A star that turns against the rotation is reversed with the chance that F gives. Opposite copies turn alike.
             let chance =
                 rotation.map_or(0.0, |own| -own.excess(x.cross(&v).try_normalize(0.0).map_or(0.0, |spin| spin.z)));
-            [x, if random.f64() < chance { -v } else { v }]
+            [x, if sources[original].1.clone().f64() < chance { -v } else { v }]
         };
         numbers.map(particle).collect()
     }

@@ -3,6 +3,7 @@
 //! This layer uses the model and the basis alone. It knows no action, resonance or derivative of F, and so is a second route
 //! to what `response/` computes. All is in the solver's units.
 
+mod cell;
 pub(crate) mod displaced;
 pub(crate) mod drawing;
 mod grid;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::shell::{Shell, Star, Stars};
+use super::shell::{Shell, Star, Stars, Trial};
 use super::steps::Steps;
 use crate::model::System;
 use crate::model::system::Component;
@@ -17,7 +17,7 @@ const MOST_SHELLS: [i32; 2] = [120, 60];
 /// If the last shell has over this share, the mass is infinite.
 const ENDLESS: f64 = 1e-3;
 /// The fullest shell of the scan is split into so many, and the others into fewer, by the fourth root of their mass.
-const MOST_SPLITS: f64 = 8.0;
+const MOST_SPLITS: f64 = 4.0;
 /// The cells of those across and along. A groove needs this many times more across.
 const CELLS: [usize; 2] = [16, 10];
 const FOR_A_GROOVE: usize = 4;
@@ -90,9 +90,41 @@ impl Sampler {
         Ok(Self { component, mass, cut, choice: Steps::new(shells.iter().map(|shell| shell.mass)), shells })
     }
 
-    /// A random star from the shell at the share `u` of the choice.
+    /// The shell at the share `u` of the mass.
     #[inline]
-    pub(super) fn draw(&self, stars: &Stars, u: f64, random: &mut fastrand::Rng) -> Star {
-        self.shells[self.choice.pick(u).0].draw(stars, random)
+    pub(super) fn shell(&self, u: f64) -> &Shell {
+        &self.shells[self.choice.item(u)]
     }
+}
+
+/// A random star from each shell, by rejection with its own generator. Its v_t is negative if it is retrograde.
+///
+/// Each stage is done for all the stars that need it, so that the processor works on several at once.
+pub(super) fn draw(stars: &Stars, sources: &mut [(&Shell, fastrand::Rng)]) -> Vec<Star> {
+    let mut trials: Vec<Trial> = sources.iter_mut().map(|(shell, random)| shell.trial(random)).collect();
+    let mut senses = vec![1.0; trials.len()];
+    let (mut open, mut doubtful): (Vec<usize>, _) = ((0..trials.len()).collect(), vec![0; trials.len()]);
+    while !open.is_empty() {
+        let (mut rejected, mut doubts) = (0, 0);
+        for k in 0..open.len() {
+            let (i, [is_under, is_over]) = (open[k], trials[open[k]].by_table());
+            (open[rejected], doubtful[doubts]) = (i, i);
+            rejected += usize::from(is_over);
+            // A star of a disc needs F in any case, for its sense of rotation.
+            doubts += usize::from(!is_over & (!is_under | stars.disc.is_some()));
+        }
+        for &i in &doubtful[..doubts] {
+            let sense = trials[i].sense(stars);
+            (open[rejected], senses[i]) = (i, sense.unwrap_or(1.0));
+            rejected += usize::from(sense.is_none());
+        }
+        open.truncate(rejected);
+        open.iter().for_each(|&i| trials[i] = sources[i].0.trial(&mut sources[i].1));
+    }
+    let star = |(trial, sense): (&Trial, f64)| {
+        let mut star = trial.star(stars);
+        star.speeds[1] *= sense;
+        star
+    };
+    trials.iter().zip(senses).map(star).collect()
 }

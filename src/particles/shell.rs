@@ -6,14 +6,14 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::steps::Steps;
+use super::cell::Cell;
+use super::steps::Aliases;
 use crate::distribution::Distribution;
 use crate::model::System;
 use crate::model::disc::Disc;
+use crate::numerics::simd::prefetch;
 use crate::potential::Potential;
 
-/// The bounds on a cell lie this factor beyond its 27 samples, which allows for a peak or a dip between them.
-const SAFETY: f64 = 1.03;
 /// Samples keep this share of a cell away from the sides of the square, where F may be infinite.
 const INSET: f64 = 1e-7;
 /// In a sphere the cells are even up to this share of the circular speed, and grow in proportion beyond.
@@ -22,8 +22,6 @@ const EVEN_SPEED: f64 = 0.6;
 const CROWDING: [f64; 3] = [0.3, 0.06, 0.008];
 /// A disc with Shu's F ends where its mass per ln r has fallen to this share of the whole.
 const FAINT: f64 = 1e-7;
-/// The weights of Simpson's rule.
-const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
 
 /// A star in the plane of its orbit.
 #[derive(Debug, Clone, Copy)]
@@ -120,9 +118,8 @@ pub(super) struct Shell {
     fixed: Option<[f64; 2]>,
     /// The edges of the cells in each coordinate.
     edges: [Vec<f64>; 2],
-    /// For each cell, the least and the greatest density.
-    bounds: Vec<[f64; 2]>,
-    by_bound: Steps,
+    cells: Vec<Cell>,
+    by_bound: Aliases,
 }
 
 /// `count` cells from 0 to 1 that are even within `width` of `centre`, and grow with the distance beyond.
@@ -166,54 +163,65 @@ impl Shell {
         let mut samples = Vec::with_capacity(3 * across.len() * along.len());
         for r in halved(&radii) {
             let well = well(stars, fixed, r);
-            samples.extend(across.iter().flat_map(|&a| {
-                along.iter().map(move |&b| stars.densities(&stars.at(r, [a, b], well)).iter().sum::<f64>())
-            }));
+            for &a in &across {
+                samples.extend(along.iter().map(|&b| stars.densities(&stars.at(r, [a, b], well)).iter().sum::<f64>()));
+            }
         }
-        let (mut bounds, mut volumes, mut mass) = (Vec::new(), Vec::new(), 0.0);
+        let (mut all, mut weights, mut mass) = (Vec::new(), Vec::new(), 0.0);
         for (i, j) in (0..cells[0]).flat_map(|i| (0..cells[1]).map(move |j| (i, j))) {
-            let (mut mean, mut least, mut greatest) = (0.0, f64::INFINITY, 0.0_f64);
-            for (r, a, b) in (0..27).map(|n| (n / 9, n / 3 % 3, n % 3)) {
-                let sample = samples[(r * across.len() + 2 * i + a) * along.len() + 2 * j + b];
-                mean += SIMPSON[r] * SIMPSON[a] * SIMPSON[b] * sample;
-                (least, greatest) = (least.min(sample), greatest.max(sample));
-            }
+            let sample = |n: usize| samples[(n / 9 * across.len() + 2 * i + n / 3 % 3) * along.len() + 2 * j + n % 3];
+            let (cell, mean) = Cell::new([i, j], &std::array::from_fn(sample));
             let volume = (radii[1] - radii[0]) * (edges[0][i + 1] - edges[0][i]) * (edges[1][j + 1] - edges[1][j]);
-            // A star of a disc needs F in any case, for its sense of rotation.
-            bounds.push([if stars.disc.is_some() { 0.0 } else { least / SAFETY }, SAFETY * greatest]);
             mass += if mean < 0.0 { 0.0 } else { mean * volume };
-            volumes.push(volume);
+            weights.push(cell.top * volume);
+            all.push(cell);
         }
-        let by_bound = Steps::new(bounds.iter().zip(&volumes).map(|(bound, volume)| bound[1] * volume));
-        Self { radii, mass, fixed, edges, bounds, by_bound }
+        Self { radii, mass, fixed, edges, cells: all, by_bound: Aliases::new(weights) }
     }
 
-    /// The star in a `cell`, at these shares of its radius and of its two sides.
+    /// A random point under the tops of the cells.
+    #[inline(always)]
+    pub fn trial(&self, random: &mut fastrand::Rng) -> Trial<'_> {
+        let cell = &self.cells[self.by_bound.item(random.f64())];
+        prefetch(std::slice::from_ref(cell));
+        Trial { shell: self, cell, shares: [random.f64(), random.f64(), random.f64()], height: random.f64() }
+    }
+}
+
+/// A point of a shell, which becomes a star if its height is under the density there.
+#[derive(Clone, Copy)]
+pub(super) struct Trial<'a> {
+    shell: &'a Shell,
+    cell: &'a Cell,
+    /// How far through the cell it lies in the radius and in both coordinates.
+    shares: [f64; 3],
+    /// As a share of the cell's top.
+    height: f64,
+}
+
+impl Trial<'_> {
+    /// Whether the cell's table shows it to be under the density, and whether over. If neither, only F can tell.
     #[inline]
-    fn star(&self, stars: &Stars, cell: [usize; 2], shares: [f64; 3]) -> Star {
+    pub fn by_table(&self) -> [bool; 2] {
+        let [least, greatest] = self.cell.bounds(self.shares);
+        [self.height < least, self.height >= greatest]
+    }
+
+    /// The sign of its v_t, or `None` if it is over the density.
+    #[inline]
+    pub fn sense(&self, stars: &Stars) -> Option<f64> {
+        let ([forwards, backwards], height) = (stars.densities(&self.star(stars)), self.height * self.cell.top);
+        (height < forwards + backwards).then_some(if height < backwards { -1.0 } else { 1.0 })
+    }
+
+    /// The prograde star at this point.
+    #[inline(always)]
+    pub fn star(&self, stars: &Stars) -> Star {
+        let Self { shell, cell, shares, .. } = self;
         let between = |ends: &[f64], share: f64| ends[0] + (ends[1] - ends[0]) * share.max(INSET);
-        let r = between(&self.radii, shares[0]);
-        let place = [0, 1].map(|axis| between(&self.edges[axis][cell[axis]..], shares[axis + 1]));
-        stars.at(r, place, well(stars, self.fixed, r))
-    }
-
-    /// A random star, by rejection against F itself. Its v_t is negative if it is retrograde.
-    #[inline]
-    pub fn draw(&self, stars: &Stars, random: &mut fastrand::Rng) -> Star {
-        let width = self.edges[1].len() - 1;
-        loop {
-            let (cell, rest) = self.by_bound.pick(random.f64());
-            let mut star = self.star(stars, [cell / width, cell % width], [rest, random.f64(), random.f64()]);
-            let height = random.f64() * self.bounds[cell][1];
-            if height < self.bounds[cell][0] {
-                return star;
-            }
-            let [forwards, backwards] = stars.densities(&star);
-            if height < forwards + backwards {
-                star.speeds[1] *= if height < backwards { -1.0 } else { 1.0 };
-                return star;
-            }
-        }
+        let coordinate = |axis: usize| between(&shell.edges[axis][usize::from(cell.place[axis])..], shares[axis + 1]);
+        let r = between(&shell.radii, shares[0]);
+        stars.at(r, [coordinate(0), coordinate(1)], well(stars, shell.fixed, r))
     }
 }
 
@@ -222,4 +230,38 @@ impl Shell {
 fn well(stars: &Stars, fixed: Option<[f64; 2]>, r: f64) -> (f64, [f64; 2]) {
     let depth = stars.depth(r);
     (depth, fixed.unwrap_or_else(|| stars.ellipse(r, depth)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Config;
+    use crate::particles::sampler::Sampler;
+
+    #[test]
+    fn the_tables_misplace_hardly_any_of_the_mass_that_f_gives() {
+        for keys in [
+            "type = 'hernquist'; central_anisotropy = 0.4",
+            "type = 'dehnen'; gamma = 1.5; anisotropy_radius = 0.5",
+            "type = 'plummer'; q = -16",
+            "type = 'lowered-isothermal'; w0 = 2; g = 1; anisotropy_radius = 0.05",
+            "type = 'polytrope'; k = 0.3",
+            "type = 'kuzmin-disc'; k = 20",
+            "type = 'mestel-disc'; q = 30; inner_taper = 4; truncation_radius = 6",
+        ] {
+            let config = Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap();
+            let (model, mut random) = (config.problem().unwrap().model, fastrand::Rng::with_seed(1));
+            let (stars, sampler) =
+                (Stars::of(model.system(), 0).unwrap(), &Sampler::of_all(model.system()).unwrap()[0]);
+            let (mut whole, mut misplaced) = (0.0, 0.0);
+            for _ in 0..100_000 {
+                let trial = sampler.shell(random.f64()).trial(&mut random);
+                let density = stars.densities(&trial.star(&stars)).iter().sum::<f64>() / trial.cell.top;
+                let [least, greatest] = trial.cell.bounds(trial.shares);
+                whole += density;
+                misplaced += (density - density.max(least).min(greatest).min(1.0)).abs();
+            }
+            assert!(misplaced < 1e-4 * whole, "{keys}: {}", misplaced / whole);
+        }
+    }
 }

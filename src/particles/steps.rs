@@ -21,18 +21,48 @@ impl Steps {
         Self { guide: (0..2 * count).map(first).collect(), ends }
     }
 
-    /// The item at 0 ≤ `u` < 1, and how far through that item's share `u` lies.
+    /// The item at 0 ≤ `u` < 1.
     #[inline]
-    pub fn pick(&self, u: f64) -> (usize, f64) {
-        let mut item = self.guide[(u * self.guide.len() as f64) as usize] as usize;
+    pub fn item(&self, u: f64) -> usize {
+        let first = self.guide[(u * self.guide.len() as f64) as usize] as usize;
+        // The first step has no branch, as no processor could foresee it.
+        let mut item = first + usize::from(self.ends[first + 1] <= u);
         while self.ends[item + 1] <= u {
             item += 1;
         }
-        (item, (u - self.ends[item]) / self.share(item))
+        item
     }
 
     pub fn share(&self, item: usize) -> f64 {
         self.ends[item + 1] - self.ends[item]
+    }
+}
+
+/// The same choice by Walker's (1977) aliases, which reads one entry of its table but does not keep the items in order.
+#[derive(Debug, Clone)]
+pub(super) struct Aliases(Vec<(f32, u32)>);
+
+impl Aliases {
+    /// The `weights` need not be normalised.
+    pub fn new(mut weights: Vec<f64>) -> Self {
+        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+        // Each slot has the share that its own item keeps, and the item that has the rest.
+        let mut slots: Vec<(f32, u32)> = (0..weights.len() as u32).map(|item| (1.0, item)).collect();
+        let (mut light, mut heavy): (Vec<usize>, Vec<usize>) = (0..weights.len()).partition(|&i| weights[i] < mean);
+        while let (Some(own), Some(&other)) = (light.pop(), heavy.last()) {
+            slots[own] = ((weights[own] / mean) as f32, other as u32);
+            weights[other] -= mean - weights[own];
+            light.extend(heavy.pop_if(|_| weights[other] < mean));
+        }
+        Self(slots)
+    }
+
+    /// The item for an even 0 ≤ `u` < 1.
+    #[inline]
+    pub fn item(&self, u: f64) -> usize {
+        let scaled = u * self.0.len() as f64;
+        let (slot, (kept, other)) = (scaled as u32, self.0[scaled as u32 as usize]);
+        std::hint::select_unpredictable(scaled - f64::from(slot) < f64::from(kept), slot, other) as usize
     }
 }
 
@@ -50,7 +80,8 @@ impl Ramps {
 
     /// The point below which the share 0 ≤ `u` < 1 lies, and the density there.
     pub fn pick(&self, u: f64) -> (f64, f64) {
-        let (cell, share) = self.steps.pick(u);
+        let cell = self.steps.item(u);
+        let share = (u - self.steps.ends[cell]) / self.steps.share(cell);
         let low =
             Some(2.0 * self.values[cell] / (self.values[cell] + self.values[cell + 1])).filter(|low| low.is_finite());
         let low = low.unwrap_or(1.0);

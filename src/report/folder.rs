@@ -4,9 +4,10 @@
 
 use std::fs;
 use std::hash::Hasher;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use siphasher::sip::SipHasher13;
 
 use super::Command;
@@ -19,6 +20,8 @@ pub(super) const RESULT: &str = "result.json";
 const CHECKSUMS: &str = "kalnajs-files.txt";
 const HEADING: &str =
     "# The files of result.json. The next run in this folder removes those that still have these checksums.";
+/// The bytes of a file that are hashed as one.
+const PIECE: u64 = 1 << 20;
 
 /// A file that a run reads, and the key that names it.
 pub(super) type Input = (&'static str, PathBuf);
@@ -78,14 +81,21 @@ fn free_bytes(folder: &Path) -> Option<u64> {
     None
 }
 
+/// The sum of the hashes of a file's pieces, each keyed by its place, so that the threads share a large file.
 fn checksum(path: &Path) -> io::Result<String> {
-    let (mut file, mut hasher) = (BufReader::with_capacity(1 << 20, fs::File::open(path)?), SipHasher13::new());
-    while let bytes @ [_, ..] = file.fill_buf()? {
-        let length = bytes.len();
-        hasher.write(bytes);
-        file.consume(length);
-    }
-    Ok(format!("{:016x}", hasher.finish()))
+    let hash = |piece: u64| -> io::Result<u64> {
+        let (mut file, mut hasher) = (fs::File::open(path)?, SipHasher13::new_with_keys(piece, 0));
+        file.seek(SeekFrom::Start(piece * PIECE))?;
+        let mut file = BufReader::with_capacity(1 << 16, file.take(PIECE));
+        while let bytes @ [_, ..] = file.fill_buf()? {
+            let length = bytes.len();
+            hasher.write(bytes);
+            file.consume(length);
+        }
+        Ok(hasher.finish())
+    };
+    let pieces = 0..fs::metadata(path)?.len().div_ceil(PIECE).max(1);
+    Ok(format!("{:016x}", pieces.into_par_iter().map(hash).try_reduce(|| 0, |a, b| Ok(a.wrapping_add(b)))?))
 }
 
 /// What earlier runs have left in a folder.

@@ -7,8 +7,8 @@ use crate::study::{Particle, Particles};
 use crate::{Error, Result};
 
 const COLUMNS: &str = "x y z vx vy vz mass component";
-/// The particles that are held at once.
-const PART: u64 = 1 << 16;
+/// The particles that are drawn at once, while those before them are written.
+const PART: u64 = 1 << 14;
 /// The most bytes of a line of text: seven numbers with all their digits, and the component.
 const LINE: u64 = 7 * 25 + 4;
 /// Gadget's header has this many bytes, and its types 1 to 5 are those without gas.
@@ -16,6 +16,9 @@ const HEADER: u64 = 256;
 const TYPES: usize = 6;
 /// A block of Gadget's counts its bytes in a signed integer of 32 bits.
 const MOST_IN_GADGET: u64 = i32::MAX as u64 / 12;
+
+/// The bytes of some particles in each block of a file. Only Gadget has several: the positions, the velocities and the numbers.
+type Blocks = [Vec<u8>; 3];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Format {
@@ -63,34 +66,32 @@ impl Format {
 
     pub fn write(self, particles: &Particles, file: &mut File) -> io::Result<()> {
         let number = particles.number;
-        // Where each block goes on. Only Gadget has several: the positions, the velocities and the numbers.
+        // Where each block goes on.
         let mut ends = match self {
             Self::Text => start(file, format!("# {COLUMNS}\n").as_bytes())?,
             Self::Npy => start(file, &npy_header(number))?,
             Self::Gadget => gadget_frame(particles, file)?,
         };
+        let draw = |first: u64, part: &mut Vec<Blocks>| {
+            let fill = |blocks: &mut Blocks, first, batch: &[Particle]| self.encode(blocks, first, batch);
+            particles.in_batches(first..number.min(first + PART), part, fill).map_err(io::Error::other)
+        };
+        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        draw(0, &mut ready)?;
         for first in (0..number).step_by(PART as usize) {
-            let numbers = first..number.min(first + PART);
-            let batches =
-                particles.in_batches(numbers.clone(), |batch| self.encode(&batch)).map_err(io::Error::other)?;
-            for (block, end) in ends.iter_mut().enumerate() {
-                let bytes: Vec<u8> = match block {
-                    2 => numbers.clone().flat_map(|number| (number as u32 + 1).to_le_bytes()).collect(),
-                    _ => batches.iter().map(|batch| batch[block].as_slice()).collect::<Vec<_>>().concat(),
-                };
-                file.seek(SeekFrom::Start(*end))?;
-                file.write_all(&bytes)?;
-                *end += bytes.len() as u64;
-            }
+            let (written, drawn) = rayon::join(|| append(file, &mut ends, &ready), || draw(first + PART, &mut next));
+            written.and(drawn)?;
+            std::mem::swap(&mut ready, &mut next);
         }
         Ok(())
     }
 
-    /// The bytes of some particles, for the first two blocks.
-    fn encode(self, particles: &[Particle]) -> [Vec<u8>; 2] {
+    /// Fills the `blocks` with some particles, which are numbered from `first`.
+    fn encode(self, blocks: &mut Blocks, first: u64, particles: &[Particle]) {
+        blocks.iter_mut().for_each(Vec::clear);
         match self {
             Self::Text => {
-                let (mut text, mut digits) = (Vec::with_capacity(particles.len() * LINE as usize), ryu::Buffer::new());
+                let (text, mut digits) = (&mut blocks[0], ryu::Buffer::new());
                 for particle in particles {
                     for number in &particle.row()[..7] {
                         text.extend_from_slice(digits.format(number + 0.0).as_bytes());
@@ -98,16 +99,28 @@ impl Format {
                     }
                     writeln!(text, "{}", particle.component).ok();
                 }
-                [text, Vec::new()]
             }
-            Self::Npy => [Particle::rows(particles), Vec::new()],
-            Self::Gadget => [0, 3].map(|first| {
-                let vector =
-                    |particle: &Particle| [0, 1, 2].map(|axis| (particle.row()[first + axis] as f32).to_le_bytes());
-                particles.iter().map(vector).collect::<Vec<_>>().into_flattened().into_flattened()
-            }),
+            Self::Npy => Particle::append_rows(&mut blocks[0], particles),
+            Self::Gadget => {
+                for (number, particle) in (first as u32 + 1..).zip(particles) {
+                    for (block, vector) in blocks.iter_mut().zip([particle.position, particle.velocity]) {
+                        block.extend_from_slice(vector.map(|x| (x as f32).to_le_bytes()).as_flattened());
+                    }
+                    blocks[2].extend_from_slice(&number.to_le_bytes());
+                }
+            }
         }
     }
+}
+
+/// Writes the bytes of some `batches` at the `ends` of the blocks, and moves those on.
+fn append(file: &mut File, ends: &mut [u64], batches: &[Blocks]) -> io::Result<()> {
+    for (block, end) in ends.iter_mut().enumerate() {
+        file.seek(SeekFrom::Start(*end))?;
+        batches.iter().try_for_each(|batch| file.write_all(&batch[block]))?;
+        *end = file.stream_position()?;
+    }
+    Ok(())
 }
 
 fn start(file: &mut File, header: &[u8]) -> io::Result<Vec<u64>> {

@@ -84,10 +84,13 @@ impl Particle {
         [x, y, z, vx, vy, vz, self.mass, self.component as f64]
     }
 
-    /// The rows of `particles`, as little-endian doubles.
-    pub(crate) fn rows(particles: &[Self]) -> Vec<u8> {
-        let rows: Vec<_> = particles.iter().map(|particle| particle.row().map(f64::to_le_bytes)).collect();
-        rows.into_flattened().into_flattened()
+    /// Appends the rows of `particles`, as little-endian doubles.
+    pub(crate) fn append_rows(bytes: &mut Vec<u8>, particles: &[Self]) {
+        let start = bytes.len();
+        bytes.resize(start + size_of::<[f64; 8]>() * particles.len(), 0);
+        for (row, particle) in bytes[start..].as_chunks_mut::<8>().0.chunks_exact_mut(8).zip(particles) {
+            row.iter_mut().zip(particle.row()).for_each(|(out, number)| *out = number.to_le_bytes());
+        }
     }
 }
 
@@ -260,32 +263,39 @@ fn remarks(model: &Model, options: &ParticleOptions) -> impl Iterator<Item = Str
 impl Particles {
     /// The particles with these `numbers`, from 0. They do not depend on how they are asked for, nor on the threads.
     pub fn draw(&self, numbers: Range<u64>) -> Result<Vec<Particle>> {
-        Ok(self.in_batches(numbers, |batch| batch)?.concat())
+        let mut batches = Vec::<Vec<Particle>>::new();
+        self.in_batches(numbers, &mut batches, |own, _, batch| own.extend(batch)).map(|()| batches.concat())
     }
 
     /// The particles with these `numbers` as the rows of a NumPy file, in several parts.
     #[doc(hidden)]
     pub fn rows(&self, numbers: Range<u64>) -> Result<Vec<Vec<u8>>> {
-        self.in_batches(numbers, |batch| Particle::rows(&batch))
+        let mut batches = Vec::new();
+        self.in_batches(numbers, &mut batches, |own, _, batch| Particle::append_rows(own, batch)).map(|()| batches)
     }
 
-    /// What `convert` makes of each batch of the particles with these `numbers`, in order.
-    pub(crate) fn in_batches<T: Send>(
+    /// Has `fill` put each batch of the particles with these `numbers` in one of the `slots`, in order, and tells it the number
+    /// of the first. The slots of an earlier call are used again, as fresh memory is slow.
+    pub(crate) fn in_batches<T: Default + Send>(
         &self,
         numbers: Range<u64>,
-        convert: impl Fn(Vec<Particle>) -> T + Sync,
-    ) -> Result<Vec<T>> {
+        slots: &mut Vec<T>,
+        fill: impl Fn(&mut T, u64, &[Particle]) + Sync,
+    ) -> Result<()> {
         let Source { model, samplers, imprint, seed, is_quiet, monitor } = self.source.as_ref();
         let (mut batches, mut first) = (Vec::new(), 0);
         for sampler in samplers {
             let count = self.components[sampler.component].number;
             let [start, end] = [numbers.start, numbers.end].map(|number| number.saturating_sub(first).min(count));
-            batches.extend((start..end).step_by(BATCH as usize).map(|start| (sampler, start..end.min(start + BATCH))));
+            batches.extend(
+                (start..end).step_by(BATCH as usize).map(|start| (sampler, first, start..end.min(start + BATCH))),
+            );
             first += count;
         }
         let (length, speed) = (model.units().length, model.units().potential().sqrt());
-        let batch = |(sampler, numbers): (&Sampler, Range<u64>)| {
+        let batch = |((sampler, first, numbers), slot): ((&Sampler, u64, Range<u64>), &mut T)| {
             monitor.check()?;
+            let first = first + numbers.start;
             let (component, mut phases) =
                 (sampler.component, sampler.particles(model.system(), numbers, *seed, *is_quiet));
             imprint.iter().for_each(|imprint| imprint.apply(model.system(), component, &mut phases));
@@ -296,8 +306,10 @@ impl Particles {
                 mass,
                 component,
             };
-            Ok(convert(phases.into_iter().map(particle).collect()))
+            fill(slot, first, &phases.into_iter().map(particle).collect::<Vec<_>>());
+            Ok(())
         };
-        batches.into_par_iter().map(batch).collect()
+        slots.resize_with(batches.len(), T::default);
+        batches.into_par_iter().zip(slots).try_for_each(batch)
     }
 }
