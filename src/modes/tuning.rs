@@ -121,6 +121,8 @@ pub(super) const FINEST_LOOK: f64 = 1e-8;
 pub(super) const STARTS: [f64; 4] = [1e-10, 1e-8, 1e-6, 1e-4];
 /// A tolerance under this many times its own would start much as that did.
 pub(super) const OTHER_START: f64 = 3.0;
+/// It is not tried unless the numerical error is so many times that of a table, which no start can lower.
+pub(super) const WORTH_A_START: f64 = 3.0;
 /// No first try is sized for a looser accuracy than a count, so the least error does not grow beyond this tolerance.
 pub(super) const ROUGHEST_CLAIM: f64 = 1e-3;
 /// If the user sets no tolerance, this is enough for a singular mode whose basis error a round has left over this share.

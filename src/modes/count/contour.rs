@@ -183,9 +183,6 @@ impl Contour {
         if count <= 0 || !self.resolved {
             return Ok(Vec::new());
         }
-        if let Some(zeros) = self.over_the_bottom(log, count as usize) {
-            return Ok(zeros);
-        }
         let Region { re, im } = self.region;
         let size = (re[1] - re[0]).max(im[1] - im[0]);
         // The samples of a strip above the real axis span decades, and are even in ln z.
@@ -194,7 +191,10 @@ impl Contour {
         if size < 1e-6 * mean.norm() {
             return Ok(vec![mean; count as usize]);
         }
-        if let Some(zeros) = self.by_deflation(log, mean, count as usize, size) {
+        let (peaks, deflation) =
+            (|| self.over_the_bottom(log, count as usize), || self.by_deflation(log, mean, count as usize, size));
+        // A single zero lies at the mean.
+        if let Some(zeros) = if count == 1 { deflation().or_else(peaks) } else { peaks().or_else(deflation) } {
             return Ok(zeros);
         }
         let mut zeros = Vec::new();

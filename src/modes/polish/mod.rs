@@ -104,7 +104,7 @@ impl Polisher {
             }
             let could_gain = |root: &Polished| {
                 root.error() > self.wish.tolerance.max(truth::LEAST_ERROR * tolerance)
-                    && root.errors.numerical() > root.errors.data
+                    && root.errors.numerical() > tuning::WORTH_A_START * root.errors.data
                     && !(is_singular && root.errors.largest() == Source::Basis)
             };
             match &best {

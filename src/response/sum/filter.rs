@@ -27,6 +27,8 @@ const CLOSEST: f64 = 1e-5;
 /// The least size of κ, which is divided by.
 const LEAST_GROWTH: f64 = 1e-7;
 
+/// See [`Resonance::smooth_within`].
+const LATEST_START: f64 = 1e-3;
 /// The most resonances that are filtered at once.
 pub(crate) const BATCH: usize = 120;
 
@@ -216,6 +218,24 @@ impl Filter {
 }
 
 impl Resonance {
+    pub fn band(&self) -> [f64; 2] {
+        self.band
+    }
+
+    /// The same, with the filter acting beside its band too.
+    pub fn without_band(self) -> Self {
+        Self { band: [f64::NEG_INFINITY, f64::INFINITY], ..self }
+    }
+
+    /// The `share` of the distance from ω = 0 within which the added term has no singularity, and ξ changes by under one step.
+    /// It is 0 unless the band takes in nearly all the frequencies from 0 to there.
+    #[inline(always)]
+    pub fn smooth_within(&self, share: f64) -> f64 {
+        let to_branch = (self.frequency - self.rate.recip()).abs();
+        let radius = (share * self.frequency.abs().min(to_branch * self.growth.abs().min(1.0))).min(self.band[1]);
+        if self.band[0] < LATEST_START * radius { radius } else { 0.0 }
+    }
+
     /// The opposite resonance, at −ν.
     #[inline(always)]
     pub fn opposite(&self) -> Self {

@@ -9,16 +9,15 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
+use super::added::Added;
 use super::chunk::{CHUNK, at, resolvent, set};
 use super::clusters::{self, Entry, Group, MOST_TERMS, POLES_PER_TERM, Tolerance, WIDEST};
-use super::filter::Filter;
-use super::products::{Sum, symmetric};
+use super::products::{Sum, symmetric, triangle_width};
 use super::terms::Terms;
-use crate::geometry::Symmetry;
 use crate::numerics::elementary::rough_ln;
 use crate::numerics::linear::Matrix;
 use crate::numerics::simd::{arch, prefetch};
-use crate::numerics::tiles::{Aligned, padded, product};
+use crate::numerics::tiles::{Aligned, product};
 use crate::{Monitor, Result};
 
 /// A series also serves at this share of the distance that it was made for, as a root may lie just outside a count.
@@ -48,9 +47,8 @@ struct Cluster {
     moments: Vec<f64>,
     /// The index of each pole.
     members: Vec<u32>,
-    /// Those whose added term can count, each with its [`Filter::reach`], and the reach of them all.
-    filtered: Vec<([f32; 3], u32)>,
-    reach: [f32; 3],
+    /// Those whose added term can count.
+    added: Vec<Added>,
 }
 
 impl Merged {
@@ -59,8 +57,11 @@ impl Merged {
         let places: Vec<Complex64> = omegas.iter().map(|&omega| terms.symmetry.variable(omega)).collect();
         // The filter takes each pole near the axis by itself anyway.
         let (entries, groups) = clusters::divide(terms.chunks, &places, tolerance, terms.filter.is_none());
-        let cluster =
-            |scratch: &mut Aligned, group| monitor.check().map(|()| Cluster::new(terms, &entries, group, scratch));
+        let mut sizes: Vec<f64> = omegas.iter().filter(|omega| omega.im >= 0.0).map(|omega| omega.norm()).collect();
+        sizes.sort_by(f64::total_cmp);
+        let cluster = |scratch: &mut Aligned, group| {
+            monitor.check().map(|()| Cluster::new(terms, &entries, group, &sizes, scratch))
+        };
         Ok(Self { clusters: groups.par_iter().map_init(Aligned::default, cluster).collect::<Result<_>>()?, tolerance })
     }
 
@@ -81,12 +82,14 @@ impl Merged {
                 sum: Sum::new(terms.shape),
             }
         };
-        let (mut samples, width): (Vec<Sample>, _) = (omegas.iter().map(start).collect(), moment_width(size));
+        let (mut samples, width): (Vec<Sample>, _) = (omegas.iter().map(start).collect(), triangle_width(size));
         let (series, mut factors) = (series.take(2 * samples.len() * width), Vec::new());
+        // One frequency shares nothing with another, and its poles wait to the end, when the threads can share them.
+        let least = if omegas.len() == 1 { usize::MAX } else { LEAST_BLOCK };
         for cluster in self.clusters.iter().filter(|_| !omegas.is_empty()) {
             arch().dispatch(Visit { cluster, terms, samples: &mut samples, factors: &mut factors, series });
             for sample in samples.iter_mut().filter(|own| !own.is_under(terms)) {
-                sample.add_waiting(terms, LEAST_BLOCK, &mut scratch);
+                sample.add_waiting(terms, least, &mut scratch);
             }
         }
         let finish = |(mut sample, series): (Sample, &[f64])| {
@@ -99,11 +102,6 @@ impl Merged {
         };
         samples.into_iter().zip(series.chunks_exact(2 * width)).map(finish).collect()
     }
-}
-
-/// The padded length of the lower triangle of a matrix of this `size`.
-fn moment_width(size: usize) -> usize {
-    padded(size * (size + 1) / 2)
 }
 
 /// Adds the series of a cluster to each sample that is far enough, and lists the poles that must be taken one by one.
@@ -133,8 +131,9 @@ impl WithSimd for Visit<'_> {
                 sample.waiting[0].extend_from_slice(&cluster.members);
                 continue;
             }
-            if terms.filter.is_some() && !sample.is_under(terms) {
-                cluster.list_filtered(sample.omega, terms.symmetry, &mut sample.waiting[1]);
+            for added in if sample.is_under(terms) { &[] } else { &cluster.added[..] } {
+                let triangle = &mut series[2 * i * width..][..2 * width];
+                added.visit(simd, sample.omega, terms.symmetry, triangle, &mut sample.waiting[1]);
             }
             let (mut factor, (re, im)) =
                 (resolvent(sample.z, cluster.centre), factors[2 * i * len..].split_at_mut(len));
@@ -166,7 +165,7 @@ struct Sample {
 }
 
 impl Sample {
-    /// Whether it lies under a filter, where the added term grows and no [`Filter::reach`] holds.
+    /// Whether it lies under a filter, where the added term grows and no bound on its reach holds.
     #[inline(always)]
     fn is_under(&self, terms: Terms) -> bool {
         terms.filter.is_some() && self.omega.im < 0.0
@@ -182,7 +181,8 @@ impl Sample {
 }
 
 impl Cluster {
-    fn new(terms: Terms, entries: &[Entry], group: &Group, scratch: &mut Aligned) -> Self {
+    /// `sizes` are the |ω| that are wanted on and above the axis, in order.
+    fn new(terms: Terms, entries: &[Entry], group: &Group, sizes: &[f64], scratch: &mut Aligned) -> Self {
         let own = || group.members.iter().flat_map(|range| &entries[range.clone()]);
         let (count, weight) = own().fold((0, 0.0), |(count, weight), entry| (count + 1, weight + entry.weight));
         let Group { centre, radius, tolerance, .. } = *group;
@@ -191,16 +191,15 @@ impl Cluster {
             clearance /= SLACK;
         }
         let needed = clusters::terms(weight, [radius, clearance], tolerance).max(1);
-        let (members, reach) = (own().map(|entry| entry.index).collect(), [f32::INFINITY, f32::NEG_INFINITY, 0.0]);
-        let mut cluster =
-            Self { centre, radius, clearance, weight, moments: Vec::new(), members, filtered: Vec::new(), reach };
+        let members = own().map(|entry| entry.index).collect();
+        let mut cluster = Self { centre, radius, clearance, weight, moments: Vec::new(), members, added: Vec::new() };
         if count <= POLES_PER_TERM * needed {
             return Self { clearance: f64::INFINITY, ..cluster };
         }
 
         // A weak or central pole is left out of the later moments, once all that it adds is under its share.
         let share = tolerance * (clearance - radius) / count as f64;
-        let mut by_terms = vec![Vec::new(); needed + 1];
+        let (mut by_terms, mut filtered) = (vec![Vec::new(); needed + 1], Vec::new());
         own().for_each(|entry| {
             let (folds, fall) = (
                 rough_ln(entry.weight / share),
@@ -210,12 +209,10 @@ impl Cluster {
             if terms.filter.is_some() && folds > CANCELLED {
                 let (chunk, k) = terms.pole(entry.index);
                 prefetch(&chunk.resonances[k..=k]);
-                cluster.filtered.push(([(folds - CANCELLED) as f32; 3], entry.index));
+                filtered.push((folds - CANCELLED, entry.index));
             }
         });
-        if let Some(filter) = terms.filter {
-            cluster.find_reach(terms, filter);
-        }
+        cluster.added = terms.filter.map_or(Vec::new(), |filter| Added::of(terms, filter, &filtered, sizes, scratch));
         let sorted: Vec<(usize, &Entry)> = by_terms
             .iter()
             .enumerate()
@@ -247,24 +244,12 @@ impl Cluster {
                 }
             }
         }
-        let (parts, width) = (terms.shape.parts, moment_width(terms.shape.size));
+        let (parts, width) = (terms.shape.parts, triangle_width(terms.shape.size));
         cluster.moments = vec![0.0; sums.len() * parts * width];
-        for (sum, place) in sums.iter().zip(cluster.moments.chunks_exact_mut(parts * width)) {
-            let (moment, (re, im)) = (sum.triangle(), place.split_at_mut(width));
-            re.iter_mut().zip(&moment).for_each(|(out, own)| *out = own.re);
-            im.iter_mut().zip(&moment).for_each(|(out, own)| *out = own.im);
-        }
+        sums.iter()
+            .zip(cluster.moments.chunks_exact_mut(parts * width))
+            .for_each(|(sum, rows)| sum.write_triangle(rows));
         cluster
-    }
-
-    /// Replaces the e-folds by which each filtered pole is over its share with its reach.
-    fn find_reach(&mut self, terms: Terms, filter: Filter) {
-        for (reach, index) in &mut self.filtered {
-            let (chunk, k) = terms.pole(*index);
-            let [low, high, top] = filter.reach(&chunk.resonances[k].0, f64::from(reach[0]));
-            *reach = [low as f32, high as f32, top as f32];
-            self.reach = [self.reach[0].min(reach[0]), self.reach[1].max(reach[1]), self.reach[2].max(reach[2])];
-        }
     }
 
     #[inline(always)]
@@ -278,25 +263,5 @@ impl Cluster {
         let log = 0.5 * rough_ln((sample.z - self.centre).norm_sqr());
         let needed = (rough_ln(self.weight / sample.least) - log) / (log - rough_ln(self.radius));
         if self.is_near(sample.z) { 0 } else { most.min((needed + 1.0) as u32 as usize) }
-    }
-
-    /// Appends the poles whose added term can count at `omega`. That is on or above the real axis.
-    #[inline(always)]
-    fn list_filtered(&self, omega: Complex64, symmetry: Symmetry, list: &mut Vec<u32>) {
-        let (re, im) = (omega.re as f32, omega.im as f32);
-        let image = if symmetry == Symmetry::Mirror { -re } else { re };
-        let reaches = |&[low, high, top]: &[f32; 3]| {
-            (((low <= re) & (re <= high)) | ((low <= image) & (image <= high))) & (im <= top)
-        };
-        if reaches(&self.reach) {
-            let (start, mut count) = (list.len(), 0);
-            list.resize(start + self.filtered.len(), 0);
-            let own = &mut list[start..];
-            for (reach, index) in &self.filtered {
-                own[count] = *index;
-                count += usize::from(reaches(reach));
-            }
-            list.truncate(start + count);
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! Evaluates M(ω) from the poles that the quadrature has made.
 
+mod added;
 pub(crate) mod chunk;
 pub(crate) mod clusters;
 pub(crate) mod dispersion;

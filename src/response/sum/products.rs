@@ -42,6 +42,13 @@ impl Sum {
         self.sums.iter_mut().zip(&other.sums).for_each(|(sum, own)| *sum += own);
     }
 
+    /// Writes the real parts of the triangle to a row of [`triangle_width`], and the imaginary ones to a second, if there is one.
+    pub fn write_triangle(&self, rows: &mut [f64]) {
+        let (triangle, (re, im)) = (self.triangle(), rows.split_at_mut(triangle_width(self.shape.size)));
+        re.iter_mut().zip(&triangle).for_each(|(out, own)| *out = own.re);
+        im.iter_mut().zip(&triangle).for_each(|(out, own)| *out = own.im);
+    }
+
     /// The lower triangle, row by row.
     pub fn triangle(&self) -> Vec<Complex64> {
         let (Shape { size, parts }, width) = (self.shape, self.width);
@@ -57,6 +64,11 @@ impl Sum {
         }
         entries
     }
+}
+
+/// The padded length of the lower triangle of a matrix of this `size`.
+pub(crate) fn triangle_width(size: usize) -> usize {
+    padded(size * (size + 1) / 2)
 }
 
 /// The symmetric matrix with these `entries` in its lower triangle.
