@@ -33,6 +33,8 @@ pub(super) const CELL_TRIES: usize = 3;
 pub(super) const SHALLOWER: f64 = 0.6;
 /// With no mirror symmetry a count runs left of the imaginary axis by this share of its height, to hold the roots on it.
 pub(super) const OVERLAP: f64 = 0.05;
+/// Its side slants, and at the bottom lies only this many times the least growth rate from the axis.
+pub(super) const FOOT: f64 = 3.0;
 /// How many levels of resolution a count may go through.
 pub(super) const LEVELS: usize = 4;
 /// The levels under the axis on filtered orbits, where noise grows with the resolution.

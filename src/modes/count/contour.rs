@@ -79,9 +79,31 @@ impl Log for Determinant<'_> {
     }
 }
 
-/// ln f round the border of a rectangle, anticlockwise. The last sample is the first again.
+/// A rectangle whose left side may slant inwards, to meet the bottom at the real part `foot`.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    pub region: Region,
+    pub foot: f64,
+}
+
+impl From<Region> for Outline {
+    fn from(region: Region) -> Self {
+        Self { region, foot: region.re[0] }
+    }
+}
+
+impl Outline {
+    /// Whether `z` is inside, or within `slack` of that.
+    fn holds(&self, z: Complex64, slack: f64) -> bool {
+        let Region { re: [left, _], im: [bottom, top] } = self.region;
+        let is_cut_off = self.foot > left && z.re + slack < left + (self.foot - left) * (top - z.im) / (top - bottom);
+        self.region.distance(z) <= slack && !is_cut_off
+    }
+}
+
+/// ln f round an outline, anticlockwise. The last sample is the first again.
 pub(crate) struct Contour {
-    region: Region,
+    outline: Outline,
     samples: Vec<Sample>,
     /// Whether the samples follow f everywhere.
     pub resolved: bool,
@@ -100,14 +122,14 @@ fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
 impl Contour {
     /// Samples `log` round `region`, more densely wherever it changes fast.
     pub fn trace(log: &impl Log, region: Region, monitor: &Monitor) -> Result<Self> {
-        Self::through(log, region, &[], MOST_SAMPLES, monitor)
+        Self::through(log, region.into(), &[], MOST_SAMPLES, monitor)
     }
 
-    /// Samples `log` round `region`, with samples at the increasing real parts `stops` along the bottom too, and at `most` so many others.
-    pub fn through(log: &impl Log, region: Region, stops: &[f64], most: usize, monitor: &Monitor) -> Result<Self> {
-        let ([left, right], [bottom, top]) = (region.re, region.im);
+    /// Samples `log` round an `outline`, with samples at the increasing real parts `stops` along the bottom too, and at `most` so many others.
+    pub fn through(log: &impl Log, outline: Outline, stops: &[f64], most: usize, monitor: &Monitor) -> Result<Self> {
+        let Outline { region: Region { re: [left, right], im: [bottom, top] }, foot } = outline;
         let corners =
-            [(left, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
+            [(foot, bottom), (right, bottom), (right, top), (left, top)].map(|(re, im)| Complex64::new(re, im));
         let longest = FIRST_STEP * (right - left).max(top - bottom);
         let mut points = Vec::new();
         for (i, &from) in corners.iter().enumerate() {
@@ -123,7 +145,7 @@ impl Contour {
                 }
             }
         }
-        let mut contour = Self { region, samples: log.sampled(points), resolved: false };
+        let mut contour = Self { outline, samples: log.sampled(points), resolved: false };
         contour.samples.push(contour.samples[0]);
         while contour.samples.len() < most + stops.len() && contour.samples.iter().all(|sample| !sample.1.is_nan()) {
             monitor.check()?;
@@ -157,7 +179,7 @@ impl Contour {
 
     /// The samples along the bottom, from the left.
     pub fn bottom(&self) -> Vec<Sample> {
-        self.samples.iter().copied().take_while(|sample| sample.0.im == self.region.im[0]).collect()
+        self.samples.iter().copied().take_while(|sample| sample.0.im == self.outline.region.im[0]).collect()
     }
 
     /// The number of zeros inside, less the number of poles.
@@ -183,7 +205,7 @@ impl Contour {
         if count <= 0 || !self.resolved {
             return Ok(Vec::new());
         }
-        let Region { re, im } = self.region;
+        let Region { re, im } = self.outline.region;
         let size = (re[1] - re[0]).max(im[1] - im[0]);
         // The samples of a strip above the real axis span decades, and are even in ln z.
         let mean = if im[0] > 0.0 { self.mean_of(Complex64::ln).exp() } else { self.mean_of(|z| z) };
@@ -200,7 +222,8 @@ impl Contour {
         let mut zeros = Vec::new();
         for part in self.halves() {
             if zeros.len() < count as usize {
-                zeros.extend(Self::trace(log, part, monitor)?.zeros(log, monitor)?);
+                let own = Self::trace(log, part, monitor)?.zeros(log, monitor)?;
+                zeros.extend(own.into_iter().filter(|&zero| self.outline.holds(zero, 1e-6 * size)));
             }
         }
         Ok(zeros)
@@ -208,8 +231,8 @@ impl Contour {
 
     /// The two parts of the region, cut across its longer side. Above the real axis lengths are measured in ln |z|.
     fn halves(&self) -> [Region; 2] {
-        let Region { re, im } = self.region;
-        let unit = Some(self.region.distance(Complex64::ZERO)).filter(|_| im[0] > 0.0);
+        let Region { re, im } = self.outline.region;
+        let unit = Some(self.outline.region.distance(Complex64::ZERO)).filter(|_| im[0] > 0.0);
         let [wide, tall] = [re, im].map(|ends| ends.map(|x| unit.map_or(x, |unit| (x / unit).asinh())));
         let cut = |[low, high]: [f64; 2], [from, to]: [f64; 2]| {
             // Off centre, so that a zero in the middle of a symmetric region is not on the cut.
@@ -231,7 +254,7 @@ impl Contour {
 
     /// All `count` zeros of a strip above the real axis, if each shows as a quick turn of the phase along its bottom.
     fn over_the_bottom(&self, log: &impl Log, count: usize) -> Option<Vec<Complex64>> {
-        let bottom = if self.region.im[0] > 0.0 { self.bottom() } else { Vec::new() };
+        let bottom = if self.outline.region.im[0] > 0.0 { self.bottom() } else { Vec::new() };
         // Each step's middle, and d ln f/dz there.
         let slopes: Vec<Sample> =
             bottom.windows(2).map(|s| (0.5 * (s[0].0 + s[1].0), change(s[0].1, s[1].1) / (s[1].0 - s[0].0))).collect();
@@ -248,7 +271,7 @@ impl Contour {
             // A zero at the height d turns the phase at the rate 1/d.
             let height = slope.im.recip();
             let found = secant(&deflated, middle + Complex64::new(0.0, height), PEAK_REACH * height);
-            zeros.extend(found.filter(|zero| self.region.distance(*zero) == 0.0 && is_new(zero)));
+            zeros.extend(found.filter(|zero| self.outline.holds(*zero, 0.0) && is_new(zero)));
             if zeros.len() == count {
                 return Some(zeros);
             }
@@ -264,8 +287,8 @@ impl Contour {
             let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
             // Zeros that nearly coincide are left to the halving, which can tell a double one.
             let is_new = |zero: Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
-            let zero = secant(&deflated, start, size)
-                .filter(|&zero| self.region.distance(zero) <= 1e-6 * size && is_new(zero))?;
+            let zero =
+                secant(&deflated, start, size).filter(|&zero| self.outline.holds(zero, 1e-6 * size) && is_new(zero))?;
             zeros.push(zero);
         }
         Some(zeros)
@@ -349,6 +372,17 @@ mod tests {
             let (_, _, near) = found(&[zero]);
             assert!(near.len() == 1 && (near[0] - zero).norm() < 1e-7, "{zero}: {near:?}");
         }
+    }
+
+    #[test]
+    fn a_zero_beside_a_slanting_side_is_neither_counted_nor_taken_for_one_inside() {
+        let outline = Outline { region: Region { re: [-0.6, 4.0], im: [0.01, 2.0] }, foot: -0.02 };
+        let (inside, beside) = ([Complex64::new(-0.2, 1.5), Complex64::new(3.0, 0.1)], Complex64::new(-0.2, 0.02));
+        let log = |z: Complex64| inside.iter().chain([&beside]).map(|zero| (z - zero).ln()).sum::<Complex64>();
+        let contour = Contour::through(&log, outline, &[], MOST_SAMPLES, &Monitor::default()).unwrap();
+        let zeros = contour.zeros(&log, &Monitor::default()).unwrap();
+        assert_eq!((contour.count(), zeros.len()), (2, 2));
+        assert!(inside.iter().all(|own| zeros.iter().any(|zero| (zero - own).norm() < 1e-6)), "{zeros:?}");
     }
 
     #[test]

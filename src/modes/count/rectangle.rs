@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::contour::{Contour, Determinant, MOST_SAMPLES, secant};
+use super::contour::{Contour, Determinant, MOST_SAMPLES, Outline, secant};
 use super::emptiness::is_empty;
 use super::line::crossings;
 use super::{Count, Counter};
@@ -41,8 +41,9 @@ impl Counter {
                 continue;
             }
             let responses = self.store.pair(setup, [&regions; 2])?;
-            let count =
-                |&region: &Region| self.round(region, responses.each_ref().map(|response| Determinant::of(response)));
+            let count = |&region: &Region| {
+                self.round(region.into(), responses.each_ref().map(|response| Determinant::of(response)))
+            };
             for (place, count) in places.into_iter().zip(regions.par_iter().map(count).collect::<Result<Vec<_>>>()?) {
                 counts[place] = count;
             }
@@ -70,8 +71,12 @@ impl Counter {
             return Ok(Count::failed(Doubt::CutShort(Limit::Work)));
         }
         let is_paired = self.planner.problem.symmetry() == Symmetry::Mirror;
+        let mut foot = strip.re[0];
         for region in [&mut strip, &mut whole].into_iter().filter(|region| !is_paired && region.re[0] == 0.0) {
             region.re[0] = -tuning::OVERLAP * region.im[1];
+        }
+        if foot == 0.0 {
+            foot = strip.re[0].max(-tuning::FOOT * strip.im[0].abs());
         }
         let [main, second] = self.store.pair(setup, [&[whole]; 2])?;
         let [bottom, top] = strip.im;
@@ -90,7 +95,7 @@ impl Counter {
             known,
             allowance,
         });
-        let mut count = Count { least_growth: Some(bottom), ..self.round(strip, logs)? };
+        let mut count = Count { least_growth: Some(bottom), ..self.round(Outline { region: strip, foot }, logs)? };
         if count.doubt.is_some() && !self.planner.problem.monitor.affords(0.0) {
             count.doubt = Some(Doubt::CutShort(Limit::Work));
         }
@@ -106,17 +111,18 @@ impl Counter {
         Ok(count)
     }
 
-    /// Counts round the border of `region` on both determinants.
-    fn round(&self, region: Region, [main, second]: [Determinant; 2]) -> Result<Count> {
+    /// Counts round an `outline` on both determinants.
+    fn round(&self, outline: Outline, [main, second]: [Determinant; 2]) -> Result<Count> {
+        let Outline { region, foot } = outline;
         if let Some(count) = self.unresolved(main.response) {
             return Ok(count);
         }
         let (setup, problem) = (main.response.setup, &self.planner.problem);
         let (monitor, reflects) = (&problem.monitor, problem.rules().reflects_waves);
-        let stops = if setup.is_real() { self.stops(region.re, region.im[0].abs()) } else { Vec::new() };
+        let stops = if setup.is_real() { self.stops([foot, region.re[1]], region.im[0].abs()) } else { Vec::new() };
         let is_under = setup.filtering.is_some() && region.im[0] < 0.0;
         let most = if is_under { tuning::SHALLOW_SAMPLES } else { MOST_SAMPLES };
-        let contour = Contour::through(&main, region, &stops, most, monitor)?;
+        let contour = Contour::through(&main, outline, &stops, most, monitor)?;
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
         // But where modes have no end, every further function or l turns the phase, smoothly.
         let is_endless = problem.rules().has_endless_modes;
@@ -124,7 +130,7 @@ impl Counter {
         let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(&second, parting));
         if is_endless && !is_under && !jumps.is_empty() && contour.resolved {
             // The two bases end at different radii, so at slow frequencies each needs samples of its own.
-            let other = Contour::through(&second, region, &stops, most, monitor)?;
+            let other = Contour::through(&second, outline, &stops, most, monitor)?;
             (recount, jumps) = (other.count(), if other.resolved { Vec::new() } else { jumps });
         }
         let border = contour.zeros_by_the_border(&main, BORDER);
