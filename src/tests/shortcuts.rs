@@ -69,6 +69,20 @@ fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() 
     }
 }
 
+/// Its inner orbits are fast and eccentric, and what the filter adds to them goes into polynomials round ω = 0.
+#[test]
+fn the_merged_poles_of_a_hot_disc_hold_at_slow_frequencies_on_both_sides_of_zero() {
+    let config = "[model]\ntype = 'mestel-disc'\nq = 2\ninner_taper = 4\n[perturbation]\nm = 2";
+    let problem = Config::from_toml(config).unwrap().problem().unwrap();
+    let (setup, region) = (Planner::new(&problem).for_axis(0, 1e-3), Region::new([-0.1, 3.0], [1e-3, 1.0]));
+    let [plain, merged] = [&[][..], &[region]].map(|regions| Deflated::round(&problem, setup, regions).unwrap());
+    assert!(setup.filtering.is_some());
+    for omega in Region::new([-0.02, 0.1], [1e-3, 0.03]).border(0.7) {
+        let error = (merged.matrix(omega) - plain.matrix(omega)).singular_values().max();
+        assert!(error < 1e-3, "{error} at {omega}");
+    }
+}
+
 /// At high frequency the pivot of a displacement is a small difference of large sums.
 #[test]
 fn merged_poles_keep_the_determinant_of_a_carried_cusp_at_every_frequency() {

@@ -17,7 +17,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use crate::geometry::Symmetry;
-use crate::numerics::elementary::{angle, exp, ln_1p, sin_cos};
+use crate::numerics::elementary::{angle, exp, ln_1p, rough_ln, sin_cos};
 use crate::numerics::products::LANES;
 use crate::numerics::scalar::Scalar;
 use crate::orbit::spacing::Spacing;
@@ -27,7 +27,9 @@ const CLOSEST: f64 = 1e-5;
 /// The least size of κ, which is divided by.
 const LEAST_GROWTH: f64 = 1e-7;
 
-/// See [`Resonance::smooth_within`].
+/// One step to either side is at least this share of Δ, as |κ| is at most 0.55.
+const SHORTER_STEP: f64 = 0.75;
+/// A band that starts within this share of a radius is taken to cover it from 0.
 const LATEST_START: f64 = 1e-3;
 /// The most resonances that are filtered at once.
 pub(crate) const BATCH: usize = 120;
@@ -202,6 +204,14 @@ impl Filter {
         let least = if radius < 1.0 { most.recip() } else { 0.0 };
         let (a, b) = (resonance.frequency + (least - 1.0) * unit, resonance.frequency + (most - 1.0) * unit);
         [a.min(b).max(resonance.band[0]), a.max(b).min(resonance.band[1]), (most - 1.0) * unit.abs()]
+    }
+
+    /// The e-folds by which the added term must fade, if it would have to by `folds` at the distance `nearest` from its
+    /// resonance. It also falls as one over the distance, which counts where a step is longer than that.
+    #[inline(always)]
+    pub fn folds_to_fade(&self, resonance: &Resonance, folds: f64, nearest: f64) -> f64 {
+        let step = SHORTER_STEP * resonance.growth / resonance.rate;
+        (folds - rough_ln(step / nearest)).max(self.softness).min(folds)
     }
 
     /// How many steps straight under an orbit the added term would be as large as it is at `omega`.

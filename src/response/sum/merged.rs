@@ -84,12 +84,10 @@ impl Merged {
         };
         let (mut samples, width): (Vec<Sample>, _) = (omegas.iter().map(start).collect(), triangle_width(size));
         let (series, mut factors) = (series.take(2 * samples.len() * width), Vec::new());
-        // One frequency shares nothing with another, and its poles wait to the end, when the threads can share them.
-        let least = if omegas.len() == 1 { usize::MAX } else { LEAST_BLOCK };
         for cluster in self.clusters.iter().filter(|_| !omegas.is_empty()) {
             arch().dispatch(Visit { cluster, terms, samples: &mut samples, factors: &mut factors, series });
             for sample in samples.iter_mut().filter(|own| !own.is_under(terms)) {
-                sample.add_waiting(terms, least, &mut scratch);
+                sample.add_waiting(terms, LEAST_BLOCK, &mut scratch);
             }
         }
         let finish = |(mut sample, series): (Sample, &[f64])| {
@@ -206,10 +204,12 @@ impl Cluster {
                 -0.5 * rough_ln((entry.position - centre).norm_sqr() / (clearance * clearance)),
             );
             by_terms[needed.min(1 + (folds / fall) as u32 as usize)].push(entry);
-            if terms.filter.is_some() && folds > CANCELLED {
+            if let Some(filter) = terms.filter.filter(|_| folds > CANCELLED) {
                 let (chunk, k) = terms.pole(entry.index);
-                prefetch(&chunk.resonances[k..=k]);
-                filtered.push((folds - CANCELLED, entry.index));
+                filtered.push((
+                    filter.folds_to_fade(&chunk.resonances[k].0, folds - CANCELLED, clearance - radius),
+                    entry.index,
+                ));
             }
         });
         cluster.added = terms.filter.map_or(Vec::new(), |filter| Added::of(terms, filter, &filtered, sizes, scratch));
