@@ -96,6 +96,19 @@ fn displaced_particles_give_the_prototypes_impulse() {
     }
 }
 
+/// A basis of few functions gives this cluster's core a false response, several times the true peak.
+#[test]
+fn an_inflated_peak_does_not_make_a_coarse_run_of_particles_look_the_best() {
+    let keys = "type = 'lowered-isothermal'\nw0 = 4.172\ng = 0\nanisotropy_radius = 0.01585\n[perturbation]\nl = 6";
+    let problem = kalnajs::Config::from_toml(&format!("[model]\n{keys}")).unwrap().problem().unwrap();
+    let set = |options: &mut EvolveOptions| (options.time, options.tolerance) = (0.03 * options.time, 0.1);
+    let mut large = problem.clone();
+    large.size = Some(60);
+    let [own, resolved] = [&problem, &large].map(|problem| by_particles(problem, 4000, set));
+    let peak = |run: &Evolution| run.overlap.iter().fold(0.0, |most: f64, x| x.abs().max(most));
+    assert!((peak(&own) / peak(&resolved) - 1.0).abs() < 0.5, "{} {}", peak(&own), peak(&resolved));
+}
+
 #[test]
 fn both_routes_agree_within_their_error_bars() {
     let hole = "type = 'composite', components = [{ type = 'hernquist' }, { type = 'point-mass', mass = 0.02 }]";

@@ -12,7 +12,7 @@ use crate::model::doubts::Wanted;
 use crate::modes::Discretisation;
 use crate::particles::displaced::{Kick, bytes_per_particle};
 use crate::particles::{Ensemble, SUBSETS};
-use crate::refinement::{Estimate, Goal, refine};
+use crate::refinement::{Goal, Latest, refine};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
 
@@ -28,7 +28,7 @@ const CHECKED: usize = 2;
 /// The error is this share of the change that twice the step makes. That of a scheme of the second order is a third.
 const STEP_SHARE: f64 = 0.5;
 /// The basis and the step are refined so many times, while they add more than the noise, and over this, to the error.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 4;
 const FINE_ENOUGH: f64 = 5e-3;
 
 #[derive(Clone, Copy)]
@@ -49,12 +49,6 @@ struct Attempt {
 impl Attempt {
     fn by_source(&self) -> [f64; 4] {
         self.errors.map(|errors| errors[0].max(errors[1]))
-    }
-}
-
-impl Estimate for Attempt {
-    fn error(&self) -> f64 {
-        self.by_source().iter().sum()
     }
 }
 
@@ -164,15 +158,18 @@ pub(super) fn solve(task: &Task, particles: ParticleRoute, scale: f64, central: 
     let first = Resolution { size: problem.size.unwrap_or(usual), step, angle: FIRST_ANGLE[0] };
     let kind = problem.basis.unwrap_or(BasisKind::CluttonBrock);
     let route = Route { task, particles, kind, scale, ensemble: Ensemble::new(&problem.model, scale) };
-    let finer = |at: Resolution, last: &Attempt, _| {
-        let [noise, basis, step, data] = last.by_source();
+    let finer = |at: Resolution, last: &Latest<Attempt>, _| {
+        let [noise, basis, step, data] = last.value.by_source();
         let enough = (noise + data).max(FINE_ENOUGH.min(0.5 * task.options.tolerance));
         let size =
             if basis > enough { ((at.size as f64 / SMALLER).ceil() as usize).min(Basis::MAX_SIZE) } else { at.size };
         let factor = if step > enough { 0.5 } else { 1.0 };
         Ok((basis.max(step) > enough).then_some(Resolution { size, step: factor * at.step, angle: factor * at.angle }))
     };
-    let best = refine(first, Goal { tolerance: 0.0, rounds: ROUNDS }, |&at| route.attempt(at), finer)?;
+    // Errors are shares of the peak, which too small a basis can inflate. So the least of them need not mark the best attempt.
+    let attempt =
+        |&at: &Resolution| route.attempt(at).map(|value| Latest { error: value.by_source().iter().sum(), value });
+    let best = refine(first, Goal { tolerance: 0.0, rounds: ROUNDS }, attempt, finer)?.value;
     let [noise, basis, step, data] = best.by_source();
     let limit = match () {
         () if noise >= basis.max(step).max(data) => {

@@ -159,6 +159,15 @@ impl Estimate for Solution {
     fn error(&self) -> f64 {
         worst(self.errors())
     }
+
+    /// Errors are shares of the peak, which too small a basis can inflate. Only a finer run shows that.
+    fn revise(&mut self, finer: &Self) {
+        let (moved, own, other) = (self.outputs.distances(&finer.outputs), self.errors(), finer.errors());
+        let seen = finer.outputs.distances(&self.outputs);
+        for i in (0..3).filter(|&i| seen[i] > other[i]) {
+            self.errors[0][i] += (moved[i] - own[i]).max(0.0);
+        }
+    }
 }
 
 fn outputs_of(task: &Task, problem: &Problem, profile: &Profile, plan: &Plan) -> Result<Outputs> {

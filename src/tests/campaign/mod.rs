@@ -23,10 +23,9 @@ const DISCS_DONE: f64 = 0.95;
 const WITH_PARTICLES: u64 = 13;
 
 /// The cases that are known to miss, by the kind of miss. They are printed and then left out, so that a new one shows.
-const KNOWN_MISSES: [(&str, &[u64]); 4] = [
+const KNOWN_MISSES: [(&str, &[u64]); 3] = [
     ("a guess does not find a slow ring again, among many", &[335]),
     ("a mode far under the floor grows by more than its error in one run alone", &[446]),
-    ("displaced particles do not resolve a concentrated cluster", &[454, 519, 610]),
     ("an error bar is too small", &[183, 284, 386]),
 ];
 
