@@ -22,12 +22,12 @@ const DISCS_DONE: f64 = 0.95;
 /// One case in so many is also followed in time by particles.
 const WITH_PARTICLES: u64 = 13;
 
-/// The cases that are known to miss, by the kind of miss. They are printed and then left out, so that a new one shows.
-const KNOWN_MISSES: [(&str, &[u64]); 3] = [
-    ("a guess does not find a slow ring again, among many", &[335]),
-    ("a mode far under the floor grows by more than its error in one run alone", &[446]),
-    ("an error bar is too small", &[183, 284, 386]),
-];
+/// The known faults, each with its seed and the start of its message. They are printed and then left out, so that a new one shows.
+/// In the first a guess does not find a slow ring again, among many. In the second a mode far under the floor grows by more
+/// than its error in one run alone.
+const KNOWN_FAULTS: [(u64, &str); 2] = [(335, "false mode"), (446, "false verdict: the two runs differ")];
+/// The seeds with an error bar that is known to be too small, each with the most that it may miss by.
+const KNOWN_BARS: [(u64, f64); 2] = [(183, 1.2), (386, 1.3)];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
@@ -43,9 +43,13 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
                 "{seed} {}: {verdicts:?}, ratios {ratios:.2?} and {untested} untested, {route}, particles {by_particles:.2?}, {seconds:.1?} s | {remarks}",
                 case.family
             );
-            if let Some((kind, _)) = KNOWN_MISSES.iter().find(|(_, seeds)| seeds.contains(&seed)) {
-                println!("{seed} is a known miss: {kind}");
-                (trial.faults, trial.ratios) = Default::default();
+            if let Some((_, known)) = KNOWN_FAULTS.iter().find(|known| known.0 == seed) {
+                println!("{seed} has a known fault: {known}");
+                trial.faults.retain(|fault| !fault.starts_with(known));
+            }
+            if let Some(&(_, most)) = KNOWN_BARS.iter().find(|known| known.0 == seed) {
+                println!("{seed} has an error bar that is known to be too small");
+                trial.ratios.retain(|ratio| !(1.0..most).contains(ratio));
             }
             done.lock().unwrap().push((case.family, trial));
         }
