@@ -35,6 +35,15 @@ impl<'a> Sea<'a> {
         stars.value(0.5 * (fastest * fastest - velocity.norm_squared()), self.radius * velocity.yz().norm())
     }
 
+    /// Whether F depends on the direction of a velocity here.
+    pub fn is_anisotropic(&self) -> bool {
+        let differs = |&own: &(&dyn Distribution, f64)| {
+            let [radial, tangential] = [Vector3::x(), Vector3::y()].map(|way| self.value(own, way * (0.5 * own.1)));
+            radial != tangential
+        };
+        self.stars.iter().any(differs)
+    }
+
     /// Chandrasekhar's drag at a `speed`, for each unit of ln Λ: 4π/speed² times the density of the slower stars.
     pub fn drag(&self, speed: f64) -> f64 {
         let (speeds, angles) = (gauss(2 * POINTS[3]), gauss(POINTS[1]));
@@ -103,5 +112,16 @@ mod tests {
             assert!((sum / sea.drag(speed) - 1.0).abs() < 1e-3, "{radius}");
             assert!((sea.drag(10.0) * 100.0 / (4.0 * PI * model.density(radius)) - 1.0).abs() < 1e-5);
         }
+    }
+
+    #[test]
+    fn a_michie_cluster_is_anisotropic_although_its_f_has_no_edge_in_l() {
+        let is_anisotropic = |keys: &str| {
+            let config = crate::Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap();
+            super::Sea::new(config.problem().unwrap().model.system(), 0.3).is_anisotropic()
+        };
+        assert!(is_anisotropic("type = 'lowered-isothermal'; g = 1; w0 = 5; anisotropy_radius = 0.2"));
+        assert!(is_anisotropic("type = 'plummer'; anisotropy_radius = 2"));
+        assert!(!is_anisotropic("type = 'king'; w0 = 5") && !is_anisotropic("type = 'hernquist'"));
     }
 }

@@ -266,8 +266,9 @@ fn unresolved_drag(task: &Task, resolution: &Resolution, radius: f64, velocity: 
     let Some(direction) = velocity.try_normalize(0.0).filter(|_| task.max_l.is_none()) else { return Vector3::zeros() };
     let wavenumber =
         FIRST_UNRESOLVED * (resolution.last as f64 + 0.5) * (satellite.scale / radius).asinh() / satellite.scale;
+    let sea = Sea::new(system, radius);
     // Every second level takes the least drag that the formula allows, so that the error covers its doubt.
-    let doubt = if system.support().is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
+    let doubt = if sea.is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
     let logarithm = satellite.logarithm_beyond(wavenumber) * (1.0 - doubt);
-    direction * (-satellite.mass.powi(2) * logarithm * Sea::new(system, radius).drag(velocity.norm()))
+    direction * (-satellite.mass.powi(2) * logarithm * sea.drag(velocity.norm()))
 }
