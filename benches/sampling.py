@@ -9,7 +9,7 @@ from timing import PROGRAM, heading, python, row
 
 NUMBER, REPEATS = 1_000_000, 5
 # The ratio that we aim for, and the one that is reached. A run fails only under the second.
-TARGET, KNOWN = 10.0, 3.0
+TARGET, KNOWN = 10.0, 4.0
 GALPY = f"""
 import time
 from galpy import df, potential

@@ -26,8 +26,8 @@ FEWEST_ROWS = 6
 GYR = 0.977792
 # An evolution runs for so many e-folds of the mode, or of the least growth rate. Its rate may be off by this share.
 FOLDS, STABLE_FOLDS, SLACK = 8.0, 3.0, 0.1
-# The galaxies that miss a mark: the first takes about 20 s, and the others grow at another rate in their evolution.
-KNOWN_MISSES = ("NGC5033", "NGC2915", "NGC4559")
+# These grow so slowly that no evolution can follow them for long enough.
+KNOWN_MISSES = ("NGC2915", "NGC4559")
 
 
 @dataclass
@@ -134,13 +134,12 @@ def main() -> None:
 
     decided = sum(galaxy.verdict in ("stable", "unstable") for galaxy in galaxies)
     refused, seconds = sum(galaxy.verdict == "refused" for galaxy in galaxies), [galaxy.seconds for galaxy in galaxies]
-    slow = [galaxy for galaxy in galaxies if galaxy.seconds >= SLOWEST and galaxy.name != KNOWN_MISSES[0]]
     heading("Of the survey", "Measured", "Mark")
     marks = [
         row("Verdicts", f"{decided} of {len(files)}", f"{VERDICTS:.0%}", holds=decided >= VERDICTS * len(files)),
         row("Refused or failed", str(refused), "0", holds=refused == 0),
         row("Median seconds", f"{median(seconds):.2f}", f"{MEDIAN:g}", holds=median(seconds) < MEDIAN),
-        row("Most seconds", f"{max(seconds):.1f}", f"{SLOWEST:g}", holds=not slow),
+        row("Most seconds", f"{max(seconds):.1f}", f"{SLOWEST:g}", holds=max(seconds) < SLOWEST),
     ]
     if options.figure:
         draw(galaxies, options.figure)
