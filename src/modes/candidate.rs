@@ -109,9 +109,15 @@ impl Polished {
         !self.displaced && self.omega.im > self.decisive_error()
     }
 
-    /// The more precise of two estimates of one root. If they contradict each other, its error covers both.
+    /// The more precise of two estimates of one root. If they contradict each other, it is that of the larger basis, as a small
+    /// one can seem to have converged where it has only paused. Its error then covers both.
     pub fn or_better(self, other: Self) -> Self {
-        let (mut best, worse) = if other.error() < self.error() { (other, self) } else { (self, other) };
+        let contradict = (self.omega - other.omega).norm() > self.error() + other.error();
+        let is_other = match other.setup.size.cmp(&self.setup.size) {
+            order if contradict && order.is_ne() => order.is_gt(),
+            _ => other.error() < self.error(),
+        };
+        let (mut best, worse) = if is_other { (other, self) } else { (self, other) };
         best.least_error = best.least_error.max((best.omega - worse.omega).norm() - worse.error());
         best
     }
