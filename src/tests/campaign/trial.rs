@@ -109,9 +109,12 @@ impl Trial {
             (evolve(&problem, &options)?, evolve(&problem, &EvolveOptions { particles, tolerance: 0.1, ..options })?);
         let values =
             |own: &Evolution| [&own.overlap[..], own.imaginary.as_ref().map_or(&[], |parts| &parts.overlap)].concat();
-        let peak = values(&ours).iter().fold(0.0, |most, x| x.abs().max(most));
-        let miss = values(&ours).iter().zip(values(&theirs)).fold(0.0, |most, (a, b)| (a - b).abs().max(most)) / peak;
-        let ratio = *self.by_particles.insert(miss / (ours.overlap_error + theirs.overlap_error));
+        let peak = |own: &Evolution| values(own).iter().fold(0.0, |most, x| x.abs().max(most));
+        let miss =
+            values(&ours).iter().zip(values(&theirs)).fold(0.0, |most, (a, b)| (a - b).abs().max(most)) / peak(&ours);
+        // Each error is a share of the peak of its own run.
+        let bar = ours.overlap_error + theirs.overlap_error * peak(&theirs) / peak(&ours);
+        let ratio = *self.by_particles.insert(miss / bar);
         self.faults.extend((ratio > 1.0).then(|| format!("particles respond otherwise, by {miss:.1e} of the peak")));
         Ok(())
     }
