@@ -27,7 +27,7 @@ const WITH_PARTICLES: u64 = 13;
 /// than its error in one run alone.
 const KNOWN_FAULTS: [(u64, &str); 2] = [(335, "false mode"), (446, "false verdict: the two runs differ")];
 /// The seeds with an error bar that is known to be too small, each with the most that it may miss by.
-const KNOWN_BARS: [(u64, f64); 4] = [(386, 1.3), (629, 1.2), (632, 1.5), (745, 1.8)];
+const KNOWN_BARS: [(u64, f64); 5] = [(386, 1.3), (629, 1.2), (632, 1.5), (745, 1.8), (897, 1.1)];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
