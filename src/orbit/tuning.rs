@@ -169,7 +169,7 @@ pub(super) mod disc {
     /// The factor on them round a core, where an orbit crosses many waves of the basis.
     pub const CORE_COLUMNS: f64 = 1.5;
     /// The columns grow once the energy over which F falls is this share of the depth of the lively zone, up to the next
-    /// factor. Set by trial on two Milky Ways with a scale height of 0.28 kpc, whose modes then err ten times less.
+    /// factor. Set by trial on two Milky Ways with a scale height of 0.28 kpc, whose modes then err three to ten times less.
     pub const HOT: f64 = 0.06;
     pub const HOTTEST_COLUMNS: f64 = 2.0;
     /// The factor on the columns of the row at L = 0. A step there makes a mode singular at the centre, so that its last functions count.

@@ -52,9 +52,9 @@ fn node(index: usize) -> Complex64 {
 }
 
 impl Added {
-    /// Sorts `poles`, each with the e-folds by which it is over its share of the tolerance, for use round `omegas`.
-    pub fn of(terms: Terms, filter: Filter, poles: &[(f64, u32)], omegas: &[f64], scratch: &mut Aligned) -> Vec<Self> {
-        let is_used = |radius: f64| omegas.get(FEWEST_USES).is_some_and(|&size| size < radius);
+    /// Sorts `poles`, each with the e-folds by which it is over its share of the tolerance, for use at the rising |ω| in `sizes`.
+    pub fn of(terms: Terms, filter: Filter, poles: &[(f64, u32)], sizes: &[f64], scratch: &mut Aligned) -> Vec<Self> {
+        let is_used = |radius: f64| sizes.get(FEWEST_USES).is_some_and(|&size| size < radius);
         let mut rungs = BTreeMap::<i32, Vec<(f64, u32)>>::new();
         let mut others = Vec::new();
         for &(folds, index) in poles {
