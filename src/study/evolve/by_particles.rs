@@ -12,7 +12,7 @@ use crate::model::doubts::Wanted;
 use crate::modes::Discretisation;
 use crate::particles::displaced::{Kick, bytes_per_particle};
 use crate::particles::{Ensemble, SUBSETS};
-use crate::refinement::{Goal, Latest, refine};
+use crate::refinement::{Estimate, Goal, refine};
 use crate::study::Profile;
 use crate::{Error, Problem, Result};
 
@@ -44,11 +44,24 @@ struct Attempt {
     run: Run,
     outputs: Outputs,
     errors: [[f64; 3]; 4],
+    /// How many times its peak is that of a finer attempt, if over 1.
+    inflation: f64,
 }
 
 impl Attempt {
     fn by_source(&self) -> [f64; 4] {
         self.errors.map(|errors| errors[0].max(errors[1]))
+    }
+}
+
+impl Estimate for Attempt {
+    fn error(&self) -> f64 {
+        self.inflation * self.by_source().iter().sum::<f64>()
+    }
+
+    /// Errors are shares of the peak, and too small a basis can inflate that, which would make it look the best.
+    fn revise(&mut self, finer: &Self) {
+        self.inflation = self.inflation.max(self.outputs.peak() / finer.outputs.peak());
     }
 }
 
@@ -129,7 +142,7 @@ impl Route<'_> {
             change(0, coarser)?.map(|change| STEP_SHARE * change),
             [0, 1, 2].map(|i| data.get(i).copied().unwrap_or(0.0)),
         ];
-        let attempt = Attempt { resolution: at, run, outputs, errors };
+        let attempt = Attempt { resolution: at, run, outputs, errors, inflation: 1.0 };
         let [noise, basis, step, data] = attempt.by_source();
         log::debug!(
             "{} functions and the step {:.3} give the errors noise {noise:.1e}, basis {basis:.1e}, step {step:.1e}, data {data:.1e}",
@@ -158,18 +171,15 @@ pub(super) fn solve(task: &Task, particles: ParticleRoute, scale: f64, central: 
     let first = Resolution { size: problem.size.unwrap_or(usual), step, angle: FIRST_ANGLE[0] };
     let kind = problem.basis.unwrap_or(BasisKind::CluttonBrock);
     let route = Route { task, particles, kind, scale, ensemble: Ensemble::new(&problem.model, scale) };
-    let finer = |at: Resolution, last: &Latest<Attempt>, _| {
-        let [noise, basis, step, data] = last.value.by_source();
+    let finer = |at: Resolution, last: &Attempt, _| {
+        let [noise, basis, step, data] = last.by_source();
         let enough = (noise + data).max(FINE_ENOUGH.min(0.5 * task.options.tolerance));
         let size =
             if basis > enough { ((at.size as f64 / SMALLER).ceil() as usize).min(Basis::MAX_SIZE) } else { at.size };
         let factor = if step > enough { 0.5 } else { 1.0 };
         Ok((basis.max(step) > enough).then_some(Resolution { size, step: factor * at.step, angle: factor * at.angle }))
     };
-    // Errors are shares of the peak, which too small a basis can inflate. So the least of them need not mark the best attempt.
-    let attempt =
-        |&at: &Resolution| route.attempt(at).map(|value| Latest { error: value.by_source().iter().sum(), value });
-    let best = refine(first, Goal { tolerance: 0.0, rounds: ROUNDS }, attempt, finer)?.value;
+    let best = refine(first, Goal { tolerance: 0.0, rounds: ROUNDS }, |&at| route.attempt(at), finer)?;
     let [noise, basis, step, data] = best.by_source();
     let limit = match () {
         () if noise >= basis.max(step).max(data) => {

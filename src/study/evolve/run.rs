@@ -228,6 +228,11 @@ impl Outputs {
         })
     }
 
+    /// The largest |S|.
+    pub fn peak(&self) -> f64 {
+        largest(self.fields()[0])
+    }
+
     /// The largest differences from `other` in S, δΦ and δρ, each over our own largest value.
     pub fn distances(&self, other: &Self) -> [f64; 3] {
         std::array::from_fn(|which| {
