@@ -286,10 +286,9 @@ impl Polisher {
                     true => (round.start, None),
                     false => (start, last.base.clone()),
                 };
-                let grown =
-                    self.planner.following(grown.squeezed(problem, setup, errors.grid / errors.total()), root.omega);
-                let base = base.filter(|_| grown.deformation == setup.deformation);
-                let (setup, target) = (grown, tolerance.min(distinct));
+                let grown = grown.squeezed(problem, setup, errors.grid / errors.total());
+                let (setup, target) = (self.planner.following(grown, root.omega), tolerance.min(distinct));
+                let base = base.filter(|_| setup == grown);
                 Round { index, setup, start, target, earlier: Some(errors), scatter: Some(root.scatter), base }
             }
         };
