@@ -33,7 +33,7 @@ pub(super) const CELL_TRIES: usize = 3;
 pub(super) const SHALLOWER: f64 = 0.6;
 /// With no mirror symmetry a count runs left of the imaginary axis by this share of its height, to hold the roots on it.
 pub(super) const OVERLAP: f64 = 0.05;
-/// Its side slants, and at the bottom lies only this many times the least growth rate from the axis.
+/// The left side of a count that overlaps the other half-plane slants, and at the bottom lies only this many times the least growth rate from the axis.
 pub(super) const FOOT: f64 = 3.0;
 /// How many levels of resolution a count may go through.
 pub(super) const LEVELS: usize = 4;
@@ -123,7 +123,7 @@ pub(super) const FINEST_LOOK: f64 = 1e-8;
 pub(super) const STARTS: [f64; 4] = [1e-10, 1e-8, 1e-6, 1e-4];
 /// A tolerance under this many times its own would start much as that did.
 pub(super) const OTHER_START: f64 = 3.0;
-/// It is not tried unless the numerical error is so many times that of a table, which no start can lower.
+/// A looser start is tried only if a root's numerical error is so many times the error from its table, which no start can lower.
 pub(super) const WORTH_A_START: f64 = 3.0;
 /// No first try is sized for a looser accuracy than a count, so the least error does not grow beyond this tolerance.
 pub(super) const ROUGHEST_CLAIM: f64 = 1e-3;

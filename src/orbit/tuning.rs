@@ -168,9 +168,10 @@ pub(super) mod disc {
     pub const LATTICE: f64 = 2.0;
     /// The factor on them round a core, where an orbit crosses many waves of the basis.
     pub const CORE_COLUMNS: f64 = 1.5;
-    /// The columns grow once the energy over which F falls is this share of the depth of the lively zone, up to the next
-    /// factor. Set by trial on two Milky Ways with a scale height of 0.28 kpc, whose modes then err three to ten times less.
+    /// The columns grow once the energy over which F falls is this share of the depth of the lively zone.
+    /// Set by trial on two Milky Ways with a scale height of 0.28 kpc, whose modes then err three to ten times less.
     pub const HOT: f64 = 0.06;
+    /// The greatest factor by which a disc's heat raises its columns.
     pub const HOTTEST_COLUMNS: f64 = 2.0;
     /// The factor on the columns of the row at L = 0. A step there makes a mode singular at the centre, so that its last functions count.
     pub const STEP_COLUMNS: usize = 8;

@@ -2,7 +2,7 @@
 
 /// The top of a cell lies this factor above its 27 samples, which allows for a peak between them.
 const SAFETY: f64 = 1.03;
-/// For the same reason the planes lie beyond the samples by these shares of their scatter, and of the top.
+/// A cell's planes lie beyond its samples by these shares of their scatter and of the top, to allow for a peak or a dip between them.
 const MARGINS: [f64; 2] = [0.15, 0.002];
 /// The weights of Simpson's rule.
 const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];

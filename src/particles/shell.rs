@@ -195,7 +195,7 @@ pub(super) struct Trial<'a> {
     cell: &'a Cell,
     /// How far through the cell it lies in the radius and in both coordinates.
     shares: [f64; 3],
-    /// As a share of the cell's top.
+    /// The height of the point, as a share of the cell's top.
     height: f64,
 }
 

@@ -38,7 +38,7 @@ impl Steps {
     }
 }
 
-/// The same choice by Walker's (1977) aliases, which reads one entry of its table but does not keep the items in order.
+/// A choice among weighted items by Walker's (1977) aliases. It reads one entry of its table, but does not keep the items in order.
 #[derive(Debug, Clone)]
 pub(super) struct Aliases(Vec<(f32, u32)>);
 

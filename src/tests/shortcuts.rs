@@ -69,7 +69,7 @@ fn the_merged_poles_of_a_count_err_far_less_than_its_two_responses_may_differ() 
     }
 }
 
-/// Its inner orbits are fast and eccentric, and what the filter adds to them goes into polynomials round ω = 0.
+/// The inner orbits of a hot disc are fast and eccentric, and what the filter adds to them goes into polynomials round ω = 0.
 #[test]
 fn the_merged_poles_of_a_hot_disc_hold_at_slow_frequencies_on_both_sides_of_zero() {
     let config = "[model]\ntype = 'mestel-disc'\nq = 2\ninner_taper = 4\n[perturbation]\nm = 2";

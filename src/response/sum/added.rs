@@ -33,7 +33,7 @@ const FEWEST_USES: usize = 3 * NODES;
 
 /// Some poles whose added terms can count.
 pub(super) struct Added {
-    /// Each with its [`Filter::reach`], and the reach of them all.
+    /// The index of each pole with its [`Filter::reach`], and the reach of them all.
     poles: Vec<([f32; 3], u32)>,
     reach: [f32; 3],
     polynomial: Option<Polynomial>,

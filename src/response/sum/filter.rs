@@ -232,7 +232,7 @@ impl Resonance {
         self.band
     }
 
-    /// The same, with the filter acting beside its band too.
+    /// This resonance with no ends to its band, so that the filter acts on it at every Re ω.
     pub fn without_band(self) -> Self {
         Self { band: [f64::NEG_INFINITY, f64::INFINITY], ..self }
     }

@@ -47,7 +47,7 @@ struct Cluster {
     moments: Vec<f64>,
     /// The index of each pole.
     members: Vec<u32>,
-    /// Those whose added term can count.
+    /// The poles whose added term can count, in groups.
     added: Vec<Added>,
 }
 

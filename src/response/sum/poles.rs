@@ -182,7 +182,6 @@ impl Poles {
     /// Makes M(ω) cheap round `omegas`. See [`Merged::new`].
     pub fn merge(&mut self, omegas: &[Complex64], tolerance: impl Into<Tolerance>, monitor: &Monitor) -> Result<()> {
         self.merged = Some(self.merged_for(omegas, tolerance, monitor)?);
-
         Ok(())
     }
 
