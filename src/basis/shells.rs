@@ -8,7 +8,9 @@ use std::f64::consts::PI;
 use nalgebra::{DMatrix, DVector};
 
 use super::columns::Columns;
+use crate::numerics::elementary::ln_1p;
 use crate::numerics::quadrature::panels;
+use crate::numerics::simd::vectorised;
 
 /// The number of functions that overlap at each radius, which is one more than their degree.
 const OVERLAP: usize = 6;
@@ -73,10 +75,21 @@ impl Shells {
     /// The interval of a radius, and its u beyond the start of that. A radius beyond the edge counts as on it.
     #[inline(always)]
     fn place(&self, r: f64) -> (usize, f64) {
-        let x = r / self.core;
-        let u = (x + (x * x + 1.0).sqrt()).ln().min(self.knots[self.pieces.len()]);
-        let interval = self.knots[1..self.pieces.len()].partition_point(|&knot| knot <= u);
+        let u = self.coordinate(r);
+        let interval = self.interval(u);
         (interval, u - self.knots[interval])
+    }
+
+    /// The u of a radius, up to that of the edge.
+    #[inline(always)]
+    fn coordinate(&self, r: f64) -> f64 {
+        let x = r / self.core;
+        ln_1p(x + (x * x + 1.0).sqrt() - 1.0).min(self.knots[self.pieces.len()])
+    }
+
+    #[inline(always)]
+    fn interval(&self, u: f64) -> usize {
+        self.knots[1..self.pieces.len()].partition_point(|&knot| knot <= u)
     }
 
     /// The functions at a radius within the mesh.
@@ -222,12 +235,27 @@ impl Columns for Shells {
 
     /// Beyond the edge every function keeps its last value, so that their sum is 1 on every orbit and mass is conserved.
     fn fill(&self, _: usize, radii: &[f64], out: &mut [f64]) {
-        for (point, &r) in radii.iter().enumerate() {
-            let (first, x) = self.place(r);
-            for (i, piece) in self.pieces[first].iter().enumerate() {
-                out[(first + i) * radii.len() + point] = horner(piece, x);
-            }
-        }
+        let mut places = radii.to_vec();
+        vectorised(
+            #[inline(always)]
+            || {
+                places.iter_mut().for_each(|own| *own = self.coordinate(*own));
+                // The points follow an orbit, so many in a row lie in one interval.
+                let mut start = 0;
+                while let Some(&u) = places.get(start) {
+                    let first = self.interval(u);
+                    let within = self.knots[first]..=self.knots[first + 1];
+                    let count = 1 + places[start + 1..].iter().take_while(|own| within.contains(own)).count();
+                    for (i, piece) in self.pieces[first].iter().enumerate() {
+                        let row = &mut out[(first + i) * radii.len() + start..][..count];
+                        row.iter_mut()
+                            .zip(&places[start..])
+                            .for_each(|(out, u)| *out = horner(piece, u - within.start()));
+                    }
+                    start += count;
+                }
+            },
+        );
     }
 
     fn wavenumber(&self, r: f64) -> f64 {

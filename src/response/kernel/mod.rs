@@ -241,7 +241,8 @@ fn add_poles(
     }
     // Above the cut only the last sum has any weight.
     let first = if panel < panels.count() { 0 } else { NODES };
-    for (alpha, vector) in vectors.iter().enumerate() {
+    // Local functions vanish on the orbits that do not reach them.
+    for (alpha, vector) in vectors.iter().enumerate().filter(|own| own.1[..poles.len()].iter().any(|&w| w != 0.0)) {
         for (row, weights) in weighted.iter_mut().zip(&*weights).skip(first) {
             row[..len].iter_mut().zip(weights).zip(vector).for_each(|((out, weight), w)| *out = weight * w);
         }

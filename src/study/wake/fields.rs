@@ -74,7 +74,8 @@ impl Reader {
         let problem =
             resolution.posed(&Problem { model: task.problem.model.with_only(tracer), ..task.problem.clone() });
         let moments = |gives_momentum: bool| {
-            let kernels = kernels(&problem, resolution.last, gives_momentum, |problem| resolution.plan(problem))?;
+            let kernels =
+                kernels(&problem, resolution.last, gives_momentum, |problem| resolution.tracer_plan(problem))?;
             let respond = |(l, felt): (usize, &Track)| {
                 let (columns, mut moments) = (orders(l, survey.is_planar).len(), felt.clone());
                 let mut stepper = Stepper::new(&kernels[l], size, columns, resolution.step);

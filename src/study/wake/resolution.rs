@@ -164,34 +164,45 @@ impl Resolution {
 
     /// The kernel of the resonances at one n2, which is the l of the `problem`.
     pub fn plan(&self, problem: &Problem) -> Plan {
+        self.plan_at(problem, self.factor)
+    }
+
+    /// The kernels of a tracer. Their errors come from the shells and the last l, so the orbits of the level before serve.
+    pub fn tracer_plan(&self, problem: &Problem) -> Plan {
+        self.plan_at(problem, self.factor / FINER)
+    }
+
+    fn plan_at(&self, problem: &Problem, factor: f64) -> Plan {
         let (system, span) = (problem.model.system(), self.step * self.steps as f64);
         let mut setup =
             Setup::new(problem, ACCURACY, (3.0 / span).min(0.1 * system.central_frequency())).for_all_functions();
         (setup.size, setup.has_displacement_row, setup.terms) = (0, false, TERMS);
         if problem.harmonics.is_none() {
-            setup.harmonics = (HARMONICS[0] * self.factor + HARMONICS[1] * problem.l as f64) as usize;
+            setup.harmonics = (HARMONICS[0] * factor + HARMONICS[1] * problem.l as f64) as usize;
             setup.reach = Setup::reach(problem, 10.0 * ACCURACY, setup.harmonics).max(HARMONIC_REACH);
         }
-        let memory = MEMORY[usize::from(system.radius().is_some())] * self.factor;
+        let memory = MEMORY[usize::from(system.radius().is_some())] * factor;
         let phase = memory.min((2 + problem.l) as f64 * system.circular_frequency(system.scales().inner) * span);
-        setup.mesh.rows = (DENSITY[0] * self.factor).hypot(phase / ECHO);
-        setup.mesh.columns = DENSITY[1] * self.factor;
+        setup.mesh.rows = (DENSITY[0] * factor).hypot(phase / ECHO);
+        setup.mesh.columns = DENSITY[1] * factor;
         Plan { setup, span, step: self.step, cut: CUT / self.step, memory, accuracy: ACCURACY }
     }
 
     /// The bytes and the nominal seconds of a run.
     pub fn cost(&self, task: &Task, survey: &Survey) -> [f64; 2] {
-        let (kernels, size) = (1.0 + 2.0 * task.problem.model.system().tracers.len() as f64, self.shells.size());
+        let (of_tracers, size) = (2.0 * task.problem.model.system().tracers.len() as f64, self.shells.size());
         let columns = (0..=self.last).map(|l| if survey.is_planar { l + 1 } else { 2 * l + 1 }).sum::<usize>() as f64;
         let poles = |l: usize| {
             let problem = Problem { l, ..self.posed(&task.problem) };
-            let setup = self.plan(&problem).setup;
-            (2 * setup.orbits(&problem) * setup.sampled_harmonics().len()) as f64
+            let [own, traced] = [self.plan(&problem), self.tracer_plan(&problem)]
+                .map(|Plan { setup, .. }| (2 * setup.orbits(&problem) * setup.sampled_harmonics().len()) as f64);
+            own + of_tracers * traced
         };
         let (entries, steps) = (triangle(size) as f64, self.steps as f64);
         let of_steps = WORK[1] * columns * entries * steps * (steps.sqrt() + 20.0);
         let bytes = 8.0 * steps * (3.0 * entries * (self.last + 2) as f64 + 4.0 * columns * size as f64);
-        [kernels * bytes, kernels * (WORK[0] * (entries + 300.0) * (0..=self.last).map(poles).sum::<f64>() + of_steps)]
+        let of_poles = WORK[0] * (entries + 300.0) * (0..=self.last).map(poles).sum::<f64>();
+        [(1.0 + of_tracers) * bytes, of_poles + (1.0 + of_tracers) * of_steps]
     }
 
     /// Refuses a span whose first two levels would not fit in memory.
