@@ -81,6 +81,41 @@ def test_a_rotating_sphere_evolves_into_its_mode():
     assert np.log(overlap[-1] / overlap[-3]) == pytest.approx(-1j * CUT_AT_2, abs=0.005)
 
 
+def complex_overlap(result):
+    return result.overlap + 1j * result.imaginary.overlap
+
+
+@long
+def test_displaced_particles_give_a_rotating_spheres_mode():
+    result = kalnajs.evolve(TANGENTIAL, m=2, max_l=6, time=60, method="particles", particles_number=40_000, im=(0.5, 0.6))
+    late = result.t > 30
+    overlap = complex_overlap(result)[late]
+    slope = np.polyfit(result.t[late], np.log(abs(overlap)) + 1j * np.unwrap(np.angle(overlap)), 1)[0]
+    # An error in ln S over the late half of the span is one in its slope.
+    assert abs(1j * slope - (0.63872 + 0.06723j)) < result.overlap_error / 30 < 0.01
+
+
+@pytest.mark.parametrize(
+    ("model", "keys"),
+    [
+        (kalnajs.Plummer(rotation=-0.8, rotation_width=0.4, mass=2, scale=1.5), {"m": 1, "parity": "odd", "time": 6}),
+        pytest.param(
+            kalnajs.Composite([kalnajs.Plummer(rotation=1), kalnajs.Plummer(mass=2, scale=2, rotation=-0.5)]),
+            {"m": 2, "time": 8},
+            marks=long,
+        ),
+    ],
+    ids=["one sphere", "two that turn opposite ways"],
+)
+def test_both_routes_give_a_rotating_sphere_the_same_response(model, keys):
+    keys = {"max_l": 4, "im": (2, 3), **keys}
+    ours, theirs = kalnajs.evolve(model, **keys), kalnajs.evolve(model, method="particles", particles_number=16_000, **keys)
+    peak = abs(complex_overlap(ours)).max()
+    miss = abs(complex_overlap(ours) - complex_overlap(theirs)).max()
+    assert miss < peak * min(0.02, ours.overlap_error + theirs.overlap_error)
+    assert abs(ours.imaginary.overlap).max() > 5 * miss
+
+
 def fields(result):
     return [(name, getattr(result, name)) for name in ("overlap", "mode_overlap")]
 

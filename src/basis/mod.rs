@@ -223,6 +223,18 @@ impl Basis {
         self.dense_gram().unwrap_or_else(|| DMatrix::identity(self.size, self.size))
     }
 
+    /// Δ of the same radial functions as potentials of each of the harmonics `degrees`, which rotation couples.
+    pub(crate) fn grams(&self, degrees: &[usize]) -> Vec<DMatrix<f64>> {
+        if degrees == [self.l()] {
+            return vec![self.gram()];
+        }
+        let (rule, gram) = (self.rule(&[]), self.gram());
+        let weighted = |&(r, weight): &(f64, f64)| self.potentials(r).into_iter().map(move |own| own * weight.sqrt());
+        let values = DMatrix::from_iterator(self.size, rule.len(), rule.iter().flat_map(weighted));
+        let (spread, barrier) = (&values * values.transpose(), |l: usize| (l * (l + 1)) as f64);
+        degrees.iter().map(|&l| &gram + &spread * (barrier(l) - barrier(self.l()))).collect()
+    }
+
     /// Whether gravity between its functions can be softened, which takes orthonormal ones that have no edge.
     pub(crate) fn can_be_softened(&self) -> bool {
         self.dense_gram().is_none() && self.kind.extent() == Extent::PowerLaw

@@ -7,7 +7,8 @@ use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use super::grid::{Field, Grid, deposit, read};
-use super::planar::{Ensemble, Order, Planar};
+use super::orders::Order;
+use super::planar::{Ensemble, Planar};
 use crate::basis::Basis;
 use crate::{Error, Monitor, Result};
 
@@ -38,6 +39,10 @@ impl Shift {
 #[derive(Clone, Copy)]
 pub(crate) struct Kick<'a> {
     pub basis: &'a Basis,
+    /// The l that are followed, each in that basis. The first is kicked.
+    pub degrees: &'a [usize],
+    /// The m at which rotation couples them, if it does.
+    pub coupled_at: Option<usize>,
     /// The coefficients of the potential that acts as δ(t).
     pub source: &'a [f64],
     pub self_gravity: bool,
@@ -48,51 +53,68 @@ pub(crate) struct Kick<'a> {
     pub number: usize,
 }
 
-/// The bytes that each particle takes at the harmonic `l`, at most.
-pub(crate) fn bytes_per_particle(l: usize) -> usize {
-    size_of::<Planar>() + (l / 2 + 1) * size_of::<Shift>()
+/// The bytes that each particle takes with these `degrees`, at most.
+pub(crate) fn bytes_per_particle(degrees: &[usize]) -> usize {
+    size_of::<Planar>() + degrees.iter().map(|l| l + 1).sum::<usize>() * size_of::<Shift>()
 }
 
 impl Ensemble {
-    /// The coefficients of δΦ after a `kick`, a column for each step from t = 0, by the subset of particles with this `seed`.
+    /// The coefficients of δΦ in the first degree after a `kick`, a column for each step from t = 0, by the subset of particles
+    /// with this `seed`.
     pub fn response(&self, kick: &Kick, seed: u64, monitor: &Monitor) -> Result<DMatrix<Complex64>> {
-        let (grid, orders) = (Grid::of_gradients(kick.basis), self.orders(kick.basis.l()));
-        let gravity = self.gravity(kick.basis)?;
+        let (grid, orders, gravity) = (Grid::of_gradients(kick.basis), self.orders(kick), self.gravity(kick)?);
         let mut particles = self.subset(kick.number, seed, kick.step, kick.angle);
         particles.retain(|particle| particle.is_resolved);
-        let mut shifts = vec![Shift::default(); particles.len() * orders.len()];
+        let count = orders[0].iter().map(Vec::len).sum();
+        let mut shifts = vec![Shift::default(); particles.len() * count];
         let mut response = DMatrix::zeros(kick.basis.size(), kick.steps + 1);
-        let mut impulse: DVector<Complex64> = DVector::from_column_slice(kick.source).cast();
+        let mut impulses = vec![DVector::<Complex64>::zeros(kick.basis.size()); kick.degrees.len()];
+        impulses[0] = DVector::from_column_slice(kick.source).cast();
         for k in 1..=kick.steps {
             monitor.check()?;
-            let (field, mut weights) = (grid.field(impulse.as_slice()), grid.empty());
-            for (particle, shifts) in particles.iter_mut().zip(shifts.chunks_exact_mut(orders.len())) {
-                push(particle, shifts, &orders, &grid, &field);
+            let fields: Vec<Field> = impulses.iter().map(|impulse| grid.field(impulse.as_slice())).collect();
+            let (mut weights, mut sums) = (vec![grid.empty(); fields.len()], vec![[Complex64::ZERO; 2]; fields.len()]);
+            for (particle, shifts) in particles.iter_mut().zip(shifts.chunks_exact_mut(count)) {
+                push(particle, shifts, &orders[particle.live], &grid, &fields);
                 particle.advance(&self.pull, kick.step, |step, middle, force| {
                     shifts.iter_mut().for_each(|shift| shift.follow(step, middle, force));
                 });
-                add(particle, shifts, &orders, &grid, &mut weights);
+                let (r, turn) = particle.polar();
+                add(turn, shifts, &orders[particle.live], &mut sums);
+                let place = grid.place(particle.layer, r);
+                for (weights, sums) in weights.iter_mut().zip(&mut sums) {
+                    deposit(weights, place, std::mem::take(sums).map(|sum| sum * particle.mass));
+                }
             }
-            let mut coefficients = -(&gravity * grid.overlaps(&weights));
-            if !self.model.is_disc() {
+            impulses = gravity.iter().zip(&weights).map(|(gravity, own)| -(gravity * grid.overlaps(own))).collect();
+            if !self.model.is_disc() && kick.coupled_at.is_none() {
                 // Each order stands for its opposite too, which adds the conjugate.
-                coefficients.apply(|a| a.im = 0.0);
+                impulses[0].apply(|a| a.im = 0.0);
             }
-            if !coefficients.iter().all(|a| a.norm() < MOST_GROWTH) {
+            if !impulses.iter().flatten().all(|a| a.norm() < MOST_GROWTH) {
                 let cause = "the response grows by more than 1e150, towards overflow";
                 return Err(Error::input("evolve.time", format!("{cause}; give a shorter span")));
             }
-            response.set_column(k, &coefficients);
-            impulse = coefficients.scale(if kick.self_gravity { kick.step } else { 0.0 });
+            response.set_column(k, &impulses[0]);
+            impulses.iter_mut().for_each(|own| own.scale_mut(if kick.self_gravity { kick.step } else { 0.0 }));
         }
         Ok(response)
     }
 
-    /// Δ⁻¹.
-    fn gravity(&self, basis: &Basis) -> Result<DMatrix<Complex64>> {
+    /// The orders of each degree, for each live component.
+    fn orders(&self, kick: &Kick) -> Vec<Vec<Vec<Order>>> {
+        let own = |rotation| match kick.coupled_at {
+            Some(m) => Order::coupled(kick.degrees, m, rotation),
+            None => vec![Order::uncoupled(kick.degrees[0], self.model.is_disc())],
+        };
+        self.model.system().live_components().map(|part| own(part.rotation)).collect()
+    }
+
+    /// Δ⁻¹ of each degree.
+    fn gravity(&self, kick: &Kick) -> Result<Vec<DMatrix<Complex64>>> {
         match self.model.system().softening {
-            0.0 => basis.gram().cast().try_inverse(),
-            softening => Some(basis.softened_gravity(softening.into())),
+            0.0 => kick.basis.grams(kick.degrees).into_iter().map(|gram| gram.cast().try_inverse()).collect(),
+            softening => Some(vec![kick.basis.softened_gravity(softening.into())]),
         }
         .ok_or_else(|| Error::OutOfReach("the Gram matrix is singular; give a smaller `basis.size`".into()))
     }
@@ -101,36 +123,44 @@ impl Ensemble {
 /// exp(i(n − 1)φ) for the first of `orders`, where `turn` is exp(iφ).
 #[inline(always)]
 fn lowest_wave(orders: &[Order], turn: Complex64) -> Complex64 {
-    (0..orders[0].n).fold(turn.conj(), |wave, _| wave * turn)
+    let factor = if orders[0].n < 0 { turn.conj() } else { turn };
+    (0..orders[0].n.abs()).fold(turn.conj(), |wave, _| wave * factor)
 }
 
-/// Changes the velocity of each displacement by minus the gradient of the `field`.
+/// Changes the velocity of each displacement by minus the gradient of the one of the `fields` that has its degree.
 #[inline(always)]
-fn push(particle: &Planar, shifts: &mut [Shift], orders: &[Order], grid: &Grid, field: &Field) {
-    let (r, turn) = particle.polar();
-    let ([slope, over_r], mut lower) = (read(field, grid.place(particle.layer, r)), lowest_wave(orders, turn));
-    for (shift, order) in shifts.iter_mut().zip(orders) {
-        let wave = lower * turn;
-        let (radial, tangential) = (slope * wave, over_r * wave * Complex64::new(0.0, order.n.into()));
-        shift.velocity[0] -= radial * turn.re - tangential * turn.im;
-        shift.velocity[1] -= radial * turn.im + tangential * turn.re;
-        shift.velocity[2] -= over_r * lower;
-        lower = wave * turn;
+fn push(particle: &Planar, shifts: &mut [Shift], degrees: &[Vec<Order>], grid: &Grid, fields: &[Field]) {
+    let ((r, turn), mut shifts) = (particle.polar(), shifts.iter_mut());
+    let place = grid.place(particle.layer, r);
+    for (orders, field) in degrees.iter().zip(fields) {
+        let ([slope, over_r], mut lower) = (read(field, place), lowest_wave(orders, turn));
+        for (order, shift) in orders.iter().zip(&mut shifts) {
+            let wave = lower * turn;
+            let (radial, tangential) = (slope * wave, over_r * wave * Complex64::new(0.0, order.n.into()));
+            shift.velocity[0] -= radial * turn.re - tangential * turn.im;
+            shift.velocity[1] -= radial * turn.im + tangential * turn.re;
+            shift.velocity[2] -= over_r * lower;
+            lower = wave * turn;
+        }
     }
 }
 
-/// Adds m ξ·∇(Φ Y)* to the `weights` of dΦ/dr and Φ/r.
+/// Adds ξ·∇(Φ Y)* to the `sums` of each degree, as the factors of dΦ/dr and of Φ/r, for a particle in the direction `turn`.
 #[inline(always)]
-fn add(particle: &Planar, shifts: &[Shift], orders: &[Order], grid: &Grid, weights: &mut Field) {
-    let (r, turn) = particle.polar();
-    let (mut sums, mut lower) = ([Complex64::ZERO; 2], lowest_wave(orders, turn));
-    for (Shift { position: [x, y, z], .. }, order) in shifts.iter().zip(orders) {
-        let wave = lower * turn;
-        let (radial, tangential) = (x * turn.re + y * turn.im, y * turn.re - x * turn.im);
-        sums[0] += radial * wave.conj() * order.weight;
-        sums[1] += tangential * wave.conj() * Complex64::new(0.0, -order.weight * f64::from(order.n));
-        sums[1] += z * lower.conj() * order.vertical;
-        lower = wave * turn;
+fn add(turn: Complex64, shifts: &[Shift], degrees: &[Vec<Order>], sums: &mut [[Complex64; 2]]) {
+    let mut shifts = shifts.iter();
+    for orders in degrees {
+        let mut lower = lowest_wave(orders, turn);
+        for (order, Shift { position: [x, y, z], .. }) in orders.iter().zip(&mut shifts) {
+            let wave = lower * turn;
+            let radial = (x * turn.re + y * turn.im) * wave.conj();
+            let tangential = (y * turn.re - x * turn.im) * wave.conj() * Complex64::new(0.0, -f64::from(order.n));
+            let across = z * lower.conj();
+            for (sums, [weight, vertical]) in sums.iter_mut().zip(&order.weights) {
+                sums[0] += radial * weight;
+                sums[1] += tangential * weight + across * vertical;
+            }
+            lower = wave * turn;
+        }
     }
-    deposit(weights, grid.place(particle.layer, r), sums.map(|sum| sum * particle.mass));
 }

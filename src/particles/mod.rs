@@ -9,6 +9,7 @@ pub(crate) mod drawing;
 mod grid;
 pub(crate) mod imprint;
 mod launch;
+mod orders;
 mod planar;
 mod pull;
 pub(crate) mod sampler;

@@ -1,7 +1,6 @@
 //! Weighted particles, each in the plane of its own orbit.
 //!
-//! In a sphere that does not rotate, one such particle stands for every way in which its orbit can be turned. The mean over
-//! those is taken exactly: in its own frame Y_lm is a sum of harmonics exp(inφ), which do not interfere.
+//! In a sphere, one such particle stands for every way in which its orbit can be turned. `orders.rs` takes the mean over those.
 
 use num_complex::Complex64;
 
@@ -113,28 +112,4 @@ impl Ensemble {
         }
         particles
     }
-
-    /// The harmonics that a perturbation of degree `l` has in the frame of an orbit, in rising order and two apart.
-    pub(super) fn orders(&self, l: usize) -> Vec<Order> {
-        if self.model.is_disc() {
-            return vec![Order { n: l as i32, weight: 1.0, vertical: 0.0 }];
-        }
-        // P_l(cos φ) = Σ b(l + n) b(l − n) exp(inφ), where b(k) = (k − 1)!!/k!!. The vertical weights are those of P_l′.
-        let (l, b) = (l as i32, |k: i32| (1..=k / 2).map(|j| 1.0 - 0.5 / f64::from(j)).product::<f64>());
-        let signs = |n: i32| f64::from(n.signum() + 1);
-        let order = |n: i32| {
-            let vertical = signs(n - 1) * f64::from((l + n - 1) * (l - n + 1)) * b(l + n - 2) * b(l - n);
-            Order { n, weight: signs(n) * b(l + n) * b(l - n), vertical }
-        };
-        (l % 2..=l).step_by(2).map(order).collect()
-    }
-}
-
-/// The harmonic exp(inφ) in the plane of an orbit. In a sphere it stands for −n too.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Order {
-    pub n: i32,
-    pub weight: f64,
-    /// The weight of the harmonic n − 1, which vanishes in the plane and pulls across it.
-    pub vertical: f64,
 }

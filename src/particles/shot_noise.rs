@@ -6,6 +6,7 @@
 use num_complex::Complex64;
 
 use super::grid::{Grid, read};
+use super::orders::Order;
 use super::planar::Ensemble;
 use crate::basis::Basis;
 use crate::{Monitor, Result};
@@ -31,10 +32,9 @@ impl Ensemble {
         let (grid, l) = (Grid::of_potentials(measure.basis), measure.basis.l());
         // A complex potential tells n from −n.
         let signs: &[i32] = if self.model.is_disc() { &[1] } else { &[1, -1] };
-        let both = |order: super::planar::Order| {
-            signs.iter().map(move |sign| (sign * order.n, order.weight / signs.len() as f64))
-        };
-        let orders: Vec<(i32, f64)> = self.orders(l).into_iter().flat_map(both).collect();
+        let both =
+            |order: Order| signs.iter().map(move |sign| (sign * order.n, order.weights[0][0] / signs.len() as f64));
+        let orders: Vec<(i32, f64)> = Order::uncoupled(l, self.model.is_disc()).into_iter().flat_map(both).collect();
         let mut particles = self.subset(number, seed, measure.step, ANGLE);
         let mut sums = vec![Complex64::ZERO; particles.len() * orders.len()];
         let mut at_step = |coefficients: &Vec<Complex64>| {

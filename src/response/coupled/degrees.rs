@@ -35,8 +35,7 @@ pub(super) struct Degrees {
     pub basis: Basis,
     terms: Vec<Term>,
     tail: Arc<Tail>,
-    /// ∫ Φ^α Φ^β dr, through which Δ depends on l.
-    spread: DMatrix<f64>,
+    grams: Vec<DMatrix<f64>>,
 }
 
 /// What a response of spheres is wanted for.
@@ -94,20 +93,12 @@ impl Degrees {
                 }
             }
         }
-        let (radii, weights): (Vec<f64>, Vec<f64>) = basis.rule(&[]).into_iter().unzip();
-        let values: Vec<f64> = radii
-            .iter()
-            .zip(weights)
-            .flat_map(|(&r, weight)| basis.potentials(r).into_iter().map(move |own| own * weight.sqrt()))
-            .collect();
-        let values = DMatrix::from_vec(basis.size(), radii.len(), values);
-        Ok(Self { all, terms, tail: Arc::new(Tail::new(&plain, setup)), spread: &values * values.transpose(), basis })
+        Ok(Self { grams: basis.grams(&all), all, terms, tail: Arc::new(Tail::new(&plain, setup)), basis })
     }
 
     /// Δ of the degree with this `index`.
     pub fn gram(&self, index: usize) -> DMatrix<f64> {
-        let [own, given] = [self.all[index], self.basis.l()].map(|l| (l * (l + 1)) as f64);
-        self.basis.gram() + &self.spread * (own - given)
+        self.grams[index].clone()
     }
 
     /// The sum of all the terms beyond the first so many `kept` degrees, over the last of those, if a cut at l errs as

@@ -50,7 +50,7 @@ use options::Task;
 /// ```
 pub fn evolve(problem: &Problem, options: &EvolveOptions) -> Result<Evolution> {
     let task = Task::new(problem, options)?;
-    if problem.first_degree().is_some() {
+    if problem.first_degree().is_some() && options.particles.is_none() {
         let prediction = prediction::predict(&task)?;
         return Ok(Evolution::new(&task, by_frequencies::solve(&task, &prediction)?, prediction));
     }

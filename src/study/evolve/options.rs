@@ -121,7 +121,7 @@ impl EvolveOptions {
                 format!("an evolution needs at least {}", ParticleRoute::FEWEST),
             ));
         }
-        if self.particles.is_some() {
+        if self.particles.is_some() && problem.has_halo() {
             problem.require_uncoupled("an evolution by particles")?;
         }
         if !self.self_gravity && problem.has_halo() {

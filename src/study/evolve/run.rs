@@ -100,9 +100,9 @@ impl Run {
     /// The run whose coefficients in the user's `basis` are these `samples`, a `step` apart, after an impulse.
     pub fn of_samples(task: &Task, basis: Basis, samples: &DMatrix<Complex64>, step: f64) -> Result<Self> {
         let problem = &task.problem;
-        let mut image = DVector::from_vec(task.options.profile.coefficients(&basis)?);
+        let mut image = source(problem, &task.options.profile, &basis)?;
         image = match problem.model.system().softening * problem.model.units().length {
-            0.0 => basis.gram() * image,
+            0.0 => basis.grams(&[problem.forced_l()]).remove(0) * image,
             length => {
                 basis.softened_gravity(length.into()).map(|z| z.re).lu().solve(&image).ok_or_else(out_of_range)?
             }
@@ -166,6 +166,11 @@ impl Run {
         }
         Ok(Outputs { overlap, potential, density })
     }
+}
+
+/// The coefficients of a `profile` in the user's `basis`, as a potential of the harmonic that it forces.
+pub(super) fn source(problem: &Problem, profile: &Profile, basis: &Basis) -> Result<DVector<f64>> {
+    Ok(DVector::from_vec(profile.forcing(problem, basis, 0.0)?).map(|own| own.re))
 }
 
 /// The `samples` in the user's `basis` as they are seen from the centre of a sphere, if its drift is to be left out.
