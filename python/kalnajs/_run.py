@@ -53,8 +53,10 @@ def run(
 
 def execute(command: str, config: _core.Config, out: FilePath | None, stacklevel: int) -> Any:
     """Runs `command`, and warns the caller `stacklevel` frames up of what the program writes to standard error."""
-    text, table, unwritten = config.run(command, out)
+    text, table, unwritten, source = config.run(command, out)
     result = _result(json.loads(text), text, table)
+    if isinstance(result, results.ParticlesResult):
+        result._keep(source)
     if unwritten is not None:
         error = OutputError(f"{unwritten}. The result is the `result` of this exception.")
         error.result = result

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use kalnajs::study::{self, Shape};
 use kalnajs::{Command, Error, Report, check_folder, run_resumable};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::PyDict;
 use serde_json::Value;
 
 use crate::errors::{exception, failure};
@@ -14,6 +14,9 @@ use crate::work;
 
 #[pyclass(module = "kalnajs._core")]
 pub struct Config(pub kalnajs::Config);
+
+/// The JSON document and the table of a command, why they could not be written if so, and the source of any particles.
+type Answer = (String, String, Option<String>, Option<Particles>);
 
 fn parse(text: &str) -> PyResult<Value> {
     serde_json::from_str(text).map_err(|error| exception(Error::input("config", error.to_string())))
@@ -39,8 +42,7 @@ impl Config {
         self.0.to_json().to_string()
     }
 
-    /// The JSON document and the table of a command, and why they could not be written, if so.
-    fn run(&self, py: Python<'_>, command: &str, out: Option<PathBuf>) -> PyResult<(String, String, Option<String>)> {
+    fn run(&self, py: Python<'_>, command: &str, out: Option<PathBuf>) -> PyResult<Answer> {
         kalnajs::track_temporary_files();
         let (command, config): (Command, _) = (command.parse().map_err(exception)?, self.0.clone());
         work::run(py, move |monitor| {
@@ -52,7 +54,7 @@ impl Config {
             }
             let report = report?;
             let unwritten = out.and_then(|folder| report.save(folder).err()).map(|error| error.to_string());
-            Ok((report.json()?.to_string(), report.table(), unwritten))
+            Ok((report.json()?.to_string(), report.table(), unwritten, report.particles().cloned().map(Particles)))
         })
     }
 
@@ -84,10 +86,27 @@ impl Particles {
         })
     }
 
-    /// Those from `start` up to `end`, as rows of eight little-endian doubles.
-    fn rows<'py>(&self, py: Python<'py>, start: u64, end: u64) -> PyResult<Vec<Bound<'py, PyBytes>>> {
+    /// The rows of all the particles, one after another.
+    fn rows(&self, py: Python<'_>) -> PyResult<Numbers> {
         let source = self.0.clone();
-        Ok(work::run(py, move |_| source.rows(start..end))?.iter().map(|part| PyBytes::new(py, part)).collect())
+        work::run(py, move |_| source.rows().map(Numbers))
+    }
+}
+
+/// Doubles that NumPy takes over without a copy. The array keeps this object alive, and nothing else reads or moves them.
+#[pyclass(module = "kalnajs._core")]
+pub struct Numbers(Vec<f64>);
+
+#[pymethods]
+impl Numbers {
+    #[getter]
+    fn __array_interface__<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let interface = PyDict::new(py);
+        interface.set_item("version", 3)?;
+        interface.set_item("shape", (self.0.len(),))?;
+        interface.set_item("typestr", if cfg!(target_endian = "little") { "<f8" } else { ">f8" })?;
+        interface.set_item("data", (self.0.as_mut_ptr().expose_provenance(), false))?;
+        Ok(interface)
     }
 }
 

@@ -14,7 +14,7 @@ mod _core {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::commands::{Config, Particles, abandon_writing, key_table, main, replace_result, unit_label};
+    use crate::commands::{Config, Numbers, Particles, abandon_writing, key_table, main, replace_result, unit_label};
     #[pymodule_export]
     use crate::parts::{Basis, Model, Response};
     #[pymodule_export]

@@ -1,5 +1,8 @@
 """Particles against the moments of their model, against galpy's orbits, and as other codes read them."""
 
+import gc
+import pickle
+
 import numpy as np
 import pynbody
 import pytest
@@ -150,6 +153,16 @@ def test_every_file_holds_the_same_particles(tmp_path):
     order = np.argsort(snapshot["iord"])
     read = np.column_stack([np.asarray(snapshot[name])[order] for name in ("pos", "vel", "mass")])
     assert_allclose(read, array[:, :7], rtol=1e-6)
+
+
+def test_a_result_gives_the_same_particles_after_pickling_and_its_array_outlives_it():
+    result = drawn(kalnajs.Composite([kalnajs.Hernquist(), kalnajs.Hernquist(mass=2, scale=3)]), 1300)
+    copy, array = pickle.loads(pickle.dumps(result)), result.array
+    del result
+    gc.collect()
+    assert_array_equal(array, copy.array)
+    array[:, :3] += 1
+    assert_array_equal(array[:, :3], copy.positions + 1)
 
 
 @pytest.mark.parametrize(

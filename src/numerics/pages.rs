@@ -19,6 +19,13 @@ pub(crate) fn prepare() {
     PADDING.try_with(|_| ()).ok();
 }
 
+/// So many zeros, whose pages are huge ones and are first touched by whichever thread fills them.
+pub(crate) fn zeros(count: usize) -> Vec<f64> {
+    let mut zeros = vec![0.0; count];
+    ask_for_huge_pages(&mut zeros);
+    zeros
+}
+
 fn prepared() -> Vec<u8> {
     let reserved = |bytes: usize| {
         let mut block = Vec::<u8>::new();
@@ -34,13 +41,15 @@ fn prepared() -> Vec<u8> {
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn ask_for_huge_pages(block: &mut [std::mem::MaybeUninit<u8>]) {
+fn ask_for_huge_pages<T>(block: &mut [T]) {
     let skipped = block.as_ptr().align_offset(HUGE_PAGE);
     if let Some(pages) = block.get_mut(skipped..) {
         // SAFETY: the range is ours and starts on a page, and this advice changes no contents. It may be refused.
-        unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len() / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(pages.as_mut_ptr().cast(), size_of_val(pages) / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE)
+        };
     }
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-fn ask_for_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
+fn ask_for_huge_pages<T>(_: &mut [T]) {}

@@ -79,6 +79,7 @@ pub struct Report {
     fields: Lazy<Value>,
     files: Lazy<Vec<File>>,
     stream: Option<Stream>,
+    particles: Option<crate::study::Particles>,
 }
 
 impl Report {
@@ -102,12 +103,19 @@ impl Report {
             fields: Arc::new(move || serde_json::to_value(&*shared).map_err(|error| Error::Output(error.to_string()))),
             files: Arc::new(move || files(&result)),
             stream: None,
+            particles: None,
         }
     }
 
     /// Adds a file that is too large to hold in memory.
     pub(crate) fn with_stream(self, stream: Stream) -> Self {
         Self { stream: Some(stream), ..self }
+    }
+
+    /// The source of the particles of that command, from which Python makes its array.
+    #[doc(hidden)]
+    pub fn particles(&self) -> Option<&crate::study::Particles> {
+        self.particles.as_ref()
     }
 
     /// Adds what there is to say of how `model` was made: its routine facts as notes, and the rest as warnings.

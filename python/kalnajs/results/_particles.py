@@ -13,8 +13,7 @@ from .._records import Record
 from ._base import Result
 
 _COLUMNS = 8
-# The particles that are made at a time.
-_PART = 1 << 14
+
 
 
 class SampledComponent(Record):
@@ -81,12 +80,15 @@ class ParticlesResult(Result):
         if self.number * _COLUMNS * 8 > MOST_BYTES:
             remedy = 'write them with `out=` and `format="npy"`, and open that file with `numpy.load(…, mmap_mode="r")`'
             raise refusal("particles.number", f"these particles are beyond the limit of 2 GiB for an array; {remedy}")
-        source, array, end = _core.Particles(_settings.config(self.settings)), np.empty(self.number * _COLUMNS), 0
-        for first in range(0, self.number, _PART):
-            for part in source.rows(first, first + _PART):
-                start, end = end, end + len(part) // 8
-                array[start:end] = np.frombuffer(part, "<f8")
-        return array.reshape(-1, _COLUMNS)
+        source = vars(self).pop("_source", None) or _core.Particles(_settings.config(self.settings))
+        return np.asarray(source.rows()).reshape(-1, _COLUMNS)
+
+    def _keep(self, source: _core.Particles | None) -> None:
+        """Holds the tables of the run until the array is made, as they take a mode search if one is seeded."""
+        vars(self)["_source"] = source
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_source"}
 
     @property
     def positions(self) -> Reals:

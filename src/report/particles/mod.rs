@@ -21,8 +21,8 @@ pub(super) fn run(config: &Config, monitor: &Monitor) -> Result<Report> {
     let (table, name, source) =
         (table(&problem, &particles, options.target_amplitude, format), problem.harmonic_name(), particles.clone());
     let stream = Stream { name: format.file_name(), write: Arc::new(move |file| format.write(&source, file)) };
-    let report = Report::new(particles, settings, table, move |particles| files(name, &particles.noise));
-    Ok(report.with_stream(stream).with_model(&problem.model))
+    let report = Report::new(particles.clone(), settings, table, move |particles| files(name, &particles.noise));
+    Ok(Report { particles: Some(particles), ..report }.with_stream(stream).with_model(&problem.model))
 }
 
 fn table(problem: &Problem, particles: &Particles, target: f64, format: Format) -> String {

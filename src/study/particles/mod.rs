@@ -15,7 +15,8 @@ pub use seed::SeededMode;
 use crate::error::positive;
 use crate::model::Model;
 use crate::modes::Search;
-use crate::particles::drawing::COPIES;
+use crate::numerics::pages;
+use crate::particles::drawing::{COPIES, Phase};
 use crate::particles::imprint::Imprint;
 use crate::particles::sampler::Sampler;
 use crate::{Error, Monitor, Problem, Result};
@@ -24,6 +25,8 @@ use crate::{Error, Monitor, Problem, Result};
 pub(crate) const MOST_PARTICLES: u64 = 2_000_000_000;
 /// The particles in one task, which is also the work between two checks of the monitor.
 const BATCH: u64 = 512;
+/// The numbers in the row of a particle.
+const COLUMNS: usize = 8;
 
 /// What [`particles`] is asked.
 #[derive(Debug, Clone, PartialEq)]
@@ -79,7 +82,7 @@ pub struct Particle {
 
 impl Particle {
     /// Its position, velocity, mass and component.
-    pub(crate) fn row(&self) -> [f64; 8] {
+    pub(crate) fn row(&self) -> [f64; COLUMNS] {
         let ([x, y, z], [vx, vy, vz]) = (self.position, self.velocity);
         [x, y, z, vx, vy, vz, self.mass, self.component as f64]
     }
@@ -87,8 +90,8 @@ impl Particle {
     /// Appends the rows of `particles`, as little-endian doubles.
     pub(crate) fn append_rows(bytes: &mut Vec<u8>, particles: &[Self]) {
         let start = bytes.len();
-        bytes.resize(start + size_of::<[f64; 8]>() * particles.len(), 0);
-        for (row, particle) in bytes[start..].as_chunks_mut::<8>().0.chunks_exact_mut(8).zip(particles) {
+        bytes.resize(start + size_of::<[f64; COLUMNS]>() * particles.len(), 0);
+        for (row, particle) in bytes[start..].as_chunks_mut::<8>().0.chunks_exact_mut(COLUMNS).zip(particles) {
             row.iter_mut().zip(particle.row()).for_each(|(out, number)| *out = number.to_le_bytes());
         }
     }
@@ -267,11 +270,18 @@ impl Particles {
         self.in_batches(numbers, &mut batches, |own, _, batch| own.extend(batch)).map(|()| batches.concat())
     }
 
-    /// The particles with these `numbers` as the rows of a NumPy file, in several parts.
+    /// All the particles, as the rows of Python's array.
     #[doc(hidden)]
-    pub fn rows(&self, numbers: Range<u64>) -> Result<Vec<Vec<u8>>> {
-        let mut batches = Vec::new();
-        self.in_batches(numbers, &mut batches, |own, _, batch| Particle::append_rows(own, batch)).map(|()| batches)
+    pub fn rows(&self) -> Result<Vec<f64>> {
+        let (mut numbers, batches) = (pages::zeros(COLUMNS * self.number as usize), self.batches(0..self.number));
+        let mut rest = numbers.as_chunks_mut::<COLUMNS>().0;
+        let slot = |batch: &Batch| rest.split_off_mut(..(batch.numbers.end - batch.numbers.start) as usize);
+        let slots: Vec<&mut [[f64; COLUMNS]]> = batches.iter().filter_map(slot).collect();
+        let fill = |(batch, rows): (&Batch, &mut [[f64; COLUMNS]])| {
+            self.drawn(batch).map(|drawn| rows.iter_mut().zip(drawn).for_each(|(row, particle)| *row = particle.row()))
+        };
+        batches.par_iter().zip(slots).try_for_each(fill)?;
+        Ok(numbers)
     }
 
     /// Has `fill` put each batch of the particles with these `numbers` in one of the `slots`, in order, and tells it the number
@@ -282,34 +292,46 @@ impl Particles {
         slots: &mut Vec<T>,
         fill: impl Fn(&mut T, u64, &[Particle]) + Sync,
     ) -> Result<()> {
-        let Source { model, samplers, imprint, seed, is_quiet, monitor } = self.source.as_ref();
-        let (mut batches, mut first) = (Vec::new(), 0);
-        for sampler in samplers {
-            let count = self.components[sampler.component].number;
-            let [start, end] = [numbers.start, numbers.end].map(|number| number.saturating_sub(first).min(count));
-            batches.extend(
-                (start..end).step_by(BATCH as usize).map(|start| (sampler, first, start..end.min(start + BATCH))),
-            );
-            first += count;
-        }
-        let (length, speed) = (model.units().length, model.units().potential().sqrt());
-        let batch = |((sampler, first, numbers), slot): ((&Sampler, u64, Range<u64>), &mut T)| {
-            monitor.check()?;
-            let first = first + numbers.start;
-            let (component, mut phases) =
-                (sampler.component, sampler.particles(model.system(), numbers, *seed, *is_quiet));
-            imprint.iter().for_each(|imprint| imprint.apply(model.system(), component, &mut phases));
-            let mass = self.components[component].particle_mass;
-            let particle = |[x, v]: [nalgebra::Vector3<f64>; 2]| Particle {
-                position: (x * length).into(),
-                velocity: (v * speed).into(),
-                mass,
-                component,
-            };
-            fill(slot, first, &phases.into_iter().map(particle).collect::<Vec<_>>());
-            Ok(())
-        };
+        let batches = self.batches(numbers);
         slots.resize_with(batches.len(), T::default);
-        batches.into_par_iter().zip(slots).try_for_each(batch)
+        batches.par_iter().zip(slots).try_for_each(|(batch, slot)| {
+            self.drawn(batch).map(|drawn| fill(slot, batch.before + batch.numbers.start, &drawn.collect::<Vec<_>>()))
+        })
     }
+
+    fn batches(&self, numbers: Range<u64>) -> Vec<Batch<'_>> {
+        let (mut batches, mut before) = (Vec::new(), 0);
+        for sampler in &self.source.samplers {
+            let count = self.components[sampler.component].number;
+            let [start, end] = [numbers.start, numbers.end].map(|number| number.saturating_sub(before).min(count));
+            let batch = |start: u64| Batch { sampler, before, numbers: start..end.min(start + BATCH) };
+            batches.extend((start..end).step_by(BATCH as usize).map(batch));
+            before += count;
+        }
+        batches
+    }
+
+    fn drawn(&self, Batch { sampler, numbers, .. }: &Batch) -> Result<impl Iterator<Item = Particle>> {
+        let Source { model, imprint, seed, is_quiet, monitor, .. } = self.source.as_ref();
+        monitor.check()?;
+        let (component, mut phases) =
+            (sampler.component, sampler.particles(model.system(), numbers.clone(), *seed, *is_quiet));
+        imprint.iter().for_each(|imprint| imprint.apply(model.system(), component, &mut phases));
+        let (length, speed, mass) =
+            (model.units().length, model.units().potential().sqrt(), self.components[component].particle_mass);
+        let particle = move |[x, v]: Phase| Particle {
+            position: (x * length).into(),
+            velocity: (v * speed).into(),
+            mass,
+            component,
+        };
+        Ok(phases.into_iter().map(particle))
+    }
+}
+
+/// The particles of one task, by their `numbers` within a component. Those of other components come `before` them.
+struct Batch<'a> {
+    sampler: &'a Sampler,
+    before: u64,
+    numbers: Range<u64>,
 }
