@@ -141,12 +141,12 @@ pub(crate) const CLOSE_FOLLOWING: f64 = 0.7;
 /// A grid whose error is under this share of the target is not the cause of any other.
 pub(crate) const QUIET_GRID: f64 = 0.1;
 
-/// The nominal seconds of work: for each byte of poles that is made, for each product in a plain sum of them, and for each
-/// entry of a merged sum, always and for each of its poles. They were fitted to the traces of a few slow searches on one core of a server.
+/// The nominal seconds of work: for each byte of poles that is made, for each product in a plain sum of them and in a merged
+/// one, and for each product in a determinant. They were fitted to the traces of a few slow searches on one core of a server.
 pub(crate) const WORK_PER_BYTE: f64 = 6e-10;
 pub(crate) const WORK_PER_PRODUCT: f64 = 3e-11;
-pub(crate) const WORK_PER_ENTRY: f64 = 6e-7;
-pub(crate) const WORK_PER_MERGED_POLE: f64 = 2e-12;
+pub(crate) const WORK_PER_MERGED_PRODUCT: f64 = 7e-11;
+pub(crate) const WORK_PER_PIVOT_PRODUCT: f64 = 6e-10;
 /// A larger basis needs more points along each orbit, so at this size a byte takes twice the work.
 pub(crate) const SIZE_OF_DOUBLE_WORK: f64 = 30.0;
 /// A root or a count, with its check and its sums, takes about this many times the orbit work of its response.

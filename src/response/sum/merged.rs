@@ -29,6 +29,10 @@ const UNSEEN: f64 = 0.02;
 const CANCELLED: f64 = 1.2;
 /// Poles wait until there are this many to add at once.
 const LEAST_BLOCK: usize = CHUNK / 2;
+/// So that threads can share a single frequency, the clusters are dealt into one share for so many products of a plain sum,
+/// which is about half a millisecond of work when merged. There are at most so many shares.
+const PRODUCTS_OF_A_SHARE: usize = 100_000_000;
+const MOST_SHARES: usize = 4;
 
 /// The clusters of one set of [`Terms`].
 pub(crate) struct Merged {
@@ -65,40 +69,57 @@ impl Merged {
         Ok(Self { clusters: groups.par_iter().map_init(Aligned::default, cluster).collect::<Result<_>>()?, tolerance })
     }
 
-    /// M with any displacement row at each of `omegas`, for the `terms` that this was made of.
+    /// M with any displacement row at each of `omegas`, for the `terms` that this was made of. Each comes with the number of
+    /// poles and moments that went into it.
     ///
     /// Neighbouring frequencies need the same moments and poles, so each cluster is fetched once for them all.
-    pub fn matrices(&self, terms: Terms, omegas: &[Complex64]) -> Vec<Matrix> {
-        let (size, mut scratch, mut series) = (terms.shape.size, Aligned::default(), Aligned::default());
+    pub fn matrices(&self, terms: Terms, omegas: &[Complex64]) -> Vec<(Matrix, usize)> {
+        let (size, mut scratch) = (terms.shape.size, Aligned::default());
+        // The shares do not depend on the frequencies or the threads, and so neither do the rounding errors.
+        let shares = (terms.chunks.len() * CHUNK * size * size / PRODUCTS_OF_A_SHARE).clamp(1, MOST_SHARES);
+        let share = |first: usize| self.samples(terms, omegas, self.clusters.iter().skip(first).step_by(shares));
+        let mut parts = (0..shares).into_par_iter().map(share).collect::<Vec<_>>().into_iter();
+        let mut samples = parts.next().unwrap_or_default();
+        parts.for_each(|part| samples.iter_mut().zip(part).for_each(|(sample, own)| sample.absorb(own)));
+        let finish = |mut sample: Sample| {
+            if sample.is_under(terms) {
+                sample.waiting[1] = terms.filtered(sample.omega, &sample.waiting[0]);
+            }
+            sample.add_waiting(terms, 1, &mut scratch);
+            let entries = sample.sum.triangle().into_iter().zip(sample.series).map(|(own, series)| own + series);
+            (symmetric(size, entries), sample.count)
+        };
+        samples.into_iter().map(finish).collect()
+    }
+
+    /// What some `clusters` add at each of `omegas`.
+    fn samples<'a>(
+        &self,
+        terms: Terms,
+        omegas: &[Complex64],
+        clusters: impl Iterator<Item = &'a Cluster>,
+    ) -> Vec<Sample> {
+        let (width, mut scratch, mut series) =
+            (triangle_width(terms.shape.size), Aligned::default(), Aligned::default());
         // The entry of a displacement row is multiplied by z², and so none of its terms ever fades.
         let unseen = if terms.has_displacement_row { 0.0 } else { UNSEEN };
         let start = |&omega: &Complex64| {
             let z = terms.symmetry.variable(omega);
-            Sample {
-                omega,
-                z,
-                least: unseen * self.tolerance.at(z.norm()),
-                waiting: Default::default(),
-                sum: Sum::new(terms.shape),
-            }
+            let (least, sum) = (unseen * self.tolerance.at(z.norm()), Sum::new(terms.shape));
+            Sample { omega, z, least, waiting: Default::default(), sum, series: Vec::new(), count: 0 }
         };
-        let (mut samples, width): (Vec<Sample>, _) = (omegas.iter().map(start).collect(), triangle_width(size));
+        let mut samples: Vec<Sample> = omegas.iter().map(start).collect();
         let (series, mut factors) = (series.take(2 * samples.len() * width), Vec::new());
-        for cluster in self.clusters.iter().filter(|_| !omegas.is_empty()) {
+        for cluster in clusters.filter(|_| !omegas.is_empty()) {
             arch().dispatch(Visit { cluster, terms, samples: &mut samples, factors: &mut factors, series });
             for sample in samples.iter_mut().filter(|own| !own.is_under(terms)) {
                 sample.add_waiting(terms, LEAST_BLOCK, &mut scratch);
             }
         }
-        let finish = |(mut sample, series): (Sample, &[f64])| {
-            if sample.is_under(terms) {
-                sample.waiting[1] = terms.filtered(sample.omega, &sample.waiting[0]);
-            }
-            sample.add_waiting(terms, 1, &mut scratch);
-            let series = series.iter().zip(&series[width..]).map(|(&re, &im)| Complex64::new(re, im));
-            symmetric(size, sample.sum.triangle().into_iter().zip(series).map(|(own, series)| own + series))
-        };
-        samples.into_iter().zip(series.chunks_exact(2 * width)).map(finish).collect()
+        for (sample, series) in samples.iter_mut().zip(series.chunks_exact(2 * width)) {
+            sample.series = series.iter().zip(&series[width..]).map(|(&re, &im)| Complex64::new(re, im)).collect();
+        }
+        samples
     }
 }
 
@@ -135,9 +156,9 @@ impl WithSimd for Visit<'_> {
             }
             let (mut factor, (re, im)) =
                 (resolvent(sample.z, cluster.centre), factors[2 * i * len..].split_at_mut(len));
-            let ratio = factor * cluster.radius;
-            for (re, im) in re.chunks_exact_mut(parts).zip(im.chunks_exact_mut(parts)).take(cluster.terms(sample, most))
-            {
+            let (ratio, count) = (factor * cluster.radius, cluster.terms(sample, most));
+            sample.count += count;
+            for (re, im) in re.chunks_exact_mut(parts).zip(im.chunks_exact_mut(parts)).take(count) {
                 (re[0], im[0]) = (factor.re, factor.im);
                 if parts == 2 {
                     (re[1], im[1]) = (-factor.im, factor.re);
@@ -160,6 +181,10 @@ struct Sample {
     /// The poles that are yet to join the `sum`: whole, and with their added term alone.
     waiting: [Vec<u32>; 2],
     sum: Sum,
+    /// The lower triangle of what the series of the clusters add.
+    series: Vec<Complex64>,
+    /// The poles and the moments so far.
+    count: usize,
 }
 
 impl Sample {
@@ -169,10 +194,19 @@ impl Sample {
         terms.filter.is_some() && self.omega.im < 0.0
     }
 
+    /// Takes in what other clusters add at the same frequency.
+    fn absorb(&mut self, other: Self) {
+        self.waiting.iter_mut().zip(other.waiting).for_each(|(poles, others)| poles.extend(others));
+        self.series.iter_mut().zip(other.series).for_each(|(sum, own)| *sum += own);
+        self.sum.absorb(&other.sum);
+        self.count += other.count;
+    }
+
     /// Adds the poles of each kind, if at `least` so many are waiting.
     fn add_waiting(&mut self, terms: Terms, least: usize, scratch: &mut Aligned) {
         for (poles, is_merged) in self.waiting.iter_mut().zip([false, true]).filter(|own| own.0.len() >= least) {
             terms.add(poles, (self.omega, is_merged), &mut self.sum, scratch);
+            self.count += poles.len();
             poles.clear();
         }
     }

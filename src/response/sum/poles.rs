@@ -23,7 +23,7 @@ use crate::numerics::linear::{Matrix, Vector};
 use crate::numerics::simd::vectorised;
 use crate::numerics::tiles::Aligned;
 use crate::response::resolution::setup::Setup;
-use crate::response::resolution::tuning::{WORK_PER_ENTRY, WORK_PER_MERGED_POLE, WORK_PER_PRODUCT};
+use crate::response::resolution::tuning::{WORK_PER_MERGED_PRODUCT, WORK_PER_PIVOT_PRODUCT, WORK_PER_PRODUCT};
 use crate::{Monitor, Result};
 
 /// The chunks that one task sums. The grouping is fixed, so that no result depends on the number of threads.
@@ -197,7 +197,7 @@ impl Poles {
 
     /// M(ω), through `merged` in place of its own.
     pub fn matrix_by(&self, merged: &Merged, omega: Complex64) -> Matrix {
-        self.reduced(merged.matrices(self.terms(), &[omega]).remove(0), omega)
+        self.reduced(merged.matrices(self.terms(), &[omega]).remove(0).0, omega)
     }
 
     /// M(ω) with any displacement row or columns.
@@ -207,20 +207,28 @@ impl Poles {
 
     /// The nominal seconds that one plain sum takes.
     fn plain_work(&self) -> f64 {
+        WORK_PER_PRODUCT * (self.chunks.len() * CHUNK) as f64 * self.products_per_term()
+    }
+
+    fn products_per_term(&self) -> f64 {
         let Shape { size, parts } = self.shape();
-        WORK_PER_PRODUCT * (self.chunks.len() * CHUNK) as f64 * ((size * parts).pow(2) + 200) as f64
+        ((size * parts).pow(2) + 200) as f64
     }
 
     pub fn wholes(&self, omegas: &[Complex64]) -> Vec<Matrix> {
-        let merged_work = (WORK_PER_ENTRY + WORK_PER_MERGED_POLE * (self.chunks.len() * CHUNK) as f64)
-            * self.setup.rows().pow(2) as f64;
         // Each matrix is charged by itself, so that the total does not depend on how they are grouped.
-        omegas
-            .iter()
-            .for_each(|_| self.monitor.charge(if self.merged.is_some() { merged_work } else { self.plain_work() }));
+        let plain = |&omega: &Complex64| {
+            self.monitor.charge(self.plain_work());
+            self.matrix_of(&self.chunks, omega)
+        };
+        let charged = |(matrix, terms): (Matrix, usize)| {
+            let of_determinant = WORK_PER_PIVOT_PRODUCT * matrix.nrows().pow(3) as f64;
+            self.monitor.charge(WORK_PER_MERGED_PRODUCT * terms as f64 * self.products_per_term() + of_determinant);
+            matrix
+        };
         match &self.merged {
-            Some(merged) => merged.matrices(self.terms(), omegas),
-            None => omegas.iter().map(|&omega| self.matrix_of(&self.chunks, omega)).collect(),
+            Some(merged) => merged.matrices(self.terms(), omegas).into_iter().map(charged).collect(),
+            None => omegas.iter().map(plain).collect(),
         }
     }
 
