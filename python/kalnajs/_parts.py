@@ -170,7 +170,10 @@ class Response:
 
     @property
     def grid_change(self) -> float:
-        """The largest change of the determinant D on a coarser grid, over max(|D|, 1), at a few points."""
+        """The largest change of the determinant D on a coarser grid, over max(|D|, 1), at a few points.
+
+        Where D is tiny even away from its roots, as in a cool disc, a smaller number takes the place of 1.
+        """
         return self._native.grid_change()
 
     @property

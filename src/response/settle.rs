@@ -7,6 +7,7 @@ use super::resolution::setup::Setup;
 use super::resolution::tuning::RESPONSE_SHARE;
 use super::sum::dispersion::Dispersion;
 use super::sum::poles::Poles;
+use crate::numerics::linear::eigenpair_near_one;
 use crate::refinement::{Goal, Latest, refine};
 use crate::{Problem, Result};
 
@@ -16,6 +17,8 @@ const MOST_GRIDS: usize = 6;
 /// The grids converge exponentially, so the change is the error of the coarser one and well above that of the finer.
 /// Set by trial.
 const ALLOWANCE: f64 = 10.0;
+/// A determinant is faint under this size. Those of spheres are larger, away from their roots.
+const FAINT: f64 = 0.01;
 
 /// The poles of `setup` or of a finer grid, and the change of the determinant at `probes` from the grid before.
 pub(super) fn settle(problem: &Problem, setup: Setup, probes: &[Complex64], tolerance: f64) -> Result<(Poles, f64)> {
@@ -27,7 +30,8 @@ pub(super) fn settle(problem: &Problem, setup: Setup, probes: &[Complex64], tole
             poles = Poles::build(problem, setup)?;
         }
         let now = determinants(&poles, probes);
-        let changes = now.iter().zip(&before).map(|(now, before)| (now - before).norm() / now.norm().max(1.0));
+        let changes =
+            now.iter().zip(&before).map(|((now, unit), (before, _))| (now - before).norm() / now.norm().max(*unit));
         let error = changes.map(|change| if change.is_nan() { f64::INFINITY } else { change }).fold(0.0, f64::max);
         before = now;
         Ok(Latest { value: (), error })
@@ -39,8 +43,17 @@ pub(super) fn settle(problem: &Problem, setup: Setup, probes: &[Complex64], tole
     Ok((poles, change))
 }
 
-/// det[Δ − M(ω)] / det Δ at each frequency.
-fn determinants(poles: &Poles, omegas: &[Complex64]) -> Vec<Complex64> {
+/// D = det[Δ − M(ω)] / det Δ at each frequency, with the size against which its change is measured near a root.
+///
+/// That size is 1, unless D is faint even without the factor that vanishes at a root. It is so in a cool disc, where many
+/// eigenvalues lie close to 1.
+fn determinants(poles: &Poles, omegas: &[Complex64]) -> Vec<(Complex64, f64)> {
     let gram = poles.log_determinant(&DMatrix::zeros(poles.size(), poles.size()));
-    omegas.iter().map(|&omega| (poles.log_determinant(&poles.matrix(omega)) - gram).exp()).collect()
+    let at = |&omega: &Complex64| {
+        let matrix = poles.matrix(omega);
+        let value = (poles.log_determinant(&matrix) - gram).exp();
+        let factor = eigenpair_near_one(&matrix, poles.gram(), None).map_or(0.0, |pair| (1.0 - pair.0).norm());
+        (value, (value.norm() / factor / FAINT).min(1.0))
+    };
+    omegas.iter().map(at).collect()
 }

@@ -88,7 +88,8 @@ impl Response {
     }
 
     /// The largest change of the determinant D on a coarser grid of orbits, over max(|D|, 1), at a few frequencies
-    /// spread over the region. It overstates the error of the grid there, and leaves out the basis and the harmonics.
+    /// spread over the region. Where D is far under 1 even away from its roots, as in a cool disc, a smaller number takes the
+    /// place of 1. It overstates the error of the grid there, and leaves out the basis and the harmonics.
     pub fn grid_change(&self) -> f64 {
         self.halves.iter().map(|half| half.grid_change).fold(0.0, f64::max)
     }

@@ -152,3 +152,14 @@ fn a_response_too_large_for_memory_is_refused_before_it_is_built() {
     (problem.size, problem.harmonics) = (Some(512), Some(400));
     assert!(Response::new(&problem, None, 1e-6).unwrap_err().to_string().contains("GB"));
 }
+
+/// With its softening this disc just meets Toomre's criterion at every radius, so no eigenvalue of M can be over 1.
+#[test]
+fn a_tiny_determinant_does_not_pass_for_a_settled_one() {
+    let keys = "type = 'kuzmin-disc', k = 14, retrograde_radius = 0.6872, active_fraction = 0.6592, softening = 0.0241";
+    let mut problem = Problem::new(crate::spheres::built(keys).unwrap(), 0);
+    (problem.size, problem.scale) = (Some(60), Some(1.1));
+    let response = Response::new(&problem, Some(Region::new([0.0, 0.0], [0.001, 0.2])), 1e-4).unwrap();
+    let values = response.matrix(Complex64::new(0.0, 0.02)).unwrap().map(|z| z.re).symmetric_eigenvalues();
+    assert!((0.9..1.0).contains(&values.max()), "{} after a change of {}", values.max(), response.grid_change());
+}
