@@ -246,6 +246,16 @@ impl System {
         self.live().try_fold(0.0, |most: f64, stars| Some(most.max(stars.support().radius?)))
     }
 
+    /// Whether the F of any live stars depends on L. Michie's does, although its support is that of isotropic stars.
+    pub fn is_anisotropic(&self) -> bool {
+        let differs = |(part, stars): (&Component, &dyn Distribution)| {
+            let (support, radius) = (stars.support(), part.mass.half_mass_radius());
+            let depth = support.radius.map_or(0.0, |edge| self.potential.value(edge)) - self.potential.value(radius);
+            support.is_anisotropic() || stars.value(0.5 * depth, 0.0) != stars.value(0.5 * depth, radius * depth.sqrt())
+        };
+        self.live_components().zip(self.live()).any(differs)
+    }
+
     /// Whether any live stars have a cutoff.
     pub fn fades(&self) -> bool {
         self.live().any(|stars| stars.support().fading.is_some())

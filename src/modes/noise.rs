@@ -25,7 +25,7 @@ pub(super) fn hidden_mode(planner: &Planner, request: &Request, found: &Findings
     if found.has_counted_all_growth(request) && !found.has_growth() {
         let (setup, omega) = (planner.for_growth(0, SLOWEST_GROWTH), Complex64::new(0.0, SLOWEST_GROWTH));
         let margin = |problem: &Problem| Ok(top_eigenvalue(problem, setup, omega)? - 1.0);
-        if system.doubts.bump || (system.support().is_anisotropic() && could_pass(problem, margin)?) {
+        if system.doubts.bump || (system.is_anisotropic() && could_pass(problem, margin)?) {
             return Ok(Some(ModeKind::Growing));
         }
     }

@@ -35,15 +35,6 @@ impl<'a> Sea<'a> {
         stars.value(0.5 * (fastest * fastest - velocity.norm_squared()), self.radius * velocity.yz().norm())
     }
 
-    /// Whether F depends on the direction of a velocity here.
-    pub fn is_anisotropic(&self) -> bool {
-        let differs = |&own: &(&dyn Distribution, f64)| {
-            let [radial, tangential] = [Vector3::x(), Vector3::y()].map(|way| self.value(own, way * (0.5 * own.1)));
-            radial != tangential
-        };
-        self.stars.iter().any(differs)
-    }
-
     /// Chandrasekhar's drag at a `speed`, for each unit of ln Λ: 4π/speed² times the density of the slower stars.
     pub fn drag(&self, speed: f64) -> f64 {
         let (speeds, angles) = (gauss(2 * POINTS[3]), gauss(POINTS[1]));
@@ -118,7 +109,7 @@ mod tests {
     fn a_michie_cluster_is_anisotropic_although_its_f_has_no_edge_in_l() {
         let is_anisotropic = |keys: &str| {
             let config = crate::Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap();
-            super::Sea::new(config.problem().unwrap().model.system(), 0.3).is_anisotropic()
+            config.problem().unwrap().model.system().is_anisotropic()
         };
         assert!(is_anisotropic("type = 'lowered-isothermal'; g = 1; w0 = 5; anisotropy_radius = 0.2"));
         assert!(is_anisotropic("type = 'plummer'; anisotropy_radius = 2"));

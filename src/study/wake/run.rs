@@ -268,7 +268,7 @@ fn unresolved_drag(task: &Task, resolution: &Resolution, radius: f64, velocity: 
         FIRST_UNRESOLVED * (resolution.last as f64 + 0.5) * (satellite.scale / radius).asinh() / satellite.scale;
     let sea = Sea::new(system, radius);
     // Every second level takes the least drag that the formula allows, so that the error covers its doubt.
-    let doubt = if sea.is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
+    let doubt = if system.is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
     let logarithm = satellite.logarithm_beyond(wavenumber) * (1.0 - doubt);
     direction * (-satellite.mass.powi(2) * logarithm * sea.drag(velocity.norm()))
 }
