@@ -49,6 +49,17 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
 }
 
 #[test]
+fn particles_refuse_the_dipole_of_a_centre_that_they_cannot_follow() {
+    let hole = "type = 'composite', components = [{ type = 'hernquist' }, { type = 'point-mass', mass = 0.001 }]";
+    for keys in [hole, "type = 'jaffe'"] {
+        let problem = Problem::new(built(keys).unwrap(), 1);
+        let mut options = EvolveOptions::new(&problem).unwrap();
+        options.particles = Some(ParticleRoute::new(1000, 1));
+        assert!(evolve(&problem, &options).unwrap_err().to_string().contains("pass closest"));
+    }
+}
+
+#[test]
 fn the_noise_of_plummers_sphere_is_the_prototypes() {
     let result = particles(&Problem::new(Model::plummer(), 0), &ParticleOptions::default()).unwrap();
     for (l, expected, uncertainty) in [(2, 1.66, 0.03), (3, 1.292, 0.005), (4, 1.177, 0.005)] {

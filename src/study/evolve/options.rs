@@ -22,6 +22,14 @@ const COUPLED_TOLERANCE: f64 = 2e-2;
 const NEAR_CUSP: f64 = 0.2;
 const PULL: f64 = 1.0 / 3.0;
 
+/// In a cusp with ρ ∝ r^−γ the force against a displacement goes as ∫ ρ² r² dr, which diverges at the centre from this γ on.
+const STIFF_CUSP: f64 = 1.5;
+
+/// Whether `problem` is a displacement that the very centre of a sphere resists most.
+fn has_stiff_centre(problem: &Problem) -> bool {
+    !problem.model.is_disc() && problem.forced_l() == 1 && problem.model.system().centre().power() >= STIFF_CUSP
+}
+
 /// The factor f(t) on the profile. It is zero before t = 0.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
@@ -123,6 +131,13 @@ impl EvolveOptions {
         }
         if self.particles.is_some() && problem.has_halo() {
             problem.require_uncoupled("an evolution by particles")?;
+        }
+        if self.particles.is_some() && self.self_gravity && has_stiff_centre(problem) {
+            let cause = "at l = 1 a point mass or a steep cusp is held in place by the stars that pass closest to it, which particles cannot follow";
+            return Err(Error::input(
+                "evolve.method",
+                format!("{cause}; use \"matrix\", or set `evolve.self_gravity = false`"),
+            ));
         }
         if !self.self_gravity && problem.has_halo() {
             problem.require_uncoupled("an evolution without self-gravity")?;
