@@ -102,7 +102,9 @@ impl Trial {
     /// The response to a kick must be that of displaced particles, which share no code for orbits with it.
     fn kick(&mut self, case: &Case) -> Result<()> {
         let problem = Config::from_path(&case.files[0])?.problem()?;
-        let usual = EvolveOptions::new(&problem)?;
+        let mut usual = EvolveOptions::new(&problem)?;
+        // Particles refuse self-gravity at l = 1 round a point mass or a steep cusp, so there the bare responses are compared.
+        usual.self_gravity = problem.model.is_disc() || problem.l != 1 || problem.model.system().centre().power() < 1.5;
         let options = EvolveOptions { time: PARTICLES.1 * usual.time, tolerance: 0.01, search: None, ..usual };
         let particles = Some(ParticleRoute::new(PARTICLES.0, 1));
         let (ours, theirs) =
