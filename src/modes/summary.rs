@@ -28,6 +28,7 @@ pub(super) fn summarise(
     let (problem, unit) = (&planner.problem, planner.problem.model.units().frequency());
     // A root by the border of the region speaks for stability even if it is not listed.
     let Judgement { verdict, cause, is_too_coarse } = judge(counting, request, &found);
+    let rejected = rejected(&found.rejected, &found.roots, request, unit);
     let mut modes: Vec<Mode> = found.roots.into_iter().filter_map(|root| mode(problem, request, root)).collect();
     modes.sort_by(|a, b| b.omega.im.total_cmp(&a.omega.im).then(a.omega.re.total_cmp(&b.omega.re)));
     let shown = |regions: Vec<Region>| -> Vec<Region> {
@@ -129,7 +130,7 @@ pub(super) fn summarise(
             .or(Some(request.wish.floor * unit)),
         discretisation: first.unwrap_or_else(|| counting.for_line(0, 1.0).describe(&counting.problem)),
         modes,
-        rejected: rejected(found.rejected, request, unit),
+        rejected,
         searched: match (search.re, search.im) {
             (Some(re), Some(im)) if complete && im[0] != 0.0 => vec![Region { re, im }],
             _ => shown(found.searched),
@@ -171,11 +172,12 @@ fn by_obstacle(missed: Vec<(Region, Obstacle)>) -> Vec<(Obstacle, Vec<Region>)> 
     groups
 }
 
-/// Each false root once. Counts that overlap, or are made again, meet the same one.
-fn rejected(all: Vec<(Complex64, Rejection)>, request: &Request, unit: f64) -> Vec<Rejected> {
+/// Each false root once. Counts that overlap, or are made again, meet the same one, and a finer one may have made it one of the `modes`.
+fn rejected(all: &[(Complex64, Rejection)], modes: &[Polished], request: &Request, unit: f64) -> Vec<Rejected> {
     let mut distinct: Vec<(Complex64, Rejection)> = Vec::new();
-    for (omega, why) in all {
-        if distinct.iter().all(|known| (known.0 - omega).norm() > SAME_REJECTED * omega.norm()) {
+    for &(omega, why) in all {
+        let mut known = distinct.iter().map(|known| known.0).chain(modes.iter().map(|mode| mode.omega));
+        if known.all(|known| (known - omega).norm() > SAME_REJECTED * omega.norm()) {
             distinct.push((omega, why));
         }
     }

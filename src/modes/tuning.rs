@@ -9,6 +9,9 @@ pub(super) const SLOWEST_SHARE: f64 = 0.1;
 pub(super) const LISTED_SHARE: f64 = 0.4;
 /// It ends at this share, if the slower roots are too hard to count.
 pub(super) const SHORT_LIST: f64 = 0.75;
+/// While both responses count at least so many roots in a strip and cannot place them, its bottom is raised by this factor.
+pub(super) const CROWD: i64 = 6;
+pub(super) const CLIMB: f64 = 1.4;
 /// The bottom of the first strip of such a search over its top, and that of the second. Each next is
 /// deeper by that factor again.
 pub(super) const FIRST_STRIP: f64 = 1.0 / 48.0;
@@ -36,7 +39,7 @@ pub(super) const OVERLAP: f64 = 0.05;
 /// The left side of a count that overlaps the other half-plane slants, and at the bottom lies only this many times the least growth rate from the axis.
 pub(super) const FOOT: f64 = 3.0;
 /// How many levels of resolution a count may go through.
-pub(super) const LEVELS: usize = 4;
+pub(super) const LEVELS: usize = 5;
 /// The levels under the axis on filtered orbits, where noise grows with the resolution.
 pub(super) const SHALLOW_LEVELS: usize = 2;
 /// A contour there with more samples than this runs through that noise.
@@ -82,6 +85,8 @@ pub(super) const SAME_VECTOR: f64 = 0.9;
 /// Rough roots closer than this share of their size are one: from neighbouring counts, and among the rejected.
 pub(super) const SAME_CANDIDATE: f64 = 2e-3;
 pub(super) const SAME_REJECTED: f64 = 1e-3;
+/// A rough root stands for a known mode only if no other lies within this share of its size, which is five times as far.
+pub(super) const ALONE: f64 = 5.0 * SAME_CANDIDATE;
 /// A rough root this close to one that did not settle is that root again.
 pub(super) const SAME_UNSETTLED: f64 = 0.01;
 /// The accuracy of the response on which a guess is followed, and the relative tolerance of that root.

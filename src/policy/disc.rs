@@ -18,6 +18,8 @@ const FIRST_TRY_FACTOR: f64 = 2.6;
 const COUNT_REACH: f64 = 2.5;
 /// The rows are rings, and follow every wave. So they grow in proportion to the functions beyond this many.
 const RING_SIZE: f64 = 26.0;
+/// At m = 0 the modes are rings too, and their eigenvalues lie so close together that the rows must be this much denser from the start.
+const LEAST_RING_ROWS: f64 = 2.0;
 /// Neighbouring rings differ in frequency as m, so the rows of a lattice grow as m over this, from the least factor on.
 const LATTICE_ARMS: f64 = 2.0;
 const LEAST_LATTICE_ROWS: f64 = 1.2;
@@ -122,7 +124,7 @@ impl Policy for DiscPolicy<'_> {
     }
 
     fn row_factor(&self, size: usize) -> f64 {
-        (size as f64 / self.layers() / RING_SIZE).max(1.0)
+        (size as f64 / self.layers() / RING_SIZE).max(if self.m == 0 { LEAST_RING_ROWS } else { 1.0 })
     }
 
     fn columns_follow_rows(&self) -> bool {

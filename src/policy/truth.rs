@@ -57,7 +57,7 @@ pub(crate) const SETTLED_GROWTH: f64 = 1.0;
 pub(crate) const DISTINCT: f64 = 0.02;
 
 /// A count of a sequence of modes holds only down to the first root that it places no better than this share of the distance
-/// to the next. The misplacement grows along the sequence, and by half that distance a mode is lost.
+/// to the next, or to 0. The misplacement grows along the sequence, and by half that distance a mode is lost.
 pub(crate) const MISPLACED: f64 = 0.25;
 
 /// Two grids can agree by chance, so no stated error is under this share of the accuracy that they were chosen for.

@@ -58,10 +58,24 @@ fn a_count_that_misplaces_the_slow_modes_of_a_sequence_is_not_believed() {
     // The coarsest count of these rings has four roots above 0.053, and a basis three times as large has five.
     let groove = "groove_momentum = 0.866; groove_depth = 0.21; groove_width = 0.109";
     let disc = "type = 'kuzmin-disc'; k = 14; retrograde_radius = 0.428; softening = 0.0336";
-    let found = search(&format!("{disc}; {groove}; [perturbation]; m = 0"), 1e-3);
+    assert_lists_every_ring(&format!("{disc}; {groove}"));
+}
+
+#[test]
+fn the_fastest_ring_of_a_cool_disc_is_not_lost() {
+    // On a grid of 570 orbits the first disc has one root at 0.15, in place of its two rings at 0.096 and 0.098.
+    assert_lists_every_ring("type = 'kuzmin-disc'; k = 10; retrograde_radius = 0.5863");
+    assert_lists_every_ring(
+        "type = 'mestel-disc'; q = 20.37; inner_taper = 2.357; outer_taper = 8.604; outer_radius = 7.987; softening = 0.0242",
+    );
+}
+
+/// The list of a `disc` at m = 0 must have as many modes above its end as the eigenvalues of a large response count.
+fn assert_lists_every_ring(disc: &str) {
+    let found = search(&format!("{disc}; [perturbation]; m = 0"), 1e-3);
     let end = found.least_growth_rate.unwrap();
     let listed = found.modes.iter().filter(|mode| mode.omega.im > end).count();
-    let mut large = problem(&format!("{disc}; {groove}; [perturbation]; m = 0"));
+    let mut large = problem(&format!("{disc}; [perturbation]; m = 0"));
     large.size = Some(90);
     let poles = Poles::build(&large, Setup::new(&large, 1e-4, end)).unwrap();
     let response = poles.gram.clone().try_inverse().unwrap() * poles.matrix(Complex64::new(0.0, end));

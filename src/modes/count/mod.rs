@@ -37,6 +37,8 @@ pub(super) struct Count {
     pub doubt: Option<Doubt>,
     /// The bottom of a count that lies wholly above the real axis.
     pub least_growth: Option<f64>,
+    /// The lesser of the two counts of a rectangle.
+    pub fewest: i64,
     /// The determinant of the main response along the bottom of a rectangle.
     bottom: Vec<Sample>,
 }

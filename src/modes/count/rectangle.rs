@@ -158,10 +158,12 @@ impl Counter {
             false if count == recount => Some(Doubt::GridNoise),
             false => Some(Doubt::CountsDiffer(count, recount)),
         };
-        let inside: Vec<Candidate> = inside.into_iter().map(Candidate::anywhere).collect();
+        let (inside, fewest): (Vec<Candidate>, _) =
+            (inside.into_iter().map(Candidate::anywhere).collect(), count.min(recount));
         if doubt.is_some() && (is_under || reflects) {
             // The zeros by the border are those of the noise.
-            return Ok(Count { doubt, inside: if setup.windowed { inside } else { Vec::new() }, ..Count::default() });
+            let inside = if setup.windowed { inside } else { Vec::new() };
+            return Ok(Count { doubt, inside, fewest, ..Count::default() });
         }
         let is_new = |zero: &Complex64| inside.iter().all(|known| (known.omega - zero).norm() > 1e-5 * zero.norm());
         // Its distance from its twin says whether a root could belong inside.
@@ -175,7 +177,7 @@ impl Counter {
                 })
         };
         let outside = border.into_iter().filter(is_new).filter(may_cross).map(Candidate::anywhere).collect();
-        Ok(Count { inside, outside, doubt, least_growth: None, bottom: contour.bottom() })
+        Ok(Count { inside, outside, doubt, least_growth: None, fewest, bottom: contour.bottom() })
     }
 }
 

@@ -8,7 +8,9 @@ use crate::Result;
 use crate::geometry::Symmetry;
 use crate::modes::Region;
 use crate::modes::count::{Count, Counter};
-use crate::modes::tuning::{FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST};
+use crate::modes::tuning::{
+    CLIMB, CROWD, FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
+};
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
 
@@ -27,13 +29,15 @@ impl Finder {
             // Until a root has been met, each strip takes in those above it, whose border needs fewer samples than its own top.
             let is_empty = self.found.roots.iter().all(|root| root.omega.im < top) && self.found.rejected.is_empty();
             let mut strip = Region { im: [bottom, if is_empty { region.im[1] } else { top }], ..region };
-            let counted = self.strip(&mut strip, region, may_end);
+            let counted = self.strip(&mut strip, region, may_end.then_some(top));
             doubt =
                 self.problem().monitor.unless_cut_short(counted)?.unwrap_or_else(|limit| Some(Doubt::CutShort(limit)));
             if doubt.is_none() {
                 (top, ratio, next) = (strip.im[0], next, next * STRIP_RATIO);
                 self.found.counted_down_to = is_whole.then_some(top);
-                self.found.list_end = (may_end && self.found.has_growth() && top > floor).then_some(top);
+                // A mode under the counted strips need not be the fastest there.
+                let has_fastest = self.found.roots.iter().any(|root| root.grows() && root.omega.im > top);
+                self.found.list_end = (may_end && has_fastest && top > floor).then_some(top);
             }
             if top == floor {
                 break;
@@ -48,8 +52,12 @@ impl Finder {
         self.problem().monitor.check()
     }
 
-    /// Settles one `strip` of the `whole` region. If the list `may_end`, the first strip with a root ends under that.
-    fn strip(&mut self, strip: &mut Region, whole: Region, may_end: bool) -> Result<Option<Doubt>> {
+    /// Settles one `strip` of the `whole` region.
+    ///
+    /// If the list may end, `settled` is the rate down to which the strips above have been counted, and the first strip
+    /// with a root ends under that root.
+    fn strip(&mut self, strip: &mut Region, whole: Region, settled: Option<f64>) -> Result<Option<Doubt>> {
+        let (may_end, mut lowest) = (settled.is_some(), whole.im[0]);
         log::debug!("counting Re ω in {:.3?}, Im ω from {:.2e} to {:.2e}", strip.re, strip.im[0], strip.im[1]);
         let is_paired = self.problem().symmetry() == Symmetry::Mirror;
         let on_axis = is_paired && whole.re[0] == 0.0;
@@ -65,9 +73,16 @@ impl Finder {
                     _ => counter.on_line(track, strip.im, level),
                 };
                 let mut count: Count = count_in(*strip)?;
+                // A crowd of roots takes long to resolve, and the fastest of them give the verdict.
+                let is_crowded = |count: &Count| count.inside.is_empty() && count.fewest >= CROWD;
+                while is_crowded(&count) && settled.is_some_and(|top| CLIMB * CLIMB * strip.im[0] < top) {
+                    lowest = two_digits(CLIMB * strip.im[0]);
+                    log::debug!("level {level} gives {count}, so the strip is to end at {lowest:.1e}");
+                    strip.im[0] = lowest;
+                    count = count_in(*strip)?;
+                }
                 if let Some(fastest) = count.fastest().filter(|_| std::mem::take(&mut is_open)) {
-                    let counted =
-                        std::mem::replace(&mut strip.im[0], two_digits(LISTED_SHARE * fastest).max(whole.im[0]));
+                    let counted = std::mem::replace(&mut strip.im[0], two_digits(LISTED_SHARE * fastest).max(lowest));
                     log::debug!("a root grows at {fastest:.3e}, so the list is to end at {:.1e}", strip.im[0]);
                     if strip.im[0] != counted {
                         count = count_in(*strip)?;

@@ -100,7 +100,7 @@ impl Finder {
     fn verify_inside(&mut self, inside: &[Candidate], all: &[Complex64]) -> Result<Vec<(Complex64, Rejection)>> {
         let (mut roots, mut rejected) = (Vec::<Polished>::new(), Vec::new());
         for candidate in inside {
-            let reach = tuning::PARTNER_RADIUS * candidate.omega.norm();
+            let reach = tuning::ALONE * candidate.omega.norm();
             let is_alone = inside.iter().filter(|other| (other.omega - candidate.omega).norm() <= reach).count() == 1;
             let mut outcome = match self.found.known(candidate).filter(|_| is_alone) {
                 Some(root) => Ok(root.clone()),
@@ -115,9 +115,11 @@ impl Finder {
             }
             match outcome {
                 Ok(root) => {
-                    // In a sequence of modes, a count that places a slow one so poorly may have lost another beside it.
-                    let is_slower = self.problem().rules().has_endless_modes && !roots.is_empty() && root.grows();
-                    if is_slower && (root.omega - candidate.omega).norm() > truth::MISPLACED * room(candidate, all) {
+                    // In a sequence of modes, a count that places one so poorly may have lost another beside it.
+                    let miss =
+                        (root.omega - candidate.omega).norm() - if roots.is_empty() { root.error() } else { 0.0 };
+                    let is_misplaced = miss > truth::MISPLACED * room(candidate, all).min(candidate.omega.norm());
+                    if self.problem().rules().has_endless_modes && root.grows() && is_misplaced {
                         rejected.push((candidate.omega, Rejection::Vanishes));
                     }
                     self.found.keep(root.clone());
@@ -129,10 +131,11 @@ impl Finder {
         Ok(rejected)
     }
 
-    /// Polishes `candidate` apart from `all` the other rough roots, unless it has been found not to settle.
+    /// Polishes `candidate` apart from `all` the other rough roots, unless it has been rejected already.
     fn polished(&self, candidate: &Candidate, all: &[Complex64]) -> Result<Outcome> {
         let is_it = |(omega, why): &&(Complex64, Rejection)| {
-            why.highest_growth().is_some() && (omega - candidate.omega).norm() < tuning::SAME_UNSETTLED * omega.norm()
+            let same = if why.highest_growth().is_some() { tuning::SAME_UNSETTLED } else { 0.0 };
+            (omega - candidate.omega).norm() <= same * omega.norm()
         };
         if let Some(&(_, why)) = self.found.rejected.iter().find(is_it) {
             return Ok(Err(why));

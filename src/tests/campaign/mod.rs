@@ -116,6 +116,18 @@ fn a_slice_of_the_campaign_has_no_fault() {
     conclude(&trials);
 }
 
+/// The first strips of these two discs hold some twenty roots, and placing them all would use up the work of a search.
+#[test]
+#[ignore = "takes a minute"]
+fn a_crowd_of_roots_does_not_keep_a_disc_from_its_verdict() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in [755, 764] {
+        let config = crate::Config::from_path(&Case::new(seed, folder.path()).files[0]).unwrap();
+        let found = crate::modes::find(&config.problem().unwrap(), &config.search().unwrap()).unwrap();
+        assert_eq!(found.verdict, Verdict::Unstable, "{seed}");
+    }
+}
+
 /// `SEEDS` holds numbers and ranges, such as `7 100..200`. The configs are left in `target/campaign`.
 #[test]
 #[ignore = "takes hours of processor time"]
