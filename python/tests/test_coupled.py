@@ -87,7 +87,9 @@ def complex_overlap(result):
 
 @long
 def test_displaced_particles_give_a_rotating_spheres_mode():
-    result = kalnajs.evolve(TANGENTIAL, m=2, max_l=6, time=60, method="particles", particles_number=40_000, im=(0.5, 0.6))
+    result = kalnajs.evolve(
+        TANGENTIAL, m=2, max_l=6, time=60, method="particles", particles_number=40_000, im=(0.5, 0.6)
+    )
     late = result.t > 30
     overlap = complex_overlap(result)[late]
     slope = np.polyfit(result.t[late], np.log(abs(overlap)) + 1j * np.unwrap(np.angle(overlap)), 1)[0]
@@ -109,7 +111,10 @@ def test_displaced_particles_give_a_rotating_spheres_mode():
 )
 def test_both_routes_give_a_rotating_sphere_the_same_response(model, keys):
     keys = {"max_l": 4, "im": (2, 3), **keys}
-    ours, theirs = kalnajs.evolve(model, **keys), kalnajs.evolve(model, method="particles", particles_number=16_000, **keys)
+    ours, theirs = (
+        kalnajs.evolve(model, **keys),
+        kalnajs.evolve(model, method="particles", particles_number=16_000, **keys),
+    )
     peak = abs(complex_overlap(ours)).max()
     miss = abs(complex_overlap(ours) - complex_overlap(theirs)).max()
     assert miss < peak * min(0.02, ours.overlap_error + theirs.overlap_error)

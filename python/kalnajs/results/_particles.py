@@ -15,7 +15,6 @@ from ._base import Result
 _COLUMNS = 8
 
 
-
 class SampledComponent(Record):
     """What becomes of one component: its `number` of particles, which is 0 if it is rigid, and their masses."""
 
