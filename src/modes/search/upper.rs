@@ -101,7 +101,8 @@ impl Finder {
                 count.outside.retain(|root| strip.im[0] == whole.im[0] || root.omega.im > UNDER_THE_LIST * strip.im[0]);
                 Ok(count)
             };
-            doubt = self.count_until_verified(first..LEVELS, count)?.or(doubt);
+            let levels = LEVELS + usize::from(self.problem().rules().has_endless_modes);
+            doubt = self.count_until_verified(first..levels, count)?.or(doubt);
         }
         if let Some(end) =
             self.end_above_unverified(before).filter(|_| may_end && matches!(doubt, Some(Doubt::Unverified(_))))
