@@ -128,3 +128,24 @@ impl Polished {
             <= 2.0 * (self.errors.numerical() + other.errors.numerical()) + 1e-9 * self.omega.norm()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Problem;
+    use crate::model::Model;
+
+    #[test]
+    fn a_coarse_start_that_contradicts_a_fine_one_does_not_replace_it() {
+        let setup = Setup::new(&Problem::new(Model::isochrone(), 0), 1e-3, 1.0);
+        let root = |omega: f64, basis: f64, size: usize| Polished {
+            errors: Errors { basis, ..Errors::default() },
+            ..Polished::new(Candidate::anywhere(omega.into()), Setup { size, ..setup }, Vec::new())
+        };
+        let (paused, fine) = (root(2.648, 3e-4, 20), root(2.639, 6e-4, 120));
+        for best in [paused.clone().or_better(fine.clone()), fine.clone().or_better(paused)] {
+            assert!(best.omega == fine.omega && best.error() > 8e-3);
+        }
+        assert_eq!(root(2.6393, 3e-4, 20).or_better(fine).setup.size, 20);
+    }
+}

@@ -105,17 +105,6 @@ fn the_loosest_tolerance_keeps_each_mode_of_a_ladder_and_states_errors_that_hold
     assert!(tight[0].error >= 0.999 * LEAST_ERROR * 1e-5);
 }
 
-/// A small basis pauses 0.3 % from this mode, with an error of a tenth of that.
-#[test]
-fn a_coarse_start_that_contradicts_a_fine_one_does_not_replace_it() {
-    let cluster = "type = 'lowered-isothermal'; w0 = 3.999; g = 0; anisotropy_radius = 0.04365";
-    let [free, pinned] = ["", "; [basis]; size = 200"].map(|basis| {
-        let search = Search::near(Complex64::new(2.65, 0.0)).with_tolerance(2.2e-4);
-        find(&problem(&format!("{cluster}{basis}")), &search).unwrap().modes.remove(0)
-    });
-    assert!((free.omega - pinned.omega).norm() < 0.5 * free.error, "{free:?} {pinned:?}");
-}
-
 #[test]
 fn a_root_of_the_classical_continuation_stands_only_beside_a_converged_one() {
     let classical = problem("type = 'isochrone'; [basis]; size = 12; [numerics]; continuation = 'classical'");
