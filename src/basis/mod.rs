@@ -9,6 +9,7 @@ mod bessel;
 mod clutton_brock;
 mod columns;
 mod disc;
+mod edge;
 mod even_power;
 mod family;
 mod hernquist_ostriker;

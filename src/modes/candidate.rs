@@ -15,6 +15,8 @@ pub(super) struct Candidate {
     pub vector: Option<Vector>,
     /// Its distance from the nearest other root that is known.
     pub room: f64,
+    /// The setup that the root before it in a sequence has needed.
+    pub neighbour: Option<Setup>,
 }
 
 /// How far a root moves.
@@ -52,7 +54,7 @@ impl Candidate {
     }
 
     pub fn with_vector(track: Track, omega: Complex64, vector: Vector) -> Self {
-        Self { omega, track, vector: Some(vector), room: f64::INFINITY }
+        Self { omega, track, vector: Some(vector), room: f64::INFINITY, neighbour: None }
     }
 
     /// The point of `track` that is nearest to `omega`.
@@ -62,7 +64,7 @@ impl Candidate {
             Track::Axis => Complex64::new(0.0, omega.im),
             Track::Gap(_) => omega.re.into(),
         };
-        Self { omega, track, vector: None, room: f64::INFINITY }
+        Self { omega, track, vector: None, room: f64::INFINITY, neighbour: None }
     }
 }
 

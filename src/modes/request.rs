@@ -43,6 +43,8 @@ pub(super) struct Wish {
     pub floor: f64,
     /// A looser tolerance that will do for a root which converges as a low power, if the user has set none.
     pub singular_tolerance: Option<f64>,
+    /// Whether a damped root may stop short of the tolerance, as it may if the user has set none.
+    pub spares_damped_roots: bool,
 }
 
 impl std::fmt::Display for Request {
@@ -106,6 +108,7 @@ impl Request {
                 tolerance: policy.loosest_tolerance().filter(|_| !tolerance_is_given).unwrap_or(tolerance),
                 floor: search.least_growth_rate.map_or(policy.slowest_growth(), |rate| rate / unit),
                 singular_tolerance: is_singular.then_some(SINGULAR_TOLERANCE),
+                spares_damped_roots: !tolerance_is_given,
             },
             floor_is_given: search.least_growth_rate.is_some(),
             tolerance_is_given,

@@ -9,9 +9,17 @@ pub(super) const SLOWEST_SHARE: f64 = 0.1;
 pub(super) const LISTED_SHARE: f64 = 0.4;
 /// It ends at this share, if the slower roots are too hard to count.
 pub(super) const SHORT_LIST: f64 = 0.75;
-/// While both responses count at least so many roots in a strip and cannot place them, its bottom is raised by this factor.
+/// While both responses count at least so many roots in a strip and cannot place them, its bottom is raised: by this
+/// factor, or by this share of its height in the logarithm if that is more.
 pub(super) const CROWD: i64 = 6;
 pub(super) const CLIMB: f64 = 1.4;
+pub(super) const CLIMB_SHARE: f64 = 0.33;
+/// Up to so many roots under a window are placed even if the second response counts another number.
+pub(super) const FEW_ROOTS: i64 = 8;
+/// The twin of a root is first looked for within this many times its distance from the real axis.
+pub(super) const NARROW_REACH: f64 = 4.0;
+/// In a sequence of modes, a root starts in the basis that a mode within this share of its size has needed.
+pub(super) const NEIGHBOURLY: f64 = 0.25;
 /// The bottom of the first strip of such a search over its top, and that of the second. Each next is
 /// deeper by that factor again.
 pub(super) const FIRST_STRIP: f64 = 1.0 / 48.0;
@@ -135,6 +143,10 @@ pub(super) const ROUGHEST_CLAIM: f64 = 1e-3;
 /// If the user sets no tolerance, this is enough for a singular mode whose basis error a round has left over this share.
 pub(super) const SINGULAR_TOLERANCE: f64 = 1e-3;
 pub(super) const CREEPING: f64 = 0.3;
+/// If the user sets no tolerance, a damped root that is known to this share of its size gets no round of more nominal
+/// seconds than the second number.
+pub(super) const ENOUGH_FOR_DAMPED: f64 = 1e-4;
+pub(super) const DEAR_ROUND: f64 = 0.8;
 /// A root further than this share of its size from the rough one is another root.
 pub(super) const STRAYED: f64 = 0.3;
 /// In a disc, so is one beyond the reach of a twin, if the error of its grid is over this share of its distance.

@@ -4,8 +4,9 @@ use num_complex::Complex64;
 
 /// The least ratio to assume of a sequence that may converge exponentially. Set by trial on the sequences of the test.
 pub(crate) const FAST_RATIO: f64 = 0.15;
-/// The ratio of a sequence that converges as 1/n.
+/// The ratios of sequences that converge as 1/n and as 1/n³.
 pub(crate) const HARMONIC_RATIO: f64 = 0.75;
+pub(crate) const CUBIC_RATIO: f64 = 0.42;
 /// The greatest ratio to believe, as noise can give any. One that is known to converge slowly may start more slowly still.
 const SLOWEST_RATIO: f64 = 0.8;
 const SLOW_START: f64 = 0.15;

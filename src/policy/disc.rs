@@ -7,6 +7,7 @@ use super::{
 use crate::basis::BasisKind;
 use crate::model::System;
 use crate::model::disc::{Disc, LOCAL_ERROR, Span};
+use crate::numerics::sequence::{FAST_RATIO, HARMONIC_RATIO};
 use crate::potential::Potential;
 
 /// The functions grow in proportion to the waves that they must hold, over this many, from the least factor on.
@@ -53,6 +54,8 @@ const RULES: Rules = Rules {
     kept_poles: 0.45,
     // The frequencies of a cool disc vary along its rows alone, so a plain sum reaches close to the axis.
     least_plain_slope: 0.14,
+    // Beside the end of a band, at high m, a smaller angle needs more orbits than the filter does.
+    least_root_angle: 0.25,
     // Ω − κ/2 is near 0 all through a core.
     crossing_frequency: 0.15,
     crowding_slopes: MeshFactors { rows: 0.7, columns: 0.25 },
@@ -138,7 +141,7 @@ impl Policy for DiscPolicy<'_> {
     /// The slower a mode turns, the further out its resonances lie.
     fn stretch(&self, focus: Focus) -> Option<Stretch> {
         let (frequency, reach, most) = match focus {
-            Focus::Growth(_) => return None,
+            Focus::Growth(_) | Focus::Gap => return None,
             Focus::Frequency(frequency) => (frequency, f64::INFINITY, FIRST_TRY_FACTOR),
             Focus::Count(0) => (0.0, 1.0, f64::INFINITY),
             Focus::Count(level) => {
@@ -174,8 +177,14 @@ impl Policy for DiscPolicy<'_> {
         self.disc.outline.ends_sharply || self.has_step()
     }
 
-    fn converges_as_inverse_size(&self) -> bool {
-        self.disc.outline.ends_sharply
+    fn sharp_edge(&self) -> Option<f64> {
+        let is_plain = |disc: &Disc| disc.softening == 0.0 && disc.thickness == 0.0;
+        let last = |edge: f64, disc: &Disc| Some(disc.truncation.filter(|_| is_plain(disc))?.max(edge));
+        self.system.discs().try_fold(0.0, last).filter(|_| self.disc.outline.ends_sharply && !self.has_halo)
+    }
+
+    fn least_ratio(&self, _: BasisKind) -> f64 {
+        if self.disc.outline.ends_sharply { HARMONIC_RATIO } else { FAST_RATIO }
     }
 
     fn loosest_tolerance(&self) -> Option<f64> {

@@ -55,10 +55,14 @@ pub(crate) trait Policy {
         false
     }
 
-    /// Whether every root is known to converge no faster than 1/size, however well a small basis seems to do.
-    fn converges_as_inverse_size(&self) -> bool {
-        false
+    /// The radius at which all the live stars end sharply, if gravity can be confined to that.
+    fn sharp_edge(&self) -> Option<f64> {
+        None
     }
+
+    /// The least ratio by which the changes of a root are taken to shrink as a basis of this `kind` grows by a third,
+    /// however well a small one seems to do.
+    fn least_ratio(&self, kind: BasisKind) -> f64;
 
     /// The tolerance that the model can reach or that its data are worth, if that is looser than the usual one.
     fn loosest_tolerance(&self) -> Option<f64> {
@@ -112,6 +116,8 @@ pub(crate) struct Rules {
     pub kept_poles: f64,
     /// The least Im ω/|Re ω| that a plain sum serves, where the orbits cannot be turned.
     pub least_plain_slope: f64,
+    /// A growing root whose orbits cannot be turned by this angle is cheaper on real ones.
+    pub least_root_angle: f64,
     /// Where resonances pass through ω = 0, they lie as far apart as at this share of the central frequency.
     pub crossing_frequency: f64,
     /// The slopes under which the rows and the columns of a plain sum grow as 1/slope.
@@ -164,6 +170,8 @@ pub(crate) enum Focus {
     Growth(f64),
     /// A mode off that axis with this |ω|.
     Frequency(f64),
+    /// A mode in a gap of the real frequencies.
+    Gap,
     /// A count at this level of resolution.
     Count(usize),
 }

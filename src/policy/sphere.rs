@@ -4,6 +4,7 @@ use super::truth::GRID_NOISE;
 use super::{CountStep, DampedRange, Focus, MeshFactors, Policy, Rules, Scale, Stretch, Turn, UnaskedTurn, two_digits};
 use crate::basis::{BasisKind, Extent};
 use crate::model::System;
+use crate::numerics::sequence::{CUBIC_RATIO, FAST_RATIO};
 use crate::potential::Potential;
 
 /// A cusp needs this many times the functions of a core.
@@ -26,6 +27,11 @@ const LAGUERRE_SCALE: f64 = 0.4;
 const CUTOFF_SIZE: f64 = 20.0;
 /// Set on the sequences of ever slower modes of Osipkov–Merritt isochrone and Hernquist spheres.
 const SLOW_MODES: Widening = Widening { below_rate: 8e-3, power: 0.3, at_most: 5.0 };
+/// A mode in a gap lives in the envelope, whose orbits are the slowest, so its basis moves halfway to the edge in ln r. Its
+/// root pauses until the functions resolve that edge. So they grow by this share of the edge over their scale, up to the
+/// second factor. Set by trial on Michie's and Woolley's clusters.
+const EDGE_SIZE: f64 = 0.6;
+const MOST_EDGE_SIZE: f64 = 4.0;
 /// By convention, damped modes are looked for from this share of the first band, and this deep in central frequencies.
 const DAMPED_START: f64 = 1.0 / 64.0;
 const DAMPED_DEPTH: f64 = 0.45;
@@ -43,6 +49,7 @@ const RULES: Rules = Rules {
     mesh: MeshFactors { rows: 1.0, columns: 1.0 },
     kept_poles: 1.0,
     least_plain_slope: 0.3,
+    least_root_angle: 0.0,
     crossing_frequency: 0.0,
     check_rows: 1.0,
     crowding_slopes: MeshFactors { rows: 1.2, columns: 0.36 },
@@ -119,12 +126,30 @@ impl Policy for SpherePolicy<'_> {
         if needs_cusp_basis(self.system) { CUSP_SIZE * wide } else { 1.0 }
     }
 
+    fn sharp_edge(&self) -> Option<f64> {
+        // At l = 1 the translation is held by the usual Δ.
+        let is_plain = self.system.softening == 0.0 && !self.rotates && self.l != 1;
+        self.system.radius().filter(|_| is_plain && self.basis_kind().extent() != Extent::Bounded)
+    }
+
+    /// A mode is not smooth at the edge of a finite model, which only a basis that ends there too can follow quickly.
+    fn least_ratio(&self, kind: BasisKind) -> f64 {
+        if self.system.radius().is_some() && kind.extent() != Extent::Bounded { CUBIC_RATIO } else { FAST_RATIO }
+    }
+
     fn row_factor(&self, size: usize) -> f64 {
         if self.system.fades() { (size as f64 / CUTOFF_SIZE).max(1.0) } else { 1.0 }
     }
 
     /// In an infinite model, the slower a mode grows the further it spreads.
     fn stretch(&self, focus: Focus) -> Option<Stretch> {
+        if let (Focus::Gap, Some(edge)) = (focus, self.sharp_edge()) {
+            let factor = two_digits((edge / self.basis_scale(self.basis_kind())).sqrt().max(1.0));
+            return Some(Stretch {
+                size: (EDGE_SIZE * factor).clamp(1.0, MOST_EDGE_SIZE),
+                scale: Scale::Widened(factor),
+            });
+        }
         let (Focus::Growth(rate), None) = (focus, self.system.radius()) else { return None };
         // The functions that suit a cusp reach out as the square of their number.
         let power = SLOW_MODES.power * if needs_cusp_basis(self.system) { 0.5 } else { 1.0 };

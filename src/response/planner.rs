@@ -14,7 +14,7 @@ use super::sum::dispersion::{Dispersion, Nested, Track};
 use super::sum::poles::Poles;
 use super::{Discretisation, Region};
 use crate::policy::Focus;
-use crate::reason::{Obstacle, Rejection};
+use crate::reason::{Obstacle, Rejection, Source};
 use crate::{Problem, Result};
 
 /// A check's deformation must hold even if it is changed this many times as far.
@@ -153,7 +153,10 @@ impl Planner {
         }
         let continued =
             |method: &Arc<dyn Method>| Some(Orbits::Continued(method.clone(), method.choose(purpose, region)?));
-        let turned = self.deep_method().and_then(continued);
+        let may_stay_real = purpose == Purpose::Root && slope > 0.0 && !self.problem.pins_turning();
+        let least_angle = if may_stay_real { self.problem.rules().least_root_angle } else { 0.0 };
+        let is_slight = |orbits: &Orbits| matches!(orbits, Orbits::Continued(_, turn) if turn.amount < least_angle);
+        let turned = self.deep_method().and_then(continued).filter(|orbits| !is_slight(orbits));
         if turned.is_some() || must_turn || (self.problem.pins_turning() && slope <= 0.0) {
             return turned;
         }
@@ -190,7 +193,7 @@ impl Planner {
                 .focused(problem, Focus::Growth(omega.im)),
             Track::Gap([low, high]) => {
                 let nearest_end = (high - omega.re).min(if low > 0.0 { omega.re - low } else { high });
-                Setup::for_roots(problem, accuracy, nearest_end)
+                Setup::for_roots(problem, accuracy, nearest_end).focused(problem, Focus::Gap)
             }
             Track::Plane => {
                 let setup = Setup::for_roots(problem, accuracy, omega.norm());
@@ -199,6 +202,18 @@ impl Planner {
             }
         };
         Some(setup.within(problem, problem.memory().share(FIRST_TRY_SHARE)))
+    }
+
+    /// A first `setup` for a root, with no fewer functions and harmonics than its neighbour has `needed`.
+    pub fn after(&self, mut setup: Setup, needed: Setup) -> Setup {
+        let problem = &self.problem;
+        if needed.size > setup.size {
+            setup = setup.refined(problem, &[Source::Basis], (needed.size as f64 + 0.5) / setup.size as f64);
+        }
+        if needed.cut() > setup.cut() {
+            (setup.harmonics, setup.reach) = (needed.harmonics, needed.reach);
+        }
+        setup.within(problem, problem.memory().share(ROOT_SHARE))
     }
 
     /// A turned `setup` at the angle that suits `omega`, if its root has moved there and needs a clearly larger one.
@@ -221,7 +236,7 @@ impl Planner {
             degrees: problem.first_degree().zip(used.max_l).map_or(0, |(first, last)| (last - first) / 2 + 1),
             // The coefficients of a mode take in its displacement.
             has_displacement_row: false,
-            ..Setup::new(problem, KNOWN_ACCURACY, nearest_end)
+            ..Setup::new(problem, KNOWN_ACCURACY, nearest_end).confined(problem)
         }
         .cut_at(if used.tail { used.harmonics.max(KNOWN_HARMONICS + problem.l) } else { used.harmonics });
         setup.mesh.middle = setup.scale;
@@ -262,7 +277,9 @@ impl Planner {
         if problem.rules().reflects_waves && problem.size.is_none() {
             // The functions that the window adds are faint, and only the rows need follow them.
             let wider = setup.resized(problem, (tuning::WINDOW_SIZE * setup.size as f64) as usize);
-            (setup.windowed, setup.size, setup.mesh.rows) = (true, wider.size, wider.mesh.rows);
+            (setup.size, setup.mesh.rows) = (wider.size, wider.mesh.rows);
+            // A window would undo the cancellations by which gravity is confined.
+            (setup.windowed, setup.edge) = (true, None);
         }
         let mesh = tuning::AXIS_MESH * problem.rules().count_step.mesh.powi(level as i32);
         Setup { terms: tuning::AXIS_TERMS, ..setup.filtered(problem, 0.0).finer(mesh) }
@@ -343,8 +360,9 @@ impl Planner {
     /// Whether the memory allows a step from `setup` to `next`, and the search would have as much work left after it.
     pub fn affords(&self, setup: Setup, next: Setup) -> bool {
         let problem = &self.problem;
-        let room = problem.memory().share(ROOT_SHARE).max(OVERRUN * setup.bytes(problem));
-        next.bytes(problem) <= room && problem.monitor.affords(2.0 * next.work(problem))
+        let is_slight = next.bytes(problem) <= OVERRUN * setup.bytes(problem);
+        problem.monitor.affords(2.0 * next.work(problem))
+            && (is_slight || next.fits(problem, problem.memory().share(ROOT_SHARE)))
     }
 
     /// The memory for responses that are kept for later.

@@ -184,3 +184,14 @@ fn a_root_that_is_carried_to_another_grid_lies_within_its_remainder_of_the_root_
         }
     }
 }
+
+#[test]
+fn a_sample_of_the_orbits_shows_the_memory_of_all() {
+    for problem in problems() {
+        let setup = Planner::new(&problem).for_axis(0, 0.01);
+        let kept: usize = Poles::build(&problem, setup).unwrap().chunks.iter().map(|chunk| chunk.count).sum();
+        let bytes = (8 * kept * (setup.size + 10)) as f64;
+        let ratio = setup.counted_bytes(&problem) / bytes;
+        assert!((0.8..1.4).contains(&ratio), "{}: {ratio}", problem.model.name());
+    }
+}

@@ -35,6 +35,74 @@ fn the_mode_of_a_sharp_edge_is_found_and_its_error_follows_its_slow_convergence(
 }
 
 #[test]
+fn the_mode_of_a_sharp_edge_is_the_limit_of_ever_larger_pinned_bases() {
+    let disc =
+        "type = 'isochrone-disc'; k = 7; truncation_radius = 4; [perturbation]; m = 4; [search]; guess = [0.52, 0.015]";
+    let free = modes(&format!("{disc}; tolerance = 2e-5")).modes.remove(0);
+    let kalnajs::response::Discretisation { size, scale, .. } = free.discretisation;
+    let [small, large] = [80, 160].map(|size| {
+        modes(&format!("{disc}; tolerance = 1e-4; [basis]; size = {size}; scale = {scale}")).modes.remove(0)
+    });
+    // A pinned basis has the usual gravity, and errs as 1/size, but for a logarithm.
+    let (limit, step) = (2.0 * large.omega - small.omega, (large.omega - small.omega).norm());
+    assert!(free.converged && step > 50.0 * free.error, "{step} {free:?}");
+    assert!((free.omega - limit).norm() < 0.2 * step, "{} {limit} {step}", free.omega);
+    // The coefficients are those of the mode's own potential, outside the disc too.
+    let product = |other: &[Complex64]| free.coefficients.iter().zip(other).map(|(a, b)| a * b).sum::<Complex64>();
+    let length = free.coefficients.iter().map(Complex64::norm_sqr).sum::<f64>();
+    let along = free.coefficients.iter().zip(&large.coefficients).map(|(a, b)| a * b.conj()).sum::<Complex64>();
+    let other = large.coefficients[..size].iter().map(Complex64::norm_sqr).sum::<f64>();
+    assert!((product(&free.coefficients) - 1.0).norm() < 1e-9 && along.norm_sqr() > 0.98 * length * other);
+}
+
+#[test]
+fn a_cusp_of_tangential_orbits_gets_a_verdict_on_its_dipole() {
+    // Each further function turns the phase of the determinant at the frequencies of the centre.
+    for shape in ["alpha = 1.5; beta = 6.9; gamma = 0.23", "alpha = 3.4; beta = 4.5; gamma = 1"] {
+        let keys = format!("type = 'zhao'; {shape}; central_anisotropy = -0.4; [perturbation]; l = 1");
+        let found = modes(&format!("{keys}; [search]; tolerance = 1e-3"));
+        assert!(found.verdict == Verdict::Stable && found.shortfalls.is_empty(), "{found:?}");
+    }
+}
+
+#[test]
+fn the_mode_in_the_gap_of_a_woolley_cluster_is_the_limit_of_large_pinned_bases() {
+    let keys =
+        "type = 'lowered-isothermal'; w0 = 3.999; g = 0; anisotropy_radius = 0.04365; [search]; guess = [2.65, 0]";
+    // A small basis pauses 9e-3 from this root, which is itself within 1e-4 of the limit.
+    let limit = modes(&format!("{keys}; tolerance = 1e-4; [basis]; size = 200; scale = 0.15")).modes.remove(0);
+    for tolerance in [1e-2, 1e-3, 1e-4] {
+        let free = modes(&format!("{keys}; tolerance = {tolerance}")).modes.remove(0);
+        assert!(free.converged && (free.omega - limit.omega).norm() < free.error + 1e-4, "{free:?} {}", limit.omega);
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn an_error_bar_holds_where_a_small_basis_pauses_short_of_the_edge_of_a_cluster() {
+    let keys = "type = 'lowered-isothermal'; w0 = 3.818; g = 0.3; radius = 1; anisotropy_radius = 0.0384; [perturbation]; l = 2";
+    let free = modes(&format!("{keys}; [search]; tolerance = 3.5e-4")).modes.remove(0);
+    let guess = format!("guess = [0, {}]", free.omega.im);
+    let large = modes(&format!("{keys}; [search]; {guess}; tolerance = 1e-4; [basis]; size = 70")).modes.remove(0);
+    assert!((free.omega - large.omega).norm() <= free.error + large.error, "{free:?} {large:?}");
+}
+
+#[test]
+#[ignore = "long"]
+fn cool_discs_get_a_verdict_at_high_m() {
+    let cases = [
+        // A thinned grid has a row of false roots.
+        ("type = 'kuzmin-disc'; k = 10; retrograde_radius = 0.449; softening = 0.171", 5, Verdict::Stable),
+        // A close pair of modes lies at the top of a band of resonances.
+        ("type = 'miyamoto-disc'; n = 7; retrograde_radius = 0.935", 8, Verdict::Unstable),
+    ];
+    for (disc, m, verdict) in cases {
+        let found = modes(&format!("{disc}; [perturbation]; m = {m}; [search]; tolerance = 1e-3"));
+        assert!(found.verdict == verdict && found.shortfalls.is_empty(), "{found:?}");
+    }
+}
+
+#[test]
 #[ignore = "long"]
 fn the_mode_of_an_edge_far_out_in_a_mestel_disc_scales_with_its_radius() {
     // The disc has no scale, so ωR is the same for every edge that is far from the inner taper.

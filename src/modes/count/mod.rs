@@ -48,6 +48,12 @@ impl Count {
         Self { doubt: Some(doubt), ..Self::default() }
     }
 
+    /// What this count says of the part of its strip that lies above the growth `rate`.
+    pub fn above(mut self, rate: f64) -> Self {
+        self.outside.extend(self.inside.extract_if(.., |root| root.omega.im <= rate));
+        Self { least_growth: self.least_growth.map(|_| rate), ..self }
+    }
+
     /// The greatest growth rate inside.
     pub fn fastest(&self) -> Option<f64> {
         self.inside.iter().map(|root| root.omega.im).reduce(f64::max)

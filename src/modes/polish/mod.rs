@@ -116,7 +116,10 @@ impl Polisher {
                 true => usual,
                 false => self.planner.for_root(candidate.omega, candidate.track, tolerance).unwrap_or(usual),
             };
+            let needed = candidate.neighbour.filter(|_| best.is_none());
+            let setup = needed.map_or(setup, |needed| self.planner.after(setup, needed));
             let outcome = self.refined(candidate, setup, tolerance)?;
+
             best = Some(match (best, outcome) {
                 (Some(Ok(known)), Ok(root)) => self.judged(known.or_better(root)),
                 (None, outcome) | (_, outcome @ Ok(_)) => outcome,
@@ -235,7 +238,8 @@ impl Polisher {
         let cleared = errors.grid < tuning::CLEARED * noise && GRID_NOISE * noise > errors.total();
         // A tail that is far above the noise may swing for a while, but it does converge. So does a basis on a line,
         // and that of a singular mode which is sure to grow.
-        let is_creeping = root.grows() && self.planner.problem.policy().has_singular_modes();
+        let is_creeping = (root.grows() || self.planner.problem.policy().sharp_edge().is_some())
+            && self.planner.problem.policy().has_singular_modes();
         let sure = errors.tail + if root.track == Track::Plane && !is_creeping { 0.0 } else { errors.basis };
         let swinging = sure > tuning::DOMINANT * errors.total() && sure > GRID_NOISE * errors.grid;
         Ok(Attempt { outcome: Ok(root), promising: cleared || swinging, base })
@@ -288,6 +292,14 @@ impl Polisher {
                 };
                 let grown = grown.squeezed(problem, setup, errors.grid / errors.total());
                 let (setup, target) = (self.planner.following(grown, root.omega), tolerance.min(distinct));
+                let is_good = errors.total() < distinct.min(tuning::ENOUGH_FOR_DAMPED * root.omega.norm());
+                if self.wish.spares_damped_roots
+                    && root.omega.im < 0.0
+                    && is_good
+                    && setup.work(problem) > tuning::DEAR_ROUND
+                {
+                    return None;
+                }
                 let base = base.filter(|_| setup == grown);
                 Round { index, setup, start, target, earlier: Some(errors), scatter: Some(root.scatter), base }
             }

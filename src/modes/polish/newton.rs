@@ -108,7 +108,7 @@ pub(crate) fn solve(
     vector: Option<&Vector>,
     tolerance: f64,
 ) -> Option<Root> {
-    let start = Candidate { omega: start, track, vector: vector.cloned(), room: f64::INFINITY };
+    let start = Candidate { omega: start, track, vector: vector.cloned(), room: f64::INFINITY, neighbour: None };
     solve_within(response, &start, f64::INFINITY, tolerance)
 }
 

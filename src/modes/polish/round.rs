@@ -10,7 +10,6 @@ use crate::modes::candidate::{Candidate, Polished, Shift};
 use crate::modes::count::contour::secant;
 use crate::modes::tuning;
 use crate::numerics::linear::Matrix;
-use crate::numerics::sequence::{FAST_RATIO, HARMONIC_RATIO};
 use crate::response::planner::build;
 use crate::response::quadrature::streamed;
 use crate::response::resolution::errors::Errors;
@@ -121,6 +120,9 @@ impl Polisher {
             basis: base.error,
             tail: tail(root),
             tail_is_steady: second.as_ref().is_some_and(is_steady),
+            basis_is_steady: round
+                .earlier
+                .is_some_and(|earlier| (earlier.basis - base.error).abs() < tuning::STEADY * base.error),
             degrees: base.degree_error,
             grid: distance(root, second.as_ref()),
             rounding: estimate::rounding(&base.gram, root) + root.shift(unsoftened),
@@ -141,7 +143,7 @@ impl Polisher {
             return Ok(Some((Base { root, ..base.clone() }, Vec::new())));
         }
         let Some((response, root)) = round.root(problem, setup)? else { return Ok(None) };
-        let least_ratio = if problem.policy().converges_as_inverse_size() { HARMONIC_RATIO } else { FAST_RATIO };
+        let least_ratio = problem.policy().least_ratio(setup.kind);
         let error = match problem.size.is_some() || !self.planner.converges_with(setup) {
             true => 0.0,
             false => estimate::basis(&root, &response.layout(), |cut| response.gram_of(cut), least_ratio),

@@ -7,7 +7,7 @@ use crate::modes::Region;
 use crate::modes::candidate::{Candidate, Polished};
 use crate::modes::request::Request;
 use crate::modes::result::ModeKind;
-use crate::modes::tuning::SAME_CANDIDATE;
+use crate::modes::tuning::{NEIGHBOURLY, SAME_CANDIDATE};
 use crate::reason::{FailedTranslation, Limit, Obstacle, Rejection};
 
 #[derive(Default)]
@@ -49,6 +49,13 @@ impl Findings {
     pub fn known(&self, candidate: &Candidate) -> Option<&Polished> {
         let is_near = |omega: Complex64| (omega - candidate.omega).norm() < SAME_CANDIDATE * candidate.omega.norm();
         self.roots.iter().find(|root| is_near(root.omega) || is_near(root.origin))
+    }
+
+    /// The nearest growing mode to `candidate`, if that is near enough to be of the same sequence.
+    pub fn neighbour(&self, candidate: &Candidate) -> Option<&Polished> {
+        let distance = |root: &Polished| (root.omega - candidate.omega).norm() / candidate.omega.norm();
+        let is_alike = |root: &&Polished| root.track == candidate.track && root.grows() && distance(root) < NEIGHBOURLY;
+        self.roots.iter().filter(is_alike).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// Notes that a second root was counted, and led to `other`, which cannot be told from one that is known.

@@ -9,7 +9,7 @@ use crate::geometry::Symmetry;
 use crate::modes::Region;
 use crate::modes::count::{Count, Counter};
 use crate::modes::tuning::{
-    CLIMB, CROWD, FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
+    CLIMB, CLIMB_SHARE, CROWD, FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
 };
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
@@ -43,6 +43,13 @@ impl Finder {
                 break;
             }
         }
+        // A root under the end of the list was not asked for, and is kept only if it happens to be accurate.
+        if let Some(end) = self.found.list_end {
+            let tolerance = self.request.wish.tolerance;
+            self.found
+                .roots
+                .retain(|root| root.omega.im > end || root.errors.numerical() <= tolerance.max(root.errors.data));
+        }
         if top < region.im[1] || doubt.is_none() {
             self.record(Region { im: [top, region.im[1]], ..region }, None);
         }
@@ -75,8 +82,8 @@ impl Finder {
                 let mut count: Count = count_in(*strip)?;
                 // A crowd of roots takes long to resolve, and the fastest of them give the verdict.
                 let is_crowded = |count: &Count| count.inside.is_empty() && count.fewest >= CROWD;
-                while is_crowded(&count) && settled.is_some_and(|top| CLIMB * CLIMB * strip.im[0] < top) {
-                    lowest = two_digits(CLIMB * strip.im[0]);
+                while let Some(top) = settled.filter(|&top| is_crowded(&count) && CLIMB * CLIMB * strip.im[0] < top) {
+                    lowest = two_digits(strip.im[0] * (top / strip.im[0]).powf(CLIMB_SHARE).max(CLIMB));
                     log::debug!("level {level} gives {count}, so the strip is to end at {lowest:.1e}");
                     strip.im[0] = lowest;
                     count = count_in(*strip)?;
@@ -84,7 +91,9 @@ impl Finder {
                 if let Some(fastest) = count.fastest().filter(|_| std::mem::take(&mut is_open)) {
                     let counted = std::mem::replace(&mut strip.im[0], two_digits(LISTED_SHARE * fastest).max(lowest));
                     log::debug!("a root grows at {fastest:.3e}, so the list is to end at {:.1e}", strip.im[0]);
-                    if strip.im[0] != counted {
+                    if strip.im[0] > counted && count.doubt.is_none() {
+                        count = count.above(strip.im[0]);
+                    } else if strip.im[0] != counted {
                         count = count_in(*strip)?;
                     }
                 }
@@ -104,9 +113,7 @@ impl Finder {
             let levels = LEVELS + usize::from(self.problem().rules().has_endless_modes);
             doubt = self.count_until_verified(first..levels, count)?.or(doubt);
         }
-        if let Some(end) =
-            self.end_above_unverified(before).filter(|_| may_end && matches!(doubt, Some(Doubt::Unverified(_))))
-        {
+        if let Some(end) = self.end_above_unverified(doubt, before) {
             log::debug!("a slower root could not be verified, so the list ends at {end:.2e}");
             strip.im[0] = end.min(strip.im[1]);
             return Ok(None);
@@ -114,8 +121,11 @@ impl Finder {
         Ok(doubt)
     }
 
-    /// A growth rate that parts the fastest mode from all the roots that were rejected after the first `before`.
-    fn end_above_unverified(&self, before: usize) -> Option<f64> {
+    /// A growth rate that parts the fastest mode from all the roots that were rejected after the first `before`, if they are
+    /// the only `doubt` and the list may end there.
+    pub(super) fn end_above_unverified(&self, doubt: Option<Doubt>, before: usize) -> Option<f64> {
+        let may_end = self.problem().rules().has_endless_modes && self.request.may_end_list();
+        doubt.filter(|doubt| may_end && matches!(doubt, Doubt::Unverified(_)))?;
         let highest = self.found.rejected[before..].iter().map(|root| root.0.im).reduce(f64::max)?;
         let growing = self.found.roots.iter().filter(|root| root.grows()).map(|root| root.omega.im);
         let slowest = growing.filter(|&rate| UNDER_THE_LIST * rate > highest).reduce(f64::min)?;

@@ -35,7 +35,7 @@ impl Finder {
         levels: Range<usize>,
         mut count: impl FnMut(&mut Counter, usize) -> Result<Count>,
     ) -> Result<Option<Doubt>> {
-        let (mut doubt, last, before) = (None, levels.end - 1, self.found.rejected.len());
+        let (mut doubt, first, last, before) = (None, levels.start, levels.end - 1, self.found.rejected.len());
         for level in levels {
             let count = count(&mut self.counter, level)?;
             log::debug!("level {level} of the count gives {count}");
@@ -49,7 +49,9 @@ impl Finder {
             }
             // A root that two counts have seen and that does not settle would be seen by a third too.
             let is_unsettled = |doubt| matches!(doubt, Some(Doubt::Unverified(Rejection::Unsettled { .. })));
-            if doubt.is_none() || (is_unsettled(doubt) && is_unsettled(earlier)) {
+            // So would one that a second count cannot verify, and a default list may end above it.
+            let is_left = level > first && self.end_above_unverified(doubt, before).is_some();
+            if doubt.is_none() || is_left || (is_unsettled(doubt) && is_unsettled(earlier)) {
                 break;
             }
         }
@@ -115,10 +117,12 @@ impl Finder {
             }
             match outcome {
                 Ok(root) => {
-                    // In a sequence of modes, a count that places one so poorly may have lost another beside it.
+                    // In a sequence of modes, a count that places one so poorly may have lost another beside it. A close
+                    // pair moves as one.
                     let miss =
                         (root.omega - candidate.omega).norm() - if roots.is_empty() { root.error() } else { 0.0 };
-                    let is_misplaced = miss > truth::MISPLACED * room(candidate, all).min(candidate.omega.norm());
+                    let is_misplaced =
+                        miss > truth::MISPLACED * room(candidate, all, reach).min(candidate.omega.norm());
                     if self.problem().rules().has_endless_modes && root.grows() && is_misplaced {
                         rejected.push((candidate.omega, Rejection::Vanishes));
                     }
@@ -140,7 +144,9 @@ impl Finder {
         if let Some(&(_, why)) = self.found.rejected.iter().find(is_it) {
             return Ok(Err(why));
         }
-        self.polisher.polish(&Candidate { room: room(candidate, all), ..candidate.clone() })
+        let neighbour = self.found.neighbour(candidate).filter(|_| self.problem().rules().has_endless_modes);
+        let neighbour = neighbour.map(|root| root.setup);
+        self.polisher.polish(&Candidate { room: room(candidate, all, 0.0), neighbour, ..candidate.clone() })
     }
 
     /// Follows `start` to a root on a coarse response, then polishes it. A mere hint must lead to a likely mode nearby.
@@ -188,8 +194,8 @@ impl Finder {
     }
 }
 
-/// The distance from `candidate` to the nearest other of `all` the rough roots.
-fn room(candidate: &Candidate, all: &[Complex64]) -> f64 {
+/// The distance from `candidate` to the nearest of `all` the rough roots that is further than `least`.
+fn room(candidate: &Candidate, all: &[Complex64], least: f64) -> f64 {
     let distances = all.iter().map(|omega| (omega - candidate.omega).norm());
-    distances.filter(|&distance| distance > 0.0).fold(f64::INFINITY, f64::min)
+    distances.filter(|&distance| distance > least).fold(f64::INFINITY, f64::min)
 }

@@ -25,6 +25,8 @@ const DEPTHS: [f64; 9] = [0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5];
 const ROUGH_DEPTH: f64 = 1.5;
 /// The share of the depth that is left spare for a root, which may yet move.
 const SPARE: f64 = 0.2;
+/// A root that grows by this share of its Re ω will stay above the axis, and needs no depth.
+const CLEAR_OF_THE_AXIS: f64 = 0.02;
 /// The sharpness of the filter that outlines the reach, and the frequency that its lattice is sized for.
 const SHARPNESS: f64 = 15.0;
 const NEARNESS: f64 = 0.02;
@@ -152,7 +154,10 @@ impl Method for Filtered {
         let usable = DEPTHS.into_iter().filter(|&depth| depth >= least);
         match purpose {
             // A root just above the axis may turn out to lie under it.
-            Purpose::Root => usable.filter(|&depth| depth > 0.0).map(choice).collect(),
+            Purpose::Root => {
+                let is_clear = corner.is_some_and(|corner| corner.im > CLEAR_OF_THE_AXIS * corner.re);
+                usable.filter(|&depth| depth > 0.0 || is_clear).map(choice).collect()
+            }
             Purpose::Region | Purpose::Count { .. } => {
                 usable.filter(|&depth| depth <= ROUGH_DEPTH).map(choice).collect()
             }

@@ -138,7 +138,14 @@ impl Poles {
     pub fn build(problem: &Problem, setup: Setup) -> Result<Self> {
         problem.require_uncoupled("`Response`")?;
         let what = || format!("{} functions and {} harmonics", setup.size, setup.cut());
-        problem.memory().admit(HELD_BESIDE * setup.bytes(problem), what, "ask for fewer or loosen the tolerance")?;
+        let admit =
+            |bytes: f64| problem.memory().admit(HELD_BESIDE * bytes, what, "ask for fewer or loosen the tolerance");
+        admit(setup.bytes(problem)).or_else(|_| admit(setup.counted_bytes(problem)))?;
+        Self::regardless_of_memory(problem, setup)
+    }
+
+    /// Does what [`Poles::build`] does, without asking for the memory.
+    pub fn regardless_of_memory(problem: &Problem, setup: Setup) -> Result<Self> {
         if setup.is_real() { Quadrature::real(problem, setup)?.poles() } else { open(problem)?.poles(problem, setup) }
     }
 

@@ -4,6 +4,7 @@ use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
 use super::tuning::{self, HIGHEST_CUT, LARGEST_AUTOMATIC, LEAST_GROWTH, MOST_GROWTH, QUIET_GRID, ROOT_SHARE};
 use crate::Problem;
+use crate::numerics::sequence::HARMONIC_RATIO;
 use crate::reason::Source;
 
 /// Bounds on the distance from the true root.
@@ -13,6 +14,8 @@ pub(crate) struct Errors {
     pub tail: f64,
     /// Whether another grid gives the same `tail`.
     pub tail_is_steady: bool,
+    /// Whether a finer grid has left the error of the basis as it was, so that it is no noise.
+    pub basis_is_steady: bool,
     /// The grid of orbits, the points along each, and their deformation.
     pub grid: f64,
     /// The l beyond those that are coupled.
@@ -89,9 +92,10 @@ impl Setup {
         let clear = |error: f64| if error > noise || errors.grid < QUIET_GRID * target { error } else { 0.0 };
         // A plain cut has no large weights that would amplify that noise.
         let tail_is_clear = errors.tail_is_steady || (self.reach > 1.0 && !self.tail);
-        let basis_power = if problem.policy().converges_as_inverse_size() { 1.0 } else { tuning::BASIS_POWER };
+        let is_harmonic = problem.policy().least_ratio(self.kind) >= HARMONIC_RATIO;
+        let basis_power = if is_harmonic { 1.0 } else { tuning::BASIS_POWER };
         let growth = Growth {
-            basis: factor(clear(errors.basis), basis_power),
+            basis: factor(if errors.basis_is_steady { errors.basis } else { clear(errors.basis) }, basis_power),
             tail: factor(if tail_is_clear { errors.tail } else { clear(errors.tail) }, tuning::TAIL_POWER),
             grid: factor(errors.grid, tuning::GRID_POWER),
             is_grid_quiet: errors.grid < QUIET_GRID * target,
@@ -141,7 +145,7 @@ impl Setup {
     /// `noise` is the share of the grid in the last error. If it is tiny, the mesh is thinned to the one that checked it.
     pub fn squeezed(self, problem: &Problem, last: Self, noise: f64) -> Self {
         let has_spare_accuracy = noise < QUIET_GRID * QUIET_GRID;
-        if noise >= QUIET_GRID || self.bytes(problem) <= problem.memory().share(ROOT_SHARE) {
+        if noise >= QUIET_GRID || self.fits(problem, problem.memory().share(ROOT_SHARE)) {
             return self;
         }
         let partly = |tenths: usize| Self {
@@ -153,6 +157,6 @@ impl Setup {
         let worthwhile =
             |setup: &Self| Self { mesh: last.mesh, ..*setup }.bytes(problem) >= LEAST_GROWTH * last.bytes(problem);
         let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
-        tries.find(|setup| setup.bytes(problem) <= problem.memory().share(ROOT_SHARE)).unwrap_or(self)
+        tries.find(|setup| setup.fits(problem, problem.memory().share(ROOT_SHARE))).unwrap_or(self)
     }
 }

@@ -1,5 +1,6 @@
 //! The numerical choices behind a response: the first try, what the user may pin, and the steps to a finer one.
 
+mod cost;
 pub(crate) mod errors;
 pub(crate) mod harmonics;
 pub(crate) mod pins;

@@ -79,6 +79,8 @@ pub(crate) struct Setup {
     pub scale: f64,
     /// Whether the gravity of the last functions fades, as [`Layout::window`] describes.
     pub windowed: bool,
+    /// The radius beyond which gravity is told that there are no stars. See `basis::edge`.
+    pub edge: Option<f64>,
     pub deformation: Deformation,
     /// Whether r stands in front of the basis, to hold a displacement of the whole system. See `sum::displacement`.
     ///
@@ -133,6 +135,7 @@ impl Setup {
             fineness: tuning::HALO_FINENESS.at(digits),
             scale,
             windowed: false,
+            edge: None,
             deformation: Deformation::default(),
             has_displacement_row: problem.moves_steep_cusp(),
             stiffened: false,
@@ -171,7 +174,7 @@ impl Setup {
 
     /// A first try for a use in which only the roots of the determinant matter, and not M itself.
     pub fn for_roots(problem: &Problem, accuracy: f64, frequency: f64) -> Self {
-        let (system, setup) = (problem.model.system(), Self::new(problem, accuracy, frequency));
+        let (system, setup) = (problem.model.system(), Self::new(problem, accuracy, frequency).confined(problem));
         let may_choose =
             problem.has_translation() && !problem.is_truncated() && problem.rules().allows_displacement_row;
         if setup.has_displacement_row || !may_choose {
@@ -182,6 +185,14 @@ impl Setup {
             has_displacement_row: is_missed || system.scales().contrast() > tuning::DISPLACED_CONTRAST,
             stiffened: !is_missed,
             ..setup
+        }
+    }
+
+    /// Takes the gravity that suits a model with a sharp edge, unless the roots are to be those of a pinned basis.
+    pub fn confined(self, problem: &Problem) -> Self {
+        Self {
+            edge: problem.policy().sharp_edge().filter(|_| problem.size.is_none() && problem.basis.is_none()),
+            ..self
         }
     }
 
@@ -235,9 +246,10 @@ impl Setup {
         Self { size, ..self }
     }
 
-    /// Whether a mode is reported as the sum of what its components add, as it must be to take in a displacement row.
+    /// Whether a mode is reported as the sum of what its components add, as it must be to take in a displacement row
+    /// or an edge.
     pub fn has_parts(&self, problem: &Problem) -> bool {
-        self.has_displacement_row || problem.model.system().components().len() > 1
+        self.has_displacement_row || self.edge.is_some() || problem.model.system().components().len() > 1
     }
 
     /// The basis functions, any displacement row in front of them, and any columns behind.
@@ -251,7 +263,8 @@ impl Setup {
 
     /// The Δ of the dispersion relation, for the functions of `basis`. It is the inverse of the matrix of gravity.
     pub fn gram(&self, problem: &Problem, basis: &Basis) -> Result<Matrix> {
-        let (mut gram, softening) = (basis.gram().cast(), problem.model.system().softening);
+        let gram = self.edge.map_or_else(|| basis.gram(), |edge| basis.confined_gram(edge));
+        let (mut gram, softening) = (gram.cast(), problem.model.system().softening);
         if softening > 0.0 {
             // The length is measured against the scale of the basis, which turns with the orbits.
             let turn = if problem.classical { 0.0 } else { self.deformation.amount };
@@ -324,6 +337,7 @@ impl Setup {
         let by_features = tuning::FEATURE_MESH * problem.model.system().features().density;
         self.mesh.rows *= tuning::FILTERED_MESH.rows.max(by_features) * problem.policy().lattice_rows();
         self.mesh.columns *= tuning::FILTERED_MESH.columns;
+
         self.mesh.regular = true;
         if depth > 0.0 {
             // Under the axis, any unevenness from one orbit to the next is amplified.
@@ -354,16 +368,6 @@ impl Setup {
         }
     }
 
-    /// Thins the grid until the poles take no more than `bytes`.
-    pub fn within(mut self, problem: &Problem, bytes: f64) -> Self {
-        let excess = (self.bytes(problem) / bytes).sqrt();
-        if excess > 1.0 {
-            self.mesh.rows = (self.mesh.rows / excess).max(self.mesh.rows.min(1.0));
-            self.mesh.columns = (self.mesh.columns / excess).max(self.mesh.columns.min(1.0));
-        }
-        self
-    }
-
     pub fn basis(&self, problem: &Problem) -> Result<Basis> {
         problem.functions(self.kind, self.size.max(1), self.scale)
     }
@@ -372,28 +376,6 @@ impl Setup {
     pub fn orbits(&self, problem: &Problem) -> usize {
         let system = problem.model.system();
         system.live_components().map(|part| Grid::new(system, part, self.mesh).orbits()).sum()
-    }
-
-    /// The most memory that the poles can take.
-    pub fn bytes(&self, problem: &Problem) -> f64 {
-        // Each n2 of a rotating sphere has both signs of n1, with two kinds of drive.
-        let of_rotation =
-            problem.first_degree().filter(|_| problem.rotates()).map(|first| 4 * (first / 2 + self.degrees));
-        let resonances =
-            of_rotation.unwrap_or_else(|| problem.geometry().series().len()) * self.sampled_harmonics().len();
-        let poles = self.orbits(problem) as f64 * resonances as f64 * problem.rules().kept_poles;
-        let numbers = self.size + self.columns + if self.filtering.is_some() { 10 } else { 3 };
-        poles * numbers as f64 * if self.is_real() { 8.0 } else { 16.0 }
-    }
-
-    /// The nominal seconds that the orbit work takes.
-    pub fn orbit_work(&self, problem: &Problem) -> f64 {
-        tuning::WORK_PER_BYTE * self.bytes(problem) * (1.0 + self.size as f64 / tuning::SIZE_OF_DOUBLE_WORK)
-    }
-
-    /// The nominal seconds that a root or a count takes on this response, with its check.
-    pub fn work(&self, problem: &Problem) -> f64 {
-        self.orbit_work(problem) * tuning::WORK_OF_A_ROUND
     }
 
     /// The choices as a user sees them.

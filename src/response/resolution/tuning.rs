@@ -163,6 +163,10 @@ pub(crate) const FIRST_TRY_SHARE: f64 = RESPONSE_SHARE / 2.0;
 pub(crate) const KEPT_SHARE: f64 = RESPONSE_SHARE / 20.0;
 /// A response needs this many times its own size, as a coarser one is held beside it.
 pub(crate) const HELD_BESIDE: f64 = 2.0;
+/// A first grid has this factor of orbits to spare, so its poles are counted only if it would have to lose more.
+pub(crate) const SPARE_ORBITS: f64 = 1.5;
+/// That count is made on about so many orbits.
+pub(crate) const SAMPLED_ORBITS: f64 = 150.0;
 
 /// The points along an orbit.
 pub(crate) mod sampling {

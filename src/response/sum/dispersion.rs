@@ -92,12 +92,18 @@ pub(crate) trait Dispersion: Send + Sync {
         self.log_determinant(&m) + pivot
     }
 
+    /// The Δ of the functions themselves, by which a density has the right potential beyond an edge too.
+    fn unconfined_gram(&self) -> Matrix {
+        self.gram().clone()
+    }
+
     /// What each live component adds to the mode at `omega` with the null vector `v`.
     fn parts(&self, v: &Vector, omega: Complex64) -> Vec<Part> {
-        let gram = Factors::new(self.gram().clone());
-        let own: Vec<Vector> = self.images(v, omega).iter().filter_map(|image| gram.solve(image)).collect();
+        let gram = self.unconfined_gram();
+        let factors = Factors::new(gram.clone());
+        let own: Vec<Vector> = self.images(v, omega).iter().filter_map(|image| factors.solve(image)).collect();
         let whole: Vector = own.iter().sum();
-        let (image, norm) = (self.gram() * &whole, whole.dot(&(self.gram() * &whole)));
+        let (image, norm) = (&gram * &whole, whole.dot(&(&gram * &whole)));
         own.iter().map(|own| Part { share: image.dot(own) / norm, vector: own / norm.sqrt() }).collect()
     }
 

@@ -53,6 +53,11 @@ impl Dispersion for Poles {
         &self.gram
     }
 
+    fn unconfined_gram(&self) -> Matrix {
+        // Only orthonormal functions are ever confined.
+        if self.setup.edge.is_some() { Matrix::identity(self.setup.size, self.setup.size) } else { self.gram.clone() }
+    }
+
     fn layout(&self) -> Layout {
         self.setup.layout()
     }

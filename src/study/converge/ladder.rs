@@ -56,7 +56,7 @@ impl<'a> Ladder<'a> {
         let sound = |size: &usize| self.basis.leading(*size).condition_number().is_finite();
         let sizes: Vec<usize> = self.sizes.iter().copied().take_while(sound).collect();
         let size = sizes.last().map_or(self.top, |&last| last.max(self.top));
-        let setup = Setup { size, tail: used.tail, ..setup.resized(&problem, size) }.cut_at(used.harmonics);
+        let setup = Setup { size, tail: used.tail, edge: None, ..setup.resized(&problem, size) }.cut_at(used.harmonics);
         let target =
             Target { omega, tolerance: self.accuracy, track, clearance: clearance / self.unit, planner: &planner };
         let follow = |setup| target.follow(build_nested(&problem, setup)?, setup, &sizes, self.top, &problem.monitor);
