@@ -114,6 +114,12 @@ fn change(from: Complex64, to: Complex64) -> Complex64 {
     Complex64::new(to.re - from.re, (to.im - from.im + PI).rem_euclid(TAU) - PI)
 }
 
+/// Whether `zero` is none of those that are `known`. Zeros that nearly coincide are left to the halving, which can tell a
+/// double one.
+fn is_new(known: &[Complex64], zero: Complex64) -> bool {
+    known.iter().all(|other| (other - zero).norm() > 1e-5 * zero.norm())
+}
+
 fn winding(logs: impl Iterator<Item = Complex64>) -> i64 {
     let logs: Vec<_> = logs.collect();
     (logs.windows(2).map(|pair| change(pair[0], pair[1]).im).sum::<f64>() / TAU).round() as i64
@@ -188,14 +194,14 @@ impl Contour {
     }
 
     /// The count of another estimate of the function, from the same points. Also gives the points at which the ratio of
-    /// the two jumps, as it does in noise or beside a zero, or at which their phases are over `parting` apart.
-    pub fn count_of(&self, log: &impl Log, parting: f64) -> (i64, Vec<Complex64>) {
+    /// the two jumps, as it does in noise or beside a zero, or at which the logarithm of that ratio `is_apart`.
+    pub fn count_of(&self, log: &impl Log, is_apart: impl Fn(Complex64, Complex64) -> bool) -> (i64, Vec<Complex64>) {
         let others = log.along(&self.samples.iter().map(|sample| sample.0).collect::<Vec<_>>());
         let ratios: Vec<_> = others.iter().zip(&self.samples).map(|(other, own)| other - own.1).collect();
-        let smooth = |pair: &[Complex64]| {
-            change(pair[0], pair[1]).norm() < LARGEST_CHANGE && change(Complex64::ZERO, pair[0]).im.abs() <= parting
-        };
-        let jumps = ratios.windows(2).zip(&self.samples).filter(|(pair, _)| !smooth(pair)).map(|(_, sample)| sample.0);
+        let smooth =
+            |pair: &[Complex64], point| change(pair[0], pair[1]).norm() < LARGEST_CHANGE && !is_apart(point, pair[0]);
+        let jumps =
+            ratios.windows(2).zip(&self.samples).filter(|(pair, own)| !smooth(pair, own.0)).map(|(_, sample)| sample.0);
         (self.count() + winding(ratios.iter().copied()), jumps.collect())
     }
 
@@ -255,28 +261,31 @@ impl Contour {
     /// All `count` zeros of a strip above the real axis, if each shows as a quick turn of the phase along its bottom.
     fn over_the_bottom(&self, log: &impl Log, count: usize) -> Option<Vec<Complex64>> {
         let bottom = if self.outline.region.im[0] > 0.0 { self.bottom() } else { Vec::new() };
-        // Each step's middle, and d ln f/dz there.
-        let slopes: Vec<Sample> =
-            bottom.windows(2).map(|s| (0.5 * (s[0].0 + s[1].0), change(s[0].1, s[1].1) / (s[1].0 - s[0].0))).collect();
-        let rate = |i: usize| slopes.get(i).map_or(0.0, |slope| slope.1.im);
-        let mut peaks: Vec<usize> =
-            (0..slopes.len()).filter(|&i| rate(i) > rate(i.wrapping_sub(1)).max(rate(i + 1)).max(0.0)).collect();
-        // Near 0 the phase turns quickly in any case, so a peak is measured against |z|.
-        let sharpness = |i: usize| rate(i) * slopes[i].0.norm();
-        peaks.sort_by(|&a, &b| sharpness(b).total_cmp(&sharpness(a)));
-        let mut zeros = Vec::<Complex64>::new();
-        for (middle, slope) in peaks.into_iter().take(count + SPARE_PEAKS).map(|i| slopes[i]) {
-            let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
-            let is_new = |zero: &Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
+        let (mut zeros, mut fruitless) = (Vec::<Complex64>::new(), Vec::new());
+        while zeros.len() < count {
+            // The zeros that are known are divided out, as one turn may be that of several.
+            let rest = |&(z, log): &Sample| log - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
+            // Each step's middle, and how fast the phase turns there.
+            let turn =
+                |s: &[Sample]| (0.5 * (s[0].0 + s[1].0), change(rest(&s[0]), rest(&s[1])).im / (s[1].0 - s[0].0).re);
+            let turns: Vec<(Complex64, f64)> = bottom.windows(2).map(turn).collect();
+            let rate = |i: usize| turns.get(i).map_or(0.0, |turn| turn.1);
+            let is_peak = |&i: &usize| rate(i) > rate(i.wrapping_sub(1)).max(rate(i + 1)).max(0.0);
+            // Near 0 the phase turns quickly in any case, so a peak is measured against |z|.
+            let sharpness = |i: usize| rate(i) * turns[i].0.norm();
+            let peaks = (0..turns.len()).filter(is_peak).filter(|i| !fruitless.contains(i));
+            let peak = peaks.max_by(|&a, &b| sharpness(a).total_cmp(&sharpness(b)))?;
             // A zero at the height d turns the phase at the rate 1/d.
-            let height = slope.im.recip();
-            let found = secant(&deflated, middle + Complex64::new(0.0, height), PEAK_REACH * height);
-            zeros.extend(found.filter(|zero| self.outline.holds(*zero, 0.0) && is_new(zero)));
-            if zeros.len() == count {
-                return Some(zeros);
+            let height = rate(peak).recip();
+            let start = turns[peak].0 + Complex64::new(0.0, height);
+            let found = secant(&|z: Complex64| rest(&(z, log.at(z))), start, PEAK_REACH * height);
+            match found.filter(|&zero| self.outline.holds(zero, 0.0) && is_new(&zeros, zero)) {
+                Some(zero) => zeros.push(zero),
+                None if fruitless.len() < SPARE_PEAKS => fruitless.push(peak),
+                None => return None,
             }
         }
-        None
+        Some(zeros)
     }
 
     /// All `count` zeros, if the secant method reaches each from the `mean` of those that are left.
@@ -285,10 +294,8 @@ impl Contour {
         for left in (1..=count).rev() {
             let start = mean + zeros.iter().map(|zero| mean - zero).sum::<Complex64>() / left as f64;
             let deflated = |z: Complex64| log.at(z) - zeros.iter().map(|zero| (z - zero).ln()).sum::<Complex64>();
-            // Zeros that nearly coincide are left to the halving, which can tell a double one.
-            let is_new = |zero: Complex64| zeros.iter().all(|known| (known - zero).norm() > 1e-3 * zero.norm());
-            let zero =
-                secant(&deflated, start, size).filter(|&zero| self.outline.holds(zero, 1e-6 * size) && is_new(zero))?;
+            let zero = secant(&deflated, start, size)
+                .filter(|&zero| self.outline.holds(zero, 1e-6 * size) && is_new(&zeros, zero))?;
             zeros.push(zero);
         }
         Some(zeros)
@@ -383,6 +390,16 @@ mod tests {
         let zeros = contour.zeros(&log, &Monitor::default()).unwrap();
         assert_eq!((contour.count(), zeros.len()), (2, 2));
         assert!(inside.iter().all(|own| zeros.iter().any(|zero| (zero - own).norm() < 1e-6)), "{zeros:?}");
+    }
+
+    #[test]
+    fn a_close_pair_over_the_bottom_is_placed_from_one_turn_of_the_phase() {
+        let pairs =
+            [(0.9004, 0.0018), (0.9006, 0.0013), (2.1, 0.006), (2.1003, 0.005)].map(|(re, im)| Complex64::new(re, im));
+        let log = |z: Complex64| pairs.iter().map(|zero| ((z - zero) / (z + 1.0)).ln()).sum::<Complex64>();
+        let contour = Contour::trace(&log, Region { re: [0.1, 9.0], im: [1e-3, 3.0] }, &Monitor::default()).unwrap();
+        let zeros = contour.over_the_bottom(&log, 4).unwrap();
+        assert!(pairs.iter().all(|own| zeros.iter().any(|zero| (zero - own).norm() < 1e-8)), "{zeros:?}");
     }
 
     #[test]

@@ -124,10 +124,13 @@ impl Counter {
         let most = if is_under { tuning::SHALLOW_SAMPLES } else { MOST_SAMPLES };
         let contour = Contour::through(&main, outline, &stops, most, monitor)?;
         // Along the real axis the two must agree in phase everywhere, as a weak mode shows only as a quick turn of it.
-        // But where modes have no end, every further function or l turns the phase, smoothly.
+        // But further functions may turn it too, smoothly: in the centre of a cusp, and wherever modes have no end.
         let is_endless = problem.rules().has_endless_modes;
-        let parting = if setup.is_real() && !is_endless { truth::PARTING } else { f64::INFINITY };
-        let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(&second, parting));
+        let is_apart = |omega: Complex64, ratio: Complex64| {
+            let parts = |ratio: Complex64| ratio.im.cos() < truth::PARTING.cos();
+            setup.is_real() && !is_endless && parts(ratio) && parts(in_one_basis(main.response, second.response, omega))
+        };
+        let (count, (mut recount, mut jumps)) = (contour.count(), contour.count_of(&second, is_apart));
         if is_endless && !is_under && !jumps.is_empty() && contour.resolved {
             // The two bases end at different radii, so at slow frequencies each needs samples of its own.
             let other = Contour::through(&second, outline, &stops, most, monitor)?;
@@ -137,20 +140,25 @@ impl Counter {
         let is_explained =
             |jump: &Complex64| border.iter().any(|zero| (zero - jump).norm() < tuning::BESIDE_A_ROOT * zero.norm());
         let straddling = if reflects { border.len().min(1) } else { border.len() };
-        let mut settled = count.abs_diff(recount) <= straddling as u64
-            && count >= 0
+        let is_sound = count >= 0
             && contour.resolved
             && jumps.iter().all(is_explained)
             && agree(main.response, second.response, region);
+        let mut settled = is_sound && count.abs_diff(recount) <= straddling as u64;
+        // The fastest of a few roots shows where their list may end, whatever the second response makes of the slowest.
+        let is_telling = is_sound && setup.windowed && recount > 0 && count <= tuning::FEW_ROOTS;
         if let Some(jump) = jumps.iter().find(|jump| !is_explained(jump)) {
             log::debug!("the two determinants part at {} points, the first of which is {jump:.4}", jumps.len());
         }
         // A method that does not converge never settles, and each of its roots is judged alone.
         let converges = self.planner.converges_with(setup);
-        let inside = if settled || !converges { contour.zeros(&main, monitor)? } else { Vec::new() };
+        let inside = if settled || is_telling || !converges { contour.zeros(&main, monitor)? } else { Vec::new() };
         let twin_of = |zero: &Complex64| {
             let reach = truth::twin_reach(*zero);
-            secant(&second, *zero, 2.0 * reach).filter(|other| (other - zero).norm() < reach)
+            // The determinant varies within the distance of a root from the axis, and long steps would lose a narrow one.
+            let near = Some(tuning::NARROW_REACH * zero.im.abs()).filter(|&near| near < reach);
+            let within = |radius: f64| secant(&second, *zero, radius).filter(|other| (other - zero).norm() < reach);
+            near.and_then(within).or_else(|| within(2.0 * reach))
         };
         settled &= !converges || !reflects || inside.iter().all(|zero| twin_of(zero).is_some());
         let doubt = match settled {
@@ -181,15 +189,19 @@ impl Counter {
     }
 }
 
-/// Whether, in the basis of the `second` response, the two determinants are close over most of a region.
+/// The logarithm of the ratio of the two determinants at `omega`, both in the basis of the `second` response.
+fn in_one_basis(main: &Deflated, second: &Deflated, omega: Complex64) -> Complex64 {
+    let (cut, gram) = (main.plain.layout().cut_to(&second.plain.layout()), second.plain.gram());
+    let [one, other] =
+        [cut.matrix(&main.matrix(omega)), second.matrix(omega)].map(|m| Factors::new(gram - m).log_determinant());
+    one - other
+}
+
+/// Whether, in one basis, the two determinants are close over most of a region.
 fn agree(main: &Deflated, second: &Deflated, Region { re, im }: Region) -> bool {
-    let cut = main.plain.layout().cut_to(&second.plain.layout());
-    let gram = second.plain.gram();
     let is_close = |&(x, y): &(f64, f64)| {
         let omega = Complex64::new(re[0] + x * (re[1] - re[0]), im[0] + y * (im[1] - im[0]));
-        let [one, other] =
-            [cut.matrix(&main.matrix(omega)), second.matrix(omega)].map(|m| Factors::new(gram - m).log_determinant());
-        ((one - other).exp() - 1.0).norm() < truth::AGREEMENT
+        (in_one_basis(main, second, omega).exp() - 1.0).norm() < truth::AGREEMENT
     };
     let is_slow = main.held().is_some() && re[1].hypot(im[0]) < tuning::NEAR_TRANSLATION;
     is_slow || tuning::AGREEMENT_PLACES.iter().filter(|place| is_close(place)).count() >= 2
