@@ -46,8 +46,8 @@ pub(super) const SHALLOWER: f64 = 0.6;
 pub(super) const OVERLAP: f64 = 0.05;
 /// The left side of a count that overlaps the other half-plane slants, and at the bottom lies only this many times the least growth rate from the axis.
 pub(super) const FOOT: f64 = 3.0;
-/// How many levels of resolution a count may go through. Where modes have no end the steps are smaller, and there is one more.
-pub(super) const LEVELS: usize = 4;
+/// How many levels of resolution the count of a gap may go through.
+pub(super) const GAP_LEVELS: usize = 4;
 /// The levels under the axis on filtered orbits, where noise grows with the resolution.
 pub(super) const SHALLOW_LEVELS: usize = 2;
 /// A contour there with more samples than this runs through that noise.

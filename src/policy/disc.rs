@@ -67,6 +67,7 @@ const RULES: Rules = Rules {
     reflects_waves: true,
     has_endless_modes: true,
     count_step: CountStep { accuracy: 0.1, size: 1.1, mesh: 1.0 },
+    upper_levels: 5,
     asked_levels: 3,
     unasked_levels: 2,
     basis_remedy: "loosen `search.tolerance`, or smooth the disc with `softening` or a taper",

@@ -134,6 +134,8 @@ pub(crate) struct Rules {
     pub has_endless_modes: bool,
     /// How each level of a count differs from the last.
     pub count_step: CountStep,
+    /// The levels that a count above the axis may go through.
+    pub upper_levels: usize,
     /// The levels that a count under the axis may go through: if the user asked for it, and if not.
     pub asked_levels: usize,
     pub unasked_levels: usize,

@@ -58,6 +58,7 @@ const RULES: Rules = Rules {
     reflects_waves: false,
     has_endless_modes: false,
     count_step: CountStep { accuracy: 0.01, size: 1.0, mesh: 1.0 },
+    upper_levels: 4,
     asked_levels: 4,
     unasked_levels: 4,
     basis_remedy: "loosen `search.tolerance`, or try another `basis.type` or `basis.scale`",
@@ -73,6 +74,7 @@ const ROTATING: Rules = Rules {
     allows_displacement_row: false,
     has_endless_modes: true,
     count_step: CountStep { accuracy: 0.1, size: 1.0, mesh: 1.0 },
+    upper_levels: 5,
     asked_levels: 3,
     unasked_levels: 2,
     ..RULES

@@ -102,7 +102,7 @@ impl Finder {
         let Region { re, im } = region;
         let span = [re[0].max(gap[0] * (1.0 + 1e-9)).max(tuning::GAP_START * re[1]), re[1].min(gap[1] * (1.0 - 1e-9))];
         let count = |counter: &mut Counter, level| counter.on_line(Track::Gap(gap), span, level);
-        let doubt = self.count_until_verified(0..tuning::LEVELS, count)?;
+        let doubt = self.count_until_verified(0..tuning::GAP_LEVELS, count)?;
         self.record(region, doubt);
         let is_above = |root: &&Polished| {
             let within = (re[0] - root.errors.total()..=re[1]).contains(&root.omega.re);

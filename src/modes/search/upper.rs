@@ -9,7 +9,7 @@ use crate::geometry::Symmetry;
 use crate::modes::Region;
 use crate::modes::count::{Count, Counter};
 use crate::modes::tuning::{
-    CLIMB, CLIMB_SHARE, CROWD, FIRST_STRIP, HINT_DECADES, LEVELS, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
+    CLIMB, CLIMB_SHARE, CROWD, FIRST_STRIP, HINT_DECADES, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
 };
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
@@ -110,7 +110,7 @@ impl Finder {
                 count.outside.retain(|root| strip.im[0] == whole.im[0] || root.omega.im > UNDER_THE_LIST * strip.im[0]);
                 Ok(count)
             };
-            let levels = LEVELS + usize::from(self.problem().rules().has_endless_modes);
+            let levels = self.problem().rules().upper_levels;
             doubt = self.count_until_verified(first..levels, count)?.or(doubt);
         }
         if let Some(end) = self.end_above_unverified(doubt, before) {

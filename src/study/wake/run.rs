@@ -210,6 +210,8 @@ impl Run {
         // Levels differ in the rows of a table that they interpolate from, so that the error covers that too.
         let mut mover =
             Mover::new(&task.path, system, [task.start, *step], if resolution.level % 2 == 0 { 4 } else { 6 });
+        // Every second level takes the least drag that the formula allows, so that the error covers its doubt.
+        let doubt = if system.is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
         let mut vectors = Vec::with_capacity(steps + 1);
         for m in 0..=*steps {
             task.problem.monitor.report("time steps", m, *steps)?;
@@ -227,6 +229,7 @@ impl Run {
                 * drive.radius;
             let recoil = (overall - acceleration) * (share * satellite.mass);
             let drag = if m > 0 { unresolved_drag(task, resolution, drive.radius, velocity) } else { Vector3::zeros() };
+            let drag = drag * (1.0 - doubt);
             let force = harmonics.iter().map(|own| own.force.vector(m)).sum::<Vector3<f64>>() + drag + recoil;
             if !force.norm().is_finite() {
                 return Err(Error::input(
@@ -267,8 +270,6 @@ fn unresolved_drag(task: &Task, resolution: &Resolution, radius: f64, velocity: 
     let wavenumber =
         FIRST_UNRESOLVED * (resolution.last as f64 + 0.5) * (satellite.scale / radius).asinh() / satellite.scale;
     let sea = Sea::new(system, radius);
-    // Every second level takes the least drag that the formula allows, so that the error covers its doubt.
-    let doubt = if system.is_anisotropic() && resolution.level % 2 == 0 { ANISOTROPIC_DOUBT } else { 0.0 };
-    let logarithm = satellite.logarithm_beyond(wavenumber) * (1.0 - doubt);
+    let logarithm = satellite.logarithm_beyond(wavenumber);
     direction * (-satellite.mass.powi(2) * logarithm * sea.drag(velocity.norm()))
 }
