@@ -6,6 +6,7 @@
 pub(crate) mod cells;
 mod classical;
 mod filtered;
+mod room;
 mod turned;
 
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use super::pins::MOST_HARMONICS;
 use super::setup::Setup;
-use super::tuning::{self, HIGHEST_CUT, LARGEST_AUTOMATIC, LEAST_GROWTH, MOST_GROWTH, QUIET_GRID, ROOT_SHARE};
+use super::tuning::{self, HIGHEST_CUT, LARGEST_AUTOMATIC, LEAST_GROWTH, MOST_GROWTH, QUIET_GRID};
 use crate::Problem;
 use crate::numerics::sequence::HARMONIC_RATIO;
 use crate::reason::Source;
@@ -138,25 +138,5 @@ impl Setup {
             reach: self.reach * further,
             ..self.finer(if grid * further == 1.0 { LEAST_GROWTH } else { grid })
         }
-    }
-
-    /// If this is over the budget of memory, takes only as much of the step from `last` as fits on the mesh of that.
-    ///
-    /// `noise` is the share of the grid in the last error. If it is tiny, the mesh is thinned to the one that checked it.
-    pub fn squeezed(self, problem: &Problem, last: Self, noise: f64) -> Self {
-        let has_spare_accuracy = noise < QUIET_GRID * QUIET_GRID;
-        if noise >= QUIET_GRID || self.fits(problem, problem.memory().share(ROOT_SHARE)) {
-            return self;
-        }
-        let partly = |tenths: usize| Self {
-            size: last.size + (self.size - last.size) * tenths / 10,
-            harmonics: last.harmonics + (self.harmonics - last.harmonics) * tenths / 10,
-            mesh: last.finer(if has_spare_accuracy { tuning::CHECK_MESH } else { 1.0 }).mesh,
-            ..self
-        };
-        let worthwhile =
-            |setup: &Self| Self { mesh: last.mesh, ..*setup }.bytes(problem) >= LEAST_GROWTH * last.bytes(problem);
-        let mut tries = (1..=10).rev().map(partly).take_while(worthwhile);
-        tries.find(|setup| setup.fits(problem, problem.memory().share(ROOT_SHARE))).unwrap_or(self)
     }
 }
