@@ -10,8 +10,6 @@ from timing import heading, row
 import kalnajs
 
 SECONDS = 10.0
-# This one takes longer, but must still give a verdict.
-KNOWN_MISSES = {("MWPotential2014", 4)}
 
 
 def main() -> None:
@@ -30,9 +28,7 @@ def main() -> None:
             seconds = time.perf_counter() - start
             fastest = next((f"{mode.omega:.4g}" for mode in result.modes if mode.growth_time), "")
             holds = result.verdict != "undecided" and seconds < SECONDS
-            is_known = not holds and result.verdict != "undecided" and (name, m) in KNOWN_MISSES
-            took = f"{seconds:.1f}" + (", a known miss" if is_known else "")
-            marks.append(row(name, str(m), result.verdict, fastest, took, holds=holds or is_known))
+            marks.append(row(name, str(m), result.verdict, fastest, f"{seconds:.1f}", holds=holds))
     raise SystemExit(0 if all(marks) else 1)
 
 
