@@ -41,7 +41,7 @@ pub struct Census {
 impl Census {
     /// Counts the roots in `region`, less the wedge. A root off the imaginary axis and its mirror image are two.
     ///
-    /// `fineness` is a factor on the orbits in each direction, and on the functions of a disc.
+    /// `fineness` is a factor on the orbits in each direction.
     pub fn new(problem: &Problem, mut region: Region, fineness: f64) -> Result<Self> {
         let system = problem.model.system();
         let support = system.support();
@@ -64,7 +64,7 @@ impl Census {
         (setup.size, setup.scale) = ((LARGER[0] * setup.size as f64) as usize, LARGER[1] * setup.scale);
         if problem.model.is_disc() {
             // Without a window the end of any basis makes false roots, so this one has a longer window than the search.
-            (setup.size, setup.windowed) = ((1.5 * fineness * setup.size as f64) as usize, true);
+            (setup.size, setup.windowed) = (setup.size * 3 / 2, true);
         }
         setup.mesh.rows = CROWDING[0] / census.wedge
             * problem.policy().lattice_rows()

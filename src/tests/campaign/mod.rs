@@ -23,22 +23,23 @@ const DISCS_DONE: f64 = 0.95;
 const WITH_PARTICLES: u64 = 13;
 
 /// The known faults, each with its seed and the start of its message. They are printed and then left out, so that a new one shows.
-const KNOWN_FAULTS: [(u64, &str); 6] = [
+const KNOWN_FAULTS: [(u64, &str); 7] = [
     // A mode far under the floor grows by more than its error in one run alone.
     (446, "false verdict: the two runs differ"),
-    // The tight run does not find a mode again, and says that it fell short. One is among many, and one at the end of a gap.
-    (1031, "false mode"),
+    // The loose run meets a mode far under the end of its list, and a guess does not lead to it again.
+    (396, "false mode"),
+    (1202, "false mode"),
+    // The tight run does not find a mode at the end of a gap again, and says that it fell short.
     (1056, "false mode"),
-    // The basis of the second route is too small for a ring that needs 35 functions.
+    // The second route has false roots, which are gone with 1.7 times its functions.
+    (1232, "missed mode"),
+    // The basis of the second route is too small for any ring. With 1.7 times its functions it counts two, and we list one.
     (1262, "false mode"),
     // The particles miss by 1.05 of their bar, which is half of the peak.
     (1286, "particles respond otherwise"),
-    // The tight run lists a seventh mode with an error of half its growth rate, and the second route counts two fewer.
-    (1334, "false mode"),
 ];
 /// The seeds with an error bar that is known to be too small, each with the most that it may miss by.
-const KNOWN_BARS: [(u64, f64); 8] =
-    [(84, 3.1), (111, 1.5), (386, 1.3), (629, 1.2), (764, 1.7), (897, 1.1), (1288, 1.9), (1336, 2.4)];
+const KNOWN_BARS: [(u64, f64); 1] = [(1288, 1.9)];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {

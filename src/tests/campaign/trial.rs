@@ -17,7 +17,7 @@ const CLEARANCE: f64 = 0.1;
 /// A rough root is this close to its mode, as a share of its size. It is the accuracy of a coarse response.
 const SAME_ROOT: f64 = 1e-3;
 
-/// A plain sum has false roots where its grid, or a disc's basis, is too coarse. So one that disagrees is made again, this many times as fine.
+/// A plain sum has false roots where its grid is too coarse. So one that disagrees is made again, this many times as fine.
 const FINER_CENSUS: f64 = 1.7;
 
 /// The particles that check an evolution, and the share of the default span for which they do.
