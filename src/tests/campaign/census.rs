@@ -6,11 +6,9 @@
 
 use num_complex::Complex64;
 
-use crate::numerics::linear::Factors;
 use crate::response::Region;
+use crate::response::planner::build_for;
 use crate::response::resolution::setup::Setup;
-use crate::response::sum::dispersion::Dispersion;
-use crate::response::sum::poles::Poles;
 use crate::response::translation::Translation;
 use crate::{Problem, Result};
 
@@ -21,6 +19,11 @@ const WEDGES: [f64; 2] = [0.01, 0.04];
 const CROWDING: [f64; 2] = [0.15, 0.04];
 /// The frequency of the orbits that drive a resonance through 0, over the central one.
 const CROSSING: f64 = 0.15;
+/// The resonances of a rotating sphere are taken to lie as far apart as those of so many more l than its first.
+const ROTATING_ORDER: usize = 2;
+/// The coupled l beyond those that a search would count with, and the factor on the resolution of a live halo.
+const MORE_DEGREES: usize = 2;
+const FINER_HALO: f64 = 1.2;
 /// The factors on the size and on the scale of the basis that a search would count in.
 const LARGER: [f64; 2] = [1.6, 1.4];
 /// The longest step along the border, as shares of Im ω and of |ω|. The modes of a cool disc lie a tenth of |ω| apart, and
@@ -45,14 +48,18 @@ impl Census {
     pub fn new(problem: &Problem, mut region: Region, fineness: f64) -> Result<Self> {
         let system = problem.model.system();
         let support = system.support();
-        let anisotropic = support.is_anisotropic() || problem.model.is_disc() || depends_on_momentum(problem);
+        let anisotropic = support.is_anisotropic()
+            || problem.model.is_disc()
+            || (problem.rotates() && problem.l > 0)
+            || depends_on_momentum(problem);
         // Antonov (1962) for l > 0, and Doremus, Feix & Baumann (1971) for l = 0.
         let is_plain = !problem.model.is_disc() && support.kink.is_none() && support.central_anisotropy == 0.0;
-        if is_plain && is_monotonic(problem) && (problem.l == 0 || !anisotropic) {
+        if is_plain && is_monotonic(problem) && ((problem.l == 0 && !problem.rotates()) || !anisotropic) {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
-        let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * problem.l as f64).max(1.0);
-        if (anisotropic && problem.l > 2) || (problem.model.is_disc() && problem.l > 0) {
+        let order = if problem.rotates() { problem.forced_l() + ROTATING_ORDER } else { problem.l };
+        let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * order as f64).max(1.0);
+        if (anisotropic && order > 2) || (problem.model.is_disc() && problem.l > 0) {
             // Some n·Ω pass through 0, where they lie as far apart as the frequencies of the orbits do.
             region.im[0] = region.im[0].max(wedge * CROSSING * system.central_frequency());
         }
@@ -72,20 +79,21 @@ impl Census {
         setup.mesh.columns = (CROWDING[1] / census.wedge).max(1.5);
         setup = setup.finer(fineness);
         (setup.terms, setup.harmonics) = (2, setup.harmonics + 2);
+        setup.degrees = Setup::degrees_within(problem, setup.degrees + MORE_DEGREES);
+        setup.fineness *= FINER_HALO;
         let border = census.border();
         let half = |problem: &Problem| -> Result<_> {
-            let mut poles = Poles::build(problem, setup.for_all_functions())?;
-            let translation = Translation::find(problem, setup, &poles)?;
             let folded: Vec<Complex64> = border.iter().map(|z| Complex64::new(z.re.abs(), z.im)).collect();
-            poles.merge(&folded, MERGING[usize::from(translation.is_some())], &problem.monitor)?;
-            Ok((poles, translation))
+            let merging = MERGING[usize::from(problem.has_translation() && !setup.has_displacement_row)];
+            let response = build_for(problem, setup.for_all_functions(), &folded, merging.into())?;
+            Ok((Translation::find(problem, setup, response.as_ref())?, response))
         };
         let (right, left) = (half(problem)?, problem.reflection().as_ref().map(half).transpose()?);
         let phase = |omega: Complex64| {
-            let (poles, translation) = left.as_ref().filter(|_| omega.re < 0.0).unwrap_or(&right);
-            let mut m = poles.matrix(Complex64::new(omega.re.abs(), omega.im));
+            let (translation, response) = left.as_ref().filter(|_| omega.re < 0.0).unwrap_or(&right);
+            let (mut m, pivot) = response.with_pivots(&[Complex64::new(omega.re.abs(), omega.im)]).remove(0);
             translation.iter().for_each(|translation| translation.restore(&mut m));
-            Complex64::cis(Factors::new(&poles.gram - m).log_determinant().im * omega.re.signum())
+            Complex64::cis((response.log_determinant(&m) + pivot).im * omega.re.signum())
         };
         census.roots = turns(&border, &phase);
         Ok(census)

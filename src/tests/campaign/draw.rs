@@ -55,7 +55,7 @@ impl Keys {
                 "mass" => sizes.mass,
                 "velocity" => sizes.speed(),
                 "groove_momentum" | "groove_width" => sizes.speed() * sizes.length,
-                "scale" | "softening" => sizes.length,
+                "scale" | "softening" | "thickness" => sizes.length,
                 _ if key.ends_with("radius") => sizes.length,
                 _ => 1.0,
             };
@@ -91,6 +91,18 @@ fn sections(keys: [Keys; 2], sizes: [Sizes; 2]) -> [String; 2] {
     [0, 1].map(|run| format!("[model]\nG = {:e}\n{}", sizes[run].g, keys[run].written(sizes[run])))
 }
 
+/// The second run has the `parts` in reverse.
+fn composite_sections(parts: &[Keys], sizes: [Sizes; 2]) -> [String; 2] {
+    [0, 1].map(|run| {
+        let mut parts: Vec<String> = parts.iter().map(|keys| keys.written(sizes[run])).collect();
+        if run == 1 {
+            parts.reverse();
+        }
+        let (g, parts) = (sizes[run].g, parts.join("[[model.components]]\n"));
+        format!("[model]\ntype = \"composite\"\nG = {g:e}\n[[model.components]]\n{parts}")
+    })
+}
+
 impl Draw<'_> {
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         rounded(low + (high - low) * self.rng.f64())
@@ -116,7 +128,14 @@ impl Draw<'_> {
         path
     }
 
-    pub fn sphere(&mut self, sizes: [Sizes; 2]) -> Drawn {
+    /// The keys of a rotation in either sense. Half of them are Lynden-Bell's step.
+    pub fn rotation(&mut self) -> Vec<(&'static str, f64)> {
+        let share = self.between(0.1, 1.2).min(1.0) * if self.rng.f64() < 0.25 { -1.0 } else { 1.0 };
+        [("rotation", share)].into_iter().chain(self.maybe(0.5, "rotation_width", [0.2, 1.5])).collect()
+    }
+
+    /// A sphere of any family. The keys of its `rotation`, if it has any, go to its first component.
+    pub fn sphere(&mut self, sizes: [Sizes; 2], rotation: &[(&'static str, f64)]) -> Drawn {
         let (kind, least) = self.rng.choice([("isochrone", 0.88), ("plummer", 0.76), ("hernquist", 0.21)]).unwrap();
         let radial = [("anisotropy_radius", rounded(least * self.decades(0.0, 0.4)))];
         let twice = |keys: Keys| [keys.clone(), keys];
@@ -150,9 +169,9 @@ impl Draw<'_> {
                 let radial = self.maybe(0.6, "anisotropy_radius", [0.015, 0.3]);
                 ("cluster", twice(Keys::sphere("lowered-isothermal", &shape).with(radial)), &[0, 1, 2, 2])
             }
-            _ => return self.composite(sizes),
+            _ => return self.composite(sizes, rotation),
         };
-        Drawn { family, sections: sections(keys, sizes), lively }
+        Drawn { family, sections: sections(keys.map(|keys| keys.with(rotation.iter().copied())), sizes), lively }
     }
 
     fn halo(&mut self) -> Keys {
@@ -174,8 +193,9 @@ impl Draw<'_> {
         keys.with(self.maybe(0.5, "anisotropy_radius", [0.25, 3.0])).with(central)
     }
 
-    fn composite(&mut self, sizes: [Sizes; 2]) -> Drawn {
-        let (first, mut second) = (self.halo(), self.halo().rescaled(self.decades(-0.5, 1.0), self.decades(0.0, 1.0)));
+    fn composite(&mut self, sizes: [Sizes; 2], rotation: &[(&'static str, f64)]) -> Drawn {
+        let first = self.halo().with(rotation.iter().copied());
+        let mut second = self.halo().rescaled(self.decades(-0.5, 1.0), self.decades(0.0, 1.0));
         let family = match self.rng.u32(..3) {
             0 => "two live halos",
             1 => "rigid halo",
@@ -186,15 +206,41 @@ impl Draw<'_> {
             "black hole" => second = Keys::of("point-mass", &[("mass", self.decades(-4.0, -1.0))]),
             _ => {}
         }
-        let section = |run: usize| {
-            let parts = [[&first, &second], [&second, &first]][run].map(|keys| keys.written(sizes[run]));
-            format!(
-                "[model]\ntype = \"composite\"\nG = {:e}\n[[model.components]]\n{}",
-                sizes[run].g,
-                parts.join("[[model.components]]\n")
-            )
+        Drawn { family, sections: composite_sections(&[first, second], sizes), lively: &[0, 1, 2, 2, 3] }
+    }
+
+    /// A disc in a live halo, which may be anisotropic, may spin, and may have a live or a rigid bulge in it.
+    pub fn galaxy(&mut self, sizes: [Sizes; 2]) -> Drawn {
+        let disc = match self.rng.u32(..4) {
+            0 => {
+                let shape = [("k", f64::from(self.rng.u32(5..12))), ("retrograde_radius", self.decades(-0.5, 0.0))];
+                Keys::sphere("kuzmin-disc", &shape)
+            }
+            _ => {
+                let taper = [("inner_taper", self.between(2.0, 4.0)), ("inner_radius", self.between(0.3, 0.8))];
+                Keys::sphere("exponential-disc", &taper).with([("toomre_q", self.between(1.2, 2.2))])
+            }
         };
-        Drawn { family, sections: [0, 1].map(section), lively: &[0, 1, 2, 2, 3] }
+        let blur = self.rng.choice(["thickness", "softening"]).unwrap();
+        let disc = disc.with(self.maybe(0.7, blur, [0.03, 0.15]));
+        let halo = match self.rng.u32(..3) {
+            0 => Keys::sphere("hernquist", &[]),
+            1 => Keys::sphere("dehnen", &[("gamma", self.between(0.7, 1.6))]),
+            _ => Keys::sphere("nfw", &[("cutoff_radius", self.decades(0.7, 1.3))]),
+        };
+        let spin = if self.rng.f64() < 0.35 { self.rotation() } else { Vec::new() };
+        let halo = halo.with(self.maybe(0.3, "anisotropy_radius", [0.7, 3.0])).with(spin);
+        let mut parts = vec![disc, halo.rescaled(self.decades(0.3, 1.3), self.decades(0.5, 1.0))];
+        if self.rng.f64() < 0.3 {
+            let mut bulge = Keys::sphere("hernquist", &[]).rescaled(self.between(0.05, 0.3), self.between(0.15, 0.4));
+            bulge.0 += if self.rng.bool() { "rigid = true\n" } else { "" };
+            parts.push(bulge);
+        }
+        Drawn {
+            family: "live halo round a disc",
+            sections: composite_sections(&parts, sizes),
+            lively: &[2, 2, 2, 3, 4],
+        }
     }
 
     /// Writes ρ ∝ x^−γ (1 + x^α)^((γ − β)/α) with x = r/`size`, and returns the keys that read it.

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use crate::modes::Verdict;
-use case::Case;
+use case::{Case, Kind};
 use trial::Trial;
 
 /// The share of the error bars that must hold, and the factor by which none may fail.
@@ -42,13 +42,15 @@ const KNOWN_FAULTS: [(u64, &str); 7] = [
 const KNOWN_BARS: [(u64, f64); 1] = [(1288, 1.9)];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
-fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static str, Trial)> {
+fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(Case, Trial)> {
     let (seeds, done) = (Mutex::new(seeds), Mutex::new(Vec::new()));
     let next = || seeds.lock().unwrap().next();
     let work = || {
         while let Some(seed) = next() {
             let case = Case::new(seed, folder);
-            let mut trial = Trial::new(&case, (seed + 1).is_multiple_of(WITH_PARTICLES));
+            // The particles of the second route cannot follow a live halo.
+            let with_particles = (seed + 1).is_multiple_of(WITH_PARTICLES) && case.kind != Kind::DiscInHalo;
+            let mut trial = Trial::new(&case, with_particles);
             let Trial { verdicts, ratios, route, seconds, faults, shortfalls, untested, by_particles, .. } = &trial;
             let remarks = [faults.join("; "), shortfalls.join("; ")].join(" | ");
             println!(
@@ -63,7 +65,7 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
                 println!("{seed} has an error bar that is known to be too small");
                 trial.ratios.retain(|ratio| !(1.0..most).contains(ratio));
             }
-            done.lock().unwrap().push((case.family, trial));
+            done.lock().unwrap().push((case, trial));
         }
     };
     std::thread::scope(|scope| {
@@ -75,9 +77,9 @@ fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(&'static 
 }
 
 /// Prints the table of docs/validation.md, and fails unless the campaign passes.
-fn conclude(trials: &[(&'static str, Trial)]) {
+fn conclude(trials: &[(Case, Trial)]) {
     let mut families = BTreeMap::<&str, Vec<&Trial>>::new();
-    trials.iter().for_each(|(family, trial)| families.entry(family).or_default().push(trial));
+    trials.iter().for_each(|(case, trial)| families.entry(case.family).or_default().push(trial));
     let all: Vec<&Trial> = trials.iter().map(|(_, trial)| trial).collect();
     let ratios = |trials: &[&Trial]| -> Vec<f64> { trials.iter().flat_map(|trial| trial.ratios.clone()).collect() };
     println!(
@@ -106,15 +108,12 @@ fn conclude(trials: &[(&'static str, Trial)]) {
     assert!(holding as f64 >= HOLDING * (ratios.len() + untested) as f64 && ratios.iter().all(|&ratio| ratio <= WORST));
 }
 
-/// The share of the default searches, of discs or else of spheres, that ended with a verdict and no shortfall.
-fn share_done(trials: &[(&'static str, Trial)], discs: bool) -> f64 {
-    let done: Vec<bool> = trials
-        .iter()
-        .filter(|(family, _)| family.ends_with("disc") == discs)
-        .filter_map(|(_, trial)| trial.is_done)
-        .collect();
+/// The share of the default searches of one `kind` that ended with a verdict and no shortfall.
+fn share_done(trials: &[(Case, Trial)], kind: Kind) -> f64 {
+    let done: Vec<bool> =
+        trials.iter().filter(|(case, _)| case.kind == kind).filter_map(|(_, trial)| trial.is_done).collect();
     let count = done.iter().filter(|&&is_done| is_done).count();
-    println!("{count} of {} default searches of {} were done", done.len(), if discs { "discs" } else { "spheres" });
+    println!("{count} of {} default searches of the kind {kind:?} were done", done.len());
     if done.is_empty() { 1.0 } else { count as f64 / done.len() as f64 }
 }
 
@@ -152,7 +151,8 @@ fn whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/campaign");
     std::fs::create_dir_all(&folder).unwrap();
     let trials = run(seeds.into_iter(), &folder);
-    let (spheres, discs) = (share_done(&trials, false), share_done(&trials, true));
+    let spheres = [Kind::Sphere, Kind::RotatingSphere].map(|kind| share_done(&trials, kind) >= SPHERES_DONE);
+    let discs = [Kind::Disc, Kind::DiscInHalo].map(|kind| share_done(&trials, kind) >= DISCS_DONE);
     conclude(&trials);
-    assert!(spheres >= SPHERES_DONE && discs >= DISCS_DONE);
+    assert_eq!([spheres, discs], [[true; 2]; 2]);
 }
