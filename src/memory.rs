@@ -12,16 +12,25 @@ const SMALL: f64 = 3e7;
 
 /// A limit on memory, in bytes.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Memory(f64);
+pub(crate) struct Memory {
+    limit: f64,
+    /// The most that the solver gives to its own choices.
+    budget: f64,
+}
 
 impl Memory {
     /// The limit of this many GB, or the default.
     pub fn new(gigabytes: Option<f64>) -> Self {
-        Self(1e9 * gigabytes.unwrap_or(LIMITS.1))
+        Self { limit: 1e9 * gigabytes.unwrap_or(LIMITS.1), budget: BUDGET }
+    }
+
+    /// This limit, with `factor` times the usual budget.
+    pub fn with_budget(self, factor: f64) -> Self {
+        Self { budget: factor * BUDGET, ..self }
     }
 
     pub fn validate(self) -> Result<()> {
-        let ([least, most], given) = (LIMITS.0, self.0 / 1e9);
+        let ([least, most], given) = (LIMITS.0, self.limit / 1e9);
         if (least..=most).contains(&given) {
             return Ok(());
         }
@@ -30,23 +39,23 @@ impl Memory {
 
     /// This `share` of what a search may give to its own choices. It is the same on every machine, as results depend on it.
     pub fn share(self, share: f64) -> f64 {
-        share * self.0.min(BUDGET)
+        share * self.limit.min(self.budget)
     }
 
     /// The limit, or what the system still allows if that is less.
     pub fn room(self) -> f64 {
-        self.0.min(left_by_the_system(|path| std::fs::read_to_string(path).unwrap_or_default()))
+        self.limit.min(left_by_the_system(|path| std::fs::read_to_string(path).unwrap_or_default()))
     }
 
     /// Refuses work that needs more `bytes` than there is room for. `what` names it, and `remedy` makes it smaller.
     pub fn admit(self, bytes: f64, what: impl FnOnce() -> String, remedy: &str) -> Result<()> {
-        let room = if bytes < SMALL { self.0 } else { self.room() };
+        let room = if bytes < SMALL { self.limit } else { self.room() };
         if bytes <= room {
             return Ok(());
         }
-        let limit = match room < self.0 {
+        let limit = match room < self.limit {
             true => format!("the system leaves this process {:.2} GB; {remedy}", room.max(0.0) / 1e9),
-            false => format!("the limit is {} GB; {remedy}, or raise `{KEY}`", self.0 / 1e9),
+            false => format!("the limit is {} GB; {remedy}, or raise `{KEY}`", self.limit / 1e9),
         };
         Err(Error::OutOfReach(format!("{} need {:.2} GB of memory, and {limit}", what(), bytes / 1e9)))
     }

@@ -18,12 +18,14 @@ use crate::{Error, Monitor, Result};
 
 /// A basis misses the displacement of a cusp r^−γ by a share that falls as its size to the power 4γ − 6. Beyond this γ
 /// that is over 1 % for twenty functions, and so well clear of the other errors of a count.
-const STEEP_CUSP: f64 = 1.3;
+pub(crate) const STEEP_CUSP: f64 = 1.3;
 /// A limit on time counts as no more than so many seconds, which every clock can add.
 const LONGEST_TIME: f64 = 1e9;
 
 /// In planning a search of a rotating sphere, the bands of resonances are those of so many more l than its first.
 const PLANNED_DEGREES: usize = 4;
+/// Coupled harmonics have some ten times the resonances of one l, and may take this many times the memory.
+const COUPLED_BUDGET: f64 = 2.0;
 
 /// Whether l − m is even or odd in a mode of a rotating sphere.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -105,7 +107,7 @@ impl Problem {
     }
 
     pub(crate) fn memory(&self) -> Memory {
-        Memory::new(self.memory)
+        Memory::new(self.memory).with_budget(if self.first_degree().is_some() { COUPLED_BUDGET } else { 1.0 })
     }
 
     /// When a search that starts now must end, if it has a limit on time.
@@ -265,6 +267,22 @@ impl Problem {
         most.filter(|&power| {
             power >= 0.0 && order > 0 && order.is_multiple_of(2) && self.size.is_none() && system.softening == 0.0
         })
+    }
+
+    /// Whether the rotation of a cusp carries waves that run inwards for ever, at every positive frequency.
+    ///
+    /// They come from the resonance n = 0, which only even l have, and turn with the stars. Its strength goes as the density of the stars that rotate
+    /// over their orbital frequency, and so has no bound in a cusp unless a heavier one or a point mass holds those stars.
+    pub(crate) fn has_inward_waves(&self) -> bool {
+        let halo = self.model.halo().filter(|_| self.has_halo());
+        let system = halo.as_ref().unwrap_or(&self.model).system();
+        let has_no_bound = |part: &Component| {
+            part.rotation.is_some_and(|own| self.geometry().sense() * own.share > 0.0)
+                && part.mass.centre().power() > 0.5 * system.centre().power()
+        };
+        self.l > 0
+            && self.first_degree().is_some_and(|l| l.is_multiple_of(2))
+            && system.live_components().any(has_no_bound)
     }
 
     /// Whether the user has asked for turned orbits, by an angle or by the classical continuation.

@@ -16,7 +16,11 @@ const FLAT_SHARE: f64 = 0.35;
 pub(crate) struct Layout(pub Vec<usize>);
 
 /// The places in a stack of the functions that are kept.
-pub(crate) struct Cut(Vec<usize>);
+pub(crate) struct Cut {
+    places: Vec<usize>,
+    /// The blocks that they make.
+    pub layout: Layout,
+}
 
 impl Layout {
     /// Keeps the first `size` functions of the block with this index, and all of the others.
@@ -29,7 +33,8 @@ impl Layout {
     /// Keeps as many of the first functions of each block as a `smaller` layout has.
     pub fn cut_to(&self, smaller: &Self) -> Cut {
         let starts = self.0.iter().scan(0, |end, size| Some(std::mem::replace(end, *end + size)));
-        Cut(starts.zip(&smaller.0).flat_map(|(start, size)| start..start + size).collect())
+        let places = starts.zip(&smaller.0).flat_map(|(start, size)| start..start + size).collect();
+        Cut { places, layout: smaller.clone() }
     }
 
     /// A weight on the gravity of each function, which falls smoothly to 0 at the end of its block.
@@ -44,10 +49,10 @@ impl Layout {
 
 impl Cut {
     pub fn matrix(&self, matrix: &Matrix) -> Matrix {
-        Matrix::from_fn(self.0.len(), self.0.len(), |i, j| matrix[(self.0[i], self.0[j])])
+        Matrix::from_fn(self.places.len(), self.places.len(), |i, j| matrix[(self.places[i], self.places[j])])
     }
 
     pub fn vector(&self, vector: &Vector) -> Vector {
-        vector.select_rows(&self.0)
+        vector.select_rows(&self.places)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::{Geometry, Series, Symmetry};
+use super::{Drive, Geometry, Series, Symmetry};
 
 /// Orbits are traced with L > 0. A retrograde star is the mirror image of one, and so meets the resonances (n1, −m).
 #[derive(Debug, Clone, Copy)]
@@ -15,15 +15,17 @@ pub(crate) struct Disc {
 
 impl Geometry for Disc {
     fn series(&self) -> Vec<Series> {
-        let senses = [false, true].into_iter().take(1 + usize::from(self.has_retrograde));
+        let senses = [(1.0, Drive::Gradient), (-1.0, Drive::RetrogradeGradient)]
+            .into_iter()
+            .take(1 + usize::from(self.has_retrograde));
         let m = self.m as i32;
-        let own = |retrograde: bool| {
-            let (sign, weight) = (if retrograde { -1.0 } else { 1.0 }, TAU * TAU);
+        let own = |(sign, drive): (f64, Drive)| {
+            let weight = TAU * TAU;
             match m {
-                0 => vec![Series { n2: 0, sign: 1.0, first: 1, weight: 2.0 * weight, retrograde }],
+                0 => vec![Series { n2: 0, sign: 1.0, first: 1, weight: 2.0 * weight, drive }],
                 _ => vec![
-                    Series { n2: m, sign, first: 0, weight, retrograde },
-                    Series { n2: -m, sign: -sign, first: 1, weight, retrograde },
+                    Series { n2: m, sign, first: 0, weight, drive },
+                    Series { n2: -m, sign: -sign, first: 1, weight, drive },
                 ],
             }
         };

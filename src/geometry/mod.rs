@@ -12,7 +12,7 @@ use num_complex::Complex64;
 
 pub(crate) use disc::Disc;
 pub(crate) use resonances::Resonances;
-pub(crate) use rotating::{Rotating, Signed, coupling};
+pub(crate) use rotating::{Chosen, Rotating, coupling, signed};
 pub(crate) use sphere::Sphere;
 
 /// How the response at −ω* is related to that at ω.
@@ -70,8 +70,18 @@ pub(crate) struct Series {
     pub first: usize,
     /// The constant factor of each term of M. With the mirror symmetry it covers −n too.
     pub weight: f64,
-    /// Whether these are the resonances of the retrograde stars of a disc.
-    pub retrograde: bool,
+    pub drive: Drive,
+}
+
+/// What sets the strength of a resonance.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Drive {
+    /// n·∂F/∂J.
+    Gradient,
+    /// That of the retrograde stars of a disc.
+    RetrogradeGradient,
+    /// F/L, which the gradient of a sphere's rotation brings.
+    Value,
 }
 
 impl Series {
@@ -94,11 +104,6 @@ pub(crate) trait Geometry: Debug + Send + Sync {
 
     /// Whether a displacement of the whole system is among the perturbations.
     fn holds_translation(&self) -> bool;
-
-    /// Whether the drive of each resonance is F/L, and not n·∂F/∂J.
-    fn drives_by_value(&self) -> bool {
-        false
-    }
 
     /// −1 if the system is seen in a mirror, so that all rotation is reversed, and otherwise 1.
     fn sense(&self) -> f64 {

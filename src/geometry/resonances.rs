@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::sphere::PAIR_WEIGHT;
-use super::{Geometry, Series, Symmetry};
+use super::{Drive, Geometry, Series, Symmetry};
 
 /// The resonances (n1, ±`n2`), without the weight of any harmonic.
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +18,7 @@ impl Geometry for Resonances {
     fn series(&self) -> Vec<Series> {
         let series = |n2: i32| {
             let weight = PAIR_WEIGHT * if self.gives_momentum { f64::from(n2) } else { 1.0 };
-            Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight, retrograde: false }
+            Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight, drive: Drive::Gradient }
         };
         let n2 = self.n2 as i32;
         [n2, -n2][..1 + usize::from(n2 > 0)].iter().map(|&n2| series(n2)).collect()

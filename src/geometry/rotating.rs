@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::{Geometry, Series, Symmetry};
+use super::{Drive, Geometry, Series, Symmetry};
 use crate::distribution::rotation::Rotation;
 use crate::numerics::harmonics::{in_equator, wigner};
 
@@ -18,24 +18,26 @@ pub(crate) struct Rotating {
     pub last: usize,
 }
 
-/// The resonances (n1, `n2`) for every n1, without the weight of any harmonic.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Signed {
-    pub n2: usize,
-    /// Whether F₀/L takes the place of n·∂F₀/∂J, as it does in the term from the gradient of the rotation.
-    pub by_value: bool,
+/// Any resonances of a sphere, which are then summed in one pass over its orbits.
+#[derive(Debug, Clone)]
+pub(crate) struct Chosen {
+    pub series: Vec<Series>,
+    pub symmetry: Symmetry,
 }
 
-impl Geometry for Signed {
+/// The resonances (n1, `n2`) for n1 of both signs, without the weight of any harmonic.
+pub(crate) fn signed(n2: usize, drive: Drive) -> [Series; 2] {
+    let n2 = n2 as i32;
+    [(n2, 1.0, 0), (-n2, -1.0, 1)].map(|(n2, sign, first)| Series { n2, sign, first, weight: WEIGHT, drive })
+}
+
+impl Geometry for Chosen {
     fn series(&self) -> Vec<Series> {
-        let n2 = self.n2 as i32;
-        [(n2, 1.0, 0), (-n2, -1.0, 1)]
-            .map(|(n2, sign, first)| Series { n2, sign, first, weight: WEIGHT, retrograde: false })
-            .into()
+        self.series.clone()
     }
 
     fn symmetry(&self) -> Symmetry {
-        Symmetry::None
+        self.symmetry
     }
 
     fn measure(&self, _: Complex64) -> Complex64 {
@@ -45,15 +47,11 @@ impl Geometry for Signed {
     fn holds_translation(&self) -> bool {
         false
     }
-
-    fn drives_by_value(&self) -> bool {
-        self.by_value
-    }
 }
 
 impl Geometry for Rotating {
     fn series(&self) -> Vec<Series> {
-        let own = (self.first % 2..=self.last).step_by(2).flat_map(|n2| Signed { n2, by_value: false }.series());
+        let own = (self.first % 2..=self.last).step_by(2).flat_map(|n2| signed(n2, Drive::Gradient));
         own.flat_map(|series| [series, Series { sign: -series.sign, ..series }]).collect()
     }
 

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::{Geometry, Series, Symmetry};
+use super::{Drive, Geometry, Series, Symmetry};
 
 /// A pair of resonances weighs twice 4π (2π)³ · 2/(2l + 1) · |Y_l^n2(π/2, 0)|², which is this times its [`Sphere::share`].
 pub(super) const PAIR_WEIGHT: f64 = 4.0 * 8.0 * PI * PI * PI;
@@ -28,7 +28,7 @@ impl Geometry for Sphere {
         let (l, weight) = (self.l as i32, |n2: i32| PAIR_WEIGHT * self.share(n2));
         (-l..=l)
             .step_by(2)
-            .map(|n2| Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight: weight(n2), retrograde: false })
+            .map(|n2| Series { n2, sign: 1.0, first: usize::from(n2 <= 0), weight: weight(n2), drive: Drive::Gradient })
             .collect()
     }
 

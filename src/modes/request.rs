@@ -39,12 +39,21 @@ pub(super) struct Request {
 #[derive(Clone, Copy)]
 pub(super) struct Wish {
     pub tolerance: f64,
+    /// Whether it is a share of |ω| where that is over 1, as it is for coupled harmonics if the user has set none.
+    pub scales_with_frequency: bool,
     /// The least growth rate that the verdict speaks for.
     pub floor: f64,
     /// A looser tolerance that will do for a root which converges as a low power, if the user has set none.
     pub singular_tolerance: Option<f64>,
     /// Whether a damped root may stop short of the tolerance, as it may if the user has set none.
     pub spares_damped_roots: bool,
+}
+
+impl Wish {
+    /// The tolerance on a root at `omega`.
+    pub fn tolerance_at(&self, omega: Complex64) -> f64 {
+        self.tolerance * if self.scales_with_frequency { omega.norm().max(1.0) } else { 1.0 }
+    }
 }
 
 impl std::fmt::Display for Request {
@@ -109,6 +118,7 @@ impl Request {
                 floor: search.least_growth_rate.map_or(policy.slowest_growth(), |rate| rate / unit),
                 singular_tolerance: is_singular.then_some(SINGULAR_TOLERANCE),
                 spares_damped_roots: !tolerance_is_given,
+                scales_with_frequency: !tolerance_is_given && problem.first_degree().is_some(),
             },
             floor_is_given: search.least_growth_rate.is_some(),
             tolerance_is_given,

@@ -100,7 +100,13 @@ pub(super) fn summarise(
             .and(problem.max_l)
             .map(|cut| format!("the coupled l are cut at {cut}, so the error bars leave out the higher ones")),
     );
-    notes.extend(problem.policy().tolerance_note().filter(|_| !request.tolerance_is_given).map(String::from));
+    let loose = |why| {
+        format!(
+            "the default tolerance is {:e}, or that share of a faster mode's frequency, as {why}",
+            request.wish.tolerance
+        )
+    };
+    notes.extend(problem.policy().tolerance_note().filter(|_| !request.tolerance_is_given).map(loose));
     notes.extend(planner.caveat().map(String::from));
     notes.extend(
         problem
@@ -152,8 +158,12 @@ fn omissions(problem: &Problem, request: &Request, verdict: Verdict) -> impl Ite
     });
     let is_pinned = problem.geometry().holds_translation() && !problem.has_translation();
     let is_noisy = problem.policy().has_noisy_frequencies() && verdict != Verdict::Undecided;
+    let has_inward_waves = problem.has_inward_waves() || problem.reflection().is_some_and(|own| own.has_inward_waves());
     let others = [
         rules.pinned_centre_note.filter(|_| is_pinned),
+(has_inward_waves && problem.size.is_none()).then_some(
+"the rotating cusp carries waves into its centre, and they never return; a small core, as the softening of a \
+             simulation makes, would reflect them, and they could then grow slowly"),
         problem.policy().rigid_mass_note().filter(|_| verdict != Verdict::Undecided),
         is_noisy.then_some("the verdict is that of the best fit to noisy rows, and only growing modes are listed"),
     ];
@@ -224,7 +234,7 @@ fn mode(problem: &Problem, request: &Request, mut root: Polished) -> Option<Mode
     let suits_the_data = !request.tolerance_is_given
         && problem.policy().has_noisy_frequencies()
         && root.errors.numerical() <= root.errors.data.max(request.wish.tolerance);
-    let converged = error <= request.wish.tolerance || suits_the_data;
+    let converged = error <= request.wish.tolerance_at(root.omega) || suits_the_data;
     root.notes.extend((!converged).then(|| match root.errors.largest() {
         Source::Basis => format!("the error is set by {}; {}", Source::Basis, problem.rules().basis_remedy),
         source => format!("the error is set by {source}"),

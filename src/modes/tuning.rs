@@ -62,6 +62,8 @@ pub(super) const MARGINAL: f64 = 0.02;
 /// Where waves reflect, such a root is polished only if the border is within this many times its distance from its twin.
 /// A root that converges as 1/size has three such steps to go.
 pub(super) const TWIN_STEPS: f64 = 4.0;
+/// That factor in a rotating sphere, whose roots have at most one and a half steps to go as more l are coupled.
+pub(super) const ROW_STEPS: f64 = 2.0;
 /// The samples along the real axis are at most this share of Re ω apart, and come this close to the end of a gap.
 pub(super) const AXIS_STEP: f64 = 0.12;
 pub(super) const NEAREST_EDGE: f64 = 1e-4;

@@ -115,6 +115,12 @@ fn whitened(m: &DMatrix<f64>, gram: &DMatrix<f64>) -> Option<(DMatrix<f64>, DMat
     whitened.iter().all(|x| x.is_finite()).then_some((lower, whitened))
 }
 
+/// The product of two complex matrices, by real products, which are far the faster for large ones.
+pub(crate) fn product(left: &Matrix, right: &Matrix) -> Matrix {
+    let [[a, b], [c, d]] = [left, right].map(|own| [own.map(|z| z.re), own.map(|z| z.im)]);
+    (&a * &c - &b * &d).zip_map(&(a * d + b * c), Complex64::new)
+}
+
 /// The first `size` rows and columns.
 pub(crate) fn leading(matrix: &Matrix, size: usize) -> Matrix {
     matrix.view((0, 0), (size, size)).into()

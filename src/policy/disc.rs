@@ -45,6 +45,8 @@ const NOISY_TOLERANCE: f64 = 1e-2;
 const REAL_ORBIT_TOLERANCE: f64 = 1e-4;
 /// With a live halo the sum over l converges as a power, and the halo is only in a monopole.
 const HALO_TOLERANCE: f64 = 1e-3;
+/// The far stars of an anisotropic halo still move a root by about that beyond its 500th harmonic, and the l of one that spins do beyond l = 20.
+const SLOW_HALO_TOLERANCE: f64 = 3e-3;
 
 const RULES: Rules = Rules {
     grid_follows_frequency: false,
@@ -99,6 +101,10 @@ impl DiscPolicy<'_> {
     /// The relative scatter of the noisiest column of any table.
     fn noise(&self) -> f64 {
         self.system.doubts.variants.iter().filter_map(|variant| variant.scatter).fold(0.0, f64::max)
+    }
+
+    fn has_slow_halo(&self) -> bool {
+        self.has_halo && self.system.halo.as_ref().is_some_and(|halo| halo.rotates() || halo.support().is_anisotropic())
     }
 
     fn has_step(&self) -> bool {
@@ -191,6 +197,7 @@ impl Policy for DiscPolicy<'_> {
     fn loosest_tolerance(&self) -> Option<f64> {
         match () {
             () if self.has_noisy_frequencies() => Some(NOISY_TOLERANCE),
+            () if self.has_slow_halo() => Some(SLOW_HALO_TOLERANCE),
             () if self.has_halo => Some(HALO_TOLERANCE),
             () if self.system.is_analytic() || self.system.is_from_data() => None,
             () => Some(REAL_ORBIT_TOLERANCE),
@@ -198,8 +205,8 @@ impl Policy for DiscPolicy<'_> {
     }
 
     fn tolerance_note(&self) -> Option<&'static str> {
-        self.has_halo
-            .then_some("the default tolerance is 1e-3, as the sum over the l of a live halo converges only as a power")
+        (self.has_halo && !self.has_noisy_frequencies())
+            .then_some("the sums over the l and the harmonics of a live halo converge only as powers")
     }
 
     fn has_noisy_frequencies(&self) -> bool {

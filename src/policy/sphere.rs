@@ -71,7 +71,8 @@ const ROTATING: Rules = Rules {
     mesh: MeshFactors { rows: 0.7, columns: 1.5 },
     // The drive of the rotation itself is weak at high harmonics.
     kept_poles: 0.35,
-    allows_displacement_row: false,
+    // Those with a high n2 pass through 0 inside phase space.
+    crossing_frequency: 0.15,
     has_endless_modes: true,
     count_step: CountStep { accuracy: 0.1, size: 1.0, mesh: 1.0 },
     upper_levels: 5,
@@ -173,9 +174,7 @@ impl Policy for SpherePolicy<'_> {
     }
 
     fn tolerance_note(&self) -> Option<&'static str> {
-        self.rotates.then_some(
-            "the default tolerance is 1e-3, as the sum over the l of a rotating sphere converges only as a power",
-        )
+        self.rotates.then_some("the sum over the l of a rotating sphere converges only as a power")
     }
 
     fn pattern_host(&self) -> Option<&dyn Potential> {

@@ -1,7 +1,7 @@
 //! The numbers that decide what the solver calls true: a count, a mode, an error bar or a verdict.
 //!
 //! Every other tuned number decides only where a refinement starts and how fast it goes. Each of these has a test in
-//! `src/tests/truth.rs`, which shows a case that a careless value would get wrong.
+//! `src/tests/truth.rs` or `src/tests/coupled.rs`, which shows a case that a careless value would get wrong.
 
 /// The default floor on growth, in the frequency unit of the slowest live component. A mode at this rate needs 160
 /// orbits to grow by e, which is longer than most simulations run.
@@ -72,3 +72,7 @@ pub(crate) const CONFIRMED: f64 = 0.02;
 /// Noise in a table that moves an eigenvalue of Δ⁻¹M by less than this leaves a verdict as it is. It would move the growth
 /// rate of a radial-orbit mode by under a fifth of the floor.
 pub(crate) const NOISE_MARGIN: f64 = 1e-3;
+
+/// The phase by which the gravity of the last function lags, where it must absorb the waves of a rotating cusp. It removes
+/// the false roots of Hernquist's and Jaffe's spheres at α = 1. A larger lag would move the roots of true modes more.
+pub(crate) const ABSORBING_LAG: f64 = 0.8;

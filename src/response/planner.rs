@@ -362,6 +362,7 @@ impl Planner {
         let problem = &self.problem;
         let is_slight = next.bytes(problem) <= OVERRUN * setup.bytes(problem);
         problem.monitor.affords(2.0 * next.work(problem))
+            && next.halo_bytes(problem) <= problem.memory().share(ROOT_SHARE).max(setup.halo_bytes(problem))
             && (is_slight || next.fits(problem, problem.memory().share(ROOT_SHARE)))
     }
 

@@ -3,6 +3,7 @@
 mod calibration;
 mod campaign;
 mod components;
+mod coupled;
 mod key_reference;
 #[expect(dead_code, reason = "only the suite reads the ends of each range")]
 mod key_rows;

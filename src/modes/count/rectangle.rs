@@ -58,7 +58,8 @@ impl Counter {
         if problem.l < 2 || problem.rules().reflects_waves || setup.is_real() || !self.planner.converges_with(setup) {
             return Ok(false);
         }
-        let response = self.store.response(self.planner.pair(setup)[1], regions)?;
+        let [_, coarser] = self.store.setups(setup);
+        let response = self.store.response(coarser, regions)?;
         let each = regions.par_iter().map(|&region| is_empty(&response, region, &problem.monitor));
         each.try_reduce(|| true, |a, b| Ok(a && b))
     }
@@ -176,13 +177,19 @@ impl Counter {
         let is_new = |zero: &Complex64| inside.iter().all(|known| (known.omega - zero).norm() > 1e-5 * zero.norm());
         // Its distance from its twin says whether a root could belong inside.
         let may_cross = |zero: &Complex64| {
-            !reflects
-                || twin_of(zero).is_some_and(|twin| {
-                    // A root beside the real axis moves far more along it than across.
-                    let is_below = zero.im < region.im[0] && (region.re[0]..region.re[1]).contains(&zero.re);
-                    let step = if is_below { (twin.im - zero.im).abs() } else { (twin - zero).norm() };
-                    !setup.windowed || region.distance(*zero) < tuning::TWIN_STEPS * step
-                })
+            if !reflects {
+                // Rotation has rows of weakly damped roots. Their frequencies move with the basis, but hardly their slope.
+                let is_in_a_row = is_endless && !is_under && zero.im < 0.0;
+                let twin = is_in_a_row.then(|| secant(&second, *zero, tuning::STRAYED * zero.norm())).flatten();
+                let step = |twin: Complex64| (twin.im * zero.re / twin.re - zero.im).abs();
+                return twin.is_none_or(|twin| region.distance(*zero) < tuning::ROW_STEPS * step(twin));
+            }
+            twin_of(zero).is_some_and(|twin| {
+                // A root beside the real axis moves far more along it than across.
+                let is_below = zero.im < region.im[0] && (region.re[0]..region.re[1]).contains(&zero.re);
+                let step = if is_below { (twin.im - zero.im).abs() } else { (twin - zero).norm() };
+                !setup.windowed || region.distance(*zero) < tuning::TWIN_STEPS * step
+            })
         };
         let outside = border.into_iter().filter(is_new).filter(may_cross).map(Candidate::anywhere).collect();
         Ok(Count { inside, outside, doubt, least_growth: None, fewest, bottom: contour.bottom() })

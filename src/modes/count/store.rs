@@ -14,13 +14,15 @@ pub(crate) struct Store {
     planner: Planner,
     /// The latest first.
     kept: Vec<Arc<Deflated>>,
+    /// Each setup that was asked for, and its [`Planner::pair`], which may have taken a sample of orbits.
+    pairs: Vec<(Setup, [Setup; 2])>,
     /// Set once any response has failed the translation check.
     pub failure: Option<FailedTranslation>,
 }
 
 impl Store {
     pub fn new(planner: Planner) -> Self {
-        Self { planner, kept: Vec::new(), failure: None }
+        Self { planner, kept: Vec::new(), pairs: Vec::new(), failure: None }
     }
 
     /// The response of `setup`. If it is new, it is made for many evaluations round `regions`.
@@ -37,16 +39,26 @@ impl Store {
 
     /// The two responses of a count, built side by side, each for its kept `regions`.
     pub fn pair(&mut self, setup: Setup, regions: [&[Region]; 2]) -> Result<[Arc<Deflated>; 2]> {
-        let setups = self.planner.pair(setup);
+        let setups = self.setups(setup);
         self.make_room(&setups);
         let (main, second) = rayon::join(|| self.made(setups[0], regions[0]), || self.made(setups[1], regions[1]));
         Ok([main?, second?].map(|response| self.keep(response)))
     }
 
     /// Whether the search can afford to build the response of `setup`, if it is not at hand, and to count on it.
-    pub fn affords(&self, setup: Setup) -> bool {
-        let (problem, [main, _]) = (&self.planner.problem, self.planner.pair(setup));
+    pub fn affords(&mut self, setup: Setup) -> bool {
+        let ([main, _], problem) = (self.setups(setup), &self.planner.problem);
         problem.monitor.affords(if self.find(main).is_some() { 0.0 } else { main.work(problem) })
+    }
+
+    /// The two setups of a count.
+    pub fn setups(&mut self, setup: Setup) -> [Setup; 2] {
+        let known = self.pairs.iter().find(|known| known.0 == setup).map(|known| known.1);
+        known.unwrap_or_else(|| {
+            let pair = self.planner.pair(setup);
+            self.pairs.push((setup, pair));
+            pair
+        })
     }
 
     fn find(&self, setup: Setup) -> Option<&Arc<Deflated>> {

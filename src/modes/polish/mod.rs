@@ -64,6 +64,11 @@ impl Estimate for Attempt {
 
 impl Polisher {
     pub fn polish(&self, candidate: &Candidate) -> Result<Outcome> {
+        let wish = Wish { tolerance: self.wish.tolerance_at(candidate.omega), ..self.wish };
+        Self { planner: self.planner.clone(), wish }.polish_to_the_tolerance(candidate)
+    }
+
+    fn polish_to_the_tolerance(&self, candidate: &Candidate) -> Result<Outcome> {
         let problem = &self.planner.problem;
         let outcome = match self.planner.for_root(candidate.omega, candidate.track, self.wish.tolerance) {
             None => Err(self.planner.beyond_reach()),

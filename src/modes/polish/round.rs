@@ -14,7 +14,7 @@ use crate::response::planner::build;
 use crate::response::quadrature::streamed;
 use crate::response::resolution::errors::Errors;
 use crate::response::resolution::setup::Setup;
-use crate::response::sum::dispersion::{Dispersion, Part};
+use crate::response::sum::dispersion::{CouplingErrors, Dispersion, Part};
 use crate::{Problem, Result};
 
 /// What a round is to try, and what it knows from those before.
@@ -72,8 +72,8 @@ pub(super) struct Base {
     gram: Matrix,
     /// The error of the basis, by that M.
     error: f64,
-    /// That of the coupled l which are left out.
-    degree_error: f64,
+    /// Those of all that is coupled to it and left out.
+    coupling: CouplingErrors,
 }
 
 impl Base {
@@ -123,8 +123,9 @@ impl Polisher {
             basis_is_steady: round
                 .earlier
                 .is_some_and(|earlier| (earlier.basis - base.error).abs() < tuning::STEADY * base.error),
-            degrees: base.degree_error,
-            grid: distance(root, second.as_ref()),
+            degrees: root.shift(base.coupling.degrees),
+            halo_tail: root.shift(base.coupling.halo_tail),
+            grid: distance(root, second.as_ref()) + root.shift(base.coupling.halo_basis),
             rounding: estimate::rounding(&base.gram, root) + root.shift(unsoftened),
             data,
             noise_in_growth: problem.policy().has_noisy_frequencies().then_some(in_growth),
@@ -149,8 +150,8 @@ impl Polisher {
             false => estimate::basis(&root, &response.layout(), |cut| response.gram_of(cut), least_ratio),
         };
         let parts = if setup.has_parts(problem) { response.parts(&root.vector, root.omega) } else { Vec::new() };
-        let degree_error = root.shift(response.degree_error(&root.vector, root.omega));
-        Ok(Some((Base { root, gram: response.gram().clone(), error, degree_error }, parts)))
+        let coupling = response.coupling_errors(&root.vector, root.omega);
+        Ok(Some((Base { root, gram: response.gram().clone(), error, coupling }, parts)))
     }
 }
 

@@ -1,35 +1,36 @@
 //! The dispersion relation of a disc in a live halo.
 //!
 //! The halo's answer to a surface density adds to that density's own potential in the plane. So the disc feels the gravity
-//! G(ω) = Δ⁻¹ + 4π Σ_l C_l [(Δ_l − M_h)⁻¹ − Δ_l⁻¹] C_lᵀ, where C_l holds the halo's functions in the disc's basis, and its modes
-//! are the roots of det[G⁻¹ − M]. The search is given M + Δ − G⁻¹ in place of M. With the factors that this divides out, it
-//! counts the roots of the whole block matrix, and so the halo's own modes too.
+//! G(ω) = Δ⁻¹ + C K Cᵀ, and its modes are the roots of det[G⁻¹ − M]. Here C holds the halo's radial functions in the disc's
+//! basis, and K = Yᵀ[(Δ_h − M_h)⁻¹ − Δ_h⁻¹]Y, where Y stacks the value of each harmonic in the plane.
+//!
+//! Both forms of M that are given to others add a matrix of the halo's rank to the disc's own, so only small ones are inverted.
+//! - To answer a forcing it is M + Δ − G⁻¹ = M + ΔC T CᵀΔ, with T = (1 + K CᵀΔC)⁻¹K. Its vector is the whole potential in the plane.
+//! - For roots it is M + MC T CᵀM, with T = (1 − K CᵀMC)⁻¹K. Its vector is the potential of the disc's own stars. This form has no Δ
+//!   in it, so its leading blocks are those of a smaller basis, whatever window or softening weakens gravity.
+//!
+//! With the factors that either divides out, a search counts the roots of the whole block matrix, and so the halo's own modes too.
 
 use std::f64::consts::PI;
+use std::ops::AddAssign;
+use std::sync::{Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use super::degrees::{Degrees, Request};
-use crate::basis::{Basis, BasisKind, Cut, Layout};
+use crate::basis::{Basis, Cut, Layout};
 use crate::geometry::Symmetry;
-use crate::model::Model;
 use crate::numerics::harmonics::in_equator;
-use crate::numerics::linear::{Factors, Matrix, Vector};
+use crate::numerics::linear::{Factors, Matrix, Vector, product};
+use crate::numerics::sequence::{FAST_RATIO, remainder};
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::clusters::Tolerance;
-use crate::response::sum::dispersion::{Dispersion, Part};
+use crate::response::sum::dispersion::{CouplingErrors, Dispersion, Part};
 use crate::response::sum::poles::Poles;
 use crate::response::sum::projection::{Applied, Projection};
 use crate::{Error, Problem, Result};
 
-// These were set by trial on an exponential disc in Hernquist's halo, with and without a bulge.
-/// The accuracy that the halo is sized for at a fineness of 1, its functions, and its harmonics beyond the last l.
-const ACCURACY: f64 = 1e-3;
-const SIZE: f64 = 20.0;
-const HARMONICS: f64 = 10.0;
-/// The factor on the mesh of its lattice. Hot stars need fewer orbits than a mode of their own would.
-const MESH: f64 = 0.8;
 /// A cut at l errs as (l + 1) to minus this.
 const POWER: i32 = 3;
 
@@ -40,53 +41,46 @@ pub(in crate::response) struct InHalo {
     halo: Degrees,
     /// Δ⁻¹.
     gravity: Matrix,
-    /// For each degree, √4π C_l and Δ_l.
-    blocks: Vec<[Matrix; 2]>,
+    /// C.
+    coupling: Matrix,
+    /// For each degree, √4π Y_lm in the plane.
+    in_plane: Vec<f64>,
     /// Whether the higher l are left to the solver.
     is_open: bool,
     /// For each component that responds, whether it is a sphere.
     are_spheres: Vec<bool>,
+    /// The last frequency that was asked for by itself, with the disc's M and the halo's. A root asks for them again.
+    last: Mutex<Option<(Complex64, [Matrix; 2])>>,
+}
+
+/// A mode, or a vector close to one.
+struct Shape {
+    /// The whole potential in the plane.
+    potential: Vector,
+    /// The disc's density in the halo's radial functions, CᵀM times that.
+    source: Vector,
+    /// The potential that the halo's stars feel.
+    felt: Vector,
 }
 
 /// The halo at one frequency.
 struct Answer {
-    /// The potential that its stars feel, for each surface density of the disc.
-    felt: Matrix,
-    /// G⁻¹.
-    stiffness: Matrix,
+    /// (Δ_h − M_h)⁻¹Y.
+    dressed: Matrix,
+    /// K.
+    gravity: Matrix,
     /// The logarithm of the determinants that have been divided out.
     pivot: Complex64,
-}
-
-/// The response of the spheres of a `halo`, for the disc of a `problem` with this `setup`.
-fn spheres(
-    problem: &Problem,
-    halo: &Model,
-    setup: Setup,
-    omegas: &[Complex64],
-    tolerance: Tolerance,
-) -> Result<Degrees> {
-    let own = Problem { model: halo.clone(), geometry: None, harmonics: None, ..problem.with_any_basis().uncoupled() };
-    let usual = Setup::new(&own, ACCURACY, 0.1 * problem.model.system().central_frequency());
-    let scale = (setup.scale * usual.scale).sqrt();
-    let (size, harmonics) =
-        ((SIZE * setup.fineness) as usize, (HARMONICS * setup.fineness) as usize + problem.l + 2 * setup.degrees);
-    let kind = BasisKind::HernquistOstriker;
-    let of_halo =
-        Setup { kind, size, scale, harmonics, degrees: setup.degrees, terms: setup.terms.min(usual.terms), ..usual };
-    let request = Request { model: halo, basis: Basis::new(kind, problem.l, size, scale)?, omegas, tolerance };
-    Degrees::new(
-        &Problem { harmonics: None, ..problem.clone() },
-        of_halo.filtered(&own, 0.0).finer(MESH * setup.fineness),
-        request,
-    )
 }
 
 impl InHalo {
     pub fn new(problem: &Problem, setup: Setup, omegas: &[Complex64], tolerance: Tolerance) -> Result<Self> {
         let (system, failed) =
             (problem.model.system(), || Error::OutOfReach("the gravity of the disc is singular".into()));
-        let halo = spheres(problem, &problem.model.halo().ok_or_else(failed)?, setup, omegas, tolerance)?;
+        let (spheres, own) = setup.of_halo(problem).ok_or_else(failed)?;
+        let basis = Basis::new(own.kind, problem.l, own.size, own.scale)?;
+        let request = Request { model: &spheres.model, basis, omegas, tolerance };
+        let halo = Degrees::new(&Problem { harmonics: None, ..problem.clone() }, own, request)?;
         let (disc, basis) = (Poles::merged(&problem.uncoupled(), setup, omegas, tolerance)?, setup.basis(problem)?);
         let mut overlaps = DMatrix::zeros(basis.size(), halo.basis.size());
         for (r, weight) in basis.rule(&[]) {
@@ -100,16 +94,15 @@ impl InHalo {
         let window: Vec<f64> =
             setup.layout().window().map(|weight| if setup.windowed { weight } else { 1.0 }).collect();
         let columns = overlaps.column_iter().map(|own| basis.solve(own.as_slice())).collect::<Result<Vec<_>>>()?;
-        let in_plane =
-            DMatrix::from_fn(basis.size(), columns.len(), |i, j| (4.0 * PI).sqrt() * window[i] * columns[j][i]);
-        let block =
-            |(index, &l): (usize, &usize)| [(&in_plane * in_equator(l, problem.l)).cast(), halo.gram(index).cast()];
+        let coupling = DMatrix::from_fn(basis.size(), columns.len(), |i, j| window[i] * columns[j][i]);
         let responds = |index: usize| {
             system.home_of(index).components()[index].stars.as_ref().map(|_| system.components()[index].stars.is_none())
         };
         Ok(Self {
             gravity: disc.gram.clone().try_inverse().ok_or_else(failed)?,
-            blocks: halo.all.iter().enumerate().map(block).collect(),
+            in_plane: halo.all.iter().map(|&l| (4.0 * PI).sqrt() * in_equator(l, problem.l)).collect(),
+            coupling: coupling.cast(),
+            last: Mutex::default(),
             is_open: problem.max_l.is_none(),
             are_spheres: (0..system.components().len()).filter_map(responds).collect(),
             inner: disc,
@@ -117,42 +110,81 @@ impl InHalo {
         })
     }
 
-    /// The factor on C_l of the degree with this `index`. The last of those that are `kept` stands for all the rest too.
-    fn weight(&self, index: usize, kept: usize) -> f64 {
-        if self.is_open && index + 1 == kept { (1.0 + self.halo.rest(kept, POWER)).sqrt() } else { 1.0 }
+    /// Y of the degree with this `index`. The last of those that are `kept` stands for all the rest too.
+    fn in_plane(&self, index: usize, kept: usize) -> f64 {
+        let rest = if self.is_open && index + 1 == kept { self.halo.rest(kept, POWER) } else { 0.0 };
+        self.in_plane[index] * (1.0 + rest).sqrt()
     }
 
-    /// The answer of the first so many `kept` degrees, whose response is the leading part of `m`.
-    fn answer(&self, m: &Matrix, kept: usize) -> Answer {
-        let (size, rows) = (self.halo.basis.size(), self.gravity.nrows());
-        let (mut felt, mut gravity, mut pivot) =
-            (Matrix::zeros(m.nrows(), rows), self.gravity.clone(), Complex64::ZERO);
+    /// The answer of the first `size` functions of the first so many `kept` degrees, whose response is a part of `m`.
+    fn answer(&self, m: &Matrix, size: usize, kept: usize) -> Answer {
+        let (mut dressed, mut gravity) = (Matrix::zeros(kept * size, size), Matrix::zeros(size, size));
+        let m = Layout(vec![self.halo.basis.size(); kept]).cut_to(&Layout(vec![size; kept])).matrix(m);
         // Without rotation each degree answers by itself.
-        let together = if self.halo.are_coupled() { kept } else { 1 };
+        let (together, mut pivot) = (if self.halo.are_coupled() { kept } else { 1 }, Complex64::ZERO);
         for first in (0..kept).step_by(together) {
             let span = together * size;
-            let own = m.view((first * size, first * size), (span, span)).into_owned();
-            let (mut gram, mut source) = (Matrix::zeros(span, span), Matrix::zeros(span, rows));
-            for (i, [coupling, block]) in self.blocks[first..first + together].iter().enumerate() {
-                gram.view_mut((i * size, i * size), (size, size)).copy_from(block);
-                source.rows_mut(i * size, size).copy_from(&coupling.transpose().scale(self.weight(first + i, kept)));
+            let (mut own, mut source) =
+                (-m.view((first * size, first * size), (span, span)), Matrix::zeros(span, size));
+            for i in 0..together {
+                let (gram, in_plane) = (self.halo.gram(first + i, size), self.in_plane(first + i, kept));
+                own.view_mut((i * size, i * size), (size, size)).add_assign(&gram);
+                source.rows_mut(i * size, size).fill_diagonal(in_plane.into());
+                let plain = Factors::new(gram);
+                gravity -= solved(&plain, &Matrix::identity(size, size)).scale(in_plane * in_plane);
+                pivot -= plain.log_determinant();
             }
-            let [dressed, plain] = [&gram - own, gram].map(Factors::new);
-            let potentials = solved(&dressed, &source);
-            gravity += source.tr_mul(&(&potentials - solved(&plain, &source)));
-            felt.rows_mut(first * size, span).copy_from(&potentials);
-            pivot += dressed.log_determinant() - plain.log_determinant();
+            let factors = Factors::new(own);
+            let potentials = solved(&factors, &source);
+            (first..)
+                .zip(0..together)
+                .for_each(|(index, i)| gravity += potentials.rows(i * size, size).scale(self.in_plane(index, kept)));
+            dressed.rows_mut(first * size, span).copy_from(&potentials);
+            pivot += factors.log_determinant();
         }
-        let factors = Factors::new(&gravity * &self.inner.gram);
-        Answer {
-            felt,
-            stiffness: &self.inner.gram * solved(&factors, &Matrix::identity(rows, rows)),
-            pivot: pivot + factors.log_determinant(),
-        }
+        Answer { dressed, gravity, pivot }
     }
 
-    fn whole_answer(&self, omega: Complex64) -> Answer {
-        self.answer(&self.halo.matrices(&[omega], None)[0], self.blocks.len())
+    fn whole_answer(&self, m: &Matrix) -> Answer {
+        self.answer(m, self.halo.basis.size(), self.halo.all.len())
+    }
+
+    /// The M that is given to others, from that of the `disc` and that of the `halo`, and its pivot.
+    fn combined(&self, disc: Matrix, halo: &Matrix) -> (Matrix, Complex64) {
+        let Answer { gravity, pivot, .. } = self.whole_answer(halo);
+        let (image, factors) = self.feedback(&disc, &gravity);
+        let added = product(&product(&image, &solved(&factors, &gravity)), &image.transpose());
+        (disc + added, pivot + factors.log_determinant())
+    }
+
+    /// MC and the factors of 1 − K CᵀMC or, to answer a forcing, ΔC and those of 1 + K CᵀΔC. K is the `gravity`.
+    fn feedback(&self, disc: &Matrix, gravity: &Matrix) -> (Matrix, Factors) {
+        let (own, sign) = if self.inner.setup.is_for_roots { (disc, -1.0) } else { (&self.inner.gram, 1.0) };
+        let (image, size) = (product(own, &self.coupling), gravity.nrows());
+        let overlap = product(&self.coupling.transpose(), &image);
+        (image, Factors::new(Matrix::identity(size, size) + (gravity * overlap).scale(sign)))
+    }
+
+    /// The disc's M and the halo's.
+    fn both(&self, omega: Complex64) -> [Matrix; 2] {
+        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last().clone().filter(|last| last.0 == omega);
+        let both = known
+            .map_or_else(|| [self.inner.matrix(omega), self.halo.matrices(&[omega], None).remove(0)], |last| last.1);
+        *last() = Some((omega, both.clone()));
+        both
+    }
+
+    /// What goes with the vector `v` at `omega`.
+    fn shape(&self, v: &Vector, omega: Complex64) -> Shape {
+        let [disc, halo] = self.both(omega);
+        let (Answer { dressed, gravity, .. }, mut potential) = (self.whole_answer(&halo), v.clone());
+        if self.inner.setup.is_for_roots {
+            let (image, factors) = self.feedback(&disc, &gravity);
+            potential += &self.coupling * (solved(&factors, &gravity) * image.tr_mul(v));
+        }
+        let source = self.coupling.tr_mul(&(disc * &potential));
+        Shape { felt: dressed * &source, source, potential }
     }
 }
 
@@ -176,7 +208,8 @@ impl Dispersion for InHalo {
     }
 
     fn matrix(&self, omega: Complex64) -> Matrix {
-        self.with_pivots(&[omega]).remove(0).0
+        let [disc, halo] = self.both(omega);
+        self.combined(disc, &halo).0
     }
 
     /// For a sphere it is Δ times the potential of its stars in the plane.
@@ -185,16 +218,14 @@ impl Dispersion for InHalo {
     }
 
     fn with_pivots(&self, omegas: &[Complex64]) -> Vec<(Matrix, Complex64)> {
-        let whole = |(disc, halo): (Matrix, Matrix)| {
-            let Answer { stiffness, pivot, .. } = self.answer(&halo, self.blocks.len());
-            (disc + self.gram() - stiffness, pivot)
-        };
-        self.inner.wholes(omegas).into_iter().zip(self.halo.matrices(omegas, None)).map(whole).collect()
+        let both = self.inner.wholes(omegas).into_iter().zip(self.halo.matrices(omegas, None));
+        both.map(|(disc, halo)| self.combined(disc, &halo)).collect()
     }
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
-        let (Answer { felt, stiffness, .. }, mut projection) = (self.whole_answer(omega), self.inner.project(v, omega));
-        projection.slope += self.halo.project(&(felt * (stiffness * v)), omega).slope;
+        let Shape { potential, felt, .. } = self.shape(v, omega);
+        let mut projection = self.inner.project(&potential, omega);
+        projection.slope += self.halo.project(&felt, omega).slope;
         projection
     }
 
@@ -202,29 +233,38 @@ impl Dispersion for InHalo {
         None
     }
 
-    fn degree_error(&self, v: &Vector, omega: Complex64) -> f64 {
-        if !self.is_open {
-            return 0.0;
+    fn coupling_errors(&self, v: &Vector, omega: Complex64) -> CouplingErrors {
+        let ([_, m], Shape { source, felt, .. }) = (self.both(omega), self.shape(v, omega));
+        let (size, count) = (self.halo.basis.size(), self.halo.all.len());
+        let added = |size: usize, kept: usize| {
+            let source = source.rows(0, size);
+            source.dot(&(self.answer(&m, size, kept).gravity * source))
+        };
+        let by_degrees = || (added(size, count) - added(size, count - 1)).norm() * self.halo.error_factor(POWER + 1);
+        CouplingErrors {
+            degrees: if self.is_open { by_degrees() } else { 0.0 },
+            halo_basis: remainder(size, 1, FAST_RATIO, |size| added(size, count)),
+            halo_tail: self.halo.project(&felt, omega).truncation_error(),
         }
-        let (m, count) = (self.halo.matrices(&[omega], None).remove(0), self.blocks.len());
-        let change = self.answer(&m, count).stiffness - self.answer(&m, count - 1).stiffness;
-        v.dot(&(change * v)).norm() * self.halo.error_factor(POWER + 1)
     }
 
     fn parts(&self, v: &Vector, omega: Complex64) -> Vec<Part> {
-        let (Answer { felt, stiffness, .. }, size, count) =
-            (self.whole_answer(omega), self.halo.basis.size(), self.blocks.len());
-        let felt = felt * (stiffness * v);
-        let of_disc = |image: Vector| Part { share: v.dot(&image), vector: &self.gravity * image };
+        let (Shape { potential, felt, .. }, size, count) =
+            (self.shape(v, omega), self.halo.basis.size(), self.halo.all.len());
+        let of_disc = |image: Vector| Part { share: potential.dot(&image), vector: &self.gravity * image };
         let of_sphere = |component: usize| {
             let image = self.halo.matrices(&[omega], Some(component)).remove(0) * &felt;
-            let in_plane = |(index, [coupling, gram]): (usize, &[Matrix; 2])| {
-                let own = Factors::new(gram.clone()).solve(&image.rows(index * size, size).into())?;
-                Some((coupling * own).scale(self.weight(index, count)))
+            let in_plane = |index: usize| {
+                Some(
+                    Factors::new(self.halo.gram(index, size))
+                        .solve(&image.rows(index * size, size).into())?
+                        .scale(self.in_plane(index, count)),
+                )
             };
-            Part { share: felt.dot(&image), vector: self.blocks.iter().enumerate().filter_map(in_plane).sum() }
+            Part { share: felt.dot(&image), vector: &self.coupling * (0..count).filter_map(in_plane).sum::<Vector>() }
         };
-        let (mut discs, mut spheres) = (self.inner.images(v, omega).into_iter().map(of_disc), (0..).map(of_sphere));
+        let (mut discs, mut spheres) =
+            (self.inner.images(&potential, omega).into_iter().map(of_disc), (0..).map(of_sphere));
         let parts: Vec<Part> = self
             .are_spheres
             .iter()

@@ -2,6 +2,7 @@
 
 mod degrees;
 mod halo;
+mod shift;
 mod spheres;
 
 pub(super) use halo::InHalo;

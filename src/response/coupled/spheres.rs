@@ -1,17 +1,18 @@
 //! The dispersion relation of rotating spheres.
 //!
-//! With a step in the rotation, a cut at l leaves an error that falls as 1/(l + 1)². A high l moves a root in proportion
-//! to its own gravity, so the last one is given the gravity of all that follow it too.
+//! With a step in the rotation, a cut at l leaves an error that falls as 1/(l + 1)². The last l is therefore coupled as strongly
+//! as it and all that follow it together.
 
 use num_complex::Complex64;
 
 use super::degrees::{Degrees, Request};
+use super::shift::Shift;
 use crate::basis::{Cut, Layout};
 use crate::geometry::Symmetry;
-use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one, leading};
+use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one};
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::clusters::Tolerance;
-use crate::response::sum::dispersion::Dispersion;
+use crate::response::sum::dispersion::{CouplingErrors, Dispersion};
 use crate::response::sum::projection::{Applied, Projection};
 use crate::{Problem, Result};
 
@@ -21,33 +22,42 @@ const POWER: i32 = 2;
 /// All the blocks of one m and one parity.
 pub(in crate::response) struct Spheres {
     degrees: Degrees,
+    shift: Option<Shift>,
     gram: Matrix,
     is_continued: bool,
-    /// Whether the higher l are left to the solver, and whether their sum is then extrapolated.
+    /// Whether the higher l are left to the solver.
     is_open: bool,
-    has_rest: bool,
 }
 
 impl Spheres {
     pub fn new(problem: &Problem, setup: Setup, omegas: &[Complex64], tolerance: Tolerance) -> Result<Self> {
         let request = Request { model: &problem.model, basis: setup.basis(problem)?, omegas, tolerance };
-        let (degrees, is_open) = (Degrees::new(problem, setup, request)?, problem.max_l.is_none());
-        let has_step = |part: &crate::model::system::Component| part.rotation.is_some_and(|own| own.width.is_none());
-        let has_rest = is_open && degrees.are_coupled() && problem.model.system().live_components().any(has_step);
+        let (mut degrees, is_open) = (Degrees::new(problem, setup, request)?, problem.max_l.is_none());
+        degrees.extrapolation = (is_open && degrees.has_step).then_some(POWER);
+        let shift = setup.has_displacement_row.then(|| Shift::new(&degrees, setup.stiffened));
         let mut spheres =
-            Self { degrees, gram: Matrix::zeros(0, 0), is_continued: setup.is_continued(), is_open, has_rest };
-        spheres.gram = spheres.gram_to(setup.degrees);
+            Self { degrees, shift, gram: Matrix::zeros(0, 0), is_continued: setup.is_continued(), is_open };
+        spheres.gram = spheres.gram_for(&spheres.layout());
         Ok(spheres)
     }
 
-    /// Δ of the first so many `kept` degrees.
-    fn gram_to(&self, kept: usize) -> Matrix {
-        let size = self.degrees.basis.size();
-        let mut gram = Matrix::zeros(kept * size, kept * size);
-        for index in 0..kept {
-            let rest = if self.has_rest && index + 1 == kept { self.degrees.rest(kept, POWER) } else { 0.0 };
-            gram.view_mut((index * size, index * size), (size, size))
-                .copy_from(&(self.degrees.gram(index) / (1.0 + rest)).cast());
+    /// The number of poles that are held.
+    pub fn poles(&self) -> usize {
+        self.degrees.poles()
+    }
+
+    /// M without any displacement, and its pivot.
+    fn reduced(&self, whole: Matrix) -> (Matrix, Complex64) {
+        self.shift.as_ref().map(|shift| shift.reduced(&whole)).unwrap_or((whole, Complex64::ZERO))
+    }
+
+    /// Δ of the first degrees, with as many functions of each as a `layout` has.
+    fn gram_for(&self, Layout(sizes): &Layout) -> Matrix {
+        let whole = sizes.iter().sum();
+        let (mut gram, mut start) = (Matrix::zeros(whole, whole), 0);
+        for (index, &size) in sizes.iter().enumerate() {
+            gram.view_mut((start, start), (size, size)).copy_from(&self.degrees.gram(index, size));
+            start += size;
         }
         gram
     }
@@ -63,40 +73,46 @@ impl Dispersion for Spheres {
     }
 
     fn gram_of(&self, cut: &Cut) -> Matrix {
-        cut.matrix(&self.gram)
+        self.gram_for(&cut.layout)
     }
 
     fn matrix(&self, omega: Complex64) -> Matrix {
-        self.degrees.matrices(&[omega], None).remove(0)
+        self.with_pivots(&[omega]).remove(0).0
     }
 
     fn images(&self, v: &Vector, omega: Complex64) -> Vec<Vector> {
-        (0..self.degrees.components()).map(|own| self.degrees.matrices(&[omega], Some(own)).remove(0) * v).collect()
+        let plain = |own: usize| self.degrees.matrices(&[omega], Some(own)).remove(0) * v;
+        match &self.shift {
+            Some(shift) => shift.images(&self.degrees, v, omega),
+            None => (0..self.degrees.components()).map(plain).collect(),
+        }
     }
 
     fn with_pivots(&self, omegas: &[Complex64]) -> Vec<(Matrix, Complex64)> {
-        self.degrees.matrices(omegas, None).into_iter().map(|m| (m, Complex64::ZERO)).collect()
+        self.degrees.matrices(omegas, None).into_iter().map(|whole| self.reduced(whole)).collect()
     }
 
     fn project(&self, v: &Vector, omega: Complex64) -> Projection {
-        self.degrees.project(v, omega)
+        let extended = self.shift.as_ref().map(|shift| shift.extended(&self.degrees.matrices(&[omega], None)[0], v));
+        self.degrees.project(extended.as_ref().unwrap_or(v), omega)
     }
 
     fn apply(&self, _: &Vector, _: Complex64) -> Option<Applied> {
         None
     }
 
-    fn degree_error(&self, v: &Vector, omega: Complex64) -> f64 {
+    fn coupling_errors(&self, v: &Vector, omega: Complex64) -> CouplingErrors {
         if !self.is_open || !self.degrees.are_coupled() {
-            return 0.0;
+            return CouplingErrors::default();
         }
-        let (m, count) = (self.matrix(omega), self.degrees.all.len());
         let eigenvalue = |kept: usize| {
-            let gram = self.gram_to(kept);
-            eigenpair_near_one(&leading(&m, gram.nrows()), &gram, Some(v)).map_or(f64::NAN.into(), |pair| pair.0)
+            let (m, _) = self.reduced(self.degrees.matrices_of(&[omega], None, kept).remove(0));
+            eigenpair_near_one(&m, &self.gram, Some(v)).map_or(f64::NAN.into(), |pair| pair.0)
         };
+        let count = self.degrees.all.len();
         // What an extrapolation leaves falls faster by one power. A smooth rotation may fall no faster than a step at first.
-        (eigenvalue(count) - eigenvalue(count - 1)).norm() * self.degrees.error_factor(POWER + i32::from(self.has_rest))
+        let factor = self.degrees.error_factor(POWER + i32::from(self.degrees.extrapolation.is_some()));
+        CouplingErrors { degrees: factor * (eigenvalue(count) - eigenvalue(count - 1)).norm(), ..Default::default() }
     }
 
     fn symmetry(&self) -> Symmetry {

@@ -16,7 +16,6 @@ use num_complex::Complex64;
 use super::Region;
 use super::quadrature::Quadrature;
 use super::resolution::setup::{Deformation, Setup};
-use super::resolution::tuning::HELD_BESIDE;
 use super::sum::clusters::Tolerance;
 use super::sum::poles::Poles;
 use crate::reason::Obstacle;
@@ -138,10 +137,7 @@ impl Poles {
     /// Does all the orbit work, on real orbits or by the problem's method.
     pub fn build(problem: &Problem, setup: Setup) -> Result<Self> {
         problem.require_uncoupled("`Response`")?;
-        let what = || format!("{} functions and {} harmonics", setup.size, setup.cut());
-        let admit =
-            |bytes: f64| problem.memory().admit(HELD_BESIDE * bytes, what, "ask for fewer or loosen the tolerance");
-        admit(setup.bytes(problem)).or_else(|_| admit(setup.counted_bytes(problem)))?;
+        setup.admit(problem)?;
         Self::regardless_of_memory(problem, setup)
     }
 

@@ -1,16 +1,17 @@
 //! Fits a setup into the memory that there is for it.
 
+use crate::response::coupled::Spheres;
 use crate::response::resolution::setup::Setup;
-use crate::response::resolution::tuning::{self, LEAST_GROWTH, QUIET_GRID, ROOT_SHARE};
+use crate::response::resolution::tuning::{self, HELD_BESIDE, LEAST_GROWTH, QUIET_GRID, ROOT_SHARE};
 use crate::response::sum::poles::Poles;
-use crate::{Monitor, Problem};
+use crate::{Monitor, Problem, Result};
 
 impl Setup {
     /// The memory of the poles, by a sample of the orbits. In a cool disc at high m it is a quarter of [`Setup::bytes`].
     pub fn counted_bytes(&self, problem: &Problem) -> f64 {
         let (orbits, mut sample) = (self.orbits(problem) as f64, Self { filtering: None, ..*self });
         let thinning = (tuning::SAMPLED_ORBITS / orbits).sqrt();
-        if thinning >= 1.0 || problem.first_degree().is_some() {
+        if thinning >= 1.0 {
             return self.bytes(problem);
         }
         (sample.mesh.rows, sample.mesh.columns) = (thinning * self.mesh.rows, thinning * self.mesh.columns);
@@ -18,12 +19,23 @@ impl Setup {
         let sampled = sample.orbits(problem) as f64;
         sample.negligible *= orbits / sampled;
         log::debug!("a sample of the {orbits} orbits is to show how much memory they need");
-        let poles = Poles::regardless_of_memory(&Problem { monitor: Monitor::default(), ..problem.clone() }, sample);
-        let kept = poles.map(|poles| poles.chunks.iter().map(|chunk| chunk.count).sum::<usize>());
+        let unwatched = Problem { monitor: Monitor::default(), ..problem.clone() };
+        let kept = match problem.rotates() {
+            true => Spheres::new(&unwatched, sample, &[], 0.0.into()).map(|spheres| spheres.poles()),
+            false => Poles::regardless_of_memory(&unwatched, sample).map(|poles| poles.count()),
+        };
         // What is wrong with the sample is wrong with the whole, and is reported there.
         kept.map_or(self.bytes(problem), |kept| {
             self.bytes_with(problem, kept as f64 / sampled).min(self.bytes(problem))
         })
+    }
+
+    /// Refuses a setup whose poles would be over the limit on memory.
+    pub fn admit(&self, problem: &Problem) -> Result<()> {
+        let what = || format!("{} functions and {} harmonics", self.size, self.cut());
+        let admit =
+            |bytes: f64| problem.memory().admit(HELD_BESIDE * bytes, what, "ask for fewer or loosen the tolerance");
+        admit(self.bytes(problem)).or_else(|_| admit(self.counted_bytes(problem)))
     }
 
     /// Whether the poles take no more than `bytes`.

@@ -6,7 +6,7 @@ use super::envelope::Envelope;
 use super::transform::Transform;
 use crate::Problem;
 use crate::basis::Basis;
-use crate::geometry::{Series, Symmetry};
+use crate::geometry::{Drive, Series, Symmetry};
 use crate::numerics::periodic::Midpoints;
 use crate::numerics::scalar::Scalar;
 use crate::numerics::simd::vectorised;
@@ -65,6 +65,30 @@ impl<T: Scalar> Sink<T> for Batch {
     }
 }
 
+/// A batch for each group of series.
+pub(crate) struct Apart<'a> {
+    /// The group of each series.
+    pub groups: &'a [usize],
+    pub batches: Vec<Batch>,
+}
+
+impl<T: Scalar> Sink<T> for Apart<'_> {
+    #[inline(always)]
+    fn open(&mut self, transform: &mut Transform<T>) {
+        transform.prepare_products();
+    }
+
+    #[inline(always)]
+    fn add<F: Field<Value = T>>(
+        &mut self,
+        builder: &PoleBuilder,
+        (star, index, sampled): (&Star<T>, usize, &[usize]),
+        orbit: (&Tracer<F>, &mut Transform<T>),
+    ) -> Option<()> {
+        builder.add_series(star, index, sampled, orbit, &mut self.batches[self.groups[index]])
+    }
+}
+
 impl Batch {
     /// The last chunk, or a new one if that is full, for poles whose W has `len` numbers and that may be `filtered`.
     #[inline(always)]
@@ -86,19 +110,20 @@ pub(crate) struct Star<T> {
     /// `[∂F/∂ε, ∂F/∂L]` of the prograde stars, and of any retrograde ones.
     pub gradients: [[T; 2]; 2],
     pub differences: Option<Differences>,
-    /// Whether the second of each of the `gradients` is F/L, and is the whole drive.
-    pub drives_by_value: bool,
+    /// F/L, if it drives any series.
+    pub value: T,
 }
 
 impl<T: Scalar> Star<T> {
     /// The a and b that make b − aν the drive of a resonance of this `series`, with all its weights.
     #[inline(always)]
-    pub fn drives(&self, Series { n2, sign, weight, retrograde, .. }: Series) -> [T; 2] {
-        let [by_binding, by_momentum] = self.gradients[usize::from(retrograde)];
-        [
-            self.common * by_binding * weight,
-            self.common * by_momentum * (weight * if self.drives_by_value { sign } else { f64::from(n2) }),
-        ]
+    pub fn drives(&self, Series { n2, sign, weight, drive, .. }: Series) -> [T; 2] {
+        let ([by_binding, by_momentum], factor) = match drive {
+            Drive::Gradient => (self.gradients[0], f64::from(n2)),
+            Drive::RetrogradeGradient => (self.gradients[1], f64::from(n2)),
+            Drive::Value => ([T::default(), self.value], sign),
+        };
+        [self.common * by_binding * weight, self.common * by_momentum * (weight * factor)]
     }
 
     /// ν, and what divides the drive in the pole's share of M(0).

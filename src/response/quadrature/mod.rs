@@ -15,7 +15,7 @@ use super::sum::chunk::CHUNK;
 use super::sum::poles::Poles;
 use crate::basis::Basis;
 use crate::distribution::Distribution;
-use crate::geometry::{Geometry, Series, Symmetry};
+use crate::geometry::{Drive, Geometry, Series, Symmetry};
 use crate::model::system::Component;
 use crate::numerics::pages;
 use crate::numerics::scalar::Scalar;
@@ -24,7 +24,7 @@ use crate::orbit::grid::{Grid, Node, Step};
 use crate::orbit::path::Tracer;
 use crate::orbit::spacing::{Differences, Lattice};
 use crate::{Error, Problem, Result};
-use builder::{Batch, PoleBuilder, Sink, Star};
+use builder::{Apart, Batch, PoleBuilder, Sink, Star};
 use transform::{Functions, Transform, own_cut, sampling};
 
 /// A task makes about this many chunks, so that few are left part full.
@@ -99,7 +99,18 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
 
     /// Does all the orbit work.
     pub fn poles(self) -> Result<Poles> {
-        let batches = self.in_batches([0, 1], |batch| batch)?;
+        self.gathered(self.in_batches([0, 1], |batch| batch)?)
+    }
+
+    /// Does all the orbit work, and keeps the poles of each group apart. `groups` gives that of each series, from 0 up.
+    pub fn poles_apart(self, groups: &[usize]) -> Result<Vec<Poles>> {
+        let count = groups.iter().max().map_or(0, |last| last + 1);
+        let empty = || Apart { groups, batches: (0..count).map(|_| Batch::default()).collect() };
+        let mut tasks = self.poured([0, 1], empty, |sink| sink.batches.into_iter())?;
+        (0..count).map(|_| self.gathered(tasks.iter_mut().filter_map(Iterator::next).collect())).collect()
+    }
+
+    fn gathered(&self, batches: Vec<Batch>) -> Result<Poles> {
         let [against, along] = [0, 1].map(|sign| batches.iter().map(|batch| batch.shares[sign]).sum::<f64>());
         let symmetry = self.geometry.symmetry();
         let definite = symmetry == Symmetry::Mirror
@@ -113,7 +124,7 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             symmetry,
             definite,
             filter: self.builder.filter,
-            tail: self.builder.tail,
+            tail: self.builder.tail.clone(),
             displacement: None,
             is_softened: self.problem.model.system().has_weakened_gravity(),
             merged: None,
@@ -205,17 +216,13 @@ impl<'a, T: Scalar, F: Field<Value = T>> Quadrature<'a, F> {
             Some(integrals) => (T::from(node.weight), integrals.map(T::from)),
             None => (orbit.jacobian * node.weight, [orbit.binding, orbit.angular_momentum]),
         };
-        let drives_by_value = self.geometry.drives_by_value();
-        let by_value = || F::value(stars, integrals) * integrals[1].inverse() * f64::from(node.step.is_none());
-        let gradients = if drives_by_value {
-            [[T::default(), by_value()]; 2]
-        } else {
-            Self::gradients(stars, node.step, integrals)
-        };
+        let has_value = node.step.is_none() && self.builder.series.iter().any(|series| series.drive == Drive::Value);
+        let value = if has_value { F::value(stars, integrals) * integrals[1].inverse() } else { T::default() };
+        let gradients = Self::gradients(stars, node.step, integrals);
         let volume = area * T::from_complex(self.geometry.measure(integrals[1].complex())) / orbit.radial_frequency;
         // A turned basis has the complex scale s e^{iφ}, and each W holds one over its root.
         let common = if self.turns_basis { volume * self.field.turn(-1.0) } else { volume };
-        let star = Star { component, orbit, common, gradients, differences, drives_by_value };
+        let star = Star { component, orbit, common, gradients, differences, value };
         self.builder.pass((&star, sampled), (tracer, grid), transform, sink).ok_or_else(|| self.not_finite(node))
     }
 

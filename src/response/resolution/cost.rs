@@ -2,7 +2,7 @@
 
 use super::setup::Setup;
 use super::tuning;
-use crate::Problem;
+use crate::{Parity, Problem};
 
 impl Setup {
     /// The memory that the poles take, if as many of them are kept as in a hot model.
@@ -28,6 +28,15 @@ impl Setup {
 
     /// The nominal seconds that a root or a count takes on this response, with its check.
     pub fn work(&self, problem: &Problem) -> f64 {
-        self.orbit_work(problem) * tuning::WORK_OF_A_ROUND
+        (self.orbit_work(problem) + tuning::WORK_PER_BYTE * self.halo_bytes(problem)) * tuning::WORK_OF_A_ROUND
+    }
+
+    /// The memory that the poles of any live halo take beside those of its disc.
+    pub fn halo_bytes(&self, problem: &Problem) -> f64 {
+        self.of_halo(problem).map_or(0.0, |(spheres, setup)| {
+            // Its l are coupled as those of a rotating sphere are. Without rotation it has half as many series.
+            let share = if spheres.model.rotates() { 1.0 } else { 0.5 };
+            share * setup.bytes(&Problem { is_uncoupled: false, parity: Some(Parity::Even), ..spheres })
+        })
     }
 }

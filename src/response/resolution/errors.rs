@@ -20,6 +20,8 @@ pub(crate) struct Errors {
     pub grid: f64,
     /// The l beyond those that are coupled.
     pub degrees: f64,
+    /// The harmonics of a live halo. Its basis counts as a part of its grid.
+    pub halo_tail: f64,
     /// Rounding, which an ill-conditioned Gram matrix amplifies, and the end of the iteration.
     pub rounding: f64,
     /// The resolution of the table that the model was made from.
@@ -35,7 +37,12 @@ impl Errors {
 
     /// The distance from the root of the model as it was fitted.
     pub fn numerical(&self) -> f64 {
-        self.basis + self.tail + self.grid + self.degrees + self.rounding
+        self.refinable() + self.rounding
+    }
+
+    /// The part that a finer setup would lower.
+    fn refinable(&self) -> f64 {
+        self.basis + self.tail + self.grid + self.degrees + self.halo_tail
     }
 
     /// The error that decides on which side of a line a root lies. Where the noise of the rows is far larger than any
@@ -47,7 +54,7 @@ impl Errors {
     pub fn largest(&self) -> Source {
         let sources = [
             (self.basis, Source::Basis),
-            (self.tail, Source::Tail),
+            (self.tail + self.halo_tail, Source::Tail),
             (self.grid, Source::Grid),
             (self.degrees, Source::Degrees),
             (self.rounding, Source::Rounding),
@@ -59,7 +66,7 @@ impl Errors {
 
 impl std::fmt::Display for Errors {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { basis, tail, grid, degrees, rounding, data, .. } = self;
+        let (Self { basis, grid, degrees, rounding, data, .. }, tail) = (self, self.tail + self.halo_tail);
         write!(
             f,
             "basis {basis:.1e}, tail {tail:.1e}, grid {grid:.1e}, degrees {degrees:.1e}, rounding {rounding:.1e}, data {data:.1e}"
@@ -80,7 +87,7 @@ struct Growth {
 impl Setup {
     /// Takes more of whatever keeps the sum of the `errors` above `target`.
     pub fn grown(self, problem: &Problem, errors: Errors, target: f64) -> Self {
-        if errors.basis + errors.tail + errors.grid + errors.degrees <= target {
+        if errors.refinable() <= target {
             return self;
         }
         let factor = |error: f64, power: f64| match 3.0 * error / target {
@@ -101,7 +108,16 @@ impl Setup {
             is_grid_quiet: errors.grid < QUIET_GRID * target,
         };
         let degrees = (self.degrees as f64 * factor(errors.degrees, tuning::DEGREE_POWER)).ceil() as usize;
-        Self { degrees: Self::degrees_within(problem, degrees), ..self.grown_by(problem, growth) }
+        let (degrees, mut grown) = (Self::degrees_within(problem, degrees), self.grown_by(problem, growth));
+        // The far stars of a halo cross the disc at high harmonics, which are cheap to follow further.
+        grown.halo_reach *= factor(errors.halo_tail, tuning::TAIL_POWER).powi(2);
+        // Each further degree of a rotating sphere has its strong resonances at higher harmonics.
+        let more = if problem.rotates() && problem.harmonics.is_none() { 2 * (degrees - self.degrees) } else { 0 };
+        let harmonics = grown.harmonics.max(self.harmonics + more);
+        if harmonics == grown.harmonics {
+            return Self { degrees, ..grown };
+        }
+        Self { degrees, harmonics, reach: (grown.cut() as f64 / harmonics as f64).max(1.0), ..grown }
     }
 
     /// Takes more of each of `sources`, by `factor`, where no error says how much is needed.
@@ -136,6 +152,8 @@ impl Setup {
             size,
             harmonics,
             reach: self.reach * further,
+            // A live halo has a basis of its own, and holds the lesser part of any error of the grid.
+            fineness: self.fineness * growth.grid.sqrt(),
             ..self.finer(if grid * further == 1.0 { LEAST_GROWTH } else { grid })
         }
     }

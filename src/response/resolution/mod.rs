@@ -2,6 +2,7 @@
 
 mod cost;
 pub(crate) mod errors;
+mod halo;
 pub(crate) mod harmonics;
 pub(crate) mod pins;
 pub(crate) mod setup;

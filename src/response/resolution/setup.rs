@@ -10,6 +10,7 @@ use crate::basis::{Basis, BasisKind, Layout};
 use crate::numerics::linear::Matrix;
 use crate::orbit::grid::{Grid, Mesh};
 use crate::policy::{Focus, Scale};
+use crate::problem::STEEP_CUSP;
 use crate::response::region::Region;
 use crate::{Error, Problem, Result};
 
@@ -76,9 +77,13 @@ pub(crate) struct Setup {
     pub degrees: usize,
     /// The factor on the whole resolution of a live halo.
     pub fineness: f64,
+    /// The further factor on the last harmonic of that halo.
+    pub halo_reach: f64,
     pub scale: f64,
     /// Whether the gravity of the last functions fades, as [`Layout::window`] describes.
     pub windowed: bool,
+    /// Whether only the roots of the determinant matter, so that a coupled response may take the form that suits those.
+    pub is_for_roots: bool,
     /// The radius beyond which gravity is told that there are no stars. See `basis::edge`.
     pub edge: Option<f64>,
     pub deformation: Deformation,
@@ -133,8 +138,10 @@ impl Setup {
             columns: problem.columns.as_ref().map_or(0, |columns| columns.count()),
             degrees,
             fineness: tuning::HALO_FINENESS.at(digits),
+            halo_reach: 1.0,
             scale,
             windowed: false,
+            is_for_roots: false,
             edge: None,
             deformation: Deformation::default(),
             has_displacement_row: problem.moves_steep_cusp(),
@@ -175,17 +182,17 @@ impl Setup {
     /// A first try for a use in which only the roots of the determinant matter, and not M itself.
     pub fn for_roots(problem: &Problem, accuracy: f64, frequency: f64) -> Self {
         let (system, setup) = (problem.model.system(), Self::new(problem, accuracy, frequency).confined(problem));
+        let setup = Self { is_for_roots: problem.first_degree().is_some(), ..setup };
         let may_choose =
             problem.has_translation() && !problem.is_truncated() && problem.rules().allows_displacement_row;
         if setup.has_displacement_row || !may_choose {
             return setup;
         }
-        let is_missed = system.centre().power() > tuning::MISSED_CUSP && accuracy < tuning::MISSED_CUSP_ACCURACY;
-        Self {
-            has_displacement_row: is_missed || system.scales().contrast() > tuning::DISPLACED_CONTRAST,
-            stiffened: !is_missed,
-            ..setup
-        }
+        let missed_from = if accuracy < tuning::MISSED_CUSP_ACCURACY { tuning::MISSED_CUSP } else { STEEP_CUSP };
+        let is_missed = system.centre().power() > missed_from;
+        // With rotation an error can split the double root by a term in ω, which no constant would put back.
+        let is_wanted = problem.rotates() || system.scales().contrast() > tuning::DISPLACED_CONTRAST;
+        Self { has_displacement_row: is_missed || is_wanted, stiffened: !is_missed, ..setup }
     }
 
     /// Takes the gravity that suits a model with a sharp edge, unless the roots are to be those of a pinned basis.

@@ -70,6 +70,17 @@ impl Chunk {
         &self.vectors[k * self.len..]
     }
 
+    /// Multiplies the first number of each real W by the position of its pole.
+    pub fn multiply_first_by_position(&mut self) {
+        for k in 0..self.count {
+            self.vectors[k * self.len] *= self.position[0][k];
+            let (vector, frequency) = (self.vector(k), self.position[0][k]);
+            // A fast pole counts as the potential that its velocity stands for.
+            let added = vector[0].powi(2) * (frequency * frequency - 1.0).max(0.0);
+            self.square[k] = added + vector.iter().map(|own| own * own).sum::<f64>();
+        }
+    }
+
     /// Keeps the first `kept` numbers in each of the `parts` of every W.
     pub fn truncate(&mut self, kept: usize, parts: usize) {
         let old = self.len / parts;

@@ -27,6 +27,16 @@ pub(crate) struct Part {
     pub vector: Vector,
 }
 
+/// What a coupled response leaves out.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct CouplingErrors {
+    /// The higher l.
+    pub degrees: f64,
+    /// The further functions of a live halo, and its further harmonics.
+    pub halo_basis: f64,
+    pub halo_tail: f64,
+}
+
 /// A response in one nested basis.
 pub(crate) trait Nested: Dispersion {
     /// Keeps only the first `size` basis functions, so that M becomes its leading block.
@@ -64,9 +74,9 @@ pub(crate) trait Dispersion: Send + Sync {
         None
     }
 
-    /// How far the eigenvalue of `v` at `omega` could move with all the l that are coupled to it and were left out.
-    fn degree_error(&self, _v: &Vector, _omega: Complex64) -> f64 {
-        0.0
+    /// How far the eigenvalue of `v` at `omega` could move with all that is coupled to it and was left out.
+    fn coupling_errors(&self, _v: &Vector, _omega: Complex64) -> CouplingErrors {
+        CouplingErrors::default()
     }
 
     fn symmetry(&self) -> Symmetry;

@@ -158,6 +158,16 @@ impl Poles {
         }
     }
 
+    /// Multiplies the displacement row of unpaired real poles by ν, and leaves it to the caller to eliminate that.
+    pub fn turn_displacement_into_velocity(&mut self) {
+        self.chunks.iter_mut().for_each(Chunk::multiply_first_by_position);
+        self.displacement = None;
+    }
+
+    pub fn count(&self) -> usize {
+        self.chunks.iter().map(|chunk| chunk.count).sum()
+    }
+
     /// M(ω), from the `whole` matrix with any displacement row.
     fn reduced(&self, whole: Matrix, omega: Complex64) -> Matrix {
         self.displacement.as_ref().map(|row| row.reduced(&whole, omega * omega)).unwrap_or(whole)

@@ -47,7 +47,9 @@ impl Tail {
                 false if system.centre().is_cusp() || system.is_from_data() => LATE,
                 false => USUAL,
             };
-            Series { powers, l: problem.l, root_terms: setup.root_terms, caution }
+            // Where several l are coupled, the series sets in only beyond the precession n1 = −n2/2 of the highest.
+            let l = problem.l.max(problem.geometry().order().div_ceil(2));
+            Series { powers, l, root_terms: setup.root_terms, caution }
         };
         let series: Vec<Series> = system.live().map(series).collect();
         let own = |own: &Series| harmonics.gathered(&weights(&own.powers, setup.terms, setup.cut(), own.l));

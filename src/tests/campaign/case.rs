@@ -98,7 +98,10 @@ impl Case {
             let ranges = ranges
                 .map(|[left, right, bottom, top]| format!("re = [{left:e}, {right:e}]\nim = [{bottom:e}, {top:e}]\n"));
             let ranges = ranges.unwrap_or_default();
-            let rest = format!("[perturbation]\n{harmonic}\n\n[search]\ntolerance = {tolerance:.1e}\n{ranges}");
+            // The loose tolerance of coupled harmonics is their default, which is left to the solver.
+            let is_default = seed >= FIRST_COUPLED && run == 0;
+            let tolerance = if is_default { String::new() } else { format!("tolerance = {tolerance:.1e}\n") };
+            let rest = format!("[perturbation]\n{harmonic}\n\n[search]\n{tolerance}{ranges}");
             draw.write(["toml", "tight.toml"][run], &format!("{}\n{rest}", sections[run]))
         };
         Self { kind, family, files: [0, 1].map(file), sizes }

@@ -1,4 +1,4 @@
-//! Random searches, each at two tolerances and checked by a second route. `benches/campaign` runs 1500.
+//! Random searches, each at two tolerances and checked by a second route. `benches/campaign` runs 1590.
 
 mod case;
 mod census;
