@@ -111,6 +111,7 @@ impl Polisher {
                 root.error() > self.wish.tolerance.max(truth::LEAST_ERROR * tolerance)
                     && root.errors.numerical() > tuning::WORTH_A_START * root.errors.data
                     && !(is_singular && root.errors.largest() == Source::Basis)
+                    && !self.is_spared(root)
             };
             match &best {
                 Some(Ok(root)) if !could_gain(root) => break,
@@ -295,21 +296,24 @@ impl Polisher {
                     true => (round.start, None),
                     false => (start, last.base.clone()),
                 };
-                let grown = grown.squeezed(problem, setup, errors.grid / errors.total());
-                let (setup, target) = (self.planner.following(grown, root.omega), tolerance.min(distinct));
-                let is_good = errors.total() < distinct.min(tuning::ENOUGH_FOR_DAMPED * root.omega.norm());
-                if self.wish.spares_damped_roots
-                    && root.omega.im < 0.0
-                    && is_good
-                    && setup.work(problem) > tuning::DEAR_ROUND
-                {
+                let is_distinct = errors.total() < distinct;
+                if is_distinct && self.is_spared(root) && grown.work(problem) > tuning::DEAR_ROUND {
                     return None;
                 }
+                let grown = grown.squeezed(problem, setup, errors.grid / errors.total());
+                let (setup, target) = (self.planner.following(grown, root.omega), tolerance.min(distinct));
                 let base = base.filter(|_| setup == grown);
                 Round { index, setup, start, target, earlier: Some(errors), scatter: Some(root.scatter), base }
             }
         };
         (next.setup != setup && self.planner.affords(setup, next.setup)).then_some(next)
+    }
+
+    /// Whether `root` is a damped one that is known well enough to be spared any costly work.
+    fn is_spared(&self, root: &Polished) -> bool {
+        self.wish.spares_damped_roots
+            && root.omega.im < 0.0
+            && root.errors.total() < tuning::ENOUGH_FOR_DAMPED * root.omega.norm()
     }
 
     /// Whether `root` is so rough that it may be a false one, or the neighbour that lies at the distance `room`. The next
