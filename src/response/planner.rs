@@ -197,6 +197,9 @@ impl Planner {
             }
             Track::Plane => {
                 let setup = Setup::for_roots(problem, accuracy, omega.norm());
+                // A stiffened basis converges slowly in a cusp, and a rotating sphere cannot afford a large one.
+                let is_missed = problem.rotates() && problem.model.system().centre().power() > tuning::MISSED_CUSP;
+                let setup = Setup { stiffened: setup.stiffened && !is_missed, ..setup };
                 let orbits = self.orbits(Region::point(omega), Purpose::Root)?;
                 self.fitted(setup.focused(problem, Focus::Frequency(omega.norm())), &orbits, Purpose::Root)
             }

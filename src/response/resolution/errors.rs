@@ -109,8 +109,10 @@ impl Setup {
         };
         let degrees = (self.degrees as f64 * factor(errors.degrees, tuning::DEGREE_POWER)).ceil() as usize;
         let (degrees, mut grown) = (Self::degrees_within(problem, degrees), self.grown_by(problem, growth));
-        // The far stars of a halo cross the disc at high harmonics, which are cheap to follow further.
-        grown.halo_reach *= factor(errors.halo_tail, tuning::TAIL_POWER).powi(2);
+        // The far stars of a halo cross the disc at high harmonics, which are cheap to follow further. Its mesh follows them.
+        let further = factor(errors.halo_tail, tuning::TAIL_POWER);
+        grown.halo_reach *= further * further;
+        grown.fineness = grown.fineness.max(self.fineness * further.powf(tuning::LOOSE_FOLLOWING));
         // Each further degree of a rotating sphere has its strong resonances at higher harmonics.
         let more = if problem.rotates() && problem.harmonics.is_none() { 2 * (degrees - self.degrees) } else { 0 };
         let harmonics = grown.harmonics.max(self.harmonics + more);

@@ -14,7 +14,7 @@ const TIGHTER: f64 = 30.0;
 const SLOW_TOLERANCE: f64 = 1e-3;
 const TIGHTER_IF_SLOW: f64 = 5.0;
 /// The seeds from this one on have coupled harmonics.
-pub const FIRST_COUPLED: u64 = 1500;
+const FIRST_COUPLED: u64 = 1500;
 /// The share of the cases with any harmonic up to the highest. The rest have one at which their family has modes.
 const ANY_HARMONIC: f64 = 0.35;
 const HIGHEST_HARMONIC: usize = 8;
@@ -45,6 +45,7 @@ impl Kind {
 /// Two configs of one search. The second has other units, its components in reverse, a tighter tolerance and, in place of
 /// a table, its formula or a better table.
 pub struct Case {
+    pub seed: u64,
     pub kind: Kind,
     pub family: &'static str,
     pub files: [PathBuf; 2],
@@ -104,7 +105,7 @@ impl Case {
             let rest = format!("[perturbation]\n{harmonic}\n\n[search]\n{tolerance}{ranges}");
             draw.write(["toml", "tight.toml"][run], &format!("{}\n{rest}", sections[run]))
         };
-        Self { kind, family, files: [0, 1].map(file), sizes }
+        Self { seed, kind, family, files: [0, 1].map(file), sizes }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::response::resolution::setup::Setup;
 use crate::response::translation::Translation;
 use crate::{Problem, Result};
 
-/// The least Im ω/|Re ω| that is counted: in an isotropic model, whose modes are weak, and in others. From l = 2 on it
+/// The least Im ω/|Re ω| that is counted: in an isotropic model that does not rotate, whose modes are weak, and in others. From l = 2 on it
 /// grows in proportion to l, to bound the memory.
 const WEDGES: [f64; 2] = [0.01, 0.04];
 /// Each of these over the wedge is the density of the rows, and of the columns. The sum then errs by about 1e-2 there.
@@ -58,7 +58,7 @@ impl Census {
             return Ok(Self { by_theorem: true, roots: Some(0), region, wedge: 0.0 });
         }
         let order = if problem.rotates() { problem.forced_l() + ROTATING_ORDER } else { problem.l };
-        let wedge = WEDGES[usize::from(anisotropic)] * (0.5 * order as f64).max(1.0);
+        let wedge = WEDGES[usize::from(anisotropic || problem.rotates())] * (0.5 * order as f64).max(1.0);
         if (anisotropic && order > 2) || (problem.model.is_disc() && problem.l > 0) {
             // Some n·Ω pass through 0, where they lie as far apart as the frequencies of the orbits do.
             region.im[0] = region.im[0].max(wedge * CROSSING * system.central_frequency());
