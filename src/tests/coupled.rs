@@ -38,10 +38,10 @@ fn the_velocity_row_of_a_rotating_core_is_the_row_of_its_displacement_in_a_basis
 
 #[test]
 fn the_degree_that_stands_for_the_rest_makes_no_root_of_its_own() {
-    // No l of these stars grows from 3 up without rotation, but l = 7 would with the gravity of all that follow it, which is 2.3 times its own.
-    let radial = problem("type = 'hernquist'; anisotropy_radius = 0.25; rotation = 0.05; [perturbation]; m = 3");
-    let response = build(&radial, Setup::for_roots(&radial, 1e-3, 0.03).near_real_axis(&radial, 0.3)).unwrap();
-    let m = response.matrix(Complex64::new(0.0, 0.03)).map(|z| z.re);
+    // No l of these stars grows this fast from 3 up, but l = 7 would with the gravity of all that follow it, which is 2.3 times its own.
+    let radial = problem("type = 'hernquist'; anisotropy_radius = 0.21; rotation = 0.05; [perturbation]; m = 3");
+    let response = build(&radial, Setup::for_roots(&radial, 1e-3, 0.02).near_real_axis(&radial, 0.3)).unwrap();
+    let m = response.matrix(Complex64::new(0.0, 0.02)).map(|z| z.re);
     let (gram, size) = (response.gram().map(|z| z.re), response.size() / 3);
     let [last, last_gram] = [&m, &gram].map(|own| own.view((2 * size, 2 * size), (size, size)).into_owned());
     let [strongest, by_itself] =
