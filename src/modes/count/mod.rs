@@ -113,14 +113,6 @@ impl Counter {
         self.store.failure
     }
 
-    /// That failure, after the coarsest response has been made if no count has made one.
-    pub fn checked_translation(&mut self) -> Result<Option<FailedTranslation>> {
-        if self.store.is_empty() {
-            self.store.response(self.planner.for_line(0, SLOWEST_GROWTH), &[])?;
-        }
-        Ok(self.store.failure)
-    }
-
     /// Whether ω² is real at every root, by the coarsest response for frequencies down to the size `frequency`.
     pub fn is_definite(&mut self, frequency: f64) -> Result<bool> {
         if let Some(&(_, known)) = self.definite.iter().find(|(asked, _)| *asked == frequency) {

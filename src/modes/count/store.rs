@@ -51,10 +51,6 @@ impl Store {
         problem.monitor.affords(if self.find(main).is_some() { 0.0 } else { main.work(problem) })
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.kept.is_empty()
-    }
-
     /// The two setups of a count.
     pub fn setups(&mut self, setup: Setup) -> [Setup; 2] {
         let known = self.pairs.iter().find(|known| known.0 == setup).map(|known| known.1);

@@ -8,8 +8,10 @@ use crate::Result;
 use crate::geometry::Symmetry;
 use crate::modes::candidate::{Candidate, Polished};
 use crate::modes::request::Request;
-use crate::reason::FailedTranslation;
-use crate::response::sum::dispersion::Track;
+use crate::numerics::linear::Vector;
+use crate::response::planner::build;
+use crate::response::resolution::setup::Setup;
+use crate::response::sum::dispersion::{Dispersion, Track};
 use crate::response::translation::deflated::Deflated;
 use crate::response::translation::{self, Translation};
 
@@ -29,24 +31,41 @@ impl Finder {
             return Ok(());
         }
         let setup = Translation::setup(problem);
-        if problem.is_truncated() && !setup.has_displacement_row {
-            let response = Deflated::new(problem, setup)?;
-            self.found.failed_translation = self.found.failed_translation.or(response.failure);
-            let Some(translation) = response.translation() else { return Ok(()) };
-            if displaced {
-                return self.list_displaced(&response, translation);
-            }
-            // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
-            if response.held().is_none() && self.counter.planner.problem.is_truncated() {
-                return Ok(());
-            }
-        } else if matches!(self.counter.checked_translation()?, Some(FailedTranslation::Model(_))) {
+        if setup.has_displacement_row {
+            return self.list_exact_translation(setup);
+        }
+        let response = Deflated::new(problem, setup)?;
+        self.found.failed_translation = self.found.failed_translation.or(response.failure);
+        let Some(translation) = response.translation() else { return Ok(()) };
+        if displaced {
+            return self.list_displaced(&response, translation);
+        }
+        // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
+        if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
+            let has_parts = setup.has_parts(self.problem());
+            self.keep_neutral(setup, translation.vector.clone(), has_parts.then_some(response.plain.as_ref()));
+        }
+        Ok(())
+    }
+
+    /// A displacement row holds the translation exactly, so orbits are summed only to share it among several components.
+    fn list_exact_translation(&mut self, setup: Setup) -> Result<()> {
+        let problem = self.problem();
+        if let Some(failure) = translation::inconsistency(problem.model.system()) {
+            self.found.failed_translation.get_or_insert(failure);
             return Ok(());
         }
-        let parts = translation::parts(self.problem(), setup)?;
-        let mode = Candidate::with_vector(Track::Axis, Complex64::ZERO, parts.iter().map(|part| &part.vector).sum());
-        self.found.keep(Polished::new(mode, setup, parts));
+        let shape = translation::shape(problem, setup)?;
+        let norm = shape.dot(&(setup.basis(problem)?.gram() * &shape)).sqrt();
+        let response = (problem.model.system().components().len() > 1).then(|| build(problem, setup)).transpose()?;
+        self.keep_neutral(setup, (shape / norm).cast(), response.as_deref());
         Ok(())
+    }
+
+    /// Lists the neutral mode, with the parts of the components if there is a `response` to give them.
+    fn keep_neutral(&mut self, setup: Setup, vector: Vector, response: Option<&dyn Dispersion>) {
+        let parts = response.map(|response| response.parts(&vector, Complex64::ZERO)).unwrap_or_default();
+        self.found.keep(Polished::new(Candidate::with_vector(Track::Axis, Complex64::ZERO, vector), setup, parts));
     }
 
     fn list_displaced(&mut self, response: &Deflated, translation: &Translation) -> Result<()> {

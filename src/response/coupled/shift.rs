@@ -50,9 +50,12 @@ impl Shift {
         extended
     }
 
-    /// What each live component adds to M(ω)v, with the displacement that goes with `v`.
+    /// What each live component adds to M(ω)v, with the displacement that goes with `v`. At ω = 0 that is all there is.
     pub fn images(&self, degrees: &Degrees, v: &Vector, omega: Complex64) -> Vec<Vector> {
         let still = self.overlaps.iter().map(|own| own.clone().resize_vertically(self.places.len(), Complex64::ZERO));
+        if omega == Complex64::ZERO {
+            return still.collect();
+        }
         let each: Vec<Matrix> =
             (0..degrees.components()).map(|own| degrees.matrices(&[omega], Some(own)).remove(0)).collect();
         let v = self.extended(&each.iter().sum(), v);

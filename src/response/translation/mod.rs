@@ -9,10 +9,9 @@ use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use super::resolution::setup::Setup;
-use super::sum::dispersion::{Dispersion, Part};
+use super::sum::dispersion::Dispersion;
 use crate::model::System;
 use crate::model::checks::density_beyond;
-use crate::model::system::Component;
 use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one, real_eigenpairs};
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
@@ -88,7 +87,7 @@ pub(crate) fn failure(system: &System, defect: f64) -> Option<FailedTranslation>
 }
 
 /// Why a system has no translation root at all, if its stars do not give its density.
-fn inconsistency(system: &System) -> Option<FailedTranslation> {
+pub(crate) fn inconsistency(system: &System) -> Option<FailedTranslation> {
     system.inconsistency.get_or_init(|| density_beyond(system, SMALL_DEFECT)).map(FailedTranslation::Model)
 }
 
@@ -96,22 +95,6 @@ fn inconsistency(system: &System) -> Option<FailedTranslation> {
 pub(crate) fn shape(problem: &Problem, setup: Setup) -> Result<DVector<f64>> {
     let potential = problem.model.system().potential();
     Ok(DVector::from_vec(setup.basis(problem)?.project(|r| potential.enclosed_mass(r) / (r * r))?))
-}
-
-/// What each component adds to the translation, which is the slope of its own potential. No orbit need be summed for that.
-pub(crate) fn parts(problem: &Problem, setup: Setup) -> Result<Vec<Part>> {
-    let basis = setup.basis(problem)?;
-    let slope = |part: &Component| basis.project(|r| part.mass.enclosed_mass(r) / (r * r)).map(DVector::from_vec);
-    let own = problem.model.system().components().iter().map(slope).collect::<Result<Vec<_>>>()?;
-    let whole: DVector<f64> = own.iter().sum();
-    let image = basis.gram() * &whole;
-    // In a rotating sphere, the functions of every higher l follow those of l = 1.
-    let (square, len) = (whole.dot(&image), setup.size * setup.degrees.max(1));
-    let part = |own: DVector<f64>| Part {
-        share: (image.dot(&own) / square).into(),
-        vector: own.unscale(square.sqrt()).resize_vertically(len, 0.0).cast(),
-    };
-    Ok(own.into_iter().map(part).collect())
 }
 
 /// The eigenvalue and eigenvector of the translation on real orbits, where `still` is M(0).
