@@ -160,7 +160,11 @@ impl Planner {
         if turned.is_some() || must_turn || (self.problem.pins_turning() && slope <= 0.0) {
             return turned;
         }
-        self.plain(slope).or_else(|| continued(&self.filtered))
+        // A growing root on the imaginary axis may come out just to its left, where the filter holds as well.
+        let is_growing_root = purpose == Purpose::Root && region.im[0] > 0.0;
+        let region = if is_growing_root { Region { re: region.re.map(|re| re.max(0.0)), ..region } } else { region };
+        self.plain(slope)
+            .or_else(|| Some(Orbits::Continued(self.filtered.clone(), self.filtered.choose(purpose, region)?)))
     }
 
     /// Real orbits for those of `omegas` that turned ones have left. Any under the axis are filtered down to `depth`.
