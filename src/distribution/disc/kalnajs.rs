@@ -6,14 +6,18 @@
 //!
 //! The terms cancel at small y, so there g is summed as a power series, whose terms are those of τ times known factors.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
 use super::{Formula, Values};
+use crate::numerics::elementary::{angle, ln_1p};
 use crate::numerics::piecewise::{Piece, Piecewise, TERMS};
+use crate::numerics::products::LANES;
 use crate::numerics::quadrature::{Rule, gauss};
 use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
 
 /// The series is used within this |y|. So many terms reach rounding error there, up to the highest k.
 const SERIES: (f64, usize) = (0.85, 900);
@@ -25,7 +29,8 @@ const INNER_SERIES: (f64, usize) = (0.3, 36);
 /// left of 0, the greatest width, and where they end.
 const TABLE: (f64, f64, f64) = (5e-4, 0.5, 26.0);
 /// The points in each panel of the integral, and its widest panel.
-const PANEL: (usize, f64) = (16, 0.2);
+const POINTS: usize = 16;
+const WIDEST_PANEL: f64 = 0.2;
 
 /// The surface density and its potential.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,7 +45,9 @@ pub(crate) enum Profile {
 pub(crate) struct Kalnajs {
     profile: Profile,
     k: u32,
-    series: Vec<f64>,
+    /// Those of g and of A.
+    series: Series,
+    inner: Series,
     rule: Rule,
     /// ln g.
     table: Option<Piecewise>,
@@ -51,40 +58,68 @@ fn inner_term(j: usize) -> f64 {
     1.0 / (2 * j + 3) as f64 + if j.is_multiple_of(2) { 1.0 } else { -1.0 }
 }
 
-/// A power series and its first two derivatives.
-fn horner(terms: impl DoubleEndedIterator<Item = f64>, y: Complex64) -> Values {
-    terms.rev().fold(Values::default(), |[a, b, c], term| [a * y + term, b * y + a, c * y + 2.0 * b])
+/// A power series, and its first two derivatives. [`LANES`] chains of Horner's rule run side by side.
+#[derive(Debug, Default)]
+struct Series(Vec<[[f64; LANES]; 3]>);
+
+impl Series {
+    fn new(terms: &[f64]) -> Self {
+        let term = |order: usize, j: usize| {
+            terms.get(j + order).map_or(0.0, |term| term * (j + 1..=j + order).product::<usize>() as f64)
+        };
+        Self(
+            (0..terms.len()).step_by(LANES).map(|first| from_fn(|order| from_fn(|i| term(order, first + i)))).collect(),
+        )
+    }
+
+    /// The first `K` of those three, from at least so many `terms`.
+    #[inline(always)]
+    fn at<const K: usize>(&self, y: Complex64, terms: usize) -> [Complex64; K] {
+        let mut powers = [Complex64::ONE; LANES + 1];
+        (1..=LANES).for_each(|i| powers[i] = powers[i / 2] * if i == 1 { y } else { powers[i - i / 2] });
+        let (step, mut re, mut im) = (powers[LANES], [[0.0; LANES]; K], [[0.0; LANES]; K]);
+        for block in self.0.iter().take(terms.div_ceil(LANES)).rev() {
+            for ((re, im), terms) in re.iter_mut().zip(&mut im).zip(block) {
+                for i in 0..LANES {
+                    (re[i], im[i]) = (re[i] * step.re - im[i] * step.im + terms[i], re[i] * step.im + im[i] * step.re);
+                }
+            }
+        }
+        from_fn(|order| (0..LANES).map(|i| Complex64::new(re[order][i], im[order][i]) * powers[i]).sum())
+    }
 }
 
-/// A and its first two derivatives. `gap` is 1 − y.
-fn inner_factor(y: Complex64, gap: Complex64) -> Values {
-    if y.norm_sqr() < INNER_SERIES.0 * INNER_SERIES.0 {
-        return horner((0..INNER_SERIES.1).map(inner_term), y);
-    }
-    let (x, pole, mirror) = (y.root(), gap.inv(), (1.0 + y).inv());
-    let ratio = 0.5 * ((1.0 + x) * (1.0 + x) * pole).ln() / x;
-    let slope = (pole - ratio) / (2.0 * y);
-    let bend = (pole * pole - 3.0 * slope) / (2.0 * y);
-    let value = (ratio - mirror) / y;
-    let first = (slope + mirror * mirror - value) / y;
-    [value, first, (bend - 2.0 * mirror.powu(3) - 2.0 * first) / y]
+/// A and its first two derivatives in closed form. `root` is √(1 − y), and `pole` is 1/(1 − y).
+#[inline(always)]
+fn inner_factor(y: Complex64, root: Complex64, pole: Complex64) -> Values {
+    let (x, inverse, mirror) = (y.root(), y.inverse(), (1.0 + y).inverse());
+    // artanh x is the logarithm of this, whose real part is positive.
+    let grown = (1.0 + x) * root * pole;
+    let ratio = Complex64::new(0.5 * ln_1p(grown.norm_sqr() - 1.0), angle(grown.re, grown.im)) * x * inverse;
+    let slope = 0.5 * (pole - ratio) * inverse;
+    let bend = 0.5 * (pole * pole - 3.0 * slope) * inverse;
+    let value = (ratio - mirror) * inverse;
+    let first = (slope + mirror * mirror - value) * inverse;
+    [value, first, (bend - 2.0 * mirror * mirror * mirror - 2.0 * first) * inverse]
 }
 
 impl Kalnajs {
     pub fn new(profile: Profile, k: u32) -> Self {
-        let mut function = Self { profile, k, series: Vec::new(), rule: gauss(PANEL.0), table: None };
+        let inner: Vec<f64> = (0..SERIES.1).map(inner_term).collect();
+        let (series, rule) = (Series::default(), gauss(POINTS));
+        let mut function = Self { profile, k, series, inner: Series::new(&inner), rule, table: None };
         let ([norm, power], k) = (function.singularity(), f64::from(k));
         let mut tau = vec![norm; SERIES.1];
         (1..SERIES.1).for_each(|j| tau[j] = tau[j - 1] * (power + j as f64 - 1.0) / j as f64);
         if profile != Profile::Kuzmin {
-            let inner: Vec<f64> = (0..SERIES.1).map(inner_term).collect();
             tau = (0..SERIES.1).map(|j| tau[..=j].iter().rev().zip(&inner).map(|(a, b)| a * b).sum()).collect();
         }
         let mut factor = k * (1.0 - k).exp2() / PI;
-        for (j, term) in (0..).map(f64::from).zip(tau) {
-            function.series.push(term * factor);
+        for (j, term) in (0..).map(f64::from).zip(&mut tau) {
+            *term *= factor;
             factor *= (k + 2.0 * j + 1.0) * (k + 2.0 * j + 2.0) / (4.0 * (j + 0.5) * (j + k));
         }
+        function.series = Series::new(&tau);
         let (first, widest, last) = TABLE;
         let next = |&[_, from]: &[f64; 2]| (from < last).then(|| [from, from + (0.5 * from).clamp(first, widest)]);
         let piece = |span: [f64; 2]| {
@@ -101,46 +136,89 @@ impl Kalnajs {
         if self.profile == Profile::Kuzmin { [0.5 / PI, 0.5 * (k - 3.0)] } else { [k.exp2() / (8.0 * PI), k - 3.0] }
     }
 
-    /// τ and its first two derivatives.
-    fn tau(&self, y: Complex64, gap: Complex64) -> Values {
+    /// τ and its first two derivatives at each `y`. `gap` is 1 − y.
+    #[inline(always)]
+    fn tau<const N: usize>(&self, y: [Complex64; N], gap: [Complex64; N]) -> [Values; N] {
         let [norm, power] = self.singularity();
-        let (front, rate) = (norm * gap.root().powi(-(2.0 * power) as i32), power / gap);
-        let flat = [Complex64::ONE, Complex64::ZERO, Complex64::ZERO];
-        let [a, b, c] = if self.profile == Profile::Kuzmin { flat } else { inner_factor(y, gap) };
-        [a, b + rate * a, c + 2.0 * rate * b + rate * (power + 1.0) / gap * a].map(|term| term * front)
+        let (mut root, mut pole, mut square) = (gap, gap, gap);
+        for i in 0..N {
+            (root[i], pole[i]) = (gap[i].root(), gap[i].inverse());
+            square[i] = root[i] * pole[i];
+        }
+        let (mut front, mut exponent) = ([Complex64::from(norm); N], (2.0 * power) as u32);
+        while exponent > 0 {
+            if exponent % 2 == 1 {
+                (0..N).for_each(|i| front[i] *= square[i]);
+            }
+            (0..N).for_each(|i| square[i] = square[i] * square[i]);
+            exponent /= 2;
+        }
+        let mut values = [[Complex64::ONE, Complex64::ZERO, Complex64::ZERO]; N];
+        if self.profile != Profile::Kuzmin {
+            for i in 0..N {
+                values[i] = inner_factor(y[i], root[i], pole[i]);
+            }
+            for i in (0..N).filter(|&i| y[i].size() < INNER_SERIES.0) {
+                values[i] = self.inner.at(y[i], INNER_SERIES.1);
+            }
+        }
+        for (i, values) in values.iter_mut().enumerate() {
+            let ([a, b, c], rate) = (*values, power * pole[i]);
+            *values = [
+                a * front[i],
+                (b + rate * a) * front[i],
+                (c + rate * (2.0 * b + (power + 1.0) * pole[i] * a)) * front[i],
+            ];
+        }
+        values
     }
 
-    /// P″_(k−1), which is 3 C_(k−3)^(5/2).
-    fn legendre(&self, t: f64) -> f64 {
-        let step = |(before, last): (f64, f64), n: f64| (last, ((2.0 * n + 3.0) * t * last - (n + 3.0) * before) / n);
-        (1..=self.k - 3).map(f64::from).fold((0.0, 3.0), step).1
+    /// t^k P″_(k−1) at each `t`, where P″_(k−1) is 3 C_(k−3)^(5/2).
+    #[inline(always)]
+    fn kernel(&self, t: [f64; POINTS]) -> [f64; POINTS] {
+        let (mut before, mut last, mut power) = ([0.0; POINTS], [3.0; POINTS], t.map(|t| t * t * t));
+        for n in (1..=self.k - 3).map(f64::from) {
+            let (up, down) = ((2.0 * n + 3.0) / n, (n + 3.0) / n);
+            for i in 0..POINTS {
+                (before[i], last[i], power[i]) = (last[i], up * t[i] * last[i] - down * before[i], power[i] * t[i]);
+            }
+        }
+        from_fn(|i| power[i] * last[i])
     }
 
     /// g and its slope.
     fn exact(&self, y: Complex64, gap: Complex64) -> [Complex64; 2] {
-        if y.norm() < SERIES.0 {
-            let terms = SERIES.1 as f64 * SERIES.0.ln() / y.norm().ln();
-            let [value, slope, _] = horner(self.series.iter().take(terms as usize + FEWEST_TERMS).copied(), y);
-            return [value, slope];
-        }
-        let (k, [tau, slope, bend]) = (f64::from(self.k), self.tau(y, gap));
+        vectorised(
+            #[inline(always)]
+            || match y.size() {
+                size if size < SERIES.0 => {
+                    self.series.at(y, (SERIES.1 as f64 * SERIES.0.ln() / size.ln()) as usize + FEWEST_TERMS)
+                }
+                _ => self.by_the_integral(y, gap),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn by_the_integral(&self, y: Complex64, gap: Complex64) -> [Complex64; 2] {
+        let (k, [[tau, slope, bend]]) = (f64::from(self.k), self.tau([y], [gap]));
         let constant = 0.5 * k * (k - 3.0);
         let mut sums = [2.0 * y * slope - constant * tau, 2.0 * y * bend + (2.0 - constant) * slope];
         // The panels in 1 − t double from the width of the peak of τ.
-        let (mut from, mut width) = (0.0, (2.0 * gap.norm() / k).clamp(f64::EPSILON, PANEL.1));
+        let (mut from, mut width) = (0.0, (2.0 * gap.size() / k).clamp(f64::EPSILON, WIDEST_PANEL));
         while from < 1.0 {
             width = width.min(1.0 - from);
-            let before = sums[0];
-            for &(x, weight) in &self.rule {
-                let (rest, t) = (from + width * x, 1.0 - from - width * x);
-                let [tau, slope, _] = self.tau(y * t * t, gap + y * rest * (1.0 + t));
-                let kernel = weight * width * t.powi(self.k as i32) * self.legendre(t);
-                sums = [sums[0] + tau * kernel, sums[1] + slope * kernel * t * t];
+            let rest: [f64; POINTS] = from_fn(|i| from + width * self.rule[i].0);
+            let (t, before) = (rest.map(|rest| 1.0 - rest), sums[0]);
+            let values = self.tau::<POINTS>(t.map(|t| y * t * t), from_fn(|i| gap + y * rest[i] * (1.0 + t[i])));
+            for (i, kernel) in self.kernel(t).into_iter().enumerate() {
+                let weight = kernel * self.rule[i].1 * width;
+                sums = [sums[0] + values[i][0] * weight, sums[1] + values[i][1] * (weight * t[i] * t[i])];
             }
-            if (sums[0] - before).norm() < f64::EPSILON * before.norm() {
+            if (sums[0] - before).l1_norm() < f64::EPSILON * before.l1_norm() {
                 break;
             }
-            (from, width) = (from + width, (from + width).min(PANEL.1));
+            (from, width) = (from + width, (from + width).min(WIDEST_PANEL));
         }
         sums.map(|sum| sum / PI)
     }
