@@ -18,6 +18,7 @@ use crate::numerics::memo::Memo;
 use crate::numerics::piecewise::{Piece, TERMS};
 use crate::numerics::quadrature::{Rule, gauss, weighted};
 use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
 use crate::potential::Potential;
 
 /// The mesh reaches this many times beyond the span of the density.
@@ -151,7 +152,16 @@ impl<T: Radius> Abel<T> {
             let fitted = |values: [T; TERMS]| Piece::interpolate(fall.span(), values, TERMS - 1);
             let slope = |piece: &Piece<T>, x: f64| piece.derivatives::<2>(x.into())[1];
             let integral = if self.alpha == 0.5 {
-                self.integral(index, |gap: T| gap.root().inverse())
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        self.integral(
+                            index,
+                            #[inline(always)]
+                            |gap: T| gap.root().inverse(),
+                        )
+                    },
+                )
             } else {
                 self.integral(index, |gap: T| gap.power(self.alpha - 1.0))
             };
@@ -161,6 +171,7 @@ impl<T: Radius> Abel<T> {
     }
 
     /// α ∫ (d²ρ̃/dΨ²) `kernel`(Q − Ψ) dΨ at the nodes of the interval `index`. It has a limit as α tends to 0.
+    #[inline(always)]
     fn integral(&self, index: usize, kernel: impl Fn(T) -> T) -> [T; TERMS] {
         let (shell, alpha) = (&self.shells[index], self.alpha);
         let (nodes, end) = (Piece::nodes(shell.fall.span()), shell.fall.end);
@@ -171,7 +182,9 @@ impl<T: Radius> Abel<T> {
             let [start, stop] = shell.fall.span();
             if start - end >= 0.9 * (stop - start) {
                 for (&fall, &strength) in shell.points[0].iter().zip(&shell.points[1]) {
-                    sums.iter_mut().zip(gaps).for_each(|(sum, gap)| *sum += strength * kernel(gap + fall));
+                    for i in 0..TERMS {
+                        sums[i] += strength * kernel(gaps[i] + fall);
+                    }
                 }
             } else {
                 // The kernel is smooth in the logarithm of the distance from the node.

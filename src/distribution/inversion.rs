@@ -117,18 +117,25 @@ impl Inversion {
         // This is nearly a line in ln r.
         let straightened = |q: Complex64| if self.depth.is_finite() { q.ln() - (self.depth - q).ln() } else { q.ln() };
         let (goal, potential) = (straightened(q), self.host.potential.as_ref());
-        let Some(index) = self.interval(|binding| straightened(binding.into()).re > goal.re) else {
+        let level =
+            |binding: f64| (if self.depth.is_finite() { binding / (self.depth - binding) } else { binding }).abs();
+        let size = goal.re.exp();
+        let Some(index) = self.interval(|binding| level(binding) > size) else {
             return self.continued(q)[1];
         };
-        let mut log = Complex64::from(self.real.shells[index].fall.start.ln());
+        // Newton's method starts from the chord of that line over the interval.
+        let [start, end] = self.real.shells[index].fall.span();
+        let [first, last] = [index, index + 1].map(|index| level(self.real.shells[index].binding));
+        let mut log = start.ln() + (goal - first.ln()) * ((end / start).ln() / (last / first).ln());
+        log.im = log.im.clamp(0.0, self.sector - RAY_STEP);
         for _ in 0..NEWTON.1 {
             let r = log.exp();
             let (binding, speed) = (-r.potential(potential), r.matter(potential)[0] / r);
             let rate =
                 speed / binding * if self.depth.is_finite() { self.depth / (self.depth - binding) } else { 1.0.into() };
             let step = (straightened(binding) - goal) / rate;
-            log += step * (NEWTON.0 / step.norm()).min(1.0);
-            if step.norm() < 1e-7 + 8.0 * f64::EPSILON * (binding / speed).norm() {
+            log += step * (NEWTON.0 / step.size()).min(1.0);
+            if step.size() < 1e-7 + 8.0 * f64::EPSILON * (binding / speed).size() {
                 return self.slope_at(log.exp()).unwrap_or(UNDEFINED);
             }
             log.im = log.im.clamp(0.0, self.sector - RAY_STEP);

@@ -104,6 +104,7 @@ impl<T: Scalar> Piece<T> {
     }
 
     /// The value at any `x`, which may be complex or off the interval.
+    #[inline(always)]
     pub(crate) fn at(&self, x: T) -> T {
         // Four short chains of Horner's rule run side by side.
         let t = (x - self.origin) * self.rate;
