@@ -161,9 +161,10 @@ fn omissions(problem: &Problem, request: &Request, verdict: Verdict) -> impl Ite
     let has_inward_waves = problem.has_inward_waves() || problem.reflection().is_some_and(|own| own.has_inward_waves());
     let others = [
         rules.pinned_centre_note.filter(|_| is_pinned),
-(has_inward_waves && problem.size.is_none()).then_some(
-"the rotating cusp carries waves into its centre, and they never return; a small core, as the softening of a \
-             simulation makes, would reflect them, and they could then grow slowly"),
+        (has_inward_waves && problem.size.is_none()).then_some(
+            "the rotating cusp carries waves into its centre, and they never return; a small core, as the softening of a \
+             simulation makes, would reflect them, and they could then grow slowly",
+        ),
         problem.policy().rigid_mass_note().filter(|_| verdict != Verdict::Undecided),
         is_noisy.then_some("the verdict is that of the best fit to noisy rows, and only growing modes are listed"),
     ];

@@ -40,8 +40,6 @@ pub(super) struct Degrees {
     tail: Arc<Tail>,
     grams: Vec<DMatrix<f64>>,
     absorbs: bool,
-    /// Whether any rotation that counts is Lynden-Bell's step.
-    pub has_step: bool,
     /// If the last degree stands for the rest, the power at which a cut converges.
     pub extrapolation: Option<i32>,
     /// Whether each block has the radial function r, times ν, in front of the basis. See [`super::shift`].
@@ -54,6 +52,8 @@ pub(super) struct Request<'a> {
     pub basis: Basis,
     pub omegas: &'a [Complex64],
     pub tolerance: Tolerance,
+    /// The power at which a cut converges, if the last degree is to stand for the rest wherever the rotation is a step.
+    pub extrapolation: Option<i32>,
 }
 
 /// The series of one [`Term`], and its weights.
@@ -104,7 +104,8 @@ impl Group {
 
 impl Degrees {
     /// The `problem` gives m, the parity, the sense of rotation and the limits. The `setup` is that of the spheres.
-    pub fn new(problem: &Problem, setup: Setup, Request { model, basis, omegas, tolerance }: Request) -> Result<Self> {
+    pub fn new(problem: &Problem, setup: Setup, request: Request) -> Result<Self> {
+        let Request { model, basis, omegas, tolerance, extrapolation } = request;
         let first = problem.first_degree().unwrap_or(problem.l);
         let all: Vec<usize> = (first..).step_by(2).take(setup.degrees).collect();
         let geometry = Arc::new(Sphere { l: all[all.len() - 1] });
@@ -143,7 +144,16 @@ impl Degrees {
         let has_step = model.system().live_components().any(|part| part.rotation.is_some_and(is_step));
         let absorbs = setup.is_for_roots && problem.size.is_none() && problem.has_inward_waves();
         let (grams, tail) = (basis.grams(&all), Arc::new(Tail::new(&plain, setup)));
-        Ok(Self { grams, all, terms, tail, basis, absorbs, has_velocity_row, has_step, extrapolation: None })
+        Ok(Self {
+            grams,
+            all,
+            terms,
+            tail,
+            basis,
+            absorbs,
+            has_velocity_row,
+            extrapolation: extrapolation.filter(|_| has_step),
+        })
     }
 
     /// Δ of the first `size` functions of the degree with this `index`.

@@ -79,7 +79,7 @@ impl InHalo {
             (problem.model.system(), || Error::OutOfReach("the gravity of the disc is singular".into()));
         let (spheres, own) = setup.of_halo(problem).ok_or_else(failed)?;
         let basis = Basis::new(own.kind, problem.l, own.size, own.scale)?;
-        let request = Request { model: &spheres.model, basis, omegas, tolerance };
+        let request = Request { model: &spheres.model, basis, omegas, tolerance, extrapolation: None };
         let halo = Degrees::new(&Problem { harmonics: None, ..problem.clone() }, own, request)?;
         let (disc, basis) = (Poles::merged(&problem.uncoupled(), setup, omegas, tolerance)?, setup.basis(problem)?);
         let mut overlaps = DMatrix::zeros(basis.size(), halo.basis.size());

@@ -8,7 +8,8 @@
 use num_complex::Complex64;
 
 use super::degrees::Degrees;
-use crate::numerics::linear::{Factors, Matrix, Vector};
+use crate::numerics::linear::{Matrix, Vector};
+use crate::response::sum::displacement::stiffening;
 
 pub(super) struct Shift {
     /// The places of the basis functions among the rows of the blocks. The velocity of l = 1 has the place 0.
@@ -20,15 +21,13 @@ pub(super) struct Shift {
 }
 
 impl Shift {
-    /// If the basis `nearly_holds` Φ₀′, the two together are close to singular, and its own copy gets a stiffness of 1.
     pub fn new(degrees: &Degrees, nearly_holds: bool) -> Self {
         let (rows, size) = (degrees.rows(), degrees.basis.size());
         let overlaps: Vec<Vector> = (0..degrees.components()).map(|own| -degrees.velocity_strengths(own)).collect();
         let whole: Vector = overlaps.iter().sum();
-        let copy = Factors::new(degrees.gram(0, size)).solve(&whole).filter(|_| nearly_holds);
         Self {
             places: (0..rows * degrees.all.len()).filter(|place| place % rows > 0).collect(),
-            stiffening: &whole * whole.transpose() * copy.map_or(Complex64::ZERO, |copy| copy.dot(&whole).inv()),
+            stiffening: &whole * whole.transpose() * stiffening(&whole, degrees.gram(0, size), nearly_holds),
             overlaps,
         }
     }

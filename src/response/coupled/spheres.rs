@@ -31,9 +31,10 @@ pub(in crate::response) struct Spheres {
 
 impl Spheres {
     pub fn new(problem: &Problem, setup: Setup, omegas: &[Complex64], tolerance: Tolerance) -> Result<Self> {
-        let request = Request { model: &problem.model, basis: setup.basis(problem)?, omegas, tolerance };
-        let (mut degrees, is_open) = (Degrees::new(problem, setup, request)?, problem.max_l.is_none());
-        degrees.extrapolation = (is_open && degrees.has_step).then_some(POWER);
+        let (basis, is_open) = (setup.basis(problem)?, problem.max_l.is_none());
+        let request =
+            Request { model: &problem.model, basis, omegas, tolerance, extrapolation: is_open.then_some(POWER) };
+        let degrees = Degrees::new(problem, setup, request)?;
         let shift = setup.has_displacement_row.then(|| Shift::new(&degrees, setup.stiffened));
         let mut spheres =
             Self { degrees, shift, gram: Matrix::zeros(0, 0), is_continued: setup.is_continued(), is_open };

@@ -29,12 +29,18 @@ pub(crate) fn overlaps(strengths: &Matrix) -> Vector {
     -strengths.column(0).remove_row(0)
 }
 
+/// The factor on the square of the `overlaps` that is taken from M.
+///
+/// If the basis `nearly_holds` Φ₀′, the two together are close to singular, and its own copy gets a stiffness of 1.
+pub(crate) fn stiffening(overlaps: &Vector, gram: Matrix, nearly_holds: bool) -> Complex64 {
+    let copy = nearly_holds.then(|| Factors::new(gram).solve(overlaps)).flatten();
+    copy.map_or(Complex64::ZERO, |copy| copy.dot(overlaps).inv())
+}
+
 impl DisplacementRow {
-    /// If the basis `nearly_holds` Φ₀′, the two together are close to singular, and its own copy gets a stiffness of 1.
     pub fn new(strengths: &Matrix, shares: Vec<Complex64>, gram: &Matrix, nearly_holds: bool) -> Self {
         let overlaps = overlaps(strengths);
-        let copy = Factors::new(gram.clone()).solve(&overlaps).filter(|_| nearly_holds);
-        let stiffening = copy.map_or(Complex64::ZERO, |copy| copy.dot(&overlaps).inv());
+        let stiffening = stiffening(&overlaps, gram.clone(), nearly_holds);
         Self { inertia: strengths[(0, 0)], shares, overlaps, stiffening }
     }
 
