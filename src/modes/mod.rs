@@ -25,7 +25,7 @@ pub(crate) use strength::strength;
 
 use crate::monitor::DEFAULT_WORK;
 use crate::response::planner::Planner;
-use crate::{Problem, Result};
+use crate::{Complex64, Problem, Result};
 use request::Request;
 use search::Finder;
 use search::findings::Findings;
@@ -80,6 +80,11 @@ fn both_halves(planner: &Planner, request: &mut Request) -> Result<Findings> {
     for is_left in [is_clockwise, !is_clockwise] {
         let mut own = *request;
         own.opposes_stars = reflection.is_some() && is_left != is_clockwise;
+        own.translation_is_listed = left
+            .iter()
+            .chain([&right])
+            .flat_map(|found: &Findings| &found.roots)
+            .any(|root| root.omega == Complex64::ZERO);
         if !is_left && request.has_right_half() {
             right = Finder::new(planner.clone(), own).answer()?;
             request.end_list_at(right.list_end);

@@ -31,6 +31,8 @@ pub(super) struct Request {
     pub list_has_ended: bool,
     /// Whether the patterns of this half-plane turn against the stars.
     pub opposes_stars: bool,
+    /// Whether the other half-plane has listed the translation root at 0, which belongs to both.
+    pub translation_is_listed: bool,
     /// The unit of the user's tolerance, in the solver's.
     pub tolerance_unit: f64,
 }
@@ -126,6 +128,7 @@ impl Request {
                 && (im.is_some() || !(policy.has_noisy_frequencies() || problem.first_degree().is_some())),
             list_has_ended: false,
             opposes_stars: false,
+            translation_is_listed: false,
             tolerance_unit,
         }
     }

@@ -10,9 +10,11 @@ use crate::modes::newton::solve;
 use crate::modes::{ModeKind, Search, find};
 use crate::numerics::linear::{Factors, Vector};
 use crate::potential::Scaled;
+use crate::response::planner::build;
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::dispersion::{Dispersion, Track};
 use crate::response::sum::poles::Poles;
+use crate::response::translation::{Translation, exact_parts};
 use crate::study::{EvolveOptions, evolve, summary};
 use crate::{Complex64, Monitor, Problem};
 
@@ -51,6 +53,28 @@ fn unlike_stars_in_one_potential_pass_the_exact_checks_and_have_the_translation(
     assert!(crate::model::checks::density(mixed.system()) < 1e-7);
     assert!(crate::response::checks::rigid_change(&mixed, 0, 1, &monitor).unwrap() < 1e-4);
     assert!(crate::response::checks::rigid_change(&mixed, 1, 1, &monitor).unwrap() < 1e-4);
+}
+
+/// Two displaced densities have a mutual energy in proportion to ∫ ρ₁ρ₂ dV.
+#[test]
+fn the_shares_of_the_exact_translation_are_those_of_the_orbits_and_of_the_densities() {
+    let both = "[{type = 'plummer'}, {type = 'plummer', mass = 2, scale = 5, central_anisotropy = -0.5}]";
+    let problem = super::problem(&format!("type = 'composite'; components = {both}; [perturbation]; l = 1"));
+    let setup = Translation::setup(&problem);
+    let exact = exact_parts(&problem, setup).unwrap();
+    let whole = exact.iter().map(|part| &part.vector).sum();
+    let response = build(&problem, Setup { has_displacement_row: false, ..setup }).unwrap();
+    assert!(setup.has_displacement_row);
+    assert!((response.parts(&whole, Complex64::ZERO)[0].share - exact[0].share).norm() < 1e-4);
+
+    let (mut own, mut all) = (0.0, 0.0);
+    for r in (-100..100).map(|i| (0.1 * f64::from(i)).exp()) {
+        let [first, second] = [(1.0, 1.0), (2.0, 5.0)].map(|(mass, a)| mass * a * a * (a * a + r * r).powf(-2.5));
+        own += first * (first + second) * r.powi(3);
+        all += (first + second).powi(2) * r.powi(3);
+    }
+    let share = exact_parts(&problem, setup.resized(&problem, 150)).unwrap()[0].share;
+    assert!((share - own / all).norm() < 1e-5, "{share} {}", own / all);
 }
 
 #[test]

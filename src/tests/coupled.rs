@@ -1,17 +1,14 @@
 //! The parts of a coupled response, each against an identity or against the response of one l.
 
+use super::problem;
 use crate::modes::{Search, Verdict, find};
 use crate::numerics::linear::{Vector, real_eigenvalues};
 use crate::response::planner::build;
 use crate::response::resolution::setup::Setup;
 use crate::response::translation::shape;
-use crate::{Complex64, Config, Problem};
+use crate::{Complex64, Problem};
 
 const OMEGA: Complex64 = Complex64::new(0.3, 0.4);
-
-fn problem(keys: &str) -> Problem {
-    Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap().problem().unwrap()
-}
 
 #[test]
 fn without_rotation_the_velocity_row_gives_the_matrix_of_the_displacement_row() {

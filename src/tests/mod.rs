@@ -13,12 +13,17 @@ mod truth;
 
 use crate::model::{Model, ModelKind, ModelSpec};
 use crate::modes::{Mode, Modes, Search, find};
-use crate::{Complex64, Problem};
+use crate::{Complex64, Config, Problem};
 
 fn model(kind: ModelKind, set: impl FnOnce(&mut ModelSpec)) -> Model {
     let mut spec = ModelSpec::new(kind);
     set(&mut spec);
     spec.build().unwrap()
+}
+
+/// The problem of a config whose lines are parted by semicolons, and begin in `[model]`.
+fn problem(keys: &str) -> Problem {
+    Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap().problem().unwrap()
 }
 
 /// A search that falls short in nothing.

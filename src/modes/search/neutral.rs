@@ -9,9 +9,8 @@ use crate::geometry::Symmetry;
 use crate::modes::candidate::{Candidate, Polished};
 use crate::modes::request::Request;
 use crate::numerics::linear::Vector;
-use crate::response::planner::build;
 use crate::response::resolution::setup::Setup;
-use crate::response::sum::dispersion::{Dispersion, Track};
+use crate::response::sum::dispersion::{Part, Track};
 use crate::response::translation::deflated::Deflated;
 use crate::response::translation::{self, Translation};
 
@@ -27,7 +26,8 @@ impl Finder {
     pub(super) fn list_translation(&mut self, request: &Request) -> Result<()> {
         let (problem, displaced) =
             (self.problem(), self.problem().harmonics.is_some() && !self.problem().moves_steep_cusp());
-        if !problem.has_translation() || (!displaced && request.place(Complex64::ZERO, 0.0).is_none()) {
+        let is_wanted = displaced || (request.place(Complex64::ZERO, 0.0).is_some() && !request.translation_is_listed);
+        if !problem.has_translation() || !is_wanted {
             return Ok(());
         }
         let setup = Translation::setup(problem);
@@ -42,29 +42,26 @@ impl Finder {
         }
         // A pinned basis too small to hold the translation has no such root, and the counts find what it has instead.
         if response.held().is_some() || !self.counter.planner.problem.is_truncated() {
-            let has_parts = setup.has_parts(self.problem());
-            self.keep_neutral(setup, translation.vector.clone(), has_parts.then_some(response.plain.as_ref()));
+            let parts =
+                setup.has_parts(self.problem()).then(|| response.plain.parts(&translation.vector, Complex64::ZERO));
+            self.keep_neutral(setup, translation.vector.clone(), parts.unwrap_or_default());
         }
         Ok(())
     }
 
-    /// A displacement row holds the translation exactly, so orbits are summed only to share it among several components.
+    /// A displacement row holds the translation exactly, so no orbits need be summed.
     fn list_exact_translation(&mut self, setup: Setup) -> Result<()> {
         let problem = self.problem();
         if let Some(failure) = translation::inconsistency(problem.model.system()) {
             self.found.failed_translation.get_or_insert(failure);
             return Ok(());
         }
-        let shape = translation::shape(problem, setup)?;
-        let norm = shape.dot(&(setup.basis(problem)?.gram() * &shape)).sqrt();
-        let response = (problem.model.system().components().len() > 1).then(|| build(problem, setup)).transpose()?;
-        self.keep_neutral(setup, (shape / norm).cast(), response.as_deref());
+        let parts = translation::exact_parts(problem, setup)?;
+        self.keep_neutral(setup, parts.iter().map(|part| &part.vector).sum(), parts);
         Ok(())
     }
 
-    /// Lists the neutral mode, with the parts of the components if there is a `response` to give them.
-    fn keep_neutral(&mut self, setup: Setup, vector: Vector, response: Option<&dyn Dispersion>) {
-        let parts = response.map(|response| response.parts(&vector, Complex64::ZERO)).unwrap_or_default();
+    fn keep_neutral(&mut self, setup: Setup, vector: Vector, parts: Vec<Part>) {
         self.found.keep(Polished::new(Candidate::with_vector(Track::Axis, Complex64::ZERO, vector), setup, parts));
     }
 

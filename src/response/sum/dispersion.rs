@@ -27,6 +27,16 @@ pub(crate) struct Part {
     pub vector: Vector,
 }
 
+impl Part {
+    /// The parts whose potentials are in proportion to `own`, and add up to a v with vᵀΔv = 1, where Δ is `gram`.
+    pub fn of_each(own: &[Vector], gram: &Matrix) -> Vec<Self> {
+        let whole: Vector = own.iter().sum();
+        let image = gram * &whole;
+        let norm = whole.dot(&image);
+        own.iter().map(|own| Self { share: image.dot(own) / norm, vector: own / norm.sqrt() }).collect()
+    }
+}
+
 /// What a coupled response leaves out.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct CouplingErrors {
@@ -112,9 +122,7 @@ pub(crate) trait Dispersion: Send + Sync {
         let gram = self.unconfined_gram();
         let factors = Factors::new(gram.clone());
         let own: Vec<Vector> = self.images(v, omega).iter().filter_map(|image| factors.solve(image)).collect();
-        let whole: Vector = own.iter().sum();
-        let (image, norm) = (&gram * &whole, whole.dot(&(&gram * &whole)));
-        own.iter().map(|own| Part { share: image.dot(own) / norm, vector: own / norm.sqrt() }).collect()
+        Part::of_each(&own, &gram)
     }
 
     /// vᵀM′(ω)v.

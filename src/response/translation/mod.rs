@@ -9,10 +9,12 @@ use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
 use super::resolution::setup::Setup;
-use super::sum::dispersion::Dispersion;
+use super::sum::dispersion::{Dispersion, Part};
+use crate::basis::Basis;
 use crate::model::System;
 use crate::model::checks::density_beyond;
 use crate::numerics::linear::{Matrix, Vector, eigenpair_near_one, real_eigenpairs};
+use crate::potential::Potential;
 use crate::reason::FailedTranslation;
 use crate::{Error, Problem, Result};
 
@@ -93,8 +95,18 @@ pub(crate) fn inconsistency(system: &System) -> Option<FailedTranslation> {
 
 /// The coefficients of dΦ₀/dr.
 pub(crate) fn shape(problem: &Problem, setup: Setup) -> Result<DVector<f64>> {
-    let potential = problem.model.system().potential();
-    Ok(DVector::from_vec(setup.basis(problem)?.project(|r| potential.enclosed_mass(r) / (r * r))?))
+    pull_of(problem.model.system().potential(), &setup.basis(problem)?)
+}
+
+/// What each component adds to the translation. It moves as a whole, so it adds the slope of its own potential.
+pub(crate) fn exact_parts(problem: &Problem, setup: Setup) -> Result<Vec<Part>> {
+    let (basis, components) = (setup.basis(problem)?, problem.model.system().components());
+    let own = components.iter().map(|part| Ok(pull_of(part.mass.as_ref(), &basis)?.cast()));
+    Ok(Part::of_each(&own.collect::<Result<Vec<Vector>>>()?, &basis.gram().cast()))
+}
+
+fn pull_of(mass: &dyn Potential, basis: &Basis) -> Result<DVector<f64>> {
+    Ok(DVector::from_vec(basis.project(|r| mass.enclosed_mass(r) / (r * r))?))
 }
 
 /// The eigenvalue and eigenvector of the translation on real orbits, where `still` is M(0).
