@@ -20,6 +20,7 @@ use crate::policy::truth::{self, GRID_NOISE};
 use crate::reason::{Limit, Rejection, Source};
 use crate::refinement::{Estimate, Goal, refine};
 use crate::response::planner::{Planner, build};
+use crate::response::resolution::errors::Errors;
 use crate::response::resolution::setup::Setup;
 use crate::response::resolution::tuning::{LEAST_GROWTH, MOST_GROWTH};
 use crate::response::sum::dispersion::Track;
@@ -97,7 +98,8 @@ impl Polisher {
     /// A large basis amplifies noise, so a fine start can end worse than a coarse one, or miss the mode. This way no
     /// tolerance gives a worse answer than a looser one would.
     fn best_of_all_starts(&self, candidate: &Candidate, usual: Setup) -> Result<Outcome> {
-        let roughest = self.distinct(candidate, usual, 0.0).max(tuning::FINEST_FIRST_LOOK * candidate.omega.norm());
+        let roughest =
+            self.distinct(candidate, usual, Errors::default()).max(tuning::FINEST_FIRST_LOOK * candidate.omega.norm());
         let first = self.wish.tolerance.min(roughest);
         let looser = tuning::STARTS.into_iter().filter(|&start| start < roughest).chain([roughest]);
         // A singular mode lacks functions, and no coarser start has more of those.
@@ -162,16 +164,16 @@ impl Polisher {
 
     /// The error at which a root of `setup` is clearly a mode, is no other root, and lies on a known side of the axis.
     ///
-    /// Where a table leaves it a larger `blur`, it need only be well within that. See [`Self::judged`].
-    fn distinct(&self, root: &Candidate, setup: Setup, blur: f64) -> f64 {
+    /// Where its `errors` show that a table blurs it by more, it need only be well within that. See [`Self::judged`].
+    fn distinct(&self, root: &Candidate, setup: Setup, errors: Errors) -> f64 {
         let Candidate { omega, track, room, .. } = *root;
         let (room, side) = match track {
             Track::Gap([low, high]) => (room.min(high - omega.re).min(omega.re - low), f64::INFINITY),
             _ => (room, omega.im.abs().max(self.wish.floor)),
         };
-        let blur = if is_under_a_filter(omega, setup) { 0.0 } else { blur };
+        let blur = if is_under_a_filter(omega, setup) { 0.0 } else { errors.data };
         let clear = tuning::CLEAR_SHARE * side.min(self.most_error(omega, track, setup).max(blur));
-        clear.min(truth::DISTINCT * room).max(tuning::FINEST_LOOK * omega.norm())
+        clear.min(truth::DISTINCT * room + errors.shared_by_neighbours()).max(tuning::FINEST_LOOK * omega.norm())
     }
 
     /// Refines whatever holds the error above `tolerance`, or keeps the root from being distinct, for as long as that helps.
@@ -279,7 +281,7 @@ impl Polisher {
             Err(_) => return None,
             Ok(root) => {
                 let start = Candidate { room: round.start.room, ..root.as_candidate() };
-                let (errors, distinct) = (root.errors, self.distinct(&start, setup, root.errors.data));
+                let (errors, distinct) = (root.errors, self.distinct(&start, setup, root.errors));
                 if self.is_finished(root, &round, stalls)
                     || (errors.total() <= tolerance && errors.numerical() <= distinct)
                 {

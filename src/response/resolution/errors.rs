@@ -45,6 +45,12 @@ impl Errors {
         self.basis + self.tail + self.grid + self.degrees + self.halo_tail
     }
 
+    /// The part from the l and the harmonics that are left out of a coupled response. It is smooth in ω, so it moves close
+    /// roots alike.
+    pub fn shared_by_neighbours(&self) -> f64 {
+        self.degrees + self.halo_tail
+    }
+
     /// The error that decides on which side of a line a root lies. Where the noise of the rows is far larger than any
     /// growth rate is likely to be, that is decided for the best fit, and the result says so.
     pub fn decisive(&self) -> f64 {
