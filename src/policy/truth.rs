@@ -60,6 +60,14 @@ pub(crate) const DISTINCT: f64 = 0.02;
 /// to the next, or to 0. The misplacement grows along the sequence, and by half that distance a mode is lost.
 pub(crate) const MISPLACED: f64 = 0.25;
 
+/// A count misplaces the next mode of a sequence by up to this many times as much as the one before. A cool Kuzmin disc in
+/// a halo shows a factor of 3.3.
+pub(crate) const NEXT_MISPLACEMENT: f64 = 4.0;
+
+/// The waves inside the corotation of each counted root must need at most this share of the functions, as a window
+/// leaves the later ones under half of their gravity. A slower mode lies further out, and would be lost.
+pub(crate) const HELD_WAVES: f64 = 0.7;
+
 /// Two grids can agree by chance, so no stated error is under this share of the accuracy that they were chosen for.
 pub(crate) const LEAST_ERROR: f64 = 0.1;
 
@@ -74,5 +82,5 @@ pub(crate) const CONFIRMED: f64 = 0.02;
 pub(crate) const NOISE_MARGIN: f64 = 1e-3;
 
 /// The phase by which the gravity of the last function lags, where it must absorb the waves of a rotating cusp. It removes
-/// the false roots of Hernquist's and Jaffe's spheres at α = 1. A larger lag would move the roots of true modes more.
+/// the false roots of Hernquist's sphere at α = 1 and of Jaffe's at α = 0.9. No other value has been tried.
 pub(crate) const ABSORBING_LAG: f64 = 0.8;

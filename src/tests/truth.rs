@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::problem;
 use crate::basis::Layout;
 use crate::modes::{ModeKind, Modes, Search, Verdict, find, strength};
 use crate::numerics::linear::Vector;
@@ -9,11 +10,7 @@ use crate::policy::truth::*;
 use crate::response::resolution::setup::Setup;
 use crate::response::sum::dispersion::Dispersion;
 use crate::response::sum::poles::Poles;
-use crate::{Code, Complex64, Config, Problem};
-
-fn problem(keys: &str) -> Problem {
-    Config::from_toml(&format!("[model]\n{}", keys.replace("; ", "\n"))).unwrap().problem().unwrap()
-}
+use crate::{Code, Complex64};
 
 fn search(keys: &str, tolerance: f64) -> Modes {
     find(&problem(keys), &Search::default().with_tolerance(tolerance)).unwrap()
@@ -59,6 +56,17 @@ fn a_count_that_misplaces_the_slow_modes_of_a_sequence_is_not_believed() {
     let groove = "groove_momentum = 0.866; groove_depth = 0.21; groove_width = 0.109";
     let disc = "type = 'kuzmin-disc'; k = 14; retrograde_radius = 0.428; softening = 0.0336";
     assert_lists_every_ring(&format!("{disc}; {groove}"));
+}
+
+#[test]
+fn a_slow_spiral_is_not_lost_where_the_first_basis_ends() {
+    // The first count puts the second mode of this cool disc under its bottom, and the next count does that to the third.
+    // A search of the lower strips finds that one with the growth rate 0.088.
+    let disc = "{type = 'kuzmin-disc', k = 8, retrograde_radius = 0.512}";
+    let halo = "{type = 'nfw', mass = 2.05, scale = 9.29, cutoff_radius = 114.6, rigid = true}";
+    let keys = format!("type = 'composite'; components = [{disc}, {halo}]; [perturbation]; m = 3");
+    let found = search(&keys, 3e-2);
+    assert!(found.complete && found.modes.len() == 2 && found.least_growth_rate > Some(0.09), "{found:?}");
 }
 
 #[test]

@@ -11,6 +11,7 @@ use crate::modes::count::{Count, Counter};
 use crate::modes::tuning::{
     CLIMB, CLIMB_SHARE, CROWD, FIRST_STRIP, HINT_DECADES, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
 };
+use crate::policy::truth;
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
 
@@ -21,9 +22,9 @@ impl Finder {
         let (is_whole, problem) = (self.request.holds_all_growth(self.problem(), region), self.problem());
         let is_endless = problem.rules().has_endless_modes;
         let may_end = is_endless && self.request.may_end_list();
-        // A mode that turns against the stars is rare, so that half-plane goes down in longer steps.
-        let first = if self.request.opposes_stars { FIRST_STRIP * FIRST_STRIP } else { FIRST_STRIP };
-        let (mut ratio, mut next) = (if is_endless { first } else { 0.0 }, STRIP_RATIO);
+        // A mode that turns against the stars is rare, so that half-plane is one strip.
+        let has_strips = is_endless && !self.request.opposes_stars;
+        let (mut ratio, mut next) = (if has_strips { FIRST_STRIP } else { 0.0 }, STRIP_RATIO);
         while doubt.is_none() && self.found.list_end.is_none() && (top > floor || top == region.im[1]) {
             let bottom = if LISTED_SHARE * ratio * top < floor { floor } else { ratio * top };
             // Until a root has been met, each strip takes in those above it, whose border needs fewer samples than its own top.
@@ -34,10 +35,9 @@ impl Finder {
                 self.problem().monitor.unless_cut_short(counted)?.unwrap_or_else(|limit| Some(Doubt::CutShort(limit)));
             if doubt.is_none() {
                 (top, ratio, next) = (strip.im[0], next, next * STRIP_RATIO);
+                self.found.list_end = self.sure_end(top).filter(|_| may_end && top > floor);
+                top = self.found.list_end.unwrap_or(top);
                 self.found.counted_down_to = is_whole.then_some(top);
-                // A mode under the counted strips need not be the fastest there.
-                let has_fastest = self.found.roots.iter().any(|root| root.grows() && root.omega.im > top);
-                self.found.list_end = (may_end && has_fastest && top > floor).then_some(top);
             }
             if top == floor {
                 break;
@@ -57,6 +57,16 @@ impl Finder {
             self.record(Region { im: [floor, top], ..region }, doubt);
         }
         self.problem().monitor.check()
+    }
+
+    /// Where a list can end that was counted down to the rate `bottom`, if a mode grows faster than that.
+    ///
+    /// The count may have put the next mode of a sequence under its bottom, as it has misplaced the last one.
+    fn sure_end(&self, bottom: f64) -> Option<f64> {
+        let listed = self.found.roots.iter().filter(|root| root.grows() && root.omega.im > bottom);
+        let last = listed.min_by(|a, b| a.omega.im.total_cmp(&b.omega.im))?;
+        let end = bottom + truth::NEXT_MISPLACEMENT * (last.omega - last.origin).norm();
+        Some(two_digits(end.min(SHORT_LIST * last.omega.im)).max(bottom))
     }
 
     /// Settles one `strip` of the `whole` region.

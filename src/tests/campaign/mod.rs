@@ -23,7 +23,7 @@ const DISCS_DONE: f64 = 0.95;
 const WITH_PARTICLES: u64 = 13;
 
 /// The known faults, each with its seed and the start of its message. They are printed and then left out, so that a new one shows.
-const KNOWN_FAULTS: [(u64, &str); 8] = [
+const KNOWN_FAULTS: [(u64, &str); 7] = [
     // A mode far under the floor grows by more than its error in one run alone.
     (446, "false verdict: the two runs differ"),
     // The loose run meets a mode far under the end of its list, and a guess does not lead to it again.
@@ -37,17 +37,14 @@ const KNOWN_FAULTS: [(u64, &str); 8] = [
     (1262, "false mode"),
     // The particles miss by 1.05 of their bar, which is half of the peak.
     (1286, "particles respond otherwise"),
-    // The first count has too small a basis for this cool disc, and puts its second mode just under the end of the list.
-    (1562, "missed mode"),
 ];
 /// The seeds with an error bar that is known to be too small, each with the most that it may miss by.
 const KNOWN_BARS: [(u64, f64); 1] = [(1288, 1.9)];
 
 /// Discs in live halos miss their mark by these seeds. They count as done when it is checked, so that a new miss shows.
-const KNOWN_SHORT: [u64; 2] = [
+const KNOWN_SHORT: [u64; 1] = [
     // A razor-thin disc with a compact bulge, which gets no verdict in a rigid halo either.
-    1583, // Slow modes lie so close together that telling them apart uses up the work.
-    1589,
+    1583,
 ];
 
 /// Runs the cases side by side, one to a core, and prints a line for each.
