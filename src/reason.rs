@@ -124,8 +124,6 @@ pub(crate) enum Doubt {
     GridNoise,
     #[error("two resolutions count {0} and {1} roots there")]
     CountsDiffer(i64, i64),
-    #[error("its basis is too coarse where one of those roots has its corotation")]
-    ShortBasis,
     #[error("only {0} of {1} roots could be located")]
     NotLocated(usize, i64),
     #[error("a root is too close to the end of the range to tell on which side it lies")]
@@ -219,7 +217,7 @@ impl Obstacle {
             Self::RealOrbitsPinned | Self::PinnedAngle => Code::PinnedAngle,
             Self::TooDeep | Self::BeyondTheFilter => Code::TooDeep,
             Self::Runaway(_) => Code::UnstableCusp,
-            Self::Uncounted(Doubt::GridNoise | Doubt::ShortBasis) => Code::GridNoise,
+            Self::Uncounted(Doubt::GridNoise) => Code::GridNoise,
             Self::Uncounted(Doubt::CountsDiffer(..)) => Code::CountsDiffer,
             Self::Uncounted(Doubt::NotLocated(..)) => Code::NotLocated,
             Self::Uncounted(Doubt::RootAtEndpoint) => Code::RootAtEndpoint,

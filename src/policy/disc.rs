@@ -163,12 +163,6 @@ impl Policy for DiscPolicy<'_> {
         })
     }
 
-    /// A mode is strong out to its corotation.
-    fn functions_for_waves(&self, frequency: f64, scale: f64) -> f64 {
-        let own = |m: usize| self.disc.outline.waves_to_corotation(scale, frequency / m as f64);
-        if self.m > 0 { own(self.m) * self.layers() } else { 0.0 }
-    }
-
     /// The singularities of a disc lie in L alone, and its rows already crowd round them as the real axis needs.
     fn turning(&self, turn: Turn) -> MeshFactors {
         let is_tapered = self.system.discs().any(|disc| !disc.stars.shaping.tapers.is_empty());

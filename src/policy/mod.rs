@@ -39,11 +39,6 @@ pub(crate) trait Policy {
     /// The basis that suits a `focus`, if the usual one does not.
     fn stretch(&self, focus: Focus) -> Option<Stretch>;
 
-    /// The functions of this `scale` that hold the local waves wherever a mode with this |ω| is strong.
-    fn functions_for_waves(&self, _frequency: f64, _scale: f64) -> f64 {
-        0.0
-    }
-
     /// The factors on the grid of orbits as they are turned.
     fn turning(&self, turn: Turn) -> MeshFactors;
 

@@ -80,10 +80,6 @@ struct Ring {
 }
 
 impl Ring {
-    /// The functions of this `scale` that hold its strongest wave.
-    fn waves(&self, scale: f64) -> f64 {
-        0.5 * self.wavenumber * (scale + self.radius * self.radius / scale)
-    }
     fn new(disc: &Disc, others: &[&Disc], radius: f64) -> Self {
         let ([speed, omega, kappa], [binding, momentum]) = (disc.potential.circular(radius), disc.circular(radius));
         // The Σ, the σ² and the thickness of a disc here.
@@ -192,14 +188,8 @@ impl Outline {
     fn span_to(&self, end: f64, waving: f64) -> Span {
         let factor = if self.ends_sharply && end >= self.zone[1] { SHARP_SCALE } else { SCALE };
         let scale = (factor * (self.zone[0] * end).sqrt()).max(self.softening);
-        let inside = self.rings.iter().filter(|ring| ring.radius <= waving);
-        Span { scale, waves: inside.map(|ring| ring.waves(scale)).fold(0.0, f64::max) }
-    }
-
-    /// The functions of this `scale` that hold the strongest wave out to where the stars turn at the `pattern_speed`.
-    pub fn waves_to_corotation(&self, scale: f64, pattern_speed: f64) -> f64 {
-        let inside = self.rings.iter().take_while(|ring| ring.frequencies[0] > pattern_speed);
-        inside.map(|ring| ring.waves(scale)).fold(0.0, f64::max)
+        let needed = |ring: &Ring| 0.5 * ring.wavenumber * (scale + ring.radius * ring.radius / scale);
+        Span { scale, waves: self.rings.iter().filter(|ring| ring.radius <= waving).map(needed).fold(0.0, f64::max) }
     }
 
     /// The span of the lively zone.

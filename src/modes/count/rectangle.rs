@@ -97,10 +97,6 @@ impl Counter {
             allowance,
         });
         let mut count = Count { least_growth: Some(bottom), ..self.round(Outline { region: strip, foot }, logs)? };
-        // The first level spans the liveliest stars alone, and each next one reaches further out.
-        if level == 0 && !count.inside.iter().all(|root| self.holds_the_waves(main.setup, root.omega)) {
-            count.doubt.get_or_insert(Doubt::ShortBasis);
-        }
         if count.doubt.is_some() && !self.planner.problem.monitor.affords(0.0) {
             count.doubt = Some(Doubt::CutShort(Limit::Work));
         }
@@ -114,13 +110,6 @@ impl Counter {
         // The search of the other half-plane takes those that are clearly its own.
         count.inside.retain(|root| root.omega.re > -BORDER * root.omega.norm());
         Ok(count)
-    }
-
-    /// Whether the basis of a count holds the waves of a mode at `omega`, or is the user's own choice.
-    fn holds_the_waves(&self, setup: Setup, omega: Complex64) -> bool {
-        let problem = &self.planner.problem;
-        let needed = problem.policy().functions_for_waves(omega.norm(), setup.scale);
-        problem.size.is_some() || needed <= truth::HELD_WAVES * setup.size as f64
     }
 
     /// Counts round an `outline` on both determinants.

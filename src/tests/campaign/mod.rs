@@ -41,12 +41,6 @@ const KNOWN_FAULTS: [(u64, &str); 7] = [
 /// The seeds with an error bar that is known to be too small, each with the most that it may miss by.
 const KNOWN_BARS: [(u64, f64); 1] = [(1288, 1.9)];
 
-/// Discs in live halos miss their mark by these seeds. They count as done when it is checked, so that a new miss shows.
-const KNOWN_SHORT: [u64; 1] = [
-    // A razor-thin disc with a compact bulge, which gets no verdict in a rigid halo either.
-    1583,
-];
-
 /// Runs the cases side by side, one to a core, and prints a line for each.
 fn run(seeds: impl Iterator<Item = u64> + Send, folder: &Path) -> Vec<(Case, Trial)> {
     let (seeds, done) = (Mutex::new(seeds), Mutex::new(Vec::new()));
@@ -114,14 +108,14 @@ fn conclude(trials: &[(Case, Trial)]) {
     assert!(holding as f64 >= HOLDING * (ratios.len() + untested) as f64 && ratios.iter().all(|&ratio| ratio <= WORST));
 }
 
-/// The share of the default searches of one `kind` that ended with a verdict and no shortfall, or are known not to.
+/// The share of the default searches of one `kind` that ended with a verdict and no shortfall.
 fn share_done(trials: &[(Case, Trial)], kind: Kind) -> f64 {
     let searches = || trials.iter().filter(|(case, trial)| case.kind == kind && trial.is_done.is_some());
     let short: Vec<u64> =
         searches().filter(|(_, trial)| trial.is_done == Some(false)).map(|(case, _)| case.seed).collect();
     let all = searches().count();
     println!("{} of {all} default searches of the kind {kind:?} were done, all but {short:?}", all - short.len());
-    1.0 - short.iter().filter(|seed| !KNOWN_SHORT.contains(seed)).count() as f64 / all.max(1) as f64
+    1.0 - short.len() as f64 / all.max(1) as f64
 }
 
 #[test]
@@ -134,16 +128,25 @@ fn a_slice_of_the_campaign_has_no_fault() {
     conclude(&trials);
 }
 
+fn verdict(seed: u64) -> Verdict {
+    let folder = tempfile::tempdir().unwrap();
+    let config = crate::Config::from_path(&Case::new(seed, folder.path()).files[0]).unwrap();
+    crate::modes::find(&config.problem().unwrap(), &config.search().unwrap()).unwrap().verdict
+}
+
 /// The first strips of these two discs hold some twenty roots, and placing them all would use up the work of a search.
 #[test]
 #[ignore = "takes a minute"]
 fn a_crowd_of_roots_does_not_keep_a_disc_from_its_verdict() {
-    let folder = tempfile::tempdir().unwrap();
-    for seed in [755, 764] {
-        let config = crate::Config::from_path(&Case::new(seed, folder.path()).files[0]).unwrap();
-        let found = crate::modes::find(&config.problem().unwrap(), &config.search().unwrap()).unwrap();
-        assert_eq!(found.verdict, Verdict::Unstable, "{seed}");
-    }
+    assert_eq!([755, 764].map(verdict), [Verdict::Unstable; 2]);
+}
+
+/// The first is a wide composite at m = 1, whose every count is costly. The second has a row of weakly damped roots, and
+/// polishing each would use up the work of a search.
+#[test]
+#[ignore = "takes a minute"]
+fn the_work_of_a_search_suffices_for_a_stable_rotating_cusp() {
+    assert_eq!([1516, 1518].map(verdict), [Verdict::Stable; 2]);
 }
 
 /// `SEEDS` holds numbers and ranges, such as `7 100..200`. The configs are left in `target/campaign`.
@@ -158,6 +161,10 @@ fn whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/campaign");
     std::fs::create_dir_all(&folder).unwrap();
     let trials = run(seeds.into_iter(), &folder);
+    let mut seconds: Vec<f64> = trials.iter().filter_map(|(_, trial)| trial.seconds.first().copied()).collect();
+    seconds.sort_by(f64::total_cmp);
+    let [median, slow] = [50, 99].map(|percent| seconds.get(seconds.len() * percent / 100).unwrap_or(&f64::NAN));
+    println!("The first runs took a median of {median:.2} s on one thread, and their 99th percentile is {slow:.1} s");
     let spheres = [Kind::Sphere, Kind::RotatingSphere].map(|kind| share_done(&trials, kind) >= SPHERES_DONE);
     let discs = [Kind::Disc, Kind::DiscInHalo].map(|kind| share_done(&trials, kind) >= DISCS_DONE);
     conclude(&trials);
