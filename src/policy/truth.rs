@@ -64,10 +64,6 @@ pub(crate) const MISPLACED: f64 = 0.25;
 /// a halo shows a factor of 3.3.
 pub(crate) const NEXT_MISPLACEMENT: f64 = 4.0;
 
-/// The waves inside the corotation of each counted root must need at most this share of the functions, as a window
-/// leaves the later ones under half of their gravity. A slower mode lies further out, and would be lost.
-pub(crate) const HELD_WAVES: f64 = 0.7;
-
 /// Two grids can agree by chance, so no stated error is under this share of the accuracy that they were chosen for.
 pub(crate) const LEAST_ERROR: f64 = 0.1;
 

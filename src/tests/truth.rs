@@ -59,14 +59,16 @@ fn a_count_that_misplaces_the_slow_modes_of_a_sequence_is_not_believed() {
 }
 
 #[test]
-fn a_slow_spiral_is_not_lost_where_the_first_basis_ends() {
-    // The first count puts the second mode of this cool disc under its bottom, and the next count does that to the third.
-    // A search of the lower strips finds that one with the growth rate 0.088.
+fn a_list_lacks_no_mode_that_its_first_count_has_put_too_low() {
+    // The first count puts the second mode of this cool disc at a growth rate under 0.08, where it has 0.13.
     let disc = "{type = 'kuzmin-disc', k = 8, retrograde_radius = 0.512}";
     let halo = "{type = 'nfw', mass = 2.05, scale = 9.29, cutoff_radius = 114.6, rigid = true}";
     let keys = format!("type = 'composite'; components = [{disc}, {halo}]; [perturbation]; m = 3");
-    let found = search(&keys, 3e-2);
-    assert!(found.complete && found.modes.len() == 2 && found.least_growth_rate > Some(0.09), "{found:?}");
+    let mut lower = Search::default().with_tolerance(3e-2);
+    lower.least_growth_rate = Some(0.11);
+    let (usual, both) = (search(&keys, 3e-2), find(&problem(&keys), &lower).unwrap());
+    assert!(usual.complete && both.complete && both.modes.len() == 2, "{usual:?} {both:?}");
+    assert!(usual.modes.len() > 1 || Some(both.modes[1].omega.im) < usual.least_growth_rate, "{usual:?} {both:?}");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use crate::modes::candidate::{Candidate, Polished};
 use crate::modes::request::Request;
 use crate::modes::result::ModeKind;
 use crate::modes::tuning::{NEIGHBOURLY, SAME_CANDIDATE};
+use crate::policy::truth::NEXT_MISPLACEMENT;
 use crate::reason::{FailedTranslation, Limit, Obstacle, Rejection};
 
 #[derive(Default)]
@@ -56,6 +57,14 @@ impl Findings {
         let distance = |root: &Polished| (root.omega - candidate.omega).norm() / candidate.omega.norm();
         let is_alike = |root: &&Polished| root.track == candidate.track && root.grows() && distance(root) < NEIGHBOURLY;
         self.roots.iter().filter(is_alike).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// The growth rate of the slowest mode above the rate `bottom`, and by how much the count that found it could have
+    /// misplaced the next mode of its sequence.
+    pub fn last_above(&self, bottom: f64) -> Option<[f64; 2]> {
+        let listed = self.roots.iter().filter(|root| root.grows() && root.omega.im > bottom);
+        let last = listed.min_by(|a, b| a.omega.im.total_cmp(&b.omega.im))?;
+        Some([last.omega.im, NEXT_MISPLACEMENT * (last.omega - last.origin).norm()])
     }
 
     /// Notes that a second root was counted, and led to `other`, which cannot be told from one that is known.

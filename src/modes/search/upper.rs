@@ -11,7 +11,6 @@ use crate::modes::count::{Count, Counter};
 use crate::modes::tuning::{
     CLIMB, CLIMB_SHARE, CROWD, FIRST_STRIP, HINT_DECADES, LISTED_SHARE, SHORT_LIST, STRIP_RATIO, UNDER_THE_LIST,
 };
-use crate::policy::truth;
 use crate::reason::{Doubt, Rejection};
 use crate::response::sum::dispersion::Track;
 
@@ -60,13 +59,9 @@ impl Finder {
     }
 
     /// Where a list can end that was counted down to the rate `bottom`, if a mode grows faster than that.
-    ///
-    /// The count may have put the next mode of a sequence under its bottom, as it has misplaced the last one.
     fn sure_end(&self, bottom: f64) -> Option<f64> {
-        let listed = self.found.roots.iter().filter(|root| root.grows() && root.omega.im > bottom);
-        let last = listed.min_by(|a, b| a.omega.im.total_cmp(&b.omega.im))?;
-        let end = bottom + truth::NEXT_MISPLACEMENT * (last.omega - last.origin).norm();
-        Some(two_digits(end.min(SHORT_LIST * last.omega.im)).max(bottom))
+        let [slowest, blur] = self.found.last_above(bottom)?;
+        Some(two_digits((bottom + blur).min(SHORT_LIST * slowest)).max(bottom))
     }
 
     /// Settles one `strip` of the `whole` region.

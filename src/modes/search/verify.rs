@@ -44,6 +44,7 @@ impl Finder {
                 return Ok(earlier.filter(|doubt| matches!(doubt, Doubt::Unverified(_))).or(doubt));
             }
             let is_on_a_line = count.outside.iter().any(|root| root.track != Track::Plane);
+            let bottom = count.least_growth;
             if count.doubt.is_none() || level == last || is_on_a_line {
                 doubt = self.verify(count, before)?;
             }
@@ -51,7 +52,11 @@ impl Finder {
             let is_unsettled = |doubt| matches!(doubt, Some(Doubt::Unverified(Rejection::Unsettled { .. })));
             // So would one that a second count cannot verify, and a default list may end above it.
             let is_left = level > first && self.end_above_unverified(doubt, before).is_some();
-            if doubt.is_none() || is_left || (is_unsettled(doubt) && is_unsettled(earlier)) {
+            // The coarsest count may have put a mode under its bottom, and a list that the user has set cannot end above that.
+            let is_fixed = self.problem().rules().has_endless_modes && !self.request.may_end_list();
+            let last_mode = bottom.filter(|_| level == 0 && is_fixed).and_then(|rate| self.found.last_above(rate));
+            let is_rough = last_mode.is_some_and(|[growth, blur]| blur > truth::MISPLACED * growth);
+            if (doubt.is_none() && !is_rough) || is_left || (is_unsettled(doubt) && is_unsettled(earlier)) {
                 break;
             }
         }
