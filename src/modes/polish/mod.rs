@@ -282,6 +282,8 @@ impl Polisher {
             Ok(root) => {
                 let start = Candidate { room: round.start.room, ..root.as_candidate() };
                 let (errors, distinct) = (root.errors, self.distinct(&start, setup, root.errors));
+                // A start under the user's tolerance is there to make the root distinct, which a shared error does not hinder.
+                let tolerance = (tolerance + errors.shared_by_neighbours()).min(self.wish.tolerance).max(tolerance);
                 if self.is_finished(root, &round, stalls)
                     || (errors.total() <= tolerance && errors.numerical() <= distinct)
                 {
