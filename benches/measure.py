@@ -47,6 +47,8 @@ SMALL_JOBS = {
 # The known losses against the last release: these jobs, and up to so many seconds on any.
 KNOWN_LOSSES = {"modes disc-zang", "modes disc-isochrone", "sweep disc-threshold", "evolve evolve-isochrone"}
 KNOWN_LOSSES |= {"modes stars-in-a-halo", "modes radial-orbit-isochrone"}
+# The first tries each hint of a damped mode at a loose tolerance too, and the second takes a larger basis.
+KNOWN_LOSSES |= {"sweep king-damping", "modes isochrone search.tolerance=1e-9"}
 KNOWN_DELAY = 0.005
 
 
